@@ -9,7 +9,7 @@ use maty_syntax::core::{Exit, Hint, Notation, Program, Term, TermKind, Value, Va
 use maty_syntax::{Extension, Label, Role, Session, Type};
 
 use crate::choices::Random;
-use walk::{Piece, Place, Walk, weaken};
+use walk::{Piece, Place, walk};
 
 /// A kind of mistake.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,11 +75,10 @@ impl Mutation {
 impl<'p> Sites<'p> {
     pub fn new(program: &'p Program) -> Self {
         let mut pieces = Vec::new();
-        Walk(&mut |piece, place| {
+        walk(program, &mut |piece, place| {
             pieces.push((piece, place));
             None
-        })
-        .program(program);
+        });
         Self { program, pieces }
     }
 
@@ -105,7 +104,7 @@ impl<'p> Sites<'p> {
     fn mutant(&self, site: usize, new: Piece) -> Mutant {
         let mut count = 0..;
         let mut replace = |_, _| (count.next() == Some(site)).then(|| new.clone());
-        let program = Walk(&mut replace).program(self.program);
+        let program = walk(self.program, &mut replace);
         Mutant { program, change: [self.pieces[site].0.clone(), new] }
     }
 
@@ -128,7 +127,7 @@ impl<'p> Sites<'p> {
         let (x, unit) = (Hint("_".into()), || Term::from(T::Return(Value::unit())));
         let acts =
             matches!(term.kind(), T::Send(..) | T::App(..) | T::Suspend(..) | T::SuspendSend(..));
-        let first = |first: Term| T::Let(x, first, weaken(term, 1));
+        let first = |first: Term| T::Let(x, first, term.weaken(1));
         match (mutation, term.kind()) {
             (Mutation::Omit, _) if acts => {
                 variables(place).chain([ValueKind::Unit]).map(|it| T::Return(it.into())).collect()

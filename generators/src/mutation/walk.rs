@@ -1,8 +1,8 @@
 //! A traversal of core programs that can replace any term or value.
 
 use maty_syntax::Type;
-use maty_syntax::core::{Clause, Program, Term, TermKind, Value, ValueKind};
-use maty_syntax::types::TypeKind;
+use maty_syntax::core::{MapChildren, Program, Term, TermKind, Value, ValueKind};
+use maty_syntax::types::{FunctionType, TypeKind};
 
 /// A term or a value.
 #[derive(Clone)]
@@ -20,112 +20,56 @@ pub(super) struct Place {
     pub state: Type,
 }
 
-impl Place {
-    fn under(self, binders: u32) -> Self {
-        Self { variables: self.variables + binders, ..self }
-    }
+/// Is shown each piece, outermost first, and may give what replaces it.
+pub(super) type Visit<'v> = &'v mut dyn FnMut(Piece, Place) -> Option<Piece>;
 
-    /// The body of a function or handler of type `ty`.
-    fn inside(self, ty: Type, binders: u32) -> Self {
-        let state = match ty.kind() {
-            TypeKind::Function(function) => function.state,
-            TypeKind::Handler(_, state) => state,
-            _ => self.state,
-        };
-        Self { state, ..self.under(binders) }
+/// `program` with the pieces that `visit` replaces.
+pub(super) fn walk(program: &Program, visit: Visit) -> Program {
+    let mut walk = Walk { visit, place: Place { variables: 0, state: program.main_state } };
+    let mut changed = program.clone();
+    for definition in changed.definitions.values_mut() {
+        definition.value = walk.value(&definition.value, 0);
     }
+    changed.main = walk.term(&program.main, 0);
+    changed
 }
 
-/// Is shown each piece, outermost first, and may give what replaces it.
-pub(super) struct Walk<'v>(pub &'v mut dyn FnMut(Piece, Place) -> Option<Piece>);
+struct Walk<'v> {
+    visit: Visit<'v>,
+    place: Place,
+}
 
 impl Walk<'_> {
-    pub fn program(&mut self, program: &Program) -> Program {
-        let (mut changed, top) =
-            (program.clone(), Place { variables: 0, state: program.main_state });
-        for definition in changed.definitions.values_mut() {
-            definition.value = self.value(&definition.value, top);
-        }
-        changed.main = self.term(&program.main, top);
-        changed
-    }
-
-    fn value(&mut self, value: &Value, place: Place) -> Value {
-        if let Some(Piece::Value(replacement)) = self.0(Piece::Value(value.clone()), place) {
-            return replacement;
-        }
-        let mut kind = value.kind().clone();
-        value.descend(|| match &mut kind {
-            ValueKind::Pair(v, w) | ValueKind::Cons(v, w) => self.values([v, w], place),
-            ValueKind::Lam { ty, body, .. } => *body = self.term(body, place.inside(*ty, 1)),
-            ValueKind::Rec { ty, body, .. } => *body = self.term(body, place.inside(*ty, 2)),
-            ValueKind::Handler { ty, clauses, .. } => {
-                let clause =
-                    |it: &Clause| Clause { body: self.term(&it.body, place.inside(*ty, 2)), ..*it };
-                *clauses = clauses.iter().map(clause).collect();
-            }
-            _ => {}
-        });
-        kind.into()
-    }
-
-    fn values<const N: usize>(&mut self, values: [&mut Value; N], place: Place) {
-        values.into_iter().for_each(|value| *value = self.value(value, place));
-    }
-
-    fn term(&mut self, term: &Term, place: Place) -> Term {
-        use TermKind as T;
-        if let Some(Piece::Term(replacement)) = self.0(Piece::Term(term.clone()), place) {
-            return replacement;
-        }
-        let mut kind = term.kind().clone();
-        term.descend(|| match &mut kind {
-            T::Return(v)
-            | T::Unary(_, v)
-            | T::Assert(v, _)
-            | T::Send(_, _, v)
-            | T::Leave(v, _)
-            | T::Become(_, v) => {
-                self.values([v], place);
-            }
-            T::App(v, w)
-            | T::Binary(_, v, w)
-            | T::Register(v, _, w)
-            | T::Monitor(v, w)
-            | T::SuspendSend(_, v, w, _)
-            | T::IBecome(_, v, w) => {
-                self.values([v, w], place);
-            }
-            T::Suspend(v, w, recovery, _) => {
-                self.values([v, w], place);
-                *recovery = recovery.map(|callback| self.value(callback, place));
-            }
-            T::Let(_, m, n) => (*m, *n) = (self.term(m, place), self.term(n, place.under(1))),
-            T::If(v, m, n) => {
-                (*v, *m, *n) = (self.value(v, place), self.term(m, place), self.term(n, place));
-            }
-            T::LetPair(_, v, m) => (*v, *m) = (self.value(v, place), self.term(m, place.under(2))),
-            T::Match(v, m, _, n) => {
-                (*v, *m, *n) =
-                    (self.value(v, place), self.term(m, place), self.term(n, place.under(2)));
-            }
-            T::Spawn(state, m) => *m = self.term(m, Place { state: *state, ..place }),
-            _ => {}
-        });
-        kind.into()
+    fn under(&mut self, binders: u32) -> Walk<'_> {
+        let place = Place { variables: self.place.variables + binders, ..self.place };
+        Walk { visit: self.visit, place }
     }
 }
 
-/// `term` as it is written under `binders` new binders.
-pub(super) fn weaken(term: &Term, binders: u32) -> Term {
-    let mut shift = |piece, place: Place| match piece {
-        Piece::Value(value) => match *value.kind() {
-            ValueKind::Var(index) if index >= place.variables => {
-                Some(Piece::Value(ValueKind::Var(index + binders).into()))
-            }
-            _ => None,
-        },
-        Piece::Term(_) => None,
-    };
-    Walk(&mut shift).term(term, Place { variables: 0, state: Type::unit() })
+impl MapChildren for Walk<'_> {
+    fn term(&mut self, term: &Term, binders: u32) -> Term {
+        let mut walk = self.under(binders);
+        if let Some(Piece::Term(new)) = (walk.visit)(Piece::Term(term.clone()), walk.place) {
+            return new;
+        }
+        if let &TermKind::Spawn(state, _) = term.kind() {
+            walk.place.state = state;
+        }
+        term.descend(|| term.kind().map_children(&mut walk)).into()
+    }
+
+    fn value(&mut self, value: &Value, binders: u32) -> Value {
+        let mut walk = self.under(binders);
+        if let Some(Piece::Value(new)) = (walk.visit)(Piece::Value(value.clone()), walk.place) {
+            return new;
+        }
+        if let ValueKind::Lam { ty, .. } | ValueKind::Rec { ty, .. } | ValueKind::Handler { ty, .. } =
+            value.kind()
+            && let TypeKind::Function(FunctionType { state, .. }) | TypeKind::Handler(_, state) =
+                ty.kind()
+        {
+            walk.place.state = state;
+        }
+        value.descend(|| value.kind().map_children(&mut walk)).into()
+    }
 }

@@ -7,6 +7,7 @@ use super::operator;
 use crate::{Rule, Running, Thread};
 
 /// What `E[M]` reduces to. Only `flip()` has more than one result.
+#[deny(clippy::wildcard_enum_match_arm)]
 pub(super) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Thread); 2]> {
     let to = |rule: Rule, term: Option<Term>| term.map(|term| (rule, thread.becomes(term)));
     let returns =
@@ -32,6 +33,19 @@ pub(super) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Th
             let side = |side: bool| (Rule::LiftFlip, thread.returns(ValueKind::Bool(side).into()));
             return smallvec![side(true), side(false)];
         }
+        // A focus is never a `let`, and the others reduce the configuration, in `thread.rs`.
+        TermKind::Let(..)
+        | TermKind::Spawn(..)
+        | TermKind::Send(..)
+        | TermKind::Suspend(..)
+        | TermKind::NewAp(_)
+        | TermKind::Register(..)
+        | TermKind::Raise(_)
+        | TermKind::Monitor(..)
+        | TermKind::Leave(..)
+        | TermKind::SuspendSend(..)
+        | TermKind::Become(..)
+        | TermKind::IBecome(..) => None,
         _ => None,
     };
     step.into_iter().collect()

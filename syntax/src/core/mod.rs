@@ -4,6 +4,7 @@
 //! names that people wrote are kept as [`Hint`]s. Terms carry just the annotations that make the
 //! typing rules syntax-directed.
 
+mod children;
 mod node;
 mod notation;
 mod operator;
@@ -13,6 +14,7 @@ mod scope;
 mod term;
 mod value;
 
+pub use children::{Child, MapChildren};
 pub use node::{Hint, Node, Summarise, Summary};
 pub use notation::Notation;
 pub use operator::{BinaryOp, UnaryOp};

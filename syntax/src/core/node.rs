@@ -58,7 +58,11 @@ impl Summary {
     #[inline]
     #[must_use]
     pub fn and<K>(self, child: &Node<K>, binders: u32) -> Self {
-        let child = child.summary();
+        self.with(child.summary(), binders)
+    }
+
+    #[inline]
+    pub(super) fn with(self, child: Self, binders: u32) -> Self {
         Self {
             size: self.size.saturating_add(child.size),
             free: self.free.max(child.free.saturating_sub(binders)),

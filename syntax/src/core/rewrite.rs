@@ -1,6 +1,6 @@
-//! Substitution `M{V/x}` and renaming, which share one traversal.
+//! Substitution `M{V/x}`, weakening and renaming. Each replaces some leaves, and shares the rest.
 
-use super::{Clause, Summary, Term, TermKind, Value, ValueKind};
+use super::{MapChildren, Summary, Term, Value, ValueKind};
 use crate::{ActorName, ApName, Name};
 
 impl Term {
@@ -8,13 +8,19 @@ impl Term {
     /// under a binder, so the values are closed and nothing can be captured.
     #[must_use]
     pub fn substitute(&self, values: &[Value]) -> Self {
-        term(&mut Substitution(values), self, 0)
+        Rewrite::new(Substitution(values)).term(self, 0)
+    }
+
+    /// The same computation, as it is written under `binders` new binders.
+    #[must_use]
+    pub fn weaken(&self, binders: u32) -> Self {
+        Rewrite::new(Weakening(binders)).term(self, 0)
     }
 
     /// Gives each runtime name the number that `number` returns, from left to right.
     #[must_use]
     pub fn rename(&self, number: &mut dyn FnMut(Name) -> u32) -> Self {
-        term(&mut Renaming(number), self, 0)
+        Rewrite::new(Renaming(number)).term(self, 0)
     }
 }
 
@@ -22,95 +28,96 @@ impl Value {
     /// Gives each runtime name the number that `number` returns, from left to right.
     #[must_use]
     pub fn rename(&self, number: &mut dyn FnMut(Name) -> u32) -> Self {
-        value(&mut Renaming(number), self, 0)
+        Rewrite::new(Renaming(number)).value(self, 0)
     }
 }
 
 /// A replacement of some leaves. `depth` counts the binders that have been entered.
-trait Rewrite {
+trait Leaves {
     /// Whether a node with this summary can hold such a leaf. Other nodes stay shared.
     fn reaches(&self, summary: Summary, depth: u32) -> bool;
-    fn leaf(&mut self, leaf: &Value, depth: u32) -> Value;
+    /// What replaces `value`, if it is such a leaf.
+    fn replace(&mut self, value: &Value, depth: u32) -> Option<Value>;
 }
 
 struct Substitution<'a>(&'a [Value]);
 
-impl Rewrite for Substitution<'_> {
+impl Leaves for Substitution<'_> {
     fn reaches(&self, summary: Summary, depth: u32) -> bool {
         summary.free > depth
     }
 
-    fn leaf(&mut self, leaf: &Value, depth: u32) -> Value {
-        let &ValueKind::Var(index) = leaf.kind() else { return leaf.clone() };
-        match self.0.iter().rev().nth((index - depth) as usize) {
+    fn replace(&mut self, value: &Value, depth: u32) -> Option<Value> {
+        let &ValueKind::Var(index) = value.kind() else { return None };
+        Some(match self.0.iter().rev().nth((index - depth) as usize) {
             Some(value) => value.clone(),
             None => ValueKind::Var(index - self.0.len() as u32).into(),
-        }
+        })
+    }
+}
+
+struct Weakening(u32);
+
+impl Leaves for Weakening {
+    fn reaches(&self, summary: Summary, depth: u32) -> bool {
+        summary.free > depth
+    }
+
+    fn replace(&mut self, value: &Value, _: u32) -> Option<Value> {
+        let &ValueKind::Var(index) = value.kind() else { return None };
+        Some(ValueKind::Var(index + self.0).into())
     }
 }
 
 struct Renaming<'a>(&'a mut dyn FnMut(Name) -> u32);
 
-impl Rewrite for Renaming<'_> {
+impl Leaves for Renaming<'_> {
     fn reaches(&self, summary: Summary, _: u32) -> bool {
         summary.has_names
     }
 
-    fn leaf(&mut self, leaf: &Value, _: u32) -> Value {
-        match *leaf.kind() {
-            ValueKind::AccessPoint(p) => ValueKind::AccessPoint(ApName(self.0(p.into()))).into(),
-            ValueKind::Pid(a) => ValueKind::Pid(ActorName(self.0(a.into()))).into(),
-            _ => leaf.clone(),
+    fn replace(&mut self, value: &Value, _: u32) -> Option<Value> {
+        if let &ValueKind::AccessPoint(p) = value.kind() {
+            return Some(ValueKind::AccessPoint(ApName(self.0(p.into()))).into());
         }
+        let &ValueKind::Pid(a) = value.kind() else { return None };
+        Some(ValueKind::Pid(ActorName(self.0(a.into()))).into())
     }
 }
 
-fn value<R: Rewrite>(r: &mut R, whole: &Value, d: u32) -> Value {
-    use ValueKind::{Cons, Handler, Lam, Pair, Rec};
-    if !r.reaches(whole.summary(), d) {
-        return whole.clone();
-    }
-    whole.descend(|| match *whole.kind() {
-        Pair(ref v, ref w) => Pair(value(r, v, d), value(r, w, d)).into(),
-        Cons(ref v, ref w) => Cons(value(r, v, d), value(r, w, d)).into(),
-        Lam { ty, param, ref body } => Lam { ty, param, body: term(r, body, d + 1) }.into(),
-        Rec { ty, name, param, ref body } => {
-            Rec { ty, name, param, body: term(r, body, d + 2) }.into()
-        }
-        Handler { ty, from, state, ref clauses } => {
-            let clause = |clause: &Clause| Clause { body: term(r, &clause.body, d + 2), ..*clause };
-            Handler { ty, from, state, clauses: clauses.iter().map(clause).collect() }.into()
-        }
-        _ => r.leaf(whole, d),
-    })
+struct Rewrite<L> {
+    leaves: L,
+    depth: u32,
 }
 
-fn term<R: Rewrite>(r: &mut R, whole: &Term, d: u32) -> Term {
-    use TermKind as T;
-    if !r.reaches(whole.summary(), d) {
-        return whole.clone();
+impl<L: Leaves> Rewrite<L> {
+    fn new(leaves: L) -> Self {
+        Self { leaves, depth: 0 }
     }
-    Term::from(whole.descend(|| match whole.kind() {
-        T::Let(x, m, n) => T::Let(*x, term(r, m, d), term(r, n, d + 1)),
-        T::Return(v) => T::Return(value(r, v, d)),
-        T::App(v, w) => T::App(value(r, v, d), value(r, w, d)),
-        T::If(v, m, n) => T::If(value(r, v, d), term(r, m, d), term(r, n, d)),
-        T::LetPair(xy, v, m) => T::LetPair(*xy, value(r, v, d), term(r, m, d + 2)),
-        T::Match(v, m, xy, n) => T::Match(value(r, v, d), term(r, m, d), *xy, term(r, n, d + 2)),
-        T::Unary(op, v) => T::Unary(*op, value(r, v, d)),
-        T::Binary(op, v, w) => T::Binary(*op, value(r, v, d), value(r, w, d)),
-        T::Assert(v, place) => T::Assert(value(r, v, d), *place),
-        T::Spawn(state, m) => T::Spawn(*state, term(r, m, d)),
-        T::Send(p, l, v) => T::Send(*p, *l, value(r, v, d)),
-        T::Suspend(v, w, recovery, exit) => {
-            T::Suspend(value(r, v, d), value(r, w, d), recovery.map(|u| value(r, u, d)), *exit)
+
+    #[inline]
+    fn under<T>(&mut self, binders: u32, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += binders;
+        let result = work(self);
+        self.depth -= binders;
+        result
+    }
+}
+
+impl<L: Leaves> MapChildren for Rewrite<L> {
+    fn term(&mut self, term: &Term, binders: u32) -> Term {
+        if !self.leaves.reaches(term.summary(), self.depth + binders) {
+            return term.clone();
         }
-        T::Register(v, p, w) => T::Register(value(r, v, d), *p, value(r, w, d)),
-        T::Monitor(v, w) => T::Monitor(value(r, v, d), value(r, w, d)),
-        T::Leave(v, exit) => T::Leave(value(r, v, d), *exit),
-        T::SuspendSend(s, v, w, exit) => T::SuspendSend(*s, value(r, v, d), value(r, w, d), *exit),
-        T::Become(s, v) => T::Become(*s, value(r, v, d)),
-        T::IBecome(s, v, w) => T::IBecome(*s, value(r, v, d), value(r, w, d)),
-        leaf @ (T::Flip | T::NewAp(_) | T::Raise(_)) => leaf.clone(),
-    }))
+        term.descend(|| self.under(binders, |inner| term.kind().map_children(inner))).into()
+    }
+
+    fn value(&mut self, value: &Value, binders: u32) -> Value {
+        if !self.leaves.reaches(value.summary(), self.depth + binders) {
+            return value.clone();
+        }
+        self.leaves.replace(value, self.depth + binders).unwrap_or_else(|| {
+            value.descend(|| self.under(binders, |inner| value.kind().map_children(inner))).into()
+        })
+    }
 }

@@ -98,30 +98,8 @@ pub enum TermKind {
 
 impl Summarise for TermKind {
     fn summarise(&self) -> Summary {
-        let leaf = Summary::LEAF;
-        match self {
-            Self::Flip | Self::NewAp(_) | Self::Raise(_) => leaf,
-            Self::Return(v)
-            | Self::Unary(_, v)
-            | Self::Assert(v, _)
-            | Self::Send(_, _, v)
-            | Self::Leave(v, _)
-            | Self::Become(_, v) => leaf.and(v, 0),
-            Self::App(v, w)
-            | Self::Binary(_, v, w)
-            | Self::Register(v, _, w)
-            | Self::Monitor(v, w)
-            | Self::SuspendSend(_, v, w, _)
-            | Self::IBecome(_, v, w) => leaf.and(v, 0).and(w, 0),
-            Self::Suspend(v, w, recovery, _) => recovery
-                .callback()
-                .into_iter()
-                .fold(leaf.and(v, 0).and(w, 0), |sum, u| sum.and(u, 0)),
-            Self::Let(_, m, n) => leaf.and(m, 0).and(n, 1),
-            Self::If(v, m, n) => leaf.and(v, 0).and(m, 0).and(n, 0),
-            Self::LetPair(_, v, m) => leaf.and(v, 0).and(m, 2),
-            Self::Match(v, m, _, n) => leaf.and(v, 0).and(m, 0).and(n, 2),
-            Self::Spawn(_, m) => leaf.and(m, 0),
-        }
+        let mut summary = Summary::LEAF;
+        self.for_each_child(|child, binders| summary = summary.with(child.summary(), binders));
+        summary
     }
 }

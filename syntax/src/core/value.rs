@@ -83,23 +83,18 @@ pub struct Clause {
 
 impl Summarise for ValueKind {
     fn summarise(&self) -> Summary {
-        let leaf = Summary::LEAF;
+        let mut summary = Summary::LEAF;
         match self {
-            Self::Var(index) => Summary { free: index.saturating_add(1), ..leaf },
-            Self::Def(_) | Self::Unit | Self::Bool(_) | Self::Int(_) | Self::Nil(_) => leaf,
-            Self::String(text) => {
-                Summary { size: u32::try_from(text.len() + 1).unwrap_or(u32::MAX), ..leaf }
+            Self::Var(index) => summary.free = index.saturating_add(1),
+            Self::String(text) => summary.size = u32::try_from(text.len() + 1).unwrap_or(u32::MAX),
+            Self::AccessPoint(_) | Self::Pid(_) => summary.has_names = true,
+            parent => {
+                parent.for_each_child(|child, binders| {
+                    summary = summary.with(child.summary(), binders)
+                });
             }
-            Self::Pair(first, second) | Self::Cons(first, second) => {
-                leaf.and(first, 0).and(second, 0)
-            }
-            Self::Lam { body, .. } => leaf.and(body, 1),
-            Self::Rec { body, .. } => leaf.and(body, 2),
-            Self::Handler { clauses, .. } => {
-                clauses.iter().fold(leaf, |sum, clause| sum.and(&clause.body, 2))
-            }
-            Self::AccessPoint(_) | Self::Pid(_) => Summary { has_names: true, ..leaf },
         }
+        summary
     }
 }
 

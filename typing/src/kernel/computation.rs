@@ -30,6 +30,7 @@ impl Kernel<'_> {
         self.cached(term.summary(), || Subject::Computation(before, term.clone()), check)
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn computation_rule(&mut self, before: Before, term: &Term) -> Checked<(Rule, After)> {
         use TermKind as T;
         Ok(match term.kind() {
@@ -165,17 +166,23 @@ impl Kernel<'_> {
     }
 
     /// T-Op: both operands have one type, on which the operator is total
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn t_binary(&mut self, op: BinaryOp, left: &Value, right: &Value) -> Checked<Type> {
-        use BinaryOp::{Append, AtLeast, AtMost, Equal, Greater, Less, NotEqual};
+        use BinaryOp as B;
         let ty = self.value(left)?;
         self.value_is(Rule::Op, "the second operand", right, ty)?;
         let (applies, wanted, result) = match op {
-            Equal | NotEqual => (ty.is_data(), "data", Type::bool()),
-            Append => {
+            B::Equal | B::NotEqual => (ty.is_data(), "data", Type::bool()),
+            B::Append => {
                 (matches!(ty.kind(), TypeKind::String | TypeKind::List(_)), "a string or list", ty)
             }
-            Less | AtMost | Greater | AtLeast => (ty == Type::int(), "Int", Type::bool()),
-            _ => (ty == Type::int(), "Int", ty),
+            B::Less | B::AtMost | B::Greater | B::AtLeast => {
+                (ty == Type::int(), "Int", Type::bool())
+            }
+            B::Add | B::Subtract | B::Multiply | B::Divide | B::Remainder => {
+                (ty == Type::int(), "Int", ty)
+            }
+            _ => return Err(TypeError::new(Rule::Op, "no rule types this operator")),
         };
         if applies {
             Ok(result)

@@ -20,6 +20,7 @@ impl<'p> Kernel<'p> {
         Ok(self.cached(value.summary(), || Subject::Value(value.clone()), check)?.0)
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn value_rule(&mut self, value: &Value) -> Checked<(Rule, Type)> {
         Ok(match value.kind() {
             ValueKind::Var(_) | ValueKind::AccessPoint(_) | ValueKind::Pid(_) => {

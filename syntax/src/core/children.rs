@@ -1,0 +1,216 @@
+//! The one traversal of core terms: the children of each form, with the variables bound around them.
+//!
+//! Sizes, substitution, renaming and every search of a term are built on the two tables here.
+
+use std::sync::Arc;
+
+use super::{
+    BinaryOp, Clause, Exit, Hint, Recovery, Summary, Term, TermKind, UnaryOp, Value, ValueKind,
+};
+use crate::{ActorName, ApName, Label, Protocol, Role, Symbol, Type};
+
+/// A computation or a value, directly inside another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Child<'a> {
+    /// A computation.
+    Term(&'a Term),
+    /// A value.
+    Value(&'a Value),
+}
+
+/// Gives what replaces each child of a node. `binders` counts the variables that the node binds in it.
+pub trait MapChildren {
+    /// What replaces a computation.
+    fn term(&mut self, term: &Term, binders: u32) -> Term;
+    /// What replaces a value.
+    fn value(&mut self, value: &Value, binders: u32) -> Value;
+}
+
+macro_rules! binders {
+    () => {
+        0
+    };
+    ($count:literal) => {
+        $count
+    };
+}
+
+/// Derives both directions of the traversal from a row for each form. A row names every field, and
+/// `m / 2` says that two variables are bound in `m`.
+macro_rules! children {
+    ($kind:ident: $($form:ident $(($($at:ident $(/ $n:literal)?),+))? $({$($named:ident $(/ $k:literal)?),+})?;)+) => {
+        impl $kind {
+            /// Shows `visit` each child from left to right, with the number of variables bound in it.
+            #[inline]
+            pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(Child<'a>, u32)) {
+                match self {
+                    $(Self::$form $(($($at),+))? $({$($named),+})? => {
+                        $($($at.visit(binders!($($n)?), &mut visit);)+)?
+                        $($($named.visit(binders!($($k)?), &mut visit);)+)?
+                    })+
+                }
+            }
+
+            /// The same form with each child replaced, from left to right.
+            #[inline]
+            #[must_use]
+            pub fn map_children(&self, map: &mut impl MapChildren) -> Self {
+                match self {
+                    $(Self::$form $(($($at),+))? $({$($named),+})? => Self::$form
+                        $(($(Field::map($at, binders!($($n)?), map)),+))?
+                        $({$($named: Field::map($named, binders!($($k)?), map)),+})?,)+
+                }
+            }
+        }
+    };
+}
+
+children! { TermKind:
+    Let(x, m, n / 1);
+    Return(v);
+    App(v, w);
+    If(v, m, n);
+    LetPair(xy, v, m / 2);
+    Match(v, m, xy, n / 2);
+    Unary(op, v);
+    Binary(op, v, w);
+    Flip;
+    Assert(v, place);
+    Spawn(state, m);
+    Send(p, label, v);
+    Suspend(v, w, recovery, exit);
+    NewAp(protocol);
+    Register(v, p, w);
+    Raise(exit);
+    Monitor(v, w);
+    Leave(v, exit);
+    SuspendSend(s, v, w, exit);
+    Become(s, v);
+    IBecome(s, v, w);
+}
+
+children! { ValueKind:
+    Var(index);
+    Def(name);
+    Unit;
+    Bool(b);
+    Int(n);
+    String(text);
+    Pair(v, w);
+    Nil(element);
+    Cons(v, w);
+    Lam { ty, param, body / 1 };
+    Rec { ty, name, param, body / 2 };
+    Handler { ty, from, state, clauses / 2 };
+    AccessPoint(p);
+    Pid(a);
+}
+
+impl<'a> Child<'a> {
+    /// What it knows of everything below it.
+    #[inline]
+    pub fn summary(self) -> Summary {
+        match self {
+            Self::Term(term) => term.summary(),
+            Self::Value(value) => value.summary(),
+        }
+    }
+
+    /// Shows `visit` each of its own children, with the number of variables bound in it.
+    pub fn for_each_child(self, visit: impl FnMut(Self, u32)) {
+        match self {
+            Self::Term(term) => term.kind().for_each_child(visit),
+            Self::Value(value) => value.kind().for_each_child(visit),
+        }
+    }
+
+    /// Itself and everything below it, outermost first and from left to right. It does not look
+    /// into the definitions that are named.
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let (next, siblings) = (pending.pop()?, pending.len());
+            next.for_each_child(|child, _| pending.push(child));
+            pending[siblings..].reverse();
+            Some(next)
+        })
+    }
+}
+
+/// A field of a form, which holds any number of children.
+trait Field {
+    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32));
+    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self;
+}
+
+impl Field for Term {
+    #[inline]
+    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32)) {
+        visit(Child::Term(self), binders);
+    }
+
+    #[inline]
+    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self {
+        map.term(self, binders)
+    }
+}
+
+impl Field for Value {
+    #[inline]
+    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32)) {
+        visit(Child::Value(self), binders);
+    }
+
+    #[inline]
+    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self {
+        map.value(self, binders)
+    }
+}
+
+impl Field for Recovery {
+    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32)) {
+        self.callback().into_iter().for_each(|callback| callback.visit(binders, visit));
+    }
+
+    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self {
+        self.map(|callback| map.value(callback, binders))
+    }
+}
+
+impl Field for Clause {
+    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32)) {
+        self.body.visit(binders, visit);
+    }
+
+    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self {
+        Self { body: map.term(&self.body, binders), ..*self }
+    }
+}
+
+impl<T: Field> Field for Arc<[T]> {
+    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32)) {
+        self.iter().for_each(|item| item.visit(binders, visit));
+    }
+
+    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self {
+        self.iter().map(|item| item.map(binders, map)).collect()
+    }
+}
+
+/// The fields that hold no child.
+macro_rules! annotations {
+    ($($ty:ty),+) => {$(
+        impl Field for $ty {
+            #[inline]
+            fn visit<'a>(&'a self, _: u32, _: &mut impl FnMut(Child<'a>, u32)) {}
+
+            #[inline]
+            fn map(&self, _: u32, _: &mut impl MapChildren) -> Self {
+                Clone::clone(self)
+            }
+        }
+    )+};
+}
+
+annotations!(bool, u32, i64, Arc<str>, Symbol, Role, Label, ActorName, ApName);
+annotations!(Type, Protocol, Exit, UnaryOp, BinaryOp, Hint<Symbol>, [Hint<Symbol>; 2]);
