@@ -14,6 +14,7 @@ mod limits;
 mod outputs;
 mod properties;
 mod protocols;
+mod release;
 mod run;
 mod samples;
 mod support;

@@ -1,4 +1,4 @@
-//! The corpus through `maty examples`, and the samples of `../shared` when they are there.
+//! The corpus through `maty examples`, and the samples of `../shared`.
 
 use std::fs;
 
@@ -42,8 +42,9 @@ fn an_example_never_replaces_a_file() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_shared_programs_give_their_expected_results() {
-    let Some(programs) = shared("programs") else { return };
+    let programs = shared("programs");
     let expected = fs::read_to_string(programs.join("expected.json")).unwrap();
     let expected: serde_json::Map<String, Value> = serde_json::from_str(&expected).unwrap();
     let folder = Folder::with(&[]);
@@ -67,8 +68,9 @@ fn the_shared_programs_give_their_expected_results() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_shared_protocols_get_their_verdicts() {
-    let Some(protocols) = shared("protocols") else { return };
+    let protocols = shared("protocols");
     let table = fs::read_to_string(protocols.join("expected.tsv")).unwrap();
     let folder = Folder::with(&[]);
     for (file, verdict) in table.lines().skip(1).map(|row| row.split_once('\t').unwrap()) {

@@ -27,13 +27,9 @@ pub fn checkout() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// A folder of `../shared`, if it is there.
-pub fn shared(name: &str) -> Option<PathBuf> {
-    let folder = checkout().join("../shared").join(name).canonicalize().ok();
-    if folder.is_none() {
-        eprintln!("skipped: ../shared/{name} is not there");
-    }
-    folder
+/// A folder of `../shared`. A test that needs one is ignored unless it is asked for.
+pub fn shared(name: &str) -> PathBuf {
+    checkout().join("../shared").join(name).canonicalize().expect("../shared is there")
 }
 
 pub struct Folder(TempDir);

@@ -1,4 +1,4 @@
-//! The public protocol files, where they are present.
+//! The public protocol files.
 
 use std::path::Path;
 
@@ -20,12 +20,10 @@ fn faults(path: &Path) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_public_file_gets_its_verdict() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/protocols");
-    let Ok(table) = std::fs::read_to_string(folder.join("expected.tsv")) else {
-        eprintln!("skipped: ../shared/protocols is not there");
-        return;
-    };
+    let table = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
     let mut wrong = Vec::new();
     for line in table.lines().skip(1) {
         let (file, expected) = line.split_once('\t').unwrap();
