@@ -28,10 +28,12 @@ fn error_style() -> Style {
 }
 
 /// Writes to standard output. A reader that has gone is no error: the verdict still sets the status.
+/// After any other failure the text goes to standard error, so that no verdict is lost.
 pub fn print(text: &str) -> Result<(), Diagnostic> {
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            tell(text);
             Err(Diagnostic::malformed(format!("cannot write to standard output: {error}")))
         }
         _ => Ok(()),

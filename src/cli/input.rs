@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint};
 use maty_checker::State;
 use maty_lts::read_protocols;
-use maty_reports::config::{Config, ConfigFile, Setting, constants, parse_state};
+use maty_reports::config::{
+    Config, ConfigFile, ProgramKey, Setting, StartKey, constants, parse_state,
+};
 use maty_reports::html::Page;
 use maty_syntax::core::Program;
 use maty_syntax::surface::{self, Decl, DeclKind};
@@ -49,11 +51,16 @@ impl ProgramInput {
 
 /// Reads a file, the config of a folder, or for `-` standard input.
 pub fn read(path: &Path) -> Result<Source, Diagnostic> {
-    match path {
-        _ if path == "-" => Source::read("/dev/stdin"),
-        _ if path.is_dir() => Source::read(path.join("config.json")),
-        _ => Source::read(path),
+    if path != "-" && path.is_dir() {
+        read_file(&path.join("config.json"))
+    } else {
+        read_file(path)
     }
+}
+
+/// Reads a file, or for `-` standard input.
+pub fn read_file(path: &Path) -> Result<Source, Diagnostic> {
+    if path == "-" || path == "/dev/stdin" { Source::read_stdin() } else { Source::read(path) }
 }
 
 /// Whether the name of `source` ends in `.extension`.
@@ -103,9 +110,19 @@ impl Job {
         self.source.path().display().to_string()
     }
 
-    /// The files that no output may replace.
-    pub fn inputs(&self) -> Vec<&Path> {
-        self.file.iter().map(ConfigFile::path).chain([self.source.path()]).collect()
+    /// The files that it names as inputs, with the `--start` flag. Some may go unread: a flag
+    /// overrides a key, and a rejected program has no start.
+    pub fn inputs(&self, start: Option<&Path>) -> Vec<PathBuf> {
+        let mut inputs = Vec::from_iter(start.map(Path::to_owned));
+        if let Some(file) = &self.file {
+            if let ProgramKey::Path(path) = &self.config.program {
+                inputs.push(file.resolve(path));
+            }
+            if let Some(StartKey::Path(path)) = &self.config.start {
+                inputs.push(file.resolve(path));
+            }
+        }
+        inputs
     }
 
     /// Type-checks the program, and prints its errors and warnings.

@@ -1,24 +1,75 @@
-//! Ctrl-C.
+//! Ctrl-C, and SIGTERM, which is treated alike.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
 /// A signal to a process group arrives twice, so only a later one means that the user insists.
 const PATIENCE: Duration = Duration::from_secs(1);
 
-/// The status that a shell gives to a process that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
+/// The number of SIGINT.
+const CTRL_C: i32 = 2;
+
+/// What a signal acts on.
+pub struct Watch {
+    /// Asks the work that is under way to stop. Without one, the first signal ends the process.
+    flag: Option<Arc<AtomicBool>>,
+    first_signal: Option<Instant>,
+    drafts: BTreeSet<PathBuf>,
+}
+
+static WATCH: Mutex<Watch> =
+    Mutex::new(Watch { flag: None, first_signal: None, drafts: BTreeSet::new() });
+
+/// Begins to listen for signals. None is acted on while the result is held.
+pub fn watch() -> MutexGuard<'static, Watch> {
+    static LISTENING: Once = Once::new();
+    LISTENING.call_once(listen);
+    WATCH.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Makes Ctrl-C set `flag`, so that work can stop and say what it covered. Pressing it again ends
 /// the process at once.
 pub fn on_ctrl_c(flag: &Arc<AtomicBool>) {
-    let (flag, mut first) = (Arc::clone(flag), None);
-    // Without a handler, Ctrl-C still ends the process.
-    _ = ctrlc::set_handler(move || {
-        flag.store(true, Ordering::Relaxed);
-        if first.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
-            std::process::exit(INTERRUPTED);
+    watch().flag = Some(Arc::clone(flag));
+}
+
+impl Watch {
+    /// Has the file at `draft` removed, if it is still there when a signal ends the process.
+    pub fn clean_up(&mut self, draft: &Path) {
+        self.drafts.insert(draft.to_owned());
+    }
+
+    fn signalled(&mut self, signal: i32) {
+        let waited = self.first_signal.get_or_insert_with(Instant::now).elapsed();
+        match &self.flag {
+            Some(flag) if waited <= PATIENCE => flag.store(true, Ordering::Relaxed),
+            _ => {
+                self.drafts.iter().for_each(|draft| _ = std::fs::remove_file(draft));
+                // The status that a shell gives to a process that the signal ended.
+                std::process::exit(128 + signal);
+            }
         }
+    }
+}
+
+/// If this fails, a signal still ends the process.
+#[cfg(unix)]
+fn listen() {
+    use signal_hook::consts::{SIGTERM, SIGXFSZ};
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([CTRL_C, SIGTERM, SIGXFSZ]) else {
+        return;
+    };
+    // Once SIGXFSZ is caught, a write past the limit on file size fails like any other.
+    std::thread::spawn(move || {
+        let stops = signals.forever().filter(|&signal| signal != SIGXFSZ);
+        stops.for_each(|signal| watch().signalled(signal));
     });
+}
+
+#[cfg(not(unix))]
+fn listen() {
+    _ = ctrlc::set_handler(|| watch().signalled(CTRL_C));
 }

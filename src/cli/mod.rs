@@ -1,6 +1,7 @@
 //! The two commands. Nothing here is part of the library's API.
 
 mod commands;
+mod conclusion;
 mod console;
 mod exit;
 mod flags;

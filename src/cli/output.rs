@@ -1,11 +1,14 @@
 //! Output files, which are replaced whole or not at all.
 
-use std::fs::{self, File, OpenOptions, Permissions};
+use std::fs::{File, OpenOptions, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use maty_syntax::Diagnostic;
+use maty_syntax::{Diagnostic, Source};
+use same_file::Handle;
 use tempfile::NamedTempFile;
+
+use super::interrupt;
 
 /// As many symbolic links as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -44,15 +47,16 @@ impl Target {
         matches!(self.place, Place::Stdout)
     }
 
-    /// Refuses `targets` that would overwrite one of `inputs` or each other. Under `--json`,
-    /// standard output is taken.
+    /// Refuses `targets` that would overwrite each other, one of `inputs`, or any source that has
+    /// been read so far. Under `--json`, standard output is taken.
     pub fn check_distinct<'a>(
         targets: impl IntoIterator<Item = &'a Self>,
         inputs: &[&Path],
         json: bool,
     ) -> Result<(), Diagnostic> {
-        let mut taken: Vec<PathBuf> = inputs.iter().flat_map(fs::canonicalize).collect();
-        let mut stdout_taken = json;
+        let read = Source::paths_read();
+        let inputs = Vec::from_iter(read.iter().map(AsRef::as_ref).chain(inputs.iter().copied()));
+        let (mut outputs, mut stdout_taken) = (Vec::new(), json);
         for Self { path, place } in targets {
             let clash = |cause: &str| Err(refusal(path, &io::Error::other(cause)));
             match place {
@@ -60,10 +64,13 @@ impl Target {
                     return clash("standard output is taken by --json or by another output");
                 }
                 Place::Stdout => stdout_taken = true,
-                Place::File(file) if taken.contains(file) => {
-                    return clash("it is also an input or another output");
+                _ if inputs.iter().any(|input| is_same_file(input, path)) => {
+                    return clash("it is also an input");
                 }
-                Place::File(file) => taken.push(file.clone()),
+                Place::File(file) if outputs.contains(&file) => {
+                    return clash("it is also another output");
+                }
+                Place::File(file) => outputs.push(file),
                 Place::Stream(_) => {}
             }
         }
@@ -129,6 +136,15 @@ impl Place {
     }
 }
 
+/// Whether `output` is the regular file that `input` is, by whatever names. The input `-` is the
+/// file that standard input was redirected from.
+fn is_same_file(input: &Path, output: &Path) -> bool {
+    // Opening anything else, such as a named pipe, could wait for ever.
+    let open = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+    let input = if input == "-" { Handle::stdin().ok() } else { open(input) };
+    input.is_some() && input == open(output)
+}
+
 fn folder(file: &Path) -> &Path {
     file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -136,7 +152,9 @@ fn folder(file: &Path) -> &Path {
 /// A new file beside `file`, with its permissions or else those of any new file.
 fn draft(file: &Path) -> io::Result<NamedTempFile> {
     let create = |path: &Path| File::create_new(path);
+    let mut watch = interrupt::watch();
     let draft = tempfile::Builder::new().prefix(".maty-").make_in(folder(file), create)?;
+    watch.clean_up(draft.path());
     let permissions: Option<Permissions> = file.metadata().ok().map(|old| old.permissions());
     permissions.map_or(Ok(()), |old| draft.as_file().set_permissions(old))?;
     Ok(draft)

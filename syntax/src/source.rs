@@ -1,14 +1,22 @@
 //! Source text: the one place where a file is read and decoded.
 
+use std::collections::BTreeSet;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Diagnostic;
 use crate::limits::MAX_FILE_BYTES;
+
+/// Every path that this process has read a source from, with `-` for standard input.
+static PATHS_READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+fn paths_read() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    PATHS_READ.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -56,11 +64,32 @@ impl Source {
     /// Reads and decodes a file of at most [`MAX_FILE_BYTES`].
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
         let path = path.as_ref();
+        // Joined to `.`, a file that is called `-` is not taken for standard input.
+        paths_read().insert(Path::new(".").join(path));
+        Self::read_from(path, File::open(path))
+    }
+
+    /// Reads standard input, which can be done once. It is called `stdin`, so its imports are
+    /// found in the current folder.
+    pub fn read_stdin() -> Result<Self, Diagnostic> {
+        if !paths_read().insert("-".into()) {
+            return Err(Diagnostic::malformed("standard input can be read only once"));
+        }
+        Self::read_from(Path::new("stdin"), Ok(io::stdin()))
+    }
+
+    /// Every file that this process has read a source from, however deeply it was imported, with
+    /// `-` for standard input. A command asks so that it writes over none of them.
+    pub fn paths_read() -> Vec<PathBuf> {
+        paths_read().iter().cloned().collect()
+    }
+
+    fn read_from(path: &Path, input: io::Result<impl Read>) -> Result<Self, Diagnostic> {
         let refuse = |cause: String| {
             Diagnostic::malformed(format!("cannot read {}: {cause}", path.display()))
         };
         let mut bytes = Vec::new();
-        File::open(path)
+        input
             .and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(|error| refuse(error.to_string()))?;
         if bytes.len() > MAX_FILE_BYTES {

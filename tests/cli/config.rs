@@ -197,3 +197,18 @@ fn a_config_needs_a_program() {
         );
     }
 }
+
+#[test]
+fn a_windows_path_works_or_its_backslash_is_named() {
+    let folder = Folder::with(&[("a/new.maty", "main { 1 }"), ("sub/p.maty", "main { 1 }")]);
+    let run = |keys: &str| {
+        folder.write("c.json", format!("{{ {keys} }}"));
+        folder.run("maty-explore c.json")
+    };
+    run(r#""program": "a\new.maty""#).exits(0);
+    run(r#""program": ".\\sub\\p.maty", "output": { "dot": "sub\result.dot" }"#).exits(0);
+    assert!(folder.read("sub/result.dot").starts_with("digraph"));
+    for path in [r"sub\p.maty", r"sub\util.maty", r"C:\\work\\p.maty", r"a\test.maty", r"sub\"] {
+        run(&format!(r#""program": "{path}""#)).exits(2).tells("backslash");
+    }
+}

@@ -137,10 +137,60 @@ fn a_replaced_file_keeps_its_links_and_permissions() {
 #[test]
 fn a_failed_write_leaves_the_old_file_whole() {
     let folder = Folder::with(&[("p.maty", COUNTER), ("d.jsonl", "old")]);
-    let ran = folder.run("trap '' XFSZ; ulimit -f 8; maty-explore p.maty --dump d.jsonl");
-    ran.exits(2).tells("cannot write d.jsonl");
+    let ran = folder.run("ulimit -f 8; maty-explore p.maty --max-states 200 --dump d.jsonl");
+    ran.exits(2).tells("cannot write d.jsonl").prints("max-states");
     assert_eq!(folder.read("d.jsonl"), "old");
     assert_eq!(folder.names(), ["d.jsonl", "p.maty"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_failed_write_keeps_the_verdict() {
+    let folder = Folder::of("main { assert(false) }");
+    let flags = ["explore --html", "explore --junit", "explore --dump", "explore --dot"];
+    for flag in flags.into_iter().chain(["run --html", "run --trace"]) {
+        let command = format!("maty {flag} /dev/full p.maty");
+        folder.run(&command).exits(2).tells("cannot write /dev/full").prints("assert");
+        let result = folder.run(&format!("{command} --json")).exits(2).json();
+        assert_eq!(result["verdict"], "violated");
+        assert!(result["error"]["message"].to_string().contains("/dev/full"));
+    }
+    folder.run("maty-explore p.maty --html /dev/full --junit j.xml").exits(2);
+    assert!(folder.read("j.xml").contains("<failure"));
+    folder.run("maty-explore p.maty --json > /dev/full").exits(2).tells("violated");
+}
+
+#[test]
+fn no_output_replaces_an_input() {
+    let files = [
+        ("p.maty", "import \"p.scr\"; main { 1 }"),
+        ("bad.maty", "import \"p.scr\"; main { 1 + true }"),
+        ("p.scr", "module p; import q; global protocol P(role A, role B) { do q.Q(A, B); }"),
+        ("q.scr", "module q; global protocol Q(role A, role B) { M() from A to B; }"),
+        ("c.json", r#"{ "program": "p.maty", "start": "s.json" }"#),
+    ];
+    let folder = Folder::with(&files);
+    folder.run("maty-explore p.maty --dump - | head -n 1 > s.json; ln -s q.scr link").exits(0);
+    let start = folder.read("s.json");
+    for command in [
+        "explore p.maty --dot p.scr",
+        "explore p.maty --dump q.scr",
+        "explore p.maty --junit link",
+        "explore bad.maty --html q.scr",
+        "explore p.maty --start s.json --dump s.json",
+        "explore bad.maty --start s.json --html s.json",
+        "explore c.json --dump s.json",
+        "explore - --html p.maty < p.maty",
+        "explore p.maty --dot /dev/fd/3 3>> p.scr",
+        "run p.maty --trace q.scr",
+        "run c.json --html s.json",
+        "conformance run --junit p.scr -- sh p.scr",
+        "conformance run --junit p.scr --known-failures p.scr -- true",
+    ] {
+        folder.run(&format!("maty {command}")).exits(2).tells("also an input");
+    }
+    files.iter().for_each(|(name, text)| assert_eq!(&folder.read(name), text));
+    assert_eq!(folder.read("s.json"), start);
 }
 
 #[test]

@@ -1,7 +1,9 @@
 //! Manners: help, usage errors, colour, completions, pipes and Ctrl-C.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Command, Stdio};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::process::{Child, Command, Stdio};
 
 use serde_json::Value;
 
@@ -100,14 +102,80 @@ fn a_closed_pipe_is_quiet_and_keeps_the_status() {
 }
 
 #[test]
-fn a_dump_into_a_closed_pipe_ends_the_search() {
-    let ran =
-        Folder::of(COUNTER).run(&format!("({ENDLESS} --dump -; echo status $? >&2) | head -n 1"));
-    assert!(!ran.prints("\"id\":0").tells("status 3").err.contains("error"), "{ran}");
+fn a_dump_into_a_closed_pipe_leaves_the_search_to_finish() {
+    // Its dump is far more than a pipe holds.
+    let flips = "if flip() { 1 } else { 0 }, ".repeat(9);
+    let folder = Folder::of(&format!("main {{ [{flips} 0] }}"));
+    let ran = folder.run("(maty-explore p.maty --dump -; echo status $? >&2) | head -n 1");
+    ran.prints("\"id\":0").tells("every property holds").tells("status 0");
 }
 
 #[test]
-fn ctrl_c_gives_what_was_covered() {
+fn a_dash_is_standard_input_and_its_imports_are_here() {
+    let folder = Folder::with(&[
+        ("p.maty", "import \"p.scr\"; main { newAP[P]; 1 }"),
+        ("p.scr", "global protocol P(role A, role B) { M() from A to B; }"),
+        ("c.json", r#"{ "program": "p.maty" }"#),
+        ("d.json", r#"{ "program": "-" }"#),
+    ]);
+    // A socket cannot be opened again by a path under /dev.
+    let (mut ours, theirs) = UnixStream::pair().unwrap();
+    ours.write_all(folder.read("p.maty").as_bytes()).unwrap();
+    drop(ours);
+    assert!(
+        folder
+            .shell("maty check -")
+            .stdin(OwnedFd::from(theirs))
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    folder.run("cat c.json | maty-explore - && maty-explore d.json < p.maty").exits(0);
+    folder.run("maty-explore - --start - < p.maty").exits(2).tells("only once");
+}
+
+fn signal(name: &str, child: &Child) {
+    let kill = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+#[test]
+fn sigterm_leaves_no_adapter() {
+    let folder = Folder::with(&[]);
+    folder.run("mkfifo alive").exits(0);
+    let run = "exec maty conformance run --timeout 500 -- sh -c 'sleep 500 > alive & wait'";
+    let mut child = folder.shell(run).stdout(Stdio::null()).spawn().unwrap();
+    // The pipe opens when the adapter's own child has begun, and ends when that is gone.
+    let alive = std::fs::File::open(folder.path("alive")).unwrap();
+    signal("TERM", &child);
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+    assert_eq!(std::io::read_to_string(alive).unwrap(), "");
+}
+
+#[test]
+fn a_signal_that_ends_the_process_leaves_no_draft() {
+    let folder = Folder::of(COUNTER);
+    let mut shell = folder.shell(&format!("exec {ENDLESS} --dump - --dot g.dot"));
+    let mut child = shell.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    // Nothing more is read of the dump, so the search blocks and cannot stop by itself.
+    let mut dump = child.stdout.take().unwrap();
+    dump.read_exact(&mut [0]).unwrap();
+    assert_eq!(folder.names().len(), 2);
+    while child.try_wait().unwrap().is_none() {
+        signal("TERM", &child);
+        std::thread::sleep(std::time::Duration::from_millis(300));
+    }
+    assert_eq!(child.wait().unwrap().code(), Some(143));
+    assert_eq!(folder.names(), ["p.maty"]);
+}
+
+#[test]
+fn ctrl_c_and_sigterm_give_what_was_covered() {
+    ["INT", "TERM"].into_iter().for_each(gives_what_was_covered);
+}
+
+fn gives_what_was_covered(name: &str) {
     let folder = Folder::of(COUNTER);
     let mut shell =
         folder.shell(&format!("exec {ENDLESS} --json --dump d.jsonl --dot /dev/stderr"));
@@ -115,8 +183,7 @@ fn ctrl_c_gives_what_was_covered() {
     // The graph shows that the search is under way.
     let mut graph = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
     assert!(graph.any(|line| line.contains("2 -> 3")));
-    let signal = format!("kill -INT {}", child.id());
-    assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    signal(name, &child);
     assert_eq!(graph.last().unwrap(), "}");
 
     let output = child.wait_with_output().unwrap();

@@ -56,7 +56,7 @@ impl<'a> Client<'a> {
         command: &'a [OsString],
         options: &'a Options,
     ) -> Result<Result<Self, String>, Diagnostic> {
-        let mut process = Process::spawn(command).map_err(|error| {
+        let mut process = Process::spawn(command, options).map_err(|error| {
             let program = command.first().map(|it| it.to_string_lossy()).unwrap_or_default();
             Diagnostic::malformed(format!("cannot start `{program}`: {error}"))
         })?;
@@ -96,8 +96,10 @@ impl<'a> Client<'a> {
 
     fn answer(&mut self, case: &Case) -> Result<Json, String> {
         let (options, is_new) = (self.options, self.process.is_none());
-        let restart =
-            || Process::spawn(self.command).map_err(|it| format!("it cannot be restarted: {it}"));
+        let restart = || {
+            Process::spawn(self.command, options)
+                .map_err(|it| format!("it cannot be restarted: {it}"))
+        };
         let mut process = self.process.take().map_or_else(restart, Ok)?;
         let mut converse = || {
             if is_new {

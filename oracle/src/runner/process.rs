@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
@@ -20,16 +21,19 @@ const POLL: Duration = Duration::from_millis(20);
 /// How long it gets to exit by itself, and its last output to arrive.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// Dropping it kills the child, and on Unix everything else in the child's process group.
+/// Dropping it kills the child, and on Unix everything else in the child's process group. So does
+/// an interrupt, at once, since the parent may be busy and then be ended by a second one.
 pub(super) struct Process {
     child: Child,
     input: Option<Sender<String>>,
+    /// The thread that waits for an interrupt ends when this is dropped.
+    watched: Option<Sender<()>>,
     output: Receiver<Vec<u8>>,
     errors: (Arc<Mutex<Vec<u8>>>, JoinHandle<()>),
 }
 
 impl Process {
-    pub fn spawn(command: &[OsString]) -> io::Result<Self> {
+    pub fn spawn(command: &[OsString], options: &Options) -> io::Result<Self> {
         let (program, arguments) = command.split_first().ok_or(io::ErrorKind::InvalidInput)?;
         let mut command = Command::new(program);
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -64,7 +68,22 @@ impl Process {
                 kept.drain(..excess);
             }
         });
-        Ok(Self { child, input: Some(input), output, errors: (tail, listener) })
+        let ((watched, dropped), interrupt) = (channel(), Arc::clone(&options.interrupt));
+        let leader = child.id();
+        thread::spawn(move || {
+            while dropped.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+                if interrupt.load(Ordering::Relaxed) {
+                    return kill_group(leader);
+                }
+            }
+        });
+        Ok(Self {
+            child,
+            input: Some(input),
+            watched: Some(watched),
+            output,
+            errors: (tail, listener),
+        })
     }
 
     /// Sends one line, and gives the next that is not blank, or else what went wrong.
@@ -126,13 +145,8 @@ impl Process {
     }
 
     fn kill(&mut self) {
-        #[cfg(unix)]
-        if let Ok(group) = self.child.id().try_into() {
-            _ = nix::sys::signal::killpg(
-                nix::unistd::Pid::from_raw(group),
-                nix::sys::signal::SIGKILL,
-            );
-        }
+        self.watched = None;
+        kill_group(self.child.id());
         _ = self.child.kill();
     }
 }
@@ -143,6 +157,16 @@ impl Drop for Process {
         _ = self.child.wait();
     }
 }
+
+#[cfg(unix)]
+fn kill_group(leader: u32) {
+    if let Ok(group) = leader.try_into() {
+        _ = nix::sys::signal::killpg(nix::unistd::Pid::from_raw(group), nix::sys::signal::SIGKILL);
+    }
+}
+
+#[cfg(not(unix))]
+fn kill_group(_: u32) {}
 
 fn within_grace(mut is_done: impl FnMut() -> bool) {
     let start = Instant::now();

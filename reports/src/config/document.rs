@@ -52,7 +52,9 @@ fn syntax(source: &Source) -> Result<Node<'_>, Diagnostic> {
             ParseErrorKind::MultipleRootJsonValues => {
                 "expected one JSON value, but there is more after it".into()
             }
-            ParseErrorKind::String(ParseStringErrorKind::InvalidEscape) => {
+            ParseErrorKind::String(kind)
+                if *kind != ParseStringErrorKind::UnterminatedStringLiteral =>
+            {
                 r"invalid JSON: this is no escape; write a backslash as \\, or use / in a path"
                     .into()
             }
@@ -63,7 +65,16 @@ fn syntax(source: &Source) -> Result<Node<'_>, Diagnostic> {
             }
             kind => format!("invalid JSON: {}", kind.to_string().to_lowercase()),
         };
-        Diagnostic::malformed(message).at(source, span(error.range()))
+        let line = source.text().lines().nth(source.position(error.range().start).0 - 1);
+        let error = Diagnostic::malformed(message).at(source, span(error.range()));
+        match line {
+            Some(line)
+                if line.matches('"').count() % 2 == 0 && line.matches("\\\"").count() == 1 =>
+            {
+                error.note("a backslash before a quote keeps the text open; use / in a path")
+            }
+            _ => error,
+        }
     })?;
     let empty = || Diagnostic::malformed("expected a JSON object, but the file is empty");
     parsed.value.ok_or_else(|| empty().at(source, Span::default()))

@@ -53,19 +53,31 @@ impl ConfigFile {
         self.document.source.path()
     }
 
-    /// A path that the config gives, as seen from the working directory. `-` stays as it is.
+    /// A path that the config gives, as seen from the working directory. `-` stays as it is. A
+    /// backslash parts folders on any system, unless a file has that very name.
     pub fn resolve(&self, path: &Path) -> PathBuf {
-        let folder = self.path().parent().filter(|_| path != "-");
-        folder.unwrap_or(Path::new("")).join(path)
+        let folder = self.path().parent().filter(|_| path != "-").unwrap_or(Path::new(""));
+        let written = folder.join(path);
+        let portable = path.to_str().and_then(with_slashes).filter(|_| !written.exists());
+        portable.map_or(written, |portable| folder.join(portable))
     }
 
     /// Places `error` at the value under `keys`.
     pub fn blame(&self, keys: &[&str], error: Diagnostic) -> Diagnostic {
+        let value = keys.iter().fold(&self.document.value, |value, &key| &value[key]);
+        let error = match value.as_str().and_then(with_slashes) {
+            Some(path) => {
+                error.note(format!("each backslash was taken for a /, which gives {path}"))
+            }
+            None => error,
+        };
         self.document.at_value(&keys.iter().map(ToString::to_string).collect::<Route>(), error)
     }
 
     fn read(&self, key: &str, path: &Path) -> Result<Source, Diagnostic> {
-        Source::read(self.resolve(path)).map_err(|error| self.blame(&[key], error))
+        let read =
+            if path == "-" { Source::read_stdin() } else { Source::read(self.resolve(path)) };
+        read.map_err(|error| self.blame(&[key], error))
     }
 
     /// The text of its program.
@@ -90,6 +102,15 @@ impl ConfigFile {
         };
         self.config.start.as_ref().map(read).transpose()
     }
+}
+
+/// `path` with `/` for each backslash, if it has any. JSON has read the one in `"a\new.maty"` as
+/// part of an escape, which is undone.
+fn with_slashes(path: &str) -> Option<String> {
+    const SLASHES: [(char, &str); 6] =
+        [('\\', "/"), ('\u{8}', "/b"), ('\u{c}', "/f"), ('\n', "/n"), ('\r', "/r"), ('\t', "/t")];
+    let mended = SLASHES.iter().fold(path.to_owned(), |path, &(old, new)| path.replace(old, new));
+    (mended != path).then_some(mended)
 }
 
 /// Reads a file that holds one state of a dump of `program`.

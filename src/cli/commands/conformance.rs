@@ -14,8 +14,9 @@ use maty_reports::junit;
 use maty_syntax::json::ProgramForm;
 use maty_syntax::{Diagnostic, Source};
 
+use crate::cli::conclusion::Conclusion;
 use crate::cli::exit::{Ending, Exit};
-use crate::cli::input::ProgramInput;
+use crate::cli::input::{self, ProgramInput};
 use crate::cli::output::Target;
 use crate::cli::{console, interrupt};
 
@@ -130,10 +131,12 @@ impl Run {
         let junit = self.junit.as_deref().map(Target::new).transpose()?;
         let list = self.known_failures.as_deref();
         let updated = list.filter(|_| self.update_known_failures).map(Target::new).transpose()?;
-        let inputs = Vec::from_iter(list.filter(|_| updated.is_none()));
-        Target::check_distinct(junit.iter().chain(&updated), &inputs, self.json)?;
-        let listed =
-            list.filter(|path| updated.is_none() || path.exists()).map(Source::read).transpose()?;
+        // Any word of the command may be a file of the implementation.
+        let mut inputs: Vec<PathBuf> = self.command.iter().map(PathBuf::from).collect();
+        inputs.extend(list.filter(|_| updated.is_none()).map(Path::to_owned));
+        let mut conclusion = Conclusion::new(junit.iter().chain(&updated), &inputs, self.json)?;
+        let listed = list.filter(|path| updated.is_none() || path.exists());
+        let listed = listed.map(input::read_file).transpose()?;
         let listed = listed.as_ref().map_or("", Source::text);
         let options =
             self.options(listed.lines().filter_map(listed_id).map(str::to_owned).collect());
@@ -144,15 +147,10 @@ impl Run {
             runner::run(&self.command, &options, |case| spinner.set_message(case.id.clone()))?;
         drop(spinner);
 
-        if self.json {
-            console::print_json(&summary)?;
-        } else if !junit.as_ref().is_some_and(Target::is_stdout) {
-            console::print(&summary.to_string())?;
-        }
-        junit.map(|target| target.write(xml(&summary))).transpose()?;
+        conclusion.note(junit.map_or(Ok(()), |target| target.write(xml(&summary))));
         let known = summary.updated(&options.known_failures);
-        updated.map(|target| target.write(relisted(listed, known))).transpose()?;
-        Ok(summary.verdict.into())
+        conclusion.note(updated.map_or(Ok(()), |target| target.write(relisted(listed, known))));
+        conclusion.give(summary.verdict.into(), || &summary, |_| summary.to_string())
     }
 
     fn options(&self, known_failures: BTreeSet<String>) -> Options {

@@ -12,6 +12,7 @@ use maty_reports::text::{self, Detail};
 use maty_syntax::Diagnostic;
 use maty_typing::Loaded;
 
+use crate::cli::conclusion::Conclusion;
 use crate::cli::console;
 use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::RunFlags;
@@ -62,12 +63,12 @@ impl Run {
         job.config.bounds.max_depth.get_or_insert(MAX_STEPS);
         let target = |path: &Option<PathBuf>| path.as_deref().map(Target::new).transpose();
         let files = [target(&self.trace)?, target(&self.html)?];
-        Target::check_distinct(files.iter().flatten(), &job.inputs(), self.json)?;
-        let stdout_is_taken = files.iter().flatten().any(Target::is_stdout);
         let (loaded, seed) = (job.load()?, job.config.seed.unwrap_or(0));
         let start = job.start(self.flags.start.as_deref(), &loaded)?;
+        let inputs = job.inputs(self.flags.start.as_deref());
+        let mut conclusion = Conclusion::new(files.iter().flatten(), &inputs, self.json)?;
         if self.step && job.may_run(&loaded) {
-            return step(&job, &loaded, start, files);
+            return step(&job, &loaded, start, files, conclusion);
         }
         let run = job.may_run(&loaded).then(|| {
             let (options, _spinner) = (job.config.options(), console::spinner("running"));
@@ -75,35 +76,37 @@ impl Run {
             maty_checker::run(&loaded.program, &start, &options, seed)
         });
         if let Some(run) = &run {
-            write(&job, &loaded, &run.trace, &run.violations, files)?;
+            write(&job, &loaded, &run.trace, &run.violations, files, &mut conclusion);
         }
         let detail = if self.all { Detail::All } else { Detail::Folded };
         let shown = |style| match &run {
             Some(run) => text::run(&loaded.program, run, detail, style),
             None => text::refusal(&job.name(), &loaded, style),
         };
-        if self.json {
-            console::print_json(&RunReport::new(&loaded, seed, run.as_ref()))?;
-        } else {
-            console::conclude(shown, stdout_is_taken)?;
-        }
-        Ok(match run {
+        let exit = match &run {
             None => Exit::after(&loaded.errors),
             Some(run) if !run.violations.is_empty() => Exit::Negative,
             Some(run) => run.bound.map_or(Exit::Holds, |_| Exit::Inconclusive),
-        })
+        };
+        conclusion.give(exit, || RunReport::new(&loaded, seed, run.as_ref()), shown)
     }
 }
 
-fn step(job: &Job, loaded: &Loaded, start: State, files: [Option<Target>; 2]) -> Ending {
+fn step(
+    job: &Job,
+    loaded: &Loaded,
+    start: State,
+    files: [Option<Target>; 2],
+    mut conclusion: Conclusion,
+) -> Ending {
     let stepper = Stepper::new(&loaded.program).style(console::style());
     let stepper = stepper.crashes(job.config.crashes.unwrap_or(0));
     match stepper.run(start, io::stdin().lock(), io::stdout().lock()) {
-        Ok(trace) => write(job, loaded, &trace, &[], files)?,
+        Ok(trace) => write(job, loaded, &trace, &[], files, &mut conclusion),
         Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
         Err(error) => return Err(Diagnostic::malformed(format!("cannot go on: {error}"))),
     }
-    Ok(Exit::Holds)
+    Ok(conclusion.end(Exit::Holds))
 }
 
 fn write(
@@ -112,13 +115,16 @@ fn write(
     trace: &Trace,
     violations: &[Violation],
     [events, html]: [Option<Target>; 2],
-) -> Result<(), Diagnostic> {
+    conclusion: &mut Conclusion,
+) {
     if let Some(target) = events {
-        let mut output = target.open()?;
-        let written = log::write(&log::record(&loaded.program, trace), &mut output);
-        output.finish(written)?;
+        conclusion.note(target.open().and_then(|mut output| {
+            let written = log::write(&log::record(&loaded.program, trace), &mut output);
+            output.finish(written)
+        }));
     }
-    html.map_or(Ok(()), |target| {
-        target.write(job.page(&job.name(), loaded, &trace.start).run(trace, violations).render())
-    })
+    if let Some(target) = html {
+        let page = job.page(&job.name(), loaded, &trace.start).run(trace, violations).render();
+        conclusion.note(target.write(page));
+    }
 }

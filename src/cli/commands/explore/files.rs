@@ -34,7 +34,7 @@ pub struct Files {
 
 impl FileFlags {
     /// The files of the flags and the config, once it is known that each can be written.
-    pub fn check(&self, job: &Job, json: bool) -> Result<Files, Diagnostic> {
+    pub fn check(&self, job: &Job) -> Result<Files, Diagnostic> {
         let target = |key, flag: &Option<PathBuf>, path: &Option<PathBuf>| match (
             flag,
             path.as_ref().zip(job.file.as_ref()),
@@ -52,7 +52,6 @@ impl FileFlags {
             dot: target("dot", &self.dot, &keys.dot)?,
             junit: target("junit", &self.junit, &keys.junit)?,
         };
-        Target::check_distinct(files.targets(), &job.inputs(), json)?;
         if job.config.walks > Some(0) && (files.dump.is_some() || files.dot.is_some()) {
             let message = "--walks keeps no graph of states, so it cannot write --dump or --dot";
             return Err(Diagnostic::malformed(message));

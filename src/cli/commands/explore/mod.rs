@@ -10,9 +10,9 @@ use maty_reports::config::{Config, StepsKey};
 use maty_reports::html::Graph;
 use maty_reports::result::ExploreReport;
 use maty_reports::{junit, text};
-use maty_syntax::Diagnostic;
 use maty_typing::Loaded;
 
+use crate::cli::conclusion::Conclusion;
 use crate::cli::console;
 use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::{RunFlags, bound, over, switch};
@@ -116,31 +116,30 @@ impl Explore {
         let mut job = self.input.read()?;
         self.search.apply(&mut job.config);
         self.run.apply(&mut job.config);
-        let mut files = self.files.check(&job, self.json)?;
-        let stdout_is_taken = files.targets().any(|target| target.is_stdout());
+        let mut files = self.files.check(&job)?;
         let loaded = job.load()?;
         let start = job.start(self.run.start.as_deref(), &loaded)?;
-        let searched = job.may_run(&loaded).then(|| search(&job, &loaded, &start, &mut files));
-        let (found, graph) = searched.transpose()?.unzip();
+        let inputs = job.inputs(self.run.start.as_deref());
+        let mut conclusion = Conclusion::new(files.targets(), &inputs, self.json)?;
+        let search = || search(&job, &loaded, &start, &mut files, &mut conclusion);
+        let (found, graph) = job.may_run(&loaded).then(search).unzip();
         if let Some(target) = files.html {
             let (name, graph) = (job.name(), graph.flatten());
             let page = job.page(&name, &loaded, &start);
             let page = found.as_ref().map_or(page, |found| page.exploration(found));
-            target.write(graph.as_ref().map_or(page, |graph| page.graph(graph)).render())?;
+            let page = graph.as_ref().map_or(page, |graph| page.graph(graph));
+            conclusion.note(target.write(page.render()));
         }
         if let Some(target) = files.junit {
-            target.write(junit::exploration(&job.name(), &loaded, found.as_ref()))?;
+            conclusion.note(target.write(junit::exploration(&job.name(), &loaded, found.as_ref())));
         }
         let summary = |style| match &found {
             Some(found) => text::summary(&job.name(), &loaded.program, found, style),
             None => text::refusal(&job.name(), &loaded, style),
         };
-        if self.json {
-            console::print_json(&ExploreReport::new(&loaded, found.as_ref()))?;
-        } else {
-            console::conclude(summary, stdout_is_taken)?;
-        }
-        Ok(found.map_or(Exit::after(&loaded.errors), |found| found.verdict().into()))
+        let exit =
+            found.as_ref().map_or(Exit::after(&loaded.errors), |found| found.verdict().into());
+        conclusion.give(exit, || ExploreReport::new(&loaded, found.as_ref()), summary)
     }
 }
 
@@ -150,14 +149,15 @@ fn search(
     loaded: &Loaded,
     start: &State,
     files: &mut Files,
-) -> Result<(Exploration, Option<Graph>), Diagnostic> {
+    conclusion: &mut Conclusion,
+) -> (Exploration, Option<Graph>) {
     let (program, options) = (&loaded.program, job.config.options());
     on_ctrl_c(&options.interrupt);
     if let Some(walks @ 1..) = job.config.walks {
         let _spinner = console::spinner("following random runs");
-        return Ok((walk(program, start, &options, job.config.seed.unwrap_or(0), walks), None));
+        return (walk(program, start, &options, job.config.seed.unwrap_or(0), walks), None);
     }
-    let mut recorder = Recorder::new(program, &options, files)?;
+    let mut recorder = Recorder::new(program, files, conclusion);
     let found = explore_with(program, start, &options, &mut recorder);
-    Ok((found, recorder.finish()?))
+    (found, recorder.finish(conclusion))
 }

@@ -1,11 +1,9 @@
 //! What watches a search: it streams the graph to files, and shows progress.
 
 use std::io::{self, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{HumanCount, ProgressBar};
-use maty_checker::{Move, Observer, Options, State};
+use maty_checker::{Move, Observer, State};
 use maty_reports::dot;
 use maty_reports::dump::DumpLine;
 use maty_reports::html::Graph;
@@ -13,6 +11,7 @@ use maty_syntax::Diagnostic;
 use maty_syntax::core::Program;
 
 use super::files::Files;
+use crate::cli::conclusion::Conclusion;
 use crate::cli::console;
 use crate::cli::output::{Output, Target};
 
@@ -24,17 +23,17 @@ pub struct Recorder<'a> {
     spinner: ProgressBar,
 }
 
-/// A file, if one was asked for, with the first error in writing it. That error ends the search.
+/// A file, if one was asked for, with the first error in writing it. The search goes on without it.
 struct Stream {
     output: Option<Output>,
     written: io::Result<()>,
-    interrupt: Arc<AtomicBool>,
 }
 
 impl Stream {
-    fn open(target: Option<Target>, options: &Options) -> Result<Self, Diagnostic> {
-        let output = target.map(Target::open).transpose()?;
-        Ok(Self { output, written: Ok(()), interrupt: Arc::clone(&options.interrupt) })
+    fn open(target: Option<Target>, conclusion: &mut Conclusion) -> Self {
+        let opened = target.map(Target::open).transpose();
+        let output = opened.map_err(|error| conclusion.note(Err(error))).unwrap_or_default();
+        Self { output, written: Ok(()) }
     }
 
     fn is_open(&self) -> bool {
@@ -44,7 +43,6 @@ impl Stream {
     fn write(&mut self, write: impl FnOnce(&mut Output) -> io::Result<()>) {
         if let (Some(output), Ok(())) = (&mut self.output, &self.written) {
             self.written = write(output);
-            self.interrupt.fetch_or(self.written.is_err(), Ordering::Relaxed);
         }
     }
 
@@ -54,22 +52,20 @@ impl Stream {
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(
-        program: &'a Program,
-        options: &Options,
-        files: &mut Files,
-    ) -> Result<Self, Diagnostic> {
-        let dump = Stream::open(files.dump.take(), options)?;
-        let mut dot = Stream::open(files.dot.take(), options)?;
+    pub fn new(program: &'a Program, files: &mut Files, conclusion: &mut Conclusion) -> Self {
+        let dump = Stream::open(files.dump.take(), conclusion);
+        let mut dot = Stream::open(files.dot.take(), conclusion);
         dot.write(|out| out.write_all(dot::BEGIN.as_bytes()));
         let graph = files.html.is_some().then(Graph::default);
-        Ok(Self { program, dump, dot, graph, spinner: console::spinner("exploring") })
+        Self { program, dump, dot, graph, spinner: console::spinner("exploring") }
     }
 
     /// Puts the files in place, and gives the graph for the page.
-    pub fn finish(mut self) -> Result<Option<Graph>, Diagnostic> {
+    pub fn finish(mut self, conclusion: &mut Conclusion) -> Option<Graph> {
         self.dot.write(|out| out.write_all(dot::END.as_bytes()));
-        self.dump.finish().and(self.dot.finish()).map(|()| self.graph)
+        conclusion.note(self.dump.finish());
+        conclusion.note(self.dot.finish());
+        self.graph
     }
 }
 

@@ -127,7 +127,7 @@ impl Fuzz {
         bar.finish_and_clear();
         let interrupted = campaign.interrupt.load(std::sync::atomic::Ordering::Relaxed);
         let form = ReportForm::new(&report, report.stopped && interrupted);
-        self.print(&form, || report.text(console::style()))?;
+        let printed = self.print(&form, || report.text(console::style()));
 
         // Times go to standard error, so that the same cases always print the same bytes.
         let seconds = began.elapsed().as_secs_f64();
@@ -139,7 +139,7 @@ impl Fuzz {
             // The verdict stands even if it cannot be saved.
             self.save(finding).unwrap_or_else(|error| console::report(&[error]));
         }
-        Ok(form)
+        printed.map(|()| form)
     }
 
     fn save(&self, finding: &Finding) -> Result<(), Diagnostic> {

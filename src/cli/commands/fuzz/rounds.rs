@@ -5,7 +5,9 @@
 //! is run again here: cases are deterministic, so the report is the same either way.
 
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::sync::atomic::Ordering;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
 use maty_generators::{Campaign, Report, ReportForm};
@@ -13,6 +15,12 @@ use maty_syntax::Diagnostic;
 
 /// The cases of one round, which leave some tens of megabytes of types.
 const ROUND: u64 = 10_000;
+
+/// How often the wait for a round looks for an interrupt.
+const POLL: Duration = Duration::from_millis(10);
+
+/// How long an interrupted round has to report. Ctrl-C reaches it too, but SIGTERM may not.
+const GRACE: Duration = Duration::from_millis(500);
 
 pub(super) fn run(
     campaign: &Campaign,
@@ -57,5 +65,18 @@ fn delegate(round: &Campaign, threads: usize) -> Option<ReportForm> {
         let left = deadline.saturating_duration_since(Instant::now());
         command.args(["--seconds", &left.as_secs_f64().to_string()]);
     }
-    serde_json::from_slice(&command.stderr(Stdio::null()).output().ok()?.stdout).ok()
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+    let stdout = child.stdout.take();
+    let reader = thread::spawn(move || std::io::read_to_string(stdout?).ok());
+    let mut interrupted = None;
+    while !reader.is_finished() {
+        if round.interrupt.load(Ordering::Relaxed)
+            && interrupted.get_or_insert_with(Instant::now).elapsed() > GRACE
+        {
+            _ = child.kill();
+        }
+        thread::sleep(POLL);
+    }
+    _ = child.wait();
+    serde_json::from_str(&reader.join().ok()??).ok()
 }
