@@ -6,6 +6,8 @@ use maty_syntax::FORMAT;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::log::Event;
+
 /// Whether the model explains a log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -61,6 +63,23 @@ pub struct Divergence {
     pub session: Option<String>,
     /// The last events of that session, as a message sequence chart.
     pub chart: Option<String>,
+}
+
+/// A line of a log.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    pub file: &'a str,
+    /// The number of the log among those given.
+    pub log: usize,
+    pub line: usize,
+}
+
+impl Place<'_> {
+    pub fn divergence(self, event: &Event, reason: String, expected: Vec<String>) -> Divergence {
+        let (file, found) = (self.file.into(), event.to_string());
+        let session = event.session().map(str::to_owned);
+        Divergence { file, line: self.line, found, reason, expected, session, chart: None }
+    }
 }
 
 impl Report {

@@ -7,10 +7,9 @@ use maty_syntax::json::data;
 use maty_syntax::{ActorName, Protocol, SessionName};
 use rustc_hash::FxHashSet;
 
-use super::choices::free_actors;
+use super::model::Model;
 use super::script::{Act, Script};
-use super::search::Search;
-use super::world::World;
+use super::world::{Registration, World};
 use crate::log::{Event, with_payload};
 
 /// The most dead ends that are kept, and the most alternatives that a report lists.
@@ -45,17 +44,25 @@ impl Failure {
     }
 }
 
+/// How good a suspect a dead end makes. The fields are compared in order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    explained: usize,
+    is_refusal: bool,
+    /// The event that failed.
+    event: usize,
+}
+
 /// The dead ends at one event that explained the most.
 #[derive(Default)]
 struct DeadEnds {
-    /// The number of events explained, whether it was a refusal, and the event that failed.
-    rank: (usize, bool, usize),
+    rank: Rank,
     worlds: Vec<World>,
 }
 
 impl DeadEnds {
     fn record(&mut self, world: &World, event: usize, is_refusal: bool) {
-        let rank = (world.explained, is_refusal, event);
+        let rank = Rank { explained: world.explained, is_refusal, event };
         if rank > self.rank {
             *self = Self { rank, worlds: Vec::new() };
         }
@@ -88,140 +95,140 @@ impl Suspects {
         self.refused.remove(&event);
     }
 
+    /// The event that is most likely to blame, once some run has failed.
+    pub fn likeliest(&self, script: &Script) -> Option<usize> {
+        let prime = self.prime(script.is_one_log);
+        (!prime.worlds.is_empty()).then_some(prime.rank.event)
+    }
+
     /// The earliest suspect of one log. Several have no common order, so the furthest is taken.
     fn prime(&self, is_one_log: bool) -> &DeadEnds {
         let mut refused = self.refused.values();
-        let prime = if is_one_log { refused.next() } else { refused.max_by_key(|it| it.rank) };
+        let prime = if is_one_log { refused.next() } else { refused.max_by_key(|ends| ends.rank) };
         prime.unwrap_or(&self.furthest)
     }
 }
 
-impl Search<'_> {
-    /// The event that is most likely to blame, once some run has failed.
-    pub fn suspect(&self) -> Option<usize> {
-        let prime = self.suspects.prime(self.script.is_one_log);
-        (!prime.worlds.is_empty()).then_some(prime.rank.2)
-    }
-
-    pub fn failure(&self) -> Failure {
-        // One log is cut shorter and shorter until its last event is the one to report.
-        let Script { entries, is_one_log, .. } = *self.script;
-        let last = self.suspects.refused.get(&(entries.len() - 1)).filter(|_| is_one_log);
-        let DeadEnds { rank: (_, is_refusal, event), ref worlds } =
-            *last.unwrap_or(self.suspects.prime(is_one_log));
-        let act = self.script.acts.get(event).copied();
-        let (mut expected, mut session) = (Vec::new(), None);
-        for world in worlds {
-            let own = act.map(|(_, part)| world.actor(part));
-            let steps: Vec<Step> = match own {
-                None => self.unfinished(world).take(KEPT).collect(),
-                Some(own) => self.steps_of(world, own),
-            };
-            session = session.or(steps.iter().find_map(|step| session_of(&step.effect)));
-            expected.extend(steps.iter().filter_map(|step| self.in_words(world, step)));
-            match own {
-                Some(Some(a)) => expected.extend(self.waits(world, a)),
-                Some(None) => {
-                    expected.extend(free_actors(world).flat_map(|a| self.waits(world, a)))
-                }
-                None => {}
-            }
-        }
-        expected.sort();
-        expected.dedup();
-        expected.truncate(KEPT);
-        let reason = match act {
-            None => "every run of the program that explains the log goes on",
-            Some((Act::Crash, _)) => "no run of the program has an actor that can crash here",
-            Some((Act::Start(_), _)) => {
-                "no run of the program lets this actor start this session here"
-            }
-            Some(_) => NO_RUN,
+/// The failure of a search in which every run has met one of the dead ends in `suspects`.
+pub(super) fn failure(model: &Model, suspects: &Suspects) -> Failure {
+    // One log is cut shorter and shorter until its last event is the one to report.
+    let Script { entries, is_one_log, .. } = *model.script;
+    let last = suspects.refused.get(&(entries.len() - 1)).filter(|_| is_one_log);
+    let DeadEnds { rank: Rank { is_refusal, event, .. }, ref worlds } =
+        *last.unwrap_or(suspects.prime(is_one_log));
+    let act = model.script.acts.get(event).copied();
+    let (mut expected, mut session) = (Vec::new(), None);
+    for world in worlds {
+        let own = act.map(|(_, part)| world.actor(part));
+        let steps: Vec<Step> = match own {
+            None => model.unfinished(world).take(KEPT).collect(),
+            Some(own) => steps_of(model, world, own),
         };
-        let session = session.map(|s| self.script.cast(s).name.into());
-        Failure { event, is_refusal, reason: reason.into(), expected, session }
-    }
-
-    fn steps_of(&self, world: &World, a: Option<ActorName>) -> Vec<Step> {
-        let own = world.config.redexes().map_while(|redex| Some((redex.actor()?, redex)));
-        let own = own.filter(|entry| Some(entry.0) == a);
-        own.flat_map(|(_, redex)| redex.reduce(&self.rules, &world.config)).take(KEPT).collect()
-    }
-
-    /// What an idle actor could do once others have done their part.
-    fn waits(&self, world: &World, a: ActorName) -> Vec<String> {
-        let Some(actor) = world.config.actor(a).filter(|it| it.idle_state().is_some()) else {
-            return Vec::new();
-        };
-        let tokens = actor.callbacks.keys().filter_map(|token| world.registrations.get(token));
-        let starts = tokens.map(|&(p, role, _)| {
-            let protocol = self.protocol_name(world.config.access_points[&p].protocol);
-            format!(
-                "{} starts as {role} of {protocol}, once every role has registered",
-                self.name(world, a)
-            )
-        });
-        let receipts = actor.handlers.keys().filter(|&&it| {
-            let queue = &world.config.queues[&it.session];
-            queue.channels().all(|(_, to)| to != it.role)
-        });
-        let receipts = receipts.map(|it| {
-            format!("{} waits for a message in {}", it.role, self.script.cast(it.session).name)
-        });
-        starts.take(KEPT).chain(receipts.take(KEPT)).collect()
-    }
-
-    fn in_words(&self, world: &World, step: &Step) -> Option<String> {
-        let s = session_of(&step.effect).map_or("", |s| self.script.cast(s).name);
-        let who = step.actor.map(|a| self.name(world, a)).unwrap_or_default();
-        Some(match &step.effect {
-            Effect::Send(it, q, message) => {
-                let message = with_payload(message.label.as_str(), &data(&message.payload));
-                format!("{} sends {message} to {q} in {s}", it.role)
-            }
-            Effect::Receive(it, q, message) => {
-                let message = with_payload(message.label.as_str(), &data(&message.payload));
-                format!("{} receives {message} from {q} in {s}", it.role)
-            }
-            Effect::Cancel(it) | Effect::Cascade(it, _) => {
-                format!("{} is cancelled in {s}", it.role)
-            }
-            Effect::Enter(it) if step.rule == Rule::Start => {
-                format!("{who} starts as {} in {s}", it.role)
-            }
-            Effect::Enter(it) => format!("{who} switches to {} in {s}", it.role),
-            Effect::Establish(p, ..) => {
-                let protocol = world.config.access_points[p].protocol;
-                format!("a session of {} starts", self.protocol_name(protocol))
-            }
-            Effect::Crash(_) => format!("{who} crashes"),
-            Effect::Notify(_) => format!("{who} runs the callback of a monitor"),
-            _ if step.actor.is_some() => format!("{who} goes on running"),
-            _ => return None,
-        })
-    }
-
-    /// What the log calls `a`.
-    fn name(&self, world: &World, a: ActorName) -> String {
-        let first =
-            world.part(a).map(|part| &self.script.entries[self.script.parts[part][0]].event);
-        match first {
-            Some(Event::Start { actor, .. } | Event::Crash { actor }) => actor.to_string(),
-            _ => "a new actor".into(),
+        session = session.or(steps.iter().find_map(|step| session_of(&step.effect)));
+        expected.extend(steps.iter().filter_map(|step| in_words(model, world, step)));
+        match own {
+            Some(Some(a)) => expected.extend(waits(model, world, a)),
+            Some(None) => expected.extend(world.free_actors().flat_map(|a| waits(model, world, a))),
+            None => {}
         }
     }
+    expected.sort();
+    expected.dedup();
+    expected.truncate(KEPT);
+    let reason = match act {
+        None => "every run of the program that explains the log goes on",
+        Some((Act::Crash, _)) => "no run of the program has an actor that can crash here",
+        Some((Act::Start(_), _)) => "no run of the program lets this actor start this session here",
+        Some(_) => NO_RUN,
+    };
+    let session = session.map(|s| model.script.cast(s).name.into());
+    Failure { event, is_refusal, reason: reason.into(), expected, session }
+}
 
-    fn protocol_name(&self, protocol: Protocol) -> &'static str {
-        let named = self.rules.protocols.iter().find(|it| it.1 == protocol);
-        named.map_or("a protocol", |it| it.0.as_str())
+fn steps_of(model: &Model, world: &World, a: Option<ActorName>) -> Vec<Step> {
+    let own = a.into_iter().flat_map(|a| world.config.redexes_of(a.into()));
+    own.flat_map(|redex| redex.reduce(&model.rules, &world.config)).take(KEPT).collect()
+}
+
+/// What an idle actor could do once others have done their part.
+fn waits(model: &Model, world: &World, a: ActorName) -> Vec<String> {
+    let Some(actor) = world.config.actor(a).filter(|actor| actor.idle_state().is_some()) else {
+        return Vec::new();
+    };
+    let tokens = actor.callbacks.keys().filter_map(|token| world.registrations.get(token));
+    let starts = tokens.map(|&Registration { access_point: p, role, .. }| {
+        let protocol = protocol_name(model, world.config.access_points[&p].protocol);
+        format!(
+            "{} starts as {role} of {protocol}, once every role has registered",
+            name(model, world, a)
+        )
+    });
+    let receipts = actor.handlers.keys().filter(|&&endpoint| {
+        let queue = &world.config.queues[&endpoint.session];
+        queue.channels().all(|(_, to)| to != endpoint.role)
+    });
+    let receipts = receipts.map(|endpoint| {
+        format!(
+            "{} waits for a message in {}",
+            endpoint.role,
+            model.script.cast(endpoint.session).name
+        )
+    });
+    starts.take(KEPT).chain(receipts.take(KEPT)).collect()
+}
+
+fn in_words(model: &Model, world: &World, step: &Step) -> Option<String> {
+    let s = session_of(&step.effect).map_or("", |s| model.script.cast(s).name);
+    let who = step.actor.map(|a| name(model, world, a)).unwrap_or_default();
+    Some(match &step.effect {
+        Effect::Send(endpoint, q, message) => {
+            let message = with_payload(message.label.as_str(), &data(&message.payload));
+            format!("{} sends {message} to {q} in {s}", endpoint.role)
+        }
+        Effect::Receive(endpoint, q, message) => {
+            let message = with_payload(message.label.as_str(), &data(&message.payload));
+            format!("{} receives {message} from {q} in {s}", endpoint.role)
+        }
+        Effect::Cancel(endpoint) | Effect::Cascade(endpoint, _) => {
+            format!("{} is cancelled in {s}", endpoint.role)
+        }
+        Effect::Enter(endpoint) if step.rule == Rule::Start => {
+            format!("{who} starts as {} in {s}", endpoint.role)
+        }
+        Effect::Enter(endpoint) => format!("{who} switches to {} in {s}", endpoint.role),
+        Effect::Establish(p, ..) => {
+            let protocol = world.config.access_points[p].protocol;
+            format!("a session of {} starts", protocol_name(model, protocol))
+        }
+        Effect::Crash(_) => format!("{who} crashes"),
+        Effect::Notify(_) => format!("{who} runs the callback of a monitor"),
+        _ if step.actor.is_some() => format!("{who} goes on running"),
+        _ => return None,
+    })
+}
+
+/// What the log calls `a`.
+fn name(model: &Model, world: &World, a: ActorName) -> String {
+    let first =
+        world.part(a).map(|part| &model.script.entries[model.script.parts[part.0][0]].event);
+    match first {
+        Some(Event::Start { actor, .. } | Event::Crash { actor }) => actor.to_string(),
+        _ => "a new actor".into(),
     }
+}
+
+fn protocol_name(model: &Model, protocol: Protocol) -> &'static str {
+    let named = model.rules.protocols.iter().find(|named| named.1 == protocol);
+    named.map_or("a protocol", |(name, _)| name.as_str())
 }
 
 /// The session, already established, in which an effect happens.
 fn session_of(effect: &Effect) -> Option<SessionName> {
     match effect {
-        Effect::Send(it, ..) | Effect::Receive(it, ..) | Effect::Cascade(it, _) => Some(it.session),
-        Effect::Cancel(it) | Effect::Enter(it) => Some(it.session),
+        Effect::Send(endpoint, ..)
+        | Effect::Receive(endpoint, ..)
+        | Effect::Cascade(endpoint, _) => Some(endpoint.session),
+        Effect::Cancel(endpoint) | Effect::Enter(endpoint) => Some(endpoint.session),
         _ => None,
     }
 }

@@ -4,13 +4,15 @@
 //! what keeps the search linear for a server with many clients. Otherwise every move is tried.
 
 use maty_semantics::{Actor, Redex, Zapper};
+use maty_syntax::core::TermKind;
 use maty_syntax::{ActorName, Role, SessionName, Token};
 use rustc_hash::FxHashSet;
 
-use super::reach::Code;
+use super::model::Model;
+use super::offer::offer;
+use super::reach::{Code, Reach};
 use super::script::{Act, Player};
-use super::search::Search;
-use super::world::{Casting, Move, World};
+use super::world::{Casting, Move, Registration, World};
 
 /// How far the listing of every move has got. Events are listed in the order of the log.
 #[derive(Clone, Copy)]
@@ -20,11 +22,26 @@ pub(super) enum Stage {
     EventsFrom(usize),
 }
 
-impl Search<'_> {
+/// Lists the moves to try.
+pub(super) struct Chooser<'a> {
+    model: &'a Model<'a>,
+    /// Finds what keeps a world from being settled: a `spawn` or a `monitor`.
+    unsettling: Reach<'a>,
+    /// The actor in which that was last found, which is the first to be looked at again.
+    last_unsettling: Option<ActorName>,
+}
+
+impl<'a> Chooser<'a> {
+    pub fn new(model: &'a Model<'a>) -> Self {
+        let unsettles =
+            |term: &TermKind| matches!(term, TermKind::Spawn(..) | TermKind::Monitor(..));
+        Self { model, unsettling: Reach::new(model.program, unsettles), last_unsettling: None }
+    }
+
     /// Some moves of which any run from `world` that explains the log could as well make one first.
     pub fn few_moves(&mut self, world: &mut World) -> Option<Vec<Move>> {
         if let Some(&a) = world.agenda.choosing.get_min() {
-            return Some(self.offer(world, a, false).moves);
+            return Some(offer(self.model, world, a, false).moves);
         }
         if let Some((s, picked)) = &world.matching {
             return Some(self.next_for_match(world, *s, picked));
@@ -32,19 +49,19 @@ impl Search<'_> {
         if let Some(&s) = world.agenda.ready.clone().iter().find(|&&s| self.is_due(world, s)) {
             return Some(vec![Move::Match(s)]);
         }
-        world.agenda.dormant.get_min().map(|&a| self.offer(world, a, false).moves)
+        world.agenda.dormant.get_min().map(|&a| offer(self.model, world, a, false).moves)
     }
 
     /// Whether no player of `s` can gain a token, or do anything else, before `s` is established.
     fn is_due(&mut self, world: &mut World, s: SessionName) -> bool {
-        let cast = self.script.cast(s);
+        let cast = self.model.script.cast(s);
         cast.is_full()
             && cast.players.iter().all(|player| match world.actor(player.part) {
                 None => self.is_settled(world),
                 Some(a) => world.config.actor(a).is_some_and(|actor| {
                     actor.idle_state().is_some()
                         && actor.monitors.is_empty()
-                        && self.reduce(&world.config, &Redex::Request(a)).is_empty()
+                        && self.model.reduce(&world.config, &Redex::Request(a)).is_empty()
                 }),
             })
     }
@@ -60,8 +77,11 @@ impl Search<'_> {
         let mut unsettles = |actor: &Actor| !actor.monitors.is_empty() || reach.finds_in(actor);
         self.last_unsettling =
             suspects.into_iter().find(|&a| config.actor(a).is_some_and(&mut unsettles));
-        let mut payloads =
-            config.queues.values().flat_map(|it| it.messages()).map(|it| &it.2.payload);
+        let mut payloads = config
+            .queues
+            .values()
+            .flat_map(|queue| queue.messages())
+            .map(|(.., sent)| &sent.payload);
         world.is_settled = self.last_unsettling.is_none()
             && !payloads.any(|payload| reach.finds(Code::Value(payload.clone())));
         world.is_settled
@@ -69,39 +89,44 @@ impl Search<'_> {
 
     /// The ways to cast the next player of `s`, or else to pick the next token.
     fn next_for_match(&self, world: &World, s: SessionName, picked: &[(Role, Token)]) -> Vec<Move> {
-        let cast = self.script.cast(s);
+        let cast = self.model.script.cast(s);
         if let Some(&Player { role, part, .. }) =
             cast.players.iter().find(|player| world.actor(player.part).is_none())
         {
             let can_play = |actor: &Actor| {
                 actor.idle_state().is_none()
-                    || self.tokens(world, actor, s.at(role)).next().is_some()
+                    || world.tokens(self.model.script, actor, s.at(role)).next().is_some()
             };
-            let able = free_actors(world).filter(|&a| world.config.actor(a).is_some_and(can_play));
+            let able = world.free_actors().filter(|&a| world.config.actor(a).is_some_and(can_play));
             return able.map(|a| Move::Cast(part, a)).collect();
         }
-        let ap = picked.first().and_then(|it| world.registrations.get(&it.1)).map(|it| it.0);
+        let ap = picked.first().map(|(_, token)| world.registrations[token].access_point);
         let tokens: Vec<Token> = match cast.players.get(picked.len()) {
             Some(player) => {
                 let actor = world.actor(player.part).and_then(|a| world.config.actor(a));
-                actor.into_iter().flat_map(|it| self.tokens(world, it, s.at(player.role))).collect()
+                actor
+                    .into_iter()
+                    .flat_map(|actor| world.tokens(self.model.script, actor, s.at(player.role)))
+                    .collect()
             }
             None => {
-                let is_open = |role: &&Role| picked.iter().all(|it| it.0 != **role);
+                let is_open = |role: &&Role| picked.iter().all(|(taken, _)| taken != *role);
                 let role = cast.protocol.roles().iter().find(is_open);
                 let all = ap.into_iter().flat_map(|p| &world.config.access_points[&p].tokens);
-                let all = all.filter(|it| Some(&it.0) == role).map(|it| it.1);
+                let all = all.filter(|(own, _)| Some(own) == role).map(|&(_, token)| token);
                 // E-Init would start the role at once, which the rest of a part would have to show.
-                let is_quiet =
-                    |a| !self.options.atomic_start || world.rest_of(self.script, a).is_empty();
-                all.filter(|token| is_quiet(world.registrations[token].2)).collect()
+                let is_quiet = |a| {
+                    !self.model.options.atomic_start
+                        || world.rest_of(self.model.script, a).is_empty()
+                };
+                all.filter(|token| is_quiet(world.registrations[token].actor)).collect()
             }
         };
         let mut seen = FxHashSet::default();
         let pick = |token: Token| {
-            let (p, role, a) = world.registrations[&token];
+            let Registration { access_point: p, role, actor: a } = world.registrations[&token];
             // An actor that has already been picked from is no longer like the rest of its class.
-            let is_used = picked.iter().any(|it| world.registrations[&it.1].2 == a);
+            let is_used = picked.iter().any(|(_, other)| world.registrations[other].actor == a);
             let owner = match world.standings[&a].casting {
                 Casting::Free(class) if !is_used => Ok(class),
                 _ => Err(a),
@@ -113,7 +138,7 @@ impl Search<'_> {
     }
 
     /// The next few of all the moves from `world`, and the stage that follows.
-    pub fn more_moves(&mut self, world: &World, stage: Stage) -> Option<(Vec<Move>, Stage)> {
+    pub fn more_moves(&self, world: &World, stage: Stage) -> Option<(Vec<Move>, Stage)> {
         let heads = &world.agenda.heads;
         Some(match stage {
             Stage::FirstEvent => match heads.get_min() {
@@ -122,7 +147,8 @@ impl Search<'_> {
             },
             Stage::Unlogged(next) => {
                 let restless = world.agenda.restless.iter();
-                let moves = restless.flat_map(|&a| self.offer(world, a, false).moves).collect();
+                let moves =
+                    restless.flat_map(|&a| offer(self.model, world, a, false).moves).collect();
                 (moves, Stage::EventsFrom(next))
             }
             Stage::EventsFrom(from) => {
@@ -133,34 +159,35 @@ impl Search<'_> {
     }
 
     /// The moves of the part whose next event is `event`.
-    fn moves_for(&mut self, world: &World, event: usize) -> Vec<Move> {
-        self.steps += 1;
-        let ((act, part), mut moves) = (self.script.acts[event], Vec::new());
+    fn moves_for(&self, world: &World, event: usize) -> Vec<Move> {
+        self.model.spend(1);
+        let ((act, part), mut moves) = (self.model.script.acts[event], Vec::new());
         match (act, world.actor(part)) {
-            (Act::Start(it), _) if !world.is_established(it.session) => {
-                let mut starts = self.script.cast(it.session).players.iter().map(|it| it.start);
+            (Act::Start(endpoint), _) if !world.is_established(endpoint.session) => {
+                let mut starts = self
+                    .model
+                    .script
+                    .cast(endpoint.session)
+                    .players
+                    .iter()
+                    .map(|player| player.start);
                 let is_first =
                     starts.find(|start| world.agenda.heads.contains(start)) == Some(event);
-                let is_able =
-                    !self.options.atomic_start || world.agenda.ready.contains(&it.session);
-                moves.extend((is_first && is_able).then_some(Move::Match(it.session)));
+                let is_able = !self.model.options.atomic_start
+                    || world.agenda.ready.contains(&endpoint.session);
+                moves.extend((is_first && is_able).then_some(Move::Match(endpoint.session)));
             }
-            (Act::Crash, None) if world.stray(self.script) == Some(part) => {
-                moves.extend(free_actors(world).map(|a| Move::Cast(part, a)));
+            (Act::Crash, None) if world.stray(self.model.script) == Some(part) => {
+                moves.extend(world.free_actors().map(|a| Move::Cast(part, a)));
             }
-            (Act::Cancel(it), None) if world.config.is_zapped(Zapper::Endpoint(it)) => {
+            (Act::Cancel(endpoint), None) if world.config.is_zapped(Zapper::Endpoint(endpoint)) => {
                 moves.push(Move::Note(part));
             }
             _ => {}
         }
-        moves.extend(world.actor(part).into_iter().flat_map(|a| self.offer(world, a, false).moves));
+        moves.extend(
+            world.actor(part).into_iter().flat_map(|a| offer(self.model, world, a, false).moves),
+        );
         moves
     }
-}
-
-/// One actor of each class that has no part.
-pub(super) fn free_actors(world: &World) -> impl Iterator<Item = ActorName> {
-    let free = &world.agenda.free;
-    let next = |&&(class, _): &&(usize, ActorName)| free.get_next(&(class + 1, ActorName(0)));
-    std::iter::successors(free.get_min(), next).map(|entry| entry.1)
 }

@@ -1,13 +1,51 @@
 //! Searching for a run of a program that explains a log.
 //!
 //! The log is first followed through its protocols, which finds most divergences in linear time
-//! and puts the events in one order. The [`script`] splits them by actor. The [`search`] then looks
-//! for a run, by the real rules, in which each actor does what its part says. It takes at once every
-//! step that no run could do without, and branches only on what is left.
+//! and puts the events in one order. The search then looks for a run, by the real rules, in which
+//! each actor does what the log says of it. It takes at once every step that no run could do without,
+//! and branches only on what is left.
+//!
+//! Each file uses only those above it.
+//!
+//! | File | Answers |
+//! | --- | --- |
+//! | [`script`] | What does the log say that each actor does? |
+//! | [`world`] | Where has a run got to? |
+//! | [`model`] | Which steps do the rules allow, and how many more may be tried? |
+//! | [`reach`] | Could this code ever spawn or monitor? |
+//! | [`offer`] | What can one actor do that agrees with the log? |
+//! | [`blame`] | Which event is at fault if every run fails? |
+//! | [`moves`] | What follows from one move? |
+//! | [`choices`] | Which moves must be tried when none is forced? |
+//! | [`search`] | Does some run explain the log? |
+//!
+//! # Vocabulary
+//!
+//! The log is a play, and the search finds actors of the model to perform it.
+//!
+//! | Word | Meaning |
+//! | --- | --- |
+//! | *event* | A line of the log, known by its position. As something for the model to do, an *act* |
+//! | *part* | The events of one actor of the log, in order. The *script* is all the parts |
+//! | *cast* | The *players* of a session: which part has each role. *To cast* an actor of the model is to give it a part |
+//! | *stray* | A part that is only a `crash` |
+//! | *explained* | An event that a step of the run has matched. A part's *head* is its first event that is not |
+//! | *world* | A configuration, with each actor's *standing* towards the log and how much is explained |
+//! | *free* | An actor that has no part yet. Free actors that differ only by name form a *class*, of which one is tried |
+//! | *move* | A step of the rules, or a decision of the search, such as to cast an actor |
+//! | *offer* | The moves of one actor. It is *final* if waiting could not add to it. The one move of a final offer is *forced* |
+//! | *settled* | A world in which no actor can ever spawn or monitor again, so every candidate for a part is there |
+//! | *dead end* | A world that leads to no explanation. It is a *refusal* if an actor's final offer is empty |
+//!
+//! For example, a server and two like clients have spawned and registered, all by forced moves. The
+//! log begins with `c7` and `srv` starting session `x`. The search decides that `x` is next, and casts
+//! `c7`: the clients are one class, so there is one way. It casts `srv`, picks a token of each, and
+//! E-Match fires. Each `start`, `send` and `recv` of `x` is then forced.
 
 mod blame;
 mod choices;
-mod effects;
+mod model;
+mod moves;
 mod offer;
 mod reach;
 mod script;
@@ -17,10 +55,12 @@ mod world;
 use maty_syntax::core::Program;
 use maty_syntax::{Diagnostic, Extension};
 
-use super::protocol::{Monitor, Place, follow};
-use super::{Options, Report};
+use super::options::Options;
+use super::protocol::{Monitor, follow};
+use super::report::{Place, Report};
 use crate::log::{Event, Log};
 use blame::Failure;
+use model::Model;
 use script::{Entry, Script};
 use search::{Answer, Search};
 
@@ -43,7 +83,7 @@ pub fn against_program(
         })?;
     let off_protocol = report.divergence.take();
     let search = |length: usize| {
-        Search::new(program, &Script::new(program, &entries[..length]), options).run()
+        Search::new(&Model::new(program, &Script::new(program, &entries[..length]), options)).run()
     };
     let (failure, bound) = match search(entries.len()) {
         Answer::Explained => return Ok(report.with(off_protocol, None)),
@@ -82,7 +122,7 @@ fn narrow(
     for round in 0.. {
         let guesses = [failure.event + 1, failure.event].into_iter().filter(|_| round < GUESSES);
         let mut probes = guesses.chain([explained.midpoint(failed)]);
-        let Some(probe) = probes.find(|&it| explained < it && it < failed) else { break };
+        let Some(probe) = probes.find(|&probe| explained < probe && probe < failed) else { break };
         match search(probe) {
             Answer::Explained => explained = probe,
             Answer::Failed(earlier) => (failure, failed) = (earlier, probe),

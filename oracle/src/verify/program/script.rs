@@ -26,16 +26,20 @@ pub(super) enum Act<'a> {
     Crash,
 }
 
+/// The number of a part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Part(pub usize);
+
 /// Events, parts and sessions are known by their places in these lists.
 pub(super) struct Script<'a> {
     pub entries: &'a [Entry],
     /// Each event but `quiescent`, with the part that it is in.
-    pub acts: Vec<(Act<'a>, usize)>,
+    pub acts: Vec<(Act<'a>, Part)>,
     /// The events of each actor. The `cancel` of a role that never started is a part by itself.
     pub parts: Vec<Vec<usize>>,
     pub casts: Vec<Cast<'a>>,
     /// The parts of the actors that crash without ever starting, which are interchangeable.
-    pub strays: Vec<usize>,
+    pub strays: Vec<Part>,
     /// Whether some role of some session never starts.
     pub has_unstarted: bool,
     pub quiescent: bool,
@@ -54,7 +58,7 @@ pub(super) struct Cast<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Player {
     pub role: Role,
-    pub part: usize,
+    pub part: Part,
     /// Its `start` event.
     pub start: usize,
 }
@@ -73,15 +77,17 @@ impl<'a> Script<'a> {
     pub fn new(program: &Program, entries: &'a [Entry]) -> Self {
         let quiescent = entries.last().is_some_and(|entry| entry.event == Event::Quiescent);
         let (mut acts, mut parts, mut casts) = (Vec::new(), Vec::new(), Vec::<Cast>::new());
-        let mut actors: FxHashMap<&str, usize> = FxHashMap::default();
+        let mut actors: FxHashMap<&str, Part> = FxHashMap::default();
         for (at, Entry { event, serial, .. }) in entries.iter().enumerate() {
             let s = serial.unwrap_or_default();
             let endpoint = |role: &str| SessionName(s as u32).at(Role::new(role));
             let part_of = |role: &str| casts[s].player(Role::new(role)).map(|player| player.part);
+            let new_part = Part(parts.len());
             let (act, part) = match event {
                 Event::Start { session, protocol, role, actor } => {
-                    let part = *actors.entry(actor).or_insert(parts.len());
-                    let named = program.protocols.iter().find(|it| it.0.as_str() == protocol);
+                    let part = *actors.entry(actor).or_insert(new_part);
+                    let named =
+                        program.protocols.iter().find(|(name, _)| name.as_str() == protocol);
                     if let Some(&(_, protocol)) = named.filter(|_| s == casts.len()) {
                         let players = Vec::new();
                         casts.push(Cast { name: session, protocol, players, has_cancel: false });
@@ -103,19 +109,19 @@ impl<'a> Script<'a> {
                     (Act::Cancel(endpoint(role)), part)
                 }
                 Event::Crash { actor } => {
-                    (Act::Crash, Some(*actors.entry(actor).or_insert(parts.len())))
+                    (Act::Crash, Some(*actors.entry(actor).or_insert(new_part)))
                 }
                 Event::Quiescent => break,
             };
-            let part = part.unwrap_or(parts.len());
-            if part == parts.len() {
+            let part = part.unwrap_or(new_part);
+            if part == new_part {
                 parts.push(Vec::new());
             }
-            parts[part].push(at);
+            parts[part.0].push(at);
             acts.push((act, part));
         }
-        let is_stray = |&part: &usize| matches!(acts[parts[part][0]].0, Act::Crash);
-        let strays = (0..parts.len()).filter(is_stray).collect();
+        let is_stray = |part: &Part| matches!(acts[parts[part.0][0]].0, Act::Crash);
+        let strays = (0..parts.len()).map(Part).filter(is_stray).collect();
         let has_unstarted = !casts.iter().all(Cast::is_full);
         let is_one_log = entries.iter().all(|entry| entry.log == entries[0].log);
         Self { entries, acts, parts, casts, strays, has_unstarted, quiescent, is_one_log }

@@ -1,27 +1,26 @@
 //! A point of the search: a configuration, and how much of the script it has explained.
 
 use imbl::{OrdMap, OrdSet, Vector};
-use maty_semantics::{Configuration, Step};
+use maty_semantics::{Actor, Configuration, Step};
 use maty_syntax::core::Program;
-use maty_syntax::{ActorName, ApName, Role, SessionName, Token, fingerprint, mix};
+use maty_syntax::{ActorName, ApName, Endpoint, Role, SessionName, Token, fingerprint, mix};
 
-use super::script::{Act, Script};
+use super::script::{Act, Part, Script};
 
 /// A point of the search. Cloning takes constant time.
 #[derive(Clone)]
 pub(super) struct World {
     pub config: Configuration,
-    /// For each part: how many of its events are explained, and the actor that plays it.
-    parts: Vector<(usize, Option<ActorName>)>,
+    parts: Vector<Progress>,
     pub standings: OrdMap<ActorName, Standing>,
-    /// Where each live token is registered, and by whom.
-    pub registrations: OrdMap<Token, (ApName, Role, ActorName)>,
+    pub registrations: OrdMap<Token, Registration>,
     /// The session that is established next, with the tokens that have been picked for it.
     pub matching: Option<(SessionName, Vec<(Role, Token)>)>,
+    /// How many events are explained.
     pub explained: usize,
     /// The number of choices since an event was last explained.
     pub stalled: usize,
-    /// The last actor to flip, and how many times in a row it has.
+    /// The last actor whose thread chose, as at a `flip`, and how many times in a row it has.
     pub flipping: Option<(ActorName, usize)>,
     /// A hash of the actors and the explained events, kept up to date as they change.
     pub digest: u64,
@@ -29,6 +28,25 @@ pub(super) struct World {
     pub is_settled: bool,
     pub agenda: Agenda,
 }
+
+/// How far one part has got.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Progress {
+    explained: usize,
+    actor: Option<ActorName>,
+}
+
+/// Where a live token is registered, and by whom.
+#[derive(Clone, Copy)]
+pub(super) struct Registration {
+    pub access_point: ApName,
+    pub role: Role,
+    pub actor: ActorName,
+}
+
+/// The number of a class of free actors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Class(pub usize);
 
 /// What the search knows of a live actor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,8 +69,8 @@ pub(super) enum Casting {
     #[default]
     New,
     /// It has no part yet, and any actor of this class would do as well.
-    Free(usize),
-    Plays(usize),
+    Free(Class),
+    Plays(Part),
     /// It has started a role that the log does not show, so it can have no part.
     Unseen,
 }
@@ -65,7 +83,7 @@ pub(super) struct Agenda {
     /// The sessions, not yet established, whose `start` is the next event of every player.
     pub ready: OrdSet<SessionName>,
     /// The actors without a part, by class.
-    pub free: OrdSet<(usize, ActorName)>,
+    pub free: OrdSet<(Class, ActorName)>,
     /// The actors that have a next event and must make a choice, which nothing else can widen.
     pub choosing: OrdSet<ActorName>,
     /// The same, but with no next event. Their choice is put off, as it may never matter.
@@ -81,13 +99,13 @@ pub(super) enum Move {
     /// Leaves a thread where it is for good.
     Halt(ActorName),
     /// Gives a part to an actor.
-    Cast(usize, ActorName),
+    Cast(Part, ActorName),
     /// Decides that this session is established next.
     Match(SessionName),
     /// Picks the token of a role for that session.
     Pick(Role, Token),
     /// Explains a part that only notes the cancellation of a role that never started.
-    Note(usize),
+    Note(Part),
 }
 
 impl World {
@@ -96,7 +114,7 @@ impl World {
         let mut world = Self {
             standings: config.actors.keys().map(|&a| (a, Standing::default())).collect(),
             config,
-            parts: script.parts.iter().map(|_| (0, None)).collect(),
+            parts: script.parts.iter().map(|_| Progress::default()).collect(),
             registrations: OrdMap::new(),
             matching: None,
             explained: 0,
@@ -106,24 +124,24 @@ impl World {
             is_settled: false,
             agenda: Agenda::default(),
         };
-        (0..script.parts.len()).for_each(|part| world.arrive(script, part));
+        (0..script.parts.len()).for_each(|part| world.arrive(script, Part(part)));
         world
     }
 
     /// The actor that plays `part`.
-    pub fn actor(&self, part: usize) -> Option<ActorName> {
-        self.parts[part].1
+    pub fn actor(&self, part: Part) -> Option<ActorName> {
+        self.parts[part.0].actor
     }
 
     /// The part that `a` plays.
-    pub fn part(&self, a: ActorName) -> Option<usize> {
+    pub fn part(&self, a: ActorName) -> Option<Part> {
         let Casting::Plays(part) = self.standings.get(&a)?.casting else { return None };
         Some(part)
     }
 
     /// The events of `part` that are yet to be explained.
-    pub fn rest<'a>(&self, script: &'a Script, part: usize) -> &'a [usize] {
-        &script.parts[part][self.parts[part].0..]
+    pub fn rest<'a>(&self, script: &'a Script, part: Part) -> &'a [usize] {
+        &script.parts[part.0][self.parts[part.0].explained..]
     }
 
     /// The events that `a` has yet to explain.
@@ -132,9 +150,33 @@ impl World {
     }
 
     /// The first part of an actor that crashes without starting, among those that nobody plays.
-    pub fn stray(&self, script: &Script) -> Option<usize> {
+    pub fn stray(&self, script: &Script) -> Option<Part> {
         let taken = script.strays.partition_point(|&part| self.actor(part).is_some());
         script.strays.get(taken).copied()
+    }
+
+    /// One free actor of each class.
+    pub fn free_actors(&self) -> impl Iterator<Item = ActorName> {
+        let free = &self.agenda.free;
+        let next =
+            |(class, _): &&(Class, ActorName)| free.get_next(&(Class(class.0 + 1), ActorName(0)));
+        std::iter::successors(free.get_min(), next).map(|&(_, a)| a)
+    }
+
+    /// The tokens of `actor` with which it could start as `endpoint`.
+    pub fn tokens<'w>(
+        &'w self,
+        script: &Script,
+        actor: &'w Actor,
+        Endpoint { session, role }: Endpoint,
+    ) -> impl Iterator<Item = Token> + use<'w> {
+        let protocol = script.cast(session).protocol;
+        let fits = move |registered: &Registration| {
+            registered.role == role
+                && self.config.access_points[&registered.access_point].protocol == protocol
+        };
+        let tokens = actor.callbacks.keys().copied();
+        tokens.filter(move |token| self.registrations.get(token).is_some_and(fits))
     }
 
     pub fn is_established(&self, s: SessionName) -> bool {
@@ -149,22 +191,22 @@ impl World {
         }
         match casting {
             Casting::Free(class) => _ = self.agenda.free.insert((class, a)),
-            Casting::Plays(part) => self.parts[part].1 = Some(a),
+            Casting::Plays(part) => self.parts[part.0].actor = Some(a),
             Casting::New | Casting::Unseen => {}
         }
     }
 
     /// Marks the next event of `part` as explained.
-    pub fn advance(&mut self, script: &Script, part: usize) {
+    pub fn advance(&mut self, script: &Script, part: Part) {
         let event = self.rest(script, part)[0];
         self.agenda.heads.remove(&event);
-        self.parts[part].0 += 1;
+        self.parts[part.0].explained += 1;
         (self.explained, self.stalled, self.flipping) = (self.explained + 1, 0, None);
         self.digest ^= mix(event as u64);
         self.arrive(script, part);
     }
 
-    fn arrive(&mut self, script: &Script, part: usize) {
+    fn arrive(&mut self, script: &Script, part: Part) {
         let Some(&event) = self.rest(script, part).first() else { return };
         self.agenda.heads.insert(event);
         if let Act::Start(endpoint) = script.acts[event].0

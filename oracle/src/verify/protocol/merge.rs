@@ -9,30 +9,14 @@ use std::collections::VecDeque;
 use maty_syntax::Diagnostic;
 use rustc_hash::FxHashMap;
 
-use super::Monitor;
+use super::explain::{explain, unfinished};
 use super::fault::Fault;
+use super::monitor::Monitor;
 use crate::log::{Event, Log, Message};
-use crate::verify::{Divergence, Report};
+use crate::verify::report::{Divergence, Place, Report};
 
 /// A log with this many messages queued lets the others catch up, which keeps memory flat.
 const FAR_AHEAD: usize = 256;
-
-/// A line of a log.
-#[derive(Clone, Copy)]
-pub(in crate::verify) struct Place<'a> {
-    pub file: &'a str,
-    /// The number of the log among those given.
-    pub log: usize,
-    pub line: usize,
-}
-
-impl Place<'_> {
-    pub fn divergence(self, event: &Event, reason: String, expected: Vec<String>) -> Divergence {
-        let (file, found) = (self.file.into(), event.to_string());
-        let session = event.session().map(str::to_owned);
-        Divergence { file, line: self.line, found, reason, expected, session, chart: None }
-    }
-}
 
 /// Feeds `logs` to `monitor`, up to the first divergence. `accepted` sees each event that follows
 /// its protocol, with the serial number of its session; `quiescent` comes last, and once.
@@ -65,7 +49,7 @@ pub(in crate::verify) fn follow(
     if let Some((log, line)) = merge.claim.filter(|_| divergence.is_none() || merge.logs.len() == 1)
     {
         let place = Place { file: merge.logs[log].name(), log, line };
-        match merge.monitor.unfinished(place) {
+        match unfinished(&merge.monitor, place) {
             Some(unfinished) => divergence = Some(unfinished),
             None => {
                 merge.events += 1;
@@ -120,7 +104,7 @@ impl Merge<'_, '_> {
                     self.faults[log] = Some(fault);
                     return Ok(None);
                 }
-                Err(fault) => return Ok(Some(self.monitor.explain(&fault, &event, place))),
+                Err(fault) => return Ok(Some(explain(&self.monitor, &fault, &event, place))),
             },
         }
         let far = self.monitor.unread.get(log).is_some_and(|&unread| unread > FAR_AHEAD);
@@ -135,7 +119,7 @@ impl Merge<'_, '_> {
         while own.advance()? {
             if let Some(event) = own.event()?.filter(|event| *event != Event::Quiescent) {
                 let place = Place { file: own.name(), log, line: own.line() };
-                return Ok(Some(self.monitor.explain(&Fault::AfterQuiescent, &event, place)));
+                return Ok(Some(explain(&self.monitor, &Fault::AfterQuiescent, &event, place)));
             }
         }
         Ok(None)
@@ -164,6 +148,6 @@ impl Merge<'_, '_> {
             stuck.push((rank, fault, event, Place { file: own.name(), log, line: own.line() }));
         }
         let first = stuck.into_iter().min_by_key(|entry| entry.0);
-        Ok(first.map(|(_, fault, event, place)| self.monitor.explain(fault, &event, place)))
+        Ok(first.map(|(_, fault, event, place)| explain(&self.monitor, fault, &event, place)))
     }
 }

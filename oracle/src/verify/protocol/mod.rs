@@ -1,5 +1,9 @@
 //! Following a log through the transition system of its protocols, as it is read.
+//!
+//! Each file uses only those before it: [`fault`], [`table`], [`session`], [`monitor`], [`explain`]
+//! and [`merge`].
 
+mod explain;
 mod fault;
 mod merge;
 mod monitor;
@@ -8,10 +12,11 @@ mod table;
 
 use maty_syntax::{Diagnostic, Protocol, Symbol};
 
-pub(super) use merge::{Place, follow};
+pub(super) use merge::follow;
 pub(super) use monitor::Monitor;
 
-use super::{Options, Report};
+use super::options::Options;
+use super::report::Report;
 use crate::log::Log;
 
 /// Checks that every session in `logs` follows the transition system of the protocol that it

@@ -10,7 +10,7 @@ use super::fault::Fault;
 use super::session::{Cause, Session};
 use super::table::Table;
 use crate::log::Event;
-use crate::verify::Options;
+use crate::verify::options::Options;
 
 /// How many finished sessions are remembered, and how many crashed actors.
 const REMEMBERED: usize = 1024;

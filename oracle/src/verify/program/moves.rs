@@ -4,18 +4,29 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use maty_semantics::{Actor, Configuration, Effect, Redex, Step, Thread};
-use maty_syntax::core::Value;
+use maty_syntax::core::{TermKind, Value};
 use maty_syntax::{ActorName, ApName, Role, SessionName, Token, fingerprint};
+use rustc_hash::FxHashMap;
 
-use super::offer::Offer;
-use super::search::Search;
-use super::world::{Casting, Move, Standing, World};
+use super::blame::Suspects;
+use super::model::Model;
+use super::offer::{Offer, offer};
+use super::reach::{Code, Reach};
+use super::script::Part;
+use super::world::{Casting, Class, Move, Registration, Standing, World};
 
 /// The largest computation that a thread is run with, in nodes and string bytes.
 const MAX_SIZE: u32 = 1 << 26;
 
-/// What an actor without a part is, apart from its own name and the names of its tokens.
-pub(super) type Class = (Actor, Vec<(ApName, Role, Value)>, Option<ActorName>);
+/// What a free actor is, apart from its own name and the names of its tokens.
+#[derive(PartialEq, Eq, Hash)]
+struct Likeness {
+    /// The actor without its callbacks.
+    actor: Actor,
+    registered: Vec<(ApName, Role, Value)>,
+    /// Its name, if no other can stand for it.
+    alone: Option<ActorName>,
+}
 
 /// The work that a move leaves.
 #[derive(Default)]
@@ -33,7 +44,24 @@ impl Wake {
     }
 }
 
-impl Search<'_> {
+/// Makes moves, and keeps what they show.
+pub(super) struct Mover<'a> {
+    model: &'a Model<'a>,
+    has_monitors: bool,
+    classes: FxHashMap<Likeness, Class>,
+    pub suspects: Suspects,
+    /// Why some run was not followed to its end.
+    pub cut: Option<String>,
+}
+
+impl<'a> Mover<'a> {
+    pub fn new(model: &'a Model<'a>) -> Self {
+        let mut monitors = Reach::new(model.program, |term| matches!(term, TermKind::Monitor(..)));
+        let has_monitors = monitors.finds(Code::Term(model.program.main.clone()));
+        let (classes, suspects) = Default::default();
+        Self { model, has_monitors, classes, suspects, cut: None }
+    }
+
     /// The world after `first`, or at the start, and every forced move; unless it is a dead end.
     pub fn after(&mut self, mut world: World, first: Option<Move>) -> Option<World> {
         let mut wake = Wake::default();
@@ -41,7 +69,7 @@ impl Search<'_> {
             Some(first) => self.make(&mut world, first, &mut wake),
             None => wake.actors.extend(world.config.actors.keys()),
         }
-        while let Some(a) = wake.actors.pop_front().filter(|_| !self.is_spent()) {
+        while let Some(a) = wake.actors.pop_front().filter(|_| !self.model.is_spent()) {
             self.force(&mut world, a, &mut wake);
         }
         match wake.refused {
@@ -55,13 +83,13 @@ impl Search<'_> {
     fn force(&mut self, world: &mut World, a: ActorName, wake: &mut Wake) {
         let (mut unlogged, mut is_halted, mut earlier) = (0_usize, false, None);
         let offer = loop {
-            let mut offer = self.offer(world, a, is_halted);
+            let mut offer = offer(self.model, world, a, is_halted);
             let is_forced = offer.is_final && offer.moves.len() == 1;
             let Some(only) = offer.moves.pop_if(|_| is_forced) else { break offer };
             let computes =
                 matches!(&only, Move::Step(_, step, _) if step.effect == Effect::Compute);
             let explained = world.explained;
-            self.make_quietly(world, only, wake);
+            self.apply(world, only, wake);
             unlogged = if world.explained > explained { 0 } else { unlogged + 1 };
             let Some(thread) = world.config.actor(a).and_then(Actor::running) else { continue };
             // Brent's method: a thread that only computes, and comes back to itself, never stops.
@@ -70,8 +98,8 @@ impl Search<'_> {
             } else if !computes || unlogged.is_power_of_two() {
                 earlier = world.config.actors.get(&a).cloned();
             }
-            if unlogged > self.fuel() || self.is_spent() {
-                let fuel = self.fuel();
+            if unlogged > self.model.fuel() || self.model.is_spent() {
+                let fuel = self.model.fuel();
                 self.cut =
                     Some(format!("a thread logs nothing for {fuel} steps; raise --max-steps"));
                 is_halted = true;
@@ -81,15 +109,15 @@ impl Search<'_> {
             }
         };
         if offer.is_final && offer.moves.is_empty() {
-            let head = world.rest_of(self.script, a).first().copied();
-            wake.refuse(head.unwrap_or(self.script.acts.len()));
+            let head = world.rest_of(self.model.script, a).first().copied();
+            wake.refuse(head.unwrap_or(self.model.script.acts.len()));
         }
-        self.file(world, a, &offer);
+        self.update_agenda(world, a, &offer);
     }
 
     /// Brings the agenda and the digest up to date with `a`, which has no forced move.
-    fn file(&mut self, world: &mut World, a: ActorName, offer: &Offer) {
-        let has_head = !world.rest_of(self.script, a).is_empty();
+    fn update_agenda(&mut self, world: &mut World, a: ActorName, offer: &Offer) {
+        let has_head = !world.rest_of(self.model.script, a).is_empty();
         let chooses = offer.is_final && offer.moves.len() > 1;
         let watches = world.config.actor(a).is_some_and(|actor| !actor.monitors.is_empty());
         let agenda = &mut world.agenda;
@@ -122,31 +150,33 @@ impl Search<'_> {
         world.digest ^= std::mem::replace(&mut standing.digest, digest) ^ digest;
     }
 
-    fn class(&mut self, world: &World, a: ActorName, actor: &Actor) -> usize {
+    fn class(&mut self, world: &World, a: ActorName, actor: &Actor) -> Class {
         let registered = actor.callbacks.iter().filter_map(|(token, callback)| {
-            let &(p, role, _) = world.registrations.get(token)?;
-            Some((p, role, callback.clone()))
+            let &Registration { access_point, role, .. } = world.registrations.get(token)?;
+            Some((access_point, role, callback.clone()))
         });
         let mut registered: Vec<_> = registered.collect();
         registered.sort();
         let mut rest = actor.clone();
         rest.callbacks.clear();
         let Standing { is_pinned, is_halted, .. } = world.standings[&a];
-        let class = (rest, registered, (is_pinned || is_halted).then_some(a));
-        let known = self.classes.len();
-        *self.classes.entry(class).or_insert(known)
+        let likeness =
+            Likeness { actor: rest, registered, alone: (is_pinned || is_halted).then_some(a) };
+        let new = Class(self.classes.len());
+        *self.classes.entry(likeness).or_insert(new)
     }
 
+    /// Makes a move that the search has chosen.
     fn make(&mut self, world: &mut World, chosen: Move, wake: &mut Wake) {
         world.stalled += 1;
         if let Move::Step(a, ..) | Move::Halt(a) | Move::Cast(_, a) = chosen {
             wake.actors.push_back(a);
         }
-        self.make_quietly(world, chosen, wake);
+        self.apply(world, chosen, wake);
     }
 
     /// Makes a move, and wakes every actor that it bears on but the one that makes it.
-    fn make_quietly(&mut self, world: &mut World, chosen: Move, wake: &mut Wake) {
+    fn apply(&mut self, world: &mut World, chosen: Move, wake: &mut Wake) {
         match chosen {
             Move::Step(a, step, events) => self.step(world, a, *step, events, wake),
             Move::Halt(a) => world.standings[&a].is_halted = true,
@@ -156,10 +186,10 @@ impl Search<'_> {
             Move::Pick(role, token) => {
                 let Some((s, mut tokens)) = world.matching.take() else { return };
                 tokens.push((role, token));
-                if tokens.len() < self.script.cast(s).protocol.roles().len() {
+                if tokens.len() < self.model.script.cast(s).protocol.roles().len() {
                     world.matching = Some((s, tokens));
                 } else if self.establish(world, s, tokens, wake).is_none() {
-                    wake.refuse(self.script.cast(s).players[0].start);
+                    wake.refuse(self.model.script.cast(s).players[0].start);
                 }
             }
         }
@@ -178,23 +208,30 @@ impl Search<'_> {
         }
         let before = std::mem::replace(&mut world.config, step.target);
         match step.effect {
-            Effect::Send(it, q, _) => self.wake_players(world, it.session, Some(q), wake),
-            Effect::Cancel(it) | Effect::Cascade(it, _) => {
-                self.wake_players(world, it.session, None, wake);
+            Effect::Send(endpoint, q, _) => {
+                self.wake_players(world, endpoint.session, Some(q), wake)
+            }
+            Effect::Cancel(endpoint) | Effect::Cascade(endpoint, _) => {
+                self.wake_players(world, endpoint.session, None, wake);
             }
             Effect::Crash(ref endpoints) => {
-                endpoints.iter().for_each(|it| self.wake_players(world, it.session, None, wake));
-                self.bury(world, a, &before.actors[&a]);
+                endpoints
+                    .iter()
+                    .for_each(|endpoint| self.wake_players(world, endpoint.session, None, wake));
+                self.forget_crashed(world, a, &before.actors[&a]);
             }
-            Effect::Register(p, role, token) => _ = world.registrations.insert(token, (p, role, a)),
+            Effect::Register(access_point, role, token) => {
+                world.registrations.insert(token, Registration { access_point, role, actor: a });
+            }
             Effect::Spawn(b, _) => {
-                let context = before.actor(a).and_then(Actor::running).map(|it| &it.context);
+                let context =
+                    before.actor(a).and_then(Actor::running).map(|running| &running.context);
                 let frame = context.and_then(|context| context.innermost());
                 let is_kept = frame.is_none_or(|frame| frame.kind().body.summary().free > 0);
                 let is_pinned = self.has_monitors && is_kept;
                 world.standings.insert(b, Standing { is_pinned, ..Standing::default() });
                 wake.spawned += 1;
-                match self.fuel() / 5 {
+                match self.model.fuel() / 5 {
                     most if wake.spawned <= most => wake.actors.push_back(b),
                     most => {
                         self.cut = Some(format!(
@@ -210,25 +247,27 @@ impl Search<'_> {
         }
     }
 
-    fn advance(&mut self, world: &mut World, part: usize) {
-        self.suspects.clear(world.rest(self.script, part)[0]);
-        world.advance(self.script, part);
+    fn advance(&mut self, world: &mut World, part: Part) {
+        self.suspects.clear(world.rest(self.model.script, part)[0]);
+        world.advance(self.model.script, part);
     }
 
     /// Wakes the player of one role of `s`, or of all.
     fn wake_players(&self, world: &World, s: SessionName, role: Option<Role>, wake: &mut Wake) {
-        let players = self.script.cast(s).players.iter();
+        let players = self.model.script.cast(s).players.iter();
         let players = players.filter(|player| role.is_none_or(|role| role == player.role));
         wake.actors.extend(players.filter_map(|player| world.actor(player.part)));
     }
 
     /// Forgets `a`, which has crashed, and drops its tokens by E-CancelAP.
-    fn bury(&mut self, world: &mut World, a: ActorName, actor: &Actor) {
+    fn forget_crashed(&mut self, world: &mut World, a: ActorName, actor: &Actor) {
         world.recast(a, Casting::Unseen);
         world.digest ^= world.standings.remove(&a).map_or(0, |standing| standing.digest);
         for &token in actor.callbacks.keys() {
-            if let Some((p, role, _)) = world.registrations.remove(&token)
-                && let Some(step) = self.reduce(&world.config, &Redex::Token(p, role, token)).pop()
+            if let Some(Registration { access_point: p, role, .. }) =
+                world.registrations.remove(&token)
+                && let Some(step) =
+                    self.model.reduce(&world.config, &Redex::Token(p, role, token)).pop()
             {
                 world.config = step.target;
             }
@@ -243,15 +282,16 @@ impl Search<'_> {
         tokens: Vec<(Role, Token)>,
         wake: &mut Wake,
     ) -> Option<()> {
-        let p = world.registrations.get(&tokens[0].1)?.0;
+        let p = world.registrations.get(&tokens[0].1)?.access_point;
         let mut few = Configuration::default();
         few.access_points.insert(p, world.config.access_points.get(&p)?.clone());
         for (_, token) in &tokens {
-            let a = world.registrations.get(token)?.2;
+            let a = world.registrations.get(token)?.actor;
             few.actors.insert(a, world.config.actors.get(&a)?.clone());
         }
         s.0.checked_sub(1).into_iter().for_each(|last| few.reserve(SessionName(last).into()));
-        let Step { effect, target, .. } = self.reduce(&few, &Redex::Tokens(p, tokens)).pop()?;
+        let Step { effect, target, .. } =
+            self.model.reduce(&few, &Redex::Tokens(p, tokens)).pop()?;
         let Effect::Establish(_, _, roles) = effect else { return None };
         world.config.actors.extend(target.actors);
         world.config.access_points.extend(target.access_points);
@@ -260,8 +300,8 @@ impl Search<'_> {
         for (role, token, a) in roles {
             world.registrations.remove(&token);
             wake.actors.push_back(a);
-            match self.script.cast(s).player(role) {
-                _ if !self.options.atomic_start => {}
+            match self.model.script.cast(s).player(role) {
+                _ if !self.model.options.atomic_start => {}
                 Some(player) => self.advance(world, player.part),
                 None if world.part(a).is_none() => world.recast(a, Casting::Unseen),
                 None => {}

@@ -1,0 +1,31 @@
+//! How to judge a log.
+
+/// How to judge a log.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether all the roles of a session start at once, as in E-Init.
+    pub atomic_start: bool,
+    /// Against protocols: whether a role may still owe a message at `quiescent`, as one that is
+    /// send-suspended does.
+    pub switching: bool,
+    /// Against a program: whether a `crash` may be a fault from outside, as E-Crash injects, and
+    /// not only the program's own `raise`.
+    pub injected_crashes: bool,
+    /// Against a program: the most reduction steps in one search, besides 200 for each event.
+    pub max_steps: usize,
+    /// Against a program: the most points of choice that one search remembers.
+    pub max_states: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            atomic_start: false,
+            switching: false,
+            injected_crashes: true,
+            max_steps: 5_000_000,
+            max_states: 200_000,
+        }
+    }
+}
