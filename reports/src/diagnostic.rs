@@ -4,6 +4,7 @@ use ariadne::{Color, Config, Label, Report, ReportKind};
 use maty_syntax::{Diagnostic, DiagnosticKind, FORMAT, Source, Span};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use unicode_width::UnicodeWidthStr;
 
 use crate::Style;
 use crate::style::{clipped, printable};
@@ -48,7 +49,7 @@ fn excerpt(source: &Source, span: Span, colour: Color, style: Style) -> String {
     if before.len() + after.len() > MAX_LINE || line > MAX_LINE_NUMBER {
         let before = &before[before.ceil_char_boundary(before.len().saturating_sub(30))..];
         let (before, after) = (one_line(before).replace('\t', " "), one_line(&clipped(after, 60)));
-        let margin = " ".repeat(before.chars().count() + 1);
+        let margin = " ".repeat(before.width() + 1);
         return format!("  at {path}:{line}:{column}\n  …{before}{after}\n  {margin}^\n");
     }
     let marked = &after[..after.floor_char_boundary(span.end.saturating_sub(start))];

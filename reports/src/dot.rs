@@ -27,7 +27,8 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// A state's node, with its configuration as the tooltip. One that cannot move is a double circle.
 pub fn node(program: &Program, id: usize, state: &State) -> String {
-    let tooltip = quoted(&notation::state(program, state).join("\n"));
+    // Graphviz reads the escapes of a tooltip twice, and would put the node's name for `\N`.
+    let tooltip = quoted(&notation::state(program, state).join("\n").replace('\\', "\\\\"));
     let start = if id == 0 { ", style=bold" } else { "" };
     let end = if state.successors(program).is_empty() { ", shape=doublecircle" } else { "" };
     format!("  {id} [tooltip={tooltip}{start}{end}];\n")

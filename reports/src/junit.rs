@@ -2,6 +2,8 @@
 
 use maty_checker::{Exploration, Property, Status};
 use maty_typing::Loaded;
+use quick_junit::NonSuccessKind::{Error, Failure};
+use quick_junit::{Report, TestCase, TestCaseStatus, TestSuite};
 
 use crate::result::typing_verdict;
 use crate::style::printable;
@@ -21,37 +23,30 @@ pub enum Ending {
     Skipped(String),
 }
 
-fn escaped(text: &str) -> String {
-    let text = printable(text).replace('&', "&amp;").replace('"', "&quot;");
-    text.replace('<', "&lt;").replace('>', "&gt;")
+impl Ending {
+    fn status(&self) -> TestCaseStatus {
+        let (mut status, message) = match self {
+            Self::Passed => return TestCaseStatus::success(),
+            Self::Failed(message) => (TestCaseStatus::non_success(Failure), message),
+            Self::Undecided(message) => (TestCaseStatus::non_success(Error), message),
+            Self::Skipped(message) => (TestCaseStatus::skipped(), message),
+        };
+        let message = printable(message);
+        status.set_message(message.lines().next().unwrap_or_default()).set_description(&message);
+        status
+    }
 }
 
 /// A document with one suite called `suite`, of tests with their names.
 pub fn xml(suite: &str, tests: &[(String, Ending)]) -> String {
-    let (suite, mut cases) = (escaped(suite), String::new());
-    let (mut failures, mut errors, mut skipped) = (0, 0, 0);
-    for (name, ending) in tests {
-        cases += &format!("    <testcase classname=\"{suite}\" name=\"{}\"", escaped(name));
-        let (tag, count, message) = match ending {
-            Ending::Passed => {
-                cases += "/>\n";
-                continue;
-            }
-            Ending::Failed(message) => ("failure", &mut failures, escaped(message)),
-            Ending::Undecided(message) => ("error", &mut errors, escaped(message)),
-            Ending::Skipped(message) => ("skipped", &mut skipped, escaped(message)),
-        };
-        *count += 1;
-        let summary = message.lines().next().unwrap_or_default();
-        cases +=
-            &format!(">\n      <{tag} message=\"{summary}\">{message}</{tag}>\n    </testcase>\n");
+    let name = printable(suite);
+    let (mut report, mut suite) = (Report::new(&name), TestSuite::new(&name));
+    for (test, ending) in tests {
+        let mut case = TestCase::new(printable(test), ending.status());
+        case.set_classname(&name);
+        suite.add_test_case(case);
     }
-    let counts = format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", tests.len());
-    format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  \
-         <testsuite name=\"{suite}\" {counts} skipped=\"{skipped}\">\n{cases}  </testsuite>\n\
-         </testsuites>\n"
-    )
+    report.add_test_suite(suite).to_string().expect("writing to memory cannot fail")
 }
 
 fn lines<T: ToString>(items: impl IntoIterator<Item = T>) -> String {

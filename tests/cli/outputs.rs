@@ -82,12 +82,13 @@ fn dot_has_every_node_and_edge_and_keeps_text_as_text() {
     let count = |part| dot.matches(part).count();
     assert_eq!([&result["states"], &result["transitions"]], [count("[tooltip="), count(" -> ")]);
     assert_eq!(count("doublecircle"), 2);
-    assert!(dot.contains(r#"\"a\\\"b\\\\n&amp;amp;\""#), "{dot}");
+    // Graphviz reads a tooltip's escapes twice, so each backslash of the literal is four.
+    assert!(dot.contains(r#"\"a\\\\\"b\\\\\\\\n&amp;amp;\""#), "{dot}");
 }
 
 #[test]
 fn junit_tells_passes_failures_and_bounds_apart() {
-    let failing = "main { spawn { \"</failure>&\" }; assert(false) }";
+    let failing = "main { spawn { assert(false) }; \"</failure>&\" }";
     let folder = Folder::with(&[
         ("holds.maty", PING_PONG),
         ("bounded.maty", COUNTER),
@@ -95,10 +96,10 @@ fn junit_tells_passes_failures_and_bounds_apart() {
         ("rejected.maty", &edited(PING_PONG, "n + 1", "true")),
     ]);
     for (name, counts) in [
-        ("holds", r#"tests="5" failures="0" errors="0" skipped="0""#),
-        ("bounded", r#"tests="5" failures="0" errors="5" skipped="0""#),
-        ("rejected", r#"tests="6" failures="1" errors="0" skipped="5""#),
-        ("<violated>", r#"tests="5" failures="1" errors="0" skipped="0""#),
+        ("holds", r#"tests="5" skipped="0" errors="0" failures="0""#),
+        ("bounded", r#"tests="5" skipped="0" errors="5" failures="0""#),
+        ("rejected", r#"tests="6" skipped="5" errors="0" failures="1""#),
+        ("<violated>", r#"tests="5" skipped="0" errors="0" failures="1""#),
     ] {
         folder.explore(&format!("'{name}.maty' --max-states 20 --junit j.xml"));
         assert!(folder.read("j.xml").contains(counts), "{}", folder.read("j.xml"));

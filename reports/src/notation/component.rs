@@ -9,6 +9,7 @@ use maty_semantics::{Actor, Queue, Running, Thread, Zapper};
 use maty_syntax::core::{Notation, Program, Recovery, Value};
 use maty_syntax::{ActorName, ApName, Protocol, Role, SessionName, Token};
 use maty_typing::SessionTyping;
+use unicode_width::UnicodeWidthStr;
 
 use super::{ENTRY_WIDTH, message};
 use crate::style::clipped;
@@ -81,10 +82,10 @@ impl Component {
 /// `entries` on one line if they fit, and otherwise one below the other.
 fn layout(open: &str, entries: &[String], between: &str, close: &str) -> Vec<String> {
     let line = format!("{open}{}{close}", entries.join(&format!("{between} ")));
-    if line.chars().count() <= LINE_WIDTH {
+    if line.width() <= LINE_WIDTH {
         return vec![line];
     }
-    let (indent, mut lines) = (" ".repeat(open.chars().count()), Vec::<String>::new());
+    let (indent, mut lines) = (" ".repeat(open.width()), Vec::<String>::new());
     for (at, entry) in entries.iter().enumerate() {
         let end = if at + 1 == entries.len() { close } else { between };
         match lines.last_mut() {
