@@ -3,8 +3,11 @@
 //! The `check` folder says what each [`Property`] means, on plain [`State`]s. The `space` folder
 //! gives the successors of a state quickly, by remembering what the rules said of its components.
 //! The `search` folder walks over them, and replays what it finds on the plain rules.
+//! The `cut` folder then shortens those runs.
 
 mod check;
+mod cut;
+mod event;
 pub mod json;
 mod options;
 mod result;
@@ -14,7 +17,8 @@ mod space;
 mod state;
 mod watch;
 
-pub use options::{Bound, Bounds, Options, Steps};
+pub use event::Event;
+pub use options::{Bound, Bounds, Options, Selection, Steps};
 pub use result::{Erratum, Exploration, Property, Status, Verdict, Violation};
 pub use run::{Run, run};
 pub use search::{Move, Observer, explore, explore_with, walk};

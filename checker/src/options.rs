@@ -1,9 +1,12 @@
 //! What to explore, how, and how far.
 
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
+
+use crate::Exploration;
 
 /// What counts as one transition. Both check every step, and give the same verdicts and outcomes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,6 +42,29 @@ pub struct Options {
     pub fail_fast: bool,
     /// A flag that stops the search when it is set, as Ctrl-C does.
     pub interrupt: Arc<AtomicBool>,
+    /// The outcomes to give a run for, in [`Exploration::outcome_runs`].
+    pub outcome_runs: Option<Selection>,
+}
+
+/// Picks some outcomes, once the search has found them all.
+#[derive(Clone)]
+pub struct Selection(pub(crate) Arc<Pick>);
+
+type Pick = dyn Fn(&Exploration) -> Vec<usize> + Send + Sync + RefUnwindSafe;
+
+impl Selection {
+    /// `pick` gives indices of [`Exploration::outcomes`].
+    pub fn new(
+        pick: impl Fn(&Exploration) -> Vec<usize> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self(Arc::new(pick))
+    }
+}
+
+impl fmt::Debug for Selection {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Selection")
+    }
 }
 
 impl Default for Options {
@@ -53,6 +79,7 @@ impl Default for Options {
             memo: true,
             fail_fast: false,
             interrupt: Arc::default(),
+            outcome_runs: None,
         }
     }
 }

@@ -129,6 +129,8 @@ pub struct Exploration {
     /// For each configuration that cannot move, the states of its live actors. They are sorted and
     /// distinct, and every runtime name in them has the number 0. A stuck thread has no state.
     pub outcomes: Vec<Vec<Option<Value>>>,
+    /// A run to each outcome that [`Options::outcome_runs`](crate::Options::outcome_runs) picks.
+    pub outcome_runs: Vec<Trace>,
     /// The first violation of each property, and of each erratum.
     pub violations: Vec<Violation>,
     /// The bounds that were met.

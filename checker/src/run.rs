@@ -63,8 +63,10 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     faults.extend(at_end.map(|fault| (fault, trace.steps.len())));
     faults.sort_by_key(|(fault, _)| fault.kind);
     faults.dedup_by_key(|(fault, _)| (fault.kind.property, fault.kind.erratum));
-    let prefix =
-        |length: usize| Trace { start: trace.start.clone(), steps: trace.steps[..length].to_vec() };
+    let prefix = |length: usize| Trace {
+        steps: trace.steps[..length].to_vec(),
+        ..Trace::new(trace.start.clone())
+    };
     let violations =
         faults.into_iter().map(|(fault, length)| fault.at_end_of(prefix(length))).collect();
     Run { violations, bound: bound.or(findings.undecided.map(Bound::Compliance)), trace }

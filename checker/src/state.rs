@@ -40,12 +40,14 @@ pub struct Trace {
     pub start: State,
     /// Its steps.
     pub steps: Vec<Transition>,
+    /// How many more events it had before it was [cut](crate::Exploration::cut).
+    pub left_out: usize,
 }
 
 impl Trace {
     /// The run that stays at `start`.
     pub fn new(start: State) -> Self {
-        Self { start, steps: Vec::new() }
+        Self { start, steps: Vec::new(), left_out: 0 }
     }
 
     /// Where it ends.

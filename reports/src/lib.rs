@@ -13,6 +13,7 @@ pub mod projection;
 pub mod protocol;
 pub mod result;
 pub mod stepper;
+pub mod story;
 mod style;
 pub mod text;
 

@@ -13,6 +13,7 @@ use serde_json::{Value as Json, json};
 
 use crate::diagnostic::DiagnosticForm;
 use crate::notation;
+use crate::story::{self, EventForm};
 
 /// The states of the live actors in a configuration that cannot move, sorted as JSON text.
 pub type Outcome = Vec<Json>;
@@ -36,6 +37,9 @@ pub struct ExploreReport {
     pub properties: Properties,
     /// Every outcome that was found, once.
     pub outcomes: Vec<Outcome>,
+    /// A run to each outcome that was asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outcome_runs: Vec<OutcomeRunForm>,
     /// The first violation of each property, and of each erratum.
     pub violations: Vec<ViolationForm>,
     /// The bounds that were met.
@@ -89,6 +93,12 @@ pub struct ViolationForm {
     pub trace: Vec<StepForm>,
     /// The last state, as lines in the paper's notation.
     pub state: Vec<String>,
+    /// The same run, event by event.
+    #[serde(default)]
+    pub events: Vec<EventForm>,
+    /// How many events were cut from the run that the search found, since the fault needs none of them.
+    #[serde(default)]
+    pub left_out: usize,
 }
 
 impl ViolationForm {
@@ -100,7 +110,28 @@ impl ViolationForm {
             message: violation.message.clone(),
             trace: StepForm::all(program, &violation.trace),
             state: notation::state(program, violation.trace.end()),
+            events: story::events(program, &violation.trace),
+            left_out: violation.trace.left_out,
         }
+    }
+}
+
+/// A run that ends in an outcome.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct OutcomeRunForm {
+    /// The outcome.
+    pub outcome: Outcome,
+    /// Every step of the run.
+    pub trace: Vec<StepForm>,
+    /// The same run, event by event.
+    pub events: Vec<EventForm>,
+}
+
+impl OutcomeRunForm {
+    fn new(program: &Program, run: &Trace) -> Self {
+        let (trace, events) = (StepForm::all(program, run), story::events(program, run));
+        Self { outcome: outcome(&run.end().outcome()), trace, events }
     }
 }
 
@@ -185,6 +216,20 @@ pub fn outcomes(found: &Exploration) -> Vec<Outcome> {
     outcomes
 }
 
+/// The index in `found.outcomes` of the one that is `wanted`: either the outcome itself, with its
+/// states in any order, or its place among [`outcomes`], from 1.
+pub fn find_outcome(found: &Exploration, wanted: &Json) -> Option<usize> {
+    let mut wanted = match wanted.as_u64() {
+        Some(place) => {
+            outcomes(found).into_iter().nth(usize::try_from(place).ok()?.checked_sub(1)?)?
+        }
+        None => wanted.as_array()?.clone(),
+    };
+    wanted.iter_mut().for_each(Json::sort_all_objects);
+    wanted.sort_by_cached_key(Json::to_string);
+    found.outcomes.iter().position(|states| outcome(states) == wanted)
+}
+
 /// What the type checker says of `loaded`: `well-typed`, `rejected`, or `bounded` if it could not
 /// decide whether a protocol is compliant.
 pub fn typing_verdict(loaded: &Loaded) -> &'static str {
@@ -220,6 +265,9 @@ impl ExploreReport {
             depth: found.map_or(0, |found| found.depth),
             properties: Properties::new(|property| status(property).unwrap_or(Status::Skipped)),
             outcomes: found.map(outcomes).unwrap_or_default(),
+            outcome_runs: (found.iter().flat_map(|found| &found.outcome_runs))
+                .map(|run| OutcomeRunForm::new(&loaded.program, run))
+                .collect(),
             violations: violations(&loaded.program, found.map_or(&[], |it| &it.violations)),
             bounds: found
                 .map_or_else(|| BoundForm::of_typing(loaded), |it| BoundForm::all(&it.bounds)),
@@ -242,6 +290,9 @@ pub struct RunReport {
     pub seed: u64,
     /// Every step.
     pub trace: Vec<StepForm>,
+    /// The same run, event by event.
+    #[serde(default)]
+    pub events: Vec<EventForm>,
     /// The outcome, if the run came to a configuration that cannot move.
     pub outcome: Option<Outcome>,
     /// The properties that it broke.
@@ -269,6 +320,7 @@ impl RunReport {
             verdict: run.map_or(typing_verdict(loaded), run_verdict).to_owned(),
             seed,
             trace: run.map(|run| StepForm::all(program, &run.trace)).unwrap_or_default(),
+            events: run.map(|run| story::events(program, &run.trace)).unwrap_or_default(),
             outcome: run.and_then(|run| run_outcome(program, run)),
             violations: violations(program, run.map_or(&[], |run| &run.violations)),
             bounds: run

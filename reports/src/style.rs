@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use anstyle::AnsiColor;
+use unicode_width::UnicodeWidthStr;
 
 /// Whether text for a terminal is coloured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,6 +51,16 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
         digits.insert(at, ',');
     }
     format!("{digits} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A line that stands for `count` others.
+pub(crate) fn more(count: usize, noun: &str, style: Style) -> String {
+    format!("{}\n", style.faint(format!("… {}", counted(count, &format!("more {noun}")))))
+}
+
+/// `text` with spaces after it, to fill `width` columns of a terminal.
+pub(crate) fn padded(text: &str, width: usize) -> String {
+    format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
 /// `text`, cut to `most` characters.

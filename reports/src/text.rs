@@ -1,13 +1,16 @@
 //! Results and runs as text for people.
 
-use maty_checker::{Bound, Exploration, Run, State, Trace, Transition, Verdict, Violation};
+use maty_checker::{
+    Bound, Exploration, Property, Run, State, Trace, Transition, Verdict, Violation,
+};
 use maty_semantics::{Effect, Rule};
 use maty_syntax::core::Program;
 use maty_typing::Loaded;
 use serde_json::json;
 
-use crate::result::{Outcome, outcomes, run_outcome, run_verdict, typing_verdict};
-use crate::style::{clipped, counted, indented, printable};
+use crate::result::{self, Outcome, outcomes, run_outcome, run_verdict, typing_verdict};
+use crate::story::{Cast, Story};
+use crate::style::{clipped, counted, indented, more, printable};
 use crate::{Style, notation};
 
 /// A violation's trace keeps this many lines at its start, and four times as many at its end.
@@ -31,10 +34,15 @@ pub enum Detail {
     Folded,
     /// As `Folded`, and without the middle of a long run.
     Short,
+    /// One line for each event, in the program's own terms.
+    Events,
 }
 
-/// A numbered line for each step, named by its rule.
+/// A numbered line for each event, or for each step, named by its rule.
 pub fn trace(program: &Program, trace: &Trace, detail: Detail, style: Style) -> String {
+    if detail == Detail::Events {
+        return Story::new(program, trace).lines(style).concat();
+    }
     let is_shown = |step: &Transition| detail == Detail::All || !is_quiet(step.rule, &step.effect);
     let shown: Vec<(usize, &Transition)> =
         (1..).zip(&trace.steps).filter(|(_, step)| is_shown(step)).collect();
@@ -59,10 +67,6 @@ pub fn trace(program: &Program, trace: &Trace, detail: Detail, style: Style) -> 
     text
 }
 
-fn more(count: usize, noun: &str, style: Style) -> String {
-    format!("{}\n", style.faint(format!("… {}", counted(count, &format!("more {noun}")))))
-}
-
 fn state(program: &Program, state: &State, style: Style) -> String {
     let lines = notation::state(program, state);
     let mut text: String =
@@ -73,14 +77,25 @@ fn state(program: &Program, state: &State, style: Style) -> String {
     text
 }
 
-fn headline(violation: &Violation, style: Style) -> String {
+/// What is wrong, with actors and sessions called as they are in a run at this `detail`.
+pub(crate) fn message(program: &Program, violation: &Violation, detail: Detail) -> String {
+    use Property::{Compliance, GlobalProgress, Preservation, Progress};
+    match violation.property {
+        Preservation | Progress | GlobalProgress | Compliance if detail == Detail::Events => {
+            Cast::new(program, &violation.trace).translate(&violation.message)
+        }
+        _ => violation.message.clone(),
+    }
+}
+
+fn headline(violation: &Violation, message: &str, style: Style) -> String {
     let (property, verdict) = (style.strong(violation.property.name()), style.verdict("violated"));
-    format!("{property} is {verdict}: {}\n", printable(&violation.message))
+    format!("{property} is {verdict}: {}\n", printable(message))
 }
 
 /// What is wrong, and for an erratum its name and explanation.
-fn explained(violation: &Violation, style: Style) -> String {
-    let mut text = headline(violation, style);
+fn explained(violation: &Violation, message: &str, style: Style) -> String {
+    let mut text = headline(violation, message, style);
     if let Some(erratum) = violation.erratum {
         text += &format!("  This is the paper's erratum {}.\n", style.strong(erratum.name()));
         text += &indented(&erratum.explanation().join("\n"), 2);
@@ -88,22 +103,41 @@ fn explained(violation: &Violation, style: Style) -> String {
     text
 }
 
-/// A short form of `run`, and its final configuration.
+/// A short form of `run`, rule by rule, and its final configuration.
 pub fn evidence(program: &Program, run: &Trace, style: Style) -> String {
-    let end = indented(&state(program, run.end(), style), 4);
-    if run.steps.is_empty() {
-        return format!("\n  At the start:\n{end}");
-    }
-    let steps = indented(&trace(program, run, Detail::Short, style), 4);
-    format!(
-        "\n  After {}:\n{steps}\n  the configuration is:\n{end}",
-        counted(run.steps.len(), "step")
-    )
+    shown(program, run, Detail::Short, style)
 }
 
-/// What is wrong, a short trace that leads there, and the final configuration.
+/// `run` and where it ends, to go under a line that says what it shows.
+pub(crate) fn shown(program: &Program, run: &Trace, detail: Detail, style: Style) -> String {
+    let (steps, heading, end) = if detail == Detail::Events {
+        let story = Story::new(program, run);
+        (indented(&story.lines(style).concat(), 2), "At the end", story.ending(style))
+    } else {
+        let steps = indented(&trace(program, run, detail, style), 4);
+        let steps = format!("  After {}:\n{steps}", counted(run.steps.len(), "step"));
+        (steps, "the configuration is", state(program, run.end(), style))
+    };
+    let mut text = if run.steps.is_empty() { String::new() } else { format!("\n{steps}") };
+    if run.left_out > 0 {
+        let events = counted(run.left_out, "other event");
+        text += &format!("  {}\n", style.faint(format!("(cut: {events}, which --whole keeps)")));
+    }
+    if !end.is_empty() {
+        let heading = if run.steps.is_empty() { "At the start" } else { heading };
+        text += &format!("\n  {heading}:\n{}", indented(&end, 4));
+    }
+    text
+}
+
+/// What is wrong, the events that lead there, and where they end.
 pub fn violation(program: &Program, violation: &Violation, style: Style) -> String {
-    explained(violation, style) + &evidence(program, &violation.trace, style)
+    violation_in(program, violation, Detail::Events, style)
+}
+
+fn violation_in(program: &Program, violation: &Violation, detail: Detail, style: Style) -> String {
+    explained(violation, &message(program, violation, detail), style)
+        + &shown(program, &violation.trace, detail, style)
 }
 
 fn outcome(outcome: &Outcome) -> String {
@@ -133,22 +167,38 @@ fn outcome_list(found: &Exploration, style: Style) -> String {
 
 /// Each violation, the outcomes, each property's status, and last the verdict on `name`.
 pub fn summary(name: &str, program: &Program, found: &Exploration, style: Style) -> String {
+    summary_in(name, program, found, Detail::Events, style)
+}
+
+/// [`summary`], with runs shown at this `detail`.
+pub fn summary_in(
+    name: &str,
+    program: &Program,
+    found: &Exploration,
+    detail: Detail,
+    style: Style,
+) -> String {
     let mut sections: Vec<String> = Vec::new();
     for (at, it) in found.violations.iter().enumerate() {
         let is_like = |other: &&Violation| match it.erratum {
             Some(_) => other.erratum == it.erratum,
             None => other.erratum.is_none() && other.trace.end() == it.trace.end(),
         };
+        let headline = || headline(it, &message(program, it, detail), style);
         sections.push(match (found.violations[..at].iter().find(is_like), it.erratum) {
-            (None, _) => violation(program, it, style),
+            (None, _) => violation_in(program, it, detail, style),
             (Some(_), Some(erratum)) => {
-                format!("{}  This is {} again.\n", headline(it, style), erratum.name())
+                format!("{}  This is {} again.\n", headline(), erratum.name())
             }
             (Some(other), None) => {
-                format!("{}  The run is that of {}.\n", headline(it, style), other.property.name())
+                format!("{}  The run is that of {}.\n", headline(), other.property.name())
             }
         });
     }
+    sections.extend(found.outcome_runs.iter().map(|run| {
+        let states = outcome(&result::outcome(&run.end().outcome()));
+        format!("A run to the outcome {states}:\n{}", shown(program, run, detail, style))
+    }));
     sections.push(outcome_list(found, style));
     let status = found.properties.iter().map(|(property, status)| {
         format!("{:15}  {}\n", property.name(), style.verdict(status.name()))
@@ -180,13 +230,31 @@ pub fn refusal(name: &str, loaded: &Loaded, style: Style) -> String {
 
 /// One run: its steps, its final configuration, and how it ended.
 pub fn run(program: &Program, run: &Run, detail: Detail, style: Style) -> String {
-    let steps = trace(program, &run.trace, detail, style);
-    let mut text = format!("{steps}\n{}\n", state(program, run.trace.end(), style));
+    let story = (detail == Detail::Events).then(|| Story::new(program, &run.trace));
+    let (steps, end) = match &story {
+        Some(story) => (story.lines(style).concat(), story.ending(style)),
+        None => (trace(program, &run.trace, detail, style), state(program, run.trace.end(), style)),
+    };
+    let mut text = format!("{steps}\n{end}{}", if end.is_empty() { "" } else { "\n" });
+    // How far `prefix` goes in the run, in the units that are shown.
+    let position = |prefix: &Trace| match &story {
+        Some(story) => ("event", story.position(prefix.steps.len())),
+        None => ("step", prefix.steps.len()),
+    };
     for it in &run.violations {
-        text += &format!("At step {}, {}", it.trace.steps.len(), explained(it, style));
+        let (unit, number) = position(&it.trace);
+        let message = match &story {
+            Some(story) if it.property != Property::Assertions => story.cast.translate(&it.message),
+            _ => it.message.clone(),
+        };
+        text += &format!("At {unit} {number}, {}", explained(it, &message, style));
     }
     text.extend(run.bound.iter().map(|it| bound(it, style)));
-    text += &format!("{} after {}", run_verdict(run), counted(run.trace.steps.len(), "step"));
+    let length = match &story {
+        Some(story) => counted(story.events.len(), "event"),
+        None => counted(run.trace.steps.len(), "step"),
+    };
+    text += &format!("{} after {length}", run_verdict(run));
     match run_outcome(program, run) {
         Some(states) => format!("{text}, with the outcome {}\n", outcome(&states)),
         None => text + "\n",

@@ -5,6 +5,7 @@ mod bounds;
 mod check;
 mod config;
 mod conformance;
+mod counterexamples;
 mod damaged;
 mod docs;
 mod encodings;

@@ -100,7 +100,7 @@ fn a_thread_that_provably_loops_makes_global_progress_vacuous() {
 #[test]
 fn a_violation_is_shown_as_a_trace_and_a_configuration() {
     let folder = Folder::of(&edited(PING_PONG, "Pong(n) => n", "Pong(n) => { assert(n < 0); n }"));
-    let ran = folder.run("maty-explore p.maty");
+    let ran = folder.run("maty-explore p.maty --rules");
     ran.exits(1).prints("assertions is violated").prints("p.maty: violated");
     ran.prints("sends Ping(41) to Ponger").prints("E-React").prints("⟨a0, ").prints("s0 ▷ ε");
     assert!(!ran.out.contains("computes"), "{ran}");

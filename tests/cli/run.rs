@@ -14,7 +14,7 @@ fn a_run_is_shown_rule_by_rule() {
     rules.retain(|rule| ["E-Init", "E-Send", "E-React"].contains(rule));
     assert_eq!(rules, ["E-Init", "E-Send", "E-React", "E-Send", "E-React"]);
 
-    let folded = folder.run("maty run p.maty");
+    let folded = folder.run("maty run p.maty --rules");
     folded.exits(0).prints("sends Pong(42) to Pinger").prints("with the outcome [42,null]");
     assert!(!folded.out.contains("computes"));
     assert_eq!(folder.run("maty run p.maty --all").out.matches("  E-").count(), steps);
@@ -23,7 +23,7 @@ fn a_run_is_shown_rule_by_rule() {
 #[test]
 fn the_seed_chooses_the_run() {
     let folder = Folder::of(PING_PONG);
-    let run = |seed| folder.run(&format!("maty run p.maty --seed {seed}")).out;
+    let run = |seed| folder.run(&format!("maty run p.maty --rules --seed {seed}")).out;
     assert_eq!(run(1), run(1));
     assert!((2..6).any(|seed| run(seed) != run(1)));
 }

@@ -52,5 +52,10 @@ fn search(
     space.watch.turn_off();
     let violations =
         search.tally.worst().map(|(kind, id)| search.replay(&start, kind, id)).collect();
-    search.tally.conclude(search.store.len(), violations)
+    let mut found = search.tally.conclude(search.store.len(), violations);
+    for index in options.outcome_runs.as_ref().map_or(Vec::new(), |wanted| wanted.0(&found)) {
+        let id = found.outcomes.get(index).map(|outcome| search.tally.outcomes[outcome]);
+        found.outcome_runs.extend(id.and_then(|id| search.run_to(&start, id)));
+    }
+    found
 }

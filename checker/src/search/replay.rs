@@ -14,26 +14,28 @@ struct Replay<'s, 'a, 'p> {
     search: &'s Search<'a, 'p>,
     worker: Worker<'a, 'p>,
     auditor: Auditor<'p>,
-    kind: Kind,
     trace: Trace,
     findings: Findings,
 }
 
-impl Search<'_, '_> {
-    /// The run to the first fault of this `kind`, which is at the state `id` or just after it.
-    pub(super) fn replay(&self, start: &State, kind: Kind, id: u32) -> Violation {
+impl<'a, 'p> Search<'a, 'p> {
+    fn begin_replay(&self, start: &State) -> Replay<'_, 'a, 'p> {
         let mut auditor = Auditor::new(self.space.program, self.space.options.bounds.compliance);
         let (findings, mut worker) = (auditor.start(start), Worker::new(self.space));
         worker.record(true);
-        let mut replay = Replay {
-            search: self,
-            worker,
-            auditor,
-            kind,
-            trace: Trace::new(start.clone()),
-            findings,
-        };
-        let fault = replay.find(id).unwrap_or_else(|| Fault {
+        Replay { search: self, worker, auditor, trace: Trace::new(start.clone()), findings }
+    }
+
+    /// The run to the state `id`.
+    pub(super) fn run_to(&self, start: &State, id: u32) -> Option<Trace> {
+        let mut replay = self.begin_replay(start);
+        replay.reach(id, &mut Keys::new(&self.space.shapes, true)).map(|()| replay.trace)
+    }
+
+    /// The run to the first fault of this `kind`, which is at the state `id` or just after it.
+    pub(super) fn replay(&self, start: &State, kind: Kind, id: u32) -> Violation {
+        let mut replay = self.begin_replay(start);
+        let fault = replay.find(kind, id).unwrap_or_else(|| Fault {
             kind,
             message: "the search met a fault that the plain rules do not reproduce, so the checker itself is at fault".into(),
         });
@@ -42,17 +44,22 @@ impl Search<'_, '_> {
 }
 
 impl Replay<'_, '_, '_> {
-    fn find(&mut self, id: u32) -> Option<Fault> {
-        if let Some(fault) = self.findings.get(self.kind) {
-            return Some(fault.clone());
-        }
-        let keys = &mut Keys::new(&self.search.space.shapes, true);
+    fn reach(&mut self, id: u32, keys: &mut Keys) -> Option<()> {
         for pair in self.search.store.path(id).windows(2) {
             let hops =
                 self.hops(pair[0], |to, _| matches!(*to, Target::Stored(to) if to == pair[1]))?;
             hops.iter().try_for_each(|hop| self.follow(hop, keys))?;
         }
-        let (kind, space, end) = (self.kind, self.search.space, self.trace.end());
+        Some(())
+    }
+
+    fn find(&mut self, kind: Kind, id: u32) -> Option<Fault> {
+        if let Some(fault) = self.findings.get(kind) {
+            return Some(fault.clone());
+        }
+        let keys = &mut Keys::new(&self.search.space.shapes, true);
+        self.reach(id, keys)?;
+        let (space, end) = (self.search.space, self.trace.end());
         let of_kind = |faults: Vec<Fault>| faults.into_iter().find(|fault| fault.kind == kind);
         match kind.property {
             Property::Progress if !end.successors(space.program).is_empty() => None,
@@ -63,7 +70,7 @@ impl Replay<'_, '_, '_> {
                 let hops = self.hops(id, |_, hops| hops.iter().any(faulty))?;
                 let at = hops.iter().position(faulty)?;
                 hops[..at].iter().try_for_each(|hop| self.follow(hop, keys))?;
-                self.go_wrong(hops[at].script)
+                self.go_wrong(kind, hops[at].script)
             }
         }
     }
@@ -123,13 +130,13 @@ impl Replay<'_, '_, '_> {
     }
 
     /// Acts out `script` as far as the fault.
-    fn go_wrong(&mut self, script: Script) -> Option<Fault> {
+    fn go_wrong(&mut self, kind: Kind, script: Script) -> Option<Fault> {
         let runs: Vec<Vec<Transition>> = self.performances(script).map(Vec::from_iter).collect();
         for mut steps in runs {
             let (mut findings, mut source) = (self.findings.clone(), self.trace.end());
             for (at, step) in steps.iter().enumerate() {
                 self.auditor.step(source, step, at + 1 == steps.len(), &mut findings);
-                if let Some(fault) = findings.get(self.kind) {
+                if let Some(fault) = findings.get(kind) {
                     steps.truncate(at + 1);
                     self.trace.steps.extend(steps);
                     return Some(fault.clone());

@@ -1,6 +1,6 @@
 //! Gathers what the workers found, in an order that does not depend on their number.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use maty_semantics::Rule;
 use maty_syntax::core::Value;
@@ -16,7 +16,8 @@ pub(super) struct Tally {
     pub depth: usize,
     /// The first state at which, or on leaving which, each kind of fault was met.
     faults: BTreeMap<Kind, u32>,
-    outcomes: BTreeSet<Vec<Option<Value>>>,
+    /// The first state that has each outcome.
+    pub outcomes: BTreeMap<Vec<Option<Value>>, u32>,
     rules: BTreeMap<Rule, u64>,
     /// The bounds that were met, each with the one property that it leaves open, or `None` for all.
     bounds: Vec<(Bound, Option<Property>)>,
@@ -68,7 +69,7 @@ impl Tally {
         }
     }
 
-    pub(super) fn conclude(self, states: usize, violations: Vec<Violation>) -> Exploration {
+    pub(super) fn conclude(&self, states: usize, violations: Vec<Violation>) -> Exploration {
         let mut bounds: Vec<Bound> = Vec::new();
         self.bounds
             .iter()
@@ -78,10 +79,11 @@ impl Tally {
             transitions: self.transitions,
             depth: self.depth,
             properties: Property::ALL.iter().map(|&it| (it, self.status(it))).collect(),
-            outcomes: self.outcomes.into_iter().collect(),
+            outcomes: self.outcomes.keys().cloned().collect(),
+            outcome_runs: Vec::new(),
             violations,
             bounds,
-            rules: self.rules,
+            rules: self.rules.clone(),
         }
     }
 }
@@ -108,7 +110,7 @@ impl Search<'_, '_> {
                 Note::Lost => self.tally.lost = true,
                 Note::Vacuous => self.tally.vacuous = true,
                 Note::Suspect(s, erratum) => self.investigate(id, s, erratum),
-                Note::Outcome(outcome) => _ = self.tally.outcomes.insert(outcome),
+                Note::Outcome(outcome) => _ = self.tally.outcomes.entry(outcome).or_insert(id),
             }
         }
     }

@@ -49,7 +49,7 @@ pub struct Config {
     /// Where to give up.
     #[serde(default)]
     pub bounds: BoundKeys,
-    /// The files to write.
+    /// The files to write, and how runs are shown.
     #[serde(default)]
     pub output: OutputKeys,
 }
@@ -123,7 +123,7 @@ pub struct BoundKeys {
     pub max_environments: Option<usize>,
 }
 
-/// The files to write, relative to the config.
+/// The files to write, relative to the config, and how runs are shown.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -136,6 +136,12 @@ pub struct OutputKeys {
     pub html: Option<PathBuf>,
     /// The verdicts, as JUnit XML.
     pub junit: Option<PathBuf>,
+    /// Whether the summary shows runs rule by rule, in place of event by event.
+    pub rules: Option<bool>,
+    /// Whether a counterexample keeps the events that its fault does not depend on.
+    pub whole: Option<bool>,
+    /// The outcomes to show a run to: each as the result has it, or by its place there, from 1.
+    pub outcome: Option<Vec<Value>>,
 }
 
 /// A length of time in seconds, which may have a fraction.

@@ -25,12 +25,13 @@ const MAX_STEPS: usize = 10_000;
 
 const EXAMPLES: &str = "\
 Examples:
-  maty run ping_pong.maty                      One run, rule by rule
+  maty run ping_pong.maty                      One run, event by event
+  maty run ping_pong.maty --rules              The same, by the rules of the paper
   maty run shop.maty --seed 7 --max-depth 300  Another interleaving, of a program that never ends
   maty run ping_pong.maty --step               Choose each step yourself
   maty run ping_pong.maty --trace run.jsonl    Write the log that `maty verify` reads";
 
-/// Show one run, rule by rule, checking each step
+/// Show one run, checking each step
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("max_depth", |it| it.help(format!("The most steps [default: {MAX_STEPS}]"))))]
@@ -42,7 +43,10 @@ pub struct Run {
     step: bool,
     #[command(flatten)]
     flags: RunFlags,
-    /// Also show the E-Lift steps that only compute
+    /// Show the run rule by rule, in the paper's notation
+    #[arg(long, help_heading = "Output")]
+    rules: bool,
+    /// As --rules, with the E-Lift steps that only compute
     #[arg(long, help_heading = "Output")]
     all: bool,
     /// Print the run as one JSON object
@@ -78,7 +82,11 @@ impl Run {
         if let Some(run) = &run {
             write(&job, &loaded, &run.trace, &run.violations, files, &mut conclusion);
         }
-        let detail = if self.all { Detail::All } else { Detail::Folded };
+        let detail = match (self.all, self.rules) {
+            (true, _) => Detail::All,
+            (false, true) => Detail::Folded,
+            (false, false) => Detail::Events,
+        };
         let shown = |style| match &run {
             Some(run) => text::run(&loaded.program, run, detail, style),
             None => text::refusal(&job.name(), &loaded, style),

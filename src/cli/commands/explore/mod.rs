@@ -2,6 +2,7 @@
 
 mod files;
 mod recorder;
+mod runs;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
@@ -20,12 +21,14 @@ use crate::cli::input::{Job, ProgramInput};
 use crate::cli::interrupt::on_ctrl_c;
 use files::{FileFlags, Files};
 use recorder::Recorder;
+use runs::ShowFlags;
 
 const EXAMPLES: &str = "\
 Examples:
   maty-explore shop/config.json                         Check every property in every state
   maty-explore shop/config.json --set customers=3       The same, at another size
   maty-explore shop/config.json --html report.html      With a report to step through
+  maty-explore coin.maty --outcome 2                    Show a run to the second outcome
   maty-explore wrong.maty --unchecked                   See what an ill-typed program does
   maty-explore worker.maty --crashes 1                  Let any one actor crash at any point
   maty-explore big.maty --walks 1000 --seed 7           Sample a space that is too large
@@ -46,6 +49,8 @@ pub struct Explore {
     /// Print the result as one JSON object
     #[arg(long, help_heading = "Output")]
     json: bool,
+    #[command(flatten)]
+    show: ShowFlags,
     #[command(flatten)]
     files: FileFlags,
 }
@@ -116,6 +121,7 @@ impl Explore {
         let mut job = self.input.read()?;
         self.search.apply(&mut job.config);
         self.run.apply(&mut job.config);
+        self.show.apply(&mut job.config);
         let mut files = self.files.check(&job)?;
         let loaded = job.load()?;
         let start = job.start(self.run.start.as_deref(), &loaded)?;
@@ -133,8 +139,9 @@ impl Explore {
         if let Some(target) = files.junit {
             conclusion.note(target.write(junit::exploration(&job.name(), &loaded, found.as_ref())));
         }
+        let detail = runs::detail(&job.config);
         let summary = |style| match &found {
-            Some(found) => text::summary(&job.name(), &loaded.program, found, style),
+            Some(found) => text::summary_in(&job.name(), &loaded.program, found, detail, style),
             None => text::refusal(&job.name(), &loaded, style),
         };
         let exit =
@@ -151,13 +158,19 @@ fn search(
     files: &mut Files,
     conclusion: &mut Conclusion,
 ) -> (Exploration, Option<Graph>) {
-    let (program, options) = (&loaded.program, job.config.options());
+    let (program, mut options) = (&loaded.program, job.config.options());
+    options.outcome_runs = runs::selection(&job.config);
     on_ctrl_c(&options.interrupt);
-    if let Some(walks @ 1..) = job.config.walks {
+    let (mut found, graph) = if let Some(walks @ 1..) = job.config.walks {
         let _spinner = console::spinner("following random runs");
-        return (walk(program, start, &options, job.config.seed.unwrap_or(0), walks), None);
+        (walk(program, start, &options, job.config.seed.unwrap_or(0), walks), None)
+    } else {
+        let mut recorder = Recorder::new(program, files, conclusion);
+        (explore_with(program, start, &options, &mut recorder), recorder.finish(conclusion))
+    };
+    if job.config.output.whole != Some(true) {
+        found.cut(program, &options);
     }
-    let mut recorder = Recorder::new(program, files, conclusion);
-    let found = explore_with(program, start, &options, &mut recorder);
-    (found, recorder.finish(conclusion))
+    conclusion.note(runs::check_outcomes(&job.config, &found));
+    (found, graph)
 }

@@ -1,0 +1,147 @@
+//! What the actors and sessions of one run are called.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use maty_checker::Trace;
+use maty_semantics::Effect;
+use maty_syntax::core::{Notation, Program, Value};
+use maty_syntax::{ActorName, Endpoint, Name, Protocol, Role, SessionName};
+
+/// Where a value is abbreviated.
+const VALUE_WIDTH: usize = 400;
+
+/// Each actor is called by its kind and a number, as `Client#2`, and each session by its protocol
+/// and a number. An actor with no kind borrows the name of its role, if it has just one.
+pub(crate) struct Cast<'a> {
+    program: &'a Program,
+    names: BTreeMap<Name, String>,
+    players: BTreeMap<Endpoint, ActorName>,
+}
+
+impl<'a> Cast<'a> {
+    pub fn new(program: &'a Program, trace: &Trace) -> Self {
+        let start = &trace.start.config;
+        let mut kinds: BTreeMap<ActorName, Option<&str>> =
+            start.actors.keys().map(|&a| (a, (a.0 == 0).then_some(MAIN))).collect();
+        let mut protocols: BTreeMap<SessionName, Option<Protocol>> = (start.queues.keys())
+            .map(|&s| (s, trace.start.env.sessions.get(&s).map(|typing| typing.protocol)))
+            .collect();
+        let mut players = BTreeMap::new();
+        let mut roles = BTreeMap::<ActorName, BTreeSet<Role>>::new();
+        for (&a, actor) in &start.actors {
+            players.extend(actor.endpoints().map(|endpoint| (endpoint, a)));
+        }
+        for step in &trace.steps {
+            match (&step.effect, step.actor) {
+                (&Effect::Spawn(b, _), _) => _ = kinds.insert(b, None),
+                (&Effect::Register(_, role, _), Some(a)) => {
+                    roles.entry(a).or_default().insert(role);
+                }
+                (Effect::Establish(p, s, members), _) => {
+                    let ap = step.target.config.access_points.get(p);
+                    protocols.insert(*s, ap.map(|ap| ap.protocol));
+                    players.extend(members.iter().map(|&(role, _, a)| (s.at(role), a)));
+                }
+                _ => {}
+            }
+        }
+        for (endpoint, &a) in &players {
+            roles.entry(a).or_default().insert(endpoint.role);
+        }
+        let declared: BTreeSet<&str> = kinds.values().flatten().copied().collect();
+        let only_role = |a: &ActorName| {
+            let role = roles.get(a).filter(|all| all.len() == 1)?.first()?.as_str();
+            (!declared.contains(role)).then_some(role)
+        };
+        let actors = (kinds.iter())
+            .map(|(a, kind)| (Name::from(*a), kind.or_else(|| only_role(a)).unwrap_or("Actor")));
+        let sessions = protocols.iter().map(|(&s, protocol)| {
+            (Name::from(s), protocol.and_then(|it| name_of(program, it)).unwrap_or("Session"))
+        });
+        Self { program, names: numbered(actors.chain(sessions).collect()), players }
+    }
+
+    /// What `name` is called.
+    pub fn name(&self, name: impl Into<Name>) -> String {
+        let name = name.into();
+        self.names.get(&name).cloned().unwrap_or_else(|| name.to_string())
+    }
+
+    /// The actor that plays `endpoint`, or just its role if that actor is gone from the start.
+    pub fn player(&self, endpoint: Endpoint) -> String {
+        self.players.get(&endpoint).map_or_else(|| endpoint.role.to_string(), |&a| self.name(a))
+    }
+
+    /// The pairs of actors that meet in several sessions, so that a message must say in which.
+    pub fn regulars(&self) -> BTreeSet<[String; 2]> {
+        let players = Vec::from_iter(self.players.keys().copied());
+        let (mut met, mut again) = (BTreeSet::new(), BTreeSet::new());
+        for session in players.chunk_by(|one, other| one.session == other.session) {
+            for &one in session {
+                let others = session.iter().filter(|&&other| other != one);
+                let pairs = others.map(|&other| [self.player(one), self.player(other)]);
+                again.extend(pairs.filter(|pair| !met.insert(pair.clone())));
+            }
+        }
+        again
+    }
+
+    /// `value` as it is written in a program, with each actor in it called as it is here.
+    pub fn value(&self, value: &Value) -> String {
+        self.translated(Notation::new(self.program).with_width(VALUE_WIDTH).value(value), value)
+    }
+
+    /// `ℓ(V)`, likewise.
+    pub fn message(&self, message: &maty_semantics::Message) -> String {
+        let notation = Notation::new(self.program).with_width(VALUE_WIDTH);
+        self.translated(notation.message(message.label, &message.payload), &message.payload)
+    }
+
+    fn translated(&self, text: String, value: &Value) -> String {
+        if value.summary().has_names { self.translate(&text) } else { text }
+    }
+
+    /// `text` with `Client#2` for a word such as `a3`, except in a quoted string.
+    pub fn translate(&self, text: &str) -> String {
+        let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
+        let (mut out, mut is_quoted, mut is_escaped) = (String::new(), false, false);
+        for piece in text.split_inclusive(|letter| !is_in_word(letter)) {
+            let word = piece.trim_end_matches(|letter| !is_in_word(letter));
+            let after = &piece[word.len()..];
+            let called = runtime_name(word).and_then(|name| self.names.get(&name));
+            out += called.filter(|_| !is_quoted).map_or(word, String::as_str);
+            out += after;
+            let is_bare = !(is_escaped && word.is_empty());
+            is_quoted ^= after == "\"" && is_bare;
+            is_escaped = after == "\\" && is_bare;
+        }
+        out
+    }
+}
+
+const MAIN: &str = "Main";
+
+fn runtime_name(word: &str) -> Option<Name> {
+    let number = |prefix: char| word.strip_prefix(prefix)?.parse().ok();
+    let actor = number('a').map(|number| ActorName(number).into());
+    actor.or_else(|| number('s').map(|number| SessionName(number).into()))
+}
+
+/// The name that `program` gives to `protocol`.
+pub(super) fn name_of(program: &Program, protocol: Protocol) -> Option<&'static str> {
+    program.type_names.get(protocol.tree()).map(|name| name.as_str())
+}
+
+/// Numbers those that share a title from 1. `Main` needs no number while it is alone.
+fn numbered(titles: Vec<(Name, &str)>) -> BTreeMap<Name, String> {
+    let is_main_alone = titles.iter().filter(|(_, title)| *title == MAIN).count() == 1;
+    let mut counts = BTreeMap::<&str, usize>::new();
+    let number = |(name, title)| {
+        let count = counts.entry(title).and_modify(|count| *count += 1).or_insert(1);
+        (
+            name,
+            if title == MAIN && is_main_alone { title.into() } else { format!("{title}#{count}") },
+        )
+    };
+    titles.into_iter().map(number).collect()
+}

@@ -1,0 +1,103 @@
+//! The JSON form of an event, from which the text and the page are also made.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// What woke an actor, and all that it then did.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct EventForm {
+    /// The actor, by its kind and a number, as in `Client#2`. Some events have none.
+    pub actor: Option<String>,
+    /// The index in `trace` of its first step.
+    pub step: usize,
+    /// The handler clause or callback that ran.
+    pub place: Option<PlaceForm>,
+    /// What woke the actor, and then what it did, in order.
+    pub actions: Vec<ActionForm>,
+    /// The parts of its state that changed.
+    pub changes: Vec<ChangeForm>,
+    /// Its state afterwards, as a program would write it, unless it has crashed or is still running.
+    pub state: Option<String>,
+}
+
+/// A place in a program.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct PlaceForm {
+    /// The file.
+    pub file: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The column, from 1.
+    pub column: usize,
+}
+
+/// One thing that happened in an event.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ActionForm {
+    /// What sort of thing.
+    pub kind: ActionKind,
+    /// A phrase that follows the actor's name, for people.
+    pub text: String,
+    /// The other actor: the sender, the receiver, or the one that is spawned.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peer: Option<String>,
+    /// The message, or the value that was chosen, as a program would write it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<String>,
+    /// The session, by its protocol and a number.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub session: Option<String>,
+    /// For a send, the index of the event that receives or drops the message.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub taken: Option<usize>,
+}
+
+/// The sorts of [`ActionForm`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ActionKind {
+    /// An actor's first thread begins.
+    Start,
+    /// It begins to play a role in a session.
+    Join,
+    /// It takes a message.
+    Receive,
+    /// It sends one.
+    Send,
+    /// A `flip` or `choose` gives a value.
+    Choice,
+    /// It makes an actor.
+    Spawn,
+    /// It offers to play a role.
+    Register,
+    /// It leaves a session, times out, or learns that another actor has left or crashed.
+    Cancel,
+    /// It crashes.
+    Crash,
+    /// An assertion is false.
+    Assertion,
+    /// Anything else.
+    Other,
+}
+
+/// A part of an actor's state that has changed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ChangeForm {
+    /// Which part: `state`, or such as `state.votes` or `state[2]`.
+    pub path: String,
+    /// What it was, unless this is the actor's first state.
+    pub old: Option<String>,
+    /// What it is now.
+    pub new: String,
+}
+
+impl ActionForm {
+    pub(super) fn new(kind: ActionKind, text: impl Into<String>) -> Self {
+        Self { kind, text: text.into(), peer: None, value: None, session: None, taken: None }
+    }
+}

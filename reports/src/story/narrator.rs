@@ -1,0 +1,194 @@
+//! Puts each step of a run into the program's own words.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use maty_checker::{Event, State, Trace, Transition};
+use maty_semantics::{Actor, Effect, Message, Rule};
+use maty_syntax::core::{Program, Value};
+use maty_syntax::{ActorName, Endpoint, Role, SessionName};
+
+use super::ActionKind::{self, *};
+use super::cast::name_of;
+use super::change::changes;
+use super::{ActionForm, Cast, EventForm};
+
+/// A send, by the index of its event and its place among that event's actions.
+type Sent = (usize, usize);
+
+pub(super) struct Narrator<'a> {
+    program: &'a Program,
+    trace: &'a Trace,
+    cast: &'a Cast<'a>,
+    regulars: BTreeSet<[String; 2]>,
+    /// The first holds a send for each message that is queued at the start.
+    told: Vec<EventForm>,
+    /// The sends that are not yet taken, by sender and receiver.
+    channels: BTreeMap<(Role, Endpoint), VecDeque<Sent>>,
+}
+
+fn idle_state(state: &State, a: ActorName) -> Option<&Value> {
+    state.config.actor(a).and_then(Actor::idle_state)
+}
+
+fn blank(actor: Option<String>, step: usize) -> EventForm {
+    EventForm { actor, step, place: None, actions: Vec::new(), changes: Vec::new(), state: None }
+}
+
+impl<'a> Narrator<'a> {
+    /// The messages that are queued at the start, and the events.
+    pub fn tell(
+        program: &'a Program,
+        trace: &'a Trace,
+        cast: &'a Cast<'a>,
+    ) -> (Vec<(String, ActionForm)>, Vec<EventForm>) {
+        let (told, channels) = (vec![blank(None, 0)], BTreeMap::new());
+        let mut narrator = Self { program, trace, cast, regulars: cast.regulars(), told, channels };
+        let mut senders = Vec::new();
+        for (s, queue) in &trace.start.config.queues {
+            for (from, to, message) in queue.messages() {
+                let send = narrator.send(s.at(from), to, message);
+                narrator.current().actions.push(send);
+                senders.push(cast.player(s.at(from)));
+            }
+        }
+        trace.events().iter().for_each(|event| narrator.event(event));
+        let queued = narrator.told.remove(0).actions;
+        (senders.into_iter().zip(queued).collect(), narrator.told)
+    }
+
+    fn current(&mut self) -> &mut EventForm {
+        self.told.last_mut().expect("the start is always there")
+    }
+
+    fn event(&mut self, event: &Event) {
+        let (trace, cast) = (self.trace, self.cast);
+        self.told.push(blank(event.actor.map(|a| cast.name(a)), event.first()));
+        if event.cause.is_none() {
+            self.current().actions.push(ActionForm::new(Start, "starts"));
+        }
+        for &index in event.cause.iter().chain(&event.steps) {
+            let action = self.action(event.actor, &trace.steps[index]);
+            self.current().actions.extend(action);
+        }
+        let Some(a) = event.actor else { return };
+        let (last, form) = (&trace.steps[event.last()], self.current());
+        if let Some(state) = idle_state(&last.target, a) {
+            form.changes = changes(cast, idle_state(trace.before(event.first()), a), state);
+            form.state = Some(cast.value(state));
+        } else if !matches!(last.effect, Effect::Crash(_) | Effect::AssertionFailed(_)) {
+            form.actions.push(ActionForm::new(Other, "is still running"));
+        }
+    }
+
+    /// What `step` means for `actor`, unless it is routine: computing, or becoming idle.
+    fn action(&mut self, actor: Option<ActorName>, step: &Transition) -> Option<ActionForm> {
+        let cast = self.cast;
+        let plain = |kind: ActionKind, text: String| ActionForm::new(kind, text);
+        let within = |kind: ActionKind, verb: &str, s: SessionName| ActionForm {
+            session: Some(cast.name(s)),
+            ..plain(kind, format!("{verb} {}", cast.name(s)))
+        };
+        let joins = |own: Endpoint| {
+            let action = within(Join, "joins", own.session);
+            ActionForm { text: format!("{} as {}", action.text, own.role), ..action }
+        };
+        let about = |kind: ActionKind, before: &str, b: ActorName, after: &str| ActionForm {
+            peer: Some(cast.name(b)),
+            ..plain(kind, format!("{before} {}{after}", cast.name(b)))
+        };
+        Some(match step.effect {
+            Effect::Send(own, to, ref message) => self.send(own, to, message),
+            Effect::Receive(own, from, ref message) => {
+                self.take(from, own);
+                self.message(Receive, ["receives", "from"], own, from, cast.message(message))
+            }
+            Effect::DropMessage(from, to, label) => {
+                let text = self.take(from, to).unwrap_or_else(|| label.to_string());
+                let [sender, receiver] = [to.session.at(from), to].map(|end| cast.player(end));
+                plain(Other, format!("{text} from {sender} to {receiver} is dropped"))
+            }
+            Effect::Establish(_, s, ref roles) => match actor {
+                Some(a) => joins(s.at(roles.iter().find(|member| member.2 == a)?.0)),
+                None => {
+                    let member = |&(role, _, a): &_| format!("{} as {role}", cast.name(a));
+                    let members = Vec::from_iter(roles.iter().map(member)).join(", ");
+                    plain(Other, format!("{} is set up, with {members}", cast.name(s)))
+                }
+            },
+            Effect::Enter(own) if step.rule == Rule::Start => joins(own),
+            Effect::Enter(own) => within(Other, "resumes", own.session),
+            Effect::Spawn(b, _) => about(Spawn, "spawns", b, ""),
+            Effect::NewAp(_, protocol) => {
+                let name = name_of(self.program, protocol).unwrap_or("an access point");
+                plain(Other, format!("opens {name}"))
+            }
+            Effect::Register(_, role, _) => plain(Register, format!("registers as {role}")),
+            Effect::AssertionFailed(_) => plain(Assertion, "fails an assertion".into()),
+            Effect::Crash(_) if step.rule == Rule::Crash => plain(Crash, "is made to crash".into()),
+            Effect::Crash(_) => plain(Crash, "crashes".into()),
+            Effect::Cancel(own) if step.rule == Rule::Timeout => {
+                within(Cancel, "times out in", own.session)
+            }
+            Effect::Cancel(own) => within(Cancel, "leaves", own.session),
+            Effect::Cascade(own, role) => {
+                let peer = cast.player(own.session.at(role));
+                within(Cancel, &format!("learns that {peer} is gone from"), own.session)
+            }
+            Effect::Monitor(b) => about(Other, "monitors", b, ""),
+            Effect::Notify(b) => about(Cancel, "learns that", b, " has crashed"),
+            Effect::DropToken(..) => {
+                plain(Other, "a crashed actor's registration is dropped".into())
+            }
+            Effect::Request(name) => plain(Other, format!("asks to become {name}")),
+            Effect::Suspend(own) if step.rule != Rule::Suspend => {
+                within(Other, "parks", own.session)
+            }
+            Effect::Compute if step.rule == Rule::IMiss => {
+                plain(Other, "has no parked session to resume".into())
+            }
+            Effect::Compute => {
+                let value = cast.value(step.choice()?);
+                let text = format!("{}() = {value}", step.rule.lifted()?);
+                ActionForm { value: Some(value), ..plain(Choice, text) }
+            }
+            Effect::Suspend(_) | Effect::Finish(..) => return None,
+            ref effect => plain(Other, cast.translate(&effect.to_string())),
+        })
+    }
+
+    fn send(&mut self, own: Endpoint, to: Role, message: &Message) -> ActionForm {
+        let sent = (self.told.len() - 1, self.current().actions.len());
+        self.channels.entry((own.role, own.session.at(to))).or_default().push_back(sent);
+        self.message(Send, ["sends", "to"], own, to, self.cast.message(message))
+    }
+
+    /// Notes that the current event takes the oldest message of a channel, and gives its text.
+    fn take(&mut self, from: Role, to: Endpoint) -> Option<String> {
+        let (event, action) = self.channels.get_mut(&(from, to))?.pop_front()?;
+        let taken = self.told.len() - 2;
+        let send = &mut self.told[event].actions[action];
+        send.taken = Some(taken);
+        send.value.clone()
+    }
+
+    fn message(
+        &self,
+        kind: ActionKind,
+        [verb, preposition]: [&str; 2],
+        own: Endpoint,
+        other: Role,
+        message: String,
+    ) -> ActionForm {
+        let (peer, session) =
+            (self.cast.player(own.session.at(other)), self.cast.name(own.session));
+        let mut text = format!("{verb} {message} {preposition} {peer}");
+        let is_first = self.told.last().is_some_and(|event| {
+            event.actions.iter().rev().find_map(|action| action.session.as_ref()) != Some(&session)
+        });
+        if is_first && self.regulars.contains(&[self.cast.player(own), peer.clone()]) {
+            text += &format!(" in {session}");
+        }
+        let (peer, value, session) = (Some(peer), Some(message), Some(session));
+        ActionForm { kind, text, peer, value, session, taken: None }
+    }
+}

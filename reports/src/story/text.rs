@@ -1,0 +1,117 @@
+//! A story as text, with one line for each event.
+
+use std::path::Path;
+
+use maty_syntax::core::Value;
+use unicode_width::UnicodeWidthStr;
+
+use super::{ActionForm, ActionKind, EventForm, Story};
+use crate::Style;
+use crate::style::{more, padded, printable};
+
+/// The most actors, and likewise queued messages, that are listed at the end.
+const MAX_LISTED: usize = 30;
+
+impl EventForm {
+    /// What happened, in one line that follows the actor's name.
+    pub fn sentence(&self) -> String {
+        let is_alike = |one: &ActionForm, next: &ActionForm| {
+            one.text == next.text || (one.kind == next.kind && verb(one).is_some())
+        };
+        let actions = self.actions.chunk_by(is_alike).map(|alike| {
+            let repeats = alike.chunk_by(|one, next| one.text == next.text).map(|same| {
+                let text = verb(&same[0]).and_then(|verb| same[0].text.strip_prefix(verb));
+                let times = if same.len() > 1 { format!(" ×{}", same.len()) } else { "".into() };
+                format!("{}{times}", text.unwrap_or(&same[0].text))
+            });
+            verb(&alike[0]).unwrap_or_default().to_owned() + &Vec::from_iter(repeats).join(", ")
+        });
+        let changes = self.changes.iter().map(|change| match &change.old {
+            Some(old) => format!("{} {old} → {}", change.path, change.new),
+            None => format!("{} {}", change.path, change.new),
+        });
+        Vec::from_iter(actions.chain(changes)).join("; ")
+    }
+
+    /// `file:line`, without the file's folder.
+    fn line(&self) -> Option<String> {
+        let place = self.place.as_ref()?;
+        Some(format!("{}:{}", Path::new(&place.file).file_name()?.display(), place.line))
+    }
+}
+
+/// The words that several such actions in a row share.
+fn verb(action: &ActionForm) -> Option<&'static str> {
+    match action.kind {
+        ActionKind::Spawn => Some("spawns "),
+        ActionKind::Register => Some("registers as "),
+        _ => None,
+    }
+}
+
+fn widest(texts: &[String]) -> usize {
+    texts.iter().map(|text| text.width()).max().unwrap_or(0)
+}
+
+impl Story<'_> {
+    /// A numbered line for each event.
+    pub fn lines(&self, style: Style) -> Vec<String> {
+        let column = |cell: fn(&EventForm) -> Option<String>| {
+            let cells = self.events.iter().map(|event| printable(&cell(event).unwrap_or_default()));
+            let cells = Vec::from_iter(cells);
+            let width = widest(&cells);
+            let gap = if width > 0 { 2 } else { 0 };
+            Vec::from_iter(cells.iter().map(|cell| padded(cell, width + gap)))
+        };
+        let (actors, places) = (column(|event| event.actor.clone()), column(EventForm::line));
+        let margin = self.events.len().to_string().len();
+        let line = |(at, event): (usize, &EventForm)| {
+            let (number, mut text) = (format!("{:margin$}", at + 1), event.sentence());
+            // What the last event failed to do is often the point.
+            if let Some(state) = event.state.as_ref().filter(|&state| state != "()")
+                && event.changes.is_empty()
+                && at + 1 == self.events.len()
+            {
+                text += &format!("; state stays {state}");
+            }
+            let (actor, place) = (style.strong(&actors[at]), style.faint(&places[at]));
+            format!("{}  {actor}{place}{}\n", style.faint(number), printable(&text))
+        };
+        self.events.iter().enumerate().map(line).collect()
+    }
+
+    /// A line for each actor that ends with a state or waits, and for each message still queued.
+    pub fn ending(&self, style: Style) -> String {
+        let (end, cast) = (self.trace.end(), &self.cast);
+        let (mut names, mut rows) = (Vec::new(), Vec::new());
+        for (&a, actor) in &end.config.actors {
+            let state = actor.idle_state().filter(|&state| *state != Value::unit());
+            let state = state.map(|state| format!("state {}", cast.value(state)));
+            let parts = Vec::from_iter(state.into_iter().chain(self.waits(end, a)));
+            if !parts.is_empty() {
+                names.push(cast.name(a));
+                rows.push(parts.join("; "));
+            }
+        }
+        let width = widest(&names);
+        let actors = (names.iter().zip(rows)).map(|(name, row)| {
+            format!("{}  {}", style.strong(padded(name, width)), printable(&row))
+        });
+        let queued = end.config.queues.iter().flat_map(|(&s, queue)| {
+            queue.messages().map(move |(from, to, message)| {
+                let [from, to] = [from, to].map(|role| cast.player(s.at(role)));
+                let message = printable(&cast.message(message));
+                format!("{message} is on its way from {from} to {to} in {}", cast.name(s))
+            })
+        });
+        listed(actors, "actor", style) + &listed(queued, "message", style)
+    }
+}
+
+fn listed(mut lines: impl Iterator<Item = String>, noun: &str, style: Style) -> String {
+    let text: String = lines.by_ref().take(MAX_LISTED).map(|line| line + "\n").collect();
+    match lines.count() {
+        0 => text,
+        rest => text + &more(rest, noun, style),
+    }
+}
