@@ -1,13 +1,15 @@
 //! Actors `⟨a, T, σ, ρ⟩`, with the state that each extension adds.
 
+use std::hash::{Hash, Hasher};
+
 use imbl::{OrdMap, OrdSet, Vector};
 use maty_syntax::core::{Recovery, Term, TermKind, Value};
-use maty_syntax::{ActorName, Endpoint, Symbol, Token};
+use maty_syntax::{ActorKind, ActorName, Endpoint, Symbol, Token};
 
 use crate::Context;
 
 /// An actor, without its name.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Actor {
     /// `T`.
@@ -27,6 +29,17 @@ pub struct Actor {
     pub callers: Vector<Running>,
     /// With staged start: the callback of each endpoint that is matched but not yet started.
     pub starting: OrdMap<Endpoint, Value>,
+    /// What properties and traces call it. No rule looks at this.
+    pub kind: Option<ActorKind>,
+}
+
+/// Hashes order the names in a dump, so having no kind adds nothing to one.
+impl Hash for Actor {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let Self { thread, handlers, callbacks, monitors, suspended, requests, callers, starting, kind } = self;
+        (thread, handlers, callbacks, monitors, suspended, requests, callers, starting).hash(state);
+        kind.iter().for_each(|kind| kind.hash(state));
+    }
 }
 
 /// A thread state `T`.
@@ -108,7 +121,13 @@ impl Actor {
             requests: Vector::new(),
             callers: Vector::new(),
             starting: OrdMap::new(),
+            kind: None,
         }
+    }
+
+    /// `⟨M, ε, ε⟩`, of some kind or of none.
+    pub(crate) fn spawned(kind: Option<ActorKind>, body: &Term) -> Self {
+        Self { kind, ..Self::new(Thread::Running(Running::new(None, body.clone()))) }
     }
 
     /// Its state `V`, if it is `idle(V)` and so free to take an event.

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use imbl::{OrdMap, OrdSet, Vector};
 use maty_syntax::core::{Hint, Program, Value};
-use maty_syntax::{ActorName, ApName, Endpoint, Label, Name, Protocol, Role, SessionName, Token};
+use maty_syntax::{ActorKind, ActorName, ApName, Endpoint, Label, Name, Protocol, Role, SessionName, Token};
 
-use crate::{Actor, Running, Thread};
+use crate::Actor;
 
 /// `(να̃)(p(χ) ∥ … ∥ s ▷ δ ∥ … ∥ ⟨a, T, σ, ρ⟩ ∥ … ∥ ↯α ∥ …)`.
 ///
@@ -107,7 +107,8 @@ impl Configuration {
     /// The initial configuration `(νa)⟨a, main, ε, ε⟩`.
     pub fn initial(program: &Program) -> Self {
         let (config, a) = Self::default().fresh(ActorName);
-        config.with_actor(a, Actor::new(Thread::Running(Running::new(None, program.main.clone()))))
+        let kind = (!program.kinds.is_empty()).then(ActorKind::main);
+        config.with_actor(a, Actor::spawned(kind, &program.main))
     }
 
     /// The actor named `a`, if it is live.

@@ -49,10 +49,11 @@ impl Configuration {
                 requests,
                 callers,
                 starting,
+                kind,
             } = Actor::clone(actor);
             parts.push(Part::Actor(
                 a,
-                Box::new(Actor { suspended, requests, callers, ..Actor::new(thread) }),
+                Box::new(Actor { suspended, requests, callers, kind, ..Actor::new(thread) }),
             ));
             parts.extend(
                 handlers

@@ -64,6 +64,7 @@ impl Renaming<'_> {
         }
         renamed.requests =
             actor.requests.iter().map(|(name, payload)| (*name, self.value(payload))).collect();
+        renamed.kind = actor.kind;
         renamed.callers = actor.callers.iter().map(|caller| self.running(caller)).collect();
         renamed
     }

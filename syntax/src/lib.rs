@@ -18,7 +18,7 @@ pub use fingerprint::{fingerprint, mix};
 pub use limits::deep;
 pub use name::{ActorName, ApName, Endpoint, Name, SessionName, Token};
 pub use source::{Source, Span};
-pub use symbol::{Label, Role, Symbol};
+pub use symbol::{ActorKind, Label, Role, Symbol};
 pub use types::{Protocol, Session, Type};
 
 /// The version that every JSON format carries under the key `format`.

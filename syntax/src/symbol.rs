@@ -109,3 +109,7 @@ identifier! {
     /// A message label `ℓ`.
     Label
 }
+identifier! {
+    /// The `Kind` of `spawn Kind`, by which properties and traces speak of actors.
+    ActorKind
+}

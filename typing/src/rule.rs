@@ -81,6 +81,7 @@ rules! {
     Starting "TI-Starting",
     RequestsEmpty "TR-Empty",
     Request "TR-Request",
+    Property "T-Property",
 }
 
 impl fmt::Display for Rule {

@@ -4,7 +4,7 @@ use imbl::{OrdMap, Vector};
 use maty_semantics::{Actor, Running, StoredHandler, Thread};
 use maty_syntax::core::Value;
 use maty_syntax::json::{At, Reader, RecoveryForm, Table, TermForm, ValueForm, Writer, each};
-use maty_syntax::{ActorName, Endpoint, Symbol, Token};
+use maty_syntax::{ActorKind, ActorName, Endpoint, Symbol, Token};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +14,9 @@ use super::{Read, set};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ActorForm {
+    /// Its kind, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    kind: Option<ActorKind>,
     /// `T`.
     thread: ThreadForm,
     /// `σ`: the handler that waits on each endpoint.
@@ -105,6 +108,7 @@ impl ActorForm {
             SuspendedForm { endpoint: *endpoint, function: w.value(function) }
         };
         Self {
+            kind: actor.kind,
             thread,
             handlers: actor.handlers.iter().map(|(&at, it)| (at, stored(it, w))).collect(),
             callbacks: actor.callbacks.iter().map(|(&token, it)| (token, w.value(it))).collect(),
@@ -127,6 +131,7 @@ impl ActorForm {
             ThreadForm::Idle(state) => Thread::Idle(r.value(state).at("thread.idle")?),
             ThreadForm::Running(running) => Thread::Running(running.read(r).at("thread.running")?),
         });
+        actor.kind = self.kind;
         actor.handlers = self.handlers.read(|form| form.read(r)).at("handlers")?;
         actor.callbacks = self.callbacks.read(|form| r.value(form)).at("callbacks")?;
         actor.monitors =

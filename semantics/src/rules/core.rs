@@ -3,7 +3,7 @@
 use imbl::OrdSet;
 use maty_syntax::core::{Term, TermKind, Value, ValueKind};
 use maty_syntax::{
-    ActorName, ApName, Endpoint, Extension, Label, Protocol, Role, SessionName, Token, Type,
+    ActorKind, ActorName, ApName, Endpoint, Extension, Label, Protocol, Role, SessionName, Token, Type,
 };
 
 use super::{Site, term};
@@ -63,6 +63,7 @@ pub(super) fn e_suspend(
 pub(super) fn e_spawn(
     site: &Site,
     thread: &Running,
+    kind: Option<ActorKind>,
     state_type: Type,
     body: &Term,
 ) -> Option<Step> {
@@ -72,7 +73,7 @@ pub(super) fn e_spawn(
     } else {
         Value::unit()
     };
-    let child = Actor::new(Thread::Running(Running::new(None, body.clone())));
+    let child = Actor::spawned(kind, body);
     let target = config
         .with_actor(site.a, site.actor.with_thread(thread.returns(result)))
         .with_actor(b, child);

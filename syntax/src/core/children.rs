@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{
     BinaryOp, Clause, Exit, Hint, Recovery, Summary, Term, TermKind, UnaryOp, Value, ValueKind,
 };
-use crate::{ActorName, ApName, Label, Protocol, Role, Symbol, Type};
+use crate::{ActorKind, ActorName, ApName, Label, Protocol, Role, Symbol, Type};
 
 /// A computation or a value, directly inside another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,6 +87,7 @@ children! { TermKind:
     SuspendSend(s, v, w, exit);
     Become(s, v);
     IBecome(s, v, w);
+    SpawnAs(kind, state, m);
 }
 
 children! { ValueKind:
@@ -212,5 +213,5 @@ macro_rules! annotations {
     )+};
 }
 
-annotations!(bool, u32, i64, Arc<str>, Symbol, Role, Label, ActorName, ApName);
+annotations!(bool, u32, i64, Arc<str>, Symbol, Role, Label, ActorKind, ActorName, ApName);
 annotations!(Type, Protocol, Exit, UnaryOp, BinaryOp, Hint<Symbol>, [Hint<Symbol>; 2]);

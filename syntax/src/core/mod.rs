@@ -5,12 +5,15 @@
 //! typing rules syntax-directed.
 
 mod children;
+mod effect;
 mod node;
 mod notation;
 mod operator;
 mod program;
+mod property;
 mod rewrite;
 mod scope;
+mod site;
 mod term;
 mod value;
 
@@ -19,6 +22,8 @@ pub use node::{Hint, Node, Summarise, Summary};
 pub use notation::Notation;
 pub use operator::{BinaryOp, UnaryOp};
 pub use program::{Definition, Program, Switch};
+pub use property::{Condition, Form, Observer, Property};
 pub use scope::{Scope, Subscript, Variable};
+pub use site::{Place, Site, Sites, What};
 pub use term::{Exit, Recovery, Term, TermKind};
 pub use value::{Binder, Clause, Value, ValueKind};

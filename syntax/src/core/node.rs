@@ -5,6 +5,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use super::Site;
 use crate::{deep, fingerprint};
 
 /// A node this small is too shallow to need a check of the stack.
@@ -85,12 +86,30 @@ struct Inner<K> {
     kind: Option<K>,
     fingerprint: u64,
     summary: Summary,
+    site: Option<Site>,
 }
 
 impl<K: Summarise> From<K> for Node<K> {
     fn from(kind: K) -> Self {
+        Self::marked(kind, None)
+    }
+}
+
+impl<K: Summarise> Node<K> {
+    /// `kind`, written at `site`.
+    pub fn marked(kind: K, site: Option<Site>) -> Self {
         let (fingerprint, summary) = (fingerprint(&kind), kind.summarise());
-        Self(Arc::new(Inner { kind: Some(kind), fingerprint, summary }))
+        Self(Arc::new(Inner { kind: Some(kind), fingerprint, summary, site }))
+    }
+
+    /// The same node, with `site` in place of its own mark if one is given.
+    #[inline]
+    #[must_use]
+    pub fn at(self, site: Option<Site>) -> Self
+    where
+        K: Clone,
+    {
+        if site.is_some() { Self::marked(self.kind().clone(), site) } else { self }
     }
 }
 
@@ -105,6 +124,12 @@ impl<K> Node<K> {
     #[inline]
     pub fn summary(&self) -> Summary {
         self.0.summary
+    }
+
+    /// Where it was written, if it is code that people are told about. Equality ignores this.
+    #[inline]
+    pub fn site(&self) -> Option<Site> {
+        self.0.site
     }
 
     /// Runs `work`, which recurses into this node, with room on the stack.

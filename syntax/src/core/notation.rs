@@ -337,6 +337,10 @@ impl Printer<'_> {
             T::Flip => self.text("flip()"),
             T::Assert(v, _) => self.apply("assert", [v]),
             T::Spawn(_, m) => self.bracket("spawn (", ")", |p| p.term(m)),
+            T::SpawnAs(kind, _, m) => {
+                self.text(format_args!("spawn {kind} "));
+                self.bracket("(", ")", |p| p.term(m));
+            }
             T::Send(to, label, v) => {
                 self.text(format_args!("{to} ! "));
                 self.message(*label, v);

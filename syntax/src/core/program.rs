@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Term, Value, ValueKind};
+use super::{Property, Sites, Term, Value, ValueKind};
 use crate::types::TypeNames;
-use crate::{Extensions, Protocol, Session, Symbol, Type};
+use crate::{ActorKind, Extensions, Protocol, Session, Symbol, Type};
 
 /// A closed computation with the definitions that it refers to.
 #[derive(Clone, Debug)]
@@ -24,6 +24,12 @@ pub struct Program {
     pub main: Term,
     /// The state type of the first actor.
     pub main_state: Type,
+    /// The state type of each kind of actor. If there is any kind or property, `Main` is among them.
+    pub kinds: BTreeMap<ActorKind, Type>,
+    /// The properties that it declares, in the order of the source.
+    pub properties: Vec<Property>,
+    /// Where its pieces were written.
+    pub sites: Sites,
 }
 
 /// A monomorphic definition.
@@ -55,6 +61,9 @@ impl Program {
             type_names: TypeNames::default(),
             main,
             main_state,
+            kinds: BTreeMap::new(),
+            properties: Vec::new(),
+            sites: Sites::default(),
         }
     }
 

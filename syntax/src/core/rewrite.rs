@@ -109,15 +109,18 @@ impl<L: Leaves> MapChildren for Rewrite<L> {
         if !self.leaves.reaches(term.summary(), self.depth + binders) {
             return term.clone();
         }
-        term.descend(|| self.under(binders, |inner| term.kind().map_children(inner))).into()
+        let kind = term.descend(|| self.under(binders, |inner| term.kind().map_children(inner)));
+        Term::marked(kind, term.site())
     }
 
     fn value(&mut self, value: &Value, binders: u32) -> Value {
         if !self.leaves.reaches(value.summary(), self.depth + binders) {
             return value.clone();
         }
-        self.leaves.replace(value, self.depth + binders).unwrap_or_else(|| {
-            value.descend(|| self.under(binders, |inner| value.kind().map_children(inner))).into()
-        })
+        if let Some(leaf) = self.leaves.replace(value, self.depth + binders) {
+            return leaf.at(value.site());
+        }
+        let kind = value.descend(|| self.under(binders, |inner| value.kind().map_children(inner)));
+        Value::marked(kind, value.site())
     }
 }

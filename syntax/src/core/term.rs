@@ -1,7 +1,7 @@
 //! Computations `M, N`.
 
 use super::{BinaryOp, Binder, Hint, Node, Summarise, Summary, UnaryOp, Value};
-use crate::{Label, Protocol, Role, Session, Symbol, Type};
+use crate::{ActorKind, Label, Protocol, Role, Session, Symbol, Type};
 
 /// A computation `M`. Build one from its [`TermKind`] with `into`.
 pub type Term = Node<TermKind>;
@@ -94,6 +94,8 @@ pub enum TermKind {
     Become(Symbol, Value),
     /// `ibecome s V W`: a switch name, a payload and a state.
     IBecome(Symbol, Value, Value),
+    /// `spawn Kind M`: the same as `spawn M`, but the new actor has a kind.
+    SpawnAs(ActorKind, Type, Term),
 }
 
 impl Summarise for TermKind {

@@ -18,6 +18,7 @@ mod data;
 mod error;
 mod names;
 mod program;
+mod property;
 mod read;
 mod table;
 mod terms;

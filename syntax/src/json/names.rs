@@ -6,9 +6,9 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::FormError;
-use crate::core::{BinaryOp, UnaryOp};
+use crate::core::{BinaryOp, Form, UnaryOp};
 use crate::limits::MAX_NAME_NUMBER;
-use crate::{ActorName, ApName, Endpoint, Extension, Label, Role, SessionName, Symbol, Token};
+use crate::{ActorKind, ActorName, ApName, Endpoint, Extension, Label, Role, SessionName, Symbol, Token};
 
 /// What JSON writes as one string, and so can be the key of a [`Table`](super::Table).
 pub trait Text: Sized {
@@ -90,7 +90,7 @@ macro_rules! keywords {
     )*};
 }
 
-identifiers!(Symbol, Role, Label);
+identifiers!(Symbol, Role, Label, ActorKind);
 
 runtime_names! {
     ActorName "an actor" "a",
@@ -103,6 +103,7 @@ keywords! {
     UnaryOp "prefix operator" by symbol,
     BinaryOp "infix operator" by symbol,
     Extension "extension" by name,
+    Form "form of property" by name,
 }
 
 text!(

@@ -3,10 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::property::PropertyForm;
 use super::types::is_anonymous;
 use super::{At, FormError, Parts, Reader, Table, TermForm, TypeRef, TypeTable, ValueForm, Writer};
 use crate::core::{Definition, Program, Switch, ValueKind};
-use crate::{Extension, FORMAT, Symbol};
+use crate::{ActorKind, Extension, FORMAT, Symbol};
 
 /// A program of the core calculus.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -31,6 +32,12 @@ pub struct ProgramForm {
     main: TermForm,
     /// The state type of the first actor.
     state_type: TypeRef,
+    /// The state type of each kind of actor.
+    #[serde(default, skip_serializing_if = "Table::is_empty")]
+    kinds: Table<ActorKind, TypeRef>,
+    /// The properties that it declares.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    properties: Vec<PropertyForm>,
     #[serde(default)]
     types: TypeTable,
     #[serde(default, skip_serializing_if = "Parts::is_empty")]
@@ -81,6 +88,9 @@ impl ProgramForm {
         });
         let definitions = definitions.collect();
         let (main, state_type) = (w.term(&program.main), w.ty(program.main_state.tree()));
+        let kinds = program.kinds.iter().map(|(&kind, state)| (kind, w.ty(state.tree()))).collect();
+        let properties =
+            program.properties.iter().map(|property| PropertyForm::new(property, &mut w)).collect();
         let (format, extensions) = (FORMAT, program.extensions.iter().collect());
         let (types, parts) = w.finish();
         Self {
@@ -91,6 +101,8 @@ impl ProgramForm {
             definitions,
             main,
             state_type,
+            kinds,
+            properties,
             types,
             parts,
         }
@@ -112,6 +124,9 @@ impl ProgramForm {
         .at("protocols")?;
         program.switches = self.switches.read(|form| form.read(&r)).at("switches")?;
         program.definitions = self.definitions.read(|form| form.read(&mut r)).at("definitions")?;
+        program.kinds = self.kinds.read(|form| r.ty(form)).at("kinds")?;
+        program.properties =
+            super::each(&self.properties, |form| form.read(&mut r)).at("properties")?;
         for (key, tree) in r.types.entries().filter(|entry| !is_anonymous(entry.0)) {
             program.type_names.insert(tree, key.into());
         }

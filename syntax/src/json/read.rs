@@ -254,10 +254,14 @@ impl<'a> Reader<'a> {
             S::Assert { condition, place } => {
                 T::Assert(self.value(condition).at("assert.condition")?, Hint(Symbol::new(place)))
             }
-            S::Spawn { state_type, body } => T::Spawn(
-                self.ty(state_type).at("spawn.state_type")?,
-                self.term(body).at("spawn.body")?,
-            ),
+            S::Spawn { kind, state_type, body } => {
+                let state = self.ty(state_type).at("spawn.state_type")?;
+                let body = self.term(body).at("spawn.body")?;
+                match *kind {
+                    Some(kind) => T::SpawnAs(kind, state, body),
+                    None => T::Spawn(state, body),
+                }
+            }
             S::Send { to, label, payload } => {
                 T::Send(*to, *label, self.value(payload).at("send.payload")?)
             }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Table, TypeRef};
 use crate::core::{BinaryOp, UnaryOp};
-use crate::{ActorName, ApName, Label, Role, Symbol};
+use crate::{ActorKind, ActorName, ApName, Label, Role, Symbol};
 
 /// A value `V`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -109,7 +109,13 @@ pub(super) enum TermShape {
     /// `assert condition`, with its place in the source.
     Assert { condition: ValueForm, place: String },
     /// `spawn body`.
-    Spawn { state_type: TypeRef, body: TermForm },
+    Spawn {
+        /// The kind of the new actor, which changes no reduction.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        kind: Option<ActorKind>,
+        state_type: TypeRef,
+        body: TermForm,
+    },
     /// `to ! label(payload)`.
     Send { to: Role, label: Label, payload: ValueForm },
     /// `suspend handler state`.

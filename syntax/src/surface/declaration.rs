@@ -1,6 +1,6 @@
 //! Programs and their declarations.
 
-use super::{Block, Effect, Expr, Located, Pattern, Protocol, Session, Type};
+use super::{Block, Effect, Expr, Located, Pattern, Property, Protocol, Session, Type};
 use crate::{Extension, Symbol};
 
 /// A program as it is written.
@@ -37,6 +37,8 @@ pub enum DeclKind {
     Function(Function),
     /// `main block`
     Main(Block),
+    /// `invariant name block`, and the other forms of property.
+    Property(Property),
 }
 
 /// `def name(pattern: type, …): type effect? block`

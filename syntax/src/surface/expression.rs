@@ -1,8 +1,8 @@
 //! Expressions, blocks and patterns.
 
-use super::{Located, Protocol, Type};
+use super::{Located, Observer, Protocol, Type};
 use crate::core::{BinaryOp, Hint, UnaryOp};
-use crate::{Label, Role, Span, Symbol};
+use crate::{ActorKind, Label, Role, Span, Symbol};
 
 /// An expression.
 pub type Expr = Located<ExprKind>;
@@ -69,6 +69,12 @@ pub enum ExprKind {
     Become(Located<Symbol>, Expr),
     /// `ibecome(Name, payload, state)`.
     IBecome(Located<Symbol>, Expr, Expr),
+    /// `spawn Kind block`.
+    SpawnAs(Located<ActorKind>, Block),
+    /// `assert(expr, message)`.
+    AssertWith(Expr, Expr),
+    /// An observer, in a property.
+    Observe(Observer),
 }
 
 /// An infix operator.

@@ -19,10 +19,12 @@ mod lexer;
 mod located;
 mod parser;
 mod printer;
+mod property;
 mod types;
 
 pub use declaration::{Decl, DeclKind, Function, Program};
 pub use expression::{Block, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement};
 pub use located::Located;
 pub use parser::{parse, parse_expression};
+pub use property::{Observer, Property};
 pub use types::{Branch, Effect, Protocol, ProtocolKind, Session, SessionKind, Type, TypeKind};

@@ -1,11 +1,11 @@
 //! A program's extensions, definitions and `main`.
 
-use maty_syntax::surface::{Block, DeclKind, Expr, ExprKind, Function, Located, Program, Type};
+use maty_syntax::surface::{Block, DeclKind, Expr, ExprKind, Function, Located, Program, Property, Type};
 use maty_syntax::{Diagnostic, Extension, Extensions, Source, Span, Symbol, deep};
 use rustc_hash::FxHashMap;
 
 use super::Usable;
-use super::report::{malformed, repeated, suggest};
+use super::report::{distinct, malformed, repeated, suggest};
 
 pub(super) struct Declarations<'p> {
     pub source: &'p Source,
@@ -14,6 +14,8 @@ pub(super) struct Declarations<'p> {
     /// The position of each name in `definitions`.
     pub numbers: FxHashMap<Symbol, usize>,
     pub main: &'p Block,
+    pub main_span: Span,
+    pub properties: Vec<&'p Property>,
 }
 
 pub(super) struct Definition<'p> {
@@ -37,6 +39,7 @@ impl<'p> Declarations<'p> {
     ) -> Usable<Self> {
         let (mut extensions, mut main) = (Extensions::default(), None);
         let (mut definitions, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut properties = Vec::new();
         for decl in &program.decls {
             let (name, body) = match decl.kind() {
                 DeclKind::Function(function) => (&function.name, Body::Function(function)),
@@ -52,8 +55,12 @@ impl<'p> Declarations<'p> {
                     extensions = used.iter().copied().fold(extensions, Extensions::with);
                     continue;
                 }
-                DeclKind::Main(body) if main.replace(body).is_some() => {
+                DeclKind::Main(body) if main.replace((body, decl.span)).is_some() => {
                     return Err(malformed(source, decl.span, "the program has a second `main`"));
+                }
+                DeclKind::Property(property) => {
+                    properties.push(property);
+                    continue;
                 }
                 _ => continue,
             };
@@ -62,9 +69,10 @@ impl<'p> Declarations<'p> {
             }
             definitions.push(Definition { name, body });
         }
-        let main =
+        distinct(source, "property", properties.iter().map(|property| &property.name))?;
+        let (main, main_span) =
             main.ok_or_else(|| malformed(source, Span::default(), "the program has no `main`"))?;
-        let mut gathered = Self { source, extensions, definitions, numbers, main };
+        let mut gathered = Self { source, extensions, definitions, numbers, main, main_span, properties };
         for decl in program.decls.iter().filter(|decl| matches!(***decl, DeclKind::Switch(..))) {
             gathered.require(Extension::Switching, "`switch`", decl.span)?;
         }

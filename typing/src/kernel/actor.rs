@@ -32,6 +32,7 @@ impl Kernel<'_> {
                     Resource::Actor(a),
                     kernel.env.actors.get(&a).copied(),
                 )?;
+                actor.kind.map_or(Ok(()), |kind| kernel.kind_has(Rule::Actor, kind, state))?;
                 kernel.thread(state, &actor.thread)?;
                 kernel.apply(Rule::HandlersEmpty, || "ε".into(), |_| Ok(()))?;
                 for (&endpoint, stored) in &actor.handlers {

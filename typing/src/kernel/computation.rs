@@ -45,6 +45,10 @@ impl Kernel<'_> {
             T::Flip => (Rule::Flip, (Type::bool(), before.pre)),
             T::Assert(v, _) => (Rule::Assert, self.t_assert(before, v)?),
             T::Spawn(state, m) => (Rule::Spawn, self.t_spawn(before, *state, m)?),
+            T::SpawnAs(kind, state, m) => {
+                self.kind_has(Rule::Spawn, *kind, *state)?;
+                (Rule::Spawn, self.t_spawn(before, *state, m)?)
+            }
             T::Send(p, label, v) => (Rule::Send, self.t_send(before, *p, *label, v)?),
             T::Suspend(v, w, recovery, exit) => {
                 (Rule::Suspend, self.t_suspend(before, v, w, recovery, *exit)?)

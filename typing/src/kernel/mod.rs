@@ -9,6 +9,7 @@ mod computation;
 mod configuration;
 mod error;
 mod failure;
+mod property;
 mod switching;
 mod value;
 
@@ -72,10 +73,11 @@ impl<'p> Kernel<'p> {
         }
     }
 
-    /// Checks every definition, used or not, and `main`.
+    /// Checks every definition, used or not, `main`, and every declared property.
     pub fn program(&mut self) -> Result<(), TypeError> {
         self.program.definitions.keys().try_for_each(|&name| self.definition(name))?;
-        self.main()
+        self.main()?;
+        self.program.properties.iter().try_for_each(|property| self.property(property))
     }
 
     /// Checks that a definition has the type that TV-Def takes on trust.

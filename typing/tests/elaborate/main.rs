@@ -4,6 +4,7 @@ mod accepted;
 mod damaged;
 mod imports;
 mod meaning;
+mod properties;
 mod refused;
 mod scale;
 

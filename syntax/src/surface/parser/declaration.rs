@@ -1,15 +1,15 @@
 //! The grammar of declarations.
 
-use super::expression::is_builtin;
 use super::{Parsed, Parser, ROUND};
+use crate::core::Form;
 use crate::surface::lexer::Sort;
-use crate::surface::{Decl, DeclKind, Function, Located, TypeKind};
+use crate::surface::{Decl, DeclKind, Function, Located, Property, TypeKind};
 use crate::{Extension, Symbol};
 
 impl Parser<'_> {
     pub(super) fn declaration(&mut self) -> Parsed<Decl> {
-        let decl = self.located(Self::declaration_kind)?;
-        if matches!(*decl, DeclKind::Global(_) | DeclKind::Function(_) | DeclKind::Main(_)) {
+        let decl = self.scoped(|parser| parser.located(Self::declaration_kind))?;
+        if matches!(*decl, DeclKind::Global(_) | DeclKind::Function(_) | DeclKind::Main(_) | DeclKind::Property(_)) {
             self.eat(";");
         } else {
             self.expect(";")?;
@@ -39,11 +39,32 @@ impl Parser<'_> {
             DeclKind::Main(self.block()?)
         } else if self.at("global") || self.at("aux") {
             DeclKind::Global(self.scribble()?)
+        } else if let Some(&form) = Form::ALL.iter().find(|form| self.eat(form.name())) {
+            DeclKind::Property(self.property(form)?)
         } else {
             return self.expected(
-                "a declaration (use, import, type, session, protocol, global, switch, def or main)",
+                "a declaration (use, import, type, session, protocol, global, switch, def, main, \
+                 invariant, finally, reachable, eventually or leadsto)",
             );
         })
+    }
+
+    fn property(&mut self, form: Form) -> Parsed<Property> {
+        if self.token.sort != Sort::Word {
+            return self.expected("the name of the property");
+        }
+        let name = self.located(|parser| Ok(parser.advance().text.into()))?;
+        let (mut subject, mut premise) = (None, None);
+        if form == Form::LeadsTo {
+            if self.eat("for") {
+                let pattern = self.pattern()?;
+                self.expect("in")?;
+                subject = Some((pattern, self.capital("a kind of actor")?));
+            }
+            premise = Some(self.block()?);
+            self.expect("=>")?;
+        }
+        Ok(Property { form, name, subject, premise, claim: self.block()? })
     }
 
     fn extensions(&mut self) -> Parsed<Vec<Extension>> {
@@ -72,10 +93,6 @@ impl Parser<'_> {
     }
 
     fn definition(&mut self) -> Parsed<DeclKind> {
-        if is_builtin(self.token.text) {
-            let message = format!("`{}` is built in, and cannot be defined", self.token.text);
-            return self.refuse(self.token.span, message);
-        }
         let name = self.located(|parser| parser.variable("the name of a definition"))?;
         if self.eat(":") {
             let ty = self.ty()?;

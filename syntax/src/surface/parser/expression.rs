@@ -4,7 +4,7 @@ use super::{BRACES, Parsed, Parser, ROUND, SQUARE, is_capital};
 use crate::core::{Hint, UnaryOp};
 use crate::surface::lexer::Sort;
 use crate::surface::{
-    Block, Clause, Expr, ExprKind, Infix, Located, Pattern, PatternKind, Statement,
+    Block, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement,
 };
 use crate::{Symbol, deep};
 
@@ -13,23 +13,6 @@ const RESERVED: &[&str] = &[
     "_", "def", "else", "false", "fun", "if", "let", "match", "newAP", "not", "raise", "rec",
     "spawn", "true",
 ];
-
-/// Whether `word(…)` is a construct of the language and not a call.
-pub(super) fn is_builtin(word: &str) -> bool {
-    matches!(
-        word,
-        "assert"
-            | "become"
-            | "flip"
-            | "ibecome"
-            | "leave"
-            | "monitor"
-            | "register"
-            | "suspend"
-            | "suspend_send"
-            | "suspend_timeout"
-    )
-}
 
 impl Parser<'_> {
     pub(super) fn expr(&mut self) -> Parsed<Expr> {
@@ -57,7 +40,7 @@ impl Parser<'_> {
         let mut expr = if self.at("(") {
             self.tuple(Self::expr, ExprKind::Tuple)?
         } else {
-            self.located(Self::primary)?
+            self.scoped(|parser| parser.located(Self::primary))?
         };
         while self.at("(") {
             let arguments = self.list(ROUND, Self::expr)?;
@@ -88,17 +71,20 @@ impl Parser<'_> {
         } else if self.eat("fun") {
             ExprKind::Fun(self.pattern()?, self.block()?)
         } else if self.eat("rec") {
-            ExprKind::Rec(self.variable("the function's name")?, self.pattern()?, self.block()?)
+            ExprKind::Rec(self.binder("the function's name")?, self.pattern()?, self.block()?)
         } else if is_capital(self.following) && self.eat("handler") {
             let (role, state) = (self.capital("a role")?, self.pattern()?);
             ExprKind::Handler(role, state, self.several("clause", Self::clause)?)
         } else if self.eat("spawn") {
-            ExprKind::Spawn(self.block()?)
+            match is_capital(self.token) {
+                true => ExprKind::SpawnAs(self.capital("a kind of actor")?, self.block()?),
+                false => ExprKind::Spawn(self.block()?),
+            }
         } else if self.eat("newAP") {
             ExprKind::NewAp(self.between(SQUARE, Self::protocol)?)
         } else if self.eat("raise") {
             ExprKind::Raise
-        } else if self.following.text == "(" && is_builtin(self.token.text) {
+        } else if self.following.text == "(" && self.own.is_builtin(self.token.text) {
             let word = self.advance().text;
             self.between(ROUND, |parser| parser.builtin(word))?
         } else if self.following.text == "!" {
@@ -160,76 +146,56 @@ impl Parser<'_> {
     }
 
     fn cons_arm(&mut self) -> Parsed<([Pattern; 2], Expr)> {
-        let head = self.pattern()?;
-        self.expect("::")?;
-        let tail = self.pattern()?;
-        self.expect("=>")?;
-        Ok(([head, tail], self.expr()?))
-    }
-
-    fn clause(&mut self) -> Parsed<Clause> {
-        let (label, payload) = (self.label()?, self.pattern()?);
-        self.expect("=>")?;
-        Ok(Clause { label, payload, body: self.expr()? })
-    }
-
-    /// The arguments of a word for which [`is_builtin`] holds.
-    fn builtin(&mut self, word: &str) -> Parsed<ExprKind> {
-        use ExprKind as E;
-        let expr = Self::expr;
-        Ok(match word {
-            "flip" => E::Flip,
-            "assert" => E::Assert(self.expr()?),
-            "leave" => E::Leave(self.expr()?),
-            "monitor" => E::Monitor(self.expr()?, self.next(expr)?),
-            "register" => {
-                let role = |parser: &mut Self| parser.capital("a role");
-                E::Register(self.expr()?, self.next(role)?, self.next(expr)?)
-            }
-            "become" => E::Become(self.switch()?, self.next(expr)?),
-            "ibecome" => E::IBecome(self.switch()?, self.next(expr)?, self.next(expr)?),
-            "suspend_send" => E::SuspendSend(self.switch()?, self.next(expr)?, self.next(expr)?),
-            "suspend_timeout" => {
-                E::SuspendTimeout(self.expr()?, self.next(expr)?, self.next(expr)?)
-            }
-            _ => {
-                let (handler, state) = (self.expr()?, self.next(expr)?);
-                let has_third = self.at(",") && self.following.text != ")";
-                E::Suspend(handler, state, has_third.then(|| self.next(expr)).transpose()?)
-            }
+        self.scoped(|parser| {
+            let head = parser.pattern()?;
+            parser.expect("::")?;
+            let tail = parser.pattern()?;
+            parser.expect("=>")?;
+            Ok(([head, tail], parser.expr()?))
         })
     }
 
-    fn switch(&mut self) -> Parsed<Located<Symbol>> {
-        self.capital("the name of a switch")
+    fn clause(&mut self) -> Parsed<Clause> {
+        self.scoped(|parser| {
+            let (label, payload) = (parser.label()?, parser.pattern()?);
+            parser.expect("=>")?;
+            Ok(Clause { label, payload, body: parser.expr()? })
+        })
     }
 
     /// `, item`.
-    fn next<T>(&mut self, item: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub(super) fn next<T>(&mut self, item: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.expect(",")?;
         item(self)
     }
 
     pub(super) fn block(&mut self) -> Parsed<Block> {
         self.expect("{")?;
-        self.nested(|parser| {
-            let (mut statements, mut result) = (Vec::new(), None);
-            while !parser.eat("}") {
-                let pattern = parser.eat("let").then(|| parser.typed_pattern()).transpose()?;
-                if pattern.is_some() {
-                    parser.expect("=")?;
-                }
-                let expr = parser.expr()?;
-                if parser.eat(";") {
-                    statements.push(Statement { pattern, expr });
-                } else if pattern.is_none() && parser.at("}") {
-                    result = Some(expr);
-                } else {
-                    return parser.expected(if pattern.is_some() { "`;`" } else { "`;` or `}`" });
-                }
+        self.nested(|parser| parser.scoped(Self::statements))
+    }
+
+    /// What follows the `{` of a block.
+    fn statements(&mut self) -> Parsed<Block> {
+        let (mut statements, mut result) = (Vec::new(), None);
+        while !self.eat("}") {
+            let outer = self.own.bound.len();
+            let pattern = self.eat("let").then(|| self.typed_pattern()).transpose()?;
+            if pattern.is_some() {
+                self.expect("=")?;
             }
-            Ok(Block { statements, result, close: Hint(parser.previous) })
-        })
+            // The variables of a `let` are in scope only after it.
+            let bound = self.own.bound.split_off(outer);
+            let expr = self.expr()?;
+            self.own.bound.extend(bound);
+            if self.eat(";") {
+                statements.push(Statement { pattern, expr });
+            } else if pattern.is_none() && self.at("}") {
+                result = Some(expr);
+            } else {
+                return self.expected(if pattern.is_some() { "`;`" } else { "`;` or `}`" });
+            }
+        }
+        Ok(Block { statements, result, close: Hint(self.previous) })
     }
 
     pub(super) fn pattern(&mut self) -> Parsed<Pattern> {
@@ -240,7 +206,7 @@ impl Parser<'_> {
             if parser.eat("_") {
                 Ok(PatternKind::Wildcard)
             } else {
-                parser.variable("a pattern").map(PatternKind::Name)
+                parser.binder("a pattern").map(PatternKind::Name)
             }
         })
     }

@@ -1,5 +1,6 @@
 //! A recursive-descent parser. This file has the cursor; the grammar is in the files beside it.
 
+mod builtin;
 mod declaration;
 mod expression;
 mod types;
@@ -10,12 +11,14 @@ use super::lexer::{self, Sort, Token};
 use super::{Expr, Located, Program};
 use crate::limits::MAX_NESTING;
 use crate::{Diagnostic, Label, Source, Span, deep};
+use builtin::OwnNames;
 
 type Parsed<T> = Result<T, Diagnostic>;
 
 /// Parses a program. The first syntax error ends it.
 pub fn parse(source: &Source) -> Result<Program, Diagnostic> {
     let mut parser = Parser::new(source);
+    parser.own = OwnNames::of_program(source);
     let mut decls = Vec::new();
     while parser.token.sort != Sort::End {
         decls.push(parser.declaration()?);
@@ -38,13 +41,15 @@ struct Parser<'s> {
     previous: Span,
     /// The number of open brackets. Chains such as `a + b + …` and `else if` open none.
     nesting: usize,
+    own: OwnNames,
 }
 
 impl<'s> Parser<'s> {
     fn new(source: &'s Source) -> Self {
         let mut lexer = Sort::lexer(source.text());
         let (token, following) = (lexer::next(&mut lexer), lexer::next(&mut lexer));
-        Self { source, lexer, token, following, previous: Span::default(), nesting: 0 }
+        let (previous, nesting, own) = Default::default();
+        Self { source, lexer, token, following, previous, nesting, own }
     }
 
     fn advance(&mut self) -> Token<'s> {

@@ -6,7 +6,7 @@ use super::Printer;
 use crate::core::UnaryOp;
 use crate::deep;
 use crate::surface::expression::PREFIX_LEVEL;
-use crate::surface::{Block, Clause, Expr, ExprKind, Pattern, PatternKind, Statement, TypeKind};
+use crate::surface::{Block, Clause, Expr, ExprKind, Observer, Pattern, PatternKind, Statement, TypeKind};
 
 /// How tightly the outermost construct of `expr` binds.
 fn level(expr: &ExprKind) -> u8 {
@@ -78,6 +78,14 @@ impl Printer<'_, '_> {
                 self.arguments(payload)
             }
             E::Spawn(body) => self.text("spawn ").and_then(|()| self.block(body)),
+            E::SpawnAs(kind, body) => write!(self, "spawn {kind} ").and_then(|()| self.block(body)),
+            E::Observe(Observer::States(kind)) => write!(self, "states({kind})"),
+            E::Observe(Observer::Queued(protocol, label)) => {
+                write!(self, "queued({protocol}, ")?;
+                self.label(**label)?;
+                self.text(")")
+            }
+            E::Observe(Observer::Sessions(protocol)) => write!(self, "sessions({protocol})"),
             E::NewAp(protocol) => {
                 self.text("newAP[")?;
                 self.protocol(protocol)?;
@@ -91,6 +99,7 @@ impl Printer<'_, '_> {
             E::Flip => self.text("flip()"),
             E::Raise => self.text("raise"),
             E::Assert(v) => self.builtin(format_args!("assert("), &[v]),
+            E::AssertWith(v, w) => self.builtin(format_args!("assert("), &[v, w]),
             E::Leave(v) => self.builtin(format_args!("leave("), &[v]),
             E::Monitor(v, w) => self.builtin(format_args!("monitor("), &[v, w]),
             E::Suspend(u, v, None) => self.builtin(format_args!("suspend("), &[u, v]),

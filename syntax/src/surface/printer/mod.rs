@@ -7,7 +7,7 @@ use std::fmt::{self, Display, Formatter, Result};
 
 use super::lexer::is_bare_label;
 use super::{
-    Block, DeclKind, ExprKind, Function, PatternKind, Program, ProtocolKind, SessionKind, TypeKind,
+    Block, DeclKind, ExprKind, Function, PatternKind, Program, Property, ProtocolKind, SessionKind, TypeKind,
 };
 use crate::Label;
 
@@ -90,6 +90,7 @@ impl Printer<'_, '_> {
             DeclKind::Global(text) => return self.text(text),
             DeclKind::Function(function) => return self.function(function),
             DeclKind::Main(body) => return self.text("main ").and_then(|()| self.block(body)),
+            DeclKind::Property(property) => return self.property(property),
             DeclKind::Use(extensions) => {
                 self.text("use ")?;
                 self.commas(extensions, |printer, extension| printer.text(extension.name()))?;
@@ -102,6 +103,18 @@ impl Printer<'_, '_> {
             DeclKind::Value(name, ty, value) => write!(self, "def {name}: {ty} = {value}")?,
         }
         self.text(";")
+    }
+
+    fn property(&mut self, Property { form, name, subject, premise, claim }: &Property) -> Result {
+        write!(self, "{} {name} ", form.name())?;
+        if let Some((pattern, kind)) = subject {
+            write!(self, "for {pattern} in {kind} ")?;
+        }
+        if let Some(premise) = premise {
+            self.block(premise)?;
+            self.text(" => ")?;
+        }
+        self.block(claim)
     }
 
     fn function(&mut self, Function { name, params, result, effect, body }: &Function) -> Result {

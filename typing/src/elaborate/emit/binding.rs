@@ -76,7 +76,24 @@ impl Bindings {
     /// Opens a `let` that holds the result of `operand`, whose core form is `term`.
     pub fn hold(&mut self, operand: &Expr, term: Term) {
         let level = self.open_let(Hint("tmp".into()), term);
-        self.results.insert(site(operand), level);
+        self.holds(site(operand), level);
+    }
+
+    /// Records that the variable at `level` holds the result of `operand`.
+    pub fn holds(&mut self, operand: Site, level: Level) {
+        self.results.insert(operand, level);
+    }
+
+    /// Goes under the binder of a tuple of `count` items, and gives each a variable.
+    pub fn parameters(&mut self, count: usize) -> Vec<Level> {
+        let (mut levels, mut rest) = (Vec::new(), self.enter());
+        for _ in 1..count {
+            self.open.push(Open::LetPair([Hint("item".into()), Hint("tuple".into())], self.at(rest)));
+            levels.push(self.enter());
+            rest = self.enter();
+        }
+        levels.extend((count > 0).then_some(rest));
+        levels
     }
 
     pub fn result(&self, operand: &Expr) -> Value {

@@ -3,11 +3,13 @@
 
 mod binding;
 mod constant;
+mod property;
+mod site;
 mod term;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use maty_syntax::core::{self, Switch, Value, ValueKind};
+use maty_syntax::core::{self, Sites, Switch, Value, ValueKind, What};
 use maty_syntax::limits::MAX_INSTANTIATED;
 use maty_syntax::surface::{self, Expr, ExprKind, Pattern, ProtocolKind};
 use maty_syntax::types::TypeNames;
@@ -16,11 +18,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::{Body, Declarations};
 use super::ground::Grounding;
-use super::infer::{Inferred, site};
+use super::infer::{Inferred, Site, site};
 use super::report::{MAX_ERRORS, malformed, rejected};
 use super::{AccessPointSite, Elaborated, Usable};
 use crate::Rule;
 use binding::Bindings;
+use property::Demand;
 
 /// One function or handler of the core program.
 struct Instance {
@@ -36,6 +39,8 @@ struct Local {
     bindings: Bindings,
     /// Whether its definition has been written before, at another type.
     is_copy: bool,
+    /// In a block of a property, what is left to check.
+    demands: Option<Vec<(Span, Demand)>>,
 }
 
 struct Emitter<'d, 'p> {
@@ -55,6 +60,13 @@ struct Emitter<'d, 'p> {
     compared: FxHashSet<Type>,
     names: TypeNames,
     access_points: BTreeMap<(Span, Protocol), Option<Symbol>>,
+    sites: Sites,
+    /// The mark that the value of an expression gets.
+    marks: FxHashMap<Site, core::Site>,
+    /// The mark of each function that is defined.
+    defined_at: FxHashMap<usize, core::Site>,
+    /// What is left to check of each block of a property.
+    demands: Vec<Vec<(Span, Demand)>>,
 }
 
 pub(super) fn program<'p>(
@@ -74,8 +86,16 @@ pub(super) fn program<'p>(
         copied: 0,
         compared: FxHashSet::default(),
         access_points: BTreeMap::new(),
+        sites: Sites::default(),
+        marks: FxHashMap::default(),
+        defined_at: FxHashMap::default(),
+        demands: Vec::new(),
     };
-    let main = emitter.scoped(|emitter| emitter.block(declarations.main))?;
+    let thread = emitter.add_site(declarations.main_span, What::Thread);
+    let main = emitter.scoped(|emitter| emitter.block(declarations.main))?.at(Some(thread));
+    emitter.write_pending()?;
+    // After the program, so that a property does not change the names of its instances.
+    let properties = emitter.properties()?;
     emitter.write_pending()?;
     for number in 0..declarations.definitions.len() {
         if emitter.counts[number] == 0 {
@@ -85,7 +105,7 @@ pub(super) fn program<'p>(
             emitter.write_pending()?;
         }
     }
-    Ok(emitter.finish(main))
+    Ok(emitter.finish(main, properties))
 }
 
 impl Emitter<'_, '_> {
@@ -121,7 +141,11 @@ impl Emitter<'_, '_> {
                 Body::Value(_, value) | Body::Replaced(_, value) => this.value(value),
                 Body::Function(function) => {
                     let params: Vec<&Pattern> = function.params.iter().map(|it| &it.0).collect();
-                    this.function(ty, None, &params, &function.body)
+                    let span = function.name.span.to(function.body.close.0);
+                    let what = What::Function(Some(*function.name));
+                    let place = *(this.defined_at.entry(number))
+                        .or_insert_with(|| this.sites.add(this.declarations.source, span, what));
+                    Ok(this.function(ty, None, &params, &function.body)?.at(Some(place)))
                 }
             };
             let value = self.instantiated(number, ty, name != **definition.name, write)?;
@@ -148,7 +172,7 @@ impl Emitter<'_, '_> {
         }
         let Inferred { types, signatures, .. } = &mut self.inferred;
         let grounding = Grounding::matching(&mut types.store, signatures[number], ty.tree());
-        let local = Local { grounding, is_copy, bindings: Bindings::default() };
+        let local = Local { grounding, is_copy, ..Local::default() };
         let outer = std::mem::replace(&mut self.local, local);
         let value = write(self);
         self.local = outer;
@@ -183,14 +207,18 @@ impl Emitter<'_, '_> {
         protocol
     }
 
-    fn finish(self, main: core::Term) -> Elaborated {
-        let Inferred { mut types, main_state, mut errors, .. } = self.inferred;
+    fn finish(self, main: core::Term, properties: Vec<core::Property>) -> Elaborated {
+        let Inferred { mut types, main_state, kinds, mut errors, .. } = self.inferred;
         let (mut grounding, declared) = (Grounding::default(), types.protocols());
         let store = &mut types.store;
         let mut program = core::Program::new(main, grounding.ty(store, main_state));
         program.extensions = self.declarations.extensions;
         program.definitions = self.definitions;
         program.type_names = self.names;
+        program.kinds = kinds.into_iter().map(|(kind, ty)| (kind, grounding.ty(store, ty))).collect();
+        (program.properties, program.sites) = (properties, self.sites);
+        let source = self.declarations.source;
+        errors.extend(self.demands.iter().filter_map(|own| property::unmet(&program, source, own)));
         for (name, switch) in types.switches {
             let session = grounding.session(store, switch.session);
             let payload = grounding.ty(store, switch.payload);

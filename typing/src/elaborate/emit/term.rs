@@ -3,19 +3,20 @@
 //! Operands take two passes. The first runs, from left to right, each part that is not a value;
 //! the second builds the values, now that the number of binders around them is known.
 
-use maty_syntax::core::{self, BinaryOp, Exit, Hint, Recovery, Term, TermKind, Value, ValueKind};
+use maty_syntax::core::{self, BinaryOp, Exit, Hint, Recovery, Term, TermKind, Value, ValueKind, What};
 use maty_syntax::surface::{Block, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement};
-use maty_syntax::{Role, Span, Symbol, Type, deep};
+use maty_syntax::{Role, Symbol, Type, deep};
 
 use super::Emitter;
 use super::binding::{binder, untyped};
+use super::property::Demand;
 use crate::elaborate::Usable;
 
 /// Whether `expr` is a value once its parts are.
 fn builds_value(expr: &ExprKind) -> bool {
     use ExprKind as E;
     matches!(expr, E::Bool(_) | E::Int(_) | E::String(_) | E::Name(_) | E::Tuple(_) | E::List(_))
-        || matches!(expr, E::Infix(Infix::Cons, ..))
+        || matches!(expr, E::Infix(Infix::Cons, ..) | E::Observe(_))
         || super::is_code(expr)
 }
 
@@ -31,7 +32,9 @@ impl Emitter<'_, '_> {
     /// Opens the `let`s that `expr` begins with, and returns what it does last.
     fn tail(&mut self, expr: &Expr) -> Usable<TermKind> {
         self.copied += usize::from(self.local.is_copy);
-        deep(|| self.computation(expr))
+        let term = deep(|| self.computation(expr))?;
+        self.demand(expr.span, term.effect().map(Demand::Absent));
+        Ok(term)
     }
 
     fn computation(&mut self, expr: &Expr) -> Usable<TermKind> {
@@ -71,9 +74,8 @@ impl Emitter<'_, '_> {
                 self.under([head, tail], cons)?,
             ),
             E::Flip => T::Flip,
-            E::Assert(condition) => {
-                T::Assert(self.operand(condition)?, Hint(self.place(expr.span)))
-            }
+            E::Assert(condition) => self.assertion(expr.span, condition, None)?,
+            E::AssertWith(condition, message) => self.assertion(expr.span, condition, Some(message))?,
             _ => self.action(expr)?,
         })
     }
@@ -81,9 +83,11 @@ impl Emitter<'_, '_> {
     fn action(&mut self, expr: &Expr) -> Usable<TermKind> {
         use {ExprKind as E, TermKind as T};
         Ok(match expr.kind() {
-            E::Spawn(body) => T::Spawn(self.annotation(expr), self.scoped(|it| it.block(body))?),
+            E::Spawn(body) => T::Spawn(self.annotation(expr), self.thread(expr, body)?),
+            E::SpawnAs(kind, body) => T::SpawnAs(**kind, self.annotation(expr), self.thread(expr, body)?),
             E::NewAp(protocol) => T::NewAp(self.new_access_point(expr, protocol)),
             E::Register(ap, role, callback) => {
+                let callback = self.callback(callback);
                 let [v, w] = self.operands([ap, callback])?;
                 T::Register(v, **role, w)
             }
@@ -96,20 +100,24 @@ impl Emitter<'_, '_> {
                 T::Suspend(v, w, Recovery::Propagate, self.exit(expr))
             }
             E::Suspend(handler, state, Some(callback)) => {
+                let callback = self.callback(callback);
                 let [u, v, w] = self.operands([handler, state, callback])?;
                 T::Suspend(u, v, Recovery::OnFailure(w), self.exit(expr))
             }
             E::SuspendTimeout(handler, state, callback) => {
+                let callback = self.callback(callback);
                 let [u, v, w] = self.operands([handler, state, callback])?;
                 T::Suspend(u, v, Recovery::OnTimeout(w), self.exit(expr))
             }
             E::Raise => T::Raise(self.exit(expr)),
             E::Monitor(pid, callback) => {
+                let callback = self.callback(callback);
                 let [v, w] = self.operands([pid, callback])?;
                 T::Monitor(v, w)
             }
             E::Leave(state) => T::Leave(self.operand(state)?, self.exit(expr)),
             E::SuspendSend(name, function, state) => {
+                let function = self.callback(function);
                 let [v, w] = self.operands([function, state])?;
                 T::SuspendSend(**name, v, w, self.exit(expr))
             }
@@ -126,12 +134,10 @@ impl Emitter<'_, '_> {
         Exit { ty: self.annotation(expr), post: self.postcondition(expr) }
     }
 
-    /// `file:line:column`. The folder is left out, so that a dump is the same on every machine.
-    fn place(&self, span: Span) -> Symbol {
-        let source = self.declarations.source;
-        let (line, column) = source.position(span.start);
-        let file = source.path().file_name().unwrap_or_default().display();
-        Symbol::new(&format!("{file}:{line}:{column}"))
+    /// The body of `spawn`.
+    fn thread(&mut self, spawn: &Expr, body: &Block) -> Usable<Term> {
+        let place = self.add_site(spawn.span, What::Thread);
+        Ok(self.scoped(|this| this.block(body))?.at(Some(place)))
     }
 
     /// Like [`Self::tail`].
@@ -166,7 +172,7 @@ impl Emitter<'_, '_> {
         })
     }
 
-    fn operand(&mut self, expr: &Expr) -> Usable<Value> {
+    pub(super) fn operand(&mut self, expr: &Expr) -> Usable<Value> {
         self.run(expr)?;
         self.value(expr)
     }
@@ -178,7 +184,7 @@ impl Emitter<'_, '_> {
     }
 
     /// The first pass.
-    fn run(&mut self, expr: &Expr) -> Usable<()> {
+    pub(super) fn run(&mut self, expr: &Expr) -> Usable<()> {
         deep(|| match expr.kind() {
             ExprKind::Tuple(items) | ExprKind::List(items) => {
                 items.iter().try_for_each(|item| self.run(item))
@@ -195,13 +201,16 @@ impl Emitter<'_, '_> {
     pub(super) fn value(&mut self, expr: &Expr) -> Usable<Value> {
         use {ExprKind as E, ValueKind as V};
         self.copied += usize::from(self.local.is_copy);
-        deep(|| match expr.kind() {
+        let mark = self.mark_of(expr);
+        let value = deep(|| match expr.kind() {
             E::Bool(value) => Ok(V::Bool(*value).into()),
             E::Int(value) => Ok(V::Int(*value).into()),
             E::String(text) => Ok(V::String(text.as_str().into()).into()),
             E::Name(name) => self.local.bindings.variable(*name).map(Ok).unwrap_or_else(|| {
                 let ty = self.annotation(expr);
-                self.instance(self.declarations.numbers[name], ty)
+                let value = self.instance(self.declarations.numbers[name], ty)?;
+                self.demand(expr.span, Some(Demand::Pure(value.clone())));
+                Ok(value)
             }),
             E::Tuple(items) => self.tuple(items),
             E::List(items) => {
@@ -221,7 +230,8 @@ impl Emitter<'_, '_> {
             }
             E::Handler(from, state, clauses) => self.handler(expr, **from, state, clauses),
             _ => Ok(self.local.bindings.result(expr)),
-        })
+        })?;
+        Ok(value.at(mark))
     }
 
     fn values(&mut self, items: &[Expr]) -> Usable<std::vec::IntoIter<Value>> {

@@ -35,11 +35,14 @@ impl Inference<'_, '_> {
             self.declarations.require(extension, construct, span)?;
         }
         match expr.kind() {
-            ExprKind::Spawn(body) => {
+            ExprKind::Spawn(body) | ExprKind::SpawnAs(_, body) => {
                 let own = self.store().variable(false);
                 self.annotate(expr, own);
                 let goal = Goal::new(own, Rule::Spawn, "the new actor's state").ending(end());
                 self.within(own, end(), |this| this.block(body, goal))?;
+                if let ExprKind::SpawnAs(kind, _) = expr.kind() {
+                    self.join_kind(**kind, own, kind.span);
+                }
                 if self.declarations.extensions.has(Extension::Failure) {
                     return Ok(known(Type::pid()));
                 }

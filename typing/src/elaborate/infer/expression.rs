@@ -72,6 +72,12 @@ impl Inference<'_, '_> {
                 self.condition(condition, Rule::Assert)?;
                 known(Type::unit())
             }
+            ExprKind::AssertWith(condition, message) => {
+                self.condition(condition, Rule::Assert)?;
+                self.check(message, Goal::new(known(Type::string()), Rule::Assert, "the message"))?;
+                known(Type::unit())
+            }
+            ExprKind::Observe(observer) => self.observe(expr, observer)?,
             _ => self.action(expr, goal)?,
         })
     }

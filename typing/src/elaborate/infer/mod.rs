@@ -8,11 +8,14 @@ mod constraint;
 mod definition;
 mod expression;
 mod mismatch;
+mod property;
 mod value;
+
+use std::collections::BTreeMap;
 
 use maty_syntax::surface::{Expr, ExprKind};
 use maty_syntax::types::{Head, TypeNames};
-use maty_syntax::{Diagnostic, Span};
+use maty_syntax::{ActorKind, Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
 use super::Usable;
@@ -23,6 +26,8 @@ use super::store::{Store, Ty, end};
 use crate::Rule;
 use constraint::Constraint;
 use definition::Signature;
+pub(super) use property::Condition;
+use property::Observation;
 
 /// Identifies an expression of the program.
 pub(super) type Site = *const ExprKind;
@@ -40,6 +45,10 @@ pub(super) struct Inferred<'p> {
     /// The most general type of each definition.
     pub signatures: Vec<Ty>,
     pub main_state: Ty,
+    /// The state type of each kind of actor.
+    pub kinds: BTreeMap<ActorKind, Ty>,
+    /// The blocks of the properties, in the order of the source.
+    pub conditions: Vec<Condition>,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -73,12 +82,14 @@ struct Context {
     owner: Option<usize>,
     /// The constraints that this definition has had to defer.
     deferred: Vec<usize>,
+    /// In a block of a property, the observers so far.
+    observers: Option<Vec<Observation>>,
 }
 
 impl Context {
     fn new(store: &mut Store, owner: Option<usize>) -> Self {
         let (variables, state) = (Scope::default(), store.variable(false));
-        Self { variables, state, session: end(), owner, deferred: Vec::new() }
+        Self { variables, state, session: end(), owner, deferred: Vec::new(), observers: None }
     }
 }
 
@@ -88,6 +99,8 @@ struct Inference<'d, 'p> {
     context: Context,
     signatures: Vec<Signature>,
     constraints: Vec<Constraint>,
+    kinds: BTreeMap<ActorKind, Ty>,
+    conditions: Vec<Condition>,
     annotations: FxHashMap<Site, (Ty, Ty)>,
     /// The annotations again, in order and with their places.
     annotated: Vec<(Ty, Span)>,
@@ -107,6 +120,8 @@ pub(super) fn program<'p>(
         context: Context::new(&mut types.store, None),
         types,
         constraints: Vec::new(),
+        kinds: BTreeMap::new(),
+        conditions: Vec::new(),
         annotations: FxHashMap::default(),
         annotated: Vec::new(),
         errors: Vec::new(),
@@ -116,11 +131,15 @@ pub(super) fn program<'p>(
     let main_state = inference.context.state;
     let goal = Goal::new(main_state, Rule::NoSess, "the result of `main`").ending(end());
     inference.block(declarations.main, goal)?;
+    if !(inference.kinds.is_empty() && declarations.properties.is_empty()) {
+        inference.join_kind(ActorKind::main(), main_state, declarations.main.close.0);
+    }
+    declarations.properties.iter().try_for_each(|property| inference.property(property))?;
     (0..inference.constraints.len()).for_each(|constraint| inference.settle(constraint));
     inference.reject_infinite_types();
-    let Inference { types, annotations, signatures, errors, .. } = inference;
+    let Inference { types, annotations, signatures, kinds, conditions, errors, .. } = inference;
     let signatures = signatures.iter().map(|signature| signature.ty).collect();
-    Ok(Inferred { types, annotations, signatures, main_state, errors })
+    Ok(Inferred { types, annotations, signatures, main_state, kinds, conditions, errors })
 }
 
 impl Inference<'_, '_> {

@@ -1,0 +1,159 @@
+//! Where the pieces of a core program were written.
+//!
+//! A [`Site`] is a mark on a [`Node`](super::Node). Equality ignores it and reduction keeps it, so
+//! it is exact along one run. A search treats α-equal code from two lines as one, so there it is not.
+
+use std::fmt;
+use std::num::NonZero;
+
+use crate::{Label, Source, Span, Symbol};
+
+/// The number of a [`Place`] among the [`Sites`] of one program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site(NonZero<u32>);
+
+impl Site {
+    /// Its position in [`Sites::iter`].
+    pub fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+
+    fn at(index: usize) -> Self {
+        Self(NonZero::<u32>::MIN.saturating_add(index as u32))
+    }
+}
+
+/// What was written at a [`Place`], and which node has its mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum What {
+    /// The body of `main` or of a `spawn`, marked on that computation.
+    Thread,
+    /// A function, with its name if it has one.
+    Function(Option<Symbol>),
+    /// A handler.
+    Handler,
+    /// A clause. No node has its mark; [`Sites::clause`] finds it from its handler.
+    Clause(Label),
+    /// The argument that gives a callback, marked on whichever function is passed there.
+    Callback,
+    /// An assertion, marked on its condition.
+    Assertion,
+    /// An operand of a comparison, or an argument of a call, in the condition of this assertion.
+    Operand(Site),
+    /// The message of this assertion.
+    Message(Site),
+    /// The name of a declared property. No node has its mark.
+    Property,
+}
+
+impl What {
+    /// What it is called in messages.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Thread => "thread",
+            Self::Function(_) => "function",
+            Self::Handler => "handler",
+            Self::Clause(_) => "handler clause",
+            Self::Callback => "callback",
+            Self::Assertion => "assertion",
+            Self::Operand(_) => "operand",
+            Self::Message(_) => "message",
+            Self::Property => "property",
+        }
+    }
+}
+
+/// A piece of a source file. It is displayed as `file:line:column`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file.
+    pub source: Source,
+    /// The piece.
+    pub span: Span,
+    /// What it is.
+    pub what: What,
+}
+
+impl Place {
+    /// The line and column at which it begins, both from 1.
+    pub fn position(&self) -> (usize, usize) {
+        self.source.position(self.span.start)
+    }
+
+    /// What is written there.
+    pub fn text(&self) -> &str {
+        self.source.text().get(self.span.start..self.span.end).unwrap_or_default()
+    }
+
+    /// The name of its file. The folder is left out, so that a result is the same on every machine.
+    pub fn file(&self) -> String {
+        self.source.path().file_name().unwrap_or_default().display().to_string()
+    }
+
+    /// Whether `// maty: allow WARNING` ends its first line, or is all of the line before.
+    pub fn allows(&self, warning: &str) -> bool {
+        let says_so = |comment: &str| {
+            let listed = comment.trim_start().strip_prefix("maty: allow ");
+            listed.is_some_and(|all| all.split([',', ' ', ':', ';']).any(|word| word == warning))
+        };
+        let (before, after) = self.source.text().split_at_checked(self.span.start).unzip();
+        let own = after.and_then(|text| text.lines().next()?.rsplit_once("//"));
+        let above = before.and_then(|text| text.rsplit('\n').nth(1)?.trim().strip_prefix("//"));
+        own.map(|(_, comment)| comment).into_iter().chain(above).any(says_so)
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (line, column) = self.position();
+        write!(out, "{}:{line}:{column}", self.file())
+    }
+}
+
+/// The places of one program. One that was read from core JSON has none.
+#[derive(Clone, Debug, Default)]
+pub struct Sites(Vec<Place>);
+
+impl Sites {
+    /// Adds a place. The clauses of a handler must come straight after it.
+    pub fn add(&mut self, source: &Source, span: Span, what: What) -> Site {
+        self.0.push(Place { source: source.clone(), span, what });
+        Site::at(self.0.len() - 1)
+    }
+
+    /// The place of `site`.
+    pub fn get(&self, site: Site) -> Option<&Place> {
+        self.0.get(site.index())
+    }
+
+    /// Every place, in the order in which they were added.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (Site, &Place)> {
+        self.0.iter().enumerate().map(|(index, place)| (Site::at(index), place))
+    }
+
+    /// The clauses of `handler`, with their labels.
+    pub fn clauses(&self, handler: Site) -> impl Iterator<Item = (Label, Site)> {
+        (handler.index() + 1..).map_while(|index| {
+            let What::Clause(label) = self.0.get(index)?.what else { return None };
+            Some((label, Site::at(index)))
+        })
+    }
+
+    /// The clause of `handler` for `label`.
+    pub fn clause(&self, handler: Site, label: Label) -> Option<Site> {
+        self.clauses(handler).find(|clause| clause.0 == label).map(|clause| clause.1)
+    }
+
+    /// Each file that has a place, beginning with that of `main`.
+    pub fn sources(&self) -> Vec<&Source> {
+        let mut sources: Vec<&Source> = Vec::new();
+        for Place { source, .. } in &self.0 {
+            if !sources.iter().any(|known| known.path() == source.path()) {
+                sources.push(source);
+            }
+        }
+        sources
+    }
+}

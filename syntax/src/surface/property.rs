@@ -1,0 +1,32 @@
+//! Declared properties, and the observers that only they may use.
+
+use super::{Block, Located, Pattern};
+use crate::core::Form;
+use crate::{ActorKind, Label, Symbol};
+
+/// `form name block`, or `leadsto name (for pattern in Kind)? block => block`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Property {
+    /// The word that declares it.
+    pub form: Form,
+    /// Its name.
+    pub name: Located<Symbol>,
+    /// `for pattern in Kind`.
+    pub subject: Option<(Pattern, Located<ActorKind>)>,
+    /// The first block of a `leadsto`.
+    pub premise: Option<Block>,
+    /// Its only block, or the second of a `leadsto`.
+    pub claim: Block,
+}
+
+/// What a property reads of a configuration.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Observer {
+    /// `states(Kind)`.
+    States(Located<ActorKind>),
+    /// `queued(Protocol, label)`.
+    Queued(Located<Symbol>, Located<Label>),
+    /// `sessions(Protocol)`.
+    Sessions(Located<Symbol>),
+}

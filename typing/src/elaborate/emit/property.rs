@@ -1,0 +1,102 @@
+//! Each block of a property becomes a function of what its observers see.
+
+use maty_syntax::core::{self, Child, Hint, Observer, Program, Value, ValueKind, What};
+use maty_syntax::surface::{Block, Property};
+use maty_syntax::{Diagnostic, Source, Span};
+
+use super::{Emitter, Local};
+use crate::Rule;
+use crate::elaborate::Usable;
+use crate::elaborate::infer::Condition;
+use crate::elaborate::report::rejected;
+
+/// A premise of T-Property that needs the whole core program.
+pub(super) enum Demand {
+    /// This observer sees data.
+    Data(Observer),
+    /// This definition has no effect.
+    Pure(Value),
+    /// This effect is not written in the block, as it is.
+    Absent(&'static str),
+}
+
+impl Emitter<'_, '_> {
+    pub(super) fn properties(&mut self) -> Usable<Vec<core::Property>> {
+        let mut conditions = std::mem::take(&mut self.inferred.conditions).into_iter();
+        let mut properties = Vec::new();
+        for &property in &self.declarations.properties {
+            let mut write = |block: &Block| {
+                let inferred = conditions.next().expect("inference has checked each block");
+                self.condition(property, block, &inferred)
+            };
+            let premise = property.premise.as_ref().map(&mut write).transpose()?;
+            let claim = write(&property.claim)?;
+            let mut written = core::Property::new(*property.name, property.form, premise, claim);
+            written.site = Some(self.add_site(property.name.span, What::Property));
+            properties.push(written);
+        }
+        Ok(properties)
+    }
+
+    fn condition(
+        &mut self,
+        property: &Property,
+        block: &Block,
+        inferred: &Condition,
+    ) -> Usable<core::Condition> {
+        let subject = property.subject.iter().map(|(_, kind)| (kind.span, Observer::Subject(**kind)));
+        let uses: Vec<(Span, Observer)> =
+            subject.chain(inferred.observers.iter().map(|used| (used.span, used.observer))).collect();
+        let demands = uses.iter().map(|&(span, observer)| (span, Demand::Data(observer)));
+        self.local = Local { demands: Some(demands.collect()), ..Local::default() };
+        let body = self.scoped(|this| {
+            let bindings = &mut this.local.bindings;
+            let mut levels = bindings.parameters(uses.len()).into_iter();
+            for ((pattern, _), level) in property.subject.iter().zip(&mut levels) {
+                bindings.destructure(&[pattern], level);
+            }
+            for (used, level) in inferred.observers.iter().zip(levels) {
+                bindings.holds(used.site, level);
+            }
+            this.block(block)
+        })?;
+        let ty = self.local.grounding.ty(&mut self.inferred.types.store, inferred.ty);
+        self.demands.extend(self.local.demands.take());
+        let function = ValueKind::Lam { ty, param: Hint("seen".into()), body }.into();
+        Ok(core::Condition { observers: uses.into_iter().map(|used| used.1).collect(), function })
+    }
+
+    /// Records `demand`, if a property is being written.
+    pub(super) fn demand(&mut self, span: Span, demand: Option<Demand>) {
+        if let (Some(demands), Some(demand)) = (&mut self.local.demands, demand) {
+            demands.push((span, demand));
+        }
+    }
+}
+
+/// The first of one block's `demands` that `program` does not meet.
+pub(super) fn unmet(
+    program: &Program,
+    source: &Source,
+    demands: &[(Span, Demand)],
+) -> Option<Diagnostic> {
+    const NO_EFFECT: &str = "a property only looks: it cannot communicate, spawn, flip or raise";
+    demands.iter().find_map(|(span, demand)| {
+        let (message, note) = match demand {
+            Demand::Data(observer) => {
+                let ty = observer.item_type(program).filter(|ty| !ty.is_data())?;
+                let ty = program.type_names.show(ty.tree());
+                let note = "a property can see only data: no function, handler, AP or Pid";
+                (format!("{observer} holds values of type {ty}, which cannot be sorted"), note)
+            }
+            Demand::Pure(value) => {
+                let effect = program.effect_within(Child::Value(value))?;
+                (format!("a property must have no effect, but this leads to {effect}"), NO_EFFECT)
+            }
+            Demand::Absent(effect) => {
+                (format!("a property must have no effect, but {effect} is one"), NO_EFFECT)
+            }
+        };
+        Some(rejected(source, *span, Rule::Property, message).note(note))
+    })
+}

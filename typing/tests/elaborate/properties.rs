@@ -1,0 +1,122 @@
+//! Kinds, declared properties, and names that hide built-ins. An error's place is marked `«so»`.
+
+use maty_syntax::core::{Observer, TermKind, What};
+use maty_syntax::json::ProgramForm;
+use maty_syntax::{ActorKind, DiagnosticKind, Type, surface};
+use maty_typing::{Kernel, Rule};
+
+use crate::{accept, refuse, source, try_source};
+
+const SYSTEM: &str = "
+    protocol P = { A: B ! Go(Int). B ? { Back(Int). end, Go(Bool). end }, B: A ? Go(Int). A ! { Back(Int). end, Go(Bool). end } };
+    def coin(): Bool { flip() }
+    def lucky(): Bool { not coin() }
+    main { spawn Worker { 1 }; spawn Keeper { newAP[P] }; true }
+";
+
+#[test]
+fn a_block_is_a_function_of_its_observers_and_survives_printing_and_json() {
+    let text = format!(
+        "{SYSTEM}
+        invariant a {{ states(Worker) == queued(P, Back) && (fun (n) {{ sessions(P) < n }})(2) }}
+        finally b {{ true }} reachable c {{ states(Main) == [true] }} eventually d {{ true }}
+        leadsto e for n in Worker {{ n > 0 }} => {{ states(Worker) == [n] }}"
+    );
+    let program = accept(&text).program;
+    let shown = |observers: &[Observer]| Vec::from_iter(observers.iter().map(ToString::to_string));
+    assert_eq!(
+        shown(&program.properties[0].claim.observers),
+        ["states(Worker)", "queued(P, Back)", "sessions(P)"]
+    );
+    assert_eq!(program.properties[4].subject(), Some("Worker".into()));
+    assert_eq!(program.kinds[&ActorKind::main()], Type::bool());
+
+    let read = ProgramForm::new(&program).to_program().unwrap();
+    assert_eq!((&read.main, &read.kinds), (&program.main, &program.kinds));
+    for (read, written) in read.properties.iter().zip(&program.properties) {
+        assert!(read.conditions().eq(written.conditions()));
+    }
+    assert_eq!(read.properties.len(), 5);
+    let parsed = surface::parse(&source(&text)).unwrap();
+    assert_eq!(surface::parse(&source(&parsed.to_string())).unwrap(), parsed);
+}
+
+#[test]
+fn t_property_refuses_effects_unknown_kinds_and_what_cannot_be_sorted() {
+    for (marked, cause) in [
+        ("invariant p { «flip()» }", "`flip` is one"),
+        ("invariant p { true && «lucky»() }", "leads to `flip`"),
+        ("finally p { «spawn { 1 }»; true }", "`spawn` is one"),
+        ("invariant p { states(«Wroker») == [] }", "did you mean `Worker`?"),
+        ("leadsto p for _ in «Nobody» { true } => { true }", "unknown kind"),
+        ("invariant p { let all = «states(Keeper)»; true }", "cannot be sorted"),
+        ("leadsto p for _ in «Keeper» { true } => { true }", "cannot be sorted"),
+        ("invariant p { queued(P, «Gone») == [] }", "no message `Gone`"),
+        ("invariant p { queued(P, «Go») == [] }", "several types"),
+        ("reachable p { «sessions(P)» }", "must have type Bool"),
+    ] {
+        let text = marked.replace(['«', '»'], "") + SYSTEM;
+        let elaborated = try_source(&source(&text)).unwrap();
+        let error = &elaborated.errors[0];
+        let span = error.place.as_ref().unwrap().1;
+        let (before, within) = (&text[..span.start], &text[span.start..span.end]);
+        assert!(marked.starts_with(&format!("{before}«{within}»")), "{marked}\n{error}");
+        assert!(error.to_string().contains(cause), "{marked}\n{error}");
+        assert_eq!((error.kind, error.rule), (DiagnosticKind::Rejected, Some("T-Property")));
+        let refusal = Kernel::assuming_compliance(&elaborated.program).program().unwrap_err();
+        assert_eq!(refusal.rule, Rule::Property, "{marked}");
+    }
+}
+
+#[test]
+fn all_of_a_kind_have_one_state_type() {
+    for text in [
+        "main { spawn Worker { 1 }; spawn Worker { true } }",
+        "main { spawn Main { 1 }; true }",
+        "def make(state: _): Unit { spawn Worker { state } } main { make(1); make(true) }",
+    ] {
+        assert!(!try_source(&source(text)).unwrap().errors.is_empty(), "{text}");
+    }
+    accept("def make(state: _): Unit { spawn Worker { state } } main { make(1); make(2) }");
+}
+
+#[test]
+fn an_observer_belongs_in_a_property_and_a_property_has_a_name_of_its_own() {
+    let outside = refuse("def all(): [Unit] { states(Main) } main {}");
+    assert!(outside.message.contains("only in the block of a property"), "{outside}");
+    let twice = refuse("invariant p { true } finally p { true } main {}");
+    assert!(twice.message.contains("`p` is repeated"), "{twice}");
+}
+
+#[test]
+fn a_name_of_the_program_hides_a_built_in() {
+    for text in [
+        "main { leave(1) } def leave(n: Int): Int { n }",
+        "use failure; def leave(m: Int, n: Int): Int { n } main { leave(1, 2) }",
+        "def flip(): Int { 4 } def states(n: Int): Int { n } main { states(flip()) }",
+        "main { let queued = fun (n) { n }; let leave = queued; leave(queued(1)) }",
+        "def apply(sessions: Int -> Int): Int { sessions(1) } main { apply(fun (n) { n }) }",
+        "main { (rec states(n) { if n == 0 { 0 } else { states(n - 1) } })(2) }",
+    ] {
+        assert_eq!(accept(text).program.main_state, Type::int(), "{text}");
+    }
+    // The scope of a variable ends, and that of a `let` has not begun in its own value.
+    accept("main {} invariant p { { let states = 1; }; let states = states(Main); states == [()] }");
+}
+
+#[test]
+fn a_variable_does_not_hide_what_it_never_did() {
+    let program = accept("main { let flip = flip(); flip() }").program;
+    let TermKind::Let(_, _, last) = program.main.kind() else { panic!("{:?}", program.main) };
+    assert_eq!(*last.kind(), TermKind::Flip);
+    accept("use failure; main { let monitor = spawn {}; monitor(monitor, fun (st) { st }) }");
+}
+
+#[test]
+fn every_instance_of_a_definition_has_the_same_places() {
+    let text = "def same(x: _): Unit { assert(x == x, \"odd\") } main { same(1); same(true) }";
+    let program = accept(text).program;
+    let asserted = program.sites.iter().filter(|(_, place)| place.what == What::Assertion);
+    let places: Vec<String> = asserted.map(|(_, place)| format!("{place} {}", place.text())).collect();
+    assert_eq!(places, ["test.maty:1:24 assert(x == x, \"odd\")"]);
+}
