@@ -3,7 +3,7 @@
 use maty_syntax::core::{Observer, TermKind, What};
 use maty_syntax::json::ProgramForm;
 use maty_syntax::{ActorKind, DiagnosticKind, Type, surface};
-use maty_typing::{Kernel, Rule};
+use maty_typing::Kernel;
 
 use crate::{accept, refuse, source, try_source};
 
@@ -63,8 +63,9 @@ fn t_property_refuses_effects_unknown_kinds_and_what_cannot_be_sorted() {
         assert!(marked.starts_with(&format!("{before}«{within}»")), "{marked}\n{error}");
         assert!(error.to_string().contains(cause), "{marked}\n{error}");
         assert_eq!((error.kind, error.rule), (DiagnosticKind::Rejected, Some("T-Property")));
-        let refusal = Kernel::assuming_compliance(&elaborated.program).program().unwrap_err();
-        assert_eq!(refusal.rule, Rule::Property, "{marked}");
+        let (program, kernel) = (&elaborated.program, Kernel::assuming_compliance);
+        assert!(kernel(program).main().is_ok(), "{marked}");
+        assert!(kernel(program).property(&program.properties[0]).is_err(), "{marked}");
     }
 }
 
