@@ -34,7 +34,7 @@ pub(super) struct Chooser<'a> {
 impl<'a> Chooser<'a> {
     pub fn new(model: &'a Model<'a>) -> Self {
         let unsettles =
-            |term: &TermKind| matches!(term, TermKind::Spawn(..) | TermKind::Monitor(..));
+            |term: &TermKind| matches!(term, TermKind::Spawn(..) | TermKind::SpawnAs(..) | TermKind::Monitor(..));
         Self { model, unsettling: Reach::new(model.program, unsettles), last_unsettling: None }
     }
 
