@@ -36,7 +36,17 @@ pub struct Actor {
 /// Hashes order the names in a dump, so having no kind adds nothing to one.
 impl Hash for Actor {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        let Self { thread, handlers, callbacks, monitors, suspended, requests, callers, starting, kind } = self;
+        let Self {
+            thread,
+            handlers,
+            callbacks,
+            monitors,
+            suspended,
+            requests,
+            callers,
+            starting,
+            kind,
+        } = self;
         (thread, handlers, callbacks, monitors, suspended, requests, callers, starting).hash(state);
         kind.iter().for_each(|kind| kind.hash(state));
     }

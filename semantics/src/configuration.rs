@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use imbl::{OrdMap, OrdSet, Vector};
 use maty_syntax::core::{Hint, Program, Value};
-use maty_syntax::{ActorKind, ActorName, ApName, Endpoint, Label, Name, Protocol, Role, SessionName, Token};
+use maty_syntax::{
+    ActorKind, ActorName, ApName, Endpoint, Label, Name, Protocol, Role, SessionName, Token,
+};
 
 use crate::Actor;
 

@@ -3,7 +3,8 @@
 use imbl::OrdSet;
 use maty_syntax::core::{Term, TermKind, Value, ValueKind};
 use maty_syntax::{
-    ActorKind, ActorName, ApName, Endpoint, Extension, Label, Protocol, Role, SessionName, Token, Type,
+    ActorKind, ActorName, ApName, Endpoint, Extension, Label, Protocol, Role, SessionName, Token,
+    Type,
 };
 
 use super::{Site, term};

@@ -22,7 +22,9 @@ pub(crate) fn reduce(site: &Site) -> Vec<Step> {
             state,
         ),
         TermKind::Spawn(state_type, body) => core::e_spawn(site, thread, None, *state_type, body),
-        TermKind::SpawnAs(kind, state_type, body) => core::e_spawn(site, thread, Some(*kind), *state_type, body),
+        TermKind::SpawnAs(kind, state_type, body) => {
+            core::e_spawn(site, thread, Some(*kind), *state_type, body)
+        }
         TermKind::NewAp(protocol) => core::e_new_ap(site, thread, *protocol),
         TermKind::Register(ap, role, callback) => {
             core::e_register(site, thread, ap, *role, callback)

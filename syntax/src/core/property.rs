@@ -75,9 +75,11 @@ impl Property {
     /// The `Kind` of `leadsto … for x in Kind`.
     pub fn subject(&self) -> Option<ActorKind> {
         let mut observers = self.conditions().flat_map(|condition| &condition.observers);
-        observers.find_map(|&observer| {
-            if let Observer::Subject(kind) = observer { Some(kind) } else { None }
-        })
+        observers.find_map(
+            |&observer| {
+                if let Observer::Subject(kind) = observer { Some(kind) } else { None }
+            },
+        )
     }
 }
 

@@ -8,7 +8,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::FormError;
 use crate::core::{BinaryOp, Form, UnaryOp};
 use crate::limits::MAX_NAME_NUMBER;
-use crate::{ActorKind, ActorName, ApName, Endpoint, Extension, Label, Role, SessionName, Symbol, Token};
+use crate::{
+    ActorKind, ActorName, ApName, Endpoint, Extension, Label, Role, SessionName, Symbol, Token,
+};
 
 /// What JSON writes as one string, and so can be the key of a [`Table`](super::Table).
 pub trait Text: Sized {

@@ -178,8 +178,12 @@ impl<'a> Writer<'a> {
             T::Binary(op, v, w) => S::Binary { op: *op, left: self.value(v), right: self.value(w) },
             T::Flip => S::Flip,
             T::Assert(v, at) => S::Assert { condition: self.value(v), place: at.0.to_string() },
-            T::Spawn(c, m) => S::Spawn { kind: None, state_type: self.ty(c.tree()), body: self.term(m) },
-            T::SpawnAs(kind, c, m) => S::Spawn { kind: Some(*kind), state_type: self.ty(c.tree()), body: self.term(m) },
+            T::Spawn(c, m) => {
+                S::Spawn { kind: None, state_type: self.ty(c.tree()), body: self.term(m) }
+            }
+            T::SpawnAs(kind, c, m) => {
+                S::Spawn { kind: Some(*kind), state_type: self.ty(c.tree()), body: self.term(m) }
+            }
             T::Send(p, label, v) => S::Send { to: *p, label: *label, payload: self.value(v) },
             T::Suspend(v, w, recovery, exit) => S::Suspend {
                 handler: self.value(v),

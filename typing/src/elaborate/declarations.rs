@@ -1,6 +1,8 @@
 //! A program's extensions, definitions and `main`.
 
-use maty_syntax::surface::{Block, DeclKind, Expr, ExprKind, Function, Located, Program, Property, Type};
+use maty_syntax::surface::{
+    Block, DeclKind, Expr, ExprKind, Function, Located, Program, Property, Type,
+};
 use maty_syntax::{Diagnostic, Extension, Extensions, Source, Span, Symbol, deep};
 use rustc_hash::FxHashMap;
 
@@ -72,7 +74,8 @@ impl<'p> Declarations<'p> {
         distinct(source, "property", properties.iter().map(|property| &property.name))?;
         let (main, main_span) =
             main.ok_or_else(|| malformed(source, Span::default(), "the program has no `main`"))?;
-        let mut gathered = Self { source, extensions, definitions, numbers, main, main_span, properties };
+        let mut gathered =
+            Self { source, extensions, definitions, numbers, main, main_span, properties };
         for decl in program.decls.iter().filter(|decl| matches!(***decl, DeclKind::Switch(..))) {
             gathered.require(Extension::Switching, "`switch`", decl.span)?;
         }

@@ -102,7 +102,9 @@ fn a_name_of_the_program_hides_a_built_in() {
         assert_eq!(accept(text).program.main_state, Type::int(), "{text}");
     }
     // The scope of a variable ends, and that of a `let` has not begun in its own value.
-    accept("main {} invariant p { { let states = 1; }; let states = states(Main); states == [()] }");
+    accept(
+        "main {} invariant p { { let states = 1; }; let states = states(Main); states == [()] }",
+    );
 }
 
 #[test]
@@ -118,6 +120,7 @@ fn every_instance_of_a_definition_has_the_same_places() {
     let text = "def same(x: _): Unit { assert(x == x, \"odd\") } main { same(1); same(true) }";
     let program = accept(text).program;
     let asserted = program.sites.iter().filter(|(_, place)| place.what == What::Assertion);
-    let places: Vec<String> = asserted.map(|(_, place)| format!("{place} {}", place.text())).collect();
+    let places: Vec<String> =
+        asserted.map(|(_, place)| format!("{place} {}", place.text())).collect();
     assert_eq!(places, ["test.maty:1:24 assert(x == x, \"odd\")"]);
 }

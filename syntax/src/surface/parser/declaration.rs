@@ -9,7 +9,10 @@ use crate::{Extension, Symbol};
 impl Parser<'_> {
     pub(super) fn declaration(&mut self) -> Parsed<Decl> {
         let decl = self.scoped(|parser| parser.located(Self::declaration_kind))?;
-        if matches!(*decl, DeclKind::Global(_) | DeclKind::Function(_) | DeclKind::Main(_) | DeclKind::Property(_)) {
+        if matches!(
+            *decl,
+            DeclKind::Global(_) | DeclKind::Function(_) | DeclKind::Main(_) | DeclKind::Property(_)
+        ) {
             self.eat(";");
         } else {
             self.expect(";")?;

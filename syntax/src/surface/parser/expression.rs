@@ -3,9 +3,7 @@
 use super::{BRACES, Parsed, Parser, ROUND, SQUARE, is_capital};
 use crate::core::{Hint, UnaryOp};
 use crate::surface::lexer::Sort;
-use crate::surface::{
-    Block, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement,
-};
+use crate::surface::{Block, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement};
 use crate::{Symbol, deep};
 
 /// Words that are never variables.

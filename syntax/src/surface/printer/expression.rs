@@ -6,7 +6,9 @@ use super::Printer;
 use crate::core::UnaryOp;
 use crate::deep;
 use crate::surface::expression::PREFIX_LEVEL;
-use crate::surface::{Block, Clause, Expr, ExprKind, Observer, Pattern, PatternKind, Statement, TypeKind};
+use crate::surface::{
+    Block, Clause, Expr, ExprKind, Observer, Pattern, PatternKind, Statement, TypeKind,
+};
 
 /// How tightly the outermost construct of `expr` binds.
 fn level(expr: &ExprKind) -> u8 {

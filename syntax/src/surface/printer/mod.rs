@@ -7,7 +7,8 @@ use std::fmt::{self, Display, Formatter, Result};
 
 use super::lexer::is_bare_label;
 use super::{
-    Block, DeclKind, ExprKind, Function, PatternKind, Program, Property, ProtocolKind, SessionKind, TypeKind,
+    Block, DeclKind, ExprKind, Function, PatternKind, Program, Property, ProtocolKind, SessionKind,
+    TypeKind,
 };
 use crate::Label;
 

@@ -88,7 +88,8 @@ impl Bindings {
     pub fn parameters(&mut self, count: usize) -> Vec<Level> {
         let (mut levels, mut rest) = (Vec::new(), self.enter());
         for _ in 1..count {
-            self.open.push(Open::LetPair([Hint("item".into()), Hint("tuple".into())], self.at(rest)));
+            self.open
+                .push(Open::LetPair([Hint("item".into()), Hint("tuple".into())], self.at(rest)));
             levels.push(self.enter());
             rest = self.enter();
         }

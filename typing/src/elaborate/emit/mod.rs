@@ -215,7 +215,8 @@ impl Emitter<'_, '_> {
         program.extensions = self.declarations.extensions;
         program.definitions = self.definitions;
         program.type_names = self.names;
-        program.kinds = kinds.into_iter().map(|(kind, ty)| (kind, grounding.ty(store, ty))).collect();
+        program.kinds =
+            kinds.into_iter().map(|(kind, ty)| (kind, grounding.ty(store, ty))).collect();
         (program.properties, program.sites) = (properties, self.sites);
         let source = self.declarations.source;
         errors.extend(self.demands.iter().filter_map(|own| property::unmet(&program, source, own)));

@@ -44,9 +44,11 @@ impl Emitter<'_, '_> {
         block: &Block,
         inferred: &Condition,
     ) -> Usable<core::Condition> {
-        let subject = property.subject.iter().map(|(_, kind)| (kind.span, Observer::Subject(**kind)));
-        let uses: Vec<(Span, Observer)> =
-            subject.chain(inferred.observers.iter().map(|used| (used.span, used.observer))).collect();
+        let subject =
+            property.subject.iter().map(|(_, kind)| (kind.span, Observer::Subject(**kind)));
+        let uses: Vec<(Span, Observer)> = subject
+            .chain(inferred.observers.iter().map(|used| (used.span, used.observer)))
+            .collect();
         let demands = uses.iter().map(|&(span, observer)| (span, Demand::Data(observer)));
         self.local = Local { demands: Some(demands.collect()), ..Local::default() };
         let body = self.scoped(|this| {

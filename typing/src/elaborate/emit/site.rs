@@ -75,7 +75,9 @@ impl Emitter<'_, '_> {
         };
         for operand in operands {
             let is_literal = matches!(operand.kind(), E::Bool(_) | E::Int(_) | E::String(_));
-            if are_conditions && matches!(operand.kind(), E::Infix(..) | E::Prefix(..) | E::Call(..)) {
+            if are_conditions
+                && matches!(operand.kind(), E::Infix(..) | E::Prefix(..) | E::Call(..))
+            {
                 deep(|| self.mark_operands(operand, assertion));
             } else if !is_literal && !super::is_code(operand) {
                 self.mark(operand, operand.span, What::Operand(assertion));

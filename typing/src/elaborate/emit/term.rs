@@ -3,7 +3,9 @@
 //! Operands take two passes. The first runs, from left to right, each part that is not a value;
 //! the second builds the values, now that the number of binders around them is known.
 
-use maty_syntax::core::{self, BinaryOp, Exit, Hint, Recovery, Term, TermKind, Value, ValueKind, What};
+use maty_syntax::core::{
+    self, BinaryOp, Exit, Hint, Recovery, Term, TermKind, Value, ValueKind, What,
+};
 use maty_syntax::surface::{Block, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement};
 use maty_syntax::{Role, Symbol, Type, deep};
 
@@ -75,7 +77,9 @@ impl Emitter<'_, '_> {
             ),
             E::Flip => T::Flip,
             E::Assert(condition) => self.assertion(expr.span, condition, None)?,
-            E::AssertWith(condition, message) => self.assertion(expr.span, condition, Some(message))?,
+            E::AssertWith(condition, message) => {
+                self.assertion(expr.span, condition, Some(message))?
+            }
             _ => self.action(expr)?,
         })
     }
@@ -84,7 +88,9 @@ impl Emitter<'_, '_> {
         use {ExprKind as E, TermKind as T};
         Ok(match expr.kind() {
             E::Spawn(body) => T::Spawn(self.annotation(expr), self.thread(expr, body)?),
-            E::SpawnAs(kind, body) => T::SpawnAs(**kind, self.annotation(expr), self.thread(expr, body)?),
+            E::SpawnAs(kind, body) => {
+                T::SpawnAs(**kind, self.annotation(expr), self.thread(expr, body)?)
+            }
             E::NewAp(protocol) => T::NewAp(self.new_access_point(expr, protocol)),
             E::Register(ap, role, callback) => {
                 let callback = self.callback(callback);

@@ -77,7 +77,9 @@ impl Inference<'_, '_> {
             let kinds: Vec<ActorKind> = self.kinds.keys().copied().collect();
             let note = match nearest(kind.as_str(), kinds.iter().map(|kind| kind.as_str())) {
                 Some(meant) => format!("did you mean `{meant}`?"),
-                None => format!("`spawn {kind} {{ … }}` makes one; the kinds are {}", listed(&kinds)),
+                None => {
+                    format!("`spawn {kind} {{ … }}` makes one; the kinds are {}", listed(&kinds))
+                }
             };
             let message = format!("unknown kind of actor `{kind}`");
             self.reject(kind.span, Rule::Property, |_| vec![message, note]);
