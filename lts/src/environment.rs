@@ -3,7 +3,7 @@
 use std::fmt;
 
 use imbl::{OrdMap, Vector};
-use maty_syntax::types::{Choice, Direction, TypeKind};
+use maty_syntax::types::{Branch, Choice, Direction, TypeKind};
 use maty_syntax::{Label, Protocol, Role, Session, Type};
 
 /// What a cancellation-aware environment says of an endpoint.
@@ -40,6 +40,10 @@ pub struct Mismatch {
 }
 
 impl MessageType {
+    pub(crate) fn of(Branch { label, payload, .. }: Branch) -> Self {
+        Self { label, payload }
+    }
+
     /// The continuation of the branch of `choice` that has this label and this payload.
     pub(crate) fn accepted_by(self, choice: Choice) -> Option<Session> {
         choice.branch(self.label).filter(|own| own.payload == self.payload).map(|own| own.next)
@@ -146,9 +150,7 @@ impl fmt::Display for MessageType {
 
 /// The messages that a choice allows, as `a(), b(Int) or c()`.
 pub(crate) fn alternatives(choice: Choice) -> String {
-    let message = |own: maty_syntax::types::Branch| {
-        MessageType { label: own.label, payload: own.payload }.to_string()
-    };
+    let message = |branch| MessageType::of(branch).to_string();
     let mut messages: Vec<String> = choice.branches().map(message).collect();
     let last = messages.pop().unwrap_or_default();
     if messages.is_empty() { last } else { format!("{} or {last}", messages.join(", ")) }

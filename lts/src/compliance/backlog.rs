@@ -1,11 +1,9 @@
-//! The summary of a long channel.
-//!
-//! A backlog is known only by the session type at which its first message was sent. It stands for
-//! the messages, to that receiver, along any path from there to where the sender is now.
+//! Messages that are known only by the path along which they were sent.
 
 use std::cell::{OnceCell, RefCell};
 
-use maty_syntax::types::Direction;
+use fixedbitset::FixedBitSet;
+use maty_syntax::types::{Branch, Direction};
 use maty_syntax::{Role, Session};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
@@ -16,18 +14,52 @@ use crate::{Machine, MessageType};
 /// Exact reachability takes quadratic space, so past this many components only their order is used.
 const MAX_EXACT_COMPONENTS: usize = 1 << 14;
 
+/// One or more messages of a channel. They are those along some path of the sender, from `since`
+/// to where the next backlog begins, or else to where the sender is now.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Backlog {
+    /// The sender's session type when it sent the first.
+    pub(super) since: Session,
+    /// Each message is of one of these kinds.
+    pub(super) kinds: Kinds,
+    /// Whether there is known to be just one.
+    pub(super) single: bool,
+}
+
+/// A set of kinds of message. Two messages are of one kind if their receiver never tells them
+/// apart. Any other division would be sound too, so past 32 kinds some share a bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Kinds(u32);
+
+impl Kinds {
+    pub(super) const ALL: Self = Self(u32::MAX);
+
+    fn numbered(kind: usize) -> Self {
+        Self(1 << (kind % u32::BITS as usize))
+    }
+
+    pub(super) fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub(super) fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
 /// What is known of the paths through one role's session type. It is worked out on demand.
-pub(super) struct Sender {
+pub(super) struct Paths {
     initial: Session,
     loop_heads: OnceCell<FxHashSet<Session>>,
+    kinds: OnceCell<FxHashMap<(Role, MessageType), Kinds>>,
     reach: OnceCell<Reach>,
     silences: RefCell<FxHashMap<(Session, Role), Silence>>,
 }
 
-impl Sender {
+impl Paths {
     pub(super) fn new(initial: Session) -> Self {
-        let (loop_heads, reach) = (OnceCell::new(), OnceCell::new());
-        Self { initial, loop_heads, reach, silences: RefCell::default() }
+        let (loop_heads, kinds, reach) = Default::default();
+        Self { initial, loop_heads, kinds, reach, silences: RefCell::default() }
     }
 
     /// Whether a transition leads back to `session`, so that a loop may begin a new round there.
@@ -40,29 +72,57 @@ impl Sender {
         self.loop_heads.get_or_init(find).contains(&session)
     }
 
-    /// Each first message that the backlog begun at `since` may have, with the backlog behind it.
+    /// The kind of `message` when this role receives it from `sender`.
+    pub(super) fn kind(&self, sender: Role, message: MessageType) -> Kinds {
+        let divide = || {
+            let machine = Machine::new(self.initial);
+            let mut effects: FxHashMap<_, Vec<(usize, usize)>> = FxHashMap::default();
+            let inputs =
+                machine.transitions().iter().filter(|own| own.direction == Direction::Receive);
+            for input in inputs.clone() {
+                effects.entry((input.peer, input.message)).or_default().push((input.from, input.to));
+            }
+            let (mut kinds, mut numbers) = (FxHashMap::default(), FxHashMap::default());
+            for input in inputs {
+                kinds.entry((input.peer, input.message)).or_insert_with_key(|key| {
+                    let numbers: &mut FxHashMap<_, _> = numbers.entry(input.peer).or_default();
+                    let fresh = numbers.len() + 1;
+                    Kinds::numbered(*numbers.entry(&effects[key]).or_insert(fresh))
+                });
+            }
+            kinds
+        };
+        let refused = Kinds::numbered(0);
+        self.kinds.get_or_init(divide).get(&(sender, message)).copied().unwrap_or(refused)
+    }
+
+    /// Each first message that `backlog` may have, with what is then left of it. This role sent it
+    /// on the way to `until`, and `kind` is as its receiver sees it.
     pub(super) fn unfold(
         &self,
-        since: Session,
-        now: Session,
-    ) -> Vec<(MessageType, Option<Session>)> {
-        let choice = since.choice().expect("a backlog begins at an output");
+        backlog: Backlog,
+        until: Session,
+        kind: impl Fn(MessageType) -> Kinds,
+    ) -> Vec<(MessageType, Option<Backlog>)> {
+        let choice = backlog.since.choice().expect("a backlog begins at an output");
         let reach = self.reach.get_or_init(|| Reach::new(self.initial));
-        let leads_here = |output: &Session| {
-            let mut branches = output.choice().into_iter().flat_map(|own| own.branches());
-            branches.any(|branch| reach.may_reach(branch.next, now))
+        let fits = |branch: &Branch| {
+            backlog.kinds == Kinds::ALL || backlog.kinds.meets(kind(MessageType::of(*branch)))
+        };
+        let goes_on = |output: &&Session| {
+            let branches = output.choice().into_iter().flat_map(|own| own.branches());
+            !backlog.single && branches.filter(fits).any(|own| reach.may_reach(own.next, until))
         };
         let mut silences = self.silences.borrow_mut();
         let mut guesses = Vec::new();
-        for branch in choice.branches() {
-            let first = MessageType { label: branch.label, payload: branch.payload };
+        for branch in choice.branches().filter(fits) {
+            let first = MessageType::of(branch);
             let silence = silences
                 .entry((branch.next, choice.peer))
                 .or_insert_with(|| Silence::new(branch.next, choice.peer));
-            guesses.extend(silence.passed.contains(&now).then_some((first, None)));
-            guesses.extend(
-                silence.outputs.iter().copied().filter(leads_here).map(|rest| (first, Some(rest))),
-            );
+            guesses.extend(silence.passed.contains(&until).then_some((first, None)));
+            let rests = silence.outputs.iter().filter(goes_on);
+            guesses.extend(rests.map(|&since| (first, Some(Backlog { since, ..backlog }))));
         }
         guesses
     }
@@ -98,8 +158,8 @@ struct Reach {
     machine: Machine,
     /// The component of each state. No transition leads to a later component.
     components: Vec<usize>,
-    /// For each of the first components, the set of components that it reaches, as bits.
-    below: Vec<Vec<u64>>,
+    /// For each of the first components, the set of components that it reaches.
+    below: Vec<FixedBitSet>,
 }
 
 impl Reach {
@@ -108,17 +168,17 @@ impl Reach {
         let edges = machine.transitions().iter().map(|own| (own.from, own.to));
         let graph = DiGraph::<(), (), usize>::from_edges(edges);
         let mut components = vec![0; machine.states().len()];
-        let mut below: Vec<Vec<u64>> = Vec::new();
+        let mut below: Vec<FixedBitSet> = Vec::new();
         for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
             members.iter().for_each(|state| components[state.index()] = number);
             if number < MAX_EXACT_COMPONENTS {
-                let mut bits = vec![0; number / 64 + 1];
-                bits[number / 64] = 1 << (number % 64);
+                let mut reached = FixedBitSet::with_capacity(number + 1);
+                reached.insert(number);
                 let targets = members.iter().flat_map(|&state| graph.neighbors(state));
                 for lower in targets.filter_map(|state| below.get(components[state.index()])) {
-                    bits.iter_mut().zip(lower).for_each(|(own, lower)| *own |= lower);
+                    reached.union_with(lower);
                 }
-                below.push(bits);
+                below.push(reached);
             }
         }
         Self { machine, components, below }
@@ -128,6 +188,6 @@ impl Reach {
     fn may_reach(&self, from: Session, to: Session) -> bool {
         let number = |state| self.machine.number(state).expect("a role stays within its machine");
         let [from, to] = [from, to].map(|state| self.components[number(state)]);
-        to <= from && self.below.get(from).is_none_or(|bits| bits[to / 64] >> (to % 64) & 1 == 1)
+        to <= from && self.below.get(from).is_none_or(|reached| reached.contains(to))
     }
 }

@@ -1,32 +1,47 @@
 //! Compliance, crash-robustness and liveness, with unbounded queues.
 //!
-//! The roles are split into [groups](system) that never talk to each other. The [space] of each
-//! group is searched with partial-order reduction, keeping the first messages of each channel and
-//! a [summary](backlog) of the rest. The [search] keeps more until the answer is certain.
-//! `docs/protocols.md` says why this is sound.
+//! Each file uses only those before it. `docs/protocols.md` says why the method is sound.
+//!
+//! 1. A [state] is an environment whose long channels end in [backlog]s, as a [summary] decides.
+//! 2. A [system] has the moves of some of the roles, which the [links] between them pick out.
+//! 3. To [explore] it gives a [space], in which faults are [found](realise) or [liveness] shown.
+//! 4. The [search] repeats that with more kept, until the answer is certain.
+//! 5. [Views](views) of a few roles at a time, or projection's guarantee, may save the search.
 
+mod attractor;
 mod backlog;
 mod bounds;
 mod cache;
 mod counterexample;
-mod fairness;
+mod explore;
+mod links;
+mod liveness;
 mod realise;
 mod search;
 mod shortest;
 mod space;
+mod state;
+mod summary;
 mod system;
+mod views;
 
 use maty_syntax::Protocol;
 
 pub use bounds::{Bound, Bounds};
 pub use counterexample::Counterexample;
 
+use crate::projection::Guarantee;
 use crate::{Action, SessionEnv};
 use cache::Cache;
+use links::Links;
 use search::{Finding, Search};
 use shortest::Interleavings;
 use space::{Answer, Space};
 use system::{Predicate, System};
+use views::Views;
+
+/// With fewer roles the search is cheap and needs no theorem, so it goes before any shortcut.
+const MANY_ROLES: usize = 5;
 
 /// Whether an environment is safe and deadlock-free.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,14 +79,29 @@ impl Compliance {
 /// Decides the paper's compliance of `env`, which may have queued messages and cancelled endpoints.
 pub fn compliance(env: &SessionEnv, bounds: Bounds) -> Compliance {
     static CACHE: Cache<(SessionEnv, Bounds), Compliance> = Cache::new();
-    CACHE.get((env.clone(), bounds), || decide(env, bounds))
+    CACHE.get((env.clone(), bounds), || {
+        let shortcut =
+            || (Guarantee::of(env).is_some() || Views::of(env, bounds).is_robust()).then_some(None);
+        let found = either(env, shortcut, || fault(env, bounds))
+            .or_else(|bound| Views::of(env, bounds).fault(env).map(Some).ok_or(bound));
+        match found.map(|run| run.map(|run| Counterexample::replay(env, run))) {
+            Ok(Some(run)) if run.end().mismatch().is_some() => Compliance::Unsafe(run),
+            Ok(Some(run)) => Compliance::Deadlock(run),
+            Ok(None) => Compliance::Compliant,
+            Err(bound) => Compliance::Unknown(bound),
+        }
+    })
 }
 
 /// Whether `protocol` is compliant and stays so under any Lbl-Zap steps. `None` if a bound was met.
 pub fn crash_robust(protocol: Protocol, bounds: Bounds) -> Option<bool> {
     static CACHE: Cache<(Protocol, Bounds), Option<bool>> = Cache::new();
     CACHE.get((protocol, bounds), || {
-        never(protocol, bounds, |system, space| space.find(system, System::is_fragile))
+        let env = &SessionEnv::initial(protocol);
+        // Each way not to be crash-robust leaves a role or a message waiting for ever.
+        let is_live = || Guarantee::of(env).is_some_and(|guarantee| guarantee.live);
+        let shortcut = || (is_live() || Views::of(env, bounds).is_robust()).then_some(true);
+        either(env, shortcut, || never(env, bounds, realise::fragility)).ok()
     })
 }
 
@@ -79,48 +109,65 @@ pub fn crash_robust(protocol: Protocol, bounds: Bounds) -> Option<bool> {
 /// each queued message can still be received. `None` if a bound was met.
 pub fn live(protocol: Protocol, bounds: Bounds) -> Option<bool> {
     static CACHE: Cache<(Protocol, Bounds), Option<bool>> = Cache::new();
-    CACHE.get((protocol, bounds), || never(protocol, bounds, fairness::starvation))
+    CACHE.get((protocol, bounds), || {
+        let env = &SessionEnv::initial(protocol);
+        let by_views = || Views::of(env, bounds).is_robust() && liveness::all_can_serve(env);
+        let shortcut = || match Guarantee::of(env) {
+            Some(guarantee) => Some(guarantee.live),
+            None => by_views().then_some(true),
+        };
+        either(env, shortcut, || never(env, bounds, liveness::starvation)).ok()
+    })
 }
 
-/// Whether `protocol` is compliant, and no group of roles has the fault that `find` looks for.
+/// The answer of `shortcut` or of `search`, whichever has one.
+fn either<T>(
+    env: &SessionEnv,
+    shortcut: impl FnOnce() -> Option<T>,
+    search: impl FnOnce() -> Result<T, Bound>,
+) -> Result<T, Bound> {
+    if env.endpoints.len() < MANY_ROLES {
+        return search().or_else(|bound| shortcut().ok_or(bound));
+    }
+    shortcut().map_or_else(search, Ok)
+}
+
+/// A search for each group of roles that talk to no others.
+fn groups(env: &SessionEnv, bounds: Bounds) -> impl Iterator<Item = Search> {
+    let groups = Links::new(env).groups().into_iter();
+    groups.map(move |roles| Search::new(System::new(env, roles), bounds))
+}
+
+/// Whether `env` is compliant, and no group has the fault that `find` looks for.
 fn never(
-    protocol: Protocol,
+    env: &SessionEnv,
     bounds: Bounds,
     find: impl Fn(&System, &Space) -> Answer,
-) -> Option<bool> {
-    let start = SessionEnv::initial(protocol);
-    if compliance(&start, bounds).counterexample().is_some() {
-        return Some(false);
+) -> Result<bool, Bound> {
+    if compliance(env, bounds).counterexample().is_some() {
+        return Ok(false);
     }
-    let mut holds = Some(true);
-    for system in System::groups(&start) {
-        match Search::new(system, bounds).settle(&find) {
-            Ok(Some(_)) => return Some(false),
+    let mut holds = Ok(true);
+    for mut group in groups(env, bounds) {
+        match group.settle(&find) {
+            Ok(Some(_)) => return Ok(false),
             Ok(None) => {}
-            Err(_) => holds = None,
+            Err(bound) => holds = Err(bound),
         }
     }
     holds
 }
 
-fn decide(env: &SessionEnv, bounds: Bounds) -> Compliance {
-    let mut groups: Vec<Search> =
-        System::groups(env).into_iter().map(|system| Search::new(system, bounds)).collect();
+/// A run to a mismatch, or else to a deadlock.
+fn fault(env: &SessionEnv, bounds: Bounds) -> Finding {
+    let mut groups: Vec<Search> = groups(env, bounds).collect();
     let mismatches: Vec<Finding> = groups
         .iter_mut()
         .map(|group| group.run_to(System::is_unsafe, Interleavings::All))
         .collect();
-    let fault = match mismatches.iter().flatten().flatten().min_by_key(|run| run.len()) {
+    match mismatches.iter().flatten().flatten().min_by_key(|run| run.len()) {
         Some(run) => Ok(Some(run.clone())),
-        None => {
-            deadlock(&mut groups).and_then(|run| run.map_or(none(&mismatches), |run| Ok(Some(run))))
-        }
-    };
-    match fault.map(|run| run.map(|run| Counterexample::replay(env, run))) {
-        Ok(Some(run)) if run.end().mismatch().is_some() => Compliance::Unsafe(run),
-        Ok(Some(run)) => Compliance::Deadlock(run),
-        Ok(None) => Compliance::Compliant,
-        Err(bound) => Compliance::Unknown(bound),
+        None => deadlock(&mut groups)?.map_or(none(&mismatches), |run| Ok(Some(run))),
     }
 }
 

@@ -1,15 +1,41 @@
-//! Turning a path that guesses at backlogs into a real run.
+//! Finding a real run to a kind of state, where the path to it may guess at backlogs.
 
 use maty_syntax::Label;
 use rustc_hash::FxHashMap;
 
-use super::space::Move;
-use super::system::{Channel, Predicate, State, System};
+use super::space::{Answer, Move, Space};
+use super::state::{Channel, State};
+use super::summary::Summary;
+use super::system::{Predicate, System};
 use crate::Action;
+
+/// How many guessed paths to a fault are tried as real runs.
+const ATTEMPTS: usize = 8;
+
+/// Whether a `sought` state can be reached. No action may lead from such a state to one that is
+/// not. The search stops at unsafe states, so `No` speaks only of runs that pass none.
+pub(super) fn find(system: &System, space: &Space, sought: Predicate) -> Answer {
+    let marks: Vec<bool> = space.states.iter().map(|state| sought(system, state)).collect();
+    match space.find_among(&marks) {
+        Answer::Maybe => {
+            let attempt = |(path, end): (Vec<&Move>, usize)| {
+                realise(system, &path, &space.states[end], sought)
+            };
+            let run = space.paths_to(&marks, |_| true).take(ATTEMPTS).find_map(attempt);
+            run.map_or(Answer::Maybe, Answer::Yes)
+        }
+        certain => certain,
+    }
+}
+
+/// Whether a state can be reached that is unsafe, or that crashes could leave stuck.
+pub(super) fn fragility(system: &System, space: &Space) -> Answer {
+    find(system, space, System::is_fragile)
+}
 
 /// Runs the roles in the order of `path`, with exact channels, but has each sender send what its
 /// receiver later guessed. Returns that run if it reaches a `sought` state, as `end` is.
-pub(super) fn realise(
+fn realise(
     system: &System,
     path: &[&Move],
     end: &State,
@@ -31,7 +57,7 @@ pub(super) fn realise(
         if !system.is_enabled(&state, planned.role) {
             continue;
         }
-        let mut moves = system.moves(&state, planned.role, usize::MAX);
+        let mut moves = system.moves(&state, planned.role, &mut Summary::exact());
         let wanted =
             system.written_by(moves[0].0).and_then(|(own, _)| Some((own, next_label(own)?)));
         let scripted =

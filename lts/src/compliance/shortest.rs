@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
+use super::summary::Summary;
 use super::system::{Predicate, System};
 use crate::{Action, path_to};
 
@@ -39,7 +40,7 @@ pub(super) fn shortest(
             Interleavings::One => system.schedule(&state).into_iter().collect(),
         };
         for (action, outcomes) in
-            roles.into_iter().flat_map(|p| system.moves(&state, p, usize::MAX))
+            roles.into_iter().flat_map(|p| system.moves(&state, p, &mut Summary::exact()))
         {
             for next in outcomes.into_iter().filter(|next| seen.insert(next.clone())) {
                 weight += next.weight();

@@ -92,6 +92,15 @@ impl Conversations {
         Ok(Self { states, depends_on_role })
     }
 
+    /// Whether it is the whole global type, and one role makes each choice. The theorem behind
+    /// [send validity](super::local) is about such types.
+    pub(super) fn is_sender_driven(&self) -> bool {
+        let has_one_sender = |state: &State| {
+            state.edges.windows(2).all(|pair| pair[0].event.from == pair[1].event.from)
+        };
+        !self.depends_on_role && self.states.iter().all(has_one_sender)
+    }
+
     /// For each state, whether some conversation from there has an event of `role`.
     pub(super) fn may_involve(&self, role: Role) -> Vec<bool> {
         let mut sources = vec![Vec::new(); self.states.len()];

@@ -30,12 +30,19 @@ pub(super) struct Conflict {
     pub(super) clash: Clash,
 }
 
+/// A role's part in the conversations.
+pub(super) struct Local {
+    pub(super) session: Session,
+    /// Whether it can wait while the others go on without it for ever.
+    pub(super) may_starve: bool,
+}
+
 /// The outer error is a limit.
 pub(super) fn project(
     conversations: &Conversations,
     role: Role,
     budget: &mut Budget,
-) -> Result<Result<Session, Conflict>, Diagnostic> {
+) -> Result<Result<Local, Conflict>, Diagnostic> {
     let states = &conversations.states;
     budget.spend(states.len())?;
     let involved = conversations.may_involve(role);
@@ -49,7 +56,7 @@ pub(super) fn project(
     subsets.number([0]);
     let mut graph = Graph::default();
     let mut parents: Vec<Option<(usize, Event)>> = vec![None];
-    let mut done = 0;
+    let (mut done, mut may_starve) = (0, false);
     while done < subsets.len() {
         let node = graph.reserve();
         done += 1;
@@ -67,6 +74,7 @@ pub(super) fn project(
         if let Some(clash) = clash {
             return Ok(Err(Conflict { history: path_to(node, &parents), clash }));
         }
+        may_starve |= cases.iter().any(|&case| !involved[case]);
         let branch = |same: &&[Edge]| {
             let (event, next) = (same[0].event, subsets.number(same.iter().map(|own| own.target)));
             parents.resize(subsets.len(), Some((node, event)));
@@ -76,7 +84,8 @@ pub(super) fn project(
         let (direction, peer) = first.seen_by(role);
         graph.define_choice(node, direction, peer, options.iter().map(branch).collect());
     }
-    Ok(Ok(Session::from_tree(graph.intern()[0]).expect("every node is a session type")))
+    let session = Session::from_tree(graph.intern()[0]).expect("every node is a session type");
+    Ok(Ok(Local { session, may_starve }))
 }
 
 fn duty(edge: &Edge) -> (Duty, usize) {

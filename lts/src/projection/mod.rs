@@ -8,6 +8,7 @@ mod blame;
 mod conversations;
 pub(crate) mod flow;
 mod global;
+mod guarantee;
 mod local;
 mod subsets;
 mod written;
@@ -15,6 +16,7 @@ mod written;
 use maty_syntax::{Diagnostic, Protocol, Role};
 
 pub use global::{Global, project};
+pub(crate) use guarantee::Guarantee;
 
 use crate::limits::{Budget, check_roles};
 use conversations::Conversations;
@@ -30,17 +32,23 @@ impl Flow {
     ) -> Result<Protocol, Diagnostic> {
         check_roles(roles.len())?;
         let mut shared = None;
-        let mut sessions = Vec::new();
+        let (mut sessions, mut guaranteed, mut live) = (Vec::new(), true, true);
         for &role in roles {
             let conversations = match shared.take() {
                 Some(conversations) => conversations,
                 None => Conversations::new(self, start, role, budget)?,
             };
-            let session = local::project(&conversations, role, budget)?
+            let local = local::project(&conversations, role, budget)?
                 .map_err(|conflict| blame::explain(self, start, role, &conflict))?;
-            sessions.push((role, session));
+            sessions.push((role, local.session));
+            guaranteed &= conversations.is_sender_driven();
+            live &= !local.may_starve;
             shared = (!conversations.depends_on_role).then_some(conversations);
         }
-        Ok(Protocol::new(sessions))
+        let protocol = Protocol::new(sessions);
+        if guaranteed {
+            Guarantee { live }.record(protocol);
+        }
+        Ok(protocol)
     }
 }
