@@ -1,7 +1,7 @@
 //! Results and runs as text for people.
 
 use maty_checker::{
-    Bound, Exploration, Property, Run, State, Trace, Transition, Verdict, Violation,
+    Bound, Erratum, Exploration, Property, Run, State, Status, Trace, Transition, Verdict, Violation,
 };
 use maty_semantics::{Effect, Rule};
 use maty_syntax::core::Program;
@@ -165,6 +165,15 @@ fn outcome_list(found: &Exploration, style: Style) -> String {
     }
 }
 
+/// What to say in place of the status of `property`, where that would mislead. Preservation is
+/// checked without the premises `compliant(…)`, but the paper's theorem has them.
+pub(crate) fn refutation(found: &Exploration, property: Property) -> Option<&'static str> {
+    let is_refuted = property == Property::Preservation
+        && found.properties.get(&property) != Some(&Status::Violated)
+        && found.violations.iter().any(|own| own.erratum == Some(Erratum::CrashClosure));
+    is_refuted.then_some("refuted by crash-closure: the crash breaks the premise compliant(…)")
+}
+
 /// Each violation, the outcomes, each property's status, and last the verdict on `name`.
 pub fn summary(name: &str, program: &Program, found: &Exploration, style: Style) -> String {
     summary_in(name, program, found, Detail::Events, style)
@@ -201,7 +210,8 @@ pub fn summary_in(
     }));
     sections.push(outcome_list(found, style));
     let status = found.properties.iter().map(|(property, status)| {
-        format!("{:15}  {}\n", property.name(), style.verdict(status.name()))
+        let said = refutation(found, *property).map(str::to_owned);
+        format!("{:15}  {}\n", property.name(), said.unwrap_or_else(|| style.verdict(status.name())))
     });
     sections.push(status.collect());
     let verdict = match found.verdict() {

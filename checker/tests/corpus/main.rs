@@ -8,6 +8,7 @@ mod programs;
 mod protocols;
 mod rejected;
 mod sizes;
+mod statements;
 mod worked;
 
 use std::path::{Path, PathBuf};

@@ -8,6 +8,7 @@ mod extensions;
 mod memory;
 #[path = "../../../semantics/tests/rules/syntax.rs"]
 mod syntax;
+mod queues;
 mod values;
 
 use std::fmt::Debug;
