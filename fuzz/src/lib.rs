@@ -42,10 +42,13 @@ pub fn protocols(bytes: &[u8], marks: &[&str]) -> Corpus {
         return Corpus::Reject;
     }
     let declared = accepted(maty_lts::read_protocols(&source)).unwrap_or_default();
-    for protocol in declared.into_iter().filter_map(|it| accepted(it.protocol)) {
-        for (_, session) in protocol.iter() {
-            assert_eq!(Machine::new(session).number(session), Some(0));
-        }
+    declared.iter().flat_map(|own| &own.warnings).for_each(|own| assert!(own.place.is_some()));
+    let formed: Vec<_> =
+        declared.into_iter().filter_map(|own| Some((own.name, accepted(own.protocol)?))).collect();
+    for (_, session) in formed.iter().flat_map(|own| own.1.iter()) {
+        assert_eq!(Machine::new(session).number(session), Some(0));
     }
+    let text = maty_lts::write_protocols(formed) + "main {}";
+    maty_typing::load(&Source::new("written.maty", &text), &[], bounds()).expect("it loads back");
     Corpus::Keep
 }

@@ -4,6 +4,7 @@ mod chart;
 mod compliance;
 mod environment;
 mod formats;
+mod identifiers;
 pub mod limits;
 mod machine;
 mod projection;
@@ -15,11 +16,12 @@ use maty_syntax::{Diagnostic, DiagnosticKind};
 pub use chart::chart;
 pub use compliance::{Bound, Bounds, Compliance, Counterexample, compliance, crash_robust, live};
 pub use environment::{Entry, MessageType, Mismatch, SessionEnv};
-pub use formats::{Declared, read_inline_scribble, read_protocols};
+pub use formats::{Declared, customary_type, read_inline_scribble, read_protocols};
+pub use identifiers::capitalised;
 pub use machine::{Machine, Transition};
 pub use projection::{Global, project};
 pub use transition::Action;
-pub use writer::{write_protocol, write_session};
+pub use writer::{write_protocol, write_protocols, write_session, write_sessions};
 
 /// Why a protocol is not a set of Maty local types.
 fn ill_formed(message: String) -> Diagnostic {

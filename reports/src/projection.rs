@@ -1,6 +1,6 @@
 //! What `maty project` prints: local types as text, or their state machines as DOT or JSON.
 
-use maty_lts::{Machine, Transition, write_protocol, write_session};
+use maty_lts::{Machine, Transition, write_protocols, write_sessions};
 use maty_syntax::types::Direction;
 use maty_syntax::{Diagnostic, FORMAT, Protocol, Role, Session, Symbol};
 use schemars::JsonSchema;
@@ -30,16 +30,24 @@ impl Projection {
 
     /// Its local types, as declarations in the surface language.
     pub fn text(&self) -> String {
-        match self.only {
-            Some((role, ty)) => write_session(Symbol::new(&format!("{}_{role}", self.name)), ty),
-            None => write_protocol(self.name, self.protocol),
-        }
+        text(&[*self])
     }
 
     fn machines(&self) -> impl Iterator<Item = (Symbol, Role, Machine)> {
         let roles = self.protocol.iter().filter(|it| self.only.is_none_or(|only| only == *it));
         roles.map(|(role, session)| (self.name, role, Machine::new(session)))
     }
+}
+
+/// The local types of `projections`, as the declarations of one program.
+pub fn text(projections: &[Projection]) -> String {
+    let whole = projections.iter().filter(|own| own.only.is_none());
+    let session = |own: &Projection| {
+        let (role, session) = own.only?;
+        Some((Symbol::new(&format!("{}_{role}", own.name)), session))
+    };
+    write_protocols(whole.map(|own| (own.name, own.protocol)))
+        + &write_sessions(projections.iter().filter_map(session))
 }
 
 fn sign(direction: Direction) -> char {

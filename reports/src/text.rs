@@ -1,7 +1,8 @@
 //! Results and runs as text for people.
 
 use maty_checker::{
-    Bound, Erratum, Exploration, Property, Run, State, Status, Trace, Transition, Verdict, Violation,
+    Bound, Erratum, Exploration, Property, Run, State, Status, Trace, Transition, Verdict,
+    Violation,
 };
 use maty_semantics::{Effect, Rule};
 use maty_syntax::core::Program;
@@ -211,7 +212,11 @@ pub fn summary_in(
     sections.push(outcome_list(found, style));
     let status = found.properties.iter().map(|(property, status)| {
         let said = refutation(found, *property).map(str::to_owned);
-        format!("{:15}  {}\n", property.name(), said.unwrap_or_else(|| style.verdict(status.name())))
+        format!(
+            "{:15}  {}\n",
+            property.name(),
+            said.unwrap_or_else(|| style.verdict(status.name()))
+        )
     });
     sections.push(status.collect());
     let verdict = match found.verdict() {

@@ -79,8 +79,12 @@ fn is_config(source: &Source) -> bool {
 
 /// Whether `source` is a program or a config, and so not a protocol file.
 pub fn is_job(source: &Source) -> bool {
-    let has_main = |parsed: surface::Program| parsed.decls.iter().any(is_main);
-    is_config(source) || has_extension(source, "maty") || surface::parse(source).is_ok_and(has_main)
+    // No protocol file has either of these, and what `maty project` prints has the second.
+    let is_matys = |decl: &Decl| is_main(decl) || matches!(decl.kind(), DeclKind::Protocol(..));
+    let is_program = |parsed: surface::Program| parsed.decls.iter().any(is_matys);
+    is_config(source)
+        || has_extension(source, "maty")
+        || surface::parse(source).is_ok_and(is_program)
 }
 
 pub fn is_main(decl: &Decl) -> bool {

@@ -8,6 +8,7 @@ use maty_syntax::surface::{self, Block, DeclKind};
 use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Source, Symbol, nearest};
 use maty_typing::elaborate;
 
+use super::console;
 use super::input::{Job, is_job, is_main, read};
 
 /// The protocols of a file, or one of them.
@@ -28,7 +29,9 @@ pub struct Named {
 }
 
 impl Named {
+    /// Reports their warnings too.
     pub fn all(declared: Vec<Declared>) -> Vec<Self> {
+        declared.iter().for_each(|own| console::report(&own.warnings));
         declared.into_iter().map(|it| Self { name: it.name, protocol: it.protocol }).collect()
     }
 

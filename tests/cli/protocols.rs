@@ -106,3 +106,20 @@ fn projected_types_read_back_as_the_same_machines() {
     let machines = |file| folder.run(&format!("maty project {file} --json")).exits(0).json();
     assert_eq!(machines("local.maty"), machines("p.maty"));
 }
+
+#[test]
+fn what_project_prints_is_a_protocol_file_under_any_name() {
+    let scribble = "global till(role client, role shop) { pay(Coin, int) from client to shop; }
+        global Till(role 0, role 1) { refund(Coin, coin) from 1 to 0; rec X { continue X; } }";
+    let folder = Folder::with(&[("till.nuscr", scribble)]);
+    let ran = folder.run("maty project till.nuscr | maty protocol - --json");
+    ran.exits(0).tells("this loop can go round without a message");
+    assert_eq!(each(&ran.json()["protocols"], "name"), ["Till'", "Till"]);
+}
+
+#[test]
+fn the_summary_of_crash_closure_does_not_claim_preservation() {
+    let folder = Folder::of(&maty::corpus::example("crash_closure").unwrap().source());
+    folder.run("maty-explore p.maty").exits(1).prints("preservation     refuted by crash-closure");
+    assert_eq!(folder.explore("p.maty")["properties"]["preservation"], "holds");
+}

@@ -43,11 +43,11 @@ fn a_looping_failure_callback_stops_a_session_of_an_idle_configuration() {
     let states = reachable(&program, State::initial(&program), 2_000);
     assert!(states.len() < 2_000);
     // With nothing left to start, it is a configuration of the paper's calculus.
-    let has_started = |state: &State| state.config.actors.values().all(|own| own.starting.is_empty());
+    let has_started =
+        |state: &State| state.config.actors.values().all(|own| own.starting.is_empty());
     let mut idle = states.iter().filter(|own| is_idle(own) && is_ongoing(own) && has_started(own));
-    let communicates = |state: &State| {
-        state.successors(&program).iter().any(|step| step.effect.label().is_some())
-    };
+    let communicates =
+        |state: &State| state.successors(&program).iter().any(|step| step.effect.label().is_some());
     let never_served = |state: &&State| {
         let future = reachable(&program, (*state).clone(), 2_000);
         future.iter().all(|later| is_ongoing(later) && !communicates(later))

@@ -49,7 +49,9 @@ impl<'a> Backward<'a> {
     pub(super) fn attractor(&self, leads: impl Fn(&Move) -> Leads) -> Attractor<'_> {
         let needed = |own: &Move| match leads(own) {
             Leads::Always => 0,
-            Leads::IfAll => own.targets.iter().filter(|target| self.states.contains(target)).count(),
+            Leads::IfAll => {
+                own.targets.iter().filter(|target| self.states.contains(target)).count()
+            }
             Leads::IfAny => 1,
             Leads::Never => usize::MAX,
         };

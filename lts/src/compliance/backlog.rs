@@ -80,7 +80,10 @@ impl Paths {
             let inputs =
                 machine.transitions().iter().filter(|own| own.direction == Direction::Receive);
             for input in inputs.clone() {
-                effects.entry((input.peer, input.message)).or_default().push((input.from, input.to));
+                effects
+                    .entry((input.peer, input.message))
+                    .or_default()
+                    .push((input.from, input.to));
             }
             let (mut kinds, mut numbers) = (FxHashMap::default(), FxHashMap::default());
             for input in inputs {

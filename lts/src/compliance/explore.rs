@@ -96,7 +96,8 @@ fn neglected(
     let mut order = None;
     let mut turns = Vec::new();
     for role in system.roles() {
-        let mut served = graph.attractor(|own| if own.role == role { Leads::Always } else { Leads::IfAll });
+        let mut served =
+            graph.attractor(|own| if own.role == role { Leads::Always } else { Leads::IfAll });
         unsafe_states.iter().for_each(|&state| served.add(state));
         let waits = |served: &Attractor, state: usize| {
             !served.contains(state) && system.is_enabled(&space.states[state], role)

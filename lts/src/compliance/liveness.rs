@@ -38,7 +38,8 @@ pub(super) fn starvation(system: &System, space: &Space) -> Answer {
     let mut doubtful = false;
     for (channel, states) in owed {
         let reaching_a_read = |otherwise| {
-            graph.attractor(|own| if read(own) == Some(channel) { Leads::Always } else { otherwise })
+            graph
+                .attractor(|own| if read(own) == Some(channel) { Leads::Always } else { otherwise })
         };
         let is_served = |surely: &Attractor| states.iter().all(|&state| surely.contains(state));
         let (mut surely, mut before) = (reaching_a_read(Leads::IfAll), None);
@@ -73,7 +74,9 @@ fn drain(system: &System, space: &Space, graph: &Backward, channel: Channel, goa
         });
         states.clone().filter(|&state| goal.contains(state)).for_each(|state| fewer.add(state));
         if states.clone().all(|state| fewer.contains(state) || !hopeful.contains(state)) {
-            return states.filter(|&state| hopeful.contains(state)).for_each(|state| goal.add(state));
+            return states
+                .filter(|&state| hopeful.contains(state))
+                .for_each(|state| goal.add(state));
         }
         hopeful = fewer;
     }
@@ -93,8 +96,8 @@ pub(super) fn all_can_serve(env: &SessionEnv) -> bool {
         let (states, moves) = (machine.states().len(), own_moves(role, &machine));
         let graph = Backward::new(0..states, &moves);
         let can_force = |is_goal: &dyn Fn(Action) -> bool| {
-            let mut forced =
-                graph.attractor(|own| if is_goal(own.action) { Leads::Always } else { Leads::IfAll });
+            let mut forced = graph
+                .attractor(|own| if is_goal(own.action) { Leads::Always } else { Leads::IfAll });
             machine.number(Session::end()).into_iter().for_each(|end| forced.add(end));
             forced.size() == states
         };
@@ -109,9 +112,8 @@ pub(super) fn all_can_serve(env: &SessionEnv) -> bool {
 /// The moves of a role by itself. It picks what it sends, while an input is one move that may go
 /// any way.
 fn own_moves(role: Role, machine: &Machine) -> Vec<Move> {
-    let one_input = |a: &Transition, b: &Transition| {
-        a.from == b.from && a.direction == Direction::Receive
-    };
+    let one_input =
+        |a: &Transition, b: &Transition| a.from == b.from && a.direction == Direction::Receive;
     let as_move = |branches: &[Transition]| {
         let Transition { from: source, direction, peer, message, .. } = branches[0];
         let action = match direction {

@@ -35,12 +35,7 @@ pub(super) fn fragility(system: &System, space: &Space) -> Answer {
 
 /// Runs the roles in the order of `path`, with exact channels, but has each sender send what its
 /// receiver later guessed. Returns that run if it reaches a `sought` state, as `end` is.
-fn realise(
-    system: &System,
-    path: &[&Move],
-    end: &State,
-    sought: Predicate,
-) -> Option<Vec<Action>> {
+fn realise(system: &System, path: &[&Move], end: &State, sought: Predicate) -> Option<Vec<Action>> {
     // What each channel is still to carry, last first.
     let mut scripts: FxHashMap<Channel, Vec<Label>> = FxHashMap::default();
     let read = path.iter().filter_map(|own| system.read_by(own.action));

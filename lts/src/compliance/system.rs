@@ -129,7 +129,10 @@ impl System {
             return state.queued().find(|own| own.to == p).and_then(discard).into_iter().collect();
         }
         let Some(choice) = session.choice() else {
-            return smallvec![(Action::End(role), smallvec![state.with(p, Status::Removed, session)])];
+            return smallvec![(
+                Action::End(role),
+                smallvec![state.with(p, Status::Removed, session)]
+            )];
         };
         let action = |label| match choice.direction {
             Direction::Send => Action::Send(role, choice.peer, label),
@@ -142,14 +145,16 @@ impl System {
                 let next = state.with(p, Status::Cancelled, session);
                 return smallvec![(Action::ZapRecv(role, choice.peer), smallvec![next])];
             };
-            let receive = |next| (action(head.label), self.pop(state.with(p, status, next), channel));
+            let receive =
+                |next| (action(head.label), self.pop(state.with(p, status, next), channel));
             return head.accepted_by(choice).map(receive).into_iter().collect();
         }
         // A send, or any exchange with an outsider.
         let take = |branch: Branch| {
             let (mut next, message) = (state.with(p, status, branch.next), MessageType::of(branch));
             if let Some(channel) = peer.map(|to| Channel { to, from: p }) {
-                summary.push(&mut next, channel, (session, message), || self.kind(channel, message));
+                summary
+                    .push(&mut next, channel, (session, message), || self.kind(channel, message));
             }
             (action(branch.label), smallvec![next])
         };

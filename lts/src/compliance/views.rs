@@ -100,7 +100,9 @@ impl Views {
             }
             for own in actions.chunk_by(|a, b| a.subject() == b.subject()) {
                 let action = match own[0] {
-                    Action::Send(from, to, _) => scripted(from, to).filter(|sent| own.contains(sent)),
+                    Action::Send(from, to, _) => {
+                        scripted(from, to).filter(|sent| own.contains(sent))
+                    }
                     _ => None,
                 };
                 let action = action.unwrap_or(own[0]);

@@ -3,10 +3,10 @@
 //! Each reserves a node for the rest of a type and fills it in later, so a long sequence of
 //! messages is a loop and does not count as nesting.
 
-use maty_syntax::{Diagnostic, Protocol, Role, Source, Span, Symbol, Type};
+use maty_syntax::{Diagnostic, Protocol, Role, Source, Span, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::tokens::{Word, payload_type};
+use super::tokens::Word;
 use crate::ill_formed;
 use crate::limits::{Budget, check_roles};
 use crate::projection::flow::{Event, Flow, Step};
@@ -108,16 +108,5 @@ impl Builder {
 
     pub(super) fn local_types(&mut self, roles: &[(Role, usize)]) -> Result<Protocol, Diagnostic> {
         self.flow.local_types(roles, &mut self.budget)
-    }
-}
-
-/// Both tools also spell the base types in lower case. mpstk's empty payload is `end`.
-pub(super) fn payload(word: Word) -> Type {
-    match word.text() {
-        "unit" | "end" => Type::unit(),
-        "bool" => Type::bool(),
-        "int" => Type::int(),
-        "string" | "str" | "Str" => Type::string(),
-        _ => payload_type(word.name),
     }
 }

@@ -4,7 +4,8 @@ use maty_syntax::types::Direction;
 use maty_syntax::{Diagnostic, Role, Symbol, Type};
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Protocols, payload};
+use super::builder::{Builder, Protocols};
+use super::payloads;
 use super::tokens::{Tokens, Word};
 use crate::MessageType;
 use crate::projection::flow::{END, Event, Step};
@@ -70,7 +71,8 @@ fn action(tokens: &mut Tokens, role: Role) -> Parsed<Parsed<Event>> {
     tokens.advance();
     let label = tokens.word("a label")?.text().into();
     let payloads = if tokens.eat("<") {
-        tokens.list(">", |tokens| tokens.word("a payload type").map(payload))?
+        tokens
+            .list(">", |tokens| Ok(payloads::of_local_type(tokens.word("a payload type")?.name)))?
     } else {
         Vec::new()
     };

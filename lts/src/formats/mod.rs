@@ -3,15 +3,17 @@
 mod builder;
 mod kmc;
 mod mpstk;
+mod payloads;
 mod scribble;
 mod tokens;
 
 use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Source, Span, Symbol};
 
+pub use payloads::customary_type;
 pub use scribble::read_inline_scribble;
 
 use builder::Builder;
-use tokens::Tokens;
+use tokens::{Comments, Tokens};
 
 /// A protocol that a file declares.
 #[derive(Clone, Debug)]
@@ -25,6 +27,13 @@ pub struct Declared {
     pub span: Span,
     /// Its local types, or why it is `ill-formed`.
     pub protocol: Result<Protocol, Diagnostic>,
+    /// What is odd about it, though not wrong.
+    pub warnings: Vec<Diagnostic>,
+    /// The name that a program knows it by. Only [`read_inline_scribble`] changes it from `name`.
+    pub program_name: Symbol,
+    /// Its local types with the roles as a program knows them, where [`read_inline_scribble`] finds
+    /// that these differ.
+    pub respelled: Option<Protocol>,
 }
 
 impl Declared {
@@ -41,7 +50,15 @@ impl Declared {
         };
         match protocol.map_err(place) {
             Err(error) if error.kind == DiagnosticKind::Malformed => Err(error),
-            protocol => Ok(Self { name, source: source.clone(), span, protocol }),
+            protocol => Ok(Self {
+                name,
+                source: source.clone(),
+                span,
+                protocol,
+                warnings: Vec::new(),
+                program_name: name,
+                respelled: None,
+            }),
         }
     }
 }
@@ -50,11 +67,15 @@ impl Declared {
 /// told from the content. Scribble's `aux` protocols are left out, and its imports are read from
 /// beside the file. An error means that the file is unusable.
 pub fn read_protocols(source: &Source) -> Result<Vec<Declared>, Diagnostic> {
-    let tokens = &mut Tokens::of_file(source)?;
+    let tokens = &mut match kmc_with_comments(source) {
+        Some(tokens) => tokens,
+        None => Tokens::of_file(source, Comments::Flat)?,
+    };
     let read = match [tokens.peek(0), tokens.peek(1)] {
         [".", _] => kmc::machines,
         [_, ":"] => kmc::local_types,
         [_, "["] => mpstk::context,
+        _ if scribble::is_bare_body(tokens) => return Err(scribble::refuse_bare_body(tokens)),
         [_, "->" | "→"] | ["μ" | "rec" | "(" | "end", _] => mpstk::global_type,
         [word, _] if scribble::BEGINNINGS.contains(&word) => return scribble::read(source),
         _ => return Err(tokens.unexpected("a protocol in the format of Scribble, mpstk or KMC")),
@@ -71,4 +92,10 @@ pub fn read_protocols(source: &Source) -> Result<Vec<Declared>, Diagnostic> {
             .collect(),
         Err(error) => Ok(vec![Declared::new(stem, source, span, Err(error))?]),
     }
+}
+
+/// The tokens of `source`, if it is a KMC file once its block comments are taken to nest.
+fn kmc_with_comments(source: &Source) -> Option<Tokens<'_>> {
+    let nesting = source.text().contains("/*").then(|| Tokens::of_file(source, Comments::Nesting));
+    nesting?.ok().filter(|tokens| tokens.peek(0) == "." || tokens.peek(1) == ":")
 }

@@ -6,7 +6,8 @@ use maty_syntax::types::Direction;
 use maty_syntax::{Diagnostic, Label, Role, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builder::{Builder, Protocols, payload};
+use super::builder::{Builder, Protocols};
+use super::payloads;
 use super::tokens::{Tokens, Word};
 use crate::MessageType;
 use crate::projection::flow::{Event, Step};
@@ -159,7 +160,7 @@ fn message(
         let is_session =
             matches!(tokens.peek(0), "μ" | "(") || matches!(tokens.peek(1), "&" | "⊕" | "(");
         match (!is_session).then(|| tokens.word("a payload type")).transpose()? {
-            Some(name) if !builder.is_bound(name) => Ok(payload(name)),
+            Some(name) if !builder.is_bound(name) => Ok(payloads::of_local_type(name.name)),
             _ => Err(builder
                 .refuse(span, "Maty cannot express delegation: an endpoint is not a value".into())),
         }

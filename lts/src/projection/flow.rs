@@ -1,7 +1,9 @@
 //! A global or local type as a graph: what every notation is turned into.
 
 use maty_syntax::types::Direction;
-use maty_syntax::{Diagnostic, Role, Source, Span};
+use maty_syntax::{Diagnostic, DiagnosticKind, Role, Source, Span};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
 use crate::limits::{Budget, check_states};
@@ -149,6 +151,31 @@ impl Flow {
             let inside = self.steps[first].next(None)[0];
             self.set(first, Step::Beside(looping, [inside, rest]));
         }
+    }
+
+    /// A warning at each loop that can go round with no message.
+    pub(crate) fn silent_loops(&self) -> Vec<Diagnostic> {
+        let silent =
+            self.steps.iter().enumerate().filter(|own| !matches!(own.1, Step::Message(..)));
+        let edges =
+            silent.flat_map(|(node, step)| step.next(None).iter().map(move |&to| (node, to)));
+        let graph = DiGraph::<(), (), usize>::from_edges(edges);
+        let first_place = |members: &Vec<NodeIndex<usize>>| {
+            let places = members.iter().filter_map(|node| self.places[node.index()].as_ref());
+            places.min_by_key(|place| (place.0.path(), place.1))
+        };
+        let loops = kosaraju_scc(&graph);
+        let mut places: Vec<_> =
+            loops.iter().filter(|members| members.len() > 1).filter_map(first_place).collect();
+        places.sort_by_key(|place| (place.0.path(), place.1));
+        places.dedup_by_key(|place| (place.0.path(), place.1));
+        let warn = |(source, span): &(Source, Span)| {
+            Diagnostic::new(DiagnosticKind::Warning, "this loop can go round without a message")
+                .note("such a round is ignored, and a loop with no other kind is read as `end`")
+                .note("scribble-java accepts such a loop, and nuscr refuses it")
+                .at(source, *span)
+        };
+        places.into_iter().map(warn).collect()
     }
 
     fn reachable(&self, start: usize) -> Vec<bool> {

@@ -55,7 +55,8 @@ fn is_instance(env: &SessionEnv, protocol: Protocol) -> bool {
         if general.tree().head() != instance.tree().head() {
             return false;
         }
-        let branches = |session: Session| session.choice().into_iter().flat_map(|own| own.branches());
+        let branches =
+            |session: Session| session.choice().into_iter().flat_map(|own| own.branches());
         for (general, instance) in branches(general).zip(branches(instance)) {
             if *payloads.entry(general.payload).or_insert(instance.payload) != instance.payload {
                 return false;

@@ -2,7 +2,7 @@
 
 use maty_lts::{Bound, Bounds, Compliance, SessionEnv, compliance, crash_robust, live};
 
-use crate::{assert_has, check, protocol};
+use crate::{assert_has, check, protocol, without_shortcuts};
 
 /// The verdict, liveness and crash-robustness.
 fn answers(text: &str) -> (&'static str, Option<bool>, Option<bool>) {
@@ -88,7 +88,7 @@ fn burst() -> String {
 fn check_within(environments: usize, text: &str) -> Compliance {
     let mut bounds = Bounds::default();
     bounds.max_environments = environments;
-    compliance(&SessionEnv::initial(protocol(text)), bounds)
+    compliance(&without_shortcuts(protocol(text)), bounds)
 }
 
 #[test]

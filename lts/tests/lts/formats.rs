@@ -42,6 +42,20 @@ fn a_protocol_is_named_after_its_file_or_its_session() {
 }
 
 #[test]
+fn block_comments_nest_in_kmc_only() {
+    let expected = protocol("A: B!a; end B: A?a; end");
+    for text in [
+        "/* old: /* A: end */ B: end */ A: B!a; end B: A?a; end",
+        "A: B!a; /* B!b; /* why */ B!c; */ end B: A?a; end",
+        "/* kmc/*.txt */ A: B!a; end B: A?a; end",
+        "/* a /* b */ global protocol P(role A, role B) { a() from A to B; /* c */ }",
+        "A:\u{2003}B!a;\u{3000}end\u{2028}B: A?a; end",
+    ] {
+        assert_eq!(protocol(text), expected, "{text}");
+    }
+}
+
+#[test]
 fn an_inner_binder_hides_an_outer_one_only_within_its_scope() {
     let shadowed = protocol("A: rec x. {B!a; rec x. B!b; x, B!c; x} B: end");
     assert_eq!(shadowed, protocol("A: rec x. {B!a; rec y. B!b; y, B!c; x} B: end"));

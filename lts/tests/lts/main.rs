@@ -4,7 +4,9 @@ mod compliance;
 mod congruence;
 mod damage;
 mod formats;
+mod lemmas;
 mod naive;
+mod nuscr;
 mod paper;
 mod projection;
 mod public_files;
@@ -12,9 +14,10 @@ mod random;
 mod rules;
 mod scribble;
 mod search;
+mod shapes;
 mod writer;
 
-use maty_lts::{Bounds, Compliance, SessionEnv, read_protocols};
+use maty_lts::{Bounds, Compliance, Entry, SessionEnv, read_protocols};
 use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Source};
 
 /// `cases`, times `MATY_TEST_SCALE`.
@@ -50,6 +53,12 @@ fn unusable(text: &str) -> String {
 
 fn check(protocol: Protocol) -> Compliance {
     maty_lts::compliance(&SessionEnv::initial(protocol), Bounds::default())
+}
+
+/// The start of `protocol`, beside a cancelled role that nobody names. That changes no verdict, but
+/// leaves it to the search of the whole.
+fn without_shortcuts(protocol: Protocol) -> SessionEnv {
+    SessionEnv::initial(protocol).with_entry("Gone".into(), Entry::Cancelled)
 }
 
 #[track_caller]

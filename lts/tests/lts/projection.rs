@@ -1,11 +1,14 @@
 //! A projected global type is compliant, and has just the global type's conversations.
 
-use maty_lts::{Action, Compliance, Global, SessionEnv, project};
+use maty_lts::{
+    Action, Bounds, Compliance, Global, SessionEnv, compliance, crash_robust, live, project,
+};
 use maty_syntax::{Label, Role, Symbol, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::naive::Naive;
 use crate::random::{Random, cases};
-use crate::{assert_has, check, protocol, read};
+use crate::{assert_has, protocol, read, without_shortcuts};
 
 type Message = (Role, Role, Label, Type);
 
@@ -114,7 +117,8 @@ fn a_projection_is_compliant_and_has_just_the_global_conversations() {
             }
         };
         projected += 1;
-        assert_eq!(check(local), Compliance::Compliant, "{}", scribble(&global));
+        let searched = compliance(&without_shortcuts(local), Bounds::default());
+        assert_eq!(searched, Compliance::Compliant, "{}", scribble(&global));
         let (meaning, start) = (Unfolding::new(&global), SessionEnv::initial(local));
         assert!(meaning.is_followed(&global, &start, 5), "{}", scribble(&global));
         for _ in 0..6 {
@@ -123,6 +127,41 @@ fn a_projection_is_compliant_and_has_just_the_global_conversations() {
         }
     }
     assert!(projected > 500 && refused > 500, "{projected} projected, {refused} refused");
+}
+
+#[test]
+fn what_projection_guarantees_agrees_with_brute_force() {
+    // With no room to search, every answer is the guarantee's.
+    let mut bounds = Bounds::default();
+    bounds.max_environments = 0;
+    let mut answers = [0; 2];
+    for mut random in cases(1_500) {
+        let global = random.global(false);
+        let Ok(local) = project(&global) else { continue };
+        let Some(found) = live(local, bounds) else { continue };
+        let start = SessionEnv::initial(local);
+        assert_eq!(compliance(&start, bounds), Compliance::Compliant);
+        // The bounds differ, so this is searched afresh.
+        assert_eq!(live(local, Bounds::default()), Some(found), "{}", scribble(&global));
+        let naive = Naive::search(&start, false, 100);
+        assert_ne!(naive.live(), Some(!found), "{}", scribble(&global));
+        if crash_robust(local, bounds) == Some(true) {
+            assert_ne!(naive.meets_characterisation(), Some(false), "{}", scribble(&global));
+        }
+        answers[usize::from(found)] += 1;
+    }
+    assert!(answers[0] >= 3 && answers[1] > 300, "{answers:?}");
+}
+
+#[test]
+fn the_guarantee_survives_a_meaning_for_a_payload_but_not_a_mismatch() {
+    let mut bounds = Bounds::default();
+    bounds.max_environments = 0;
+    let verdict = |text| compliance(&SessionEnv::initial(protocol(text)), bounds).verdict();
+    assert_eq!(verdict("Left→Right: give(Coin)"), "compliant");
+    assert_eq!(verdict("Left: Right!give<Int>; end  Right: Left?give<Int>; end"), "compliant");
+    assert_eq!(verdict("Left: Right!give<Int>; end  Right: Left?give<Coin>; end"), "unknown");
+    assert_eq!(verdict("Left: Right!give<Coin>; end  Right: Left?take<Coin>; end"), "unknown");
 }
 
 fn scribble(global: &Global) -> String {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use maty_lts::{
     Action, Bounds, Compliance, Entry, Machine, SessionEnv, compliance, crash_robust, live,
 };
-use maty_syntax::{Protocol, Session};
+use maty_syntax::{Protocol, Role, Session};
 use rand::RngExt;
 use rustc_hash::FxHashSet;
 
@@ -90,6 +90,33 @@ fn compliance_agrees_in_mid_session_and_after_crashes() {
         compare(&env, &mut tally);
     }
     tally.assert_met(&["compliant small", "compliant large", "unsafe small", "deadlock small"]);
+}
+
+/// Beside enough idle roles, a protocol is first checked by views.
+#[test]
+fn views_agree_with_the_search_of_the_whole_and_with_brute_force() {
+    let mut tally = Tally::default();
+    for mut random in cases(500) {
+        let protocol = random.protocol();
+        let idle = ["X", "Y", "Z"].map(|role| (Role::new(role), Session::end()));
+        let answers = |protocol| {
+            let verdict = compliance(&SessionEnv::initial(protocol), bounds());
+            let known = !matches!(verdict, Compliance::Unknown(_));
+            let compliant = known.then_some(verdict == Compliance::Compliant);
+            [compliant, live(protocol, bounds()), crash_robust(protocol, bounds())]
+        };
+        let found = answers(Protocol::new(protocol.iter().chain(idle)));
+        let naive = Naive::search(&SessionEnv::initial(protocol), false, LIMIT / 2);
+        let brute = [naive.compliant(), naive.live(), naive.meets_characterisation()];
+        for expected in [answers(protocol), brute] {
+            let agree = found.iter().zip(expected).all(|(&a, b)| b.is_none() || a == b);
+            assert!(agree, "{found:?} {expected:?}: {protocol}");
+        }
+        tally.add(
+            found.map(|answer| answer.map_or("?", |yes| ["n", "y"][usize::from(yes)])).concat(),
+        );
+    }
+    tally.assert_met(&["yyy", "yny", "ynn", "nnn"]);
 }
 
 /// The verdict on a hoard, where B begins once A has finished. It is a question about two regular

@@ -11,7 +11,9 @@ use crate::random::cases;
 
 /// The meaning of the first declaration of `text`. A name with no declaration is opaque.
 fn read_back(text: &str) -> Tree {
-    let program = surface::parse(&Source::new("written", text)).unwrap();
+    let defines = |line: &&str| !line.starts_with("type ") || line.contains('=');
+    let definitions: String = text.split_inclusive('\n').filter(defines).collect();
+    let program = surface::parse(&Source::new("written", &definitions)).unwrap();
     let mut reader = Reader::default();
     for decl in &program.decls {
         let (DeclKind::Protocol(name, _) | DeclKind::Session(name, _) | DeclKind::Type(name, _)) =
@@ -160,7 +162,9 @@ fn random_protocols_parse_back() {
 #[test]
 fn a_small_protocol_is_written_in_full() {
     let text = written(protocol("A: B!hi; rec x. {B?a<Int, Id>; x, B?250; end} B: end"));
-    let expected = "protocol P = {
+    let expected = "type Id;
+
+protocol P = {
   A: B ! hi(). rec X. B ? {
     250(). end,
     a(Int, Id). X,
@@ -207,7 +211,8 @@ fn names_that_maty_does_not_allow_are_changed_and_kept_apart() {
         "two-buyers".into(),
         protocol("s[a]: A⊕m(id) . 0&n(Id), s[A]: end, s[0]: end"),
     );
-    let header = "// Roles are renamed: 0 as R0, a as A'.\n// Types are renamed: id as Id'.\nprotocol Two_buyers = {";
+    let header = "// Types are renamed: id as Id'.\ntype Id;\ntype Id';\n\n\
+                  // Roles are renamed: 0 as R0, a as A'.\nprotocol Two_buyers = {";
     assert!(text.starts_with(header), "{text}");
     assert_eq!(read_back(&text), protocol("A': A!m<Id'>; R0?n<Id>; end A: end R0: end").tree());
     let unlabelled = protocol("global protocol P(role A, role B) { () from A to B; }");

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use clap::{Args, ValueEnum};
-use maty_reports::projection::{Projection, ProjectionReport, dot};
+use maty_reports::projection::{Projection, ProjectionReport, dot, text};
 use maty_syntax::Role;
 
 use crate::cli::console;
@@ -66,10 +66,7 @@ impl Project {
         }
         console::report(&errors);
         match self.format {
-            Format::Text => {
-                let texts: Vec<String> = projections.iter().map(Projection::text).collect();
-                console::print(&texts.join("\n"))
-            }
+            Format::Text => console::print(&text(&projections)),
             Format::Dot => console::print(&dot(&projections)),
             Format::Json => console::print_json(&ProjectionReport::new(&projections, &errors)),
         }?;

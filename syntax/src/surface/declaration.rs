@@ -39,6 +39,8 @@ pub enum DeclKind {
     Main(Block),
     /// `invariant name block`, and the other forms of property.
     Property(Property),
+    /// `type Name;`: an opaque base type, as a protocol file may have.
+    Opaque(Located<Symbol>),
 }
 
 /// `def name(pattern: type, …): type effect? block`

@@ -52,3 +52,36 @@ fn a_protocol_is_declared_once() {
     let error = refuse(&format!("{ROOMS} protocol Room = {{ A: end }}; main {{}}"));
     assert!(error.message.contains("`Room` is repeated"), "{error}");
 }
+
+#[test]
+fn customary_payload_names_have_their_types_unless_the_program_says_otherwise() {
+    let scribble = "global P(role A, role B) { m(int, Integer, Str, date, coin) from A to B; }";
+    let program = accept(&format!(
+        "{scribble} type Str = Bool; type Date = [Int];
+         def f(n: Integer, coin: Coin): Int {{ n + 1 }} main {{}}"
+    ));
+    let written = accept(
+        "type Coin; type M = (Int, Int, Bool, [Int], Coin);
+         protocol P = { A: B ! m(M). end, B: A ? m(M). end }; main {}",
+    );
+    assert_eq!(program.program.protocols, written.program.protocols);
+}
+
+#[test]
+fn lower_case_names_get_capitals_once_the_program_uses_their_protocol() {
+    let scribble =
+        "global protocol adder(role client, role server) { add() from client to server; }";
+    let known = |rest: &str| -> Vec<String> {
+        let protocols = accept(&format!("{scribble} {rest}")).program.protocols;
+        protocols.iter().map(|(name, protocol)| format!("{name} {}", protocol.roles()[0])).collect()
+    };
+    assert_eq!(
+        known("main { register(newAP[Adder], Client, fun st { Server ! add(); st }) }"),
+        ["Adder Client"]
+    );
+    assert_eq!(known("main {}"), ["adder client"]);
+    assert_eq!(
+        known("protocol Adder = { Own: end }; main { newAP[Adder]; }"),
+        ["adder client", "Adder Own"]
+    );
+}

@@ -6,6 +6,7 @@ mod imports;
 mod meaning;
 mod properties;
 mod refused;
+mod round_trip;
 mod scale;
 
 use maty_syntax::{Diagnostic, Source, surface};

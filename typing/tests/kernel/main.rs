@@ -6,9 +6,9 @@ mod configurations;
 mod derivations;
 mod extensions;
 mod memory;
+mod queues;
 #[path = "../../../semantics/tests/rules/syntax.rs"]
 mod syntax;
-mod queues;
 mod values;
 
 use std::fmt::Debug;

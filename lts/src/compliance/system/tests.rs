@@ -63,7 +63,8 @@ fn moves_cover_the_rules() {
             };
             env = env.with_entry(role, entry);
         }
-        let summaries = [Summary::exact(), Summary::Prefix(2), Summary::marks(1), Summary::marks(3)];
+        let summaries =
+            [Summary::exact(), Summary::Prefix(2), Summary::marks(1), Summary::marks(3)];
         let mut summary = summaries.into_iter().nth(seed % 4).unwrap();
         let system = System::new(&env, roles.into());
         let mut states = vec![system.initial.clone()];

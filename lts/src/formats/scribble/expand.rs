@@ -9,12 +9,37 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::Modules;
 use super::tree::{Block, Declaration, Message, Payload, Sort, Statement, split};
-use crate::formats::tokens::{Word, payload_type};
+use crate::formats::payloads::{self, customary_type};
+use crate::formats::tokens::Word;
+use crate::identifiers::{BUILT_IN, Identifiers};
 use crate::limits::{Budget, check_roles};
 use crate::projection::flow::{END, Event, Flow, Step};
 use crate::{MessageType, ill_formed};
 
 type Expanded<T> = Result<T, Diagnostic>;
+
+/// Who the protocol is read for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reader {
+    File,
+    /// A program may declare any capitalised type, and can name no other.
+    Program,
+}
+
+impl Reader {
+    fn payload(self, name: Symbol) -> Type {
+        let is_declarable = self == Self::Program && name.as_str().starts_with(char::is_uppercase);
+        match customary_type(name) {
+            _ if is_declarable => payloads::named(name),
+            Some(customary) => customary,
+            None if self == Self::File => payloads::named(name),
+            None => {
+                let spelling = Identifiers::new(vec![name.as_str()], BUILT_IN, 'T');
+                Type::opaque(spelling.get(name.as_str()).into())
+            }
+        }
+    }
+}
 
 /// What a parameter stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -36,6 +61,7 @@ struct Call {
 /// The meaning of names in one expansion of a protocol.
 struct Scope<'a> {
     source: &'a Source,
+    reader: Reader,
     call: Call,
     roles: FxHashMap<Symbol, Role>,
     arguments: FxHashMap<Symbol, Argument>,
@@ -61,14 +87,19 @@ struct Expansion<'a> {
     sequences: Vec<(usize, usize)>,
 }
 
-/// Projects `declaration`, whose own parameters stand for themselves.
+/// Projects `declaration` with these `roles`, and gives any warnings. Its own parameters stand for
+/// themselves.
 pub(super) fn project<'a>(
     modules: &'a Modules,
     module: usize,
     declaration: &'a Declaration,
+    roles: Vec<Role>,
+    reader: Reader,
     budget: &'a mut Budget,
-) -> Expanded<Protocol> {
-    let roles: Vec<Role> = declaration.roles.iter().map(|role| role.text().into()).collect();
+) -> Expanded<(Protocol, Vec<Diagnostic>)> {
+    if roles.is_empty() {
+        return Err(ill_formed(format!("{} has no roles", declaration.name.name)));
+    }
     let itself = |&(sort, word): &(Sort, Word)| match sort {
         Sort::Sig => {
             Argument::Sig(MessageType { label: word.text().into(), payload: Type::unit() })
@@ -90,14 +121,14 @@ pub(super) fn project<'a>(
     let start = expansion.entry(call, declaration)?;
     while let Some((call, declaration, entry)) = expansion.pending.pop() {
         let exit = call.exit;
-        let mut scope = Scope::new(&modules.get(call.module).source, call, declaration)?;
+        let mut scope = Scope::new(&modules.get(call.module).source, reader, call, declaration)?;
         let body = declaration.body.as_ref().map_err(Clone::clone)?;
         let first = expansion.block(&mut scope, body, exit)?;
         expansion.flow.set(entry, Step::Jump(first));
     }
     let Expansion { mut flow, sequences, budget, .. } = expansion;
     flow.run_beside_endless(start, &sequences, budget)?;
-    flow.project(start, &roles, budget)
+    Ok((flow.project(start, &roles, budget)?, flow.silent_loops()))
 }
 
 impl<'a> Expansion<'a> {
@@ -164,7 +195,7 @@ impl<'a> Expansion<'a> {
                 scope.loops.push((name.name, head));
                 let first = self.block(scope, body, exit)?;
                 scope.loops.pop();
-                self.flow.set(head, Step::Jump(first));
+                self.flow.define(head, Step::Jump(first), scope.source, span);
                 Ok(head)
             }
             Statement::Continue(Word { name, span }) => {
@@ -234,7 +265,12 @@ fn opener(mut block: &Block) -> Option<Word> {
 }
 
 impl<'a> Scope<'a> {
-    fn new(source: &'a Source, call: Call, declaration: &Declaration) -> Expanded<Self> {
+    fn new(
+        source: &'a Source,
+        reader: Reader,
+        call: Call,
+        declaration: &Declaration,
+    ) -> Expanded<Self> {
         check_roles(call.roles.len())?;
         let parameters = declaration.parameters.iter().map(|parameter| parameter.1);
         let twice = repeated(declaration.roles.iter().copied()).or(repeated(parameters.clone()));
@@ -244,7 +280,7 @@ impl<'a> Scope<'a> {
         let roles =
             declaration.roles.iter().map(|word| word.name).zip(call.roles.clone()).collect();
         let arguments = parameters.map(|word| word.name).zip(call.arguments.clone()).collect();
-        Ok(Self { source, call, roles, arguments, loops: Vec::new() })
+        Ok(Self { source, reader, call, roles, arguments, loops: Vec::new() })
     }
 
     fn refuse(&self, span: Span, message: String) -> Diagnostic {
@@ -306,7 +342,7 @@ impl<'a> Scope<'a> {
             Payload::Tuple(items) => self.tuple(items, budget),
             Payload::List(element) => self.payload(element, budget).map(Type::list),
             Payload::Name(Word { name, span }) => match self.arguments.get(name) {
-                None => Ok(payload_type(split(name.as_str()).1.into())),
+                None => Ok(self.reader.payload(split(name.as_str()).1.into())),
                 Some(&Argument::Type(given)) => Ok(given),
                 Some(Argument::Sig(_)) => {
                     Err(self.refuse(*span, format!("{name} is a message, not a type")))

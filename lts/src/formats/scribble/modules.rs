@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::parse;
 use super::tree::{Declaration, Module, split};
-use crate::formats::tokens::{Tokens, Word};
+use crate::formats::tokens::{Comments, Tokens, Word};
 use crate::ill_formed;
 
 /// The modules that have been read, by number.
@@ -52,7 +52,7 @@ impl Modules {
             return Ok(known);
         }
         let mut module = Module::new(source);
-        parse::declarations(&mut Tokens::of_file(source)?, &mut module)?;
+        parse::declarations(&mut Tokens::of_file(source, Comments::Flat)?, &mut module)?;
         self.files.insert(file, self.scopes.len());
         Ok(self.add(module, Vec::new()))
     }

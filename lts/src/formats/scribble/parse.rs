@@ -8,6 +8,60 @@ use crate::ill_formed;
 
 type Parsed<T> = Result<T, Diagnostic>;
 
+/// What other dialects have, and Maty does not read.
+#[derive(Clone, Copy)]
+enum Unsupported {
+    Refinements,
+    NestedProtocols,
+    CrashStop,
+    LocalProtocol,
+}
+
+impl Unsupported {
+    fn at(self, tokens: &Tokens) -> Diagnostic {
+        let (message, instead) = match self {
+            Self::Refinements => (
+                "refinements are not supported",
+                "leave out the condition or the loop's variables, and `assert` it in the program",
+            ),
+            Self::NestedProtocols => (
+                "nested protocols are not supported",
+                "use `do` for the same roles, or a protocol and a session of its own for new ones",
+            ),
+            Self::CrashStop => (
+                "crash-stop roles are not supported",
+                "with `use failure`, any role may crash, and the protocol does not mention it",
+            ),
+            Self::LocalProtocol => (
+                "a `local protocol` is not supported",
+                "give the global protocol, or every role's local type in Maty's syntax",
+            ),
+        };
+        tokens.malformed(message.into()).note(instead)
+    }
+}
+
+/// Whether the text begins with a statement, as a local protocol does when nuscr prints it.
+pub(in crate::formats) fn is_bare_body(tokens: &Tokens) -> bool {
+    match [0, 1, 2].map(|ahead| tokens.peek(ahead)) {
+        ["choice", "at", _] | ["rec", _, "{" | "["] | [_, "from" | "to", _] => true,
+        [first, "(", _] => !matches!(first, "μ" | "rec" | "(") && tokens.kind(0) == Kind::Word,
+        _ => false,
+    }
+}
+
+/// Why a text that [`is_bare_body`] cannot be read.
+pub(in crate::formats) fn refuse_bare_body(tokens: &mut Tokens) -> Diagnostic {
+    let no_heading = tokens.unexpected("`global protocol`");
+    while !tokens.is_done() {
+        if let Err(mut error) = statement(tokens) {
+            error.kind = DiagnosticKind::Malformed;
+            return error;
+        }
+    }
+    no_heading
+}
+
 /// Adds every declaration in `tokens` to `module`.
 pub(super) fn declarations(tokens: &mut Tokens, module: &mut Module) -> Parsed<()> {
     while !tokens.is_done() {
@@ -28,10 +82,8 @@ pub(super) fn declarations(tokens: &mut Tokens, module: &mut Module) -> Parsed<(
                 }
                 module.protocols.push(declaration);
             }
-            "local" => {
-                let message = "a `local protocol` cannot be read: give the global protocol";
-                return Err(Diagnostic::malformed(message).at(tokens.source, tokens.span()));
-            }
+            "local" => return Err(Unsupported::LocalProtocol.at(tokens)),
+            "nested" => return Err(Unsupported::NestedProtocols.at(tokens)),
             _ => return Err(tokens.unexpected("`global protocol` or another declaration")),
         }
     }
@@ -82,15 +134,26 @@ fn protocol(tokens: &mut Tokens) -> Parsed<Declaration> {
         }
         tokens.advance();
     }
-    tokens.eat("global");
-    tokens.expect("protocol")?;
+    if tokens.eat("global") {
+        tokens.eat("protocol");
+    } else {
+        tokens.expect("protocol")?;
+    }
     let name = tokens.word("a protocol name")?;
     let parameters = if tokens.eat("<") { tokens.list(">", parameter)? } else { Vec::new() };
     tokens.expect("(")?;
     let roles = tokens.list(")", |tokens| {
+        if matches!(tokens.peek(0), "reliable" | "unreliable" | "safe" | "unsafe") {
+            return Err(Unsupported::CrashStop.at(tokens));
+        }
         tokens.expect("role")?;
-        tokens.word("a role")
+        let role = tokens.word("a role")?;
+        if [tokens.peek(0), tokens.peek(1)] == [";", "new"] {
+            return Err(Unsupported::NestedProtocols.at(tokens));
+        }
+        Ok(role)
     })?;
+    no_variables(tokens, "(")?;
     let start = tokens.mark();
     let body = match block(tokens) {
         Ok(body) => explicit.map_or(Ok(body), Err),
@@ -103,6 +166,11 @@ fn protocol(tokens: &mut Tokens) -> Parsed<Declaration> {
         Err(error) => return Err(error),
     };
     Ok(Declaration { aux, name, parameters, roles, body })
+}
+
+/// Refuses the refined variables of a loop or a protocol, which would begin with `open`.
+fn no_variables(tokens: &Tokens, open: &str) -> Parsed<()> {
+    if tokens.peek(0) == open { Err(Unsupported::Refinements.at(tokens)) } else { Ok(()) }
 }
 
 fn parameter(tokens: &mut Tokens) -> Parsed<(Sort, Word)> {
@@ -155,6 +223,11 @@ fn block(tokens: &mut Tokens) -> Parsed<Block> {
 fn statement(tokens: &mut Tokens) -> Parsed<(Statement, Span)> {
     let start = tokens.span();
     let is_label = matches!(tokens.peek(1), "(" | "from");
+    if matches!([tokens.peek(0), tokens.peek(1)], ["nested", "protocol"])
+        || (tokens.peek(1) == "calls" && tokens.kind(2) == Kind::Word)
+    {
+        return Err(Unsupported::NestedProtocols.at(tokens));
+    }
     let statement = match tokens.peek(0) {
         _ if is_label => transfer(tokens)?,
         "choice" => {
@@ -170,11 +243,14 @@ fn statement(tokens: &mut Tokens) -> Parsed<(Statement, Span)> {
         "rec" => {
             tokens.advance();
             let name = tokens.word("a name for the loop")?;
+            no_variables(tokens, "[")?;
             return Ok((Statement::Rec(name, block(tokens)?), start.to(name.span)));
         }
         "continue" => {
             tokens.advance();
-            Statement::Continue(tokens.word("the name of a loop")?)
+            let name = tokens.word("the name of a loop")?;
+            no_variables(tokens, "[")?;
+            Statement::Continue(name)
         }
         "do" => call(tokens)?,
         construct @ ("par" | "interruptible" | "connect" | "disconnect" | "wrap") => {
@@ -200,9 +276,16 @@ fn call(tokens: &mut Tokens) -> Parsed<Statement> {
 }
 
 fn transfer(tokens: &mut Tokens) -> Parsed<Statement> {
+    if tokens.peek(0) == "crash" && tokens.has_pragma("ErrorHandlingCrashBranch") {
+        return Err(Unsupported::CrashStop.at(tokens));
+    }
     let message = message(tokens, "a message, `choice`, `rec`, `continue`, `do` or `}`")?;
     if tokens.peek(0) == "connect" {
         return Err(inexpressible(tokens, "connect"));
+    }
+    if matches!([tokens.peek(0), tokens.peek(2)], ["from" | "to", ";"]) {
+        let error = Unsupported::LocalProtocol.at(tokens);
+        return Err(error.note("a global protocol's message has both `from` and `to`"));
     }
     tokens.expect("from")?;
     let from = tokens.word("a role")?;
@@ -240,6 +323,7 @@ fn payload(tokens: &mut Tokens) -> Parsed<Payload> {
     let name = dotted(tokens, "a payload type")?;
     match tokens.peek(0) {
         "@" => Err(inexpressible(tokens, "@")),
+        "{" => Err(Unsupported::Refinements.at(tokens)),
         "(" | "->" => Err(tokens
             .unexpected("`,` or `)`")
             .note("in a program, name this payload with a declaration such as `type T = AP(P);`")),

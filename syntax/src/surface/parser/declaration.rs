@@ -26,7 +26,10 @@ impl Parser<'_> {
         } else if self.eat("import") {
             DeclKind::Import(self.string()?)
         } else if self.eat("type") {
-            DeclKind::Type(self.declared("the name of a type")?, self.ty()?)
+            match self.following.text {
+                ";" => DeclKind::Opaque(self.new_name("the name of a type")?),
+                _ => DeclKind::Type(self.declared("the name of a type")?, self.ty()?),
+            }
         } else if self.eat("session") {
             DeclKind::Session(self.declared("the name of a session type")?, self.session()?)
         } else if self.eat("protocol") {
@@ -87,11 +90,16 @@ impl Parser<'_> {
 
     /// `Name =`.
     fn declared(&mut self, what: &str) -> Parsed<Located<Symbol>> {
+        let name = self.new_name(what)?;
+        self.expect("=")?;
+        Ok(name)
+    }
+
+    fn new_name(&mut self, what: &str) -> Parsed<Located<Symbol>> {
         let name: Located<Symbol> = self.capital(what)?;
         if TypeKind::base(name.as_str()).is_some() {
             return self.refuse(name.span, format!("`{name}` is a built-in type"));
         }
-        self.expect("=")?;
         Ok(name)
     }
 
@@ -124,7 +132,7 @@ impl Parser<'_> {
         let start = self.token.span;
         self.eat("aux");
         self.expect("global")?;
-        self.expect("protocol")?;
+        self.eat("protocol");
         let header = start.to(self.previous);
         let mut open = 0_usize;
         loop {

@@ -97,6 +97,7 @@ impl Printer<'_, '_> {
                 self.commas(extensions, |printer, extension| printer.text(extension.name()))?;
             }
             DeclKind::Import(path) => write!(self, "import {path:?}")?,
+            DeclKind::Opaque(name) => write!(self, "type {name}")?,
             DeclKind::Type(name, ty) => write!(self, "type {name} = {ty}")?,
             DeclKind::Session(name, session) => write!(self, "session {name} = {session}")?,
             DeclKind::Protocol(name, protocol) => write!(self, "protocol {name} = {protocol}")?,

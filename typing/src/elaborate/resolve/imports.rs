@@ -1,9 +1,9 @@
 //! Scribble protocols, imported or inline.
 
-use maty_lts::read_inline_scribble;
-use maty_syntax::Source;
+use maty_lts::{Declared, customary_type, read_inline_scribble};
 use maty_syntax::surface::{DeclKind, Program};
 use maty_syntax::types::{Head, Tree};
+use maty_syntax::{Protocol, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Sort, Types};
@@ -30,28 +30,41 @@ impl Types<'_> {
         }
         for declared in read_inline_scribble(source, &inline, &files)? {
             let import = files.iter().position(|file| file.path() == declared.source.path());
-            match (declared.protocol, import) {
+            match (declared.protocol.clone(), import) {
                 (Ok(protocol), _) => {
-                    let ty = self.with_payload_types(protocol.tree());
                     let span = import.map_or(declared.span, |import| places[import]);
-                    self.add(Sort::Protocol, declared.name, span, ty)?;
+                    self.add_scribble(&declared, protocol, span)?;
                 }
-                (Err(error), Some(_)) => _ = self.ill_formed.insert(declared.name, error),
+                (Err(error), Some(_)) => _ = self.ill_formed.insert(declared.program_name, error),
                 (Err(error), None) => return Err(error),
             }
         }
         Ok(())
     }
 
+    /// Adds `protocol` under names that a program can write, unless the program has one of its own
+    /// by that name.
+    fn add_scribble(&mut self, declared: &Declared, protocol: Protocol, span: Span) -> Usable<()> {
+        let Declared { name, program_name, respelled, .. } = *declared;
+        let written = self.with_payload_types(protocol.tree());
+        if name != program_name && self.named.contains_key(&(Sort::Protocol, program_name)) {
+            return self.add(Sort::Protocol, name, span, written);
+        }
+        let ty = respelled.map_or(written, |protocol| self.with_payload_types(protocol.tree()));
+        self.unused_imports.insert(program_name, (name, written));
+        self.add(Sort::Protocol, program_name, span, ty)
+    }
+
     /// `protocol`, with the program's `type` for each payload name that has one. Any other payload
-    /// name stays opaque, and becomes the name of a type in the program.
+    /// name has its customary meaning or stays opaque, and becomes the name of a type in the program.
     fn with_payload_types(&mut self, protocol: Tree) -> Ty {
         let (mut trees, mut seen, mut next) = (vec![protocol], FxHashSet::default(), 0);
         let mut replaced = FxHashMap::default();
         while let Some(&tree) = trees.get(next) {
             trees.extend(tree.children().iter().filter(|&&child| seen.insert(child)));
             if let Head::Opaque(name) = *tree.head() {
-                let meaning = *self.named.entry((Sort::Type, name)).or_insert(Ty::Tree(tree));
+                let default = customary_type(name).map_or(tree, |ty| ty.tree());
+                let meaning = *self.named.entry((Sort::Type, name)).or_insert(Ty::Tree(default));
                 replaced.extend(Some((tree, meaning)).filter(|_| meaning != Ty::Tree(tree)));
             }
             next += 1;

@@ -53,6 +53,9 @@ pub(super) struct Types<'p> {
     declared: Vec<(Span, Sort, Symbol)>,
     /// The imported protocols that have no projection. Only a use of one is an error.
     ill_formed: FxHashMap<Symbol, Diagnostic>,
+    /// The Scribble protocols that the program has not named, as their files spell them. Until it
+    /// does, commands and logs know them by those names.
+    unused_imports: FxHashMap<Symbol, (Symbol, Ty)>,
     pub switches: FxHashMap<Symbol, Switch>,
     /// How much of [`MAX_COPIED_TYPE_NODES`] has been spent.
     copied: usize,
@@ -66,6 +69,7 @@ impl<'p> Types<'p> {
             named: FxHashMap::default(),
             declared: Vec::new(),
             ill_formed: FxHashMap::default(),
+            unused_imports: FxHashMap::default(),
             switches: FxHashMap::default(),
             copied: 0,
         };
@@ -188,7 +192,10 @@ impl<'p> Types<'p> {
     /// The declared and imported protocols, in the order of the source.
     pub fn protocols(&self) -> Vec<(Symbol, Ty)> {
         let protocols = self.declared.iter().filter(|entry| entry.1 == Sort::Protocol);
-        protocols.map(|&(_, sort, name)| (name, self.named[&(sort, name)])).collect()
+        let known_as = |&(_, sort, name): &(Span, Sort, Symbol)| {
+            self.unused_imports.get(&name).copied().unwrap_or((name, self.named[&(sort, name)]))
+        };
+        protocols.map(known_as).collect()
     }
 
     /// The names of the declared types, as far as they are known now.
@@ -207,7 +214,7 @@ impl<'p> Types<'p> {
 
 fn declared_name(decl: &DeclKind) -> Option<(Sort, &Located<Symbol>)> {
     match decl {
-        DeclKind::Type(name, _) => Some((Sort::Type, name)),
+        DeclKind::Type(name, _) | DeclKind::Opaque(name) => Some((Sort::Type, name)),
         DeclKind::Session(name, _) => Some((Sort::Session, name)),
         DeclKind::Protocol(name, _) => Some((Sort::Protocol, name)),
         _ => None,

@@ -57,6 +57,7 @@ impl<'t, 'p> Resolver<'t, 'p> {
     pub fn declaration(&mut self, decl: &DeclKind) -> Usable<()> {
         let (sort, name, body) = match decl {
             DeclKind::Type(name, ty) => (Sort::Type, name, self.ty(ty)?),
+            DeclKind::Opaque(name) => (Sort::Type, name, known(maty_syntax::Type::opaque(**name))),
             DeclKind::Session(name, session) => (Sort::Session, name, self.session(session)?),
             DeclKind::Protocol(name, protocol) => (Sort::Protocol, name, self.protocol(protocol)?),
             DeclKind::Switch(name, payload, session) => {
@@ -177,6 +178,7 @@ impl<'t, 'p> Resolver<'t, 'p> {
         let refuse = |message: String| Err(malformed(self.types.source, protocol.span, message));
         let roles = match protocol.kind() {
             ProtocolKind::Name(name) => {
+                self.types.unused_imports.remove(name);
                 return self.types.lookup(Sort::Protocol, *name, protocol.span);
             }
             ProtocolKind::Roles(roles) if roles.len() <= MAX_ROLES => roles,

@@ -3,16 +3,14 @@
 //! A type is written out in full, with `rec`, if that is not much longer than its machine.
 //! Otherwise its shared parts get declarations of their own, so the text is linear in its size.
 
-mod identifiers;
-
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use maty_syntax::surface::{self, DeclKind, ProtocolKind, SessionKind, TypeKind};
 use maty_syntax::types::{Head, Tree};
 use maty_syntax::{Protocol, Role, Session, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use identifiers::{Identifiers, legal};
+use crate::identifiers::{BUILT_IN, Identifiers};
 
 /// How deeply one declaration nests before the rest gets a name.
 const MAX_DEPTH: usize = 24;
@@ -20,23 +18,61 @@ const MAX_DEPTH: usize = 24;
 /// A part with no more children than this, all told, is shorter to repeat than to look up.
 const SMALL: usize = 4;
 
-const BUILT_IN: &[&str] = &["Unit", "Bool", "Int", "String", "Pid"];
-
-/// `protocol Name = { … };` and the declarations that it needs, as text that Maty parses.
+/// `protocol Name = { … };` and the declarations that it needs, as text that Maty loads.
 /// A name that Maty does not allow is changed, and a comment says so.
 pub fn write_protocol(name: Symbol, protocol: Protocol) -> String {
-    Writer::new(name, protocol.tree()).finish()
+    write_protocols([(name, protocol)])
 }
 
 /// Like [`write_protocol`], for `session Name = …;`.
 pub fn write_session(name: Symbol, session: Session) -> String {
-    Writer::new(name, session.tree()).finish()
+    write_sessions([(name, session)])
 }
 
-struct Writer {
-    title: String,
+/// Like [`write_protocol`], for protocols with different names that go into one program.
+pub fn write_protocols(protocols: impl IntoIterator<Item = (Symbol, Protocol)>) -> String {
+    write(protocols.into_iter().map(|(name, protocol)| (name, protocol.tree())).collect())
+}
+
+/// Like [`write_protocols`], for session types.
+pub fn write_sessions(sessions: impl IntoIterator<Item = (Symbol, Session)>) -> String {
+    write(sessions.into_iter().map(|(name, session)| (name, session.tree())).collect())
+}
+
+fn write(roots: Vec<(Symbol, Tree)>) -> String {
+    let mut opaque = BTreeSet::new();
+    for tree in roots.iter().flat_map(|root| parts(root.1).0) {
+        if let Head::Opaque(name) = tree.head() {
+            opaque.insert(name.as_str());
+        }
+    }
+    let titles =
+        Identifiers::new(roots.iter().map(|root| root.0.as_str()).collect(), BUILT_IN, 'P');
+    let mut types = Identifiers::new(opaque.iter().copied().collect(), BUILT_IN, 'T');
+    roots.iter().for_each(|root| types.reserve(titles.get(root.0.as_str())));
+    let mut sections = Vec::new();
+    if !opaque.is_empty() {
+        let declarations = opaque.iter().map(|name| format!("type {};\n", types.get(name)));
+        sections.push(renamings("Types", &types) + &declarations.collect::<String>());
+    }
+    for (name, root) in roots {
+        sections.push(Writer::new(titles.get(name.as_str()), root, &mut types).finish());
+    }
+    sections.join("\n")
+}
+
+/// A comment on the names that had to change, if any did.
+fn renamings(what: &str, names: &Identifiers) -> String {
+    if names.changes.is_empty() {
+        return String::new();
+    }
+    format!("// {what} are renamed: {}.\n", names.changes.join(", "))
+}
+
+struct Writer<'a> {
+    title: &'a str,
     roles: Identifiers,
-    types: Identifiers,
+    types: &'a mut Identifiers,
     /// The trees that are a child in more than one place, or both the root and a child.
     shared: FxHashSet<Tree>,
     names: FxHashMap<Tree, Symbol>,
@@ -81,22 +117,19 @@ fn fits(tree: Tree, room: &mut usize, enclosing: &mut Vec<Tree>) -> bool {
     fits
 }
 
-impl Writer {
-    fn new(name: Symbol, root: Tree) -> Self {
+impl<'a> Writer<'a> {
+    fn new(title: &'a str, root: Tree, types: &'a mut Identifiers) -> Self {
         let (all, shared) = parts(root);
-        let (mut roles, mut opaque) = (Vec::new(), Vec::new());
+        let mut roles = Vec::new();
         for tree in all {
             match tree.head() {
-                Head::Opaque(name) => opaque.push(name.as_str()),
                 Head::Choice(_, peer, _) => roles.push(peer.as_str()),
                 Head::AccessPoint(own) => roles.extend(own.iter().map(|role| role.as_str())),
                 _ => {}
             }
         }
-        let mut types = Identifiers::new(opaque, BUILT_IN, 'T');
-        let title = types.fresh(&legal(name.as_str(), 'P'));
         Self {
-            names: FxHashMap::from_iter([(root, Symbol::new(&title))]),
+            names: FxHashMap::from_iter([(root, Symbol::new(title))]),
             title,
             roles: Identifiers::new(roles, &[], 'R'),
             types,
@@ -109,12 +142,6 @@ impl Writer {
     }
 
     fn finish(mut self) -> String {
-        let mut text = String::new();
-        for (what, names) in [("Roles", &self.roles), ("Types", &self.types)] {
-            if !names.changes.is_empty() {
-                text += &format!("// {what} are renamed: {}.\n", names.changes.join(", "));
-            }
-        }
         let mut decls = Vec::new();
         while let Some(tree) = self.pending.pop_front() {
             let name = self.names[&tree].into();
@@ -131,7 +158,7 @@ impl Writer {
             };
             decls.push(decl.into());
         }
-        text + &surface::Program { decls }.to_string()
+        renamings("Roles", &self.roles) + &surface::Program { decls }.to_string()
     }
 
     /// Spells `tree` one level down: all of it, if it fits in `room`.
@@ -176,7 +203,7 @@ impl Writer {
             *used += 1;
             if made.len() < *used {
                 let base = if *used == 1 { "X".to_owned() } else { format!("X{used}") };
-                made.push(Symbol::new(&self.types.fresh(&base)));
+                made.push(Symbol::new(&self.types.unused(&base)));
             }
             made[*used - 1]
         }))
@@ -245,6 +272,7 @@ impl Writer {
         }
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn spell_type(&mut self, tree: Tree) -> surface::Type {
         use maty_syntax::types::TypeKind as Kind;
         let ty = maty_syntax::Type::from_tree(tree).expect("a payload is a value type");

@@ -2,18 +2,30 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// The names that no declaration may have.
+pub(crate) const BUILT_IN: &[&str] = &["Unit", "Bool", "Int", "String", "Pid"];
+
+/// The name that a program knows a role by, unless another role already has that name.
+///
+/// ```
+/// assert_eq!(["client", "Shop", "0"].map(maty_lts::capitalised), ["Client", "Shop", "R0"]);
+/// ```
+pub fn capitalised(name: &str) -> String {
+    legal(name, 'R')
+}
+
 /// One name space. Maty's roles, types and protocols begin with a capital.
 #[derive(Default)]
-pub(super) struct Identifiers {
+pub(crate) struct Identifiers {
     taken: FxHashSet<String>,
     renamed: FxHashMap<&'static str, String>,
     /// `old` as `new`, for each name that had to change.
-    pub(super) changes: Vec<String>,
+    pub(crate) changes: Vec<String>,
 }
 
 impl Identifiers {
     /// Keeps those of `names` that are legal and not `reserved`, and renames the others.
-    pub(super) fn new(mut names: Vec<&'static str>, reserved: &[&str], initial: char) -> Self {
+    pub(crate) fn new(mut names: Vec<&'static str>, reserved: &[&str], initial: char) -> Self {
         let mut own = Self::default();
         own.taken.extend(reserved.iter().map(|&name| name.to_owned()));
         names.sort_unstable();
@@ -27,22 +39,34 @@ impl Identifiers {
         own
     }
 
-    pub(super) fn get<'a>(&'a self, name: &'a str) -> &'a str {
+    pub(crate) fn get<'a>(&'a self, name: &'a str) -> &'a str {
         self.renamed.get(name).map_or(name, String::as_str)
     }
 
+    /// Keeps [`fresh`](Self::fresh) from giving `name`.
+    pub(crate) fn reserve(&mut self, name: &str) {
+        self.taken.insert(name.to_owned());
+    }
+
     /// `base`, with as many primes as make it new.
-    pub(super) fn fresh(&mut self, base: &str) -> String {
+    pub(crate) fn unused(&self, base: &str) -> String {
         let mut name = base.to_owned();
-        while !self.taken.insert(name.clone()) {
+        while self.taken.contains(&name) {
             name.push('\'');
         }
+        name
+    }
+
+    /// An [`unused`](Self::unused) name, which is then taken.
+    pub(crate) fn fresh(&mut self, base: &str) -> String {
+        let name = self.unused(base);
+        self.reserve(&name);
         name
     }
 }
 
 /// `name` as a capitalised word, after `initial` if it has no letter to begin with.
-pub(super) fn legal(name: &str, initial: char) -> String {
+pub(crate) fn legal(name: &str, initial: char) -> String {
     let in_word = |c: char| if c.is_alphanumeric() || c == '\'' { c } else { '_' };
     let mut rest = name.chars().map(in_word).peekable();
     let capital = rest.next_if(|c| c.is_uppercase() || c.is_ascii_lowercase());
