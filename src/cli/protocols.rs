@@ -4,22 +4,22 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use maty_lts::{Declared, read_inline_scribble, read_protocols};
-use maty_syntax::surface::{self, Block, DeclKind};
+use maty_syntax::surface::{self, DeclKind};
 use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Source, Symbol, nearest};
-use maty_typing::elaborate;
+use maty_typing::declared_protocols;
 
 use super::console;
-use super::input::{Job, is_job, is_main, read};
+use super::input::{Job, is_job, read};
 
 /// The protocols of a file, or one of them.
 #[derive(Args)]
 pub struct ProtocolInput {
     /// A Scribble, mpstk or KMC file, a .maty program, or a config.json
     #[arg(value_hint = ValueHint::FilePath)]
-    file: PathBuf,
+    pub file: PathBuf,
     /// Take only the protocol of this name
     #[arg(long, value_name = "P")]
-    name: Option<String>,
+    pub name: Option<String>,
 }
 
 /// A protocol, or why it is ill-formed.
@@ -43,6 +43,11 @@ impl Named {
 impl ProtocolInput {
     /// The protocols, of which there is at least one, and the job if they are a program's.
     pub fn read(&self) -> Result<(Vec<Named>, Option<Job>), Diagnostic> {
+        self.partition().map(|(wanted, _, job)| (wanted, job))
+    }
+
+    /// Like [`read`](Self::read), with the protocols that `--name` leaves out in the middle.
+    pub fn partition(&self) -> Result<(Vec<Named>, Vec<Named>, Option<Job>), Diagnostic> {
         let source = read(&self.file)?;
         let (all, job) = if is_job(&source) {
             let job = Job::new(source, None)?;
@@ -50,24 +55,21 @@ impl ProtocolInput {
         } else {
             (Named::all(read_protocols(&source)?), None)
         };
-        let Some(name) = &self.name else { return Ok((all, job)) };
+        let Some(name) = &self.name else { return Ok((all, Vec::new(), job)) };
         let (wanted, others): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|it| it.name.as_str() == name);
         if wanted.is_empty() {
             return Err(no_such("protocol", name, others.iter().map(|it| it.name.as_str())));
         }
-        Ok((wanted, job))
+        Ok((wanted, others, job))
     }
 }
 
 /// The protocols of a program, which need not be well typed, nor have a `main` yet.
 pub fn of_program(source: &Source) -> Result<Vec<Named>, Diagnostic> {
-    let mut parsed = surface::parse(source)?;
-    if !parsed.decls.iter().any(is_main) {
-        parsed.decls.push(DeclKind::Main(Block::new(Vec::new(), None)).into());
-    }
-    let protocols = match elaborate(&parsed, source, &[]) {
-        Ok(elaborated) => elaborated.program.protocols,
+    let parsed = surface::parse(source)?;
+    let protocols = match declared_protocols(&parsed, source) {
+        Ok(protocols) => protocols,
         // A global type with no projection leaves no program, but it still has a verdict.
         Err(error) if error.kind == DiagnosticKind::Rejected => {
             let scribble = scribble(&parsed, source)?;

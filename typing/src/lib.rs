@@ -14,5 +14,5 @@ pub use derivation::{Derivation, Inference, Judgement, Variables};
 pub use elaborate::{AccessPointSite, Elaborated, elaborate};
 pub use environment::{Environment, Resource, SessionTyping};
 pub use kernel::{Kernel, Residue, TypeError};
-pub use load::{Loaded, check, load};
+pub use load::{Loaded, check, declared_protocols, load};
 pub use rule::Rule;

@@ -2,7 +2,8 @@
 
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, crash_robust};
 use maty_syntax::core::Program;
-use maty_syntax::{Diagnostic, DiagnosticKind, Extension, Source, Symbol, surface};
+use maty_syntax::surface::{self, Block, DeclKind};
+use maty_syntax::{Diagnostic, DiagnosticKind, Extension, Protocol, Source, Symbol};
 use rustc_hash::FxHashSet;
 
 use crate::{AccessPointSite, Elaborated, Kernel, Rule, elaborate};
@@ -71,6 +72,18 @@ pub fn check(
     }
     errors.sort_by_key(|error| error.kind != DiagnosticKind::Rejected);
     Ok(Loaded { program, errors, warnings })
+}
+
+/// The protocols of a program, which need not be well typed, nor have a `main` yet.
+pub fn declared_protocols(
+    parsed: &surface::Program,
+    source: &Source,
+) -> Result<Vec<(Symbol, Protocol)>, Diagnostic> {
+    let mut parsed = parsed.clone();
+    if !parsed.decls.iter().any(|decl| matches!(decl.kind(), DeclKind::Main(_))) {
+        parsed.decls.push(DeclKind::Main(Block::new(Vec::new(), None)).into());
+    }
+    Ok(elaborate(&parsed, source, &[])?.program.protocols)
 }
 
 /// Why the premise `compliant(P)` of T-NewAP is not met.
