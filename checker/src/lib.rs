@@ -18,8 +18,8 @@ mod state;
 mod watch;
 
 pub use event::Event;
-pub use options::{Bound, Bounds, Options, Selection, Steps};
-pub use result::{Erratum, Exploration, Property, Status, Verdict, Violation};
+pub use options::{Bound, Bounds, Options, Selection, Shard, Steps};
+pub use result::{Erratum, Exploration, Property, Refinement, Status, Verdict, Violation};
 pub use run::{Run, run};
-pub use search::{Move, Observer, explore, explore_with, walk};
+pub use search::{Link, Move, Observer, explore, explore_with, walk};
 pub use state::{State, Trace, Transition};

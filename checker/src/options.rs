@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::panic::RefUnwindSafe;
+use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::Exploration;
+use crate::{Exploration, Refinement};
 
 /// What counts as one transition. Both check every step, and give the same verdicts and outcomes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,6 +36,8 @@ pub struct Options {
     pub symmetry: bool,
     /// Whether to skip orders of events that cannot matter. It applies to [`Steps::Event`].
     pub partial_order: bool,
+    /// The parts of that reduction to do without.
+    pub without: Vec<Refinement>,
     /// Whether to remember what the rules and the kernel say of each part of a state. Without
     /// it, each step reduces and re-types the whole configuration.
     pub memo: bool,
@@ -44,6 +47,47 @@ pub struct Options {
     pub interrupt: Arc<AtomicBool>,
     /// The outcomes to give a run for, in [`Exploration::outcome_runs`].
     pub outcome_runs: Option<Selection>,
+    /// Which of the random walks to take.
+    pub shard: Shard,
+}
+
+/// One of several equal shares of some random walks, written `I/N`. The default is `1/1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    /// From 0.
+    index: usize,
+    count: usize,
+}
+
+impl Default for Shard {
+    fn default() -> Self {
+        Self { index: 0, count: 1 }
+    }
+}
+
+impl Shard {
+    pub(crate) fn has(self, walk: usize) -> bool {
+        walk % self.count == self.index
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}/{}", self.index + 1, self.count)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let numbers =
+            text.split_once('/').and_then(|(own, all)| own.parse().ok().zip(all.parse().ok()));
+        match numbers {
+            Some((own @ 1.., count)) if own <= count => Ok(Self { index: own - 1, count }),
+            _ => Err("a shard is I/N, where I is from 1 to N".into()),
+        }
+    }
 }
 
 /// Picks some outcomes, once the search has found them all.
@@ -76,10 +120,12 @@ impl Default for Options {
             threads: 0,
             symmetry: true,
             partial_order: true,
+            without: Vec::new(),
             memo: true,
             fail_fast: false,
             interrupt: Arc::default(),
             outcome_runs: None,
+            shard: Shard::default(),
         }
     }
 }
@@ -121,6 +167,15 @@ impl Default for Bounds {
             max_time: None,
             compliance: maty_lts::Bounds::default(),
         }
+    }
+}
+
+impl Bounds {
+    /// The bound that keeps out a state at `depth`, when there are so many `states` already.
+    pub(crate) fn against(&self, states: usize, depth: u32) -> Option<Bound> {
+        (states >= self.max_states.min(u32::MAX as usize))
+            .then_some(Bound::States(self.max_states))
+            .or((depth as usize > self.max_depth).then_some(Bound::Depth(self.max_depth)))
     }
 }
 

@@ -84,6 +84,18 @@ named! {
     }
 }
 
+named! {
+    /// A part of partial-order reduction that can be turned off by itself.
+    Refinement {
+        /// Two events of one actor commute if neither changes a part of it that the other touches.
+        Footprints "footprints",
+        /// Several events together can stand for the rest.
+        Sets "sets",
+        /// A session can start first if its servers' tokens are renewed, or are enough for everyone.
+        StandingOffers "standing-offers",
+    }
+}
+
 impl Erratum {
     /// What is false, and then the repair.
     pub fn explanation(self) -> [&'static str; 2] {
@@ -140,6 +152,20 @@ pub struct Exploration {
 }
 
 impl Exploration {
+    /// Takes the violations of another search of the same space that are new, or nearer.
+    pub(crate) fn adopt_violations(&mut self, other: Self) {
+        let class = |violation: &Violation| (violation.property, violation.erratum);
+        for new in other.violations {
+            self.properties.insert(new.property, Status::Violated);
+            match self.violations.iter_mut().find(|old| class(old) == class(&new)) {
+                Some(old) if old.trace.steps.len() <= new.trace.steps.len() => {}
+                Some(old) => *old = new,
+                None => self.violations.push(new),
+            }
+        }
+        self.violations.sort_by_key(class);
+    }
+
     /// The verdict on all the properties.
     pub fn verdict(&self) -> Verdict {
         match (self.violations.is_empty(), self.bounds.is_empty()) {

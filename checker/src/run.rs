@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::check::{Auditor, Fault, progress};
-use crate::space::{Space, Worker};
+use crate::space::{Pace, Space, Worker};
 use crate::{Bound, Options, State, Trace, Transition, Violation};
 
 /// While a crash may be injected, one is before about one step in this many.
@@ -38,7 +38,7 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     let mut findings = auditor.start(&trace.start);
     let mut brief = options.clone();
     brief.bounds.max_states = bounds.max_states.min(MAX_WITNESS);
-    let space = Space::new(program, &trace.start, findings.is_well_typed(), &brief);
+    let space = Space::new(program, &trace.start, findings.is_well_typed(), &brief, Pace::Level);
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     // The length of the run when each fault was found.
     let mut lengths = vec![0; findings.faults.len()];

@@ -1,9 +1,11 @@
 //! The dump: JSON Lines, with one line for each state and one for each transition.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::num::NonZero;
 
 use maty_checker::json::StateForm;
-use maty_checker::{Move, State};
+use maty_checker::{Link, Move, State};
 use maty_syntax::FORMAT;
 use maty_syntax::core::Program;
 use schemars::JsonSchema;
@@ -23,6 +25,9 @@ pub enum DumpLine {
         format: u32,
         /// Its number. The search starts at 0.
         id: usize,
+        /// How many more crashes may be injected, if any may.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        crashes: Option<NonZero<u32>>,
         /// The state itself.
         #[serde(flatten)]
         state: Box<StateForm>,
@@ -42,13 +47,32 @@ pub enum DumpLine {
         label: String,
         /// Its steps, in the names of the state that it leaves.
         steps: Vec<StepForm>,
+        /// What the state that it enters calls each name that it still has.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        renaming: BTreeMap<String, String>,
     },
 }
 
 impl DumpLine {
     /// The line of the state numbered `id`.
     pub fn state(id: usize, state: &State) -> Self {
-        Self::State { format: FORMAT, id, state: StateForm::new(state).into() }
+        Self::node(id, state, 0)
+    }
+
+    /// The line of a state in which so many more `crashes` may be injected.
+    pub fn node(id: usize, state: &State, crashes: u32) -> Self {
+        let (crashes, state) = (NonZero::new(crashes), StateForm::new(state).into());
+        Self::State { format: FORMAT, id, crashes, state }
+    }
+
+    /// The line of a transition, with its renaming.
+    pub fn link(program: &Program, link: &Link) -> Self {
+        let mut line = Self::transition(program, link.from, link.to, link.moves);
+        if let Self::Transition { renaming, .. } = &mut line {
+            renaming
+                .extend(link.renaming.iter().map(|(old, new)| (old.to_string(), new.to_string())));
+        }
+        line
     }
 
     /// The line of a transition that makes `moves`.
@@ -57,7 +81,7 @@ impl DumpLine {
             moves.iter().map(|it| StepForm::new(program, it.rule, it.actor, &it.effect)).collect();
         let first = steps.first().map(|step| (step.rule.clone(), step.label.clone()));
         let (rule, label) = first.unwrap_or_else(|| (String::new(), TAU.to_owned()));
-        Self::Transition { format: FORMAT, from, to, rule, label, steps }
+        Self::Transition { format: FORMAT, from, to, rule, label, steps, renaming: BTreeMap::new() }
     }
 
     /// Writes it, with its newline.

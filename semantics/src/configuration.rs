@@ -49,7 +49,11 @@ pub struct Message {
 
 /// A queue `δ`, as one channel for each pair of roles, so that congruence of queues is `==`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Queue(OrdMap<(Role, Role), Vector<Message>>);
+pub struct Queue {
+    channels: OrdMap<(Role, Role), Vector<Message>>,
+    /// How many payloads hold a runtime name, so that renaming need not read a long queue.
+    named: Hint<usize>,
+}
 
 /// A zapper thread `↯α`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,42 +70,48 @@ impl Queue {
     /// `δ · (from, to, message)`.
     #[must_use]
     pub fn push(mut self, from: Role, to: Role, message: Message) -> Self {
-        self.0.entry((from, to)).or_default().push_back(message);
+        self.named.0 += usize::from(message.payload.summary().has_names);
+        self.channels.entry((from, to)).or_default().push_back(message);
         self
     }
 
     /// The oldest message from `from` to `to`, which congruence can bring to the front, and the rest.
     pub fn pop(&self, from: Role, to: Role) -> Option<(Message, Self)> {
-        let mut channel = self.0.get(&(from, to))?.clone();
+        let mut channel = self.channels.get(&(from, to))?.clone();
         let message = channel.pop_front()?;
-        let rest = if channel.is_empty() {
-            self.0.without(&(from, to))
+        let channels = if channel.is_empty() {
+            self.channels.without(&(from, to))
         } else {
-            self.0.update((from, to), channel)
+            self.channels.update((from, to), channel)
         };
-        Some((message, Self(rest)))
+        let named = Hint(self.named.0 - usize::from(message.payload.summary().has_names));
+        Some((message, Self { channels, named }))
     }
 
     /// Every message with its sender and receiver, channel by channel, oldest first.
     pub fn messages(&self) -> impl Iterator<Item = (Role, Role, &Message)> {
-        self.0.iter().flat_map(|(&(from, to), channel)| {
+        self.channels.iter().flat_map(|(&(from, to), channel)| {
             channel.iter().map(move |message| (from, to, message))
         })
     }
 
     /// The sender and receiver of each channel that holds a message.
     pub fn channels(&self) -> impl Iterator<Item = (Role, Role)> {
-        self.0.keys().copied()
+        self.channels.keys().copied()
     }
 
     /// The number of messages.
     pub fn len(&self) -> usize {
-        self.0.values().map(Vector::len).sum()
+        self.channels.values().map(Vector::len).sum()
     }
 
     /// Whether it is `ε`.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.channels.is_empty()
+    }
+
+    pub(crate) fn has_names(&self) -> bool {
+        self.named.0 > 0
     }
 }
 

@@ -42,7 +42,7 @@ impl Renaming<'_> {
     }
 
     pub(crate) fn queue(&mut self, queue: &Queue) -> Queue {
-        if !queue.messages().any(|(_, _, message)| message.payload.summary().has_names) {
+        if !queue.has_names() {
             return queue.clone();
         }
         queue.messages().fold(Queue::default(), |queue, (from, to, message)| {

@@ -1,17 +1,42 @@
 //! Preservation: if `Γ; Δ ⊢ C` and `C —l→ D`, then `Δ` can take the matching step to some `Δ′`,
 //! and `Γ; Δ′ ⊢ D`.
 
-use maty_lts::{Action, Entry};
-use maty_semantics::{Effect, Message};
+use std::borrow::Cow;
+
+use maty_lts::{Action, Entry, SessionEnv};
+use maty_semantics::{Effect, Message, Queue};
 use maty_syntax::{Endpoint, Role, Session};
-use maty_typing::{Residue, TypeError};
+use maty_typing::{Residue, SessionTyping, TypeError};
 
 use super::{Auditor, Fault, Findings, Kind};
 use crate::state::actions;
 use crate::{Property, State, Transition};
 
-/// Re-typing a longer queue on every send would make a burst of sends take quadratic time.
+/// Re-typing all of a longer queue at every step would make a burst take quadratic time.
 const LONG_QUEUE: usize = 32;
+
+/// `state`, with only the front of each channel of a long queue, and likewise of its type. Each
+/// message behind those was typed when it was sent, and is again when it comes to the front.
+fn abridged(state: &State) -> Cow<'_, State> {
+    let mut short = Cow::Borrowed(state);
+    for (&s, queue) in state.config.queues.iter().filter(|(_, queue)| queue.len() > LONG_QUEUE) {
+        let Some(typing) = state.env.sessions.get(&s) else { continue };
+        let entries = typing.env.entries();
+        let mut env =
+            entries.fold(SessionEnv::default(), |env, (role, entry)| env.with_entry(role, entry));
+        let mut fronts = Queue::default();
+        for (p, q) in queue.channels() {
+            fronts = queue
+                .pop(p, q)
+                .into_iter()
+                .fold(fronts, |fronts, (front, _)| fronts.push(p, q, front));
+            env = typing.env.head(p, q).into_iter().fold(env, |env, ty| env.with_message(p, q, ty));
+        }
+        short.to_mut().config.queues.insert(s, fronts);
+        short.to_mut().env.sessions.insert(s, SessionTyping { env, ..*typing });
+    }
+    short
+}
 
 fn broken(message: String) -> Fault {
     Fault::new(Property::Preservation, None, message)
@@ -54,6 +79,7 @@ impl Auditor<'_> {
 
     /// Begins a run at some components of a state.
     pub(crate) fn start_part(&mut self, part: &State) -> Findings {
+        let part = abridged(part);
         Findings::beginning(self.kernel.open_configuration(&part.env, &part.config), true)
     }
 
@@ -89,6 +115,7 @@ impl Auditor<'_> {
     /// `Γ; Δ′ ⊢ D`. By T-Par it is enough that these components leave the same to the rest.
     pub(crate) fn retype(&mut self, state: &State, findings: &mut Findings) {
         let Some(before) = &findings.residue else { return };
+        let state = abridged(state);
         let after = self.kernel.open_configuration(&state.env, &state.config);
         if let Some(error) = after.map_or_else(Some, |after| after.differs_from(before)) {
             findings.fail(ill_typed(&error));

@@ -1,31 +1,51 @@
 //! Searches of the state space, and what they have found so far.
 
 mod breadth_first;
+mod drawing;
 mod observer;
 mod replay;
-mod store;
+mod scheduler;
+mod scout;
 mod tally;
+mod team;
 mod walk;
+
+use std::cell::OnceCell;
 
 use maty_syntax::core::Program;
 
 pub use breadth_first::{explore, explore_with};
-pub use observer::{Move, Observer};
-pub(crate) use store::Store;
+pub use observer::{Link, Move, Observer};
 pub use walk::walk;
 
 use crate::check::{Auditor, Findings};
-use crate::space::{Keys, Space, Worker};
+use crate::space::{Pace, Space, StateId, Store, Worker};
 use crate::{Exploration, Options, State};
 use tally::Tally;
+use team::Team;
 
 /// What a strategy works with.
 struct Search<'a, 'p> {
     space: &'a Space<'p>,
+    start: &'a State,
+    at_start: &'a Findings,
     store: Store,
     tally: Tally,
     /// The worker for whatever is done in sequence.
     worker: Worker<'a, 'p>,
+    /// The workers for the rest, once there is enough of it and if there are cores for them.
+    team: OnceCell<Option<Team<'a, 'p>>>,
+}
+
+impl Search<'_, '_> {
+    /// Forgets all that was found, and stores the start. The memos stay.
+    fn begin(&mut self) {
+        let (mut packed, _) = self.space.shapes.pack(self.start);
+        packed.crashes = self.space.options.crashes;
+        let key = self.worker.keys.of(&packed);
+        (self.store, self.tally) = (Store::default(), Tally::new(self.at_start));
+        self.store.insert(Store::hash(&key), &key, StateId::START, 0);
+    }
 }
 
 /// Checks `start`, stores it, lets `strategy` search from it, and replays what that found.
@@ -33,29 +53,23 @@ fn search(
     program: &Program,
     start: &State,
     options: &Options,
+    pace: Pace,
     strategy: impl FnOnce(&mut Search),
 ) -> Exploration {
-    let start = start.collect();
-    let at_start: Findings = Auditor::new(program, options.bounds.compliance).start(&start);
-    let space = Space::new(program, &start, at_start.is_well_typed(), options);
-    let (mut packed, _) = space.shapes.pack_whole(&start);
-    packed.crashes = options.crashes;
-    let key = Keys::new(&space.shapes, options.symmetry).of(&packed);
-    let mut search = Search {
-        space: &space,
-        store: Store::default(),
-        tally: Tally::new(&at_start),
-        worker: Worker::new(&space),
-    };
-    search.store.insert(Store::hash(&key), &key, 0, 0);
+    let start = &start.collect();
+    let at_start = &Auditor::new(program, options.bounds.compliance).start(start);
+    let space = &Space::new(program, start, at_start.is_well_typed(), options, pace);
+    let (store, tally, team) = Default::default();
+    let mut search =
+        Search { space, start, at_start, store, tally, worker: Worker::new(space), team };
+    search.begin();
     strategy(&mut search);
     space.watch.turn_off();
-    let violations =
-        search.tally.worst().map(|(kind, id)| search.replay(&start, kind, id)).collect();
+    let violations = search.tally.worst().map(|(kind, id)| search.replay(kind, id)).collect();
     let mut found = search.tally.conclude(search.store.len(), violations);
     for index in options.outcome_runs.as_ref().map_or(Vec::new(), |wanted| wanted.0(&found)) {
         let id = found.outcomes.get(index).map(|outcome| search.tally.outcomes[outcome]);
-        found.outcome_runs.extend(id.and_then(|id| search.run_to(&start, id)));
+        found.outcome_runs.extend(id.and_then(|id| search.run_to(id)));
     }
     found
 }

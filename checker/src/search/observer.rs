@@ -24,11 +24,25 @@ impl Move {
     }
 }
 
+/// A transition of the graph.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Link<'a> {
+    /// The state that it leaves.
+    pub from: usize,
+    /// The state that it enters.
+    pub to: usize,
+    /// Its steps, in the names of `from`. A name that they make is numbered after those.
+    pub moves: &'a [Move],
+    /// Each name of `from` or of the steps that `to` still has, with what `to` calls it.
+    pub renaming: &'a [(Name, Name)],
+}
+
 /// Receives the state graph and news of progress. `()` ignores both.
 #[allow(unused_variables)]
 pub trait Observer {
-    /// Whether to go on sending the graph. While it does, the search uses one thread; once it has
-    /// said no, it is sent no more.
+    /// Whether to go on sending the graph. Once it has said no, it is sent no more. With
+    /// partial-order reduction, the graph is sent when the search is over.
     fn wants_graph(&self) -> bool {
         false
     }
@@ -39,7 +53,17 @@ pub trait Observer {
     /// A transition, with its steps in the names of the state `from`.
     fn transition(&mut self, from: usize, to: usize, moves: &[Move]) {}
 
-    /// How far the search has got.
+    /// [`state`](Self::state), with the number of crashes that may still be injected there.
+    fn node(&mut self, id: usize, state: &State, crashes: u32) {
+        self.state(id, state);
+    }
+
+    /// [`transition`](Self::transition), with its renaming.
+    fn link(&mut self, link: &Link) {
+        self.transition(link.from, link.to, link.moves);
+    }
+
+    /// How far the search has got. The counts go back if it starts again.
     fn progress(&mut self, states: usize, transitions: usize, depth: usize) {}
 }
 

@@ -4,11 +4,12 @@
 //! its own lead to a state congruent to the search's, and every step is checked again.
 
 use maty_semantics::{Redex, Rule};
+use maty_syntax::Name;
 
 use super::Search;
 use crate::check::{Auditor, Fault, Findings, Kind, progress};
-use crate::space::{Batch, Hop, Keys, Script, Target, Worker};
-use crate::{Property, State, Trace, Transition, Violation};
+use crate::space::{Batch, Hop, Keys, Script, StateId, Tag, Target, Worker};
+use crate::{Property, Trace, Transition, Violation};
 
 struct Replay<'s, 'a, 'p> {
     search: &'s Search<'a, 'p>,
@@ -19,22 +20,21 @@ struct Replay<'s, 'a, 'p> {
 }
 
 impl<'a, 'p> Search<'a, 'p> {
-    fn begin_replay(&self, start: &State) -> Replay<'_, 'a, 'p> {
+    fn begin_replay(&self) -> Replay<'_, 'a, 'p> {
         let mut auditor = Auditor::new(self.space.program, self.space.options.bounds.compliance);
-        let (findings, mut worker) = (auditor.start(start), Worker::new(self.space));
-        worker.record(true);
-        Replay { search: self, worker, auditor, trace: Trace::new(start.clone()), findings }
+        let (findings, worker) = (auditor.start(self.start), Worker::recording(self.space));
+        Replay { search: self, worker, auditor, trace: Trace::new(self.start.clone()), findings }
     }
 
     /// The run to the state `id`.
-    pub(super) fn run_to(&self, start: &State, id: u32) -> Option<Trace> {
-        let mut replay = self.begin_replay(start);
+    pub(super) fn run_to(&self, id: StateId) -> Option<Trace> {
+        let mut replay = self.begin_replay();
         replay.reach(id, &mut Keys::new(&self.space.shapes, true)).map(|()| replay.trace)
     }
 
     /// The run to the first fault of this `kind`, which is at the state `id` or just after it.
-    pub(super) fn replay(&self, start: &State, kind: Kind, id: u32) -> Violation {
-        let mut replay = self.begin_replay(start);
+    pub(super) fn replay(&self, kind: Kind, id: StateId) -> Violation {
+        let mut replay = self.begin_replay();
         let fault = replay.find(kind, id).unwrap_or_else(|| Fault {
             kind,
             message: "the search met a fault that the plain rules do not reproduce, so the checker itself is at fault".into(),
@@ -44,7 +44,7 @@ impl<'a, 'p> Search<'a, 'p> {
 }
 
 impl Replay<'_, '_, '_> {
-    fn reach(&mut self, id: u32, keys: &mut Keys) -> Option<()> {
+    fn reach(&mut self, id: StateId, keys: &mut Keys) -> Option<()> {
         for pair in self.search.store.path(id).windows(2) {
             let hops =
                 self.hops(pair[0], |to, _| matches!(*to, Target::Stored(to) if to == pair[1]))?;
@@ -53,7 +53,7 @@ impl Replay<'_, '_, '_> {
         Some(())
     }
 
-    fn find(&mut self, kind: Kind, id: u32) -> Option<Fault> {
+    fn find(&mut self, kind: Kind, id: StateId) -> Option<Fault> {
         if let Some(fault) = self.findings.get(kind) {
             return Some(fault.clone());
         }
@@ -76,7 +76,7 @@ impl Replay<'_, '_, '_> {
     }
 
     /// The hops of the first edge from `id` that is `wanted`.
-    fn hops(&mut self, id: u32, wanted: impl Fn(&Target, &[Hop]) -> bool) -> Option<Vec<Hop>> {
+    fn hops(&mut self, id: StateId, wanted: impl Fn(&Target, &[Hop]) -> bool) -> Option<Vec<Hop>> {
         let mut batch = Batch::default();
         self.worker.expand(id, &self.search.store, &mut batch);
         batch.edges.into_iter().find(|edge| wanted(&edge.to, &edge.hops)).map(|edge| edge.hops)
@@ -113,12 +113,14 @@ impl Replay<'_, '_, '_> {
 
     fn follow(&mut self, hop: &Hop, keys: &mut Keys) -> Option<()> {
         let shapes = &self.search.space.shapes;
-        let wanted = keys.of(&hop.after);
-        let mut arrives = |last: &Transition| {
-            let (mut packed, _) = shapes.pack_whole(&last.target);
-            packed.crashes = hop.after.crashes;
-            keys.of(&packed) == wanted
-        };
+        // A plain state does not say which threads are halted, or how many crashes are left.
+        let wanted =
+            if hop.after.crashes > 0 || hop.after.facts().any(|fact| fact.tag == Tag::Halted) {
+                keys.of(&shapes.pack(&shapes.unpack(&hop.after, &mut Name::index)).0)
+            } else {
+                keys.of(&hop.after)
+            };
+        let mut arrives = |last: &Transition| keys.of(&shapes.pack(&last.target).0) == wanted;
         let mut runs = self.performances(hop.script).map(Vec::from_iter);
         let steps = runs.find(|steps| steps.last().is_some_and(&mut arrives))?;
         drop(runs);

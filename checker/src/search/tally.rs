@@ -7,7 +7,7 @@ use maty_syntax::core::Value;
 
 use super::Search;
 use crate::check::{Findings, Kind};
-use crate::space::{Batch, Keys, Note, Packed, Target, Witness};
+use crate::space::{Batch, Id, Keys, Note, Packed, StateId, Target, Witness};
 use crate::{Bound, Erratum, Exploration, Property, Status, Violation};
 
 #[derive(Default)]
@@ -15,9 +15,9 @@ pub(super) struct Tally {
     pub transitions: usize,
     pub depth: usize,
     /// The first state at which, or on leaving which, each kind of fault was met.
-    faults: BTreeMap<Kind, u32>,
+    faults: BTreeMap<Kind, StateId>,
     /// The first state that has each outcome.
-    pub outcomes: BTreeMap<Vec<Option<Value>>, u32>,
+    pub outcomes: BTreeMap<Vec<Option<Value>>, StateId>,
     rules: BTreeMap<Rule, u64>,
     /// The bounds that were met, each with the one property that it leaves open, or `None` for all.
     bounds: Vec<(Bound, Option<Property>)>,
@@ -27,7 +27,7 @@ pub(super) struct Tally {
 
 impl Tally {
     pub(super) fn new(at_start: &Findings) -> Self {
-        let faults = at_start.faults.iter().map(|fault| (fault.kind, 0)).collect();
+        let faults = at_start.faults.iter().map(|fault| (fault.kind, StateId::START)).collect();
         let undecided =
             at_start.undecided.map(|it| (Bound::Compliance(it), Some(Property::Compliance)));
         Self {
@@ -49,8 +49,18 @@ impl Tally {
         self.faults.keys().any(|kind| kind.erratum.is_none() && !kind.inherited)
     }
 
+    /// Whether taking in `note` would keep or look at the state that it is of.
+    pub(super) fn needs_a_state_for(&self, note: &Note) -> bool {
+        match note {
+            Note::Fault(kind) => !self.faults.contains_key(kind),
+            Note::Outcome(outcome) => !self.outcomes.contains_key(outcome),
+            Note::Suspect(..) => true,
+            Note::Bound(_) | Note::Undecided(_) | Note::Lost | Note::Vacuous => false,
+        }
+    }
+
     /// The faults to report.
-    pub(super) fn worst(&self) -> impl Iterator<Item = (Kind, u32)> {
+    pub(super) fn worst(&self) -> impl Iterator<Item = (Kind, StateId)> {
         let outdone = |kind: Kind| {
             kind.inherited && self.faults.contains_key(&Kind { inherited: false, ..kind })
         };
@@ -89,7 +99,7 @@ impl Tally {
 }
 
 impl Search<'_, '_> {
-    pub(super) fn packed(&self, id: u32) -> Packed {
+    pub(super) fn packed(&self, id: StateId) -> Packed {
         let mut packed = Packed::default();
         Keys::new(&self.space.shapes, false).read(self.store.key(id), &mut packed);
         packed
@@ -116,7 +126,7 @@ impl Search<'_, '_> {
     }
 
     /// A full search for a witness can be long, so it is not made again once one has been cut off.
-    fn investigate(&mut self, id: u32, s: u32, erratum: Option<Erratum>) {
+    fn investigate(&mut self, id: StateId, s: Id, erratum: Option<Erratum>) {
         let kind = |erratum| Kind::of(Property::GlobalProgress, erratum);
         let open = Some(Property::GlobalProgress);
         if self.tally.faults.contains_key(&kind(erratum))
@@ -132,43 +142,40 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Counts the edge of `batch` at `index`, and returns its target, unless a bound keeps that out.
-    #[inline]
-    pub(super) fn take_edge(&mut self, batch: &Batch, index: usize) -> Option<u32> {
-        let (edge, bounds) = (&batch.edges[index], &self.space.options.bounds);
-        let to = match edge.to {
-            Target::Abandoned => return None,
-            Target::Stored(id) => id,
-            Target::New(hash, ref key) => match self.store.find(hash, &batch.keys[key.clone()]) {
-                Some(id) => id,
-                None => {
+    /// Counts each edge of `batch` and stores its target, unless a bound keeps that out.
+    pub(super) fn take_edges(&mut self, batch: &Batch) {
+        for edge in &batch.edges {
+            match edge.to {
+                Target::Abandoned => continue,
+                Target::New(hash, ref key)
+                    if self.store.find(hash, &batch.keys[key.clone()]).is_none() =>
+                {
                     let depth = self.store.depth(edge.from).saturating_add(edge.events);
-                    let full = self.store.len() >= bounds.max_states.min(u32::MAX as usize);
-                    if full || depth as usize > bounds.max_depth {
-                        let bound = if full {
-                            Bound::States(bounds.max_states)
-                        } else {
-                            Bound::Depth(bounds.max_depth)
-                        };
+                    if let Some(bound) = self.space.options.bounds.against(self.store.len(), depth)
+                    {
                         self.tally.meet(bound, None);
-                        return None;
+                        continue;
                     }
                     self.tally.depth = self.tally.depth.max(depth as usize);
-                    self.store.insert(hash, &batch.keys[key.clone()], edge.from, depth)
+                    self.store.insert(hash, &batch.keys[key.clone()], edge.from, depth);
                 }
-            },
-        };
-        self.tally.transitions += 1;
-        Some(to)
+                Target::Stored(_) | Target::New(..) => {}
+            }
+            self.tally.transitions += 1;
+        }
+    }
+
+    /// Whether time, memory, Ctrl-C or a violation has ended the search.
+    pub(super) fn is_stopped(&mut self) -> bool {
+        let failed = self.space.options.fail_fast && self.tally.has_failed();
+        let bound = self.space.watch.alarm().or(failed.then_some(Bound::FailFast));
+        bound.iter().for_each(|&bound| self.tally.meet(bound, None));
+        bound.is_some()
     }
 
     /// Whether to stop now, though there is more to search.
     pub(super) fn gives_up(&mut self) -> bool {
-        let options = &self.space.options;
-        let failed = (options.fail_fast && self.tally.has_failed()).then_some(Bound::FailFast);
-        let bound = self.space.watch.alarm().or(failed);
-        bound.iter().for_each(|&bound| self.tally.meet(bound, None));
-        bound.is_some()
-            || self.tally.bounds.contains(&(Bound::States(options.bounds.max_states), None))
+        let full = Bound::States(self.space.options.bounds.max_states);
+        self.is_stopped() || self.tally.bounds.contains(&(full, None))
     }
 }

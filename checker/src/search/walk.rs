@@ -1,18 +1,27 @@
 //! Random walks, for a space that is too large to finish.
+//!
+//! Each walk depends only on the seed and its own number, so walks can be shared among threads and
+//! machines. They are taken in parallel, and then tallied in sequence.
 
 use maty_syntax::core::Program;
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use rustc_hash::FxHashSet;
 
+use super::scheduler::Scheduler;
+use super::team::Team;
 use super::{Search, search};
-use crate::space::Batch;
+use crate::space::{Batch, Edge, Note, Pace, Space, StateId, Store, Target, Worker};
 use crate::{Bound, Exploration, Options, State};
 
 /// A walk ends when it has met this many more old states of its own than new ones.
 const PATIENCE: usize = 64;
+/// The walks that are taken before any is tallied.
+const ROUND: usize = 64;
+/// If runs do not end, half of the walks are this long, a quarter are twice as long, and so on.
+const SHORT: usize = 256;
 
-/// Checks every property along `walks` random runs. The verdict is never `holds`.
+/// Checks every property along `walks` random runs, or along those of them that are in
+/// [`Options::shard`]. The verdict is never `holds`.
 pub fn walk(
     program: &Program,
     start: &State,
@@ -20,33 +29,118 @@ pub fn walk(
     seed: u64,
     walks: usize,
 ) -> Exploration {
-    search(program, start, options, |search| {
-        let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let done = (0..walks).take_while(|_| search.walk(&mut random)).count();
+    // Each order of events should have its chance, so none is skipped.
+    let unreduced = Options { partial_order: false, ..options.clone() };
+    search(program, start, &unreduced, Pace::Level, |search| {
+        let done = search.sample(seed, walks);
         search.tally.meet(Bound::Walks(done), None);
     })
 }
 
-impl Search<'_, '_> {
-    /// Takes one walk, and says whether it got to its end.
-    fn walk(&mut self, random: &mut ChaCha8Rng) -> bool {
-        let (mut id, mut seen) = (0, FxHashSet::default());
+/// What all the walks of one search have in common.
+struct Plan<'s, 'p> {
+    space: &'s Space<'p>,
+    start: Vec<u8>,
+    seed: u64,
+    /// The length of the first walk, unless that did not end.
+    length: Option<usize>,
+}
+
+/// One walk, with its own numbering of states.
+struct Walk {
+    store: Store,
+    batch: Batch,
+    /// Whether it was stopped from outside, or by its length.
+    interrupted: bool,
+    endless: bool,
+}
+
+impl Plan<'_, '_> {
+    fn take(&self, worker: &mut Worker, number: usize) -> Walk {
+        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
+        random.set_stream(number as u64);
+        let luby = SHORT.saturating_mul(1 << number.trailing_zeros().min(24));
+        let mut scheduler = Scheduler::new(random, number, self.length.unwrap_or(SHORT));
+        let (mut store, mut batch) = (Store::default(), Batch::default());
+        let mut id = store.insert(Store::hash(&self.start), &self.start, StateId::START, 0);
+        let (bounds, mut interrupted, mut endless) = (&self.space.options.bounds, false, false);
         for length in 0.. {
-            if self.gives_up() {
-                return false;
-            }
-            seen.insert(id);
-            let mut batch = Batch::default();
-            self.worker.expand(id, &self.store, &mut batch);
-            self.take_notes(&mut batch);
-            if batch.edges.is_empty() || length > 2 * seen.len() + PATIENCE {
+            interrupted = self.space.watch.alarm().is_some();
+            if interrupted {
                 break;
             }
-            let Some(to) = self.take_edge(&batch, random.random_range(0..batch.edges.len())) else {
-                break;
-            };
-            id = to;
+            worker.step(id, &store, &mut batch, |state, events| scheduler.pick(state, events));
+            let Some(edge) = batch.edges.get_mut(length) else { break };
+            let renaming = std::mem::take(&mut edge.renaming);
+            scheduler.rename(|name| renaming.get(name.index()).copied().flatten());
+            let depth = store.depth(id).saturating_add(edge.events);
+            if let Target::New(hash, key) = edge.to.clone() {
+                let bound = bounds.against(store.len(), depth);
+                batch.notes.extend(bound.map(|bound| (id, Note::Bound(bound))));
+                endless = bound.is_some() || (self.length.is_none() && length >= luby);
+                if endless {
+                    break;
+                }
+                edge.to = Target::Stored(store.insert(hash, &batch.keys[key], id, depth));
+                batch.keys.clear();
+            }
+            match edge.to {
+                Target::Stored(to) if length <= 2 * store.len() + PATIENCE => id = to,
+                _ => break,
+            }
         }
-        true
+        Walk { store, batch, interrupted, endless }
+    }
+}
+
+impl Search<'_, '_> {
+    /// Takes this shard's share of `walks`, and says how many got to their ends.
+    fn sample(&mut self, seed: u64, walks: usize) -> usize {
+        let (space, start) = (self.space, self.store.key(StateId::START).to_vec());
+        let mut plan = Plan { space, start, seed, length: None };
+        let mut numbers = (0..walks).filter(|&number| space.options.shard.has(number)).peekable();
+        // Every shard takes the first walk, to learn how long a run is.
+        let first = plan.take(&mut self.worker, 0);
+        plan.length = (!first.endless).then_some(first.batch.edges.len());
+        let (mut round, mut done) = (Vec::from_iter(numbers.next_if_eq(&0).map(|_| first)), 0);
+        loop {
+            for walk in round {
+                done += usize::from(!walk.interrupted);
+                self.take_walk(walk);
+                if self.is_stopped() {
+                    return done;
+                }
+            }
+            let jobs: Vec<usize> = numbers.by_ref().take(ROUND).collect();
+            if jobs.is_empty() {
+                return done;
+            }
+            round = match self.team.get_or_init(|| Team::new(space)) {
+                Some(team) => team.map(jobs, |worker, number| plan.take(worker, number)),
+                None => {
+                    jobs.into_iter().map(|number| plan.take(&mut self.worker, number)).collect()
+                }
+            };
+        }
+    }
+
+    /// Tallies `walk`. Once the store is full, its states are kept only if a trace may need them.
+    fn take_walk(&mut self, Walk { store, mut batch, .. }: Walk) {
+        let is_kept = self.store.len() + store.len() <= self.space.options.bounds.max_states
+            || batch.notes.iter().any(|(_, note)| self.tally.needs_a_state_for(note));
+        let mut ids = vec![StateId::START; store.len()];
+        for own in (1..store.len() as u32).map(StateId) {
+            self.tally.depth = self.tally.depth.max(store.depth(own) as usize);
+            if is_kept {
+                let (key, parent) = (store.key(own), ids[store.parent(own).index()]);
+                let hash = Store::hash(key);
+                ids[own.index()] = (self.store.find(hash, key))
+                    .unwrap_or_else(|| self.store.insert(hash, key, parent, store.depth(own)));
+            }
+        }
+        let arrives = |edge: &&Edge| matches!(edge.to, Target::Stored(_));
+        self.tally.transitions += batch.edges.iter().filter(arrives).count();
+        batch.notes.iter_mut().for_each(|(id, _)| *id = ids[id.index()]);
+        self.take_notes(&mut batch);
     }
 }

@@ -2,10 +2,12 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use maty_semantics::Redex;
 use rustc_hash::FxHashMap;
 
 use super::fragment::Need;
-use super::memo::Reduction;
+use super::outcome::Reduction;
+use super::reading::Word;
 use super::reduce::Purpose;
 
 /// An exchange with more words than this in its questions starts afresh.
@@ -14,11 +16,10 @@ const CAPACITY: usize = 1 << 22;
 /// A redex of a fragment.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct Question {
-    pub words: Box<[u32]>,
+    pub words: Box<[Word]>,
     pub met: Box<[Need]>,
     pub purpose: Purpose,
-    /// Its place among the redexes of its component.
-    pub redex: usize,
+    pub redex: Redex,
 }
 
 #[derive(Default)]

@@ -1,6 +1,6 @@
-//! The components of a state that a redex reads. By E-Par and T-Par the rest can be left out.
+//! The facts of a state that a redex reads. By E-Par and T-Par the rest can be left out.
 //!
-//! A new rule that reads a component other than its redex's own must ask for it in
+//! A new rule that reads more than its actor and the entry at its redex must ask for it in
 //! [`Fragment::covers`]. The tests that compare the memo with whole states find one that does not.
 
 use maty_semantics::{Configuration, Redex};
@@ -9,45 +9,61 @@ use maty_syntax::core::{TermKind, ValueKind};
 use rustc_hash::FxHashSet;
 
 use super::Shapes;
-use super::packed::facts;
+use super::shape::Filled;
 use crate::state::actions;
 use crate::{State, Transition};
 
-/// Something to add to a fragment, by the number that a name has there.
+/// The number of a name in a fragment. They count from 0 as they are first read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Local(pub u32);
+
+impl Local {
+    pub(super) fn of(name: impl Into<Name>) -> Self {
+        Self(name.into().index())
+    }
+
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Something to add to a fragment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Need {
-    Component(u32),
-    /// The component of this actor, only if it has crashed.
-    Zapper(u32),
-    /// The actor that has a callback for this token.
-    Holder(u32),
+    /// Every fact that this name owns.
+    Component(Local),
+    /// This access point, without its tokens.
+    Head(Local),
+    /// The zapper of this actor, if it has crashed.
+    Zapper(Local),
+    /// The callback for this token, and the actor that has it.
+    Holder(Local),
     Everything,
 }
 
 pub(super) struct Fragment {
     pub state: State,
+    /// Its facts, in the order in which they were read.
+    pub parts: Vec<Filled>,
     /// The names that it had to begin with. Any other was made since, and is wholly within it.
     pub names: FxHashSet<Name>,
-    met: FxHashSet<Need>,
+    met: Vec<Need>,
 }
 
 impl Fragment {
-    pub(super) fn new(words: &[u32], met: &[Need], shapes: &Shapes) -> Self {
-        let mut names = FxHashSet::default();
-        let state = shapes.unpack(facts(words), &mut |name| {
-            names.insert(name);
-            name.index()
-        });
-        Self { state, names, met: met.iter().copied().collect() }
+    pub(super) fn new(parts: Vec<Filled>, met: &[Need], shapes: &Shapes) -> Self {
+        let names = parts.iter().flat_map(|(_, names)| names).copied().collect();
+        Self { state: shapes.join(&parts), parts, names, met: met.to_vec() }
     }
 
     pub(super) fn is_whole(&self) -> bool {
         self.met.contains(&Need::Everything)
     }
 
-    fn has(&self, name: impl Into<Name>, need: fn(u32) -> Need) -> Result<(), Need> {
+    pub(super) fn has(&self, name: impl Into<Name>, need: fn(Local) -> Need) -> Result<(), Need> {
         let name = name.into();
-        let need = need(name.index());
+        let need = need(Local::of(name));
         if self.met.contains(&need) || self.is_whole() || !self.names.contains(&name) {
             Ok(())
         } else {
@@ -60,11 +76,15 @@ impl Fragment {
         match *redex {
             Redex::Thread(a) => {
                 let Some(actor) = config.actor(a) else { return Ok(()) };
-                if let Some(TermKind::Register(ap, ..)) =
-                    actor.running().map(|thread| thread.focus.kind())
+                let focus = actor.running().map(|thread| thread.focus.kind());
+                if let Some(TermKind::Register(ap, ..)) = focus
                     && let ValueKind::AccessPoint(p) = *ap.kind()
+                    && !config.access_points.contains_key(&p)
                 {
-                    self.has(p, Need::Component)?;
+                    self.has(p, Need::Head)?;
+                }
+                if let Some(TermKind::Raise(_) | TermKind::Monitor(..)) = focus {
+                    self.has(a, Need::Component)?;
                 }
                 actor.running_endpoints().try_for_each(|it| self.has(it.session, Need::Component))
             }
@@ -75,9 +95,9 @@ impl Fragment {
                 let held = config.actors.values().any(|actor| actor.callbacks.contains_key(&token));
                 if held { Ok(()) } else { self.has(token, Need::Holder) }
             }),
-            Redex::Request(_) | Redex::Starting(..) | Redex::Channel(..) | Redex::Crash(_) => {
-                Ok(())
-            }
+            Redex::Channel(s, ..) => self.has(s, Need::Component),
+            Redex::Crash(a) => self.has(a, Need::Component),
+            Redex::Request(_) | Redex::Starting(..) => Ok(()),
             _ => self.is_whole().then_some(()).ok_or(Need::Everything),
         }
     }

@@ -12,10 +12,10 @@ use maty_syntax::{Name, Role};
 use maty_typing::SessionTyping;
 use rustc_hash::FxHashSet;
 
-use super::memo::{Events, Select};
-use super::packed::facts;
+use super::event::Events;
+use super::packed::{Fact, Tag};
 use super::reduce::Purpose;
-use super::{Batch, Note, Packed, Worker};
+use super::{Batch, Id, Note, Packed, Worker};
 use crate::check::{Fault, crash_closure, progress};
 use crate::{Bound, Erratum, Property, State, Steps};
 
@@ -51,6 +51,14 @@ enum Debt {
     Step,
 }
 
+/// What the environment says of a name.
+enum Typing<'a> {
+    NoSession,
+    /// The session took a step that its type forbids.
+    Lost,
+    Known(&'a SessionTyping),
+}
+
 impl<'a> Worker<'a, '_> {
     /// Checks each session of `state`. A session that a `computing` actor holds is left to the
     /// later state that the actor is on its way to, since computing makes no witness and spoils none.
@@ -58,20 +66,23 @@ impl<'a> Worker<'a, '_> {
         &mut self,
         state: &Packed,
         events: &Events,
-        computing: &[u32],
+        computing: &[Id],
         batch: &mut Batch,
     ) {
-        let mut witnessed = vec![false; state.names().len()];
+        let mut witnessed = vec![false; state.ids().len()];
         for event in &events.all {
             let labels = event.reduction.outcomes.iter().flat_map(|outcome| &outcome.labels);
             labels
-                .filter_map(|&s| events.names(event).get(s as usize))
-                .for_each(|&s| witnessed[s as usize] = true);
+                .filter_map(|s| events.binding(event).ids.get(s.index()))
+                .for_each(|s| witnessed[s.index()] = true);
         }
-        let held =
-            computing.iter().flat_map(|&a| facts(state.component(a))).flat_map(|fact| fact.names);
-        held.for_each(|&name| witnessed[name as usize] = true);
-        for s in state.names().filter(|&s| !witnessed[s as usize]) {
+        let held = computing.iter().flat_map(|&a| state.component(a));
+        held.flat_map(|&fact| state.names(fact)).for_each(|name| witnessed[name.index()] = true);
+        // One pass finds the exempt sessions, where each search would make its own.
+        for actor in state.ids().filter_map(|a| state.head(a)).filter(|_| self.space.switches()) {
+            self.suspended(state, actor).for_each(|s| witnessed[s.index()] = true);
+        }
+        for s in state.ids().filter(|s| !witnessed[s.index()]) {
             match self.search(state, s, Scope::Holders, QUICK) {
                 Witness::Found => {}
                 Witness::Vacuous => batch.note(Note::Vacuous),
@@ -82,7 +93,7 @@ impl<'a> Worker<'a, '_> {
     }
 
     /// Settles whether `s` has a witness, as far as the bounds allow.
-    pub(crate) fn witness(&mut self, state: &Packed, s: u32) -> Witness {
+    pub(crate) fn witness(&mut self, state: &Packed, s: Id) -> Witness {
         let most = self.space.options.bounds.max_states;
         match self.search(state, s, Scope::Holders, most) {
             // Only a crash lets anyone else affect the session.
@@ -98,9 +109,9 @@ impl<'a> Worker<'a, '_> {
 
     /// The sessions of a plain state that have no witness.
     pub(crate) fn stuck_sessions(&mut self, state: &State) -> Vec<Fault> {
-        let (packed, names) = self.space.shapes.pack_whole(state);
+        let (packed, names) = self.space.shapes.pack(state);
         let mut faults = Vec::new();
-        for (number, name) in (0..).zip(names) {
+        for (number, name) in packed.ids().zip(names) {
             if let Name::Session(s) = name
                 && let Witness::Missing(erratum) = self.witness(&packed, number)
             {
@@ -112,84 +123,94 @@ impl<'a> Worker<'a, '_> {
         faults
     }
 
-    fn erratum(&self, state: &Packed, s: u32) -> Option<Erratum> {
-        crash_closure(self.typing(state, s)??, self.space.options.bounds.compliance)
+    fn erratum(&self, state: &Packed, s: Id) -> Option<Erratum> {
+        let Typing::Known(typing) = self.typing(state, s) else { return None };
+        crash_closure(typing, self.space.options.bounds.compliance)
     }
 
-    /// If `s` is a session, its environment unless that is lost.
-    fn typing(&self, state: &Packed, s: u32) -> Option<Option<&'a SessionTyping>> {
-        let shapes = &self.space.shapes;
-        // An actor's component is the long one, and its first fact tells that it is no session.
-        let own = facts(state.component(s)).map(|fact| shapes.get(fact.shape));
-        let mut own = own.take_while(|shape| shape.is_collectable());
-        own.find(|shape| matches!(shape.part, Part::Queue(..))).map(|shape| shape.typing.as_ref())
-    }
-
-    fn debt(&self, state: &Packed, s: u32) -> Debt {
-        let suspends = |a: u32| {
-            facts(state.component(a)).any(|fact| match &self.space.shapes.get(fact.shape).part {
-                Part::Actor(_, actor) => actor
-                    .suspended_endpoints()
-                    .any(|(_, it)| fact.names[it.session.0 as usize] == s),
-                _ => false,
-            })
+    fn typing(&self, state: &Packed, s: Id) -> Typing<'a> {
+        let Some(queue) = state.head(s).filter(|head| head.tag == Tag::Queue) else {
+            return Typing::NoSession;
         };
+        self.space.shapes.get(queue.shape).typing.as_ref().map_or(Typing::Lost, Typing::Known)
+    }
+
+    /// The sessions in which `fact` is an actor with a send-suspended endpoint.
+    fn suspended(&self, state: &Packed, fact: Fact) -> impl Iterator<Item = Id> {
+        let part = fact.tag.is_actor().then(|| &self.space.shapes.get(fact.shape).part);
+        let actor = if let Some(Part::Actor(_, actor)) = part { Some(actor) } else { None };
+        let actor = actor.filter(|actor| !actor.suspended.is_empty());
+        (actor.into_iter().flat_map(|actor| actor.suspended_endpoints()))
+            .map(move |(_, endpoint)| state.names(fact)[endpoint.session.0 as usize])
+    }
+
+    fn debt(&self, state: &Packed, s: Id) -> Debt {
         let is_active = |(_, entry): (Role, Entry)| entry != Entry::Cancelled;
         let debt = match self.typing(state, s) {
-            Some(Some(typing)) if typing.env.is_ongoing() => Debt::Step,
-            Some(Some(typing)) if typing.env.entries().any(is_active) => Debt::Return,
-            Some(None) if state.mentioning(s).next().is_some() => Debt::Step,
-            _ => return Debt::Nothing,
+            Typing::Known(typing) if typing.env.is_ongoing() => Debt::Step,
+            Typing::Known(typing) if typing.env.entries().any(is_active) => Debt::Return,
+            Typing::Lost if state.mentions(s).next().is_some() => Debt::Step,
+            Typing::Known(_) | Typing::Lost | Typing::NoSession => return Debt::Nothing,
         };
-        if state.mentioning(s).any(suspends) { Debt::Nothing } else { debt }
+        let suspends = |fact: Fact| self.suspended(state, fact).any(|other| other == s);
+        if state.mentions(s).any(suspends) { Debt::Nothing } else { debt }
     }
 
-    /// Breadth-first search from `start`, up to renaming of all but `s`.
-    fn search(&mut self, start: &Packed, mut s: u32, scope: Scope, most: usize) -> Witness {
-        let debt = self.debt(start, s);
-        if debt == Debt::Nothing {
-            return Witness::Found;
-        }
+    /// Adds to `events` those that `scope` allows.
+    fn moves(&mut self, state: &Packed, s: Id, scope: Scope, events: &mut Events) {
         let purpose = if self.space.options.steps == Steps::Rule {
             Purpose::Witness
         } else {
             Purpose::Search
         };
+        if scope == Scope::Everyone {
+            return self.memo.all(state, purpose, events);
+        }
+        for held in state.mentions(s).chain(state.head(s)) {
+            let source = match state.head(state.owner(held)) {
+                Some(head) if matches!(head.tag, Tag::Busy | Tag::Halted) => head,
+                _ if held.tag == Tag::Idle => continue,
+                _ => held,
+            };
+            self.memo.offer(state, source, purpose, events);
+        }
+    }
+
+    /// Breadth-first search from `start`, up to renaming of all but `s`.
+    fn search(&mut self, start: &Packed, mut s: Id, scope: Scope, most: usize) -> Witness {
+        let debt = self.debt(start, s);
+        if debt == Debt::Nothing {
+            return Witness::Found;
+        }
         let (mut state, mut next, mut events) =
             (start.clone(), Packed::default(), Events::default());
         let (mut seen, mut queue) = (FxHashSet::default(), VecDeque::new());
-        let (mut stop, mut cut) = (None, None);
+        // What to answer if no witness turns up.
+        let (mut failure, mut cut) = (Witness::Vacuous, None);
         loop {
             events.clear();
-            let (owners, select): (Vec<u32>, Select) = match scope {
-                Scope::Holders => (state.mentioning(s).chain([s]).collect(), Select::Session(s)),
-                Scope::Everyone => (state.names().collect(), Select::All),
-            };
-            owners
-                .iter()
-                .for_each(|&owner| self.memo.events(&state, owner, purpose, select, &mut events));
-
+            self.moves(&state, s, scope, &mut events);
             let outcomes = || {
                 events.all.iter().flat_map(|event| {
-                    event.reduction.outcomes.iter().map(|it| (it, events.names(event)))
+                    event.reduction.outcomes.iter().map(|outcome| (outcome, events.binding(event)))
                 })
             };
-            if outcomes().any(|(outcome, names)| {
-                outcome.labels.iter().any(|&it| names.get(it as usize) == Some(&s))
+            if outcomes().any(|(outcome, at)| {
+                outcome.labels.iter().any(|label| at.ids.get(label.index()) == Some(&s))
             }) {
                 return Witness::Found;
             }
             // If nothing can happen at all, it is stuck here, and this state says why.
-            if events.all.is_empty() && stop != Some(None) {
+            if events.all.is_empty() && failure != Witness::Missing(None) {
                 if debt == Debt::Return {
                     // A stuck thread is for progress to report.
                     return Witness::Found;
                 }
-                stop = Some(self.erratum(&state, s));
+                failure = Witness::Missing(self.erratum(&state, s));
             }
-            for (outcome, names) in outcomes() {
+            for (outcome, at) in outcomes() {
                 next.copy(&state);
-                self.apply(outcome, names, &mut next, None);
+                self.apply(outcome, at, &mut next, None);
                 if self.debt(&next, s) < debt {
                     return Witness::Found;
                 }
@@ -198,7 +219,7 @@ impl<'a> Worker<'a, '_> {
                     continue;
                 }
                 let mut key = Vec::new();
-                self.keys.write(&next, Some(s), &mut key);
+                self.keys.write(&next, &[s], &mut key);
                 if seen.insert(key.clone()) {
                     queue.push_back(key);
                 }
@@ -209,8 +230,8 @@ impl<'a> Worker<'a, '_> {
             {
                 return Witness::Cut(bound);
             }
-            s = self.keys.read(&key, &mut state).unwrap_or(s);
+            s = self.keys.read(&key, &mut state)[0];
         }
-        cut.map_or(stop.map_or(Witness::Vacuous, Witness::Missing), Witness::Cut)
+        cut.map_or(failure, Witness::Cut)
     }
 }

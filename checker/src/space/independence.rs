@@ -1,59 +1,45 @@
-//! Which steps may go first. `docs/architecture.md` gives the argument.
+//! The steps that may go first in any state. `docs/explorer.md` gives the argument.
 
-use maty_semantics::{Actor, Configuration, Redex, Zapper};
+use maty_semantics::{Actor, Redex, Step};
 use maty_syntax::Extension;
-use maty_syntax::core::{Recovery, TermKind};
+use maty_syntax::core::TermKind;
 
-use super::Space;
-use super::oblivious::is_oblivious;
-use super::reduce::Path;
-use crate::Steps;
+use super::outcome::{Outcome, Reduction};
+use super::reduce::Purpose;
+use super::{Pace, Space};
+use crate::{State, Steps};
 
 impl Space<'_> {
-    /// Whether the steps at `redex`, once enabled, commute with everything that can happen before
-    /// one of them does. `may_crash` says whether a crash can still be injected.
+    /// Whether `reduction`, which is what happens at `redex`, commutes with everything that can
+    /// happen before it.
     pub(super) fn is_independent(
         &self,
-        config: &Configuration,
+        state: &State,
         redex: &Redex,
-        may_crash: bool,
+        purpose: Purpose,
+        reduction: &Reduction,
     ) -> bool {
-        if self.options.steps == Steps::Rule || self.fragile {
+        let stays = |outcome: &Outcome| outcome.changed().next().is_none();
+        if self.options.steps == Steps::Rule || self.fragile || reduction.outcomes.iter().any(stays)
+        {
             return false;
         }
-        let actor = redex.actor().and_then(|a| config.actor(a));
-        match (redex, actor) {
-            (Redex::Thread(_), Some(actor)) => !self.races_with_a_match(actor, may_crash),
-            _ if !self.options.partial_order => false,
-            (&Redex::Channel(s, _, to), _) => config.is_zapped(Zapper::Endpoint(s.at(to))),
-            (Redex::Token(..), _) => true,
-            (
-                Redex::Handler(..) | Redex::Monitor(..) | Redex::Request(_) | Redex::Starting(..),
-                Some(actor),
-            ) => !may_crash && has_one_source_of_events(actor),
+        match *redex {
+            Redex::Thread(_) if self.pace == Pace::Level && reduction.outcomes.len() > 1 => false,
+            Redex::Thread(a) => state.config.actor(a).is_some_and(|actor| {
+                !self.races_with_a_match(actor, purpose == Purpose::SearchWithCrashes)
+            }),
+            // Nothing else can use a message or a token that is there to be discarded.
+            Redex::Channel(..) | Redex::Token(..) => {
+                let is_seen = |step: &Step| {
+                    let protocol = |s| Some(state.env.sessions.get(&s)?.protocol);
+                    self.visible.sees(&step.effect, &step.target, protocol)
+                };
+                self.options.partial_order
+                    && !redex.reduce(self.program, &state.config).iter().any(is_seen)
+            }
             _ => false,
         }
-    }
-
-    /// Whether what happens at `redex` may turn out to be [oblivious](super::oblivious).
-    pub(super) fn may_be_oblivious(&self, redex: &Redex) -> bool {
-        self.oblivious_first && matches!(redex, Redex::Handler(..) | Redex::Starting(..))
-    }
-
-    /// Whether `paths`, which are what happens at `redex`, are one oblivious event.
-    pub(super) fn are_oblivious(
-        &self,
-        config: &Configuration,
-        redex: &Redex,
-        paths: &[Path],
-    ) -> bool {
-        let ([path], Some(a), true) = (paths, redex.actor(), self.may_be_oblivious(redex)) else {
-            return false;
-        };
-        let [before, after] = [config, &path.state.config].map(|it| it.actor(a)?.idle_state());
-        path.bound.is_none()
-            && before == after
-            && is_oblivious(self.program, config, redex, path.script.length)
     }
 
     /// Whether other actors must be given a turn before the thread of `actor` goes on. `visible`
@@ -64,23 +50,14 @@ impl Space<'_> {
     }
 
     /// E-Match takes the token of a busy actor, unless that actor has crashed first.
+    pub(super) fn tokens_race_with_crashes(&self) -> bool {
+        self.can_fail && self.program.extensions.has(Extension::StagedStart)
+    }
+
     fn races_with_a_match(&self, actor: &Actor, may_crash: bool) -> bool {
         let raises = || {
             actor.running().is_some_and(|thread| matches!(thread.focus.kind(), TermKind::Raise(_)))
         };
-        self.program.extensions.has(Extension::StagedStart)
-            && !actor.callbacks.is_empty()
-            && (may_crash || raises())
+        self.tokens_race_with_crashes() && !actor.callbacks.is_empty() && (may_crash || raises())
     }
-}
-
-/// Whether this idle actor can only ever be woken by one handler, monitor, start or request.
-fn has_one_source_of_events(actor: &Actor) -> bool {
-    let servable =
-        actor.requests.front().is_some_and(|(name, _)| actor.suspended.contains_key(name));
-    let sources =
-        actor.handlers.len() + actor.monitors.len() + actor.starting.len() + usize::from(servable);
-    let timed =
-        || actor.handlers.values().any(|stored| matches!(stored.recovery, Recovery::OnTimeout(_)));
-    sources == 1 && actor.callbacks.is_empty() && !timed()
 }

@@ -1,95 +1,69 @@
 //! Remembers what the rules and the kernel said of each fragment.
 //!
-//! The memo is a tree. Its first level is a component, up to renaming, with that component's
-//! redexes. Below a redex, each node either names what the rules read next, or has their answer.
+//! The memo is a tree. Its first level is a *site*: a source of events with the head of its
+//! component, up to renaming. Below each redex of a site, a node either names what the rules read
+//! next, or has their answer.
+//!
+//! Say that the server `a` is `idle(7)`, and has the handler `h` for `s[S]` among many others:
+//!
+//! ```text
+//! site      ⟨0, idle(7)⟩, 0 has h for 1[S]         a is 0 and s is 1
+//! redex     the handler for 1[S]
+//! read      the component of 1                     E-React needs the queue
+//!   ├─ 1 ▷ ε              answer: nothing happens
+//!   └─ 1 ▷ (C, S, Get)    answer: these three facts become ⟨0, idle(8)⟩, 1 ▷ (S, C, Id(7))
+//! ```
+//!
+//! The rules ran once to fill each leaf. Any other session with this handler, of this or any actor
+//! in the state 7, now gets its answer from two look-ups.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
-use maty_semantics::Redex;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use maty_semantics::{Part, Redex};
+use maty_syntax::Role;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::Space;
+use super::event::{Answer, Events};
 use super::exchange::Question;
-use super::fragment::{Fragment, Need};
-use super::outcome::Outcome;
-use super::packed::{Packed, facts};
-use super::reading::Reading;
+use super::fragment::Need;
+use super::order::rehearse;
+use super::outcome::{Binding, Outcome, Reduction};
+use super::packed::{Fact, Id, Packed, Tag};
+use super::reading::{Reading, Word};
 use super::reduce::{Purpose, Reducer};
-use super::twins::{Swaps, Twins};
 use crate::Bound;
 use crate::check::Auditor;
 
 /// A memo with more words than this in its keys starts afresh.
 const CAPACITY: usize = 1 << 22;
-/// Above the roots is a node for each purpose, numbered down from this.
-const TOP: u32 = u32::MAX;
 
-/// The outcomes of one redex.
-#[derive(Debug, Default)]
-pub(super) struct Reduction {
-    pub outcomes: Vec<Outcome>,
-    /// Whether a rule of the calculus applies, and not just an injected crash.
-    pub moves: bool,
-    /// Whether it may be explored in place of all other steps.
-    pub independent: bool,
-    pub of_thread: bool,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct NodeId(u32);
+
+/// What a branch hangs from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Parent {
+    /// The top of the tree, for sources of this kind.
+    Top(Purpose, Tag),
+    Node(NodeId),
 }
 
-/// One thread's handle on a reduction. Its count is that thread's own, so cloning it is quick.
-type Answer = Arc<Arc<Reduction>>;
-
-/// A redex of a state at which something can happen.
-pub(super) struct Event {
-    pub owner: u32,
-    pub reduction: Answer,
-    /// Where the fragment's names are in [`Events::names`].
-    names: Range<usize>,
-}
-
-#[derive(Default)]
-pub(super) struct Events {
-    pub all: Vec<Event>,
-    names: Vec<u32>,
-}
-
-impl Events {
-    pub(super) fn clear(&mut self) {
-        self.all.clear();
-        self.names.clear();
-    }
-
-    /// The state's name for each name of the event's fragment.
-    pub(super) fn names(&self, event: &Event) -> &[u32] {
-        &self.names[event.names.clone()]
-    }
-}
-
-/// Which redexes of a component to try.
-#[derive(Clone, Copy)]
-pub(super) enum Select<'s> {
-    All,
-    /// The first that is independent. Only in these sessions is an oblivious one looked for.
-    FirstIndependent(&'s [u32]),
-    /// Its thread, and whatever happens in this session.
-    Session(u32),
-}
-
-struct Slot {
-    /// `None` to collect the component.
-    redex: Option<Redex>,
-    independent: bool,
-    node: u32,
-    /// The slot that answers for this one, which may be itself, with these names exchanged.
-    twin: (usize, Swaps),
+struct Branch {
+    parent: Parent,
+    /// What was read there, as a range of [`Memo::words`].
+    read: Range<u32>,
+    child: NodeId,
 }
 
 enum Node {
     Unknown,
-    /// A component's redexes, as a range of `slots`.
-    Root(Range<usize>),
+    /// The redexes of a site, as a range of [`Memo::redexes`].
+    Site(Range<usize>),
     Read(Need),
     Answer(Answer),
 }
@@ -102,241 +76,259 @@ pub(super) struct Memo<'a, 'p> {
     /// Whether it works beside other memos, and trades answers with them.
     pub trades: bool,
     nodes: Vec<Node>,
-    slots: Vec<Slot>,
-    /// From a node and the words that were read there, which are in `words`, to the next node.
-    edges: HashTable<(u32, Range<u32>, u32)>,
-    words: Vec<u32>,
+    redexes: Vec<(Redex, NodeId)>,
+    branches: HashTable<Branch>,
+    words: Vec<Word>,
     reading: Reading,
 }
 
 impl<'a, 'p> Memo<'a, 'p> {
     pub(super) fn new(space: &'a Space<'p>) -> Self {
         let auditor = Auditor::new(space.program, space.options.bounds.compliance);
-        let (nodes, slots, edges, words, reading) = Default::default();
-        Self { space, auditor, record: false, trades: false, nodes, slots, edges, words, reading }
+        let (nodes, redexes, branches, words, reading) = Default::default();
+        let (record, trades) = (false, false);
+        Self { space, auditor, record, trades, nodes, redexes, branches, words, reading }
     }
 
-    /// Adds to `events` those of the component of `owner`.
-    pub(super) fn events(
+    /// Adds to `events` every one of `state`.
+    pub(super) fn all(&mut self, state: &Packed, purpose: Purpose, events: &mut Events) {
+        for component in state.ids().map(|owner| state.component(owner)) {
+            for &source in component.iter().skip(1).chain(component.first()) {
+                self.offer(state, source, purpose, events);
+            }
+        }
+    }
+
+    /// Adds to `events` those of `source`.
+    #[inline]
+    pub(super) fn offer(
         &mut self,
         state: &Packed,
-        owner: u32,
+        source: Fact,
         purpose: Purpose,
-        select: Select,
         events: &mut Events,
     ) {
-        if state.component(owner).is_empty() {
+        if !self.space.may_offer(source.tag) {
             return;
         }
-        let slots = self.root(state, owner, purpose);
-        let (words, names) = (self.reading.words.len(), self.reading.names.len());
-        let first = slots.start;
-        let only_first = matches!(select, Select::FirstIndependent(_));
-        for slot in slots {
-            if !self.is_selected(&self.slots[slot], select) {
-                continue;
+        match (source.tag, state.head(state.owner(source))) {
+            (Tag::AccessPoint, _) => self.offer_sessions(state, source, purpose, events),
+            (Tag::Halted, _) => {
+                let halted = self.space.shapes.get(source.shape).halted;
+                halted.into_iter().for_each(|bound| cut(source, bound, events));
             }
-            self.reading.truncate(words, 1, names);
-            self.reading.exchange(&self.slots[slot].twin.1);
-            let twin = self.slots[slot].twin.0;
-            let answer = self.answer(state, twin, twin - first, purpose);
-            if let Some(reduction) = answer.filter(|it| it.independent || !only_first) {
-                let start = events.names.len();
-                events.names.extend(&self.reading.names);
-                events.all.push(Event { owner, reduction, names: start..events.names.len() });
-                if only_first {
-                    return;
-                }
-            }
-            self.reading.exchange(&self.slots[slot].twin.1);
+            (tag, _) if tag.is_head() => self.site(state, source, &[source], purpose, events),
+            (_, Some(head)) => self.site(state, source, &[head, source], purpose, events),
+            (_, None) => {}
         }
     }
 
-    fn is_selected(&self, slot: &Slot, select: Select) -> bool {
-        let is =
-            |s: maty_syntax::SessionName, wanted: u32| self.reading.names[s.0 as usize] == wanted;
-        match (select, &slot.redex) {
-            (Select::All, _) | (Select::Session(_), Some(Redex::Thread(_))) => true,
-            (Select::FirstIndependent(_), _) if slot.independent => true,
-            (
-                Select::FirstIndependent(sessions),
-                Some(Redex::Handler(_, it) | Redex::Starting(_, it)),
-            ) => self.space.oblivious_first && sessions.iter().any(|&s| is(it.session, s)),
-            (Select::Session(wanted), Some(Redex::Handler(_, it) | Redex::Starting(_, it))) => {
-                is(it.session, wanted)
+    /// An access point has a site for each choice of one token for each role.
+    fn offer_sessions(&mut self, state: &Packed, ap: Fact, purpose: Purpose, events: &mut Events) {
+        let (shapes, tokens) = (&self.space.shapes, &state.component(state.owner(ap))[1..]);
+        let Part::AccessPoint(_, protocol) = shapes.get(ap.shape).part else { return };
+        if tokens.len() < protocol.roles().len() {
+            return;
+        }
+        let registered = |&role: &Role| {
+            let is_for = |token: &Fact| matches!(shapes.get(token.shape).part, Part::Registration(_, own, _) if own == role);
+            tokens.iter().copied().filter(is_for).collect()
+        };
+        let by_role: SmallVec<[SmallVec<[Fact; 4]>; 4]> =
+            protocol.roles().iter().map(registered).collect();
+        let count = by_role.iter().map(SmallVec::len).reduce(usize::saturating_mul).unwrap_or(0);
+        let max_states = self.space.options.bounds.max_states;
+        let most = max_states.max(1 << 16);
+        for mut number in 0..count.min(most) {
+            let mut site: SmallVec<[Fact; 4]> = smallvec::smallvec![ap];
+            for tokens in &by_role {
+                site.push(tokens[number % tokens.len()]);
+                number /= tokens.len();
             }
-            (Select::Session(wanted), Some(Redex::Channel(s, ..))) => is(*s, wanted),
-            (Select::FirstIndependent(_) | Select::Session(_), _) => false,
+            self.site(state, ap, &site, purpose, events);
+        }
+        if count > most {
+            cut(ap, Bound::States(max_states), events);
         }
     }
 
-    /// Begins a reading at the component of `owner`, and returns its slots.
-    fn root(&mut self, state: &Packed, owner: u32, purpose: Purpose) -> Range<usize> {
+    fn site(
+        &mut self,
+        state: &Packed,
+        source: Fact,
+        site: &[Fact],
+        purpose: Purpose,
+        events: &mut Events,
+    ) {
+        let node = self.begin(state, site, Parent::Top(purpose, source.tag));
+        let redexes = match &self.nodes[node.0 as usize] {
+            Node::Site(redexes) => redexes.clone(),
+            _ => self.plan(state, node, source.tag, purpose),
+        };
+        let bookmark = self.reading.bookmark();
+        for place in redexes {
+            self.reading.rewind(bookmark);
+            let ask = |memo: &mut Self| memo.find_out(state, place, purpose);
+            self.answer(state, self.redexes[place].1, ask, source, events);
+        }
+    }
+
+    /// Adds to `events` what congruence makes of the component of `owner`, which nothing mentions.
+    pub(super) fn collect(&mut self, state: &Packed, owner: Id, events: &mut Events) {
+        let Some(&first) = state.component(owner).first() else { return };
+        let top = Parent::Top(Purpose::Collect, first.tag);
+        let node = self.begin(state, state.component(owner), top);
+        self.answer(state, node, |memo| memo.ask(state, None, Purpose::Collect), first, events);
+    }
+
+    /// Begins a reading with `facts`, and returns their node.
+    #[inline]
+    fn begin(&mut self, state: &Packed, facts: &[Fact], top: Parent) -> NodeId {
         if !self.space.options.memo || self.words.len() > CAPACITY {
             self.nodes.clear();
-            self.slots.clear();
-            self.edges.clear();
+            self.redexes.clear();
+            self.branches.clear();
             self.words.clear();
         }
-        self.reading.begin(state, owner);
-        let node = self.next(TOP - purpose as u32, 0) as usize;
-        if let Node::Root(slots) = &self.nodes[node] {
-            return slots.clone();
-        }
-        let slots = self.plan(purpose);
-        self.nodes[node] = Node::Root(slots.clone());
-        slots
+        self.reading.begin(state, facts);
+        self.child(top, 0)
     }
 
-    /// Makes a slot for each redex of the component that has been read.
+    /// Lists the redexes of the site that has been read, whose source is of the kind `tag`.
     #[cold]
-    fn plan(&mut self, purpose: Purpose) -> Range<usize> {
-        let config = Fragment::new(&self.reading.words, &[], &self.space.shapes).state.config;
-        let may_crash = purpose == Purpose::SearchWithCrashes;
+    fn plan(&mut self, state: &Packed, node: NodeId, tag: Tag, purpose: Purpose) -> Range<usize> {
+        let config = self.reading.fragment(state, &self.space.shapes).state.config;
         // A running thread has its crashes among its own outcomes.
-        let idle =
-            config.actors.iter().filter(|(_, actor)| may_crash && actor.idle_state().is_some());
-        let most = self.space.options.bounds.max_states.max(1 << 16);
-        let redexes: Vec<Option<Redex>> = match purpose {
-            Purpose::Collect => vec![None],
-            _ => config
-                .redexes()
-                .chain(idle.map(|(&a, _)| Redex::Crash(a)))
-                .take(most.saturating_add(1))
-                .map(Some)
-                .collect(),
+        let may_crash = purpose == Purpose::SearchWithCrashes && tag == Tag::Idle;
+        let crashes = config.actors.keys().filter(|_| may_crash).map(|&a| Redex::Crash(a));
+        let is_offered = |redex: &Redex| match redex {
+            Redex::Handler(..) | Redex::Monitor(..) | Redex::Starting(..) | Redex::Token(..) => {
+                !tag.is_head()
+            }
+            _ => tag.is_head(),
         };
-        let (first, mut places) = (self.slots.len(), FxHashMap::default());
-        let twins = Twins::new(&self.reading.words, self.reading.names.len());
-        for (count, redex) in redexes.into_iter().enumerate() {
-            let independent =
-                redex.as_ref().is_some_and(|it| self.space.is_independent(&config, it, may_crash));
-            let twin = redex.as_ref().filter(|_| self.space.options.memo && count < most);
-            let twin = twin.and_then(|redex| {
-                places.insert(redex.clone(), first + count);
-                let (twin, swaps) = twins.first(redex);
-                Some((*places.get(&twin)?, swaps))
-            });
-            let twin = twin.unwrap_or((first + count, Swaps::new()));
-            self.slots.push(Slot { redex, independent, node: self.nodes.len() as u32, twin });
-            let bound = Bound::States(self.space.options.bounds.max_states);
-            self.nodes.push(if count < most {
-                Node::Unknown
-            } else {
-                Node::Answer(Reduction::cut(bound).into())
-            });
+        let first = self.redexes.len();
+        for redex in config.redexes().filter(is_offered).chain(crashes) {
+            self.redexes.push((redex, NodeId(self.nodes.len() as u32)));
+            self.nodes.push(Node::Unknown);
         }
-        first..self.slots.len()
+        self.nodes[node.0 as usize] = Node::Site(first..self.redexes.len());
+        first..self.redexes.len()
     }
 
-    /// The node below `node` for the words read since `from`.
+    /// The node below `parent` for the words read since `from`.
     #[inline]
-    fn next(&mut self, node: u32, from: usize) -> u32 {
-        let Self { edges, words, nodes, reading, .. } = self;
+    fn child(&mut self, parent: Parent, from: usize) -> NodeId {
+        let Self { branches, words, nodes, reading, .. } = self;
         let read = &reading.words[from..];
-        let hash = |node: u32, read: &[u32]| FxBuildHasher.hash_one((read, node));
-        let stored = |range: &Range<u32>| &words[range.start as usize..range.end as usize];
-        if let Some(edge) =
-            edges.find(hash(node, read), |edge| edge.0 == node && stored(&edge.1) == read)
-        {
-            return edge.2;
+        let hash = |parent: Parent, read: &[Word]| FxBuildHasher.hash_one((read, parent));
+        let stored = |branch: &Branch| &words[branch.read.start as usize..branch.read.end as usize];
+        let is_it = |branch: &Branch| branch.parent == parent && stored(branch) == read;
+        if let Some(branch) = branches.find(hash(parent, read), is_it) {
+            return branch.child;
         }
-        let edge =
-            (node, words.len() as u32..(words.len() + read.len()) as u32, nodes.len() as u32);
-        edges.insert_unique(hash(node, read), edge, |edge| hash(edge.0, stored(&edge.1)));
+        let child = NodeId(nodes.len() as u32);
+        let range = words.len() as u32..(words.len() + read.len()) as u32;
+        let rehash = |branch: &Branch| hash(branch.parent, stored(branch));
+        branches.insert_unique(hash(parent, read), Branch { parent, read: range, child }, rehash);
         words.extend(read);
         nodes.push(Node::Unknown);
-        nodes.len() as u32 - 1
+        child
     }
 
-    /// Reads on until the outcomes of `slot` are known. `None` if there are none.
+    /// Reads on from `node` to its answer, and adds that to `events` if anything happens.
     #[inline]
     fn answer(
         &mut self,
         state: &Packed,
-        slot: usize,
-        place: usize,
-        purpose: Purpose,
-    ) -> Option<Answer> {
-        let mut node = self.slots[slot].node;
+        mut node: NodeId,
+        ask: impl Fn(&mut Self) -> Result<Arc<Reduction>, Need>,
+        source: Fact,
+        events: &mut Events,
+    ) {
         loop {
-            match self.nodes[node as usize] {
+            match self.nodes[node.0 as usize] {
+                Node::Answer(ref reduction) if reduction.outcomes.is_empty() => return,
                 Node::Answer(ref reduction) => {
-                    return (!reduction.outcomes.is_empty()).then(|| reduction.clone());
+                    let at = Binding { ids: &self.reading.ids, facts: &self.reading.facts };
+                    return events.push(source, reduction.clone(), at);
                 }
                 Node::Read(need) => {
                     let from = self.reading.words.len();
-                    self.reading.read(state, &self.space.shapes, need);
-                    node = self.next(node, from);
+                    self.reading.read(state, need);
+                    node = self.child(Parent::Node(node), from);
                 }
-                Node::Unknown | Node::Root(_) => {
-                    let found = self.find_out(slot, place, purpose).map(Arc::new);
-                    self.nodes[node as usize] = found.map_or_else(Node::Read, Node::Answer);
+                Node::Unknown | Node::Site(_) => {
+                    let found = ask(self).map(Arc::new);
+                    self.nodes[node.0 as usize] = found.map_or_else(Node::Read, Node::Answer);
                 }
             }
         }
     }
 
-    /// Asks the other threads, and then the rules. `place` is that of `slot` in its component.
+    /// Asks the other threads of the redex at `place`, and then the rules.
     #[cold]
     fn find_out(
         &mut self,
-        slot: usize,
+        state: &Packed,
         place: usize,
         purpose: Purpose,
     ) -> Result<Arc<Reduction>, Need> {
+        let redex = self.redexes[place].0.clone();
         if !self.trades {
-            return self.ask(slot, purpose);
+            return self.ask(state, Some(redex), purpose);
         }
         let (exchange, Reading { words, met, .. }) = (&self.space.exchange, &self.reading);
-        let question =
-            Question { words: words[..].into(), met: met[..].into(), purpose, redex: place };
-        exchange.get(&question).map_or_else(
-            || self.ask(slot, purpose).inspect(|answer| exchange.put(question, answer.clone())),
-            Ok,
-        )
+        let question = Question { words: words[..].into(), met: met[..].into(), purpose, redex };
+        if let Some(known) = exchange.get(&question) {
+            return Ok(known);
+        }
+        let answer = self.ask(state, Some(question.redex.clone()), purpose)?;
+        exchange.put(question, answer.clone());
+        Ok(answer)
     }
 
-    /// Runs the rules and the kernel on the fragment that has been read.
-    fn ask(&mut self, slot: usize, purpose: Purpose) -> Result<Arc<Reduction>, Need> {
-        let (space, slot) = (self.space, &self.slots[slot]);
+    /// Runs the rules and the kernel on the fragment that has been read, or with no redex collects it.
+    #[cold]
+    fn ask(
+        &mut self,
+        state: &Packed,
+        redex: Option<Redex>,
+        purpose: Purpose,
+    ) -> Result<Arc<Reduction>, Need> {
+        let space = self.space;
         if !space.options.memo && !self.reading.met.contains(&Need::Everything) {
             return Err(Need::Everything);
         }
         if let Some(bound) = space.watch.alarm() {
-            return Ok(Reduction::cut(bound));
+            return Ok(Arc::new(Reduction::cut(bound)));
         }
-        let fragment = Fragment::new(&self.reading.words, &self.reading.met, &space.shapes);
-        let mut reducer = Reducer {
-            space,
-            auditor: &mut self.auditor,
-            fragment: &fragment,
-            purpose,
-            record: self.record,
-        };
-        let paths = match &slot.redex {
+        let fragment = &self.reading.fragment(state, &space.shapes);
+        let (auditor, record) = (&mut self.auditor, self.record);
+        let mut reducer = Reducer { space, auditor, fragment, purpose, record };
+        let paths = match &redex {
             Some(redex) => reducer.reduce(redex)?,
             None => vec![reducer.collect()],
         };
-        let config = &fragment.state.config;
-        let independent = slot.independent
-            || slot.redex.as_ref().is_some_and(|it| space.are_oblivious(config, it, &paths));
-        let before = Packed::new(facts(&self.reading.words), &space.shapes);
-        let may_crash = purpose == Purpose::SearchWithCrashes;
-        let outcomes: Vec<Outcome> = paths
-            .into_iter()
-            .map(|path| Outcome::new(space, &fragment, &before, path, may_crash))
-            .collect();
-        let moves = outcomes.iter().any(|it| !it.script.ends_in_a_crash);
-        let advances = moves && outcomes.iter().all(|it| !it.changes_nothing());
-        let of_thread = matches!(slot.redex, Some(Redex::Thread(_)));
-        Ok(Arc::new(Reduction { outcomes, moves, independent: independent && advances, of_thread }))
+        let outcomes: Vec<Outcome> =
+            paths.into_iter().map(|path| Outcome::new(space, fragment, path)).collect();
+        let moves = outcomes.iter().any(|outcome| !outcome.script.ends_in_a_crash);
+        let mut reduction = Reduction { outcomes, moves, ..Reduction::default() };
+        if let Some(redex) = redex.as_ref().filter(|_| moves) {
+            reduction.independent =
+                space.is_independent(&fragment.state, redex, purpose, &reduction);
+            if space.learns() && purpose == Purpose::Search {
+                reduction.conduct = rehearse(space, fragment, redex)?;
+            }
+        }
+        Ok(Arc::new(reduction))
     }
 }
 
-impl Reduction {
-    /// What stands for the outcomes that a bound left unknown.
-    fn cut(bound: Bound) -> Arc<Self> {
-        Arc::new(Self { outcomes: vec![Outcome::cut(bound)], moves: true, ..Self::default() })
-    }
+fn cut(source: Fact, bound: Bound, events: &mut Events) {
+    events.push(
+        source,
+        Arc::new(Arc::new(Reduction::cut(bound))),
+        Binding { ids: &[], facts: &[] },
+    );
 }

@@ -2,8 +2,10 @@
 //!
 //! There is no second semantics here. A state is [packed](packed) as facts of interned
 //! [shapes](shape). To move it, the real rules and the real kernel [run](reduce) on just the
-//! [components](fragment) that a redex reads, and the [memo] keeps the change that they made.
+//! [facts](fragment) that a redex reads, and the [memo] keeps the change that they made.
 
+mod batch;
+mod event;
 mod exchange;
 mod expand;
 mod fragment;
@@ -11,29 +13,46 @@ mod global_progress;
 mod independence;
 mod key;
 mod memo;
-mod oblivious;
+mod order;
 mod outcome;
 mod packed;
 mod reading;
 mod reduce;
 mod shape;
-mod twins;
+mod store;
+mod worker;
+
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 use maty_lts::crash_robust;
 use maty_syntax::Extension;
 use maty_syntax::core::Program;
 
-pub(crate) use expand::{Batch, Hop, Note, Target, Worker};
+pub(crate) use batch::{Batch, Edge, Hop, Note, Target};
+pub(crate) use event::Event;
 pub(crate) use global_progress::Witness;
 pub(crate) use key::Keys;
-pub(crate) use outcome::Script;
-pub(crate) use packed::Packed;
+pub(crate) use order::Deed;
+pub(crate) use outcome::{Outcome, Script};
+pub(crate) use packed::{Id, Packed, Tag};
 pub(crate) use shape::{Naming, Shapes};
+pub(crate) use store::{StateId, Store};
+pub(crate) use worker::Worker;
 
 use crate::check::Sizes;
 use crate::watch::Watch;
-use crate::{Options, State, Steps};
+use crate::{Options, Refinement, State, Steps};
 use exchange::Exchange;
+use order::{Knowledge, Visible};
+
+/// Whether a thread that has come to a choice goes on before anything else happens.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pace {
+    /// It does. That loses nothing in a search that finishes.
+    Eager,
+    /// It takes turns with the rest, so that one that chooses for ever starves no one.
+    Level,
+}
 
 /// What all the workers of one search share.
 pub(crate) struct Space<'p> {
@@ -43,14 +62,17 @@ pub(crate) struct Space<'p> {
     pub watch: Watch,
     pub sizes: Sizes,
     exchange: Exchange,
+    /// Whether the start is not the program's own.
+    by_hand: bool,
     /// Whether an actor may crash or an endpoint be cancelled.
     can_fail: bool,
     /// Whether the moment of a cancellation can decide compliance, as it can for a protocol that
     /// is not crash-robust. Then no step that an environment can see is reordered.
     fragile: bool,
-    /// Whether an [oblivious] event may go first. It needs an actor that is sure to be idle again
-    /// after its other events, or else to be noticed by the check of global progress.
-    oblivious_first: bool,
+    well_typed: bool,
+    pub pace: Pace,
+    visible: Visible,
+    knowledge: RwLock<Arc<Knowledge>>,
 }
 
 impl<'p> Space<'p> {
@@ -59,6 +81,7 @@ impl<'p> Space<'p> {
         start: &State,
         well_typed: bool,
         options: &Options,
+        pace: Pace,
     ) -> Self {
         let mut options = options.clone();
         let by_hand = *start != State::initial(program);
@@ -71,20 +94,69 @@ impl<'p> Space<'p> {
             .chain(start.env.access_points.values().copied())
             .chain(start.env.sessions.values().map(|typing| typing.protocol));
         let fragile = can_fail
-            && protocols.any(|it| crash_robust(it, options.bounds.compliance) != Some(true));
-        let oblivious_first = (options.steps == Steps::Event && options.partial_order)
-            && (well_typed && !can_fail && !program.extensions.has(Extension::Switching))
-            && program.protocols.iter().all(|named| oblivious::needs_every_role(named.1));
+            && protocols
+                .any(|protocol| crash_robust(protocol, options.bounds.compliance) != Some(true));
         Self {
             program,
             shapes: Shapes::default(),
             watch: Watch::new(&options),
             sizes: Sizes::new(program, options.bounds),
             exchange: Exchange::default(),
+            by_hand,
             can_fail,
             fragile,
-            oblivious_first,
+            well_typed,
+            pace,
+            visible: Visible::new(program.properties.iter()),
+            knowledge: RwLock::default(),
             options,
+        }
+    }
+
+    /// Whether the reduction rests on what the search learns as it goes.
+    pub(crate) fn learns(&self) -> bool {
+        self.options.partial_order && self.options.steps == Steps::Event && !self.fragile
+    }
+
+    pub(crate) fn learn(&self, deeds: &[Deed]) {
+        let mut knowledge = self.knowledge.write().unwrap_or_else(PoisonError::into_inner);
+        *knowledge = Arc::new(knowledge.learning(deeds));
+    }
+
+    fn knowledge(&self) -> RwLockReadGuard<'_, Arc<Knowledge>> {
+        self.knowledge.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether some events of `state` may stand for the rest. A running thread could do anything,
+    /// and an injected crash could come between any two events.
+    #[inline]
+    fn reorders(&self, state: &Packed) -> bool {
+        self.learns() && state.is_idle() && state.crashes == 0
+    }
+
+    #[inline]
+    fn uses(&self, refinement: Refinement) -> bool {
+        !self.options.without.contains(&refinement)
+    }
+
+    fn is_staged(&self) -> bool {
+        self.program.extensions.has(Extension::StagedStart)
+    }
+
+    /// Whether an actor may have requests or suspended sessions.
+    fn switches(&self) -> bool {
+        self.by_hand || self.program.extensions.has(Extension::Switching)
+    }
+
+    /// Whether a source of this kind can have an event in this calculus. Without the memo, the
+    /// rules are asked regardless.
+    #[inline]
+    fn may_offer(&self, tag: Tag) -> bool {
+        match tag {
+            Tag::Callback | Tag::Zapper => false,
+            Tag::Queue | Tag::Registration => self.can_fail || !self.options.memo,
+            Tag::Idle => self.can_fail || self.switches() || !self.options.memo,
+            _ => true,
         }
     }
 }

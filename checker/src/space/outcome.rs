@@ -1,12 +1,16 @@
 //! What the rules did to a fragment, as a change that can be made to any state that has it.
 
-use maty_semantics::{Redex, Rule};
+use std::collections::BTreeMap;
+
+use maty_semantics::Rule;
 use maty_syntax::Name;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::Space;
-use super::fragment::Fragment;
-use super::packed::{Packed, append};
+use super::fragment::{Fragment, Local};
+use super::order::Conduct;
+use super::packed::{Fact, Id, Packed, ShapeId, Tag};
 use super::reduce::Path;
 use crate::check::Kind;
 use crate::{Bound, Move};
@@ -30,131 +34,153 @@ impl Script {
     }
 }
 
+/// The outcomes of one redex.
+#[derive(Debug, Default)]
+pub(crate) struct Reduction {
+    pub outcomes: Vec<Outcome>,
+    /// Whether a rule of the calculus applies, and not just an injected crash.
+    pub moves: bool,
+    /// Whether it may be explored in place of all other steps, whatever the rest of the state.
+    pub independent: bool,
+    /// For an event that starts threads, what they do until they are idle.
+    pub(super) conduct: Option<Conduct>,
+}
+
+impl Reduction {
+    /// What stands for the outcomes that a bound left unknown.
+    pub(super) fn cut(bound: Bound) -> Self {
+        let outcome = Outcome { bound: Some(bound), abandoned: true, ..Outcome::default() };
+        Self { outcomes: vec![outcome], moves: true, ..Self::default() }
+    }
+}
+
+/// Where a fragment is in a state.
+#[derive(Clone, Copy)]
+pub(crate) struct Binding<'e> {
+    /// The state's name for each [`Local`] one.
+    pub ids: &'e [Id],
+    /// Its facts, in the order in which they were read.
+    pub facts: &'e [Fact],
+}
+
+/// What happens to one component.
+#[derive(Debug, Default)]
+struct Change {
+    /// The facts that go, by their places in [`Binding::facts`].
+    removed: SmallVec<[usize; 2]>,
+    added: Vec<(ShapeId, Tag, SmallVec<[Local; 4]>)>,
+}
+
 /// A [`Path`], packed. Its names are the fragment's, and then those that it made.
 #[derive(Debug, Default)]
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub script: Script,
-    /// The new facts of each component that changed.
-    changes: Vec<(u32, Box<[u32]>)>,
-    fresh: u32,
-    /// The changed components that may now have an independent step.
-    pub awake: Vec<u32>,
-    /// The changed sessions and new zappers, which may enable a step in whatever mentions them.
-    pub touched: Vec<u32>,
+    changes: Vec<(Local, Change)>,
+    fresh: usize,
+    /// The sessions with new messages and the new zappers, which may enable whatever mentions them.
+    pub(super) stirred: Vec<Local>,
     /// The sessions and crashed actors that nothing may mention any longer.
-    pub released: Vec<u32>,
-    pub labels: Vec<u32>,
+    pub(super) released: Vec<Local>,
+    /// The sessions communicated on.
+    pub(super) labels: Vec<Local>,
     pub rules: Vec<(Rule, u32)>,
     pub moves: Vec<Move>,
     pub faults: Vec<Kind>,
     pub undecided: Option<maty_lts::Bound>,
     pub lost: bool,
     pub bound: Option<Bound>,
+    /// Whether it ends past that bound, and so leads to no state.
     pub abandoned: bool,
 }
 
 impl Outcome {
-    pub(super) fn new(
-        space: &Space,
-        fragment: &Fragment,
-        before: &Packed,
-        path: Path,
-        may_crash: bool,
-    ) -> Self {
-        let known = before.names().end;
-        let mut fresh: FxHashMap<Name, u32> = FxHashMap::default();
-        let mut number = |name: Name| {
-            let next = known + fresh.len() as u32;
+    pub(super) fn new(space: &Space, fragment: &Fragment, path: Path) -> Self {
+        let mut fresh: FxHashMap<Name, Local> = FxHashMap::default();
+        let mut local = |name: Name| {
+            let next = Local((fragment.names.len() + fresh.len()) as u32);
             if fragment.names.contains(&name) {
-                name.index()
+                Local::of(name)
             } else {
                 *fresh.entry(name).or_insert(next)
             }
         };
-        let after = if path.abandoned {
-            before.clone()
-        } else {
-            space.shapes.pack(&path.state, &mut number)
-        };
-        let mut outcome = Self {
+        let mut outcome = Self::default();
+        if !path.abandoned {
+            outcome.record_changes(space, fragment, &path, &mut local);
+        }
+        Self {
             script: path.script,
-            labels: path.labels.iter().map(|&s| number(s.into())).collect(),
-            moves: path.moves.iter().map(|it| it.rename(&mut number)).collect(),
+            labels: path.labels.iter().map(|&s| local(s.into())).collect(),
+            moves: path.moves.iter().map(|step| step.rename(&mut |name| local(name).0)).collect(),
             rules: path.rules.to_vec(),
             faults: path.findings.faults.iter().map(|fault| fault.kind).collect(),
             undecided: path.findings.undecided,
             lost: path.findings.lost,
             bound: path.bound,
             abandoned: path.abandoned,
-            ..Self::default()
-        };
-        outcome.fresh = fresh.len() as u32;
-        if path.abandoned {
-            return outcome;
+            fresh: fresh.len(),
+            ..outcome
         }
+    }
 
-        let mut names: Vec<(u32, Name)> =
-            fragment.names.iter().map(|&name| (name.index(), name)).collect();
-        names.extend(fresh.iter().map(|(&name, &number)| (number, name)));
-        names.sort_unstable();
-        let mut mentioned = vec![false; names.len()];
-        after
-            .facts()
-            .flat_map(|fact| &fact.names[1..])
-            .for_each(|&name| mentioned[name as usize] = true);
-        let config = &path.state.config;
-        // Whether the session of `redex` is in the fragment, and may have something for it.
-        let has_news = |redex: &Redex| match redex {
-            Redex::Handler(_, own) => (config.queues.get(&own.session))
-                .is_some_and(|queue| queue.channels().any(|(_, to)| to == own.role)),
-            _ => true,
-        };
-        for (number, name) in names {
-            let live = matches!(name, Name::Actor(a) if config.actor(a).is_some());
-            let collectable = matches!(name, Name::Session(_))
-                || (matches!(name, Name::Actor(_)) && space.can_fail && !live);
-            if collectable && !mentioned[number as usize] {
-                outcome.released.push(number);
-            }
-            if before.component(number) == after.component(number) {
+    fn record_changes(
+        &mut self,
+        space: &Space,
+        fragment: &Fragment,
+        path: &Path,
+        local: &mut impl FnMut(Name) -> Local,
+    ) {
+        let after = space.shapes.split(&path.state, path.halted);
+        let mut before: FxHashMap<_, usize> = fragment.parts.iter().zip(0..).collect();
+        let mut changes: BTreeMap<Local, Change> = BTreeMap::new();
+        let mut names: Vec<Name> = fragment.names.iter().copied().collect();
+        for part @ (shape, own) in &after {
+            if before.remove(part).is_some() {
                 continue;
             }
-            outcome.changes.push((number, after.component(number).into()));
-            let passive = matches!(name, Name::AccessPoint(_));
-            let may_go_first = |redex: Redex| {
-                space.is_independent(config, &redex, may_crash)
-                    || (space.may_be_oblivious(&redex) && has_news(&redex))
-            };
-            if !passive && config.redexes_of(name).any(may_go_first) {
-                outcome.awake.push(number);
+            let tag = space.shapes.get(*shape).tag();
+            let locals: SmallVec<[Local; 4]> = own.iter().map(|&name| local(name)).collect();
+            if matches!(tag, Tag::Queue | Tag::Zapper) && !self.stirred.contains(&locals[0]) {
+                self.stirred.push(locals[0]);
+                names.push(own[0]);
             }
-            if !live && !passive {
-                outcome.touched.push(number);
-            }
+            changes.entry(locals[0]).or_default().added.push((*shape, tag, locals));
         }
-        outcome
+        for ((_, own), place) in before {
+            changes.entry(local(own[0])).or_default().removed.push(place);
+        }
+        self.changes = changes.into_iter().collect();
+
+        let mentioned: FxHashSet<&Name> = after.iter().flat_map(|(_, own)| &own[1..]).collect();
+        let may_go = |name: &Name| match *name {
+            Name::Session(_) => true,
+            Name::Actor(a) => space.can_fail && path.state.config.actor(a).is_none(),
+            Name::AccessPoint(_) | Name::Token(_) => false,
+        };
+        names.retain(|name| may_go(name) && !mentioned.contains(name));
+        self.released = names.into_iter().map(local).collect();
+        self.released.sort_unstable();
+        self.released.dedup();
     }
 
-    pub(super) fn cut(bound: Bound) -> Self {
-        Self { bound: Some(bound), abandoned: true, ..Self::default() }
-    }
-
-    pub(super) fn changes_nothing(&self) -> bool {
-        self.changes.is_empty()
-    }
-
-    pub(super) fn changes(&self, names: &[u32], owner: u32) -> bool {
-        self.changes.iter().any(|change| names[change.0 as usize] == owner)
-    }
-
-    /// Makes the change to `state`, in which the fragment has `names`. The new names are added to those.
+    /// The names whose components it changes.
     #[inline]
-    pub(super) fn apply(&self, state: &mut Packed, names: &mut Vec<u32>) {
-        names.extend(state.add_names(self.fresh));
+    pub(super) fn changed(&self) -> impl Iterator<Item = Local> {
+        self.changes.iter().map(|&(owner, _)| owner)
+    }
+
+    /// Makes the change to `state`. `ids` becomes the state's name for each of its own.
+    #[inline]
+    pub(super) fn apply(&self, state: &mut Packed, at: Binding, ids: &mut Vec<Id>) {
+        at.ids.clone_into(ids);
+        ids.extend((0..self.fresh).map(|_| state.fresh()));
         state.crashes -= u32::from(self.script.ends_in_a_crash);
-        for (owner, new) in &self.changes {
-            let write = |words: &mut Vec<u32>| append(words, new, |name| names[name as usize]);
-            state.replace(names[*owner as usize], write);
+        for (owner, Change { removed, added }) in &self.changes {
+            let is_removed = |fact| removed.iter().any(|&place| at.facts[place] == fact);
+            state.reopen(ids[owner.index()], is_removed);
+            for (shape, tag, names) in added {
+                state.push(*shape, *tag, names.iter().map(|name| ids[name.index()]));
+            }
         }
     }
 }

@@ -1,124 +1,240 @@
-//! A state as a short vector of words.
+//! A state as a short list of facts.
 
 use std::ops::Range;
 
-use super::Shapes;
+use maty_semantics::Part;
 
-/// One part of a state: a shape, and the names to put in it. The first name owns the fact.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Fact<'w> {
-    pub shape: u32,
-    pub names: &'w [u32],
-}
+/// The number of a name in a [`Packed`] state. Names of all kinds share one numbering.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Id(pub u32);
 
-/// Appends the facts in `source` to `words`, with their names renumbered.
-#[inline]
-pub(super) fn append(words: &mut Vec<u32>, source: &[u32], mut number: impl FnMut(u32) -> u32) {
-    let start = words.len();
-    words.extend_from_slice(source);
-    let mut rest = &mut words[start..];
-    while let Some((&mut [_, arity], after)) = rest.split_first_chunk_mut() {
-        let names;
-        (names, rest) = after.split_at_mut(arity as usize);
-        names.iter_mut().for_each(|name| *name = number(*name));
+impl Id {
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
     }
 }
 
-/// The facts in `words`, each written as its shape, the number of its names, and those.
-#[inline]
-pub(super) fn facts(mut words: &[u32]) -> impl Iterator<Item = Fact<'_>> {
-    std::iter::from_fn(move || {
-        let (&[shape, arity], rest) = words.split_first_chunk()?;
-        let names;
-        (names, words) = rest.split_at(arity as usize);
-        Some(Fact { shape, names })
-    })
+/// The number of an interned [shape](super::shape).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ShapeId(pub u32);
+
+impl ShapeId {
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
-/// A state. The names of all kinds share one numbering, and the facts that one name owns are its
-/// *component*: an actor, a session, an access point, or the zapper of an actor or a token.
+/// Which kind of [`Part`] a fact is, so that a scan need not look up its shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Tag {
+    Idle,
+    Busy,
+    /// An actor whose thread met a bound, and is run no further.
+    Halted,
+    AccessPoint,
+    Queue,
+    Handler,
+    Callback,
+    Monitor,
+    Starting,
+    Registration,
+    Zapper,
+}
+
+impl Tag {
+    #[deny(clippy::wildcard_enum_match_arm)]
+    pub(super) fn of(part: &Part) -> Self {
+        match part {
+            Part::Actor(_, actor) if actor.idle_state().is_some() => Self::Idle,
+            Part::Actor(..) => Self::Busy,
+            Part::AccessPoint(..) => Self::AccessPoint,
+            Part::Queue(..) => Self::Queue,
+            Part::Handler(..) => Self::Handler,
+            Part::Callback(..) => Self::Callback,
+            Part::Monitor(..) => Self::Monitor,
+            Part::Starting(..) => Self::Starting,
+            Part::Registration(..) => Self::Registration,
+            Part::Zapper(_) => Self::Zapper,
+            _ => unreachable!("every part has a tag"),
+        }
+    }
+
+    /// Whether it is the actor, access point or queue itself, and not one of its entries.
+    #[inline]
+    pub(super) fn is_head(self) -> bool {
+        self.is_actor() || matches!(self, Self::AccessPoint | Self::Queue)
+    }
+
+    #[inline]
+    pub(crate) fn is_actor(self) -> bool {
+        self == Self::Idle || self.is_running()
+    }
+
+    #[inline]
+    fn is_running(self) -> bool {
+        matches!(self, Self::Busy | Self::Halted)
+    }
+}
+
+/// One part of a state: a shape, and the [names](Packed::names) to put in it. It is equal only to
+/// itself, and stays the same fact in a copy of the state until a step removes it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fact {
+    pub shape: ShapeId,
+    pub tag: Tag,
+    names: Span,
+}
+
+impl PartialEq for Fact {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.names.start == other.names.start
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    #[inline]
+    fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A state. The first name of a fact *owns* it, and the facts that one name owns are its
+/// *component*: an actor, a session, an access point, or the zapper of an actor or a token. A
+/// component's [head](Tag::is_head) comes first.
+///
+/// An idle actor `a` that waits in the session `s` is three facts:
+///
+/// | Owner | Shape | Names |
+/// | --- | --- | --- |
+/// | `a` | `⟨0, idle(7)⟩` | `a` |
+/// | `a` | `0` has the handler `h` for `1[p]` | `a`, `s` |
+/// | `s` | `0 ▷ ε`, with its environment | `s` |
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Packed {
-    words: Vec<u32>,
-    /// Where each name's component is in `words`. A replaced component is left behind there.
-    spans: Vec<(u32, u32)>,
+    /// A component that changes is written again at the end, and its old facts are left behind.
+    facts: Vec<Fact>,
+    names: Vec<Id>,
+    /// Where each name's component is in `facts`.
+    components: Vec<Span>,
+    /// How many actors are not idle.
+    running: u32,
     /// How many more crashes may be injected.
     pub crashes: u32,
 }
 
 impl Packed {
-    /// The state with these facts, each component in an order that depends only on its content.
-    pub(super) fn new<'w>(facts: impl Iterator<Item = Fact<'w>>, shapes: &Shapes) -> Self {
-        let mut facts: Vec<Fact> = facts.collect();
-        facts.sort_unstable_by_key(|fact| {
-            (fact.names[0], shapes.fingerprint(fact.shape), fact.names)
-        });
-        let mut packed = Self::default();
-        let last = facts.iter().flat_map(|fact| fact.names).max();
-        packed.add_names(last.map_or(0, |last| last + 1));
-        for own in facts.chunk_by(|a, b| a.names[0] == b.names[0]) {
-            packed.replace(own[0].names[0], |words| {
-                for fact in own {
-                    words.extend([fact.shape, fact.names.len() as u32]);
-                    words.extend(fact.names);
-                }
-            });
-        }
-        packed
-    }
-
     /// Makes this a copy of `other`, keeping its allocations.
     #[inline]
-    pub(super) fn copy(&mut self, other: &Self) {
-        self.words.clone_from(&other.words);
-        self.spans.clone_from(&other.spans);
-        self.crashes = other.crashes;
+    pub(crate) fn copy(&mut self, other: &Self) {
+        self.facts.clone_from(&other.facts);
+        self.names.clone_from(&other.names);
+        self.components.clone_from(&other.components);
+        (self.running, self.crashes) = (other.running, other.crashes);
     }
 
     pub(super) fn clear(&mut self) {
-        self.words.clear();
-        self.spans.clear();
+        self.facts.clear();
+        self.names.clear();
+        self.components.clear();
+        self.running = 0;
+    }
+
+    /// Whether every actor is idle.
+    #[inline]
+    pub(crate) fn is_idle(&self) -> bool {
+        self.running == 0
     }
 
     /// Every name, and perhaps numbers that are no longer in use.
     #[inline]
-    pub(super) fn names(&self) -> Range<u32> {
-        0..self.spans.len() as u32
+    pub(crate) fn ids(&self) -> impl ExactSizeIterator<Item = Id> + use<> {
+        (0..self.components.len() as u32).map(Id)
     }
 
     #[inline]
-    pub(super) fn add_names(&mut self, count: u32) -> Range<u32> {
-        let first = self.spans.len() as u32;
-        self.spans.resize((first + count) as usize, (0, 0));
-        first..first + count
+    pub(super) fn fresh(&mut self) -> Id {
+        self.components.push(Span::default());
+        Id(self.components.len() as u32 - 1)
     }
 
     #[inline]
-    pub(super) fn component(&self, owner: u32) -> &[u32] {
-        self.spans
-            .get(owner as usize)
-            .map_or(&[], |&(start, end)| &self.words[start as usize..end as usize])
-    }
-
-    /// Gives `owner` the facts that `write` appends.
-    #[inline]
-    pub(super) fn replace(&mut self, owner: u32, write: impl FnOnce(&mut Vec<u32>)) {
-        let start = self.words.len() as u32;
-        write(&mut self.words);
-        self.spans[owner as usize] = (start, self.words.len() as u32);
+    pub(crate) fn component(&self, owner: Id) -> &[Fact] {
+        &self.facts[self.components[owner.index()].range()]
     }
 
     #[inline]
-    pub(super) fn facts(&self) -> impl Iterator<Item = Fact<'_>> {
-        self.names().flat_map(|owner| facts(self.component(owner)))
+    pub(super) fn head(&self, owner: Id) -> Option<Fact> {
+        self.component(owner).first().copied().filter(|fact| fact.tag.is_head())
     }
 
-    /// The other components that mention `name`.
     #[inline]
-    pub(super) fn mentioning(&self, name: u32) -> impl Iterator<Item = u32> {
-        let mentions = move |words: &[u32]| {
-            facts(words).any(|fact| fact.names.iter().skip(1).any(|&other| other == name))
-        };
-        self.names().filter(move |&owner| mentions(self.component(owner)))
+    pub(crate) fn names(&self, fact: Fact) -> &[Id] {
+        &self.names[fact.names.range()]
+    }
+
+    #[inline]
+    pub(crate) fn owner(&self, fact: Fact) -> Id {
+        self.names[fact.names.start as usize]
+    }
+
+    /// What an entry is for: the session of a handler, the token of a callback, and so on.
+    #[inline]
+    pub(super) fn subject(&self, entry: Fact) -> Id {
+        self.names(entry)[1]
+    }
+
+    #[inline]
+    pub(crate) fn facts(&self) -> impl Iterator<Item = Fact> {
+        self.components.iter().flat_map(|span| &self.facts[span.range()]).copied()
+    }
+
+    /// The facts that mention `name` other than as their owner.
+    #[inline]
+    pub(super) fn mentions(&self, name: Id) -> impl Iterator<Item = Fact> {
+        self.facts().filter(move |&fact| self.names(fact)[1..].contains(&name))
+    }
+
+    /// The entry of this kind for `subject`.
+    #[inline]
+    pub(super) fn entry(&self, tag: Tag, subject: Id) -> Option<Fact> {
+        self.facts().find(|&fact| fact.tag == tag && self.subject(fact) == subject)
+    }
+
+    /// Takes the `removed` facts from `owner`, and lets [`push`](Self::push) give it others.
+    #[inline]
+    pub(super) fn reopen(&mut self, owner: Id, removed: impl Fn(Fact) -> bool) {
+        let start = self.facts.len() as u32;
+        for place in self.components[owner.index()].range() {
+            let fact = self.facts[place];
+            if removed(fact) {
+                self.running -= u32::from(fact.tag.is_running());
+            } else {
+                self.facts.push(fact);
+            }
+        }
+        self.components[owner.index()] = Span { start, end: self.facts.len() as u32 };
+    }
+
+    /// Adds a fact to the component that was last reopened, which its first name must own.
+    #[inline]
+    pub(super) fn push(&mut self, shape: ShapeId, tag: Tag, names: impl Iterator<Item = Id>) {
+        let start = self.names.len() as u32;
+        self.names.extend(names);
+        self.facts.push(Fact { shape, tag, names: Span { start, end: self.names.len() as u32 } });
+        self.running += u32::from(tag.is_running());
+        let component = &mut self.components[self.names[start as usize].index()];
+        component.end += 1;
+        if tag.is_head() {
+            self.facts[component.range()].rotate_right(1);
+        }
     }
 }

@@ -1,88 +1,110 @@
 //! Reading a fragment off a packed state, in words that do not depend on the state's own names.
 
-use maty_semantics::Part;
-
 use super::Shapes;
-use super::fragment::Need;
-use super::packed::{Fact, Packed, append, facts};
-use super::twins::Swaps;
+use super::fragment::{Fragment, Local, Need};
+use super::packed::{Fact, Id, Packed, Tag};
 
-const UNSEEN: u32 = u32::MAX;
+/// A fact is written as a word for its shape, and one for each of its [`Local`] names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Word(u32);
 
-/// The fragment read so far, with its names numbered as they first occur.
+/// The fragment read so far.
 #[derive(Default)]
 pub(super) struct Reading {
-    pub words: Vec<u32>,
+    pub words: Vec<Word>,
+    pub facts: Vec<Fact>,
     pub met: Vec<Need>,
-    pub names: Vec<u32>,
-    /// The inverse of `names`.
-    numbers: Vec<u32>,
+    /// The state's name for each local one, and the inverse of that.
+    pub ids: Vec<Id>,
+    locals: Vec<Option<Local>>,
+}
+
+/// How far a reading had got.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bookmark {
+    words: usize,
+    facts: usize,
+    ids: usize,
 }
 
 impl Reading {
-    /// Begins afresh, at the component of `owner`.
+    /// Begins afresh, with `facts`.
     #[inline]
-    pub(super) fn begin(&mut self, state: &Packed, owner: u32) {
-        self.truncate(0, 0, 0);
-        self.numbers.resize(state.names().len(), UNSEEN);
-        self.met.push(Need::Component(0));
-        self.add(state.component(owner));
+    pub(super) fn begin(&mut self, state: &Packed, facts: &[Fact]) {
+        self.rewind(Bookmark::default());
+        if self.locals.len() < state.ids().len() {
+            self.locals.resize(state.ids().len(), None);
+        }
+        facts.iter().for_each(|&fact| self.add(state, fact));
     }
 
     #[inline]
-    pub(super) fn truncate(&mut self, words: usize, met: usize, names: usize) {
-        self.words.truncate(words);
-        self.met.truncate(met);
-        self.names.drain(names..).for_each(|name| self.numbers[name as usize] = UNSEEN);
+    pub(super) fn bookmark(&self) -> Bookmark {
+        Bookmark { words: self.words.len(), facts: self.facts.len(), ids: self.ids.len() }
+    }
+
+    /// Goes back to a bookmark from before any need was met.
+    #[inline]
+    pub(super) fn rewind(&mut self, to: Bookmark) {
+        self.words.truncate(to.words);
+        self.facts.truncate(to.facts);
+        self.met.clear();
+        self.ids[to.ids..].iter().for_each(|id| self.locals[id.index()] = None);
+        self.ids.truncate(to.ids);
     }
 
     #[inline]
-    pub(super) fn exchange(&mut self, swaps: &Swaps) {
-        for &(one, other) in swaps {
-            self.names.swap(one as usize, other as usize);
-            self.numbers[self.names[one as usize] as usize] = one;
-            self.numbers[self.names[other as usize] as usize] = other;
+    fn add(&mut self, state: &Packed, fact: Fact) {
+        self.facts.push(fact);
+        self.words.push(Word(fact.shape.0));
+        for &id in state.names(fact) {
+            let local = self.locals[id.index()].get_or_insert_with(|| {
+                self.ids.push(id);
+                Local(self.ids.len() as u32 - 1)
+            });
+            self.words.push(Word(local.0));
         }
     }
 
+    /// Adds those of `facts` that it does not have.
     #[inline]
-    fn add(&mut self, component: &[u32]) {
-        let Self { words, names, numbers, .. } = self;
-        append(words, component, |name| {
-            let number = &mut numbers[name as usize];
-            if *number == UNSEEN {
-                *number = names.len() as u32;
-                names.push(name);
+    fn extend(&mut self, state: &Packed, facts: impl IntoIterator<Item = Fact>) {
+        let old = self.facts.len();
+        for fact in facts {
+            if !self.facts[..old].contains(&fact) {
+                self.add(state, fact);
             }
-            *number
-        });
+        }
     }
 
     /// Adds what the rules `need`.
     #[inline]
-    pub(super) fn read(&mut self, state: &Packed, shapes: &Shapes, need: Need) {
-        let part = |fact: &Fact| &shapes.get(fact.shape).part;
+    pub(super) fn read(&mut self, state: &Packed, need: Need) {
         self.met.push(need);
-        let owner = match need {
-            Need::Component(name) => Some(self.names[name as usize]),
-            Need::Zapper(a) => Some(self.names[a as usize]).filter(|&a| {
-                facts(state.component(a)).any(|fact| matches!(part(&fact), Part::Zapper(_)))
-            }),
+        let id = |name: Local| self.ids[name.index()];
+        match need {
+            Need::Component(name) => self.extend(state, state.component(id(name)).iter().copied()),
+            Need::Head(p) => self.extend(state, state.head(id(p))),
+            Need::Zapper(a) => {
+                let first = state.component(id(a)).first().copied();
+                self.extend(state, first.filter(|fact| fact.tag == Tag::Zapper));
+            }
             Need::Holder(token) => {
-                let token = self.names[token as usize];
-                let holds = |fact: &Fact| {
-                    fact.names.get(1) == Some(&token) && matches!(part(fact), Part::Callback(..))
-                };
-                state.facts().find(holds).map(|fact| fact.names[0])
+                let callback = state.entry(Tag::Callback, id(token));
+                let actor = callback.and_then(|callback| state.head(state.owner(callback)));
+                self.extend(state, actor.into_iter().chain(callback));
             }
-            Need::Everything => {
-                let root = self.names[0];
-                return state
-                    .names()
-                    .filter(|&name| name != root)
-                    .for_each(|name| self.add(state.component(name)));
-            }
+            Need::Everything => self.extend(state, state.facts()),
+        }
+    }
+
+    /// What has been read, as a plain state.
+    pub(super) fn fragment(&self, state: &Packed, shapes: &Shapes) -> Fragment {
+        let fill = |&fact: &Fact| {
+            let locals = state.names(fact).iter().filter_map(|id| self.locals[id.index()]);
+            let shape = shapes.get(fact.shape);
+            (fact.shape, locals.enumerate().map(|(at, local)| shape.name(at, local.0)).collect())
         };
-        owner.iter().for_each(|&owner| self.add(state.component(owner)));
+        Fragment::new(self.facts.iter().map(fill).collect(), &self.met, shapes)
     }
 }

@@ -42,6 +42,8 @@ pub(super) struct Path {
     pub bound: Option<Bound>,
     /// Whether `state` is past that bound, and so is not to be explored.
     pub abandoned: bool,
+    /// The actor whose thread met a bound after `state`, and so stays as it is there.
+    pub halted: Option<(ActorName, Bound)>,
     /// Whether the last step did more than compute.
     visible: bool,
     /// Whether all of `state` has been typed since the last step.
@@ -75,6 +77,9 @@ impl Reducer<'_, '_> {
         }
         if let Some(a) = redex.actor() {
             self.fragment.covers(config, &Redex::Thread(a))?;
+            if self.space.tokens_race_with_crashes() {
+                self.fragment.has(a, Need::Component)?;
+            }
         }
         let origin = self.origin();
         let go_on = self.space.options.steps == Steps::Event || self.purpose == Purpose::Witness;
@@ -111,6 +116,7 @@ impl Reducer<'_, '_> {
             moves,
             bound,
             abandoned: false,
+            halted: None,
             visible: false,
             typed: true,
         }
@@ -143,6 +149,7 @@ impl Reducer<'_, '_> {
     }
 
     fn crash(&mut self, mut path: Path, a: ActorName, paths: &mut Vec<Path>) -> Result<(), Need> {
+        self.fragment.covers(&path.state.config, &Redex::Crash(a))?;
         if let Some(step) = Redex::Crash(a).reduce(self.space.program, &path.state.config).pop() {
             self.take(&mut path, step)?;
             paths.push(path);
@@ -151,7 +158,8 @@ impl Reducer<'_, '_> {
     }
 
     /// Runs the thread of `a` until it is idle, has a choice, is stuck, or is back where it has been.
-    /// Each crash that could be injected on the way goes into `paths`.
+    /// Each crash that could be injected on the way goes into `paths`. So does what the thread had
+    /// done, if it meets a bound: other actors can still go on from that.
     fn until_idle(
         &mut self,
         mut path: Path,
@@ -161,14 +169,17 @@ impl Reducer<'_, '_> {
         let (redex, fuel) = (Redex::Thread(a), self.space.options.bounds.fuel);
         // Brent's method: compare with the state after the last power of two steps.
         let mut earlier = self.fragment.state.clone();
-        let (mut spent, mut last_visible) = (1, None);
+        let (mut spent, mut done) = (1, Done::default());
         while let Some(actor) = path.state.config.actor(a).filter(|it| it.idle_state().is_none()) {
             let same = |other: &State| {
                 other.config.actor(a).is_some_and(|it| it.thread == actor.thread)
                     && *other == path.state
             };
-            if path.abandoned
-                || self.space.yields(actor, path.visible, self.may_crash())
+            if let Some(bound) = path.bound {
+                paths.extend(done.halt(a, bound));
+                break;
+            }
+            if self.space.yields(actor, path.visible, self.may_crash())
                 || same(&self.fragment.state)
                 || same(&earlier)
             {
@@ -180,18 +191,15 @@ impl Reducer<'_, '_> {
             spent += cost(actor);
             let alarm =
                 path.script.length.is_multiple_of(256).then(|| self.space.watch.alarm()).flatten();
-            if let Some(bound) = alarm.or((spent > fuel).then_some(Bound::Fuel(fuel))) {
-                // Other actors can still go on from what the thread did before it ran away.
-                paths.extend(
-                    last_visible.filter(|&(at, _)| at <= fuel / 2).map(|(_, before)| before),
-                );
-                return Ok(Path { bound: Some(bound), abandoned: true, ..path });
-            }
             if path.visible {
-                last_visible = Some((spent, path.clone()));
+                done.add(&path);
                 if self.may_crash() {
                     self.crash(path.clone(), a, paths)?;
                 }
+            }
+            if let Some(bound) = alarm.or((spent > fuel).then_some(Bound::Fuel(fuel))) {
+                paths.extend(done.halt(a, bound));
+                return Ok(Path { bound: Some(bound), abandoned: true, ..path });
             }
             self.fragment.covers(&path.state.config, &redex)?;
             let Ok([step]) =
@@ -205,8 +213,35 @@ impl Reducer<'_, '_> {
     }
 }
 
+/// A thread's run as far as the steps that did more than compute.
+#[derive(Default)]
+struct Done {
+    count: usize,
+    last: Option<Path>,
+    /// The run to the last two of those steps whose number is a power of two.
+    early: [Option<Path>; 2],
+}
+
+impl Done {
+    fn add(&mut self, path: &Path) {
+        self.count += 1;
+        self.last = Some(path.clone());
+        if self.count.is_power_of_two() {
+            self.early = [self.early[1].take(), self.last.clone()];
+        }
+    }
+
+    /// What to keep of the run of `a`, which has met `bound`. Names outside the fragment count
+    /// against the bound on names too, so that leaves room for them.
+    fn halt(self, a: ActorName, bound: Bound) -> Option<Path> {
+        let [half, _] = self.early;
+        let kept = if let Bound::Actors(_) = bound { half.or(self.last) } else { self.last };
+        kept.map(|path| Path { bound: Some(bound), halted: Some((a, bound)), ..path })
+    }
+}
+
 /// The fuel that the next step of `actor` takes.
-fn cost(actor: &Actor) -> usize {
+pub(super) fn cost(actor: &Actor) -> usize {
     match actor.running().map(|thread| thread.focus.kind()) {
         Some(TermKind::Binary(BinaryOp::Append, left, _)) => {
             1 + left.summary().size as usize / NODES_PER_STEP

@@ -9,9 +9,13 @@ use maty_syntax::{
 };
 use maty_typing::{Environment, SessionTyping};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::packed::{Fact, Packed, facts};
-use crate::State;
+use super::packed::{Fact, Id, Packed, ShapeId, Tag};
+use crate::{Bound, State};
+
+/// Hashing all of a longer queue for each message would make draining it take quadratic time.
+const LONG_QUEUE: usize = 256;
 
 /// A kind of name, with what the environment says of the name. That never changes during a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,22 +27,37 @@ enum Sort {
 }
 
 /// A part whose names are numbered from 0, with its share of the environment.
-#[derive(Debug, PartialEq, Eq, Hash)]
-pub(super) struct Shape {
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
     pub part: Part,
     sorts: Vec<Sort>,
     /// For a queue, the environment of its session.
     pub typing: Option<SessionTyping>,
+    /// For an actor, the bound at which its thread was stopped for good.
+    pub halted: Option<Bound>,
 }
+
+/// A shape, with the names of a plain state that fill it.
+pub(super) type Filled = (ShapeId, SmallVec<[Name; 4]>);
 
 impl Shape {
     pub(super) fn arity(&self) -> usize {
         self.sorts.len()
     }
 
-    /// Whether it is part of a session or of a crashed actor, which congruence may drop.
-    pub(super) fn is_collectable(&self) -> bool {
-        matches!(self.part, Part::Queue(..) | Part::Zapper(_))
+    pub(super) fn tag(&self) -> Tag {
+        if self.halted.is_some() { Tag::Halted } else { Tag::of(&self.part) }
+    }
+
+    fn fingerprint(&self) -> u64 {
+        if let Part::Queue(_, queue) = &self.part
+            && queue.len() > LONG_QUEUE
+        {
+            let fronts: Vec<_> = queue.channels().map(|(p, q)| Some(queue.pop(p, q)?.0)).collect();
+            let entries = self.typing.iter().flat_map(|typing| typing.env.entries());
+            return fingerprint(&(queue.len(), fronts, Vec::from_iter(entries)));
+        }
+        fingerprint(&(&self.part, &self.sorts, &self.typing)) ^ u64::from(self.halted.is_some())
     }
 
     /// The name at `position`, were its number `index`.
@@ -57,23 +76,23 @@ impl Shape {
 #[derive(Default)]
 pub(crate) struct Shapes {
     all: boxcar::Vec<(u64, Shape)>,
-    numbers: RwLock<HashTable<u32>>,
+    numbers: RwLock<HashTable<ShapeId>>,
 }
 
 impl Shapes {
     #[inline]
-    pub(super) fn get(&self, number: u32) -> &Shape {
-        &self.all[number as usize].1
+    pub(crate) fn get(&self, shape: ShapeId) -> &Shape {
+        &self.all[shape.index()].1
     }
 
     #[inline]
-    pub(super) fn fingerprint(&self, number: u32) -> u64 {
-        self.all[number as usize].0
+    pub(super) fn fingerprint(&self, shape: ShapeId) -> u64 {
+        self.all[shape.index()].0
     }
 
-    fn intern(&self, shape: Shape) -> u32 {
-        let hash = fingerprint(&shape);
-        let find = |numbers: &HashTable<u32>| {
+    fn intern(&self, shape: Shape) -> ShapeId {
+        let hash = shape.fingerprint();
+        let find = |numbers: &HashTable<ShapeId>| {
             numbers.find(hash, |&known| *self.get(known) == shape).copied()
         };
         if let Some(known) = find(&self.numbers.read().unwrap_or_else(PoisonError::into_inner)) {
@@ -81,69 +100,87 @@ impl Shapes {
         }
         let mut numbers = self.numbers.write().unwrap_or_else(PoisonError::into_inner);
         find(&numbers).unwrap_or_else(|| {
-            let number = self.all.push((hash, shape)) as u32;
+            let number = ShapeId(self.all.push((hash, shape)) as u32);
             numbers.insert_unique(hash, number, |&known| self.fingerprint(known));
             number
         })
     }
 
-    /// `state` as facts, with each name given the number that `number` returns.
-    pub(crate) fn pack(&self, state: &State, number: &mut dyn FnMut(Name) -> u32) -> Packed {
-        let (env, mut words) = (&state.env, Vec::new());
+    /// The parts of `state`. The thread of the `halted` actor is to be run no further.
+    pub(super) fn split(&self, state: &State, halted: Option<(ActorName, Bound)>) -> Vec<Filled> {
+        let env = &state.env;
         let sort = |name: &Name| match name {
             Name::Actor(a) => Sort::Actor(env.actors.get(a).copied()),
             Name::Session(_) => Sort::Session,
             Name::AccessPoint(p) => Sort::AccessPoint(env.access_points.get(p).copied()),
             Name::Token(token) => Sort::Token(env.tokens.get(token).copied()),
         };
-        for part in state.config.parts() {
+        let fill = |part: Part| {
             let typing =
                 if let Part::Queue(s, _) = &part { env.sessions.get(s).cloned() } else { None };
+            let halted = halted.filter(|&(a, _)| matches!(part, Part::Actor(b, _) if a == b));
             let (part, names) = part.abstracted();
-            let shape =
-                self.intern(Shape { part, sorts: names.iter().map(sort).collect(), typing });
-            words.extend([shape, names.len() as u32]);
-            words.extend(names.into_iter().map(&mut *number));
-        }
-        Packed::new(facts(&words), self)
+            let (sorts, halted) = (names.iter().map(sort).collect(), halted.map(|(_, why)| why));
+            (self.intern(Shape { part, sorts, typing, halted }), names.into())
+        };
+        state.config.parts().into_iter().map(fill).collect()
     }
 
-    /// `state` as facts, with its names in the order of their numbers.
-    pub(crate) fn pack_whole(&self, state: &State) -> (Packed, Vec<Name>) {
-        let (mut names, mut numbers) = (Vec::new(), FxHashMap::default());
-        let packed = self.pack(state, &mut |name| {
-            *numbers.entry(name).or_insert_with(|| {
+    /// The state that has these parts.
+    pub(super) fn join(&self, parts: &[Filled]) -> State {
+        let (mut env, mut renamed) = (Environment::default(), Vec::new());
+        for (shape, names) in parts {
+            let shape = self.get(*shape);
+            for (&sort, index) in shape.sorts.iter().zip(names.iter().map(|name| name.index())) {
+                match sort {
+                    Sort::Actor(ty) => env.actors.extend(ty.map(|ty| (ActorName(index), ty))),
+                    Sort::AccessPoint(protocol) => {
+                        env.access_points.extend(protocol.map(|protocol| (ApName(index), protocol)))
+                    }
+                    Sort::Token(ty) => env.tokens.extend(ty.map(|ty| (Token(index), ty))),
+                    Sort::Session => {}
+                }
+            }
+            let owner = SessionName(names[0].index());
+            env.sessions.extend(shape.typing.clone().map(|typing| (owner, typing)));
+            renamed.push(shape.part.rename(&mut |name| names[name.index() as usize].index()));
+        }
+        State::new(Configuration::from_parts(renamed), env)
+    }
+
+    /// `state` as facts, with the name that each [`Id`] stands for.
+    pub(crate) fn pack(&self, state: &State) -> (Packed, Vec<Name>) {
+        let (mut packed, mut names, mut ids) =
+            (Packed::default(), Vec::new(), FxHashMap::default());
+        let mut id = |name: Name| {
+            *ids.entry(name).or_insert_with(|| {
                 names.push(name);
-                names.len() as u32 - 1
+                packed.fresh()
             })
-        });
+        };
+        let mut facts: Vec<(ShapeId, Vec<Id>)> = (self.split(state, None).into_iter())
+            .map(|(shape, own)| (shape, own.into_iter().map(&mut id).collect()))
+            .collect();
+        facts.sort_by_key(|(_, own)| own[0]);
+        for component in facts.chunk_by(|a, b| a.1[0] == b.1[0]) {
+            packed.reopen(component[0].1[0], |_| false);
+            for (shape, own) in component {
+                packed.push(*shape, self.get(*shape).tag(), own.iter().copied());
+            }
+        }
         (packed, names)
     }
 
-    /// The state that has these facts, with each name renumbered by `number`.
-    pub(super) fn unpack<'w>(
-        &self,
-        facts: impl Iterator<Item = Fact<'w>>,
-        number: &mut dyn FnMut(Name) -> u32,
-    ) -> State {
-        let (mut env, mut parts) = (Environment::default(), Vec::new());
-        for fact in facts {
+    /// The state that `packed` is, with each name renumbered by `number`.
+    pub(crate) fn unpack(&self, packed: &Packed, number: &mut dyn FnMut(Name) -> u32) -> State {
+        let mut facts: Vec<_> = packed.facts().collect();
+        facts.sort_by_key(|&fact| (packed.owner(fact), self.fingerprint(fact.shape)));
+        let fill = |fact: Fact| {
             let shape = self.get(fact.shape);
-            let renumber = |(position, &index): (usize, &u32)| number(shape.name(position, index));
-            let indices: Vec<u32> = fact.names.iter().enumerate().map(renumber).collect();
-            for (&sort, &index) in shape.sorts.iter().zip(&indices) {
-                match sort {
-                    Sort::Actor(Some(ty)) => _ = env.actors.insert(ActorName(index), ty),
-                    Sort::AccessPoint(Some(it)) => _ = env.access_points.insert(ApName(index), it),
-                    Sort::Token(Some(session)) => _ = env.tokens.insert(Token(index), session),
-                    _ => {}
-                }
-            }
-            env.sessions
-                .extend(shape.typing.clone().map(|typing| (SessionName(indices[0]), typing)));
-            parts.push(shape.part.rename(&mut |name| indices[name.index() as usize]));
-        }
-        State::new(Configuration::from_parts(parts), env)
+            let names = packed.names(fact).iter().enumerate().map(|(at, id)| shape.name(at, id.0));
+            (fact.shape, names.map(|name| name.with_index(number(name))).collect())
+        };
+        self.join(&facts.into_iter().map(fill).collect::<Vec<_>>())
     }
 }
 
@@ -163,7 +200,17 @@ impl Naming {
         })
     }
 
+    /// What `name` is shown as, if it has been met.
+    pub(crate) fn shown(&self, name: Name) -> Option<Name> {
+        self.numbers.get(&name).map(|&number| name.with_index(number))
+    }
+
+    /// Each name that has been met, with what it is shown as.
+    pub(crate) fn names(&self) -> impl Iterator<Item = (Name, Name)> {
+        self.numbers.iter().map(|(&name, &number)| (name, name.with_index(number)))
+    }
+
     pub(crate) fn unpack(&mut self, packed: &Packed, shapes: &Shapes) -> State {
-        shapes.unpack(packed.facts(), &mut |name| self.number(name))
+        shapes.unpack(packed, &mut |name| self.number(name))
     }
 }

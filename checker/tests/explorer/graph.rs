@@ -1,5 +1,6 @@
-use maty_checker::{Move, Observer, State, Steps, explore_with};
-use maty_semantics::Effect;
+use maty_checker::{Link, Move, Observer, State, Steps, explore_with};
+use maty_semantics::{Effect, Part, Rule};
+use maty_syntax::{ActorName, Name};
 
 use crate::{explored, lock_server, options};
 
@@ -75,4 +76,61 @@ fn each_transition_of_the_graph_is_a_run_of_the_plain_rules() {
             assert!(states.iter().any(|state| state.canonical() == graph.states[*to].canonical()));
         }
     }
+}
+
+type Renaming = Vec<(Name, Name)>;
+
+#[derive(Default)]
+struct Follower {
+    states: Vec<(State, u32)>,
+    links: Vec<(usize, usize, Vec<Move>, Renaming)>,
+}
+
+impl Observer for Follower {
+    fn wants_graph(&self) -> bool {
+        true
+    }
+
+    fn node(&mut self, _: usize, state: &State, crashes: u32) {
+        self.states.push((state.clone(), crashes));
+    }
+
+    fn link(&mut self, link: &Link) {
+        self.links.push((link.from, link.to, link.moves.to_vec(), link.renaming.to_vec()));
+    }
+}
+
+#[test]
+fn an_actor_can_be_followed_through_a_transition_and_crashes_are_counted() {
+    let (program, mut graph) = (lock_server(2), Follower::default());
+    explore_with(
+        &program,
+        &State::initial(&program),
+        &options(|options| options.crashes = 1),
+        &mut graph,
+    );
+    let mut renamed = 0;
+    for (from, to, moves, renaming) in &graph.links {
+        let ((before, could), (after, can)) = (&graph.states[*from], &graph.states[*to]);
+        let crashed = moves.iter().filter(|step| step.rule == Rule::Crash).count();
+        assert_eq!(*could, can + crashed as u32);
+        let new = |old: Name| renaming.iter().find(|pair| pair.0 == old).map(|pair| pair.1.index());
+        let moved = |a: ActorName| {
+            moves.iter().any(|step| match &step.effect {
+                Effect::Establish(_, _, roles) => roles.iter().any(|role| role.2 == a),
+                _ => step.actor == Some(a),
+            })
+        };
+        // Each part of an actor that did not move is there afterwards, under the new names.
+        for part in before.config.parts() {
+            if let Part::Actor(a, _) | Part::Handler(a, ..) | Part::Callback(a, ..) = part
+                && !moved(a)
+            {
+                let expected = part.rename(&mut |name| new(name).unwrap());
+                assert!(after.config.parts().contains(&expected));
+                renamed += usize::from(expected != part);
+            }
+        }
+    }
+    assert!(renamed > 0 && graph.states[0].1 == 1);
 }

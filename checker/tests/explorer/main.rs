@@ -2,11 +2,13 @@
 
 mod bounds;
 mod counts;
+mod footprints;
 mod graph;
 mod interleavings;
-mod oblivious;
+mod persistent;
 mod properties;
 mod runs;
+mod shallow;
 
 use maty_checker::{Exploration, Options, State, Steps, Trace, explore};
 use maty_semantics::{Redex, Rule};

@@ -1,4 +1,4 @@
-use maty_checker::{Bound, Property, State, Verdict, run, walk};
+use maty_checker::{Bound, Property, Shard, State, Verdict, run, walk};
 
 use crate::{assert_is_a_run, explored, lock_server, options, program};
 
@@ -45,4 +45,59 @@ fn walks_find_faults_but_never_say_holds() {
             (Verdict::Bounded, &[Bound::Walks(100)][..])
         );
     }
+}
+
+#[test]
+fn shards_share_out_the_walks_and_threads_change_nothing() {
+    let program = lock_server(3);
+    let walked = |shard: &str, threads: usize| {
+        let options =
+            options(|options| (options.shard, options.threads) = (shard.parse().unwrap(), threads));
+        walk(&program, &State::initial(&program), &options, 5, 70)
+    };
+    let (whole, shards) = (walked("1/1", 1), ["1/3", "2/3", "3/3"].map(|shard| walked(shard, 1)));
+    assert_eq!(format!("{whole:?}"), format!("{:?}", walked("1/1", 3)));
+    assert_eq!(shards.each_ref().map(|shard| shard.bounds[0]), [24, 23, 23].map(Bound::Walks));
+    assert_eq!(shards.iter().map(|shard| shard.transitions).sum::<usize>(), whole.transitions);
+    assert!(["0/2", "3/2", "1", "a/b"].iter().all(|text| text.parse::<Shard>().is_err()));
+}
+
+#[test]
+fn priorities_find_a_bug_that_needs_one_session_far_ahead_of_another() {
+    // A uniform choice lets `Late` wait for all 25 events of `Busy` once in 2²⁵ runs.
+    let program = program(
+        "protocol Busy = { A: rec X. B ! { m(). X, stop(). end }, B: rec X. A ? { m(). X, stop(). end } };
+        protocol Late = { A: B ! m(). end, B: A ? m(). end };
+        def send(n: Int): Unit [Busy@A => end] { if n > 0 { B ! m(); send(n - 1) } else { B ! stop() } }
+        def count: Handler(Busy@B, Int) = handler A n { m() => suspend(count, n + 1), stop() => n };
+        main {
+          let (busy, late) = (newAP[Busy], newAP[Late]);
+          spawn { register(busy, A, fun (st) { send(25) }) };
+          spawn { register(late, A, fun (st: Unit) { B ! m() }) };
+          register(late, B, fun (n) {
+            register(busy, B, fun (n) { suspend(count, n) });
+            suspend(handler A n { m() => { assert(n < 25); n } }, n)
+          });
+          0
+        }",
+    );
+    let found = walk(&program, &State::initial(&program), &options(|_| {}), 0, 30);
+    assert_eq!(found.verdict(), Verdict::Violated);
+    assert_is_a_run(&program, &found.violations[0].trace);
+}
+
+#[test]
+fn walks_go_on_when_the_store_is_full() {
+    let program = program(
+        "def bits(n: Int): Int { if n == 0 { 0 } else { 2 * bits(n - 1) + if flip() { 1 } else { 0 } } } main { assert(bits(6) != 42) }",
+    );
+    let found = walk(
+        &program,
+        &State::initial(&program),
+        &options(|options| options.bounds.max_states = 10),
+        0,
+        400,
+    );
+    assert_eq!((found.verdict(), &found.bounds[..]), (Verdict::Violated, &[Bound::Walks(400)][..]));
+    assert_is_a_run(&program, &found.violations[0].trace);
 }

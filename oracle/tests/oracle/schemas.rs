@@ -2,7 +2,7 @@
 //!
 //! `MATY_UPDATE_SCHEMAS=1 cargo test -p maty-oracle schemas` writes them again.
 
-use maty_checker::{Move, Observer, State, explore_with};
+use maty_checker::{Link, Observer, State, explore_with};
 use maty_generators::{Campaign, ReportForm};
 use maty_oracle::log::{Event, record};
 use maty_oracle::runner::{self, Summary};
@@ -83,12 +83,12 @@ impl Observer for Dump<'_> {
         self.1.len() < 40
     }
 
-    fn state(&mut self, id: usize, state: &State) {
-        self.1.push(json!(DumpLine::state(id, state)));
+    fn node(&mut self, id: usize, state: &State, crashes: u32) {
+        self.1.push(json!(DumpLine::node(id, state, crashes)));
     }
 
-    fn transition(&mut self, from: usize, to: usize, moves: &[Move]) {
-        self.1.push(json!(DumpLine::transition(self.0, from, to, moves)));
+    fn link(&mut self, link: &Link) {
+        self.1.push(json!(DumpLine::link(self.0, link)));
     }
 }
 

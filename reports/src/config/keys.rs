@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use maty_checker::json::StateForm;
-use maty_checker::{Options, Steps};
+use maty_checker::{Options, Refinement, Shard, Steps};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -38,12 +38,16 @@ pub struct Config {
     pub symmetry: Option<bool>,
     /// Whether to skip orders of events that cannot matter: partial-order reduction.
     pub por: Option<bool>,
+    /// The parts of that reduction to do without.
+    pub without: Option<Vec<RefinementKey>>,
     /// Whether to remember what the rules and the kernel say of each part of a state.
     pub memo: Option<bool>,
     /// Whether to stop soon after a violation that is no erratum.
     pub fail_fast: Option<bool>,
     /// Follow this many random runs in place of a search; 0 searches.
     pub walks: Option<usize>,
+    /// Which share of those runs to take, as `I/N`.
+    pub shard: Option<ShardKey>,
     /// The seed of random runs.
     pub seed: Option<u64>,
     /// Where to give up.
@@ -83,6 +87,47 @@ pub enum StartKey {
     Path(PathBuf),
     /// A state's line of a dump, as it stands.
     Inline(#[schemars(with = "StateForm")] Map<String, Value>),
+}
+
+/// The I-th of N equal shares, written `I/N`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "String", into = "String")]
+pub struct ShardKey(#[schemars(with = "String")] pub Shard);
+
+impl TryFrom<String> for ShardKey {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse().map(Self)
+    }
+}
+
+impl From<ShardKey> for String {
+    fn from(key: ShardKey) -> Self {
+        key.0.to_string()
+    }
+}
+
+/// A part of partial-order reduction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "String", into = "String")]
+#[schemars(extend("enum" = Refinement::ALL.iter().map(|part| part.name()).collect::<Vec<_>>()))]
+pub struct RefinementKey(#[schemars(with = "String")] Refinement);
+
+impl TryFrom<String> for RefinementKey {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        let names = || Vec::from_iter(Refinement::ALL.iter().map(|part| part.name())).join(", ");
+        let known = Refinement::ALL.iter().find(|part| part.name() == name);
+        known.map(|&part| Self(part)).ok_or_else(|| format!("expected one of {}", names()))
+    }
+}
+
+impl From<RefinementKey> for String {
+    fn from(key: RefinementKey) -> Self {
+        key.0.name().into()
+    }
 }
 
 /// What counts as one transition.
@@ -191,6 +236,8 @@ impl Config {
         set(&mut options.threads, self.threads.map(|threads| threads.min(most_threads)));
         set(&mut options.symmetry, self.symmetry);
         set(&mut options.partial_order, self.por);
+        options.without = self.without.iter().flatten().map(|key| key.0).collect();
+        set(&mut options.shard, self.shard.map(|key| key.0));
         set(&mut options.memo, self.memo);
         set(&mut options.fail_fast, self.fail_fast);
         let (bounds, keys) = (&mut options.bounds, self.bounds);

@@ -24,7 +24,9 @@ use serde_json::{Map, Value, json};
 
 pub use constants::{Setting, constants};
 use document::{Document, Route, then};
-pub use keys::{BoundKeys, Config, OutputKeys, ProgramKey, Seconds, StartKey, StepsKey};
+pub use keys::{
+    BoundKeys, Config, OutputKeys, ProgramKey, RefinementKey, Seconds, ShardKey, StartKey, StepsKey,
+};
 
 /// A config with the text that it was read from.
 #[derive(Clone, Debug)]

@@ -6,11 +6,12 @@ mod runs;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
-use maty_checker::{Exploration, State, explore_with, walk};
-use maty_reports::config::{Config, StepsKey};
+use maty_checker::{Exploration, Refinement, Shard, State, explore_with, walk};
+use maty_reports::config::{Config, RefinementKey, ShardKey, StepsKey};
 use maty_reports::html::Graph;
 use maty_reports::result::ExploreReport;
 use maty_reports::{junit, text};
+use maty_syntax::Diagnostic;
 use maty_typing::Loaded;
 
 use crate::cli::conclusion::Conclusion;
@@ -66,6 +67,9 @@ struct SearchFlags {
     /// Follow N random runs in place of a search; the verdict is never `holds`
     #[arg(long, value_name = "N", help_heading = "Search")]
     walks: Option<usize>,
+    /// Take only the I-th of N equal shares of the walks, for one job of a CI matrix
+    #[arg(long, value_name = "I/N", help_heading = "Search")]
+    shard: Option<Shard>,
     /// Stop soon after a violation that is no erratum
     #[arg(long, overrides_with = "no_fail_fast", help_heading = "Search")]
     fail_fast: bool,
@@ -75,6 +79,9 @@ struct SearchFlags {
     /// Try every order of events: no partial-order reduction
     #[arg(long, overrides_with = "por", help_heading = "Search")]
     no_por: bool,
+    /// Do without one part of partial-order reduction; may be repeated
+    #[arg(long, value_name = "PART", value_parser = refinement_parser(), help_heading = "Search")]
+    without: Vec<RefinementKey>,
     /// Reduce and re-type the whole configuration at each step
     #[arg(long, overrides_with = "memo", help_heading = "Search")]
     no_memo: bool,
@@ -103,14 +110,21 @@ fn steps_parser() -> impl TypedValueParser<Value = StepsKey> {
     .map(|word| if word == "rule" { StepsKey::Rule } else { StepsKey::Event })
 }
 
+fn refinement_parser() -> impl TypedValueParser<Value = RefinementKey> {
+    PossibleValuesParser::new(Refinement::ALL.iter().map(|part| part.name()))
+        .try_map(RefinementKey::try_from)
+}
+
 impl SearchFlags {
     fn apply(&self, config: &mut Config) {
         over(&mut config.steps, self.steps);
         over(&mut config.threads, self.threads);
         over(&mut config.walks, self.walks);
+        over(&mut config.shard, self.shard.map(ShardKey));
         over(&mut config.fail_fast, switch(self.fail_fast, self.no_fail_fast));
         over(&mut config.symmetry, switch(self.symmetry, self.no_symmetry));
         over(&mut config.por, switch(self.por, self.no_por));
+        over(&mut config.without, (!self.without.is_empty()).then(|| self.without.clone()));
         over(&mut config.memo, switch(self.memo, self.no_memo));
         over(&mut config.bounds.max_states, self.max_states);
     }
@@ -122,6 +136,11 @@ impl Explore {
         self.search.apply(&mut job.config);
         self.run.apply(&mut job.config);
         self.show.apply(&mut job.config);
+        if job.config.shard.is_some() && job.config.walks.unwrap_or(0) == 0 {
+            return Err(Diagnostic::malformed(
+                "--shard shares out random runs, so it needs --walks",
+            ));
+        }
         let mut files = self.files.check(&job)?;
         let loaded = job.load()?;
         let start = job.start(self.run.start.as_deref(), &loaded)?;

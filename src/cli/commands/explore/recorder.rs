@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use indicatif::{HumanCount, ProgressBar};
-use maty_checker::{Move, Observer, State};
+use maty_checker::{Link, Observer, State};
 use maty_reports::dot;
 use maty_reports::dump::DumpLine;
 use maty_reports::html::Graph;
@@ -74,15 +74,16 @@ impl Observer for Recorder<'_> {
         self.dump.is_open() || self.dot.is_open() || self.graph.iter().any(Graph::wants_graph)
     }
 
-    fn state(&mut self, id: usize, state: &State) {
+    fn node(&mut self, id: usize, state: &State, crashes: u32) {
         self.graph.iter_mut().for_each(|graph| graph.state(id, state));
-        self.dump.write(|out| DumpLine::state(id, state).write(out));
+        self.dump.write(|out| DumpLine::node(id, state, crashes).write(out));
         self.dot.write(|out| out.write_all(dot::node(self.program, id, state).as_bytes()));
     }
 
-    fn transition(&mut self, from: usize, to: usize, moves: &[Move]) {
+    fn link(&mut self, link: &Link) {
+        let Link { from, to, moves, .. } = *link;
         self.graph.iter_mut().for_each(|graph| graph.transition(from, to, moves));
-        self.dump.write(|out| DumpLine::transition(self.program, from, to, moves).write(out));
+        self.dump.write(|out| DumpLine::link(self.program, link).write(out));
         self.dot.write(|out| out.write_all(dot::edge(self.program, from, to, moves).as_bytes()));
     }
 

@@ -1,6 +1,6 @@
-//! An event goes first only if it is oblivious of its actor's state.
+//! Two events of one actor commute only if neither changes what the other touches.
 
-use maty_checker::{Exploration, Property, State, Status};
+use maty_checker::{Exploration, Property, Refinement, State, Status};
 
 use crate::{agreed, explored, outcomes, program};
 
@@ -87,19 +87,43 @@ fn so_does_one_that_loops_while_the_rest_of_its_session_goes_on() {
 }
 
 #[test]
-fn oblivious_events_are_not_interleaved() {
-    // Each client has an access point of its own, so the sessions start in any order. That gives a
-    // state for each set of started sessions, beside the start. A waiting `m` adds one only in the
-    // last session, since with nothing to interleave each event is a transition of its own.
-    let clients: String = (0..5).map(|n| format!("serve({n});")).collect();
-    let program = program(&format!(
-        "protocol P = {{ C: S ! m(). end, S: C ? m(). end }};
-        def serve(n: Int): Unit {{
-          let ap = newAP[P];
-          register(ap, S, fun (st) {{ suspend(handler C (a, b) {{ m() => (a, b) }}, st) }});
-          spawn {{ register(ap, C, fun (n) {{ S ! m(); n }}); n }}
-        }}
-        main {{ {clients} (1, true) }}"
-    ));
-    assert_eq!(explored(&program, |_| {}).states, 1 + (1 << 5) + 1);
+fn a_part_that_is_only_copied_is_read() {
+    assert_eq!(
+        outcomes(&race("C ! r(5); (n, n :: xs)", "C ! r(7); (1, xs)")),
+        ["5 7 [1,[0,0]]", "5 7 [1,[1,0]]"]
+    );
+}
+
+#[test]
+fn each_side_of_a_choice_counts() {
+    let found = outcomes(&race("C ! r(if flip() { 5 } else { n }); (n, xs)", WRITER));
+    assert_eq!(found, ["0 7 [1,[1]]", "1 7 [1,[1]]", "5 7 [1,[1]]"]);
+}
+
+#[test]
+fn events_on_different_parts_are_not_interleaved() {
+    // The server has a counter for each of eight sessions, whose protocols all differ.
+    let fields = |own: usize| {
+        let field =
+            |place| if place == own { format!("x{place} + 1") } else { format!("x{place}") };
+        Vec::from_iter((0..8).map(field)).join(", ")
+    };
+    let session = |own: usize| {
+        format!(
+            "let ap = newAP[{{ C: S ! m{own}(). end, S: C ? m{own}(). end }}];
+            register(ap, S, fun (st) {{ suspend(handler C ({}) {{ m{own}() => ({}) }}, st) }});
+            spawn {{ register(ap, C, fun (st: Unit) {{ S ! m{own}() }}) }};",
+            fields(8),
+            fields(own)
+        )
+    };
+    let sessions: String = (0..8).map(session).collect();
+    let program = program(&format!("main {{ {sessions} (0, 0, 0, 0, 0, 0, 0, 0) }}"));
+    let reduced = explored(&program, |_| {});
+    assert_eq!(outcomes(&reduced), ["[1,1,1,1,1,1,1,1]"]);
+    assert!(reduced.states <= 16, "no more than one state for each event");
+    assert!(
+        explored(&program, |options| options.without = vec![Refinement::Footprints]).states
+            >= 1 << 8
+    );
 }

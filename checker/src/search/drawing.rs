@@ -1,0 +1,109 @@
+//! Tells an observer of the graph, by expanding the stored states once more.
+
+use maty_syntax::Name;
+
+use super::{Link, Move, Observer, Search};
+use crate::space::{Batch, Edge, Naming, Packed, Space, StateId, Target, Worker};
+use crate::watch::Watch;
+
+pub(super) struct Drawing<'a, 'p> {
+    worker: Worker<'a, 'p>,
+    /// The states that the observer has been told of, and those whose transitions it has.
+    shown: u32,
+    drawn: u32,
+    /// The states that the search has expanded.
+    expanded: StateId,
+    wanted: bool,
+}
+
+impl<'a, 'p> Drawing<'a, 'p> {
+    pub(super) fn new(space: &'a Space<'p>) -> Self {
+        let worker = Worker::recording(space);
+        Self { worker, shown: 0, drawn: 0, expanded: StateId::START, wanted: true }
+    }
+
+    /// Keeps up with a search that has expanded the states before `next`, unless it may start again.
+    pub(super) fn follow(
+        &mut self,
+        search: &mut Search,
+        next: StateId,
+        observer: &mut dyn Observer,
+    ) {
+        self.expanded = next;
+        if !search.space.learns() {
+            self.draw(search, &search.space.watch, observer);
+        }
+    }
+
+    /// Draws the rest, with as much time again as the search had.
+    pub(super) fn finish(&mut self, search: &mut Search, observer: &mut dyn Observer) {
+        search.space.watch.turn_off();
+        self.draw(search, &Watch::new(&search.space.options), observer);
+    }
+
+    fn draw(&mut self, search: &mut Search, watch: &Watch, observer: &mut dyn Observer) {
+        let mut is_wanted = |observer: &dyn Observer| {
+            self.wanted = self.wanted && observer.wants_graph();
+            self.wanted
+        };
+        if self.shown == 0 && is_wanted(observer) {
+            self.shown = 1;
+            show(search, StateId::START, observer);
+        }
+        while self.drawn < self.expanded.0 && is_wanted(observer) {
+            let (from, mut batch) = (StateId(self.drawn), Batch::default());
+            // However soon a search was stopped, its first transitions are drawn.
+            if let Some(bound) = watch.alarm().filter(|_| from != StateId::START) {
+                return search.tally.meet(bound, None);
+            }
+            self.worker.expand(from, &search.store, &mut batch);
+            self.drawn += 1;
+            let source = named(search, &search.packed(from)).0;
+            for edge in &batch.edges {
+                let (&Target::Stored(to), true) = (&edge.to, is_wanted(observer)) else { continue };
+                while self.shown <= to.0 {
+                    show(search, StateId(self.shown), observer);
+                    self.shown += 1;
+                }
+                link(search, edge, to, source.clone(), observer);
+            }
+        }
+    }
+}
+
+/// `state` as people are shown it.
+fn named(search: &Search, state: &Packed) -> (Naming, crate::State) {
+    let mut naming = Naming::default();
+    let state = naming.unpack(state, &search.space.shapes);
+    (naming, state)
+}
+
+fn show(search: &Search, id: StateId, observer: &mut dyn Observer) {
+    let packed = search.packed(id);
+    observer.node(id.index(), &named(search, &packed).1, packed.crashes);
+}
+
+/// Tells of `edge`, whose source has the names of `source`.
+fn link(
+    search: &Search,
+    edge: &Edge,
+    to: StateId,
+    mut source: Naming,
+    observer: &mut dyn Observer,
+) {
+    let moves = edge.hops.iter().flat_map(|hop| &hop.moves);
+    let moves: Vec<Move> = moves.map(|step| step.rename(&mut |name| source.number(name))).collect();
+    let (target, _) = named(search, &search.packed(to));
+    let rename = |(packed, shown): (Name, Name)| {
+        let renamed = (*edge.renaming.get(packed.index() as usize)?)?;
+        Some((shown, target.shown(packed.with_index(renamed.0))?))
+    };
+    let mut renaming: Vec<(Name, Name)> = source.names().filter_map(rename).collect();
+    renaming.sort_unstable();
+    observer.link(&Link {
+        from: edge.from.index(),
+        to: to.index(),
+        moves: &moves,
+        renaming: &renaming,
+    });
+}

@@ -1,0 +1,72 @@
+//! A short search with no reduction, after one that was cut short or found a long trace.
+//!
+//! Reduction keeps every violation, but may put one off for as long as some other session has new
+//! states to go through. The scout takes all events in turn, so it finds whatever is near the start.
+
+use maty_syntax::core::Program;
+
+use super::breadth_first::LONG;
+use super::drawing::Drawing;
+use super::search;
+use crate::space::Pace;
+use crate::{Bound, Bounds, Exploration, Options, State, Steps};
+
+/// A trace of more events than this is worth looking for a shorter one.
+const LONG_TRACE: usize = 32;
+
+/// Where the scout stops a thread that the search saw run away, so that traces through it are short.
+const FEW_MESSAGES: usize = 2;
+const FEW_ACTORS: usize = 16;
+const LITTLE_FUEL: usize = 10_000;
+
+/// `result`, which took `work`, with any violation that the scout adds or reaches sooner.
+pub(super) fn look_again(
+    program: &Program,
+    start: &State,
+    options: &Options,
+    mut result: Exploration,
+    work: usize,
+) -> Exploration {
+    let is_cut = result.bounds.iter().any(|bound| !matches!(bound, Bound::Compliance(_)));
+    let is_long = |violation: &crate::Violation| violation.trace.events().len() > LONG_TRACE;
+    let budget = match options.steps {
+        Steps::Event if result.bounds.contains(&Bound::Interrupt) => return result,
+        Steps::Event if is_cut => (work / 4).max(LONG / 4),
+        Steps::Event if options.partial_order && result.violations.iter().any(is_long) => LONG / 16,
+        Steps::Event | Steps::Rule => return result,
+    };
+    let found = scout(program, start, options, &result.bounds, budget);
+    result.adopt_violations(found);
+    result
+}
+
+/// Whether the scout finds a violation that no erratum explains.
+pub(super) fn finds_a_failure(program: &Program, start: &State, options: &Options) -> bool {
+    let failures = || scout(program, start, options, &[], LONG / 4).violations;
+    options.steps == Steps::Event && failures().iter().any(|violation| violation.erratum.is_none())
+}
+
+fn scout(
+    program: &Program,
+    start: &State,
+    options: &Options,
+    met: &[Bound],
+    budget: usize,
+) -> Exploration {
+    let mut options = Options { partial_order: false, outcome_runs: None, ..options.clone() };
+    let Bounds { max_messages, max_actors, fuel, max_time, max_memory, .. } = &mut options.bounds;
+    for bound in met {
+        match *bound {
+            Bound::Messages(most) => *max_messages = most.min(FEW_MESSAGES),
+            Bound::Actors(most) => *max_actors = most.min(FEW_ACTORS),
+            Bound::Fuel(most) => *fuel = most.min(LITTLE_FUEL),
+            // The system may not have taken back what the search held.
+            Bound::Memory(most) => *max_memory = most.saturating_add(most / 8),
+            _ => {}
+        }
+    }
+    *max_time = max_time.map(|time| time / 8);
+    search(program, start, &options, Pace::Level, |search| {
+        search.breadth_first(&mut 0, budget, &mut Drawing::new(search.space), &mut ());
+    })
+}

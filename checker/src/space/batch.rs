@@ -1,0 +1,92 @@
+//! What expanding some states gave.
+
+use std::ops::Range;
+
+use maty_semantics::Rule;
+use maty_syntax::core::Value;
+
+use super::order::Deed;
+use super::outcome::Outcome;
+use super::{Id, Packed, Script, StateId};
+use crate::check::Kind;
+use crate::{Bound, Erratum, Move};
+
+/// Where a transition leads.
+#[derive(Clone)]
+pub(crate) enum Target {
+    Stored(StateId),
+    /// A state that was not in the store: its hash, and where its key is in [`Batch::keys`].
+    New(u64, Range<usize>),
+    /// A state past a bound.
+    Abandoned,
+}
+
+/// The steps that one redex adds to a transition.
+pub(crate) struct Hop {
+    pub script: Script,
+    pub faults: Vec<Kind>,
+    pub moves: Vec<Move>,
+    pub after: Packed,
+}
+
+pub(crate) struct Edge {
+    pub from: StateId,
+    pub to: Target,
+    pub events: u32,
+    /// Empty unless the worker records.
+    pub hops: Vec<Hop>,
+    /// If the worker records, what `to` calls each name of the last hop, unless it has gone.
+    pub renaming: Vec<Option<Id>>,
+}
+
+/// Something learnt at a state or on a transition from it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Note {
+    Fault(Kind),
+    Bound(Bound),
+    Undecided(maty_lts::Bound),
+    Lost,
+    Vacuous,
+    /// A quick search found no witness of global progress for this session.
+    Suspect(Id, Option<Erratum>),
+    Outcome(Vec<Option<Value>>),
+}
+
+pub(crate) struct Batch {
+    pub edges: Vec<Edge>,
+    pub keys: Vec<u8>,
+    pub notes: Vec<(StateId, Note)>,
+    pub rules: [u64; Rule::ALL.len()],
+    /// What events did that the reduction had assumed they would not.
+    pub surprises: Vec<Deed>,
+    /// The sizes of all the targets, added up.
+    pub work: usize,
+    /// The state being expanded.
+    pub(super) from: StateId,
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        let (edges, keys, notes, surprises, work, from) = Default::default();
+        Self { edges, keys, notes, rules: [0; Rule::ALL.len()], surprises, work, from }
+    }
+}
+
+impl Batch {
+    pub(super) fn note(&mut self, note: Note) {
+        self.notes.push((self.from, note));
+    }
+
+    #[inline]
+    pub(super) fn count(&mut self, outcome: &Outcome) {
+        for &(rule, count) in &outcome.rules {
+            self.rules[rule as usize] += u64::from(count);
+        }
+        outcome.faults.iter().for_each(|&kind| self.note(Note::Fault(kind)));
+        outcome.bound.iter().for_each(|&bound| self.note(Note::Bound(bound)));
+        outcome.undecided.iter().for_each(|&bound| self.note(Note::Undecided(bound)));
+        if outcome.lost {
+            self.note(Note::Lost);
+        }
+    }
+}

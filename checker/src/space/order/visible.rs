@@ -1,0 +1,65 @@
+//! What the declared properties can see. An event that may change any of it never stands for others.
+
+use maty_semantics::{Configuration, Effect};
+use maty_syntax::core::{Form, Observer, Property};
+use maty_syntax::{ActorName, Label, Protocol, SessionName};
+
+/// The observers of the properties that are judged in every idle configuration. Reduction keeps each
+/// state that cannot move, which is all that `finally` needs, and liveness has a graph of its own.
+pub(crate) struct Visible(Vec<Observer>);
+
+impl Visible {
+    pub(crate) fn new<'p>(properties: impl Iterator<Item = &'p Property>) -> Self {
+        let judged = properties
+            .filter(|property| matches!(property.form, Form::Invariant | Form::Reachable));
+        let conditions = judged.flat_map(Property::conditions);
+        Self(conditions.flat_map(|condition| &condition.observers).copied().collect())
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether the state of `a` is seen.
+    pub(super) fn sees_actor(&self, config: &Configuration, a: ActorName) -> bool {
+        let kind = config.actor(a).and_then(|actor| actor.kind);
+        kind.is_some_and(|kind| self.0.contains(&Observer::States(kind)))
+    }
+
+    /// Whether a step with `effect`, which leads to `config`, may change what is seen of anything
+    /// but its own actor's state. `protocol` gives that of a session, if it is known.
+    pub(crate) fn sees(
+        &self,
+        effect: &Effect,
+        config: &Configuration,
+        protocol: impl Fn(SessionName) -> Option<Protocol>,
+    ) -> bool {
+        let is = |s: SessionName, wanted: Protocol| protocol(s).is_none_or(|own| own == wanted);
+        let message = |s: SessionName, label: Label| {
+            let sees = |observer: &Observer| matches!(*observer, Observer::Queued(_, of, own) if own == label && is(s, of));
+            self.0.iter().any(sees)
+        };
+        // Whichever endpoint or message goes last ends the session, so each counts.
+        let session = |s: SessionName| {
+            self.0
+                .iter()
+                .any(|observer| matches!(*observer, Observer::Sessions(_, of) if is(s, of)))
+        };
+        match *effect {
+            Effect::Send(own, _, ref sent) | Effect::Receive(own, _, ref sent) => {
+                message(own.session, sent.label)
+            }
+            Effect::DropMessage(_, to, label) => message(to.session, label) || session(to.session),
+            Effect::Establish(_, s, _) => session(s),
+            Effect::Finish(Some(own), _) | Effect::Cancel(own) | Effect::Cascade(own, _) => {
+                session(own.session)
+            }
+            Effect::Spawn(child, _) => self.sees_actor(config, child),
+            Effect::Compute | Effect::AssertionFailed(_) | Effect::Finish(None, _) => false,
+            Effect::Suspend(_) | Effect::Enter(_) | Effect::Request(_) => false,
+            Effect::NewAp(..) | Effect::Register(..) | Effect::DropToken(..) => false,
+            Effect::Monitor(_) | Effect::Notify(_) => false,
+            _ => !self.is_empty(),
+        }
+    }
+}
