@@ -40,14 +40,17 @@ impl Named {
     }
 }
 
+/// The protocols that are wanted, those that are not, and the job that named them.
+type Partition = (Vec<Named>, Vec<Named>, Option<Job>);
+
 impl ProtocolInput {
     /// The protocols, of which there is at least one, and the job if they are a program's.
     pub fn read(&self) -> Result<(Vec<Named>, Option<Job>), Diagnostic> {
         self.partition().map(|(wanted, _, job)| (wanted, job))
     }
 
-    /// Like [`read`](Self::read), with the protocols that `--name` leaves out in the middle.
-    pub fn partition(&self) -> Result<(Vec<Named>, Vec<Named>, Option<Job>), Diagnostic> {
+    /// Like [`read`](Self::read), with the protocols that `--name` leaves out.
+    pub fn partition(&self) -> Result<Partition, Diagnostic> {
         let source = read(&self.file)?;
         let (all, job) = if is_job(&source) {
             let job = Job::new(source, None)?;
