@@ -1,9 +1,9 @@
 //! What a reader can do next, shared by the stepper in the terminal and the one in the page.
 
-use maty_checker::{State, Transition};
+use maty_checker::{State, Trace, Transition};
 use maty_semantics::{Effect, Redex, Rule};
-use maty_syntax::ActorName;
 use maty_syntax::core::{Notation, Program};
+use maty_syntax::{ActorName, fingerprint};
 
 use crate::notation;
 
@@ -11,6 +11,11 @@ use crate::notation;
 const MAX_REDEXES: usize = 100_000;
 /// The most quiet steps that follow one choice, since a thread may never stop.
 const MAX_QUIET: usize = 2_000;
+/// A sample run stops once its threads are idle after this many choices, or anyway at this many steps.
+const SAMPLE_CHOICES: usize = 400;
+const SAMPLE_STEPS: usize = 20_000;
+/// The most steps that a sample run chooses among.
+const SAMPLE_WIDTH: usize = 30;
 /// The largest computation that is still run, in nodes and string bytes, since values can double.
 pub(crate) const MAX_SIZE: u32 = 4_000_000;
 
@@ -62,6 +67,31 @@ pub(crate) fn quiet_after(program: &Program, step: &Transition) -> Vec<Transitio
         }
     }
     steps
+}
+
+/// A run that takes each thread to its end, and picks events as if at random, since always taking
+/// the first can starve most of a program that never stops.
+pub(crate) fn sample(program: &Program, start: &State) -> Trace {
+    let mut trace = Trace::new(start.clone());
+    for choices in 0..2 * SAMPLE_CHOICES {
+        let state = trace.end();
+        if trace.steps.len() >= SAMPLE_STEPS || is_too_large(state) {
+            break;
+        }
+        let mut threads =
+            state.config.actors.keys().map(|&a| state.reduce(program, &Redex::Thread(a)));
+        let mut steps = match threads.find(|steps| !steps.is_empty()) {
+            Some(steps) => steps,
+            None if choices >= SAMPLE_CHOICES => break,
+            None => enabled(program, state, false, SAMPLE_WIDTH),
+        };
+        let Some(place) = fingerprint(&choices).checked_rem(steps.len() as u64) else { break };
+        let step = steps.swap_remove(place as usize);
+        let quiet = quiet_after(program, &step);
+        trace.steps.push(step);
+        trace.steps.extend(quiet);
+    }
+    trace
 }
 
 /// What `step` does in `from`. A computation is shown with its result, which tells flips apart.

@@ -6,6 +6,7 @@ pub mod derivation;
 pub mod diagnostic;
 pub mod dot;
 pub mod dump;
+mod finding;
 pub mod html;
 pub mod junit;
 pub mod notation;

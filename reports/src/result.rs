@@ -12,8 +12,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use crate::diagnostic::DiagnosticForm;
+use crate::finding::Finding;
 use crate::notation;
-use crate::story::{self, EventForm};
+use crate::story::{self, ClaimForm, EventForm};
 
 /// The states of the live actors in a configuration that cannot move, sorted as JSON text.
 pub type Outcome = Vec<Json>;
@@ -99,18 +100,23 @@ pub struct ViolationForm {
     /// How many events were cut from the run that the search found, since the fault needs none of them.
     #[serde(default)]
     pub left_out: usize,
+    /// The assertion or declared property that fails, with the values that decide it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub claim: Option<ClaimForm>,
 }
 
 impl ViolationForm {
     /// The form of `violation`, in a run of `program`.
     pub fn new(program: &Program, violation: &Violation) -> Self {
+        let finding = Finding::violation(program, violation);
         Self {
             property: violation.property.name().to_owned(),
             erratum: violation.erratum.map(|erratum| erratum.name().to_owned()),
             message: violation.message.clone(),
             trace: StepForm::all(program, &violation.trace),
             state: notation::state(program, violation.trace.end()),
-            events: story::events(program, &violation.trace),
+            claim: finding.claim(),
+            events: finding.story.events,
             left_out: violation.trace.left_out,
         }
     }

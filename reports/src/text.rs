@@ -9,7 +9,8 @@ use maty_syntax::core::Program;
 use maty_typing::Loaded;
 use serde_json::json;
 
-use crate::result::{self, Outcome, outcomes, run_outcome, run_verdict, typing_verdict};
+use crate::finding::{self, Finding};
+use crate::result::{Outcome, outcomes, run_outcome, run_verdict, typing_verdict};
 use crate::story::{Cast, Story};
 use crate::style::{clipped, counted, indented, more, printable};
 use crate::{Style, notation};
@@ -78,70 +79,29 @@ fn state(program: &Program, state: &State, style: Style) -> String {
     text
 }
 
-/// What is wrong, with actors and sessions called as they are in a run at this `detail`.
-pub(crate) fn message(program: &Program, violation: &Violation, detail: Detail) -> String {
-    use Property::{Compliance, GlobalProgress, Preservation, Progress};
-    match violation.property {
-        Preservation | Progress | GlobalProgress | Compliance if detail == Detail::Events => {
-            Cast::new(program, &violation.trace).translate(&violation.message)
-        }
-        _ => violation.message.clone(),
-    }
-}
-
-fn headline(violation: &Violation, message: &str, style: Style) -> String {
-    let (property, verdict) = (style.strong(violation.property.name()), style.verdict("violated"));
-    format!("{property} is {verdict}: {}\n", printable(message))
-}
-
-/// What is wrong, and for an erratum its name and explanation.
-fn explained(violation: &Violation, message: &str, style: Style) -> String {
-    let mut text = headline(violation, message, style);
-    if let Some(erratum) = violation.erratum {
-        text += &format!("  This is the paper's erratum {}.\n", style.strong(erratum.name()));
-        text += &indented(&erratum.explanation().join("\n"), 2);
-    }
-    text
-}
-
 /// A short form of `run`, rule by rule, and its final configuration.
 pub fn evidence(program: &Program, run: &Trace, style: Style) -> String {
-    shown(program, run, Detail::Short, style)
+    by_rules(program, run, Detail::Short, style)
 }
 
-/// `run` and where it ends, to go under a line that says what it shows.
-pub(crate) fn shown(program: &Program, run: &Trace, detail: Detail, style: Style) -> String {
-    let (steps, heading, end) = if detail == Detail::Events {
-        let story = Story::new(program, run);
-        (indented(&story.lines(style).concat(), 2), "At the end", story.ending(style))
-    } else {
-        let steps = indented(&trace(program, run, detail, style), 4);
-        let steps = format!("  After {}:\n{steps}", counted(run.steps.len(), "step"));
-        (steps, "the configuration is", state(program, run.end(), style))
-    };
-    let mut text = if run.steps.is_empty() { String::new() } else { format!("\n{steps}") };
-    if run.left_out > 0 {
-        let events = counted(run.left_out, "other event");
-        text += &format!("  {}\n", style.faint(format!("(cut: {events}, which --whole keeps)")));
+/// The steps of `run` and its final configuration, to go under a line that says what it shows.
+pub(crate) fn by_rules(program: &Program, run: &Trace, detail: Detail, style: Style) -> String {
+    let end = indented(&state(program, run.end(), style), 4);
+    if run.steps.is_empty() {
+        return format!("\n  At the start:\n{end}");
     }
-    if !end.is_empty() {
-        let heading = if run.steps.is_empty() { "At the start" } else { heading };
-        text += &format!("\n  {heading}:\n{}", indented(&end, 4));
-    }
-    text
+    let mut steps = trace(program, run, detail, style);
+    steps.extend(finding::cut(run).map(|note| style.faint(note)));
+    let (count, steps) = (counted(run.steps.len(), "step"), indented(&steps, 4));
+    format!("\n  After {count}:\n{steps}\n  the configuration is:\n{end}")
 }
 
 /// What is wrong, the events that lead there, and where they end.
 pub fn violation(program: &Program, violation: &Violation, style: Style) -> String {
-    violation_in(program, violation, Detail::Events, style)
+    Finding::violation(program, violation).text(Detail::Events, style)
 }
 
-fn violation_in(program: &Program, violation: &Violation, detail: Detail, style: Style) -> String {
-    explained(violation, &message(program, violation, detail), style)
-        + &shown(program, &violation.trace, detail, style)
-}
-
-fn outcome(outcome: &Outcome) -> String {
+pub(crate) fn outcome(outcome: &Outcome) -> String {
     printable(&clipped(&json!(outcome).to_string(), MAX_OUTCOME_WIDTH))
 }
 
@@ -188,27 +148,7 @@ pub fn summary_in(
     detail: Detail,
     style: Style,
 ) -> String {
-    let mut sections: Vec<String> = Vec::new();
-    for (at, it) in found.violations.iter().enumerate() {
-        let is_like = |other: &&Violation| match it.erratum {
-            Some(_) => other.erratum == it.erratum,
-            None => other.erratum.is_none() && other.trace.end() == it.trace.end(),
-        };
-        let headline = || headline(it, &message(program, it, detail), style);
-        sections.push(match (found.violations[..at].iter().find(is_like), it.erratum) {
-            (None, _) => violation_in(program, it, detail, style),
-            (Some(_), Some(erratum)) => {
-                format!("{}  This is {} again.\n", headline(), erratum.name())
-            }
-            (Some(other), None) => {
-                format!("{}  The run is that of {}.\n", headline(), other.property.name())
-            }
-        });
-    }
-    sections.extend(found.outcome_runs.iter().map(|run| {
-        let states = outcome(&result::outcome(&run.end().outcome()));
-        format!("A run to the outcome {states}:\n{}", shown(program, run, detail, style))
-    }));
+    let mut sections = finding::sections(&finding::all(program, found), detail, style);
     sections.push(outcome_list(found, style));
     let status = found.properties.iter().map(|(property, status)| {
         let said = refutation(found, *property).map(str::to_owned);
@@ -256,13 +196,12 @@ pub fn run(program: &Program, run: &Run, detail: Detail, style: Style) -> String
         Some(story) => ("event", story.position(prefix.steps.len())),
         None => ("step", prefix.steps.len()),
     };
-    for it in &run.violations {
-        let (unit, number) = position(&it.trace);
-        let message = match &story {
-            Some(story) if it.property != Property::Assertions => story.cast.translate(&it.message),
-            _ => it.message.clone(),
-        };
-        text += &format!("At {unit} {number}, {}", explained(it, &message, style));
+    for violation in &run.violations {
+        let (unit, number) = position(&violation.trace);
+        let mut finding = Finding::violation(program, violation);
+        // The whole run may know more of an actor's role than its beginning does.
+        finding.story.cast = Cast::new(program, &run.trace);
+        text += &format!("At {unit} {number}, {}", finding.opening(detail, style));
     }
     text.extend(run.bound.iter().map(|it| bound(it, style)));
     let length = match &story {

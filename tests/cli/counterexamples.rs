@@ -70,6 +70,42 @@ fn no_event_of_a_long_counterexample_is_hidden() {
 }
 
 #[test]
+fn a_failed_assertion_shows_its_text_message_and_operands() {
+    let folder = Folder::of(
+        r#"def twice(n: Int): Int { n + n }
+           main { let left = 3; assert(left > 0 && twice(left) < left + 1, "over" ++ "sold") }"#,
+    );
+    for command in ["maty-explore p.maty", "maty-explore p.maty --rules", "maty run p.maty"] {
+        let ran = folder.run(command);
+        ran.exits(1).prints(r#"assert(left > 0 && twice(left) < left + 1, "over" ++ "sold")"#);
+        ran.prints("message: oversold\n    left = 3\n    twice(left) = 6\n    left + 1 = 4\n");
+    }
+    let claim = &folder.explore("p.maty")["violations"][0]["claim"];
+    assert_eq!(claim["place"], json!({ "file": "p.maty", "line": 2, "column": 33 }));
+    assert_eq!(each(&claim["values"], "value"), ["3", "6", "4"]);
+}
+
+#[test]
+fn an_event_has_the_kind_of_its_actor_and_the_line_of_its_clause() {
+    let folder = Folder::of(&OFFICE.replace("spawn { buy", "spawn Fan { buy"));
+    let result = folder.explore("p.maty --set chatters=0");
+    let events = result["violations"][0]["events"].as_array().unwrap();
+    let line = |code: &str| OFFICE.lines().position(|line| line.contains(code)).unwrap() + 1;
+    for (action, kind, code) in [
+        ("starts", "Main", "main {"),
+        ("joins Sale#1 as Buyer", "Fan#", "register(ap, Buyer"),
+        ("receives Ask()", "Main", "Ask() => "),
+        ("receives Offer(30)", "Fan#", "Offer(price) => "),
+        ("receives Pay(30)", "Main", "Pay(_) => "),
+    ] {
+        let is_it = |event: &&Value| each(&event["actions"], "text")[0].starts_with(action);
+        let event = events.iter().find(is_it).unwrap();
+        assert!(event["actor"].as_str().unwrap().starts_with(kind), "{event}");
+        assert_eq!(event["place"]["line"], line(code), "{event}");
+    }
+}
+
+#[test]
 fn any_outcome_has_a_run() {
     let folder = Folder::of("main { if flip() { 1 } else { if flip() { 2 } else { 3 } } }");
     let ran = folder.run("maty-explore p.maty --outcome '[2]' --outcome 3");

@@ -4,7 +4,7 @@
 //! quiet steps after it. The atlas grows by whole runs, so that from a state in it the reader can
 //! nearly always go on to the end.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, VecDeque};
 
 use maty_checker::{State, Trace, Transition};
 use maty_semantics::{Effect, Rule};
@@ -15,7 +15,7 @@ use super::catalogue::Catalogue;
 use super::mark;
 use crate::choices;
 use crate::notation::Component;
-use crate::style::{clipped, counted};
+use crate::style::counted;
 
 /// The size of the page's data at which the atlas stops growing.
 const MAX_BYTES: usize = 600_000;
@@ -23,8 +23,6 @@ const MAX_BYTES: usize = 600_000;
 const MAX_WORK: usize = 80_000;
 /// The most edges of one run. A given run that is longer keeps its end.
 const MAX_RUN: usize = 500;
-/// The length after which a sample run stops at a state that it has been in.
-const ENDLESS_RUN: usize = 120;
 /// The most steps that a state offers.
 const MAX_EDGES: usize = 30;
 /// The most actors that have a lifeline before they do anything.
@@ -95,14 +93,16 @@ impl<'a, 'c> Atlas<'a, 'c> {
         Self { catalogue, crashes, nodes, by_fingerprint, runs, notes, pending, bytes: 0, work: 0 }
     }
 
-    /// Adds `trace` whatever room is left. `fault` says what is wrong at its end.
-    pub fn add_run(&mut self, title: String, trace: &Trace, fault: Option<&str>) {
+    /// Adds `trace` whatever room is left.
+    pub fn add_run(&mut self, title: &str, trace: &Trace) {
         let groups = Vec::from_iter(trace.steps.chunk_by(|_, next| choices::is_quiet(next)));
         let (early, groups) = groups.split_at(groups.len().saturating_sub(MAX_RUN));
         let early = Vec::from_iter(early.iter().copied().flatten());
         if !early.is_empty() {
             let steps = counted(early.len(), "step");
-            self.notes.push(format!("{title}: the run is shown after its first {steps}."));
+            self.notes.push(format!(
+                "{title}: in the calculus view, the run is shown after its first {steps}."
+            ));
         }
         let past = early.iter().fold(Past::default(), |past, step| past.after(step));
         let start = self.node(early.last().map_or(&trace.start, |step| &step.target), past, GIVEN);
@@ -113,27 +113,13 @@ impl<'a, 'c> Atlas<'a, 'c> {
             path.push(self.join(at, first, (next, group.len() - 1)));
             at = next;
         }
-        self.record(title, (start, early.len()), &path, fault);
-    }
-
-    /// Lists a run whose first `skipped` steps come before the node `start`.
-    fn record(
-        &mut self,
-        title: String,
-        (start, skipped): (usize, usize),
-        path: &[usize],
-        fault: Option<&str>,
-    ) {
-        let fault = fault.map(|fault| clipped(fault, 2_000));
         let config = &self.nodes[start].state.config;
         self.runs.push(json!({
-            "title": title,
             "start": start,
-            "skipped": skipped,
+            "skipped": early.len(),
             "actors": Vec::from_iter(config.actors.keys().take(MAX_LIFELINES)),
             "queued": mark::queued(config),
             "path": path,
-            "fault": fault,
         }));
     }
 
@@ -216,29 +202,6 @@ impl<'a, 'c> Atlas<'a, 'c> {
         }
     }
 
-    /// Adds a run from `start` that takes each thread to its end, and picks events as if at random,
-    /// since first edges alone can starve most of a program that never stops.
-    pub fn add_sample(&mut self, title: String, start: &State) {
-        let start = self.node(start, Past::default(), FINISHING);
-        let (mut at, mut path, mut seen) = (start, Vec::new(), HashSet::from([start]));
-        while path.len() < MAX_RUN && (path.is_empty() || self.has_room(FILLING)) {
-            let Node { state, edges, .. } = &self.nodes[at];
-            let thread =
-                edges.first().filter(|it| is_thread(state, &it.step)).map(|it| it.step.actor);
-            let is_offered = |it: &&Edge| {
-                it.step.rule != Rule::Crash && thread.is_none_or(|a| a == it.step.actor)
-            };
-            let offered = edges.iter().take_while(is_offered).count() as u64;
-            let Some(place) = fingerprint(&path.len()).checked_rem(offered) else { break };
-            path.push(place as usize);
-            at = self.target(at, place as usize);
-            if !seen.insert(at) && path.len() >= ENDLESS_RUN {
-                break;
-            }
-        }
-        self.record(title, (start, 0), &path, None);
-    }
-
     /// Where an edge leads.
     fn target(&mut self, at: usize, place: usize) -> usize {
         let Edge { step, target, .. } = &self.nodes[at].edges[place];
@@ -268,9 +231,9 @@ impl<'a, 'c> Atlas<'a, 'c> {
         let edges = self.nodes.iter().flat_map(|node| &node.edges);
         let missing = edges.filter(|edge| edge.target.is_none()).count();
         let states = counted(self.nodes.len(), "state");
-        left_out.push("The stepper takes quiet E-Lift steps together with the step before them, and abbreviates long terms with …".into());
+        left_out.push("The calculus view takes quiet E-Lift steps together with the step before them, and abbreviates long terms with …".into());
         if missing > 0 || self.nodes.iter().any(|node| node.is_partial) {
-            left_out.push(format!("The stepper holds {states}. Steps that lead elsewhere are greyed out; `maty run --step` can take any."));
+            left_out.push(format!("The calculus view holds {states}. Steps that lead elsewhere are greyed out; `maty run --step` can take any."));
         }
         left_out.append(&mut self.notes);
         let node = |node: &Node| {

@@ -1,7 +1,7 @@
 //! The HTML report: one page that needs nothing else and works offline.
 //!
-//! The page holds no semantics. It is given a bounded part of the state graph, worked out here by
-//! the plain rules, and its scripts only draw that.
+//! The page holds no semantics. It is given the events of some runs and a bounded part of the
+//! state graph, worked out here by the plain rules, and its scripts only draw those.
 //!
 //! ```
 //! use maty_checker::{Options, State, explore_with};
@@ -20,14 +20,19 @@ mod catalogue;
 mod graph;
 mod machines;
 mod mark;
+mod runs;
 mod summary;
+
+use std::borrow::Cow;
 
 use maty_checker::{Exploration, State, Trace, Violation};
 use maty_syntax::Diagnostic;
 use maty_syntax::core::Program;
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
-use crate::style::printable;
+use crate::choices;
+use crate::finding::{self, Finding, Point};
+use crate::style::{clipped, printable};
 use atlas::Atlas;
 use catalogue::Catalogue;
 pub use graph::Graph;
@@ -37,15 +42,18 @@ const STYLE: &str = include_str!("assets/page.css");
 const BODY: &str = include_str!("assets/body.html");
 const SCRIPT: &str = concat!(
     include_str!("assets/dom.js"),
-    include_str!("assets/layout.js"),
+    include_str!("assets/chart.js"),
+    include_str!("assets/source.js"),
+    include_str!("assets/events.js"),
     include_str!("assets/sequence.js"),
     include_str!("assets/state.js"),
     include_str!("assets/graphs.js"),
     include_str!("assets/stepper.js"),
+    include_str!("assets/views.js"),
 );
 
-/// The most characters of the program's source that are shown.
-const MAX_SOURCE: usize = 60_000;
+/// The most characters of a source file that are shown.
+const MAX_SOURCE: usize = 200_000;
 
 /// A report under construction. Each part that is added is shown; all are optional.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +90,7 @@ impl<'a> Page<'a> {
         }
     }
 
-    /// Shows the program's text.
+    /// Shows this as the program's text, if the program does not know its own.
     pub fn source(self, source: &'a str) -> Self {
         Self { source: Some(source), ..self }
     }
@@ -114,19 +122,13 @@ impl<'a> Page<'a> {
 
     /// The whole page.
     pub fn render(&self) -> String {
-        let mut left_out = Vec::new();
-        let data = self.data(&mut left_out);
-        let (title, summary) = (escaped(self.title), summary::summary(self, &mut left_out));
-        let source = self.source.map_or_else(String::new, |source| {
-            let shown = crate::style::clipped(source, MAX_SOURCE);
-            if shown != source {
-                left_out.push(format!("The source is cut after {MAX_SOURCE} characters."));
-            }
-            let text = escaped(&shown.replace('\r', ""));
-            format!("<section><h2>Program</h2><details><summary>Source</summary><pre>{text}</pre></details></section>")
-        });
-        let left_out: String =
-            left_out.iter().map(|it| format!("<li>{}</li>", prose(it))).collect();
+        let sample = || Cow::Owned(choices::sample(self.program, self.start));
+        let plain = self.run.map_or_else(sample, Cow::Borrowed);
+        let (findings, mut left_out) = (self.findings(&plain), Vec::new());
+        let data = self.data(&findings, &mut left_out);
+        let (title, header) =
+            (escaped(self.title), summary::header(self, &findings, &mut left_out));
+        let summary = summary::view(self, left_out);
         format!(
             r#"<!DOCTYPE html>
 <html lang="en">
@@ -140,11 +142,8 @@ impl<'a> Page<'a> {
 {STYLE}</style>
 </head>
 <body>
-{summary}
-<main>
-{BODY}{source}
-<section id="left-out"><h2>What this page leaves out</h2><ul>{left_out}</ul></section>
-</main>
+{header}
+{BODY}{summary}
 <script type="application/json" id="data">{data}</script>
 <script>
 "use strict";
@@ -155,23 +154,48 @@ impl<'a> Page<'a> {
         )
     }
 
+    /// The runs to offer, beginning with the violations and ending with `plain`.
+    fn findings<'b>(&'b self, plain: &'b Trace) -> Vec<Finding<'b>> {
+        let violation = |violation| Finding::violation(self.program, violation);
+        let mut findings = match self.exploration {
+            Some(found) => finding::all(self.program, found),
+            None => self.violations.iter().map(violation).collect(),
+        };
+        let title = if self.run.is_some() { "This run" } else { "A run from the start" };
+        findings.push(Finding::new(self.program, plain, Point::Plain(title)));
+        findings
+    }
+
+    fn sources(&self, left_out: &mut Vec<String>) -> Json {
+        let named = self.program.sites.sources().into_iter().map(|source| {
+            (source.path().file_name().unwrap_or_default().display().to_string(), source.text())
+        });
+        let mut files = Vec::from_iter(named);
+        if files.is_empty() {
+            files.extend(self.source.map(|text| (self.title.to_owned(), text)));
+        }
+        let shown = |(file, text): (String, &str)| {
+            let shown = clipped(text, MAX_SOURCE);
+            if shown != text {
+                left_out.push(format!("{file} is cut after {MAX_SOURCE} characters."));
+            }
+            json!({ "file": file, "text": printable(&shown.replace('\r', "")) })
+        };
+        files.into_iter().map(shown).collect()
+    }
+
     /// What the scripts draw, as JSON in which no `<` can end its element.
-    fn data(&self, left_out: &mut Vec<String>) -> String {
+    fn data(&self, runs: &[Finding<'_>], left_out: &mut Vec<String>) -> String {
         let machines = Machines::new(self.program, left_out);
         let mut catalogue = Catalogue::new(self.program, &machines);
         let graph = self.graph.and_then(|graph| graph.data(&mut catalogue, left_out));
         let mut atlas = Atlas::new(&mut catalogue, self.crashes);
-        for violation in self.violations {
-            let title = format!("Counterexample to {}", summary::heading(violation));
-            atlas.add_run(title, &violation.trace, Some(&violation.message));
-        }
-        match self.run {
-            Some(trace) => atlas.add_run("This run".into(), trace, None),
-            None => atlas.add_sample("A run from the start".into(), self.start),
-        }
+        runs.iter().for_each(|run| atlas.add_run(&run.title(), run.story.trace));
         let steps = atlas.finish(left_out);
         let data = json!({
             "format": maty_syntax::FORMAT,
+            "sources": self.sources(left_out),
+            "runs": Json::from_iter(runs.iter().map(|run| run.data(left_out))),
             "steps": steps,
             "graph": graph,
             "machines": machines.data(),

@@ -1,30 +1,29 @@
-//! The top of the page: the verdicts, which can be read without scripts.
+//! The verdicts at the top of the page, and the view that lists what has no run of its own.
 
 use std::fmt::Write;
 
-use maty_checker::{Erratum, Exploration, Verdict, Violation};
+use maty_checker::{Exploration, Verdict};
 use maty_syntax::DiagnosticKind;
-use maty_syntax::core::{Notation, Value};
+use serde_json::json;
 
 use super::{Page, escaped, prose};
+use crate::Style;
+use crate::finding::Finding;
+use crate::result::outcomes;
 use crate::style::{clipped, counted};
+use crate::text::{Detail, refutation};
 
 /// The most outcomes, and likewise type errors, that are listed.
 const MAX_LISTED: usize = 20;
 /// Where one of them is abbreviated.
 const MAX_WIDTH: usize = 2_000;
 
-/// The property that is broken, with the erratum that explains it.
-pub(super) fn heading(violation: &Violation) -> String {
-    let property = violation.property.name().replace('_', " ");
-    match violation.erratum {
-        Some(erratum) => format!("{property} (erratum {})", erratum.name()),
-        None => property,
+/// A status, which is a button if there is a `run` to show for it.
+fn badge(word: &str, run: Option<usize>) -> String {
+    match run {
+        Some(run) => format!(r#"<button class="badge {word}" data-run="{run}">{word}</button>"#),
+        None => format!(r#"<span class="badge {word}">{word}</span>"#),
     }
-}
-
-fn badge(word: &str) -> String {
-    format!(r#"<span class="badge {word}">{word}</span>"#)
 }
 
 fn verdict(page: &Page<'_>) -> Option<&'static str> {
@@ -37,86 +36,73 @@ fn verdict(page: &Page<'_>) -> Option<&'static str> {
     }
 }
 
-pub(super) fn summary(page: &Page<'_>, left_out: &mut Vec<String>) -> String {
-    let (title, verdict) = (escaped(page.title), verdict(page).map(badge).unwrap_or_default());
-    let mut out = format!(
-        r#"<header><div class="title"><h1>{title}</h1>{verdict}<button id="theme">Light or dark</button></div>"#
-    );
-    if let Some(exploration) = page.exploration {
-        properties(exploration, &mut out);
+pub(super) fn header(
+    page: &Page<'_>,
+    findings: &[Finding<'_>],
+    left_out: &mut Vec<String>,
+) -> String {
+    let title = escaped(page.title);
+    let verdict = verdict(page).map(|word| badge(word, None)).unwrap_or_default();
+    let mut out = format!(r#"<header><div class="title"><h1>{title}</h1>{verdict}"#);
+    if let Some(found) = page.exploration {
+        let size = [counted(found.states, "state"), counted(found.transitions, "transition")];
+        _ = write!(out, r#"<span class="soft">{}</span>"#, size.join(", "));
     }
-    for error in page.errors.iter().take(MAX_LISTED) {
-        let text = escaped(&clipped(&error.to_string(), MAX_WIDTH));
-        _ = write!(
-            out,
-            r#"<div class="finding"><h2>The type checker says</h2><pre>{text}</pre></div>"#
-        );
+    out += r#"<button id="theme">Light or dark</button></div>"#;
+    if let Some(found) = page.exploration {
+        properties(found, findings, &mut out);
     }
-    if page.errors.len() > MAX_LISTED {
-        left_out.push(format!(
-            "Only {MAX_LISTED} of {} are listed.",
-            counted(page.errors.len(), "type error")
-        ));
-    }
-    for (run, violation) in page.violations.iter().enumerate() {
-        let (heading, message) = (heading(violation), clipped(&violation.message, MAX_WIDTH));
-        _ = write!(
-            out,
-            r#"<div class="finding"><button data-run="{run}">Show the run</button><h2>Violation of {heading}</h2><p>{}</p>"#,
-            escaped(&message)
-        );
-        let is_new = |it: &Erratum| page.violations[..run].iter().all(|v| v.erratum != Some(*it));
-        if let Some(erratum) = violation.erratum.filter(is_new) {
-            _ = write!(out, r#"<p class="soft">{}</p>"#, prose(&erratum.explanation().join(" ")));
+    if !page.errors.is_empty() {
+        out += r#"<div class="finding"><h2>The type checker says</h2>"#;
+        for error in page.errors.iter().take(MAX_LISTED) {
+            _ = write!(out, "<pre>{}</pre>", escaped(&clipped(&error.to_string(), MAX_WIDTH)));
         }
         out += "</div>";
     }
-    if let Some(exploration) = page.exploration {
-        outcomes(page, &exploration.outcomes, &mut out, left_out);
+    if page.errors.len() > MAX_LISTED {
+        let errors = counted(page.errors.len(), "type error");
+        left_out.push(format!("Only {MAX_LISTED} of {errors} are listed."));
     }
-    out + "</header>"
+    out += "<noscript><p>The runs and drawings need JavaScript.</p>";
+    for finding in findings {
+        let text = finding.text(Detail::Events, Style::Plain);
+        _ = write!(out, "<pre>{}</pre>", escaped(&clipped(&text, 10 * MAX_WIDTH)));
+    }
+    out + "</noscript></header>"
 }
 
-fn properties(exploration: &Exploration, out: &mut String) {
+fn properties(found: &Exploration, findings: &[Finding<'_>], out: &mut String) {
     *out += r#"<ul class="properties">"#;
-    for (property, status) in &exploration.properties {
-        _ = write!(out, "<li>{} {}</li>", property.name().replace('_', " "), badge(status.name()));
+    for (&property, status) in &found.properties {
+        let run = findings.iter().position(|finding| finding.property() == Some(property.name()));
+        let word = if refutation(found, property).is_some() { "refuted" } else { status.name() };
+        _ = write!(out, "<li>{} {}</li>", property.name(), badge(word, run));
     }
-    let states = counted(exploration.states, "state");
-    let transitions = counted(exploration.transitions, "transition");
-    _ = write!(out, r#"<li class="soft">{states}, {transitions}</li></ul>"#);
-    for bound in &exploration.bounds {
+    *out += "</ul>";
+    for bound in &found.bounds {
         let text = escaped(&bound.to_string());
-        _ = write!(
-            out,
-            r#"<div class="finding bounded"><p>The search is incomplete: {text}.</p></div>"#
-        );
+        _ = write!(out, r#"<p class="finding warning">The search is incomplete: {text}.</p>"#);
     }
 }
 
-fn outcomes(
-    page: &Page<'_>,
-    all: &[Vec<Option<Value>>],
-    out: &mut String,
-    left_out: &mut Vec<String>,
-) {
-    if all.is_empty() {
-        return;
+/// The outcomes, and what the page leaves out.
+pub(super) fn view(page: &Page<'_>, mut left_out: Vec<String>) -> String {
+    let mut out = r#"<section id="summary-view" role="tabpanel" hidden>"#.to_owned();
+    let all = page.exploration.map(outcomes).unwrap_or_default();
+    let count = counted(all.len(), "outcome");
+    if !all.is_empty() {
+        let help = "The actors' states when nothing can move. `--outcome N` adds a run to one.";
+        _ = write!(out, r#"<h2>{count}</h2><p class="soft">{}</p><ol>"#, prose(help));
+        for outcome in all.iter().take(MAX_LISTED) {
+            let text = escaped(&clipped(&json!(outcome).to_string(), MAX_WIDTH));
+            _ = write!(out, "<li><code>{text}</code></li>");
+        }
+        out += "</ol>";
     }
-    let (notation, count) = (Notation::new(page.program), counted(all.len(), "outcome"));
-    _ = write!(
-        out,
-        "<details><summary>{count}: the actors' states when nothing can move</summary><ul>"
-    );
-    for outcome in all.iter().take(MAX_LISTED) {
-        let show =
-            |state: &Option<Value>| state.as_ref().map_or("stuck".into(), |it| notation.value(it));
-        let states = Vec::from_iter(outcome.iter().map(show)).join(" ∥ ");
-        let states = if outcome.is_empty() { "no live actor" } else { &states };
-        _ = write!(out, "<li><code>{}</code></li>", escaped(&clipped(states, MAX_WIDTH)));
-    }
-    *out += "</ul></details>";
     if all.len() > MAX_LISTED {
         left_out.push(format!("Only {MAX_LISTED} of {count} are listed."));
     }
+    out += r#"<h2>What this page leaves out</h2><ul id="left-out">"#;
+    out.extend(left_out.iter().map(|note| format!("<li>{}</li>", prose(note))));
+    out + "</ul></section>"
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use maty_checker::Trace;
-use maty_semantics::Effect;
+use maty_semantics::{Configuration, Effect, Message};
 use maty_syntax::core::{Notation, Program, Value};
 use maty_syntax::{ActorName, Endpoint, Name, Protocol, Role, SessionName};
 
@@ -22,7 +22,7 @@ impl<'a> Cast<'a> {
     pub fn new(program: &'a Program, trace: &Trace) -> Self {
         let start = &trace.start.config;
         let mut kinds: BTreeMap<ActorName, Option<&str>> =
-            start.actors.keys().map(|&a| (a, (a.0 == 0).then_some(MAIN))).collect();
+            start.actors.keys().map(|&a| (a, kind(start, a))).collect();
         let mut protocols: BTreeMap<SessionName, Option<Protocol>> = (start.queues.keys())
             .map(|&s| (s, trace.start.env.sessions.get(&s).map(|typing| typing.protocol)))
             .collect();
@@ -33,7 +33,7 @@ impl<'a> Cast<'a> {
         }
         for step in &trace.steps {
             match (&step.effect, step.actor) {
-                (&Effect::Spawn(b, _), _) => _ = kinds.insert(b, None),
+                (&Effect::Spawn(b, _), _) => _ = kinds.insert(b, kind(&step.target.config, b)),
                 (&Effect::Register(_, role, _), Some(a)) => {
                     roles.entry(a).or_default().insert(role);
                 }
@@ -67,6 +67,12 @@ impl<'a> Cast<'a> {
         self.names.get(&name).cloned().unwrap_or_else(|| name.to_string())
     }
 
+    /// What each actor is called, in the order in which they were spawned.
+    pub fn actors(&self) -> impl Iterator<Item = &str> {
+        let actors = self.names.iter().filter(|(name, _)| matches!(name, Name::Actor(_)));
+        actors.map(|(_, called)| called.as_str())
+    }
+
     /// The actor that plays `endpoint`, or just its role if that actor is gone from the start.
     pub fn player(&self, endpoint: Endpoint) -> String {
         self.players.get(&endpoint).map_or_else(|| endpoint.role.to_string(), |&a| self.name(a))
@@ -92,7 +98,7 @@ impl<'a> Cast<'a> {
     }
 
     /// `ℓ(V)`, likewise.
-    pub fn message(&self, message: &maty_semantics::Message) -> String {
+    pub fn message(&self, message: &Message) -> String {
         let notation = Notation::new(self.program).with_width(VALUE_WIDTH);
         self.translated(notation.message(message.label, &message.payload), &message.payload)
     }
@@ -120,6 +126,11 @@ impl<'a> Cast<'a> {
 }
 
 const MAIN: &str = "Main";
+
+/// The first actor has its kind only in a program that uses kinds.
+fn kind(config: &Configuration, a: ActorName) -> Option<&'static str> {
+    config.actor(a)?.kind.map(|kind| kind.as_str()).or((a.0 == 0).then_some(MAIN))
+}
 
 fn runtime_name(word: &str) -> Option<Name> {
     let number = |prefix: char| word.strip_prefix(prefix)?.parse().ok();

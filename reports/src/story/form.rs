@@ -25,7 +25,7 @@ pub struct EventForm {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct PlaceForm {
-    /// The file.
+    /// The name of the file, without its folder.
     pub file: String,
     /// The line, from 1.
     pub line: usize,
@@ -94,6 +94,33 @@ pub struct ChangeForm {
     pub old: Option<String>,
     /// What it is now.
     pub new: String,
+}
+
+/// The assertion or declared property that a run is about.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ClaimForm {
+    /// Where it is.
+    pub place: PlaceForm,
+    /// What is written there.
+    pub text: String,
+    /// The message of an assertion, if it has one.
+    pub message: Option<String>,
+    /// The operands of an assertion, or what the observers of a property give, at the end of the run.
+    pub values: Vec<ValueForm>,
+}
+
+/// An expression with its value, both as a program would write them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ValueForm {
+    /// The expression.
+    pub text: String,
+    /// Its value.
+    pub value: String,
+    /// What an observer gave before the last event, if that was different.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub old: Option<String>,
 }
 
 impl ActionForm {

@@ -4,6 +4,8 @@
 
 mod cast;
 mod change;
+mod claim;
+mod code;
 mod form;
 mod narrator;
 mod text;
@@ -14,7 +16,7 @@ use maty_syntax::ActorName;
 use maty_syntax::core::{Notation, Program, ValueKind};
 
 pub(crate) use cast::Cast;
-pub use form::{ActionForm, ActionKind, ChangeForm, EventForm, PlaceForm};
+pub use form::{ActionForm, ActionKind, ChangeForm, ClaimForm, EventForm, PlaceForm, ValueForm};
 use narrator::Narrator;
 
 /// The events of `trace`, a run of `program`.
@@ -23,11 +25,10 @@ pub fn events(program: &Program, trace: &Trace) -> Vec<EventForm> {
 }
 
 pub(crate) struct Story<'a> {
-    program: &'a Program,
+    pub program: &'a Program,
     pub trace: &'a Trace,
     pub cast: Cast<'a>,
     /// The messages that are queued at the start, as sends, each with its sender.
-    #[expect(dead_code)]
     pub queued: Vec<(String, ActionForm)>,
     pub events: Vec<EventForm>,
 }

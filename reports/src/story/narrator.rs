@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use maty_checker::{Event, State, Trace, Transition};
 use maty_semantics::{Actor, Effect, Message, Rule};
-use maty_syntax::core::{Program, Value};
+use maty_syntax::core::{Program, Site, Value};
 use maty_syntax::{ActorName, Endpoint, Role, SessionName};
 
 use super::ActionKind::{self, *};
 use super::cast::name_of;
 use super::change::changes;
-use super::{ActionForm, Cast, EventForm};
+use super::{ActionForm, Cast, EventForm, PlaceForm, code};
 
 /// A send, by the index of its event and its place among that event's actions.
 type Sent = (usize, usize);
@@ -20,6 +20,7 @@ pub(super) struct Narrator<'a> {
     trace: &'a Trace,
     cast: &'a Cast<'a>,
     regulars: BTreeSet<[String; 2]>,
+    threads: BTreeMap<ActorName, Site>,
     /// The first holds a send for each message that is queued at the start.
     told: Vec<EventForm>,
     /// The sends that are not yet taken, by sender and receiver.
@@ -42,7 +43,8 @@ impl<'a> Narrator<'a> {
         cast: &'a Cast<'a>,
     ) -> (Vec<(String, ActionForm)>, Vec<EventForm>) {
         let (told, channels) = (vec![blank(None, 0)], BTreeMap::new());
-        let mut narrator = Self { program, trace, cast, regulars: cast.regulars(), told, channels };
+        let (regulars, threads) = (cast.regulars(), code::threads(program, trace));
+        let mut narrator = Self { program, trace, cast, regulars, threads, told, channels };
         let mut senders = Vec::new();
         for (s, queue) in &trace.start.config.queues {
             for (from, to, message) in queue.messages() {
@@ -71,7 +73,13 @@ impl<'a> Narrator<'a> {
             self.current().actions.extend(action);
         }
         let Some(a) = event.actor else { return };
+        let site = match event.cause {
+            Some(cause) => code::woken(self.program, trace, cause, a),
+            None => self.threads.get(&a).copied(),
+        };
+        let place = site.and_then(|site| self.program.sites.get(site));
         let (last, form) = (&trace.steps[event.last()], self.current());
+        form.place = place.map(PlaceForm::new);
         if let Some(state) = idle_state(&last.target, a) {
             form.changes = changes(cast, idle_state(trace.before(event.first()), a), state);
             form.state = Some(cast.value(state));
@@ -123,7 +131,9 @@ impl<'a> Narrator<'a> {
                 plain(Other, format!("opens {name}"))
             }
             Effect::Register(_, role, _) => plain(Register, format!("registers as {role}")),
-            Effect::AssertionFailed(_) => plain(Assertion, "fails an assertion".into()),
+            Effect::AssertionFailed(place) => {
+                plain(Assertion, format!("fails the assertion at {place}"))
+            }
             Effect::Crash(_) if step.rule == Rule::Crash => plain(Crash, "is made to crash".into()),
             Effect::Crash(_) => plain(Crash, "crashes".into()),
             Effect::Cancel(own) if step.rule == Rule::Timeout => {

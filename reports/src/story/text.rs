@@ -1,16 +1,16 @@
 //! A story as text, with one line for each event.
 
-use std::path::Path;
-
 use maty_syntax::core::Value;
 use unicode_width::UnicodeWidthStr;
 
-use super::{ActionForm, ActionKind, EventForm, Story};
+use super::{ActionForm, ActionKind, ClaimForm, EventForm, Story, ValueForm};
 use crate::Style;
-use crate::style::{more, padded, printable};
+use crate::style::{clipped, indented, more, padded, printable};
 
 /// The most actors, and likewise queued messages, that are listed at the end.
 const MAX_LISTED: usize = 30;
+/// Where a piece of the source, or the message of an assertion, is abbreviated.
+const MAX_CODE: usize = 1_000;
 
 impl EventForm {
     /// What happened, in one line that follows the actor's name.
@@ -33,10 +33,39 @@ impl EventForm {
         Vec::from_iter(actions.chain(changes)).join("; ")
     }
 
-    /// `file:line`, without the file's folder.
+    /// `file:line`.
     fn line(&self) -> Option<String> {
-        let place = self.place.as_ref()?;
-        Some(format!("{}:{}", Path::new(&place.file).file_name()?.display(), place.line))
+        self.place.as_ref().map(|place| format!("{}:{}", place.file, place.line))
+    }
+}
+
+impl ClaimForm {
+    /// Its text, without the indentation that its later lines share, and not too much of it.
+    pub(crate) fn code(&self) -> String {
+        let later = self.text.lines().skip(1).filter(|line| !line.trim().is_empty());
+        let indent = later.map(|line| line.len() - line.trim_ascii_start().len()).min();
+        let unindented = |(at, line): (usize, &'_ str)| {
+            line.get(indent.filter(|_| at > 0).unwrap_or(0)..).unwrap_or_default().to_owned()
+        };
+        clipped(&Vec::from_iter(self.text.lines().enumerate().map(unindented)).join("\n"), MAX_CODE)
+    }
+
+    /// A phrase for its message and for each of its values.
+    pub(crate) fn readings(&self) -> Vec<String> {
+        let message =
+            self.message.iter().map(|text| format!("message: {}", clipped(text, MAX_CODE)));
+        let values = self.values.iter().map(|ValueForm { text, value, old }| match old {
+            Some(old) => format!("{text} = {value}, and was {old} before the last event"),
+            None => format!("{text} = {value}"),
+        });
+        message.chain(values).collect()
+    }
+
+    /// Its text, and under that its message and values.
+    pub(crate) fn lines(&self, style: Style) -> String {
+        let code = printable(&self.code());
+        let code: String = code.lines().map(|line| style.strong(line) + "\n").collect();
+        code + &indented(&printable(&self.readings().join("\n")), 2)
     }
 }
 

@@ -48,14 +48,14 @@ fn a_small_space_is_all_there() {
     assert_eq!(rules, ["E-Init", "E-Send", "E-React", "E-Send", "E-React"]);
     assert_eq!(data["graph"]["states"].as_array().unwrap().len(), found.states);
     assert_eq!(data["machines"][0]["edges"][0], serde_json::json!([0, 1, "Ponger ! Ping(Int)"]));
-    assert!(!page.contains("The stepper holds") && !page.contains("://"));
+    assert!(!page.contains("The calculus view holds") && !page.contains("://"));
 }
 
 #[test]
 fn a_large_space_gives_a_small_page_with_a_whole_run() {
     let (_, page) = explored("sieve", &example("sieve"));
     assert!(page.len() < 1_000_000, "{} bytes", page.len());
-    assert!(page.contains("The stepper holds"));
+    assert!(page.contains("The calculus view holds"));
     let data = data(&page);
     let (rules, _, end) = follow(&data, 0);
     assert!(rules.contains(&"E-React") && end[1].as_array().unwrap().is_empty());

@@ -1,6 +1,5 @@
-// Walks the precomputed states. A path is the place of the edge taken at each step.
+// The calculus view, which walks the precomputed states. A path is the place of the edge taken at each step.
 const MAX_PATH = 1000;
-const { runs } = data.steps;
 const nodes = data.steps.nodes.map(([components, edges, isPartial]) => ({
   components,
   isPartial,
@@ -34,11 +33,10 @@ function extend() {
   }
 }
 
-function openRun(number) {
-  run = runs[number];
+function openSteps(number) {
+  run = data.steps.runs[number];
   path = [...run.path];
-  byId("runs").value = number;
-  go(run.fault ? path.length : 0);
+  position = data.runs[number].point ? path.length : 0;
 }
 
 function pick(place) {
@@ -47,22 +45,20 @@ function pick(place) {
     path = [...path.slice(0, position), place];
     extend();
   }
-  go(position + 1);
+  move(position + 1);
 }
 
 function drawTaken(edge) {
-  const isAtFault = run.fault && position === run.path.length && run.path.every((place, at) => place === path[at]);
   const start = run.skipped ? `The state after ${counted(run.skipped, "step")}, which this page leaves out.` : "The start.";
   replace("taken",
     edge ? [html("span", { class: "rule" }, edge.step.rule), " ", edge.step.text] : start,
-    edge?.quiet > 0 && html("div", { class: "soft" }, `then ${counted(edge.quiet, "quiet E-Lift step")}`),
-    isAtFault && html("div", { class: "fault" }, run.fault));
+    edge?.quiet > 0 && html("div", { class: "soft" }, `then ${counted(edge.quiet, "quiet E-Lift step")}`));
 }
 
 function drawChoices({ edges, isPartial }) {
   const hadFocus = byId("choices").contains(document.activeElement);
   const buttons = edges.map(({ step, to }, place) =>
-    html("button", { class: `choice ${place === path[position] ? "planned" : ""}`, "aria-disabled": to === undefined, click: () => pick(place) },
+    html("button", { class: `option ${place === path[position] ? "planned" : ""}`, "aria-disabled": to === undefined, click: () => pick(place) },
       html("kbd", {}, place + 1), html("span", { class: "rule" }, step.rule),
       html("span", {}, step.text, to === undefined && html("i", {}, " (not in this page)"))));
   const note = isPartial ? "This page leaves out some steps from here." : edges.length === 0 && "None: nothing can move.";
@@ -70,45 +66,20 @@ function drawChoices({ edges, isPartial }) {
   if (hadFocus) (buttons[path[position] ?? 0] ?? byId("back")).focus({ preventScroll: true });
 }
 
-function go(to) {
-  position = Math.max(0, Math.min(to, path.length));
+function showStep(to) {
+  position = to;
   const { visited, taken } = walk();
   const node = visited[position];
-  byId("position").textContent = `Step ${position} of ${path.length}`;
-  for (const id of ["first", "back"]) byId(id).setAttribute("aria-disabled", position === 0);
-  for (const id of ["next", "last"]) byId(id).setAttribute("aria-disabled", position === path.length);
   drawTaken(taken[position - 1]);
   drawChoices(node);
   replace("state", drawState(node.components, visited[position - 1]?.components));
-  markMachines(node.components);
-  drawSequence({ first: run.actors, queued: run.queued, steps: taken.map((edge) => edge.step), position, jump: go });
+  drawSequence(run, taken.map((edge) => edge.step), position);
 }
 
-const moves = {
-  first: () => go(0),
-  back: () => go(position - 1),
-  next: () => go(position + 1),
-  last: () => go(path.length),
+const stepper = {
+  unit: "Step",
+  open: openSteps,
+  show: showStep,
+  at: () => position,
+  length: () => path.length,
 };
-for (const [id, move] of Object.entries(moves)) byId(id).addEventListener("click", move);
-
-document.addEventListener("keydown", (event) => {
-  if (event.altKey || event.ctrlKey || event.metaKey || event.target === byId("runs")) return;
-  const move = { Home: moves.first, ArrowLeft: moves.back, ArrowRight: moves.next, End: moves.last }[event.key];
-  // Once the stepper is scrolled away, Home and End are the browser's again.
-  if ((!move && !/^[1-9]$/.test(event.key)) || (byId("stepper").getBoundingClientRect().bottom < 0 && /Home|End/.test(event.key))) return;
-  event.preventDefault();
-  if (move) move();
-  else pick(event.key - 1);
-});
-
-replace("runs", runs.map(({ title }, number) => html("option", { value: number }, title)));
-byId("runs").addEventListener("change", (event) => openRun(event.target.value));
-for (const button of document.querySelectorAll("[data-run]")) {
-  button.addEventListener("click", () => {
-    openRun(button.dataset.run);
-    byId("stepper").scrollIntoView();
-  });
-}
-addEventListener("resize", () => go(position));
-openRun(0);

@@ -1,0 +1,79 @@
+// Draws a sequence chart, for events or for rules. It is laid out as text, so it fits any width.
+
+/** One line of a row: some words beside the lifeline at `x`, and under them an arrow to each peer. */
+function drawLine({ text, style, peers = [], arrow = "" }, x, place) {
+  const ends = peers.map(place).filter((to) => to !== undefined && x !== undefined && to !== x);
+  // Words follow their arrow if there is room, and otherwise take the wider side.
+  const isLeftward = x > 65 || (x > 35 && (ends.length > 0 ? ends[0] < x : x > 55));
+  return html("div", { class: "line" },
+    html("div", { class: `words ${isLeftward ? "leftward" : ""}` }, html("span", { class: style }, text)),
+    ends.map((to) => html("i", {
+      class: `arrow ${arrow} ${to < x ? "backward" : ""}`,
+      style: { "--from": `${Math.min(x, to)}%`, "--to": `${Math.max(x, to)}%` },
+    })));
+}
+
+/** Staggers the names over as many levels as keep them apart, and trims each lifeline to its life. */
+function fitChart(panel) {
+  const chart = panel.firstElementChild;
+  const names = [...chart.querySelectorAll(".heads b")];
+  const widest = Math.max(0, ...names.map((name) => name.offsetWidth)) + 8;
+  const pitch = () => chart.querySelector(".lanes").offsetWidth / Math.max(1, names.length);
+  chart.style.setProperty("--spare", "4px");
+  chart.style.setProperty("--spare", `${Math.max(4, (widest - pitch()) / 2 + 4)}px`);
+  const levels = Math.min(names.length, Math.ceil(widest / Math.max(1, pitch())));
+  chart.style.setProperty("--levels", levels);
+  names.forEach((name, column) => name.parentNode.style.setProperty("--level", column % levels));
+  for (const line of chart.querySelectorAll(".lifelines i")) {
+    if (line.begins) line.style.top = `${line.begins.offsetTop}px`;
+    if (line.ends) line.style.bottom = `${chart.offsetHeight - line.ends.offsetTop - line.ends.offsetHeight}px`;
+  }
+}
+
+/** Fills `panel` with a lifeline for each of `actors`, and with `rows`.
+ *  A row is a `divider`, or has a `position`, a `caption`, `lines`, and perhaps an `actor`, which
+ *  `crashes`. Each row and line is given its `node`. */
+function drawChart(panel, actors, rows, gutter) {
+  const columns = new Map(actors.map((name, column) => [name, ((column + 0.5) * 100) / actors.length]));
+  const place = (name) => columns.get(name);
+  const at = (name) => (columns.has(name) ? { "--x": `${place(name)}%` } : {});
+  const lifelines = new Map(actors.map((name) => [name, html("i", { style: at(name) })]));
+  for (const row of rows) {
+    if (row.divider) {
+      row.node = html("div", { class: "divider" }, row.divider);
+      continue;
+    }
+    row.node = html("div", { class: `event ${row.style ?? ""}`, style: at(row.actor), click: () => move(row.position) },
+      html("span", { class: "number" }, row.caption),
+      html("div", { class: "lanes" },
+        row.actor && html("i", { class: `bar ${row.crashes ? "crashed" : ""}` }),
+        row.lines.map((line) => (line.node = drawLine(line, place(row.actor), place)))));
+    if (row.crashes) lifelines.get(row.actor).ends = row.node;
+    for (const line of row.lines.filter((line) => line.arrow === "spawn")) {
+      for (const child of line.peers.filter((name) => lifelines.has(name))) lifelines.get(child).begins = row.node;
+    }
+  }
+  const heads = actors.map((name) => html("span", { style: at(name) }, html("i", {}), html("b", {}, name)));
+  const { scrollTop, scrollLeft } = panel;
+  panel.replaceChildren(html("div", { class: "chart", style: { "--columns": actors.length, "--gutter": `${gutter}px`, "--spare": "4px" } },
+    html("div", { class: "heads" }, html("div", { class: "lanes" }, heads)),
+    html("div", { class: "lanes lifelines" }, [...lifelines.values()]),
+    rows.map((row) => row.node)));
+  fitChart(panel);
+  Object.assign(panel, { scrollTop, scrollLeft });
+}
+
+/** Shows which rows are past, and which messages are `taken`, at `position`. */
+function markChart(panel, rows, position) {
+  for (const row of rows.filter((row) => row.lines)) {
+    row.node.classList.toggle("now", row.position === position);
+    row.node.classList.toggle("future", row.position > position);
+    for (const { node, taken } of row.lines.filter((line) => line.style === "message")) {
+      node.querySelector(".arrow")?.classList.toggle("queued", !(taken <= position));
+      node.querySelector(".arrow")?.classList.toggle("lit", taken === position);
+    }
+  }
+  const latest = rows.findLast((row) => row.position <= position);
+  if (latest) reveal(panel, latest.node);
+  else panel.scrollTop = 0;
+}

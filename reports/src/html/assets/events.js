@@ -1,0 +1,103 @@
+// The first view: a run as events, beside the source and each actor's state.
+const ACTION_STYLES = { send: "message", receive: "", join: "", cancel: "", choice: "choice", crash: "bad", assertion: "bad" };
+let story, storyRows, storyAt, isStoryDrawn;
+
+/** The position after the event with this index in the whole run. */
+const positionOf = (index) => index + 1 - story.skipped;
+
+function linesOf({ actor, actions, changes }) {
+  const lines = [];
+  for (const { kind, text, peer, value, taken } of actions) {
+    const [line, last] = [{ kind, text, style: ACTION_STYLES[kind] ?? "note" }, lines.at(-1)];
+    if (kind === "spawn" && last?.kind === kind) {
+      last.text += `, ${peer}`;
+      last.peers.push(peer);
+      continue;
+    }
+    if (kind === "spawn") Object.assign(line, { peers: [peer], arrow: "spawn" });
+    if (kind === "send") Object.assign(line, { text: peer === actor ? text : value, peers: [peer], taken: positionOf(taken) });
+    if (line.style === "bad") line.text = `✖ ${text}`;
+    lines.push(line);
+  }
+  const changed = ({ path, old, new: now }) => ({ text: `${path} ${old === null ? "" : `${old} → `}${now}`, style: "change" });
+  return [...lines, ...changes.map(changed)];
+}
+
+function drawStory() {
+  const { events, cycle, notes } = story;
+  const active = new Set(events.flatMap(({ actor, actions }) => [actor, ...actions.filter(({ kind }) => kind === "send").map(({ peer }) => peer)]));
+  const dividers = (index) => notes.filter(([before]) => before === index).map(([, divider]) => ({ divider }));
+  storyRows = events.flatMap((event, at) => [...dividers(story.skipped + at), {
+    position: at + 1,
+    caption: story.skipped + at + 1,
+    style: cycle !== null && story.skipped + at >= cycle ? "cycle" : "",
+    actor: event.actor,
+    crashes: event.actions.some(({ kind }) => kind === "crash"),
+    lines: linesOf(event),
+  }]);
+  storyRows.push(...dividers(story.skipped + events.length));
+  drawChart(byId("chart"), story.cast.filter((name) => active.has(name)), storyRows, 34);
+  isStoryDrawn = true;
+}
+
+/** `state`, with each part that `changes` names marked. */
+function drawMarked(state, changes) {
+  const parts = [];
+  let rest = state;
+  for (const { path, new: now } of changes) {
+    const field = /\.(\D[^.[]*)$/.exec(path)?.[1];
+    const text = field ? `${field}: ${now}` : now;
+    const at = rest.indexOf(text);
+    // An item of a list has no name, so it can be found only if it is the one with its value.
+    if (at < 0 || rest.indexOf(text, at + 1) >= 0) return html("code", {}, html("mark", {}, state));
+    parts.push(rest.slice(0, at), html("mark", {}, text));
+    rest = rest.slice(at + text.length);
+  }
+  return html("code", {}, parts, rest);
+}
+
+function drawActors(position) {
+  const past = story.events.slice(0, position);
+  const actors = new Map(story.start.map((standing) => [standing.actor, standing]));
+  past.forEach(({ actor, actions, state }, at) => {
+    for (const { kind, peer } of actions) if (kind === "spawn") actors.set(peer, { state: null, waits: ["has not started"] });
+    if (actor) actors.set(actor, { state, waits: story.waits[at] });
+  });
+  const now = past.at(-1);
+  const rows = [...actors].map(([name, { state, waits }]) => {
+    const changes = name === now?.actor ? now.changes : [];
+    const was = changes.filter(({ old }) => old !== null).map(({ path, old }) => `${path.replace(/^state\.?/, "")} was ${old}`);
+    return html("tr", { class: name === now?.actor ? "now" : "" }, html("th", {}, name),
+      html("td", {}, state !== null && drawMarked(state, changes), [...was, ...waits].map((text) => html("span", { class: "soft" }, text))));
+  });
+  const sends = [...story.queued, ...past.flatMap(({ actor, actions }) => actions.map((action) => [actor, action]))];
+  const queued = sends.filter(([, { kind, taken }]) => kind === "send" && !(positionOf(taken) <= position));
+  const messages = queued.map(([sender, { value, peer, session }]) =>
+    html("div", {}, html("code", {}, value), html("span", { class: "soft" }, ` from ${sender} to ${peer} in ${session}`)));
+  replace("actors", html("table", {}, rows, messages.length > 0 && html("tr", {}, html("th", { class: "soft" }, "Queued"), html("td", {}, messages))));
+  reveal(byId("actors"), byId("actors").querySelector(".now"));
+}
+
+function showEvent(position) {
+  storyAt = position;
+  if (isStoryDrawn) fitChart(byId("chart"));
+  else drawStory();
+  markChart(byId("chart"), storyRows, position);
+  drawActors(position);
+  const current = story.events[position - 1]?.place;
+  const faulty = position === story.events.length ? story.point?.place : undefined;
+  const isAssertion = story.events[position - 1]?.actions.at(-1)?.kind === "assertion";
+  showSource(current, faulty, (isAssertion ? faulty : current) ?? current ?? faulty);
+}
+
+const storyteller = {
+  unit: "Event",
+  open(number) {
+    [story, isStoryDrawn] = [data.runs[number], false];
+    storyAt = story.point ? story.events.length : Math.min(1, story.events.length);
+  },
+  show: showEvent,
+  at: () => storyAt,
+  length: () => story.events.length,
+  skipped: () => story.skipped,
+};

@@ -1,0 +1,80 @@
+//! A finding as the scripts want it: its point, its events, and how the actors stand after each.
+
+use maty_semantics::{Actor, Effect};
+use serde_json::{Value as Json, json};
+
+use crate::Style;
+use crate::finding::{self, Finding, Point};
+use crate::story::{ActionKind, ClaimForm, Story};
+use crate::style::{clipped, counted};
+use crate::text::Detail;
+
+/// The most events of one run that are drawn. A longer run keeps its end.
+const MAX_EVENTS: usize = 3_000;
+/// Where a headline is abbreviated.
+const MAX_HEADLINE: usize = 2_000;
+
+impl Finding<'_> {
+    pub(super) fn data(&self, left_out: &mut Vec<String>) -> Json {
+        let Story { trace, cast, events, queued, .. } = &self.story;
+        let skipped = events.len().saturating_sub(MAX_EVENTS);
+        let (early, shown) = events.split_at(skipped);
+        let mut notes = Vec::new();
+        if skipped > 0 {
+            let note = format!("The run is shown after its first {}.", counted(skipped, "event"));
+            left_out.push(format!("{}: {note}", self.title()));
+            notes.push((skipped, note));
+        }
+        let start = trace.before(shown.first().map_or(0, |event| event.step));
+        let standing = start.config.actors.iter().map(|(&a, actor)| {
+            let state = Actor::idle_state(actor).map(|state| cast.value(state));
+            json!({ "actor": cast.name(a), "state": state, "waits": self.story.waits(start, a) })
+        });
+        let waits = trace.events().into_iter().skip(skipped).map(|event| {
+            let last = &trace.steps[event.last()];
+            match (event.actor, &last.effect) {
+                (_, Effect::Crash(_)) => vec!["has crashed".into()],
+                (_, Effect::AssertionFailed(_)) => vec!["has failed an assertion".into()],
+                (Some(a), _) => self.story.waits(&last.target, a),
+                (None, _) => Vec::new(),
+            }
+        });
+        let sent = early.iter().flat_map(|event| {
+            let sends = event.actions.iter().filter(|action| action.kind == ActionKind::Send);
+            sends.filter_map(|send| Some((event.actor.as_ref()?, send)))
+        });
+        let queued = (queued.iter().map(|(sender, send)| (sender, send)).chain(sent))
+            .filter(|(_, send)| send.taken.is_none_or(|taken| taken >= skipped));
+        json!({
+            "title": self.title(),
+            "point": self.banner(),
+            "cast": Vec::from_iter(cast.actors()),
+            "start": Json::from_iter(standing),
+            "queued": Vec::from_iter(queued),
+            "skipped": skipped,
+            "events": shown,
+            "waits": Vec::from_iter(waits),
+            "cycle": null,
+            "notes": notes,
+        })
+    }
+
+    /// What stands above the run, if it makes a point.
+    fn banner(&self) -> Option<Json> {
+        let tone = match self.point {
+            Point::Violation(_) => "violated",
+            Point::Outcome => "example",
+            Point::Plain(_) => return None,
+        };
+        let (claim, erratum) = (self.claim(), self.erratum(Style::Plain).join(" "));
+        let remarks = Some(erratum.replace('`', "")).filter(|text| !text.is_empty());
+        Some(json!({
+            "tone": tone,
+            "headline": clipped(&self.headline(Detail::Events, Style::Plain), MAX_HEADLINE),
+            "place": claim.as_ref().map(|claim| &claim.place),
+            "code": claim.as_ref().map(ClaimForm::code),
+            "values": claim.as_ref().map_or_else(Vec::new, ClaimForm::readings),
+            "remarks": Vec::from_iter(remarks.into_iter().chain(finding::cut(self.story.trace))),
+        }))
+    }
+}
