@@ -18,6 +18,8 @@ pub(super) struct Hello {
     levels: Vec<String>,
     #[serde(default)]
     extensions: Vec<String>,
+    /// `false` declines the cases that are marked so.
+    big_integers: Option<bool>,
 }
 
 impl Hello {
@@ -71,10 +73,13 @@ impl<'a> Client<'a> {
     /// The result of `case`, unless the run has been interrupted.
     pub fn ask(&mut self, case: &Case) -> Option<CaseResult> {
         let lacking = case.extensions.iter().find(|&&it| !self.hello.has_extension(it));
+        let takes_big_integers = self.options.big_integers && self.hello.big_integers != Some(false);
         let (status, message) = if !self.hello.has_level(case.level()) {
             (Status::Skipped, format!("the level {} is not supported", case.level()))
         } else if let Some(extension) = lacking {
             (Status::Skipped, format!("the extension {extension} is not supported"))
+        } else if case.big_integers && !takes_big_integers {
+            (Status::Skipped, "integers beyond 2^53 are left out".into())
         } else {
             match self.answer(case) {
                 Err(cause) => (Status::Failed, cause),

@@ -26,6 +26,8 @@ pub struct Options {
     pub levels: Vec<Level>,
     /// Only cases whose `id` holds this text are asked.
     pub filter: String,
+    /// Whether to ask the cases that are marked `big_integers`, or else skip them.
+    pub big_integers: bool,
     /// The seeds of fresh generated cases to ask in place of the suite.
     pub fresh: Option<Range<u64>>,
     /// How long an implementation may take to start, and to answer one case.
@@ -43,6 +45,7 @@ impl Default for Options {
         Self {
             levels: Level::ALL.to_vec(),
             filter: String::new(),
+            big_integers: true,
             fresh: None,
             timeout: Duration::from_secs(10),
             shrink_time: Duration::from_secs(60),

@@ -89,6 +89,9 @@ pub struct Case {
     pub id: String,
     /// The extensions that it needs.
     pub extensions: Vec<Extension>,
+    /// Whether it holds or computes an integer beyond 2^53, which JavaScript's numbers cannot hold.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub big_integers: bool,
     #[serde(flatten)]
     pub(super) task: Task,
 }
@@ -222,10 +225,25 @@ impl Task {
     }
 }
 
+/// Whether a double-precision number may not tell `number` from its neighbours.
+pub(super) fn is_big(number: i64) -> bool {
+    number.unsigned_abs() >= 1 << 53
+}
+
+fn has_big_integer(json: &Json) -> bool {
+    match json {
+        Json::Number(number) => number.as_i64().is_none_or(is_big),
+        Json::Array(items) => items.iter().any(has_big_integer),
+        Json::Object(object) => object.values().any(has_big_integer),
+        Json::Null | Json::Bool(_) | Json::String(_) => false,
+    }
+}
+
 impl Case {
     pub(super) fn new(name: &str, extensions: Extensions, task: Task) -> Self {
         let id = format!("{}/{name}", task.level());
-        Self { format: FORMAT, id, extensions: extensions.iter().collect(), task }
+        let big_integers = has_big_integer(&json!(task));
+        Self { format: FORMAT, id, extensions: extensions.iter().collect(), big_integers, task }
     }
 
     /// The kind of question that it asks.

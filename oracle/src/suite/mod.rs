@@ -15,6 +15,7 @@
 mod case;
 mod export;
 mod judge;
+mod plain;
 mod programs;
 mod protocols;
 mod steps;
@@ -38,6 +39,24 @@ const GENERATED_PROGRAMS: u64 = 6;
 
 const GENERATED_PROTOCOLS: u64 = 30;
 
+macro_rules! named_programs {
+    ($($name:literal),+ $(,)?) => {
+        [$(($name, include_str!(concat!("cases/", $name, ".maty")))),+]
+    };
+}
+
+/// Small programs that each show one thing that an implementation may get wrong.
+const NAMED: &[(&str, &str)] = &named_programs![
+    "two_suspended",
+    "early_message",
+    "fifo_order",
+    "right_session",
+    "handler_once",
+    "state_update",
+    "message_before_failure",
+    "crash_propagation",
+];
+
 /// The cases of `levels`, level by level.
 pub fn cases(levels: &[Level]) -> Vec<Case> {
     let mut cases = protocols::of_corpus(levels);
@@ -50,7 +69,7 @@ pub fn cases(levels: &[Level]) -> Vec<Case> {
     }
     if levels.iter().any(|level| level.is_of_programs()) {
         let examples = maty_corpus::examples().par_iter().filter_map(Subject::example);
-        let own = Subject::new("two_suspended".into(), include_str!("two_suspended.maty").into());
+        let own = NAMED.par_iter().filter_map(|&(name, source)| Subject::new(name.into(), source.into()));
         let seeds = 0..GENERATED_PROGRAMS << Extension::ALL.len();
         let generated = seeds.into_par_iter().filter_map(|seed| {
             Subject::generated(seed, programs_for(seed, Extension::ALL).sample(seed).value())

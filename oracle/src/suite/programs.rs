@@ -1,8 +1,10 @@
 //! The cases about whole programs.
 
+use std::cell::LazyCell;
+
 use maty_checker::{Move, Observer, Options, State, Status, Trace, explore_with};
 use maty_corpus::{Example, Outcome, Rejected, normalise};
-use maty_syntax::core::Program;
+use maty_syntax::core::{Program, TermKind, ValueKind};
 use maty_syntax::json::{ProgramForm, data};
 use maty_syntax::surface::{self, DeclKind};
 use maty_syntax::{DiagnosticKind, Extension, Source};
@@ -10,7 +12,8 @@ use maty_typing::{Kernel, Loaded, load};
 use petgraph::algo::is_cyclic_directed;
 use petgraph::graph::DiGraph;
 
-use super::case::{Outcomes, Said, Task, Text};
+use super::case::{Outcomes, Said, Task, Text, is_big};
+use super::plain::plain;
 use super::{Case, Level};
 
 /// The outcomes of a larger state space are not asked for.
@@ -26,11 +29,12 @@ pub(crate) struct Subject {
     pub(super) program: Program,
 }
 
-/// The typing case of an ill-typed program, if its core form is ill typed too.
+/// The typing case of an ill-typed program, if its core form is ill typed too. One with kinds or
+/// properties is left out, since an implementation need not read those.
 pub(super) fn rejected(rejected: &Rejected) -> Option<Case> {
     let name = format!("rejected/{}", rejected.file.name.trim_end_matches(".maty"));
     let Loaded { program, errors, .. } = read(rejected.file.text)?;
-    let is_rejected = errors.iter().any(|error| error.kind == DiagnosticKind::Rejected)
+    let is_rejected = program.kinds.is_empty() && errors.iter().any(|error| error.kind == DiagnosticKind::Rejected)
         && Kernel::new(&program, Default::default()).program().is_err();
     let subject = Subject { name, source: rejected.file.text.into(), program };
     is_rejected.then(|| subject.typing("ill-typed"))
@@ -57,11 +61,11 @@ impl Subject {
                 *value = surface::parse_expression(&Source::new("", &given.to_string())).ok()?;
             }
         }
-        Self::new(example.name.into(), parsed.to_string())
+        Self::new(example.name.into(), plain(&parsed))
     }
 
     pub(crate) fn generated(seed: u64, program: &surface::Program) -> Option<Self> {
-        Self::new(format!("seed-{seed}"), program.to_string())
+        Self::new(format!("seed-{seed}"), plain(program))
     }
 
     /// Its cases of `levels`.
@@ -71,11 +75,17 @@ impl Subject {
         if wants(&[Level::Outcomes, Level::Runs]) {
             cases.extend(self.endings(wants(&[Level::Runs])).into_iter().flatten());
         }
+        let trace = LazyCell::new(|| self.sample_run());
         if wants(&[Level::Steps, Level::ProtocolTraces, Level::ProgramTraces]) {
-            let trace = self.sample_run();
             cases.extend(wants(&[Level::Steps]).then(|| self.steps(&trace)).into_iter().flatten());
             cases.extend(self.traces(&trace, levels));
         }
+        // A big integer may arise in a run without being written in the case.
+        let is_run = |case: &&mut Case| {
+            matches!(case.level(), Level::Outcomes | Level::Runs | Level::ProgramTraces)
+        };
+        let computes_big = LazyCell::new(|| computes_big_integer(&trace));
+        cases.iter_mut().filter(is_run).for_each(|case| case.big_integers |= *computes_big);
         cases.retain(|case| levels.contains(&case.level()));
         cases
     }
@@ -118,6 +128,14 @@ impl Subject {
         }
         Some(cases)
     }
+}
+
+fn computes_big_integer(trace: &Trace) -> bool {
+    let mut threads = trace.steps.iter().filter_map(|step| step.target.config.actor(step.actor?)?.running());
+    threads.any(|thread| {
+        matches!(thread.focus.kind(), TermKind::Return(value)
+            if matches!(*value.kind(), ValueKind::Int(number) if is_big(number)))
+    })
 }
 
 /// The outcomes of `program`, and whether every run ends; unless they are too costly to find.

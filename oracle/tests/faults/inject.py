@@ -40,7 +40,7 @@ def reorder_channel():
 
 
 def deliver_to_wrong_session():
-    """The server's replies to its two clients change places."""
+    """The server's replies in its two sessions change places."""
     held = []
 
     @replace
@@ -57,8 +57,7 @@ def run_handler_twice():
     @replace
     def handle(real, actor, endpoint, *arguments):
         real(actor, endpoint, *arguments)
-        if endpoint.role == "C" and arguments[1] == "B":
-            real(actor, endpoint, *arguments)
+        real(actor, endpoint, *arguments)
 
 
 def lose_state_update():

@@ -89,6 +89,21 @@ fn what_is_not_supported_is_skipped_and_never_passed() {
 }
 
 #[test]
+fn cases_with_big_integers_can_be_left_out_by_either_side() {
+    let left_out = |hello: &str, big_integers: bool| {
+        let summary = ask(hello, "", |options| {
+            (options.levels, options.filter) = (vec![Level::Typing], "seed-1".into());
+            options.big_integers = big_integers;
+        });
+        summary.cases.iter().filter(|case| case.message.contains("2^53")).count()
+    };
+    let typing = r#"{"levels": ["typing"], "extensions": ["failure", "switching", "staged_start"]}"#;
+    let declining = typing.replace('{', r#"{"big_integers": false, "#);
+    assert_eq!(left_out(typing, true), 0);
+    assert!(left_out(typing, false) > 0 && left_out(typing, false) == left_out(&declining, true));
+}
+
+#[test]
 fn no_hello_fails_and_no_program_is_unusable() {
     for (hello, reason) in
         [("{}", "missing field `levels`"), (r#"{"levels": ["step"]}"#, "did it mean `steps`?")]

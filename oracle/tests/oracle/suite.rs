@@ -41,7 +41,11 @@ fn it_covers_the_corpus_every_level_and_every_extension() {
         );
     }
     let ill_typed = of(Level::Typing).filter(|case| expected(case)["verdict"] == "ill-typed");
-    assert_eq!(ill_typed.count(), maty_corpus::rejected().len());
+    let has_no_kinds = |rejected: &&maty_corpus::Rejected| {
+        let source = maty_syntax::Source::new("p.maty", rejected.file.text);
+        maty_typing::load(&source, &[], Default::default()).unwrap().program.kinds.is_empty()
+    };
+    assert_eq!(ill_typed.count(), maty_corpus::rejected().iter().filter(has_no_kinds).count());
     for &level in Level::ALL {
         assert!(of(level).count() >= 15, "{level}");
         let lacks = |extension| !of(level).any(|case| case.extensions.contains(extension));
@@ -52,6 +56,19 @@ fn it_covers_the_corpus_every_level_and_every_extension() {
     };
     let levels = [Level::Protocols, Level::Projection, Level::ProtocolTraces, Level::ProgramTraces];
     assert_eq!(levels.map(verdicts), [3, 2, 2, 2]);
+}
+
+#[test]
+fn every_case_that_a_double_would_misread_is_marked() {
+    let is_big = |digits: &str| digits.parse::<u64>().is_ok_and(|number| number >= 1 << 53);
+    let has_big = |case: &Case| {
+        let mut json = json!(case);
+        json["source"] = Value::Null;
+        json.to_string().split([':', ',', '[', ']', '}', '-']).any(is_big)
+    };
+    let (marked, others): (Vec<_>, Vec<_>) = SUITE.iter().partition(|case| case.big_integers);
+    assert!(marked.iter().any(|case| has_big(case)) && marked.len() < others.len() / 5);
+    others.iter().for_each(|case| assert!(!has_big(case), "{}", case.id));
 }
 
 #[test]

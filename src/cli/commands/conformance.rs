@@ -67,6 +67,9 @@ struct Run {
     /// Ask only the cases whose id holds this text
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
+    /// Skip the cases with integers beyond 2^53, which JavaScript misreads
+    #[arg(long)]
+    no_big_integers: bool,
     /// How long the implementation may take over one answer [default: 10]
     #[arg(long, value_name = "SECONDS")]
     timeout: Option<Seconds>,
@@ -157,6 +160,7 @@ impl Run {
         let mut options = Options::default();
         options.levels.retain(|level| self.level.is_empty() || self.level.contains(level));
         options.filter = self.filter.clone().unwrap_or_default();
+        options.big_integers = !self.no_big_integers;
         options.timeout = self.timeout.map_or(options.timeout, Into::into);
         options.shrink_time = self.shrink_time.map_or(options.shrink_time, Into::into);
         let first = self.seed.unwrap_or(1000);
