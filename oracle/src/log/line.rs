@@ -10,7 +10,7 @@ use serde_json::Value as Json;
 
 use super::{Event, Message};
 
-const KINDS: [&str; 6] = ["start", "send", "recv", "cancel", "crash", "quiescent"];
+pub(super) const KINDS: [&str; 6] = ["start", "send", "recv", "cancel", "crash", "quiescent"];
 
 /// The keys that some event has. One that this event does not have may hold anything.
 #[derive(Default, Deserialize)]
@@ -49,9 +49,9 @@ impl<'a> Event<'a> {
     /// Reads one line. A line that only states the format holds no event. An error is the cause.
     pub(crate) fn parse(line: &'a str) -> Result<Option<Self>, String> {
         if !line.starts_with('{') {
-            return Err("expected one JSON object on each line".into());
+            return Err("expected a JSON object".into());
         }
-        let keys: Keys = serde_json::from_str(line).map_err(cause)?;
+        let keys: Keys = serde_json::from_str(line).map_err(|error| cause(&error, 0))?;
         let kind = match (keys.format, keys.event) {
             (Field::Integer(format, _), _) if format != u64::from(FORMAT) => {
                 return Err(format!("only format {FORMAT} is known"));
@@ -95,12 +95,12 @@ impl<'a> Event<'a> {
     }
 }
 
-/// The parser's message, less its line number, which is always 1.
-fn cause(error: serde_json::Error) -> String {
+/// The parser's message, less its line number, which is always 1. It began at the byte `start`.
+pub(super) fn cause(error: &serde_json::Error, start: usize) -> String {
     let text = error.to_string();
     let cause = text.rsplit_once(" at line ").map_or(&*text, |parts| parts.0);
     let cause = cause.replace("recursion limit exceeded", "over the limit of 127 nested brackets");
-    format!("not valid JSON: {cause}, at column {}", error.column())
+    format!("not valid JSON: {cause}, at column {}", start + error.column())
 }
 
 impl<'a> Field<'a> {

@@ -1,11 +1,16 @@
 //! Logs: what an implementation did, as JSON Lines.
 
+mod container;
 mod event;
+mod find;
 mod line;
+mod lines;
 mod reader;
 mod record;
 
 pub(crate) use event::with_payload;
 pub use event::{Event, Message};
-pub use reader::{Log, MAX_LINE_BYTES};
+pub use lines::MAX_LINE_BYTES;
+pub(crate) use reader::Line;
+pub use reader::Log;
 pub use record::{record, write};

@@ -1,25 +1,42 @@
 //! Reading a log one line at a time.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use maty_syntax::{Diagnostic, Source};
 
-use super::Event;
-
-/// The longest line of a log, in bytes.
-pub const MAX_LINE_BYTES: usize = 16 << 20;
-
-const BUFFER_BYTES: usize = 64 << 10;
+use super::container::Pieces;
+use super::event::Event;
+use super::find::Reading;
+use super::lines::{BUFFER_BYTES, End, Lines, MAX_LINE_BYTES};
+use super::record::write;
 
 /// A log that is being read. It holds one line at a time, so its length does not matter.
+///
+/// An event may have other text around it or be nested in a logger's own JSON, and lines that hold
+/// none are skipped. A damaged event is refused, unless it is a last line that was cut off.
 pub struct Log<'a> {
     name: String,
-    input: Box<dyn BufRead + 'a>,
+    lines: Lines<'a>,
+    /// The current line: its number, its text, how it ends, and its event if that took a search.
     number: usize,
     text: String,
+    end: End,
+    found: Option<Event<'static>>,
+    pieces: Pieces,
+    /// How many lines so far, blank ones apart, held no event.
+    pub(crate) skipped: usize,
+    /// The number of the last line, if it is cut off.
+    pub(crate) cut: Option<usize>,
+}
+
+/// The current line of a log.
+pub(crate) struct Line<'a> {
+    pub file: &'a str,
+    /// From 1.
+    pub number: usize,
+    pub event: Event<'a>,
 }
 
 impl<'a> Log<'a> {
@@ -31,7 +48,8 @@ impl<'a> Log<'a> {
         }
         let mut file = File::open(path).map_err(|error| unreadable(&name, &error))?;
         // There may be more logs than a process can hold open, so a short one is closed at once.
-        if file.metadata().is_ok_and(|it| it.is_file() && it.len() <= BUFFER_BYTES as u64) {
+        if file.metadata().is_ok_and(|found| found.is_file() && found.len() <= BUFFER_BYTES as u64)
+        {
             let mut bytes = Vec::new();
             file.read_to_end(&mut bytes).map_err(|error| unreadable(&name, &error))?;
             return Self::new(name, Cursor::new(bytes));
@@ -39,27 +57,34 @@ impl<'a> Log<'a> {
         Self::new(name, file)
     }
 
-    /// The log that `input` gives, in UTF-8 or UTF-16. `name` stands for it in messages.
-    pub fn new(name: impl Into<String>, mut input: impl Read + 'a) -> Result<Self, Diagnostic> {
-        let (name, mut first) = (name.into(), Vec::new());
-        input.by_ref().take(2).read_to_end(&mut first).map_err(|it| unreadable(&name, &it))?;
-        let encoding = Source::encoding(&first);
-        let input = Cursor::new(first).chain(input);
-        let input: Box<dyn BufRead> = if encoding.is_ascii_compatible() {
-            Box::new(BufReader::with_capacity(BUFFER_BYTES, input))
-        } else {
-            let mut decoder = DecodeReaderBytesBuilder::new();
-            Box::new(BufReader::new(decoder.encoding(Some(encoding)).build(input)))
-        };
-        Ok(Self { name, input, number: 0, text: String::new() })
+    /// The log that `input` gives, in UTF-8 or UTF-16 and perhaps compressed by gzip. `name` stands
+    /// for it in messages.
+    pub fn new(name: impl Into<String>, input: impl Read + 'a) -> Result<Self, Diagnostic> {
+        let name = name.into();
+        let lines = Lines::new(input).map_err(|error| unreadable(&name, &error))?;
+        Ok(Self::of_lines(name, lines))
     }
 
     /// The log that holds `events`, one on each line.
     pub fn of(name: impl Into<String>, events: &[Event]) -> Self {
         let mut bytes = Vec::new();
-        super::write(events, &mut bytes).expect("writing to memory cannot fail");
-        let input = Box::new(Cursor::new(bytes));
-        Self { name: name.into(), input, number: 0, text: String::new() }
+        write(events, &mut bytes).expect("writing to memory cannot fail");
+        Self::of_lines(name.into(), Lines::of_text(&[], Cursor::new(bytes)))
+    }
+
+    fn of_lines(name: String, lines: Lines<'a>) -> Self {
+        let (text, pieces) = Default::default();
+        Self {
+            name,
+            lines,
+            number: 0,
+            text,
+            end: End::Newline,
+            found: None,
+            pieces,
+            skipped: 0,
+            cut: None,
+        }
     }
 
     /// Its name in messages.
@@ -71,26 +96,27 @@ impl<'a> Log<'a> {
     pub fn events(mut self) -> Result<Vec<Event<'static>>, Diagnostic> {
         let mut events = Vec::new();
         while self.advance()? {
-            events.extend(self.event()?.map(Event::into_owned));
+            events.extend(self.line()?.map(|line| line.event.into_owned()));
         }
         Ok(events)
-    }
-
-    /// The number of the current line, from 1.
-    pub(crate) fn line(&self) -> usize {
-        self.number
     }
 
     /// Moves to the next line, unless the log has ended.
     pub(crate) fn advance(&mut self) -> Result<bool, Diagnostic> {
         let mut bytes = std::mem::take(&mut self.text).into_bytes();
         bytes.clear();
-        let mut input = self.input.by_ref().take(MAX_LINE_BYTES as u64 + 1);
-        if input.read_until(b'\n', &mut bytes).map_err(|it| unreadable(&self.name, &it))? == 0 {
-            return Ok(false);
+        self.found = None;
+        if self.end == End::Newline {
+            self.end =
+                self.lines.read(&mut bytes).map_err(|error| unreadable(&self.name, &error))?;
+        }
+        if self.end == End::Input && bytes.is_empty() {
+            self.cut = self.cut.or(self.lines.is_truncated.then_some(self.number));
+            self.text = self.pieces.unfinished().unwrap_or_default();
+            return Ok(!self.text.is_empty());
         }
         self.number += 1;
-        if bytes.len() > MAX_LINE_BYTES {
+        if self.end == End::Limit || self.pieces.len() > MAX_LINE_BYTES {
             let limit = MAX_LINE_BYTES >> 20;
             return Err(self.refusal(&format!("it is over the line length limit of {limit} MiB")));
         }
@@ -99,17 +125,44 @@ impl<'a> Log<'a> {
         Ok(true)
     }
 
-    /// The event on the current line, unless that is blank.
-    pub(crate) fn event(&self) -> Result<Option<Event<'_>>, Diagnostic> {
-        match self.text.trim_start_matches('\u{feff}').trim_ascii() {
-            "" => Ok(None),
-            line => Event::parse(line).map_err(|cause| self.refusal(&cause)),
+    /// The current line, if it holds an event. Only then may it be asked for again.
+    pub(crate) fn line(&mut self) -> Result<Option<Line<'_>>, Diagnostic> {
+        let (file, number) = (&*self.name, self.number);
+        let text = self.text.trim_start_matches('\u{feff}').trim_ascii();
+        let plain = after_prefix(text).filter(|_| self.found.is_none() && self.pieces.len() == 0);
+        match plain.map(Event::parse) {
+            Some(Ok(Some(event))) => return Ok(Some(Line { file, number, event })),
+            // A line that only states the format.
+            Some(Ok(None)) if text.rfind('{') == Some(0) => return Ok(None),
+            _ if text.is_empty() || self.found.is_some() => {}
+            _ => {
+                let is_last = self.end == End::Input;
+                let is_open = || text.matches('{').count() > text.matches('}').count();
+                match self.pieces.read(&self.text) {
+                    None => {}
+                    Some(Reading::Event(event)) => self.found = Some(event),
+                    Some(Reading::Cut(_)) if is_last => self.cut = Some(number),
+                    Some(Reading::Nothing) if is_last && is_open() => self.cut = Some(number),
+                    Some(Reading::Nothing) => self.skipped += 1,
+                    Some(Reading::Cut(cause) | Reading::Damaged(cause)) => {
+                        return Err(self.refusal(&cause));
+                    }
+                }
+            }
         }
+        Ok(self.found.clone().map(|event| Line { file, number, event }))
     }
 
     fn refusal(&self, cause: &str) -> Diagnostic {
         Diagnostic::malformed(format!("{}:{}: {cause}", self.name, self.number))
     }
+}
+
+/// `line` from its first brace, if nothing before that could be part of an event.
+#[inline]
+fn after_prefix(line: &str) -> Option<&str> {
+    let start = line.bytes().position(|byte| matches!(byte, b'{' | b'"' | b'\''))?;
+    Some(&line[start..]).filter(|rest| rest.starts_with('{'))
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Diagnostic {

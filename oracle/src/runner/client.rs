@@ -73,7 +73,8 @@ impl<'a> Client<'a> {
     /// The result of `case`, unless the run has been interrupted.
     pub fn ask(&mut self, case: &Case) -> Option<CaseResult> {
         let lacking = case.extensions.iter().find(|&&it| !self.hello.has_extension(it));
-        let takes_big_integers = self.options.big_integers && self.hello.big_integers != Some(false);
+        let takes_big_integers =
+            self.options.big_integers && self.hello.big_integers != Some(false);
         let (status, message) = if !self.hello.has_level(case.level()) {
             (Status::Skipped, format!("the level {} is not supported", case.level()))
         } else if let Some(extension) = lacking {

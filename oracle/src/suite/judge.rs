@@ -157,7 +157,12 @@ fn possible(outcome: &Outcome, expected: &[Outcome]) -> Checked {
 fn run(answer: &Json, program: &ProgramForm, expected: &[Outcome]) -> Checked<Judgement> {
     let program = program.to_program().map_err(|error| error.to_string())?;
     let events = field::<Vec<Json>>(answer, "trace")?.into_iter().chain([json!(Event::Quiescent)]);
-    let lines: String = events.map(|event| format!("{event}\n")).collect();
+    let lines: Vec<String> = events.map(|event| format!("{event}\n")).collect();
+    // A log may hold other things than events, but an answer may not.
+    for (number, line) in (1..).zip(&lines) {
+        Event::parse(line).map_err(|cause| format!("trace:{number}: {cause}"))?;
+    }
+    let lines = lines.concat();
     let options = Options { injected_crashes: false, ..Options::default() };
     let report = Log::new("trace", lines.as_bytes())
         .and_then(|log| against_program(&program, vec![log], &options))

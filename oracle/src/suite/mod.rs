@@ -69,7 +69,8 @@ pub fn cases(levels: &[Level]) -> Vec<Case> {
     }
     if levels.iter().any(|level| level.is_of_programs()) {
         let examples = maty_corpus::examples().par_iter().filter_map(Subject::example);
-        let own = NAMED.par_iter().filter_map(|&(name, source)| Subject::new(name.into(), source.into()));
+        let own =
+            NAMED.par_iter().filter_map(|&(name, source)| Subject::new(name.into(), source.into()));
         let seeds = 0..GENERATED_PROGRAMS << Extension::ALL.len();
         let generated = seeds.into_par_iter().filter_map(|seed| {
             Subject::generated(seed, programs_for(seed, Extension::ALL).sample(seed).value())

@@ -34,7 +34,8 @@ pub(crate) struct Subject {
 pub(super) fn rejected(rejected: &Rejected) -> Option<Case> {
     let name = format!("rejected/{}", rejected.file.name.trim_end_matches(".maty"));
     let Loaded { program, errors, .. } = read(rejected.file.text)?;
-    let is_rejected = program.kinds.is_empty() && errors.iter().any(|error| error.kind == DiagnosticKind::Rejected)
+    let is_rejected = program.kinds.is_empty()
+        && errors.iter().any(|error| error.kind == DiagnosticKind::Rejected)
         && Kernel::new(&program, Default::default()).program().is_err();
     let subject = Subject { name, source: rejected.file.text.into(), program };
     is_rejected.then(|| subject.typing("ill-typed"))
@@ -131,7 +132,8 @@ impl Subject {
 }
 
 fn computes_big_integer(trace: &Trace) -> bool {
-    let mut threads = trace.steps.iter().filter_map(|step| step.target.config.actor(step.actor?)?.running());
+    let mut threads =
+        trace.steps.iter().filter_map(|step| step.target.config.actor(step.actor?)?.running());
     threads.any(|thread| {
         matches!(thread.focus.kind(), TermKind::Return(value)
             if matches!(*value.kind(), ValueKind::Int(number) if is_big(number)))

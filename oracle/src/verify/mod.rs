@@ -21,8 +21,9 @@ mod payload;
 mod program;
 mod protocol;
 mod report;
+mod text;
 
 pub use options::Options;
 pub use program::against_program;
 pub use protocol::against_protocols;
-pub use report::{Divergence, Report, Verdict};
+pub use report::{Denial, Divergence, OpenMessages, OpenSession, Report, Verdict};

@@ -12,6 +12,11 @@ pub struct Options {
     /// Against a program: whether a `crash` may be a fault from outside, as E-Crash injects, and
     /// not only the program's own `raise`.
     pub injected_crashes: bool,
+    /// Whether the logs are pieces of one, in which only each actor's own order is trusted. That
+    /// suits logs that were merged by time, or rotated.
+    pub reorder: bool,
+    /// With `reorder`: the most events that are held back at once. More is an error.
+    pub max_held: usize,
     /// Against a program: the most reduction steps in one search, besides 200 for each event.
     pub max_steps: usize,
     /// Against a program: the most points of choice that one search remembers.
@@ -24,6 +29,8 @@ impl Default for Options {
             atomic_start: false,
             switching: false,
             injected_crashes: true,
+            reorder: false,
+            max_held: usize::MAX,
             max_steps: 5_000_000,
             max_states: 200_000,
         }

@@ -1,7 +1,5 @@
 //! What was found of a log.
 
-use std::fmt;
-
 use maty_syntax::FORMAT;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -43,6 +41,84 @@ pub struct Report {
     /// have no explanation either.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bound: Option<String>,
+    /// How many of the events are a `crash`.
+    pub crashes: usize,
+    /// How many are a `cancel`.
+    pub cancellations: usize,
+    /// How many of the lines that were read, blank ones apart, held no event.
+    pub skipped_lines: usize,
+    /// How many messages were received whose payload, not being the unit, is logged at neither end.
+    pub unlogged_payloads: usize,
+    /// The types in logged payloads that a protocol only names, and that any value passes for.
+    pub unchecked_types: Vec<String>,
+    /// How many sessions have not finished, if the logs do not diverge.
+    pub open_sessions: usize,
+    /// The oldest hundred of those.
+    pub open: Vec<OpenSession>,
+    /// Why the verdict may mean less than it seems to.
+    pub warnings: Vec<String>,
+    /// For a divergence, that another order of the events may explain them, and how to ask for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
+    /// What was [denied](Self::deny) and was found. It leaves the verdict as it is.
+    pub denied: Vec<Denial>,
+}
+
+/// A session in which something is still to happen.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct OpenSession {
+    /// Its name in the log.
+    pub session: String,
+    /// Its protocol.
+    pub protocol: String,
+    /// The roles that have not started.
+    pub unstarted: Vec<String>,
+    /// The roles that have started, and have neither ended nor been cancelled.
+    pub unfinished: Vec<String>,
+    /// What has been sent and not received.
+    pub messages: Vec<OpenMessages>,
+}
+
+/// The messages that wait in one channel.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct OpenMessages {
+    /// The role of the sender.
+    pub from: String,
+    /// The role of the receiver.
+    pub to: String,
+    /// The label of the first.
+    pub label: String,
+    /// How many there are.
+    pub count: usize,
+}
+
+/// Something that the model allows of a log, but that a test may not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Denial {
+    /// No session starts.
+    Empty,
+    /// No log says `quiescent`.
+    Prefix,
+    /// An actor crashes.
+    Crashes,
+}
+
+impl Denial {
+    /// Each of them.
+    pub const ALL: &[Self] = &[Self::Empty, Self::Prefix, Self::Crashes];
+
+    /// Its name in JSON, and after `--deny`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Empty => "empty",
+            Self::Prefix => "prefix",
+            Self::Crashes => "crashes",
+        }
+    }
 }
 
 /// The first event that cannot be explained.
@@ -63,6 +139,9 @@ pub struct Divergence {
     pub session: Option<String>,
     /// The last events of that session, as a message sequence chart.
     pub chart: Option<String>,
+    /// Whether [`reorder`](super::Options::reorder) could make a difference to it.
+    #[serde(skip)]
+    pub depends_on_order: bool,
 }
 
 /// A line of a log.
@@ -78,14 +157,53 @@ impl Place<'_> {
     pub fn divergence(self, event: &Event, reason: String, expected: Vec<String>) -> Divergence {
         let (file, found) = (self.file.into(), event.to_string());
         let session = event.session().map(str::to_owned);
-        Divergence { file, line: self.line, found, reason, expected, session, chart: None }
+        Divergence {
+            file,
+            line: self.line,
+            found,
+            reason,
+            expected,
+            session,
+            chart: None,
+            depends_on_order: false,
+        }
     }
 }
 
 impl Report {
     pub(super) fn new(events: usize, sessions: usize, quiescent: bool) -> Self {
-        let (format, verdict) = (FORMAT, Verdict::Conforms);
-        Self { format, verdict, events, sessions, quiescent, divergence: None, bound: None }
+        Self {
+            format: FORMAT,
+            verdict: Verdict::Conforms,
+            events,
+            sessions,
+            quiescent,
+            divergence: None,
+            bound: None,
+            crashes: 0,
+            cancellations: 0,
+            skipped_lines: 0,
+            unlogged_payloads: 0,
+            unchecked_types: Vec::new(),
+            open_sessions: 0,
+            open: Vec::new(),
+            warnings: Vec::new(),
+            hint: None,
+            denied: Vec::new(),
+        }
+    }
+
+    /// Lists in `denied` those of `denials` that are true of the logs. Logs that diverge were not
+    /// read to the end, so nothing is said of them.
+    pub fn deny(&mut self, denials: &[Denial]) {
+        let is_found = |denial: &Denial| match denial {
+            Denial::Empty => self.sessions == 0,
+            Denial::Prefix => !self.quiescent,
+            Denial::Crashes => self.crashes > 0,
+        };
+        let asked = Denial::ALL.iter().filter(|denial| denials.contains(denial));
+        self.denied =
+            asked.copied().filter(|denial| self.divergence.is_none() && is_found(denial)).collect();
     }
 
     pub(super) fn with(self, divergence: Option<Divergence>, bound: Option<String>) -> Self {
@@ -94,47 +212,8 @@ impl Report {
             (None, Some(_)) => Verdict::Bounded,
             (None, None) => Verdict::Conforms,
         };
-        Self { verdict, divergence, bound, ..self }
-    }
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let count = |n: usize, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
-        let size =
-            format!("{} in {}", count(self.events, "event"), count(self.sessions, "session"));
-        match (&self.divergence, &self.bound) {
-            (Some(divergence), None) => write!(out, "diverges at {divergence}"),
-            (Some(divergence), Some(bound)) => {
-                write!(out, "diverges at {divergence}")?;
-                writeln!(out, "\nIt may diverge earlier too: {bound}")
-            }
-            (None, Some(bound)) => {
-                writeln!(out, "bounded: {size} follow their protocols, but {bound}")
-            }
-            (None, None) if self.quiescent => writeln!(out, "conforms: {size}, to quiescence"),
-            (None, None) => writeln!(out, "conforms: {size}, as a prefix of a run"),
-        }
-    }
-}
-
-impl fmt::Display for Divergence {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // A log's names may hold anything, and this goes to a terminal.
-        let safe = |text: &str| text.replace(char::is_control, "\u{fffd}");
-        writeln!(out, "{}:{}: {}", self.file, self.line, safe(&self.reason))?;
-        writeln!(out, "  found:    {}", safe(&self.found))?;
-        if self.expected.is_empty() {
-            writeln!(out, "  expected: nothing")?;
-        }
-        for (at, expected) in self.expected.iter().enumerate() {
-            writeln!(out, "  {:>9} {}", if at == 0 { "expected:" } else { "or" }, safe(expected))?;
-        }
-        match (&self.session, &self.chart) {
-            (Some(name), Some(chart)) => {
-                write!(out, "\nThe last events of {}:\n{chart}", safe(name))
-            }
-            _ => Ok(()),
-        }
+        let (open, open_sessions) =
+            if divergence.is_some() { (Vec::new(), 0) } else { (self.open, self.open_sessions) };
+        Self { verdict, divergence, bound, open, open_sessions, ..self }
     }
 }

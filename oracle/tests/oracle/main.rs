@@ -1,11 +1,13 @@
 //! Tests of trace verification, the conformance suite and the Python example.
 
+mod loggers;
 mod naive;
 mod programs;
 mod properties;
 mod protocols;
 mod python;
 mod reading;
+mod reordering;
 mod runner;
 mod schemas;
 mod suite;

@@ -67,10 +67,7 @@ fn reordering_a_channel_is_caught_at_the_first_receipt() {
 
 #[test]
 fn delivering_to_the_wrong_session_is_caught_at_the_receipt() {
-    is_caught(
-        "deliver_to_wrong_session",
-        "right_session", 0, is_receipt_of("Answer"),
-    );
+    is_caught("deliver_to_wrong_session", "right_session", 0, is_receipt_of("Answer"));
 }
 
 #[test]
@@ -93,9 +90,7 @@ fn failing_with_a_message_queued_is_caught_at_the_cancellation() {
 
 #[test]
 fn not_propagating_a_crash_is_caught_at_quiescence() {
-    is_caught("keep_crash_quiet", "crash_propagation", 0, |event| {
-        *event == Event::Quiescent
-    });
+    is_caught("keep_crash_quiet", "crash_propagation", 0, |event| *event == Event::Quiescent);
 }
 
 #[test]

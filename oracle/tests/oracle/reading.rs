@@ -18,7 +18,8 @@ fn encodings_and_line_endings_do_not_matter() {
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let legacy = text.chars().map(|letter| letter as u8).collect();
-    let forms: [Vec<u8>; 7] = [
+    let forms: [Vec<u8>; 8] = [
+        text.replace('\n', "\r").into(),
         text.trim_end().into(),
         windows.clone().into(),
         utf16(&windows, u16::to_le_bytes),
@@ -53,11 +54,9 @@ fn a_bad_line_is_refused_with_its_place_and_cause() {
     let deep = format!(r#"{{"payload": {}"#, "[".repeat(100_000));
     let long = format!("{{{}", " ".repeat(MAX_LINE_BYTES));
     for (line, cause) in [
-        ("hello", "expected one JSON object"),
-        ("[1]", "expected one JSON object"),
         (r#"{"event": "crash", "actor": "a""#, "not valid JSON"),
-        (r#"{"event": "quiescent"} {"event": "quiescent"}"#, "trailing characters"),
-        ("{}", "the key `event` is missing"),
+        (r#"{"event": "quiescent"} {"event": "quiescent"}"#, "two events"),
+        (r#"{"session": "s"}"#, "the key `event` is missing"),
         (r#"{"event": "sned"}"#, "did you mean `send`?"),
         (r#"{"event": "cancel", "session": "s"}"#, "the key `role` is missing"),
         (r#"{"event": "crash", "actor": true}"#, "`actor` must be a string"),

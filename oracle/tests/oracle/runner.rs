@@ -97,7 +97,8 @@ fn cases_with_big_integers_can_be_left_out_by_either_side() {
         });
         summary.cases.iter().filter(|case| case.message.contains("2^53")).count()
     };
-    let typing = r#"{"levels": ["typing"], "extensions": ["failure", "switching", "staged_start"]}"#;
+    let typing =
+        r#"{"levels": ["typing"], "extensions": ["failure", "switching", "staged_start"]}"#;
     let declining = typing.replace('{', r#"{"big_integers": false, "#);
     assert_eq!(left_out(typing, true), 0);
     assert!(left_out(typing, false) > 0 && left_out(typing, false) == left_out(&declining, true));

@@ -77,10 +77,13 @@ pub fn against_program(
     let options = &Options { switching: program.extensions.has(Extension::Switching), ..*options };
     let files: Vec<String> = logs.iter().map(|log| log.name().into()).collect();
     let mut entries = Vec::new();
-    let mut report =
-        follow(Monitor::new(&program.protocols, options), logs, |at, event, serial| {
+    let mut report = follow(
+        Monitor::new(&program.protocols, options),
+        logs,
+        |at: Place, event: Event, serial| {
             entries.push(Entry { log: at.log, line: at.line, event: event.into_owned(), serial });
-        })?;
+        },
+    )?;
     let off_protocol = report.divergence.take();
     let search = |length: usize| {
         Search::new(&Model::new(program, &Script::new(program, &entries[..length]), options)).run()
@@ -93,7 +96,9 @@ pub fn against_program(
             }
             return Ok(report.with(off_protocol, Some(bound)));
         }
-        Answer::Failed(failure) if files.len() == 1 => narrow(failure, entries.len(), search),
+        Answer::Failed(failure) if files.len() == 1 && !options.reorder => {
+            narrow(failure, entries.len(), search)
+        }
         // What is left of logs that were cut at a divergence may lack the causes of its events.
         Answer::Failed(failure) if off_protocol.is_some() && !failure.is_refusal => {
             return Ok(report.with(off_protocol, None));
@@ -104,6 +109,7 @@ pub fn against_program(
     let place = Place { file: &files[log], log, line };
     let mut divergence = place.divergence(event, failure.reason, failure.expected);
     divergence.session = divergence.session.or(failure.session);
+    divergence.depends_on_order = Script::new(program, &entries).has_split_part();
     divergence.chart = divergence.session.as_ref().and_then(|name| {
         let before = entries[..failure.event].iter().map(|entry| &entry.event);
         Monitor::new(&program.protocols, options).chart_after(before, name)

@@ -127,6 +127,12 @@ impl<'a> Script<'a> {
         Self { entries, acts, parts, casts, strays, has_unstarted, quiescent, is_one_log }
     }
 
+    /// Whether the events of some actor are in more than one log.
+    pub fn has_split_part(&self) -> bool {
+        let log = |&event: &usize| self.entries[event].log;
+        self.parts.iter().any(|events| events.iter().any(|event| log(event) != log(&events[0])))
+    }
+
     pub fn cast(&self, s: SessionName) -> &Cast<'a> {
         &self.casts[s.0 as usize]
     }

@@ -33,7 +33,12 @@ pub(super) fn explain(monitor: &Monitor, fault: &Fault, event: &Event, place: Pl
         }
         (.., Some(session)) => allowed(monitor, session, event),
     };
-    place.divergence(event, fault.reason(event), expected).within(session)
+    let depends_on_order =
+        fault.waits() || fault.is_name_taken() || matches!(fault, Fault::AfterQuiescent);
+    Divergence {
+        depends_on_order,
+        ..place.divergence(event, fault.reason(event), expected).within(session)
+    }
 }
 
 /// What the role that acts in `event` may do, or if that is nothing, what any role may do.
@@ -48,9 +53,7 @@ fn allowed(monitor: &Monitor, session: &Session, event: &Event) -> Vec<String> {
 
 /// The divergence of a claim that nothing more will happen, if some session can still move.
 pub(super) fn unfinished(monitor: &Monitor, place: Place) -> Option<Divergence> {
-    let mut open: Vec<&Session> = monitor.slots.iter().filter(|session| !session.closed).collect();
-    open.sort_by_key(|session| session.serial);
-    open.into_iter().find_map(|session| {
+    monitor.open_sessions().into_iter().find_map(|session| {
         let mut env = session.env(&monitor.table);
         // A role that never started may have been matched with an actor that then crashed.
         if !monitor.crashes.is_empty() && !monitor.options.atomic_start {

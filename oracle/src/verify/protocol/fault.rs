@@ -32,6 +32,11 @@ impl Fault {
         matches!(self, Self::NoSession | Self::NotStarted | Self::NotAllStarted | Self::NothingSent)
     }
 
+    /// Whether a `start` that met it could be of a later session with the same name.
+    pub fn is_name_taken(&self) -> bool {
+        matches!(self, Self::StartedTwice | Self::Cancelled | Self::OtherProtocol(_))
+    }
+
     pub fn reason(&self, event: &Event) -> String {
         let (session, role) = event.endpoint().unwrap_or_default();
         match self {

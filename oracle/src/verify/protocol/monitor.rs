@@ -7,20 +7,26 @@ use maty_syntax::{Protocol, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fault::Fault;
-use super::session::{Cause, Session};
+use super::session::{Cause, Ledger, Player, Session};
 use super::table::Table;
 use crate::log::Event;
 use crate::verify::options::Options;
+use crate::verify::report::Place;
 
 /// How many finished sessions are remembered, and how many crashed actors.
 const REMEMBERED: usize = 1024;
+
+/// Sees each event that follows its protocol, with the serial number of its session.
+pub(in crate::verify) trait Accepted: FnMut(Place, Event, Option<usize>) {}
+
+impl<F: FnMut(Place, Event, Option<usize>)> Accepted for F {}
 
 pub(in crate::verify) struct Monitor<'a> {
     pub(super) protocols: &'a [(Symbol, Protocol)],
     pub(super) options: Options,
     pub(super) table: Table,
     /// The open sessions and the last to finish, each in a slot that a later one may take.
-    pub(super) slots: Vec<Session>,
+    slots: Vec<Session>,
     named: FxHashMap<Rc<str>, usize>,
     finished: VecDeque<usize>,
     /// The slot and place of each endpoint that an actor has in an open session.
@@ -28,9 +34,19 @@ pub(in crate::verify) struct Monitor<'a> {
     crashed: FxHashSet<Rc<str>>,
     /// The last actors to crash, oldest first.
     pub(super) crashes: VecDeque<Rc<str>>,
-    /// For each log, how many of its messages are queued.
-    pub(super) unread: Vec<usize>,
-    pub(super) sessions: usize,
+    pub(super) ledger: Ledger,
+    pub(super) counts: Counts,
+    /// The log and line of the first `quiescent`.
+    pub(super) claim: Option<(usize, usize)>,
+}
+
+/// What has been accepted.
+#[derive(Default)]
+pub(super) struct Counts {
+    pub events: usize,
+    pub sessions: usize,
+    pub crashes: usize,
+    pub cancellations: usize,
 }
 
 impl<'a> Monitor<'a> {
@@ -45,13 +61,27 @@ impl<'a> Monitor<'a> {
             held: FxHashMap::default(),
             crashed: FxHashSet::default(),
             crashes: VecDeque::new(),
-            unread: Vec::new(),
-            sessions: 0,
+            ledger: Ledger::default(),
+            counts: Counts::default(),
+            claim: None,
         }
     }
 
     pub(super) fn session(&self, name: &str) -> Option<&Session> {
         self.named.get(name).map(|&slot| &self.slots[slot])
+    }
+
+    /// Who has started as `role` in the session called `name`.
+    pub(super) fn player(&self, name: &str, role: &str) -> Option<&Player> {
+        let session = self.session(name)?;
+        session.endpoints[session.find(role).ok()?].player.as_ref()
+    }
+
+    /// The sessions that have not finished, oldest first.
+    pub(super) fn open_sessions(&self) -> Vec<&Session> {
+        let mut open: Vec<&Session> = self.slots.iter().filter(|session| !session.closed).collect();
+        open.sort_by_key(|session| session.serial);
+        open
     }
 
     /// The chart of the session called `name` after `events`, which follow their protocols.
@@ -67,8 +97,8 @@ impl<'a> Monitor<'a> {
     /// Takes an event of the log numbered `log`, and gives the serial number of its session. After
     /// a fault that [waits](Fault::waits), nothing has changed.
     pub(super) fn accept(&mut self, event: &Event, log: usize) -> Result<Option<usize>, Fault> {
-        if self.unread.len() <= log {
-            self.unread.resize(log + 1, 0);
+        if self.ledger.unread.len() <= log {
+            self.ledger.unread.resize(log + 1, 0);
         }
         let slot = match event {
             Event::Start { session, protocol, role, actor } => {
@@ -76,23 +106,25 @@ impl<'a> Monitor<'a> {
             }
             Event::Send(message) => {
                 let slot = self.started(&message.session)?;
-                self.slots[slot].send(&mut self.table, message, log, &mut self.unread)?;
+                self.slots[slot].send(&mut self.table, message, log, &mut self.ledger)?;
                 slot
             }
             Event::Recv(message) => {
                 let slot = self.started(&message.session)?;
-                self.slots[slot].receive(&mut self.table, message, &mut self.unread)?;
+                self.slots[slot].receive(&mut self.table, message, &mut self.ledger)?;
                 slot
             }
             Event::Cancel { session, role } => {
                 let slot = self.started(session)?;
                 let at = self.slots[slot].find(role)?;
-                self.slots[slot].cancel(at, Cause::Cancel, &mut self.unread)?;
+                self.slots[slot].cancel(at, Cause::Cancel, &mut self.ledger)?;
+                self.counts.cancellations += 1;
                 slot
             }
             Event::Crash { actor } => return self.crash(actor).map(|()| None),
             Event::Quiescent => return Ok(None),
         };
+        self.counts.events += 1;
         self.close_if_finished(slot);
         Ok(Some(self.slots[slot].serial))
     }
@@ -131,20 +163,20 @@ impl<'a> Monitor<'a> {
             return Err(Fault::Cancelled);
         }
         let mut players = endpoints.iter().filter_map(|it| it.player.as_ref());
-        if self.options.atomic_start && players.any(|player| &*player.0 == actor) {
+        if self.options.atomic_start && players.any(|player| &*player.actor == actor) {
             return Err(Fault::TwoRoles);
         }
         let actor: Rc<str> = actor.into();
         self.held.entry(Rc::clone(&actor)).or_default().insert((slot, at));
-        endpoints[at].player = Some((actor, log));
+        endpoints[at].player = Some(Player { actor, log });
         Ok(slot)
     }
 
     /// Begins a session. The name of one that has finished may be used again.
     fn open(&mut self, name: &str, protocol: (Symbol, Protocol)) -> usize {
-        let session = Session::new(name, self.sessions, protocol, &mut self.table);
+        let session = Session::new(name, self.counts.sessions, protocol, &mut self.table);
         let name = Rc::clone(&session.name);
-        self.sessions += 1;
+        self.counts.sessions += 1;
         let full = self.finished.len() >= REMEMBERED;
         let slot = if let Some(slot) = self.finished.pop_front_if(|_| full) {
             let old = std::mem::replace(&mut self.slots[slot], session);
@@ -165,13 +197,15 @@ impl<'a> Monitor<'a> {
         if !self.crashed.insert(Rc::clone(&name)) {
             return Err(Fault::Crashed);
         }
+        self.counts.events += 1;
+        self.counts.crashes += 1;
         self.crashes.push_back(name);
         let full = self.crashes.len() > REMEMBERED;
         if let Some(oldest) = self.crashes.pop_front_if(|_| full) {
             self.crashed.remove(&oldest);
         }
         for (slot, at) in self.held.remove(actor).unwrap_or_default() {
-            self.slots[slot].cancel(at, Cause::Crash, &mut self.unread)?;
+            self.slots[slot].cancel(at, Cause::Crash, &mut self.ledger)?;
             self.close_if_finished(slot);
         }
         Ok(())
@@ -185,7 +219,7 @@ impl<'a> Monitor<'a> {
         session.closed = true;
         self.finished.push_back(slot);
         for (at, endpoint) in session.endpoints.iter().enumerate() {
-            if let Some((actor, _)) = &endpoint.player
+            if let Some(Player { actor, .. }) = &endpoint.player
                 && let Some(held) = self.held.get_mut(actor)
                 && held.remove(&(slot, at))
                 && held.is_empty()

@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use maty_lts::{Action, Entry, MessageType, SessionEnv, chart};
 use maty_syntax::types::Direction;
-use maty_syntax::{Protocol, Role, Symbol};
+use maty_syntax::{Label, Protocol, Role, Symbol, Type};
+use rustc_hash::FxHashSet;
 use serde_json::Value as Json;
 
 use super::fault::Fault;
@@ -31,11 +32,29 @@ pub(super) struct Session {
 pub(super) struct Endpoint {
     pub role: Role,
     pub state: State,
-    /// Once it has started: its actor, and the log that said so.
-    pub player: Option<(Rc<str>, usize)>,
+    /// `None` until it starts.
+    pub player: Option<Player>,
     pub cancelled: Option<Cause>,
     /// The channel from each sender.
     inbox: Vec<(Role, VecDeque<Queued>)>,
+}
+
+/// The actor that started as an endpoint, and the log that said so.
+pub(super) struct Player {
+    pub actor: Rc<str>,
+    pub log: usize,
+}
+
+/// What is counted of the messages of all sessions.
+#[derive(Default)]
+pub(super) struct Ledger {
+    /// For each log, how many of its messages are queued.
+    pub unread: Vec<usize>,
+    pub has_sends: bool,
+    /// The types of the payloads that were logged.
+    pub payload_types: FxHashSet<Type>,
+    /// How many payloads, units apart, were logged at neither end.
+    pub unlogged_payloads: usize,
 }
 
 /// The event that cancelled an endpoint. A `cancel` may still follow a `crash`, and says no more.
@@ -78,19 +97,18 @@ impl Session {
         }
     }
 
-    /// Lbl-Send. Lbl-ZapMsg is never logged, so it follows at once where it applies. `unread`
-    /// counts the messages of each log that are queued.
+    /// Lbl-Send. Lbl-ZapMsg is never logged, so it follows at once where it applies.
     pub fn send(
         &mut self,
         table: &mut Table,
         Message { from, to, label, payload, .. }: &Message,
         log: usize,
-        unread: &mut [usize],
+        ledger: &mut Ledger,
     ) -> Result<(), Fault> {
         let sender = self.acting(from)?;
         let Endpoint { role: p, state, .. } = self.endpoints[sender];
         let (q, message, next) = table.send(state, to, label).ok_or(Fault::NotAllowed)?;
-        check(payload.as_ref(), message)?;
+        ledger.check(payload.as_ref(), message)?;
         let receiver = self.endpoints.iter_mut().find(|it| it.role == q);
         let Endpoint { inbox, cancelled, .. } = receiver.ok_or(Fault::UnknownRole)?;
         if cancelled.is_none() {
@@ -100,9 +118,10 @@ impl Session {
             });
             inbox[at].1.push_back(Queued { message, payload: payload.clone(), log });
             self.queued += 1;
-            unread[log] += 1;
+            ledger.unread[log] += 1;
         }
         self.endpoints[sender].state = next;
+        ledger.has_sends = true;
         self.remember(Action::Send(p, q, message.label));
         Ok(())
     }
@@ -112,7 +131,7 @@ impl Session {
         &mut self,
         table: &mut Table,
         Message { from, to, label, payload, .. }: &Message,
-        unread: &mut [usize],
+        ledger: &mut Ledger,
     ) -> Result<(), Fault> {
         let receiver = self.acting(to)?;
         let Endpoint { role: p, state, inbox, .. } = &mut self.endpoints[receiver];
@@ -125,23 +144,26 @@ impl Session {
             return Err(Fault::NotNext(message));
         }
         let next = table.receive(*state, q, message).ok_or(Fault::NotAllowed)?;
-        check(payload.as_ref(), message)?;
+        ledger.check(payload.as_ref(), message)?;
         if let (Some(sent), Some(received)) = (sent, payload)
             && !payload::agree(sent, received, message.payload)
         {
             return Err(Fault::PayloadChanged(Box::new(sent.clone())));
         }
+        if sent.is_none() && payload.is_none() && message.payload != Type::unit() {
+            ledger.unlogged_payloads += 1;
+        }
         channel.pop_front();
         *state = next;
         let action = Action::Recv(q, *p, message.label);
         self.queued -= 1;
-        unread[log] -= 1;
+        ledger.unread[log] -= 1;
         self.remember(action);
         Ok(())
     }
 
     /// Lbl-Zap, which any endpoint may take, and then Lbl-ZapMsg of what was queued for it.
-    pub fn cancel(&mut self, at: usize, cause: Cause, unread: &mut [usize]) -> Result<(), Fault> {
+    pub fn cancel(&mut self, at: usize, cause: Cause, ledger: &mut Ledger) -> Result<(), Fault> {
         let Endpoint { role, cancelled, inbox, .. } = &mut self.endpoints[at];
         match (*cancelled, cause) {
             (Some(Cause::Cancel), Cause::Cancel) => return Err(Fault::Cancelled),
@@ -151,7 +173,7 @@ impl Session {
                 *cancelled = Some(cause);
                 for dropped in inbox.drain(..).flat_map(|channel| channel.1) {
                     self.queued -= 1;
-                    unread[dropped.log] -= 1;
+                    ledger.unread[dropped.log] -= 1;
                 }
                 let action = Action::Zap(*role);
                 self.remember(action);
@@ -196,15 +218,25 @@ impl Session {
         })
     }
 
+    /// The sender, the receiver, the first label and the length of each channel that is not empty.
+    pub fn channels(&self) -> impl Iterator<Item = (Role, Role, Label, usize)> {
+        self.endpoints.iter().flat_map(|receiver| {
+            receiver.inbox.iter().filter_map(|(from, channel)| {
+                Some((*from, receiver.role, channel.front()?.message.label, channel.len()))
+            })
+        })
+    }
+
     pub fn chart(&self) -> Option<String> {
         let actions: Vec<Action> = self.history.iter().copied().collect();
         (!actions.is_empty()).then(|| chart(self.protocol.1.roles(), &actions))
     }
 }
 
-fn check(payload: Option<&Json>, message: MessageType) -> Result<(), Fault> {
-    match payload {
-        Some(json) if !payload::has_type(json, message.payload) => Err(Fault::PayloadType(message)),
-        _ => Ok(()),
+impl Ledger {
+    fn check(&mut self, payload: Option<&Json>, message: MessageType) -> Result<(), Fault> {
+        let Some(json) = payload else { return Ok(()) };
+        self.payload_types.insert(message.payload);
+        payload::has_type(json, message.payload).then_some(()).ok_or(Fault::PayloadType(message))
     }
 }

@@ -1,0 +1,98 @@
+//! The lines of a log, whatever its compression, encoding and line ends.
+
+use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+use maty_syntax::Source;
+
+/// The longest line of a log, in bytes.
+pub const MAX_LINE_BYTES: usize = 16 << 20;
+
+pub(super) const BUFFER_BYTES: usize = 64 << 10;
+
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// How the other kinds of compressed file begin.
+const UNREAD: [(&[u8], &str); 4] =
+    [(b"\x28\xb5\x2f\xfd", "zstd"), (b"\xfd7zX", "xz"), (b"BZh9", "bzip2"), (b"PK\x03\x04", "zip")];
+
+pub(super) struct Lines<'a> {
+    input: Box<dyn BufRead + 'a>,
+    /// Whether the last line ended in CR, so that an LF now belongs to it.
+    after_cr: bool,
+    /// Whether compressed input has ended before its trailer.
+    pub is_truncated: bool,
+}
+
+/// How a line ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    Newline,
+    /// The input ends first.
+    Input,
+    /// It is over [`MAX_LINE_BYTES`].
+    Limit,
+}
+
+impl<'a> Lines<'a> {
+    /// The lines of UTF-8 or UTF-16 text, which may be compressed by gzip.
+    pub fn new(input: impl Read + 'a) -> io::Result<Self> {
+        let (first, input) = peek(input)?;
+        if let Some((_, format)) = UNREAD.iter().find(|(mark, _)| first == *mark) {
+            return Err(io::Error::other(format!("it is a {format} file; unpack it, or use gzip")));
+        }
+        if first.starts_with(GZIP) {
+            let (first, text) = peek(MultiGzDecoder::new(input))?;
+            return Ok(Self::of_text(&first, text));
+        }
+        Ok(Self::of_text(&first, input))
+    }
+
+    /// The lines of `text`, which begins with `first`.
+    pub fn of_text(first: &[u8], text: impl Read + 'a) -> Self {
+        let encoding = Source::encoding(first);
+        let input: Box<dyn BufRead> = if encoding.is_ascii_compatible() {
+            Box::new(BufReader::with_capacity(BUFFER_BYTES, text))
+        } else {
+            let mut decoder = DecodeReaderBytesBuilder::new();
+            Box::new(BufReader::new(decoder.encoding(Some(encoding)).build(text)))
+        };
+        Self { input, after_cr: false, is_truncated: false }
+    }
+
+    /// Adds the next line to `line`, without its LF, CR or CRLF.
+    pub fn read(&mut self, line: &mut Vec<u8>) -> io::Result<End> {
+        while line.len() <= MAX_LINE_BYTES && !self.is_truncated {
+            let bytes = match self.input.fill_buf() {
+                Ok([]) => return Ok(End::Input),
+                Ok(bytes) => bytes,
+                Err(error) => {
+                    match error.kind() {
+                        ErrorKind::Interrupted => {}
+                        ErrorKind::UnexpectedEof => self.is_truncated = true,
+                        _ => return Err(error),
+                    }
+                    continue;
+                }
+            };
+            let start = usize::from(std::mem::take(&mut self.after_cr) && bytes[0] == b'\n');
+            let end = memchr::memchr2(b'\n', b'\r', &bytes[start..]).map(|length| start + length);
+            line.extend_from_slice(&bytes[start..end.unwrap_or(bytes.len())]);
+            self.after_cr = end.is_some_and(|end| bytes[end] == b'\r');
+            let used = end.map_or(bytes.len(), |end| end + 1);
+            self.input.consume(used);
+            if end.is_some() && line.len() <= MAX_LINE_BYTES {
+                return Ok(End::Newline);
+            }
+        }
+        Ok(if self.is_truncated { End::Input } else { End::Limit })
+    }
+}
+
+/// The first few bytes of `input`, and the whole of it.
+fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, impl Read + 'a)> {
+    let mut first = Vec::new();
+    input.by_ref().take(4).read_to_end(&mut first)?;
+    Ok((first.clone(), Cursor::new(first).chain(input)))
+}
