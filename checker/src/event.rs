@@ -74,9 +74,9 @@ impl Transition {
         }
     }
 
-    /// The value that it chose, if it is a `flip`.
+    /// The value that it chose, if it is a `flip`, `choose` or `pick`.
     pub fn choice(&self) -> Option<&Value> {
-        let a = self.actor.filter(|_| self.rule == Rule::LiftFlip)?;
+        let a = self.actor.filter(|_| self.rule.is_choice())?;
         let TermKind::Return(value) = self.target.config.actor(a)?.running()?.focus.kind() else {
             return None;
         };

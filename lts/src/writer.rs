@@ -6,8 +6,8 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use maty_syntax::surface::{self, DeclKind, ProtocolKind, SessionKind, TypeKind};
-use maty_syntax::types::{Head, Tree};
-use maty_syntax::{Protocol, Role, Session, Symbol};
+use maty_syntax::types::{CaseType, Head, Tree, TypeKind as Kind, VariantType};
+use maty_syntax::{Protocol, Role, Session, Symbol, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::identifiers::{BUILT_IN, Identifiers};
@@ -40,23 +40,27 @@ pub fn write_sessions(sessions: impl IntoIterator<Item = (Symbol, Session)>) -> 
 }
 
 fn write(roots: Vec<(Symbol, Tree)>) -> String {
-    let mut opaque = BTreeSet::new();
+    let (mut opaque, mut variants) = (BTreeSet::new(), BTreeSet::new());
     for tree in roots.iter().flat_map(|root| parts(root.1).0) {
-        if let Head::Opaque(name) = tree.head() {
-            opaque.insert(name.as_str());
+        match tree.head() {
+            Head::Opaque(name) => _ = opaque.insert(name.as_str()),
+            Head::Variant(variant) => _ = variants.insert(variant.name),
+            _ => {}
         }
     }
     let titles =
         Identifiers::new(roots.iter().map(|root| root.0.as_str()).collect(), BUILT_IN, 'P');
     let mut types = Identifiers::new(opaque.iter().copied().collect(), BUILT_IN, 'T');
     roots.iter().for_each(|root| types.reserve(titles.get(root.0.as_str())));
+    variants.iter().for_each(|name| types.reserve(name.as_str()));
     let mut sections = Vec::new();
     if !opaque.is_empty() {
         let declarations = opaque.iter().map(|name| format!("type {};\n", types.get(name)));
         sections.push(renamings("Types", &types) + &declarations.collect::<String>());
     }
     for (name, root) in roots {
-        sections.push(Writer::new(titles.get(name.as_str()), root, &mut types).finish());
+        sections
+            .push(Writer::new(titles.get(name.as_str()), root, &mut types, &mut variants).finish());
     }
     sections.join("\n")
 }
@@ -73,6 +77,10 @@ struct Writer<'a> {
     title: &'a str,
     roles: Identifiers,
     types: &'a mut Identifiers,
+    /// The variants that no declaration has been promised for.
+    undeclared: &'a mut BTreeSet<Symbol>,
+    /// The variants that this writer has yet to declare.
+    variants: Vec<VariantType>,
     /// The trees that are a child in more than one place, or both the root and a child.
     shared: FxHashSet<Tree>,
     names: FxHashMap<Tree, Symbol>,
@@ -118,7 +126,12 @@ fn fits(tree: Tree, room: &mut usize, enclosing: &mut Vec<Tree>) -> bool {
 }
 
 impl<'a> Writer<'a> {
-    fn new(title: &'a str, root: Tree, types: &'a mut Identifiers) -> Self {
+    fn new(
+        title: &'a str,
+        root: Tree,
+        types: &'a mut Identifiers,
+        undeclared: &'a mut BTreeSet<Symbol>,
+    ) -> Self {
         let (all, shared) = parts(root);
         let mut roles = Vec::new();
         for tree in all {
@@ -133,6 +146,8 @@ impl<'a> Writer<'a> {
             title,
             roles: Identifiers::new(roles, &[], 'R'),
             types,
+            undeclared,
+            variants: Vec::new(),
             shared,
             pending: VecDeque::from([root]),
             enclosing: Vec::new(),
@@ -157,6 +172,9 @@ impl<'a> Writer<'a> {
                 None => DeclKind::Type(name, self.within(tree, 0, Self::spell_type)),
             };
             decls.push(decl.into());
+            while let Some(variant) = self.variants.pop() {
+                decls.push(self.declare(variant).into());
+            }
         }
         renamings("Roles", &self.roles) + &surface::Program { decls }.to_string()
     }
@@ -176,7 +194,9 @@ impl<'a> Writer<'a> {
 
     /// The name that `tree` goes by here, unless it is to be spelled.
     fn name(&mut self, tree: Tree) -> Option<Symbol> {
-        if tree.children().is_empty() {
+        if tree.children().is_empty()
+            || matches!(tree.head(), Head::Variant(own) if own.parameters == 0)
+        {
             return None;
         }
         if let Some(&known) = self.names.get(&tree) {
@@ -274,8 +294,7 @@ impl<'a> Writer<'a> {
 
     #[deny(clippy::wildcard_enum_match_arm)]
     fn spell_type(&mut self, tree: Tree) -> surface::Type {
-        use maty_syntax::types::TypeKind as Kind;
-        let ty = maty_syntax::Type::from_tree(tree).expect("a payload is a value type");
+        let ty = Type::from_tree(tree).expect("a payload is a value type");
         let kind = match ty.kind() {
             Kind::List(element) => TypeKind::List(self.value(element.tree())),
             Kind::Pair(first, rest) => {
@@ -300,10 +319,58 @@ impl<'a> Writer<'a> {
             Kind::Int => TypeKind::Int,
             Kind::String => TypeKind::String,
             Kind::Pid => TypeKind::Pid,
+            Kind::Record(own) => TypeKind::Record(
+                own.fields().map(|(name, ty)| (name.into(), self.value(ty.tree()))).collect(),
+            ),
+            Kind::Set(item) => self.applied("Set".into(), [item]),
+            Kind::Map(key, value) => self.applied("Map".into(), [key, value]),
+            Kind::Variant(own) => {
+                self.variants.extend(self.undeclared.remove(&own.name()).then_some(own));
+                self.applied(own.name(), own.cases().filter(|_| is_generic(own)).flat_map(payload))
+            }
             _ => TypeKind::Hole,
         };
         kind.into()
     }
+
+    fn applied(&mut self, name: Symbol, arguments: impl IntoIterator<Item = Type>) -> TypeKind {
+        let arguments = Vec::from_iter(arguments.into_iter().map(|ty| self.value(ty.tree())));
+        if arguments.is_empty() { TypeKind::Name(name) } else { TypeKind::Applied(name, arguments) }
+    }
+
+    /// A type does not say where its parameters stood, so a generic variant gets one for each item.
+    fn declare(&mut self, variant: VariantType) -> DeclKind {
+        let mut parameters = Vec::new();
+        let mut item = |ty: Type| {
+            if !is_generic(variant) {
+                return self.value(ty.tree());
+            }
+            let name = Symbol::new(&format!("A{}", parameters.len() + 1));
+            parameters.push(name.into());
+            TypeKind::Name(name).into()
+        };
+        let case = |case: CaseType| surface::Case {
+            name: case.name.into(),
+            payload: payload(case).map(&mut item).collect(),
+        };
+        let cases = variant.cases().map(case).collect();
+        DeclKind::Variant(variant.name().into(), parameters, cases)
+    }
+}
+
+fn is_generic(variant: VariantType) -> bool {
+    variant.arguments().len() > 0
+}
+
+/// The items of the payload of `case`.
+fn payload(case: CaseType) -> impl Iterator<Item = Type> {
+    (1..=case.arity).scan(case.payload, move |rest, position| match rest.kind() {
+        Kind::Pair(item, others) if position < case.arity => {
+            *rest = others;
+            Some(item)
+        }
+        _ => Some(*rest),
+    })
 }
 
 /// How long `tree` may be when it is written in full.

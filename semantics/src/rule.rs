@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use maty_syntax::Extension::{self, Failure, StagedStart, Switching};
+use maty_syntax::Extension::{self, Data, Failure, StagedStart, Switching};
 
 macro_rules! rules {
     ($($rule:ident $name:literal $(/ $term:literal)? $(in $extension:ident)?,)*) => {
@@ -78,6 +78,18 @@ rules! {
     IReturn "E-IReturn" in Switching,
     Match "E-Match" in StagedStart,
     Start "E-Start" in StagedStart,
+    LiftRecord "E-Lift" / "record" in Data,
+    LiftCase "E-Lift" / "case" in Data,
+    LiftPrimitive "E-Lift" / "primitive" in Data,
+    LiftChoose "E-Lift" / "choose" in Data,
+    LiftKey "E-Lift" / "key" in Data,
+}
+
+impl Rule {
+    /// Whether the thread could have gone another way: at `flip`, `choose` or `pick`.
+    pub fn is_choice(self) -> bool {
+        matches!(self, Self::LiftFlip | Self::LiftChoose)
+    }
 }
 
 impl fmt::Display for Rule {

@@ -133,9 +133,10 @@ impl Job {
     pub fn load(&self) -> Result<Loaded, Diagnostic> {
         let spinner = console::spinner("type-checking");
         let parsed = surface::parse(&self.source)?;
+        let (parsed, source) = surface::link(&parsed, &self.source)?;
         let constants = constants(&parsed, self.file.as_ref(), &self.settings)?;
         let bounds = self.config.options().bounds.compliance;
-        let loaded = maty_typing::check(&parsed, &self.source, &constants, bounds)?;
+        let loaded = maty_typing::check(&parsed, &source, &constants, bounds)?;
         drop(spinner);
         console::report(&loaded.errors);
         console::report(&loaded.warnings);

@@ -71,11 +71,12 @@ impl ProtocolInput {
 /// The protocols of a program, which need not be well typed, nor have a `main` yet.
 pub fn of_program(source: &Source) -> Result<Vec<Named>, Diagnostic> {
     let parsed = surface::parse(source)?;
-    let protocols = match declared_protocols(&parsed, source) {
+    let (parsed, source) = &surface::link(&parsed, source)?;
+    let protocols = match declared_protocols(parsed, source) {
         Ok(protocols) => protocols,
         // A global type with no projection leaves no program, but it still has a verdict.
         Err(error) if error.kind == DiagnosticKind::Rejected => {
-            let scribble = scribble(&parsed, source)?;
+            let scribble = scribble(parsed, source)?;
             return if Named::errors(&scribble).is_empty() { Err(error) } else { Ok(scribble) };
         }
         Err(error) => return Err(error),
@@ -87,10 +88,12 @@ pub fn of_program(source: &Source) -> Result<Vec<Named>, Diagnostic> {
 }
 
 fn scribble(program: &surface::Program, source: &Source) -> Result<Vec<Named>, Diagnostic> {
-    let inline = program.decls.iter().filter(|decl| matches!(decl.kind(), DeclKind::Global(_)));
+    let own =
+        program.decls.iter().filter(|decl| source.locate(decl.span).0.path() == source.path());
+    let inline = own.filter(|decl| matches!(decl.kind(), DeclKind::Global(_)));
     let inline: Vec<_> = inline.map(|decl| decl.span).collect();
     let imports = program.decls.iter().filter_map(|decl| match decl.kind() {
-        DeclKind::Import(path) => Some(Source::read(source.path().with_file_name("").join(path))),
+        DeclKind::Import(path) => Some(Source::read(source.locate(decl.span).0.beside(path))),
         _ => None,
     });
     read_inline_scribble(source, &inline, &imports.collect::<Result<Vec<_>, _>>()?).map(Named::all)

@@ -48,7 +48,7 @@ impl Diagnostic {
     /// Gives the place.
     #[must_use]
     pub fn at(self, source: &Source, span: Span) -> Self {
-        Self { place: Some((source.clone(), span)), ..self }
+        Self { place: Some(source.locate(span)), ..self }
     }
 
     /// Names the rule that failed.

@@ -12,18 +12,25 @@ pub enum Extension {
     Switching,
     /// E-Init split into a match and a later start of each role.
     StagedStart,
+    /// Records, variants, the prelude and all else that the first release lacks. It needs no `use`:
+    /// elaboration turns it on, so that an implementation without it can pass the program by.
+    Data,
 }
 
 impl Extension {
-    /// Every extension.
+    /// Every extension that `use` turns on.
     pub const ALL: &[Self] = &[Self::Failure, Self::Switching, Self::StagedStart];
 
-    /// The word that follows `use`.
+    /// Every extension that a core program can have.
+    pub const KNOWN: &[Self] = &[Self::Failure, Self::Switching, Self::StagedStart, Self::Data];
+
+    /// Its name in JSON, and after `use`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Failure => "failure",
             Self::Switching => "switching",
             Self::StagedStart => "staged_start",
+            Self::Data => "data",
         }
     }
 
@@ -57,7 +64,7 @@ impl Extensions {
 
     /// The extensions that are on.
     pub fn iter(self) -> impl Iterator<Item = Extension> {
-        Extension::ALL.iter().copied().filter(move |&extension| self.has(extension))
+        Extension::KNOWN.iter().copied().filter(move |&extension| self.has(extension))
     }
 }
 

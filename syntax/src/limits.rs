@@ -21,6 +21,21 @@ pub const MAX_COPIED_TYPE_NODES: usize = 500_000;
 /// How many expressions may be copied in all, for definitions that are used at several types.
 pub const MAX_INSTANTIATED: usize = 1_000_000;
 
+/// How many instances one generic definition may have.
+pub const MAX_GENERIC_INSTANCES: usize = 10_000;
+
+/// How many times a generic type may be expanded inside itself, each time with new arguments.
+pub const MAX_EXPANSION_DEPTH: usize = 64;
+
+/// How many steps it may take in all to sort the patterns of large `match`es into tests.
+pub const MAX_MATCH_WORK: usize = 1_000_000;
+
+/// How many steps the functions that constants call may take in all.
+pub const MAX_CONSTANT_STEPS: usize = 1_000_000;
+
+/// How many `.maty` files a program may import.
+pub const MAX_IMPORTS: usize = 256;
+
 /// Runs `work` with room on the stack. Every recursion whose depth follows the input goes through it.
 #[inline]
 pub fn deep<T>(work: impl FnOnce() -> T) -> T {

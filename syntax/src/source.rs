@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -17,6 +17,12 @@ static PATHS_READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 fn paths_read() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     PATHS_READ.lock().unwrap_or_else(PoisonError::into_inner)
 }
+
+/// The offset at which the prelude's spans begin, beyond those of any program.
+pub(crate) const PRELUDE_START: usize = usize::MAX / 2;
+
+pub(crate) static PRELUDE: LazyLock<Source> =
+    LazyLock::new(|| Source::new("prelude.maty", include_str!("surface/prelude.maty")));
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,6 +39,11 @@ impl Span {
     pub fn to(self, last: Self) -> Self {
         Self { start: self.start, end: last.end }
     }
+
+    /// Whether it is a span of the [prelude](crate::surface::prelude).
+    pub fn is_in_prelude(self) -> bool {
+        self.start >= PRELUDE_START
+    }
 }
 
 impl From<std::ops::Range<usize>> for Span {
@@ -43,7 +54,11 @@ impl From<std::ops::Range<usize>> for Span {
 
 /// Decoded text with the path that it came from. Cloning is cheap.
 #[derive(Clone, Debug)]
-pub struct Source(Arc<Text>);
+pub struct Source(Arc<Text>, Option<Arc<Imports>>);
+
+/// The files that are [linked](crate::surface::link) to one, each with the offset of its spans.
+#[derive(Clone, Debug, Default)]
+struct Imports(Vec<(usize, Source)>);
 
 #[derive(Debug)]
 struct Text {
@@ -58,7 +73,7 @@ impl Source {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         let later_lines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(later_lines).collect();
-        Self(Arc::new(Text { path: path.into(), text, line_starts }))
+        Self(Arc::new(Text { path: path.into(), text, line_starts }), None)
     }
 
     /// Reads and decodes a file of at most [`MAX_FILE_BYTES`].
@@ -101,20 +116,18 @@ impl Source {
         Ok(Self::decode(path, &bytes))
     }
 
-    /// Decodes UTF-8 or UTF-16. A line that is not valid UTF-8 is read as Windows-1252, so a
-    /// comment saved in a legacy code page does no harm.
+    /// Decodes UTF-8 or UTF-16. A byte that is no part of valid UTF-8 is read as Windows-1252, so
+    /// a comment saved in a legacy code page does no harm.
     pub fn decode(path: impl Into<PathBuf>, bytes: &[u8]) -> Self {
         let encoding = Self::encoding(bytes);
         if encoding != UTF_8 {
             return Self::new(path, &encoding.decode_with_bom_removal(bytes).0);
         }
-        let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-        let text: String = lines
-            .map(|line| match std::str::from_utf8(line) {
-                Ok(line) => line.into(),
-                Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
-            })
-            .collect();
+        let mut text = String::with_capacity(bytes.len());
+        for chunk in bytes.utf8_chunks() {
+            text.push_str(chunk.valid());
+            text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+        }
         Self::new(path, &text)
     }
 
@@ -132,6 +145,36 @@ impl Source {
     /// The path, as it was given.
     pub fn path(&self) -> &Path {
         &self.0.path
+    }
+
+    /// The file that `import "path"` names in this one.
+    pub fn beside(&self, path: &str) -> PathBuf {
+        self.path().with_file_name("").join(path)
+    }
+
+    /// The file that `span` is in, which may be an import or the prelude, and the span there.
+    pub fn locate(&self, span: Span) -> (Self, Span) {
+        let mut imports = self.1.iter().flat_map(|imports| imports.0.iter().rev());
+        let (start, file) = match imports.find(|import| import.0 <= span.start) {
+            _ if span.is_in_prelude() => (PRELUDE_START, &*PRELUDE),
+            Some((start, file)) => (*start, file),
+            None => (0, self),
+        };
+        (Self(file.0.clone(), None), (span.start - start..span.end.saturating_sub(start)).into())
+    }
+
+    /// Whether any `.maty` file is linked to it.
+    pub fn has_imports(&self) -> bool {
+        self.1.is_some()
+    }
+
+    /// Links `file`, and returns the offset of its spans.
+    pub(crate) fn append(&mut self, file: &Self) -> usize {
+        let own = self.text().len();
+        let Imports(imports) = Arc::make_mut(self.1.get_or_insert_default());
+        let start = 1 + imports.last().map_or(own, |(start, last)| start + last.text().len());
+        imports.push((start, file.clone()));
+        start
     }
 
     /// The text, with `\n` for every line ending.

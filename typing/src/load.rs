@@ -17,7 +17,7 @@ pub struct Loaded {
     /// Why it is not known to be well typed: first any [`DiagnosticKind::Rejected`], and then a
     /// [`DiagnosticKind::Inconclusive`] for each protocol whose compliance is unknown.
     pub errors: Vec<Diagnostic>,
-    /// With failure, each protocol that is not known to be crash-robust.
+    /// Those of elaboration; and with failure, each protocol that is not known to be crash-robust.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -45,9 +45,10 @@ pub fn check(
     constants: &[(Symbol, surface::Expr)],
     bounds: Bounds,
 ) -> Result<Loaded, Diagnostic> {
-    let Elaborated { program, mut errors, mut access_points } =
+    let (parsed, source) = &surface::link(parsed, source)?;
+    let Elaborated { program, mut errors, mut warnings, mut access_points } =
         elaborate(parsed, source, constants)?;
-    let (mut warnings, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut seen = FxHashSet::default();
     access_points.retain(|site| seen.insert(site.protocol));
     for site in access_points {
         match t_new_ap(site, bounds) {
@@ -79,11 +80,12 @@ pub fn declared_protocols(
     parsed: &surface::Program,
     source: &Source,
 ) -> Result<Vec<(Symbol, Protocol)>, Diagnostic> {
-    let mut parsed = parsed.clone();
+    let (parsed, source) = surface::link(parsed, source)?;
+    let mut parsed = parsed.into_owned();
     if !parsed.decls.iter().any(|decl| matches!(decl.kind(), DeclKind::Main(_))) {
         parsed.decls.push(DeclKind::Main(Block::new(Vec::new(), None)).into());
     }
-    Ok(elaborate(&parsed, source, &[])?.program.protocols)
+    Ok(elaborate(&parsed, &source, &[])?.program.protocols)
 }
 
 /// Why the premise `compliant(P)` of T-NewAP is not met.

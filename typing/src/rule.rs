@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use maty_syntax::Extension::{self, Data, Failure, StagedStart, Switching};
+
 macro_rules! rules {
-    ($($rule:ident $name:literal,)*) => {
+    ($($rule:ident $name:literal $(in $extension:ident)?,)*) => {
         /// A typing rule.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
@@ -19,6 +21,13 @@ macro_rules! rules {
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$rule => $name,)*
+                }
+            }
+
+            /// The extension that adds it.
+            pub fn extension(self) -> Option<Extension> {
+                match self {
+                    $(Self::$rule => None$(.or(Some($extension)))?,)*
                 }
             }
         }
@@ -49,12 +58,12 @@ rules! {
     Suspend "T-Suspend",
     NewAp "T-NewAP",
     Register "T-Register",
-    Monitor "T-Monitor",
-    Raise "T-Raise",
-    Leave "T-Leave",
-    SuspendSend "T-Suspend!",
-    Become "T-Become",
-    IBecome "T-IBecome",
+    Monitor "T-Monitor" in Failure,
+    Raise "T-Raise" in Failure,
+    Leave "T-Leave" in Failure,
+    SuspendSend "T-Suspend!" in Switching,
+    Become "T-Become" in Switching,
+    IBecome "T-IBecome" in Switching,
     ActorName "T-ActorName",
     ApName "T-APName",
     InitName "T-InitName",
@@ -64,24 +73,32 @@ rules! {
     Actor "T-Actor",
     EmptyQueue "T-EmptyQueue",
     ConsQueue "T-ConsQueue",
-    ZapActor "T-ZapActor",
-    ZapRole "T-ZapRole",
-    ZapTok "T-ZapTok",
+    ZapActor "T-ZapActor" in Failure,
+    ZapRole "T-ZapRole" in Failure,
+    ZapTok "T-ZapTok" in Failure,
     ApEmpty "TA-Empty",
     ApEntry "TA-Entry",
     Idle "TT-Idle",
     Sess "TT-Sess",
     NoSess "TT-NoSess",
-    Caller "TT-Caller",
+    Caller "TT-Caller" in Switching,
     HandlersEmpty "TH-Empty",
     StoredHandler "TH-Handler",
-    SendHandler "TH-SendHandler",
+    SendHandler "TH-SendHandler" in Switching,
     CallbacksEmpty "TI-Empty",
     Callback "TI-Callback",
-    Starting "TI-Starting",
+    Starting "TI-Starting" in StagedStart,
     RequestsEmpty "TR-Empty",
-    Request "TR-Request",
+    Request "TR-Request" in Switching,
     Property "T-Property",
+    Record "TV-Record" in Data,
+    Variant "TV-Case" in Data,
+    Set "TV-Set" in Data,
+    Map "TV-Map" in Data,
+    LetRecord "T-LetRecord" in Data,
+    Case "T-Case" in Data,
+    Primitive "T-Prim" in Data,
+    Key "T-Key" in Data,
 }
 
 impl fmt::Display for Rule {

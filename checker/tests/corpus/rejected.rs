@@ -31,13 +31,15 @@ fn elaboration_and_the_kernel_both_name_the_rule() {
 
 #[test]
 fn every_rule_that_a_program_can_fail_has_a_rejected_program() {
-    let of_terms = Rule::ALL.iter().take_while(|&&rule| rule != Rule::ActorName);
+    let of_configurations = Rule::ActorName..=Rule::Property;
+    let of_terms = Rule::ALL.iter().filter(|rule| !of_configurations.contains(rule));
     let all = rejected();
     let unused: Vec<_> = of_terms
         .map(|rule| rule.name())
         .filter(|&name| all.iter().all(|it| it.rule != name))
         .collect();
     // These have no premise of their own, or one that the surface language cannot get wrong.
-    let infallible = "TV-Var TV-Def TV-Const TV-Rec TV-Pair TV-Nil T-Let T-Return T-Flip T-Raise";
+    let infallible =
+        "TV-Var TV-Def TV-Const TV-Rec TV-Pair TV-Nil T-Let T-Return T-Flip T-Raise TV-Set TV-Map";
     assert_eq!(unused.join(" "), infallible);
 }

@@ -7,7 +7,7 @@ use maty_checker::{State, Trace};
 use maty_semantics::{Configuration, Rule, Step, steps};
 use maty_syntax::core::Program;
 use maty_syntax::json::{Parts, ProgramForm, Reader, TypeRef, TypeTable};
-use maty_syntax::{Session, Symbol, Type};
+use maty_syntax::{Extension, Session, Symbol, Type};
 use maty_typing::Environment;
 use serde::Deserialize;
 use serde_json::json;
@@ -15,7 +15,7 @@ use serde_json::json;
 use super::case::{Successor, Successors, Task};
 use super::{Case, Subject};
 
-/// The most cases from one program.
+/// The most cases from one program, besides one for each rule of data.
 const MAX_CASES: usize = 5;
 
 /// A state with more successors makes a case that is hard to learn from.
@@ -28,11 +28,13 @@ impl Subject {
         let uses = |rule: Rule| trace.steps.iter().filter(|step| step.rule == rule).count();
         let rules: BTreeSet<Rule> = trace.steps.iter().map(|step| step.rule).collect();
         let mut rules = Vec::from_iter(rules);
+        let is_of_data = |rule: &Rule| rule.extension() == Some(Extension::Data);
+        let most = MAX_CASES + rules.iter().copied().filter(is_of_data).count();
         rules.sort_by_cached_key(|&rule| (rule.extension().is_none(), uses(rule)));
         // The name decides on one of the rest, so that the common rules have cases too.
-        if rules.len() > MAX_CASES {
-            let other = maty_syntax::fingerprint(&self.name) % (rules.len() - MAX_CASES + 1) as u64;
-            rules.swap(MAX_CASES - 1, MAX_CASES - 1 + other as usize);
+        if rules.len() > most {
+            let other = maty_syntax::fingerprint(&self.name) % (rules.len() - most + 1) as u64;
+            rules.swap(most - 1, most - 1 + other as usize);
         }
         let case = |rule: Rule| {
             let at = trace.steps.iter().rposition(|step| step.rule == rule)?;
@@ -45,7 +47,7 @@ impl Subject {
                 self.case(&format!("/step-{}", at + 1), task)
             })
         };
-        rules.into_iter().take(MAX_CASES).filter_map(case).collect()
+        rules.into_iter().take(most).filter_map(case).collect()
     }
 }
 

@@ -4,9 +4,13 @@
 //! and Clippy fails as soon as a form would reach it.
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use maty_syntax::Type;
+use std::borrow::Cow;
+use std::collections::VecDeque;
+
 use maty_syntax::core::{Value, ValueKind};
-use maty_syntax::types::TypeKind;
+use maty_syntax::limits::MAX_NESTING;
+use maty_syntax::types::{CaseType, TypeKind};
+use maty_syntax::{Symbol, Type};
 use serde_json::Value as Json;
 
 /// Whether some value of type `ty` is written as `json`.
@@ -20,6 +24,20 @@ pub(super) fn has_type(json: &Json, ty: Type) -> bool {
             array(json, |items| items.iter().all(|item| has_type(item, element)))
         }
         TypeKind::Pair(..) => array(json, |items| pairwise(items, component_types(ty), has_type)),
+        TypeKind::Record(own) => record(json, own.fields(), has_type),
+        TypeKind::Variant(own) => match within_option(ty) {
+            Some(inner) => json.is_null() || inner.is_some_and(|inner| has_type(json, inner)),
+            None => {
+                let fits = |case: CaseType| {
+                    payload(json, case).is_some_and(|own| has_type(&own, case.payload))
+                };
+                is_opaque(json) || own.cases().any(fits)
+            }
+        },
+        TypeKind::Set(item) => array(json, |items| items.iter().all(|own| has_type(own, item))),
+        TypeKind::Map(key, value) => entries(json, key).map_or(is_opaque(json), |entries| {
+            entries.iter().all(|(k, v)| has_type(k, key) && has_type(v, value))
+        }),
         TypeKind::Opaque(_) => true,
         TypeKind::Pid
         | TypeKind::Function(_)
@@ -40,6 +58,24 @@ pub(super) fn has_value(json: &Json, value: &Value) -> bool {
             array(json, |items| pairwise(items, value.list_items().0, has_value))
         }
         ValueKind::Pair(..) => array(json, |items| pairwise(items, components(value), has_value)),
+        ValueKind::Record(..) => {
+            value.fields().is_some_and(|fields| record(json, fields, has_value))
+        }
+        ValueKind::Case(ty, _, own) if within_option(*ty).is_some() => {
+            value.descend(|| has_value(json, own))
+        }
+        ValueKind::Case(..) => {
+            let fits = |(case, own)| payload(json, case).is_some_and(|json| has_value(&json, own));
+            is_opaque(json) || value.case().is_some_and(fits)
+        }
+        ValueKind::Set(_, own) => array(json, |items| same_members(items, own, has_value)),
+        ValueKind::Map(ty, own) => {
+            let TypeKind::Map(key, _) = ty.kind() else { return false };
+            let fits = |(k, v): &Entry, own: &Value| {
+                own.halves().is_some_and(|own| has_value(k, own.0) && has_value(v, own.1))
+            };
+            entries(json, key).map_or(is_opaque(json), |entries| same_members(&entries, own, fits))
+        }
         ValueKind::Var(_) | ValueKind::Def(_) | ValueKind::Lam { .. } | ValueKind::Rec { .. } => {
             true
         }
@@ -60,6 +96,36 @@ pub(super) fn agree(sent: &Json, received: &Json, ty: Type) -> bool {
         TypeKind::Unit | TypeKind::Bool | TypeKind::String => sent == received,
         TypeKind::List(element) => items_agree(&mut std::iter::repeat(element)),
         TypeKind::Pair(..) => items_agree(&mut component_types(ty)),
+        TypeKind::Record(_) | TypeKind::Variant(_) | TypeKind::Set(_) | TypeKind::Map(..)
+            if is_opaque(sent) || is_opaque(received) =>
+        {
+            true
+        }
+        TypeKind::Record(own) => {
+            own.fields().all(|(name, ty)| agree(&sent[name.as_str()], &received[name.as_str()], ty))
+        }
+        TypeKind::Variant(own) => match within_option(ty) {
+            Some(Some(inner)) if !sent.is_null() && !received.is_null() => {
+                agree(sent, received, inner)
+            }
+            Some(_) => sent.is_null() == received.is_null(),
+            None => own.cases().any(|case| {
+                let both = payload(sent, case).zip(payload(received, case));
+                both.is_some_and(|(sent, received)| agree(&sent, &received, case.payload))
+            }),
+        },
+        TypeKind::Set(item) => {
+            sent.as_array().zip(received.as_array()).is_some_and(|(sent, received)| {
+                same_members(sent, received, |one, other| agree(one, other, item))
+            })
+        }
+        TypeKind::Map(key, value) => {
+            entries(sent, key).zip(entries(received, key)).is_some_and(|(sent, received)| {
+                same_members(&sent, &received, |one, other| {
+                    agree(&one.0, &other.0, key) && agree(one.1, other.1, value)
+                })
+            })
+        }
         // Nothing is known of a protocol file's own types, but plain data does not change in transit.
         TypeKind::Opaque(_) => {
             let is_word = |json: &Json| json.is_string() || json.is_boolean();
@@ -79,7 +145,80 @@ pub(super) fn agree(sent: &Json, received: &Json, ty: Type) -> bool {
 /// Whether `json` is an array whose items `fit`. Data that nests too deeply for JSON is written as
 /// opaque, and fits anything.
 fn array(json: &Json, fit: impl FnOnce(&[Json]) -> bool) -> bool {
-    json.as_array().map_or_else(|| json.get("opaque").is_some(), |items| fit(items))
+    json.as_array().map_or_else(|| is_opaque(json), |items| fit(items))
+}
+
+fn is_opaque(json: &Json) -> bool {
+    json.as_object().is_some_and(|object| object.contains_key("opaque"))
+}
+
+/// Whether `json` is an object with no other keys than `fields`, each of which `fits`. One that is
+/// left out is `null`, as serde may leave out a `None`.
+fn record<T>(
+    json: &Json,
+    mut fields: impl Iterator<Item = (Symbol, T)> + Clone,
+    fits: impl Fn(&Json, T) -> bool,
+) -> bool {
+    let Some(object) = json.as_object() else { return false };
+    if !object.keys().all(|key| fields.clone().any(|field| field.0.as_str() == key)) {
+        return is_opaque(json);
+    }
+    fields.all(|(name, own)| fits(&json[name.as_str()], own))
+}
+
+/// For an option, the first type inside it that is not one; there is none in `type T = Option<T>`.
+fn within_option(ty: Type) -> Option<Option<Type>> {
+    let inner =
+        |ty: &Type| if let TypeKind::Variant(own) = ty.kind() { own.option() } else { None };
+    let mut chain = std::iter::successors(Some(inner(&ty)?), inner).take(MAX_NESTING);
+    Some(chain.find(|ty| inner(ty).is_none()))
+}
+
+/// The payload of `json`, if it is `case`. Serde nests a tuple that is the last item, and Maty does not.
+fn payload(json: &Json, case: CaseType) -> Option<Cow<'_, Json>> {
+    if case.arity == 0 {
+        return (json.as_str() == Some(case.name.as_str())).then_some(Cow::Owned(Json::Null));
+    }
+    let own = json.as_object().filter(|object| object.len() == 1)?.get(case.name.as_str())?;
+    match own.as_array().map(Vec::as_slice) {
+        Some([first @ .., Json::Array(last)])
+            if first.len() + 1 == case.arity
+                && case.arity > 1
+                && component_types(case.payload).nth(case.arity).is_some() =>
+        {
+            Some(Cow::Owned(first.iter().chain(last).cloned().collect()))
+        }
+        _ => Some(Cow::Borrowed(own)),
+    }
+}
+
+type Entry<'a> = (Cow<'a, Json>, &'a Json);
+
+/// The entries of an array of `[key, value]`, or of an object, whose keys are strings even if they
+/// stand for numbers.
+fn entries(json: &Json, key: Type) -> Option<Vec<Entry<'_>>> {
+    if let Some(object) = json.as_object() {
+        let read = |text: &String| {
+            let plain = Json::from(text.as_str());
+            if has_type(&plain, key) { Some(plain) } else { serde_json::from_str(text).ok() }
+        };
+        return object.iter().map(|(text, value)| Some((Cow::Owned(read(text)?), value))).collect();
+    }
+    let entries = json.as_array()?.iter().map(|entry| match entry.as_array()?.as_slice() {
+        [key, value] => Some((Cow::Borrowed(key), value)),
+        _ => None,
+    });
+    entries.collect()
+}
+
+/// Whether `these` and `those` match one to one in some order, since a hash set has none. The usual
+/// case, that they are in the same order, takes one pass.
+fn same_members<A, B>(these: &[A], those: &[B], fits: impl Fn(&A, &B) -> bool) -> bool {
+    let mut left = VecDeque::from_iter(those);
+    these.len() == those.len()
+        && these.iter().all(|one| {
+            left.iter().position(|other| fits(one, other)).and_then(|at| left.remove(at)).is_some()
+        })
 }
 
 /// Whether there are as many `items` as `parts`, and each `fits` its own.
@@ -99,10 +238,7 @@ fn component_types(ty: Type) -> impl Iterator<Item = Type> {
 }
 
 fn components(value: &Value) -> impl Iterator<Item = &Value> {
-    flatten(
-        value,
-        |value| if let ValueKind::Pair(v, w) = value.kind() { Some((v, w)) } else { None },
-    )
+    flatten(value, Value::halves)
 }
 
 fn flatten<T: Copy>(tuple: T, split: impl Fn(T) -> Option<(T, T)>) -> impl Iterator<Item = T> {

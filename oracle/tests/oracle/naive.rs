@@ -39,7 +39,7 @@ pub fn explains(program: &Program, parts: &[Events]) -> Option<bool> {
             redexes.flat_map(|it| it.reduce(&program, &point.config)).collect();
         // Computing changes nothing that another step can see.
         if let Some(at) =
-            steps.iter().position(|it| it.effect == Effect::Compute && it.rule != Rule::LiftFlip)
+            steps.iter().position(|it| it.effect == Effect::Compute && !it.rule.is_choice())
         {
             steps = vec![steps.swap_remove(at)];
         } else if !seen.insert(fingerprint(&(

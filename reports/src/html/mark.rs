@@ -82,7 +82,7 @@ fn mark(program: &Program, from: &State, step: &Transition, text: &str) -> Optio
         Effect::Suspend(endpoint) if step.rule != Rule::Suspend => {
             note("note", format!("suspends {endpoint} to send later"))
         }
-        Effect::Compute if step.rule == Rule::LiftFlip => {
+        Effect::Compute if step.rule.is_choice() => {
             note("note", phrase().replace("computes ", "").replace("return ", ""))
         }
         _ => return None,

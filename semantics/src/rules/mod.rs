@@ -4,6 +4,7 @@
 //! Parts of an actor that a rule leaves alone are not written.
 
 pub(crate) mod core;
+mod data;
 pub(crate) mod failure;
 mod operator;
 pub(crate) mod staged;

@@ -1,6 +1,6 @@
 //! The reduction rules of `use switching`.
 
-use maty_syntax::core::{Value, ValueKind};
+use maty_syntax::core::{Term, Value, ValueKind, member};
 use maty_syntax::{Endpoint, Symbol};
 
 use super::Site;
@@ -74,6 +74,11 @@ pub(super) fn e_ireturn(site: &Site, state: &Value) -> Option<Step> {
     let caller = actor.callers.pop_back()?;
     actor.thread = caller.returns(Value::pair(ValueKind::Bool(true).into(), state.clone()));
     site.step(Rule::IReturn, Effect::Compute, site.with_actor(actor))
+}
+
+/// `with key V in M ⟶ M`, where the switch `n` that `M` acts on becomes the name `n[V]`
+pub(super) fn keyed(key: &Value, action: &Term) -> Option<Term> {
+    action.with_switch(member(action.switch()?, Some(key)))
 }
 
 /// Runs the oldest session that is suspended under `name`.

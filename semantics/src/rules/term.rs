@@ -3,10 +3,10 @@
 use maty_syntax::core::{Program, Term, TermKind, Value, ValueKind};
 use smallvec::{SmallVec, smallvec};
 
-use super::operator;
+use super::{data, operator, switching};
 use crate::{Rule, Running, Thread};
 
-/// What `E[M]` reduces to. Only `flip()` has more than one result.
+/// What `E[M]` reduces to. Only `flip`, `choose` and `pick` have more than one result.
 #[deny(clippy::wildcard_enum_match_arm)]
 pub(super) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Thread); 2]> {
     let to = |rule: Rule, term: Option<Term>| term.map(|term| (rule, thread.becomes(term)));
@@ -33,6 +33,20 @@ pub(super) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Th
             let side = |side: bool| (Rule::LiftFlip, thread.returns(ValueKind::Bool(side).into()));
             return smallvec![side(true), side(false)];
         }
+        TermKind::LetRecord(fields, record, body) => {
+            to(Rule::LiftRecord, data::let_record(fields, record, body))
+        }
+        TermKind::Case(value, arms, otherwise) => {
+            to(Rule::LiftCase, data::case(value, arms, otherwise.as_ref()))
+        }
+        TermKind::Primitive(op, ty, operand) if op.is_choice() => {
+            let results = data::choice(*op, *ty, operand).into_iter().flatten();
+            return results.map(|term| (Rule::LiftChoose, thread.becomes(term))).collect();
+        }
+        TermKind::Primitive(op, ty, operand) => {
+            returns(Rule::LiftPrimitive, data::primitive(*op, *ty, operand))
+        }
+        TermKind::Keyed(key, action) => to(Rule::LiftKey, switching::keyed(key, action)),
         // A focus is never a `let`, and the others reduce the configuration, in `thread.rs`.
         TermKind::Let(..)
         | TermKind::Spawn(..)

@@ -2,6 +2,7 @@
 
 mod calculus;
 mod congruence;
+mod data;
 mod failure;
 mod labels;
 mod naming;

@@ -6,7 +6,7 @@
 
 use maty_semantics::{Actor, Configuration, Message, Part, Queue, Running};
 use maty_semantics::{StoredHandler, Thread, Zapper};
-use maty_syntax::core::{Binder, Clause, Exit, Hint, Program, Recovery};
+use maty_syntax::core::{Arm, Binder, Clause, Exit, Hint, Program, Recovery};
 use maty_syntax::core::{Term, TermKind, Value, ValueKind};
 use maty_syntax::types::{Branch, Direction};
 use maty_syntax::{ActorName, ApName, Endpoint, Extension, Protocol, Session};
@@ -95,6 +95,30 @@ pub fn list(items: &[i64]) -> Value {
     items.iter().rev().fold(nil, |tail, &n| ValueKind::Cons(int(n), tail).into())
 }
 
+/// `{x : Int, y : Int}`.
+pub fn point_type() -> Type {
+    Type::record([("x".into(), Type::int()), ("y".into(), Type::int())])
+}
+
+pub fn point(x: Value, y: Value) -> Value {
+    ValueKind::Record(point_type(), [x, y].into()).into()
+}
+
+/// A value of `Option<Int>`.
+pub fn option(item: Option<Value>) -> Value {
+    let index = usize::from(item.is_some());
+    ValueKind::Case(Type::option(Type::int()), index, item.unwrap_or_else(Value::unit)).into()
+}
+
+pub fn set(items: &[i64]) -> Value {
+    ValueKind::Set(Type::set(Type::int()), items.iter().map(|&n| int(n)).collect()).into()
+}
+
+pub fn map(entries: &[(i64, i64)]) -> Value {
+    let entries = entries.iter().map(|&(key, value)| pair(int(key), int(value)));
+    ValueKind::Map(Type::map(Type::int(), Type::int()), entries.collect()).into()
+}
+
 pub fn lam(ty: Type, body: Term) -> Value {
     ValueKind::Lam { ty, param: binder("x"), body }.into()
 }
@@ -140,6 +164,23 @@ pub fn app(function: Value, argument: Value) -> Term {
 
 pub fn let_in(bound: impl Into<Term>, body: impl Into<Term>) -> Term {
     TermKind::Let(binder("x"), bound.into(), body.into()).into()
+}
+
+pub fn let_record(fields: &[&str], record: Value, body: Term) -> TermKind {
+    TermKind::LetRecord(
+        fields.iter().map(|&name| (name.into(), binder(name))).collect(),
+        record,
+        body,
+    )
+}
+
+pub fn case(value: Value, arms: &[(&str, Term)], otherwise: Option<Term>) -> TermKind {
+    let arm = |(case, body): &(&str, Term)| Arm {
+        case: (*case).into(),
+        payload: binder("x"),
+        body: body.clone(),
+    };
+    TermKind::Case(value, arms.iter().map(arm).collect(), otherwise)
 }
 
 /// `E[hole]`, for the context `let x = [ ] in return 9`.

@@ -9,7 +9,7 @@ use crate::{is_stuck, reduces, reductions};
 
 /// `M ⟶ N`, and so `𝓜[M] ⟶ 𝓜[N]` for both kinds of thread context.
 #[track_caller]
-fn lifts(rule: Rule, from: impl Into<Term>, to: Term) {
+pub fn lifts(rule: Rule, from: impl Into<Term>, to: Term) {
     let (core, from) = (program(&[]), from.into());
     let effect = reduces(&core, rule, [outside(A, from.clone())], [outside(A, to.clone())]);
     assert_eq!(effect, Effect::Compute);
@@ -17,7 +17,7 @@ fn lifts(rule: Rule, from: impl Into<Term>, to: Term) {
 }
 
 #[track_caller]
-fn has_no_rule(term: TermKind) {
+pub fn has_no_rule(term: TermKind) {
     is_stuck(&program(&[]), [outside(A, term)]);
 }
 

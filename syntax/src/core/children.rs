@@ -5,7 +5,8 @@
 use std::sync::Arc;
 
 use super::{
-    BinaryOp, Clause, Exit, Hint, Recovery, Summary, Term, TermKind, UnaryOp, Value, ValueKind,
+    Arm, BinaryOp, Binder, Clause, Exit, Primitive, Recovery, Summary, Term, TermKind, UnaryOp,
+    Value, ValueKind,
 };
 use crate::{ActorKind, ActorName, ApName, Label, Protocol, Role, Symbol, Type};
 
@@ -30,7 +31,7 @@ macro_rules! binders {
     () => {
         0
     };
-    ($count:literal) => {
+    ($count:expr) => {
         $count
     };
 }
@@ -38,7 +39,7 @@ macro_rules! binders {
 /// Derives both directions of the traversal from a row for each form. A row names every field, and
 /// `m / 2` says that two variables are bound in `m`.
 macro_rules! children {
-    ($kind:ident: $($form:ident $(($($at:ident $(/ $n:literal)?),+))? $({$($named:ident $(/ $k:literal)?),+})?;)+) => {
+    ($kind:ident: $($form:ident $(($($at:ident $(/ $n:expr)?),+))? $({$($named:ident $(/ $k:literal)?),+})?;)+) => {
         impl $kind {
             /// Shows `visit` each child from left to right, with the number of variables bound in it.
             #[inline]
@@ -88,6 +89,10 @@ children! { TermKind:
     Become(s, v);
     IBecome(s, v, w);
     SpawnAs(kind, state, m);
+    LetRecord(fields, v, m / fields.len() as u32);
+    Case(v, arms / 1, otherwise);
+    Primitive(op, ty, v);
+    Keyed(v, m);
 }
 
 children! { ValueKind:
@@ -105,6 +110,10 @@ children! { ValueKind:
     Handler { ty, from, state, clauses / 2 };
     AccessPoint(p);
     Pid(a);
+    Record(ty, vs);
+    Case(ty, index, v);
+    Set(ty, vs);
+    Map(ty, vs);
 }
 
 impl<'a> Child<'a> {
@@ -188,6 +197,26 @@ impl Field for Clause {
     }
 }
 
+impl Field for Arm {
+    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32)) {
+        self.body.visit(binders, visit);
+    }
+
+    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self {
+        Self { body: map.term(&self.body, binders), ..*self }
+    }
+}
+
+impl<T: Field> Field for Option<T> {
+    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32)) {
+        self.iter().for_each(|item| item.visit(binders, visit));
+    }
+
+    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self {
+        self.as_ref().map(|item| item.map(binders, map))
+    }
+}
+
 impl<T: Field> Field for Arc<[T]> {
     fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32)) {
         self.iter().for_each(|item| item.visit(binders, visit));
@@ -213,5 +242,6 @@ macro_rules! annotations {
     )+};
 }
 
-annotations!(bool, u32, i64, Arc<str>, Symbol, Role, Label, ActorKind, ActorName, ApName);
-annotations!(Type, Protocol, Exit, UnaryOp, BinaryOp, Hint<Symbol>, [Hint<Symbol>; 2]);
+annotations!(bool, u32, usize, i64, Arc<str>, Symbol, Role, Label, ActorKind, ActorName, ApName);
+annotations!(Type, Protocol, Exit, UnaryOp, BinaryOp, Primitive);
+annotations!(Binder, [Binder; 2], Arc<[(Symbol, Binder)]>);

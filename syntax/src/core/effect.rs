@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Child, Program, TermKind, ValueKind};
+use super::{BinaryOp, Child, Program, TermKind, ValueKind};
 
 impl TermKind {
     /// What this form itself does besides computing, as it is named in messages.
@@ -16,7 +16,11 @@ impl TermKind {
             | Self::Match(..)
             | Self::Unary(..)
             | Self::Binary(..)
-            | Self::Assert(..) => return None,
+            | Self::Assert(..)
+            | Self::LetRecord(..)
+            | Self::Case(..)
+            | Self::Keyed(..) => return None,
+            Self::Primitive(op, ..) => return op.is_choice().then_some("`choose` or `pick`"),
             Self::Flip => "`flip`",
             Self::Spawn(..) | Self::SpawnAs(..) => "`spawn`",
             Self::Send(..) => "a send",
@@ -30,6 +34,15 @@ impl TermKind {
             Self::Become(..) => "`become`",
             Self::IBecome(..) => "`ibecome`",
         })
+    }
+
+    /// How many steps its reduction is worth, since some go through a whole operand.
+    pub fn cost(&self) -> usize {
+        1 + match self {
+            Self::Binary(BinaryOp::Append, left, _) => left.summary().size as usize / 8,
+            Self::Primitive(_, _, operand) => operand.summary().size as usize / 64,
+            _ => 0,
+        }
     }
 }
 

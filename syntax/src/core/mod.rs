@@ -5,25 +5,31 @@
 //! typing rules syntax-directed.
 
 mod children;
+mod data;
 mod effect;
 mod node;
 mod notation;
 mod operator;
+mod primitive;
 mod program;
 mod property;
 mod rewrite;
 mod scope;
 mod site;
+mod switch;
 mod term;
 mod value;
 
 pub use children::{Child, MapChildren};
+pub use data::Arm;
 pub use node::{Hint, Node, Summarise, Summary};
 pub use notation::Notation;
 pub use operator::{BinaryOp, UnaryOp};
+pub use primitive::{PRELUDE, Primitive, is_prelude};
 pub use program::{Definition, Program, Switch};
 pub use property::{Condition, Form, Observer, Property};
 pub use scope::{Scope, Subscript, Variable};
 pub use site::{Place, Site, Sites, What};
+pub use switch::member;
 pub use term::{Exit, Recovery, Term, TermKind};
 pub use value::{Binder, Clause, Value, ValueKind};

@@ -2,9 +2,9 @@
 
 use std::fmt::{Display, Write};
 
-use super::{Binder, Program, Recovery, Scope, Term, TermKind, Value, ValueKind, Variable};
-use crate::types::TypeNames;
-use crate::{Label, deep};
+use super::{Arm, Binder, Program, Recovery, Scope, Term, TermKind, Value, ValueKind, Variable};
+use crate::types::{CaseType, TypeNames};
+use crate::{Label, Symbol, deep};
 
 const DEFAULT_WIDTH: usize = 120;
 
@@ -27,7 +27,11 @@ pub struct Notation<'a> {
 impl<'a> Notation<'a> {
     /// A printer that calls protocols by the names that `program` gives them.
     pub fn new(program: &'a Program) -> Self {
-        Self { names: &program.type_names, width: DEFAULT_WIDTH }
+        Self::with_names(&program.type_names)
+    }
+
+    pub(crate) fn with_names(names: &'a TypeNames) -> Self {
+        Self { names, width: DEFAULT_WIDTH }
     }
 
     /// The same printer, abbreviating after `width` characters. Open brackets are still closed.
@@ -200,6 +204,42 @@ impl Printer<'_> {
         });
     }
 
+    fn case(&mut self, case: Option<CaseType>, payload: &Value) {
+        let (name, arity) = case.map_or(("?", 1), |case| (case.name.as_str(), case.arity));
+        self.text(name);
+        match arity {
+            0 => {}
+            1 => self.bracket("(", ")", |p| p.value(payload)),
+            _ => self.bracket("(", ")", |p| p.items(payload)),
+        }
+    }
+
+    fn arms(&mut self, arms: &[Arm], otherwise: Option<&Term>) {
+        self.separated(arms, ", ", |p, arm| {
+            p.text(format_args!("{}(", arm.case));
+            p.binding(&[arm.payload], "", |p| p.then(") ↦ ", &arm.body));
+        });
+        if let Some(term) = otherwise {
+            self.then(if arms.is_empty() { "_ ↦ " } else { ", _ ↦ " }, term);
+        }
+    }
+
+    /// `let {ℓ: x, …} = V in M`, with just `ℓ` where the variable has that name.
+    fn let_record(&mut self, fields: &[(Symbol, Binder)], record: &Value, body: &Term) {
+        let (depth, binders) =
+            (self.scope.variables().len(), Vec::from_iter(fields.iter().map(|field| field.1)));
+        let variables =
+            Vec::from_iter(binders.iter().map(|binder| self.scope.bind(binder.0).to_string()));
+        self.bracket("let {", "}", |p| {
+            p.separated(fields.iter().zip(variables), ", ", |p, ((name, _), x)| {
+                p.text(if name.as_str() == x { x } else { format!("{name}: {x}") });
+            });
+        });
+        self.outside(&binders, |p| p.apply(" =", [record]));
+        self.then(" in ", body);
+        self.scope.truncate(depth);
+    }
+
     fn then(&mut self, text: &str, term: &Term) {
         self.text(text);
         self.term(term);
@@ -239,6 +279,19 @@ impl Printer<'_> {
             }
             ValueKind::AccessPoint(p) => self.text(p),
             ValueKind::Pid(a) => self.text(a),
+            ValueKind::Record(..) => self.bracket("{", "}", |p| {
+                p.separated(value.fields().into_iter().flatten(), ", ", |p, (name, field)| {
+                    p.text(format_args!("{name}: "));
+                    p.value(field);
+                });
+            }),
+            ValueKind::Case(_, _, payload) => self.case(value.case().map(|own| own.0), payload),
+            ValueKind::Set(_, items) => {
+                self.bracket("set([", "])", |p| p.separated(items.iter(), ", ", Self::value))
+            }
+            ValueKind::Map(_, entries) => {
+                self.bracket("dict([", "])", |p| p.separated(entries.iter(), ", ", Self::value))
+            }
         });
     }
 
@@ -264,7 +317,10 @@ impl Printer<'_> {
     /// A computation that more text follows.
     fn inner(&mut self, term: &Term) {
         match term.kind() {
-            TermKind::Let(..) | TermKind::LetPair(..) | TermKind::If(..) => {
+            TermKind::Let(..)
+            | TermKind::LetPair(..)
+            | TermKind::LetRecord(..)
+            | TermKind::If(..) => {
                 self.bracket("(", ")", |p| p.term(term));
             }
             _ => self.term(term),
@@ -363,6 +419,19 @@ impl Printer<'_> {
             T::SuspendSend(s, v, w, _) => self.apply(format_args!("suspend! {s}"), [v, w]),
             T::Become(s, v) => self.apply(format_args!("become {s}"), [v]),
             T::IBecome(s, v, w) => self.apply(format_args!("ibecome {s}"), [v, w]),
+            T::LetRecord(fields, v, m) => self.let_record(fields, v, m),
+            T::Case(v, arms, otherwise) => {
+                self.apply("case", [v]);
+                self.bracket(" {", "}", |p| p.arms(arms, otherwise.as_ref()));
+            }
+            T::Primitive(op, _, v) => {
+                self.text(op.name());
+                self.bracket("(", ")", |p| p.items(v));
+            }
+            T::Keyed(v, m) => {
+                self.apply("with key", [v]);
+                self.then(" in ", m);
+            }
         });
     }
 }

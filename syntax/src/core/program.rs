@@ -16,6 +16,8 @@ pub struct Program {
     pub definitions: BTreeMap<Symbol, Definition>,
     /// The paper's `Σ`.
     pub switches: BTreeMap<Symbol, Switch>,
+    /// The type of the keys of each switch that has them.
+    pub switch_keys: BTreeMap<Symbol, Type>,
     /// Every protocol that is declared, imported or given to `newAP`, in the order of the source.
     pub protocols: Vec<(Symbol, Protocol)>,
     /// The names of its types, for messages.
@@ -57,6 +59,7 @@ impl Program {
             extensions: Extensions::default(),
             definitions: BTreeMap::new(),
             switches: BTreeMap::new(),
+            switch_keys: BTreeMap::new(),
             protocols: Vec::new(),
             type_names: TypeNames::default(),
             main,

@@ -119,7 +119,8 @@ pub struct Sites(Vec<Place>);
 impl Sites {
     /// Adds a place. The clauses of a handler must come straight after it.
     pub fn add(&mut self, source: &Source, span: Span, what: What) -> Site {
-        self.0.push(Place { source: source.clone(), span, what });
+        let (source, span) = source.locate(span);
+        self.0.push(Place { source, span, what });
         Site::at(self.0.len() - 1)
     }
 

@@ -1,6 +1,8 @@
 //! Computations `M, N`.
 
-use super::{BinaryOp, Binder, Hint, Node, Summarise, Summary, UnaryOp, Value};
+use std::sync::Arc;
+
+use super::{Arm, BinaryOp, Binder, Hint, Node, Primitive, Summarise, Summary, UnaryOp, Value};
 use crate::{ActorKind, Label, Protocol, Role, Session, Symbol, Type};
 
 /// A computation `M`. Build one from its [`TermKind`] with `into`.
@@ -96,6 +98,14 @@ pub enum TermKind {
     IBecome(Symbol, Value, Value),
     /// `spawn Kind M`: the same as `spawn M`, but the new actor has a kind.
     SpawnAs(ActorKind, Type, Term),
+    /// `let {ℓᵢ: xᵢ} = V in M`, for some of the fields of `V`. The last is index 0.
+    LetRecord(Arc<[(Symbol, Binder)]>, Value, Term),
+    /// `case V {ℓᵢ(xᵢ) ↦ Mᵢ, _ ↦ N}`, with the arms in the order of the cases. `N` is optional.
+    Case(Value, Arc<[Arm]>, Option<Term>),
+    /// An operator of the prelude, with the type of its result.
+    Primitive(Primitive, Type, Value),
+    /// `with key V in M`, where `M` acts on a switch that has keys.
+    Keyed(Value, Term),
 }
 
 impl Summarise for TermKind {

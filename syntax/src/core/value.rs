@@ -68,6 +68,14 @@ pub enum ValueKind {
     AccessPoint(ApName),
     /// The name of an actor; it arises only at run time, with failure.
     Pid(ActorName),
+    /// `{ℓᵢ: Vᵢ}`, with its type, which has the names of the fields in this order.
+    Record(Type, Arc<[Value]>),
+    /// `ℓ(V)`, with its variant type and the index of `ℓ` there. A case with no payload has `()`.
+    Case(Type, usize, Value),
+    /// A set, with its type. The items are closed, and rise by [`Value::compare`].
+    Set(Type, Arc<[Value]>),
+    /// A map, with its type. The entries are pairs, whose keys are like the items of a set.
+    Map(Type, Arc<[Value]>),
 }
 
 /// A handler clause `ℓ(x) ↦ M`.

@@ -2,40 +2,60 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::Type;
-use crate::core::{Notation, Program, TermKind, Value, ValueKind};
+use crate::core::{Notation, Value, ValueKind};
+use crate::types::{TypeKind, TypeNames};
 
-/// Tuples and lists that nest deeper are opaque, since common JSON readers stop at 128 levels.
+/// Data that nests deeper is opaque, since common JSON readers stop at 128 levels.
 const MAX_DEPTH: usize = 100;
 
-/// `value` as plain data: unit is `null`, tuples and lists are flat arrays, and anything that is
-/// not data is `{"opaque": "…"}`, with a name or a short description.
+/// `value` as plain data, as serde would write it.
+///
+/// Unit is `null`; tuples, lists and sets are flat arrays; a record is an object; a map is an array
+/// of `[key, value]`. A case is `"Dot"`, `{"Line": 1}` or `{"Box": [2, 3]}`, but `None` is `null` and
+/// `Some(x)` is `x`. What is not data is `{"opaque": "…"}`, with a name or a short description.
 pub fn data(value: &Value) -> Json {
     nested(value, 0)
 }
 
 fn nested(value: &Value, depth: usize) -> Json {
-    let array = |items: Vec<&Value>| items.iter().map(|item| nested(item, depth + 1)).collect();
-    match value.kind() {
-        ValueKind::Unit => Json::Null,
-        ValueKind::Bool(truth) => json!(truth),
-        ValueKind::Int(number) => json!(number),
-        ValueKind::String(text) => json!(**text),
-        ValueKind::Pair(..) if depth < MAX_DEPTH => {
+    use ValueKind as V;
+    let inner = |part: &Value| nested(part, depth + 1);
+    let plain = match value.kind() {
+        V::Unit => Some(Json::Null),
+        V::Bool(truth) => Some(json!(truth)),
+        V::Int(number) => Some(json!(number)),
+        V::String(text) => Some(json!(**text)),
+        _ if depth >= MAX_DEPTH => None,
+        V::Pair(..) => {
             let (mut items, mut rest) = (Vec::new(), value);
-            while let ValueKind::Pair(first, second) = rest.kind() {
+            while let Some((first, second)) = rest.halves() {
                 items.push(first);
                 rest = second;
             }
-            items.push(rest);
-            array(items)
+            Some(items.into_iter().chain([rest]).map(inner).collect())
         }
-        ValueKind::Nil(_) | ValueKind::Cons(..) if depth < MAX_DEPTH => match value.list_items() {
-            (items, end) if matches!(end.kind(), ValueKind::Nil(_)) => array(items),
-            _ => opaque(value),
-        },
-        _ => opaque(value),
-    }
+        V::Nil(_) | V::Cons(..) => {
+            let (items, end) = value.list_items();
+            matches!(end.kind(), V::Nil(_)).then(|| items.into_iter().map(inner).collect())
+        }
+        V::Record(..) => {
+            value.fields().map(|fields| fields.map(|(name, v)| (name.as_str(), inner(v))).collect())
+        }
+        V::Case(ty, ..) => value.case().map(|(case, payload)| match ty.kind() {
+            TypeKind::Variant(variant) if variant.option().is_some() => inner(payload),
+            _ if case.arity == 0 => json!(case.name.as_str()),
+            _ => Json::from_iter([(case.name.as_str(), inner(payload))]),
+        }),
+        V::Set(_, items) => Some(items.iter().map(inner).collect()),
+        V::Map(..) => value.entries().map(|entries| {
+            entries
+                .map(|(k, v)| Json::from_iter([k, v].map(|part| nested(part, depth + 2))))
+                .collect()
+        }),
+        V::Var(_) | V::Def(_) | V::Lam { .. } | V::Rec { .. } | V::Handler { .. } => None,
+        V::AccessPoint(_) | V::Pid(_) => None,
+    };
+    plain.unwrap_or_else(|| opaque(value))
 }
 
 /// Equal values give equal text, so the names of bound variables stay out of it.
@@ -43,7 +63,7 @@ fn opaque(value: &Value) -> Json {
     let text = match value.kind() {
         ValueKind::Lam { .. } | ValueKind::Rec { .. } => "function".into(),
         ValueKind::Handler { .. } => "handler".into(),
-        _ => Notation::new(&Program::new(TermKind::Flip.into(), Type::unit())).value(value),
+        _ => Notation::with_names(&TypeNames::default()).value(value),
     };
     json!({ "opaque": text })
 }

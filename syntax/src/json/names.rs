@@ -6,7 +6,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::FormError;
-use crate::core::{BinaryOp, Form, UnaryOp};
+use crate::core::{BinaryOp, Form, Primitive, UnaryOp};
 use crate::limits::MAX_NAME_NUMBER;
 use crate::{
     ActorKind, ActorName, ApName, Endpoint, Extension, Label, Role, SessionName, Symbol, Token,
@@ -78,14 +78,14 @@ macro_rules! runtime_names {
 }
 
 macro_rules! keywords {
-    ($($name:ident $what:literal by $word:ident,)*) => {$(
+    ($($name:ident $what:literal by $word:ident in $all:ident,)*) => {$(
         text!(
             $name,
-            { "type": "string", "enum": Vec::from_iter(Self::ALL.iter().map(|own| own.$word())) },
+            { "type": "string", "enum": Vec::from_iter(Self::$all.iter().map(|own| own.$word())) },
             |own| own.$word().to_owned(),
             |text| {
-                let words = Self::ALL.iter().map(|own| own.$word());
-                let found = Self::ALL.iter().copied().find(|own| own.$word() == text);
+                let words = Self::$all.iter().map(|own| own.$word());
+                let found = Self::$all.iter().copied().find(|own| own.$word() == text);
                 found.ok_or_else(|| FormError::unknown($what, text, words))
             }
         );
@@ -102,10 +102,11 @@ runtime_names! {
 }
 
 keywords! {
-    UnaryOp "prefix operator" by symbol,
-    BinaryOp "infix operator" by symbol,
-    Extension "extension" by name,
-    Form "form of property" by name,
+    UnaryOp "prefix operator" by symbol in ALL,
+    BinaryOp "infix operator" by symbol in ALL,
+    Extension "extension" by name in KNOWN,
+    Primitive "primitive" by name in ALL,
+    Form "form of property" by name in ALL,
 }
 
 text!(

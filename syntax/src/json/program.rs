@@ -62,6 +62,9 @@ struct ProtocolForm {
 struct SwitchForm {
     session: TypeRef,
     payload: TypeRef,
+    /// The type of its keys, if it is a family of names such as `Tell[0]`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    key: Option<TypeRef>,
 }
 
 /// A closed function or handler, with its type.
@@ -80,7 +83,15 @@ impl ProgramForm {
             .map(|&(name, protocol)| ProtocolForm { name, protocol: w.ty(protocol.tree()) })
             .collect();
         let switches = program.switches.iter().map(|(&name, Switch { session, payload })| {
-            (name, SwitchForm { session: w.ty(session.tree()), payload: w.ty(payload.tree()) })
+            let (session, payload) = (w.ty(session.tree()), w.ty(payload.tree()));
+            (
+                name,
+                SwitchForm {
+                    session,
+                    payload,
+                    key: program.switch_keys.get(&name).map(|key| w.ty(key.tree())),
+                },
+            )
         });
         let switches = switches.collect();
         let definitions = program.definitions.iter().map(|(&name, Definition { ty, value })| {
@@ -123,6 +134,12 @@ impl ProgramForm {
         })
         .at("protocols")?;
         program.switches = self.switches.read(|form| form.read(&r)).at("switches")?;
+        let keys: Vec<_> = self
+            .switches
+            .read(|form| form.key.as_ref().map(|key| r.ty(key)).transpose().at("key"))
+            .at("switches")?;
+        program.switch_keys =
+            keys.into_iter().filter_map(|(name, key)| Some((name, key?))).collect();
         program.definitions = self.definitions.read(|form| form.read(&mut r)).at("definitions")?;
         program.kinds = self.kinds.read(|form| r.ty(form)).at("kinds")?;
         program.properties =

@@ -11,8 +11,9 @@ use super::types::Types;
 use super::{
     At, FormError, Parts, RecoveryForm, Table, TermForm, TypeRef, TypeTable, ValueForm, each,
 };
-use crate::core::{Binder, Clause, Exit, Hint, Program, Recovery, Term, TermKind};
+use crate::core::{Arm, Binder, Clause, Exit, Hint, Program, Recovery, Term, TermKind};
 use crate::core::{Value, ValueKind};
+use crate::types::TypeKind;
 use crate::{Label, Name, Protocol, Session, Symbol, Type, deep};
 
 type Read<T> = Result<T, FormError>;
@@ -155,12 +156,33 @@ impl<'a> Reader<'a> {
         if forms.is_empty() {
             return Err(FormError::new("a handler needs a clause"));
         }
-        let sorted: BTreeMap<Label, (Binder, Term)> =
-            forms.read(|ClauseForm { param, body }| {
-                self.scoped(|r| Ok((r.bind(*param), r.term(body).at("body")?)))
-            })?;
+        let sorted: BTreeMap<Label, (Binder, Term)> = forms.read(|form| self.clause(form))?;
         let clause = |(label, (payload, body))| Clause { label, payload, body };
         Ok(sorted.into_iter().map(clause).collect())
+    }
+
+    fn clause(&mut self, ClauseForm { param, body }: &ClauseForm) -> Read<(Binder, Term)> {
+        self.scoped(|r| Ok((r.bind(*param), r.term(body).at("body")?)))
+    }
+
+    fn record(&mut self, ty: &TypeRef, fields: &Table<Symbol, ValueForm>) -> Read<ValueKind> {
+        let ty = self.ty(ty).at("type")?;
+        let fields: BTreeMap<Symbol, Value> = fields.read(|form| self.value(form)).at("fields")?;
+        if !matches!(ty.kind(), TypeKind::Record(own) if fields.keys().eq(own.names())) {
+            return Err(FormError::new("expected a record type with just these fields")).at("type");
+        }
+        Ok(ValueKind::Record(ty, fields.into_values().collect()))
+    }
+
+    fn case(&mut self, ty: &TypeRef, name: Symbol, payload: &ValueForm) -> Read<ValueKind> {
+        let ty = self.ty(ty).at("type")?;
+        let TypeKind::Variant(variant) = ty.kind() else {
+            return Err(FormError::new("expected a variant type")).at("type");
+        };
+        let known = variant.cases().map(|case| case.name.as_str());
+        let index =
+            variant.position(name).ok_or_else(|| FormError::unknown("case", name.as_str(), known));
+        Ok(ValueKind::Case(ty, index.at("name")?, self.value(payload).at("payload")?))
     }
 
     fn value_shape(&mut self, shape: &ValueShape) -> Read<Value> {
@@ -198,6 +220,16 @@ impl<'a> Reader<'a> {
             },
             S::AccessPoint(p) => V::AccessPoint(self.runtime(*p).at("access_point")?),
             S::Pid(a) => V::Pid(self.runtime(*a).at("pid")?),
+            S::Record { r#type, fields } => self.record(r#type, fields).at("record")?,
+            S::Case { r#type, name, payload } => self.case(r#type, *name, payload).at("case")?,
+            S::Set { r#type, items } => V::Set(
+                self.ty(r#type).at("set.type")?,
+                each(items, |item| self.value(item)).at("set.items")?,
+            ),
+            S::Map { r#type, entries } => V::Map(
+                self.ty(r#type).at("map.type")?,
+                each(entries, |entry| self.value(entry)).at("map.entries")?,
+            ),
             S::Part(index) => {
                 return self.part(*index, |r, part| match part {
                     PartForm::Value(form) => Some(r.value(form).at("value")),
@@ -299,6 +331,29 @@ impl<'a> Reader<'a> {
                 self.value(payload).at("ibecome.payload")?,
                 self.value(state).at("ibecome.state")?,
             ),
+            S::LetRecord { record, fields, body } => {
+                let record = self.value(record).at("let_record.record")?;
+                let fields = fields.read(|&x| Ok(self.bind(x)))?;
+                T::LetRecord(fields, record, self.term(body).at("let_record.body")?)
+            }
+            S::Case { value, arms, otherwise } => {
+                let arms: Vec<_> = arms.read(|form| self.clause(form)).at("case.arms")?;
+                T::Case(
+                    self.value(value).at("case.value")?,
+                    arms.into_iter()
+                        .map(|(case, (payload, body))| Arm { case, payload, body })
+                        .collect(),
+                    otherwise.as_ref().map(|m| self.term(m)).transpose().at("case.otherwise")?,
+                )
+            }
+            S::Primitive { op, r#type, operand } => T::Primitive(
+                *op,
+                self.ty(r#type).at("primitive.type")?,
+                self.value(operand).at("primitive.operand")?,
+            ),
+            S::Keyed { key, action } => {
+                T::Keyed(self.value(key).at("keyed.key")?, self.term(action).at("keyed.action")?)
+            }
             S::Part(index) => {
                 return self.part(*index, |r, part| match part {
                     PartForm::Term(form) => Some(r.term(form).at("term")),

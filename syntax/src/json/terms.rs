@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Table, TypeRef};
-use crate::core::{BinaryOp, UnaryOp};
+use crate::core::{BinaryOp, Primitive, UnaryOp};
 use crate::{ActorKind, ActorName, ApName, Label, Role, Symbol};
 
 /// A value `V`.
@@ -74,11 +74,19 @@ pub(super) enum ValueShape {
     AccessPoint(ApName),
     /// The name of an actor, at run time.
     Pid(ActorName),
+    /// `{ℓ: V, …}`, with every field of its type.
+    Record { r#type: TypeRef, fields: Table<Symbol, ValueForm> },
+    /// `name(payload)`, a case of its variant type.
+    Case { r#type: TypeRef, name: Symbol, payload: ValueForm },
+    /// A set, with its items in rising order.
+    Set { r#type: TypeRef, items: Vec<ValueForm> },
+    /// A map, with its entries as pairs in the order of their keys.
+    Map { r#type: TypeRef, entries: Vec<ValueForm> },
     /// The value at this index of the document's `parts`.
     Part(usize),
 }
 
-/// What follows a label in a handler.
+/// What follows a label in a handler, or a case in a `case`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ClauseForm {
@@ -142,6 +150,19 @@ pub(super) enum TermShape {
     Become { switch: Symbol, payload: ValueForm },
     /// `ibecome switch payload state`.
     Ibecome { switch: Symbol, payload: ValueForm, state: ValueForm },
+    /// `let {ℓ: x, …} = record in body`.
+    LetRecord { record: ValueForm, fields: Table<Symbol, Symbol>, body: TermForm },
+    /// `case value {ℓ(param) ↦ body, …, _ ↦ otherwise}`, with the arms in the order of the cases.
+    Case {
+        value: ValueForm,
+        arms: Table<Symbol, ClauseForm>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        otherwise: Option<TermForm>,
+    },
+    /// An operator of the prelude, with the type of its result.
+    Primitive { op: Primitive, r#type: TypeRef, operand: ValueForm },
+    /// `action`, on the name that `key` has in the family of its switch.
+    Keyed { key: ValueForm, action: TermForm },
     /// The computation at this index of the document's `parts`.
     Part(usize),
 }

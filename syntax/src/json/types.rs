@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{At, FormError, Table};
+use super::{At, FormError, Table, each};
 use crate::limits::MAX_ROLES;
-use crate::types::{Direction, Edge, Graph, Head, Tree, TypeNames};
+use crate::types::{Direction, Edge, Graph, Head, Tree, TypeNames, Variant};
 use crate::{Label, Role, Symbol};
 
 /// The types that are written in place.
@@ -52,6 +52,14 @@ enum TypeForm {
     Send { to: Role, branches: Table<Label, BranchForm> },
     /// `from & {ℓ(A).S, …}`.
     Receive { from: Role, branches: Table<Label, BranchForm> },
+    /// `{ℓ: A, …}`.
+    Record(Table<Symbol, TypeRef>),
+    /// `name<arguments>`, with its cases as declared.
+    Variant { name: Symbol, arguments: Vec<TypeRef>, cases: Vec<CaseForm> },
+    /// `Set<A>`.
+    Set(TypeRef),
+    /// `Map<A, B>`.
+    Map([TypeRef; 2]),
 }
 
 /// What follows a label in a choice.
@@ -60,6 +68,15 @@ enum TypeForm {
 struct BranchForm {
     payload: TypeRef,
     next: TypeRef,
+}
+
+/// A case of a variant. Its payload is a tuple of `arity` items.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct CaseForm {
+    name: Symbol,
+    arity: usize,
+    payload: TypeRef,
 }
 
 fn base(key: &str) -> Option<Tree> {
@@ -132,6 +149,21 @@ impl<'a> Keys<'a> {
                     Direction::Receive => TypeForm::Receive { from: peer, branches },
                 }
             }
+            Head::Record(ref names) => {
+                TypeForm::Record(names.iter().copied().zip((0..).map(child)).collect())
+            }
+            Head::Variant(ref variant) => {
+                let arguments = (0..variant.parameters).map(&mut child).collect();
+                let cases = variant.cases.iter().zip((variant.parameters..).map(child));
+                let case = |(&(name, arity), payload)| CaseForm { name, arity, payload };
+                TypeForm::Variant {
+                    name: variant.name,
+                    arguments,
+                    cases: cases.map(case).collect(),
+                }
+            }
+            Head::Set => TypeForm::Set(child(0)),
+            Head::Map => TypeForm::Map([0, 1].map(child)),
             Head::Unit | Head::Bool | Head::Int | Head::String | Head::Pid | Head::End => {
                 unreachable!("base types are written in place")
             }
@@ -158,7 +190,7 @@ impl<'a> Types<'a> {
                 return Err(FormError::new("a base type cannot be defined again")).at(key);
             }
             let (head, children) = types.node(form).at(key)?;
-            for &child in children.iter().filter(|_| head == Head::Pair) {
+            for &child in children.iter().filter(|_| matches!(head, Head::Pair | Head::Record(_))) {
                 if let Edge::Node(child) = child {
                     pairs.add_edge(NodeIndex::new(node), NodeIndex::new(child), ());
                 }
@@ -166,7 +198,8 @@ impl<'a> Types<'a> {
             graph.define(node, head, children);
         }
         if let Err(cycle) = toposort(&pairs, None) {
-            let unguarded = FormError::new("unguarded recursion: this pair contains itself");
+            let unguarded =
+                FormError::new("unguarded recursion: this pair or record contains itself");
             return Err(unguarded).at(&table[cycle.node_id().index()].0);
         }
         let interned = graph.intern();
@@ -224,6 +257,12 @@ impl<'a> Types<'a> {
             TypeForm::Handler { session, state } => {
                 fields(Head::Handler, &[("session", session), ("state", state)]).at("handler")
             }
+            TypeForm::Record(names) => self.record(names).at("record"),
+            TypeForm::Variant { name, arguments, cases } => {
+                self.variant(*name, arguments, cases).at("variant")
+            }
+            TypeForm::Set(item) => fields(Head::Set, &[("set", item)]),
+            TypeForm::Map([a, b]) => fields(Head::Map, &[("map[0]", a), ("map[1]", b)]),
             TypeForm::AccessPoint(roles) => self.protocol(roles).at("access_point"),
             TypeForm::Send { to, branches } => {
                 self.choice(Direction::Send, *to, branches).at("send.branches")
@@ -232,6 +271,34 @@ impl<'a> Types<'a> {
                 self.choice(Direction::Receive, *from, branches).at("receive.branches")
             }
         }
+    }
+
+    fn record(&self, fields: &Table<Symbol, TypeRef>) -> Result<(Head, Vec<Edge>), FormError> {
+        if fields.is_empty() {
+            return Err(FormError::new("a record needs a field"));
+        }
+        let fields: BTreeMap<Symbol, Edge> = fields.read(|ty| self.edge(ty, false))?;
+        Ok((Head::Record(fields.keys().copied().collect()), fields.into_values().collect()))
+    }
+
+    fn variant(
+        &self,
+        name: Symbol,
+        arguments: &[TypeRef],
+        cases: &[CaseForm],
+    ) -> Result<(Head, Vec<Edge>), FormError> {
+        let mut seen = FxHashSet::default();
+        if cases.is_empty() || !cases.iter().all(|case| seen.insert(case.name)) {
+            return Err(FormError::new("a variant needs cases, whose names differ")).at("cases");
+        }
+        let mut children: Vec<Edge> = each(arguments, |ty| self.edge(ty, false)).at("arguments")?;
+        let payload = |case: &CaseForm| match (case.arity, case.payload.0.as_str()) {
+            (0, "Unit") | (1.., _) => self.edge(&case.payload, false).at("payload"),
+            _ => Err(FormError::new("a case of arity 0 has the payload `Unit`")),
+        };
+        children.extend(each::<_, _, Vec<_>>(cases, payload).at("cases")?);
+        let cases = cases.iter().map(|case| (case.name, case.arity)).collect();
+        Ok((Head::Variant(Variant::new(name, arguments.len(), cases).into()), children))
     }
 
     fn protocol(&self, roles: &Table<Role, TypeRef>) -> Result<(Head, Vec<Edge>), FormError> {

@@ -91,6 +91,17 @@ impl<'a> Writer<'a> {
         name(self.scope.bind(binder.0))
     }
 
+    fn clause(&mut self, payload: Binder, body: &Term) -> ClauseForm {
+        let variables = self.scope.variables().len();
+        let clause = ClauseForm { param: self.bind(payload), body: self.term(body) };
+        self.scope.truncate(variables);
+        clause
+    }
+
+    fn values(&mut self, values: &[Value]) -> Vec<ValueForm> {
+        values.iter().map(|value| self.value(value)).collect()
+    }
+
     fn exit(&mut self, exit: &Exit) -> ExitForm {
         ExitForm { r#type: self.ty(exit.ty.tree()), post: self.ty(exit.post.tree()) }
     }
@@ -124,16 +135,30 @@ impl<'a> Writer<'a> {
             },
             V::Handler { ty, from, state, clauses } => {
                 let (r#type, state) = (self.ty(ty.tree()), self.bind(*state));
-                let variables = self.scope.variables().len();
-                let clauses = clauses.iter().map(|clause| {
-                    self.scope.truncate(variables);
-                    let param = self.bind(clause.payload);
-                    (clause.label, ClauseForm { param, body: self.term(&clause.body) })
-                });
+                let clauses =
+                    clauses.iter().map(|own| (own.label, self.clause(own.payload, &own.body)));
                 S::Handler { r#type, from: *from, state, clauses: clauses.collect() }
             }
             V::AccessPoint(p) => S::AccessPoint(*p),
             V::Pid(a) => S::Pid(*a),
+            V::Record(ty, _) => S::Record {
+                r#type: self.ty(ty.tree()),
+                fields: value
+                    .fields()
+                    .into_iter()
+                    .flatten()
+                    .map(|(name, v)| (name, self.value(v)))
+                    .collect(),
+            },
+            V::Case(ty, _, payload) => S::Case {
+                r#type: self.ty(ty.tree()),
+                name: value.case().map_or_else(|| "#unknown".into(), |(case, _)| case.name),
+                payload: self.value(payload),
+            },
+            V::Set(ty, items) => S::Set { r#type: self.ty(ty.tree()), items: self.values(items) },
+            V::Map(ty, entries) => {
+                S::Map { r#type: self.ty(ty.tree()), entries: self.values(entries) }
+            }
         }
     }
 
@@ -205,6 +230,23 @@ impl<'a> Writer<'a> {
                 exit: self.exit(exit),
             },
             T::Become(s, v) => S::Become { switch: *s, payload: self.value(v) },
+            T::LetRecord(fields, v, m) => S::LetRecord {
+                record: self.value(v),
+                fields: fields.iter().map(|&(name, x)| (name, self.bind(x))).collect(),
+                body: self.term(m),
+            },
+            T::Case(v, arms, otherwise) => S::Case {
+                value: self.value(v),
+                arms: arms
+                    .iter()
+                    .map(|arm| (arm.case, self.clause(arm.payload, &arm.body)))
+                    .collect(),
+                otherwise: otherwise.as_ref().map(|m| self.term(m)),
+            },
+            T::Primitive(op, ty, v) => {
+                S::Primitive { op: *op, r#type: self.ty(ty.tree()), operand: self.value(v) }
+            }
+            T::Keyed(v, m) => S::Keyed { key: self.value(v), action: self.term(m) },
             T::IBecome(s, v, w) => {
                 S::Ibecome { switch: *s, payload: self.value(v), state: self.value(w) }
             }

@@ -19,7 +19,7 @@ pub type Decl = Located<DeclKind>;
 pub enum DeclKind {
     /// `use failure, switching;`
     Use(Vec<Extension>),
-    /// `import "file.scr";`
+    /// `import "file.scr";` or `import "file.maty";`
     Import(String),
     /// `type Name = type;`
     Type(Located<Symbol>, Type),
@@ -41,6 +41,23 @@ pub enum DeclKind {
     Property(Property),
     /// `type Name;`: an opaque base type, as a protocol file may have.
     Opaque(Located<Symbol>),
+    /// `type Name<Parameter, …> = type;`, with at least one parameter.
+    GenericType(Located<Symbol>, Vec<Located<Symbol>>, Type),
+    /// `type Name<Parameter, …> = Case | …;`, with any number of parameters and at least one case.
+    Variant(Located<Symbol>, Vec<Located<Symbol>>, Vec<Case>),
+    /// `def name<Parameter, …>(…) …`, with at least one parameter.
+    GenericFunction(Vec<Located<Symbol>>, Function),
+    /// `switch Name[key](type): session;`
+    KeyedSwitch(Located<Symbol>, Type, Type, Session),
+}
+
+/// `Case`, or `Case(type, …)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Case {
+    /// Its name.
+    pub name: Located<Symbol>,
+    /// The items of its payload, which is one tuple.
+    pub payload: Vec<Type>,
 }
 
 /// `def name(pattern: type, …): type effect? block`

@@ -1,6 +1,6 @@
-//! Expressions, blocks and patterns.
+//! Expressions and blocks.
 
-use super::{Located, Observer, Protocol, Type};
+use super::{Located, Observer, Pattern, PatternKind, Protocol};
 use crate::core::{BinaryOp, Hint, UnaryOp};
 use crate::{ActorKind, Label, Role, Span, Symbol};
 
@@ -33,7 +33,7 @@ pub enum ExprKind {
     Infix(Infix, Expr, Expr),
     /// `if expr block else expr`, where what follows `else` is a `Block` or another `If`.
     If(Expr, Block, Option<Expr>),
-    /// `match list { [] => expr, head :: tail => expr }`.
+    /// `match list { [] => expr, head :: tail => expr }`, with [plain](PatternKind::is_plain) patterns.
     Match(Expr, Expr, [Pattern; 2], Expr),
     /// `fun pattern block`.
     Fun(Pattern, Block),
@@ -75,6 +75,57 @@ pub enum ExprKind {
     AssertWith(Expr, Expr),
     /// An observer, in a property.
     Observe(Observer),
+    /// `{ field: expr, … }`, or `{ ..record, field: expr, … }`. `field` alone is `field: field`.
+    Record(Option<Expr>, Vec<(Located<Symbol>, Expr)>),
+    /// `record.field`.
+    Field(Expr, Located<Symbol>),
+    /// `Case`, or `Case(expr, …)`.
+    Case(Located<Symbol>, Vec<Expr>),
+    /// Any other `match` than [`Match`](Self::Match). Build one with [`matching`](Self::matching).
+    MatchArms(Expr, Vec<Arm>),
+    /// `for pattern in list block`.
+    For(Pattern, Expr, Block),
+    /// A key, and the `suspend_send`, `become` or `ibecome` whose switch is written `Name[key]`.
+    Keyed(Expr, Expr),
+}
+
+/// `pattern => expr`, or `pattern if guard => expr`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Arm {
+    /// Its pattern.
+    pub pattern: Pattern,
+    /// Its guard.
+    pub guard: Option<Expr>,
+    /// Its body.
+    pub body: Expr,
+}
+
+impl ExprKind {
+    /// `match subject { arms }`, as the parser reads it: the paper's `match`, if it is just that.
+    pub fn matching(subject: Expr, arms: Vec<Arm>) -> Self {
+        let is_nil = |arm: &Arm| *arm.pattern == PatternKind::List(Vec::new());
+        let halves = |arm: &Arm| match arm.pattern.kind() {
+            PatternKind::Cons(head, tail) if head.is_plain() && tail.is_plain() => {
+                Some([head.clone(), tail.clone()])
+            }
+            _ => None,
+        };
+        match <[Arm; 2]>::try_from(arms) {
+            Ok([first, second]) if first.guard.is_none() && second.guard.is_none() => {
+                match (halves(&first), halves(&second)) {
+                    (_, Some(patterns)) if is_nil(&first) => {
+                        Self::Match(subject, first.body, patterns, second.body)
+                    }
+                    (Some(patterns), _) if is_nil(&second) => {
+                        Self::Match(subject, second.body, patterns, first.body)
+                    }
+                    _ => Self::MatchArms(subject, vec![first, second]),
+                }
+            }
+            Ok(arms) => Self::MatchArms(subject, arms.into()),
+            Err(arms) => Self::MatchArms(subject, arms),
+        }
+    }
 }
 
 /// An infix operator.
@@ -166,21 +217,4 @@ pub struct Statement {
     pub pattern: Option<Pattern>,
     /// The expression.
     pub expr: Expr,
-}
-
-/// A pattern, which always matches.
-pub type Pattern = Located<PatternKind>;
-
-/// The forms of a pattern.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum PatternKind {
-    /// `_`.
-    Wildcard,
-    /// A variable.
-    Name(Symbol),
-    /// `()`, or `(pattern, pattern, …)`. Brackets around one pattern leave no trace.
-    Tuple(Vec<Pattern>),
-    /// `pattern: type`.
-    Typed(Pattern, Type),
 }

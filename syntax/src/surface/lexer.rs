@@ -1,14 +1,16 @@
 //! Tokens. Keywords are plain words here, because any word may be a label.
 
 use logos::{Lexer, Logos};
+use unicode_ident::{is_xid_continue, is_xid_start};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::Span;
+use crate::{Span, Symbol};
 
 /// The sorts of token.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\x0b\x0c]+")]
 pub(super) enum Sort {
-    /// A name, keyword or label.
+    /// A name, keyword or label: an identifier as Unicode defines them, with `'` after its start.
     #[regex(r"[a-zA-Z_]|[^\x00-\x7f]", word, priority = 1)]
     Word,
     /// An integer, or a label such as `250d`.
@@ -18,12 +20,12 @@ pub(super) enum Sort {
     #[token("\"", string)]
     String,
     /// An operator, bracket or separator.
-    #[regex(r"[-+*/%<>=!?&@.,;:(){}\[\]⊕μ]|\|\||&&|[=!<>]=|::|\+\+|[-=]>", priority = 3)]
+    #[regex(r"[-+*/%<>=!?&@.,;:(){}\[\]|⊕]|\.\.|\|\||&&|[=!<>]=|::|\+\+|[-=]>", priority = 3)]
     Mark,
     /// A comment, or a blank outside ASCII. The parser never sees one.
     #[token("//", line_comment)]
     #[token("/*", block_comment)]
-    #[regex(r"[\u{a0}\u{feff}]", priority = 3)]
+    #[regex(r"[\u{85}\u{a0}\u{1680}\u{2000}-\u{200b}\u{200e}\u{200f}\u{2028}\u{2029}\u{202f}\u{205f}\u{3000}\u{feff}]", priority = 3)]
     Blank,
     /// Text that is no token. It is an error only if the parser gets there, for it may be Scribble.
     Invalid,
@@ -43,12 +45,23 @@ pub(super) fn next<'s>(lexer: &mut Lexer<'s, Sort>) -> Token<'s> {
     match lexer.find(|sort| *sort != Ok(Sort::Blank)) {
         Some(sort) => {
             let sort = sort.unwrap_or(Sort::Invalid);
-            Token { sort, text: lexer.slice(), span: lexer.span().into() }
+            let is_name = matches!(sort, Sort::Word | Sort::Number);
+            let text = if is_name { normalised(lexer.slice()) } else { lexer.slice() };
+            Token { sort, text, span: lexer.span().into() }
         }
         None => {
             let end = lexer.source().len();
             Token { sort: Sort::End, text: "", span: (end..end).into() }
         }
+    }
+}
+
+/// `word` in NFC, so that names which look the same are the same however they were typed.
+fn normalised(word: &str) -> &str {
+    if word.is_ascii() || is_nfc(word) {
+        word
+    } else {
+        Symbol::new(&word.nfc().to_string()).as_str()
     }
 }
 
@@ -59,13 +72,15 @@ pub(super) fn is_bare_label(text: &str) -> bool {
 }
 
 fn word(lexer: &mut Lexer<'_, Sort>) -> bool {
-    lexer.slice().starts_with(|first: char| first.is_alphabetic() || first == '_')
+    lexer
+        .slice()
+        .starts_with(|first: char| first.is_alphabetic() || is_xid_start(first) || first == '_')
         && rest_of_word(lexer)
 }
 
 fn rest_of_word(lexer: &mut Lexer<'_, Sort>) -> bool {
     let rest = lexer.remainder();
-    let ends = |next: char| !(next.is_alphanumeric() || next == '_' || next == '\'');
+    let ends = |next: char| !(next.is_alphanumeric() || is_xid_continue(next) || next == '\'');
     lexer.bump(rest.find(ends).unwrap_or(rest.len()));
     true
 }

@@ -16,15 +16,19 @@
 mod declaration;
 mod expression;
 mod lexer;
+mod link;
 mod located;
 mod parser;
+mod pattern;
 mod printer;
 mod property;
 mod types;
 
-pub use declaration::{Decl, DeclKind, Function, Program};
-pub use expression::{Block, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement};
+pub use declaration::{Case, Decl, DeclKind, Function, Program};
+pub use expression::{Arm, Block, Clause, Expr, ExprKind, Infix, Statement};
+pub use link::{link, prelude};
 pub use located::Located;
-pub use parser::{parse, parse_expression};
+pub use parser::{foreign_type, foreign_word, parse, parse_expression};
+pub use pattern::{OtherFields, Pattern, PatternKind};
 pub use property::{Observer, Property};
 pub use types::{Branch, Effect, Protocol, ProtocolKind, Session, SessionKind, Type, TypeKind};

@@ -35,6 +35,10 @@ pub enum TypeKind {
     Handler(Session, Type),
     /// `type -> type effect?`.
     Function(Type, Type, Option<Effect>),
+    /// `{ field: type, … }`, with at least one field.
+    Record(Vec<(Located<Symbol>, Type)>),
+    /// `Name<type, …>`, with at least one argument.
+    Applied(Symbol, Vec<Type>),
 }
 
 /// `[pre => post; state]`.

@@ -89,8 +89,25 @@ impl Printer<'_> {
             Head::Handler => {
                 format!("Handler({}, {})", self.tree(children[0]), self.tree(children[1]))
             }
+            Head::Record(names) => {
+                let field = |(name, &ty)| format!("{name}: {}", self.tree(ty));
+                format!(
+                    "{{ {} }}",
+                    Vec::from_iter(names.iter().zip(children).map(field)).join(", ")
+                )
+            }
+            Head::Variant(variant) => {
+                self.applied(variant.name.as_str(), &children[..variant.parameters])
+            }
+            Head::Set => self.applied("Set", children),
+            Head::Map => self.applied("Map", children),
             Head::End | Head::Choice(..) => self.session(Session(tree)),
         })
+    }
+
+    fn applied(&mut self, name: &str, arguments: &[Tree]) -> String {
+        let arguments = Vec::from_iter(arguments.iter().map(|&argument| self.tree(argument)));
+        if arguments.is_empty() { name.into() } else { format!("{name}<{}>", arguments.join(", ")) }
     }
 
     fn operand(&mut self, tree: Tree) -> String {

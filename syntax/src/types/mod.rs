@@ -3,6 +3,7 @@
 //! All three are regular trees, minimised and interned, so equi-recursive equality is a
 //! comparison of pointers. Recursive types are built with a [`Graph`].
 
+mod data;
 mod display;
 mod graph;
 mod partition;
@@ -10,6 +11,7 @@ mod session;
 mod tree;
 mod value_type;
 
+pub use data::{CaseType, RecordType, Variant, VariantType};
 pub use display::TypeNames;
 pub use graph::{Edge, Graph, Interned};
 pub use session::{Branch, Choice, Direction, Protocol, Session, SessionKind};

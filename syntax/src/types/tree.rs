@@ -5,10 +5,10 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use dashmap::DashMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
-use super::Direction;
+use super::{Direction, Variant};
 use crate::{Label, Role, Symbol, fingerprint};
 
 /// The constructor at the root of a [`Tree`]. Two trees are equal when their heads are equal and
@@ -43,6 +43,14 @@ pub enum Head {
     /// `p ⊕ {ℓᵢ(Aᵢ).Sᵢ}` or `p & {ℓᵢ(Aᵢ).Sᵢ}`, with the labels in strictly rising order; the
     /// children are `A₁, S₁, A₂, S₂, …`.
     Choice(Direction, Role, Arc<[Label]>),
+    /// `{ℓᵢ : Aᵢ}`, with the names in strictly rising order; the children are the `Aᵢ`.
+    Record(Arc<[Symbol]>),
+    /// A variant; the children are its arguments, and then the payload of each case.
+    Variant(Arc<Variant>),
+    /// `Set<A>`; the child is `A`.
+    Set,
+    /// `Map<A, B>`; the children are `A, B`.
+    Map,
 }
 
 impl Head {
@@ -61,8 +69,10 @@ impl Head {
             | Self::Pid
             | Self::Opaque(_)
             | Self::End => 0,
-            Self::List => 1,
-            Self::Pair | Self::Handler => 2,
+            Self::List | Self::Set => 1,
+            Self::Pair | Self::Handler | Self::Map => 2,
+            Self::Record(names) => names.len(),
+            Self::Variant(variant) => variant.parameters + variant.cases.len(),
             Self::Function => 5,
             Self::AccessPoint(roles) => roles.len(),
             Self::Choice(_, _, labels) => 2 * labels.len(),
@@ -91,6 +101,15 @@ struct Node {
     fingerprint: u64,
     /// The strongly connected component of a recursive tree.
     cycle: OnceLock<&'static [Tree]>,
+    contents: OnceLock<Contents>,
+}
+
+/// The least plain thing that the values of a type can hold.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Contents {
+    OrderedData,
+    Pids,
+    CodeOrAccessPoints,
 }
 
 pub(super) type Children = SmallVec<[Tree; 5]>;
@@ -118,7 +137,8 @@ impl Tree {
     }
 
     pub(super) fn allocate(head: Head, fingerprint: u64) -> Self {
-        let node = Node { head, children: OnceLock::new(), fingerprint, cycle: OnceLock::new() };
+        let (children, cycle, contents) = Default::default();
+        let node = Node { head, children, fingerprint, cycle, contents };
         Self(Box::leak(Box::new(node)))
     }
 
@@ -143,6 +163,25 @@ impl Tree {
     /// The trees that this one both reaches and is reached from; empty unless it is recursive.
     pub(super) fn cycle(self) -> &'static [Self] {
         self.0.cycle.get().copied().unwrap_or_default()
+    }
+
+    pub(super) fn contents(self) -> Contents {
+        *self.0.contents.get_or_init(|| {
+            let (mut seen, mut pending) = (FxHashSet::default(), vec![self]);
+            let mut found = Contents::OrderedData;
+            while let Some(tree) = pending.pop() {
+                match tree.head() {
+                    Head::Function | Head::AccessPoint(_) | Head::Handler => {
+                        return Contents::CodeOrAccessPoints;
+                    }
+                    Head::Pid => found = Contents::Pids,
+                    _ => {
+                        pending.extend(tree.children().iter().filter(|&&child| seen.insert(child)))
+                    }
+                }
+            }
+            found
+        })
     }
 
     /// The constructor at the root.

@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::{Head, Protocol, Session, Tree};
+use super::tree::Contents;
+use super::{Head, Protocol, RecordType, Session, Tree, VariantType};
 use crate::Symbol;
 
 /// The type of a value.
@@ -35,6 +36,14 @@ pub enum TypeKind {
     AccessPoint(Protocol),
     /// `Handler(S, C)`.
     Handler(Session, Type),
+    /// `{ℓᵢ : Aᵢ}`.
+    Record(RecordType),
+    /// A declared variant, such as `Option<A>`.
+    Variant(VariantType),
+    /// `Set<A>`.
+    Set(Type),
+    /// `Map<A, B>`.
+    Map(Type, Type),
 }
 
 /// `A → B [S ⇒ T; C]`: run on an actor with state type `C`, it takes the session from `S` to `T`.
@@ -159,22 +168,24 @@ impl Type {
             }),
             Head::AccessPoint(_) => TypeKind::AccessPoint(Protocol(self.0)),
             Head::Handler => TypeKind::Handler(session(0), value(1)),
+            Head::Record(_) => TypeKind::Record(RecordType(self.0)),
+            Head::Variant(ref variant) => TypeKind::Variant(VariantType(variant, self.0)),
+            Head::Set => TypeKind::Set(value(0)),
+            Head::Map => TypeKind::Map(value(0), value(1)),
             Head::End | Head::Choice(..) => {
                 unreachable!("a Type is never built from a session type")
             }
         }
     }
 
-    /// Whether `==` applies: base types, and tuples and lists of data.
+    /// Whether `==` applies: it holds no function, handler or access point.
     pub fn is_data(self) -> bool {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut pending = vec![self.0];
-        while let Some(tree) = pending.pop() {
-            match tree.head() {
-                Head::Function | Head::AccessPoint(_) | Head::Handler => return false,
-                _ => pending.extend(tree.children().iter().filter(|&&child| seen.insert(child))),
-            }
-        }
-        true
+        self.0.contents() <= Contents::Pids
+    }
+
+    /// Whether its values can be sorted, or be keys: it is data, and holds no `Pid`. An order of
+    /// actors would let a program tell apart states that differ only in their names.
+    pub fn is_ordered(self) -> bool {
+        self.0.contents() == Contents::OrderedData
     }
 }

@@ -1,20 +1,22 @@
 //! A program's extensions, definitions and `main`.
 
+use maty_syntax::core::Primitive;
 use maty_syntax::surface::{
-    Block, DeclKind, Expr, ExprKind, Function, Located, Program, Property, Type,
+    Block, DeclKind, Expr, ExprKind, Function, Located, Program, Property, Type, prelude,
 };
 use maty_syntax::{Diagnostic, Extension, Extensions, Source, Span, Symbol, deep};
-use rustc_hash::FxHashMap;
 
 use super::Usable;
 use super::report::{distinct, malformed, repeated, suggest};
+use super::scope::Names;
 
 pub(super) struct Declarations<'p> {
     pub source: &'p Source,
     pub extensions: Extensions,
+    /// The program's own, and then the prelude's.
     pub definitions: Vec<Definition<'p>>,
     /// The position of each name in `definitions`.
-    pub numbers: FxHashMap<Symbol, usize>,
+    pub numbers: Names<usize>,
     pub main: &'p Block,
     pub main_span: Span,
     pub properties: Vec<&'p Property>,
@@ -22,6 +24,7 @@ pub(super) struct Declarations<'p> {
 
 pub(super) struct Definition<'p> {
     pub name: &'p Located<Symbol>,
+    pub parameters: &'p [Located<Symbol>],
     pub body: Body<'p>,
 }
 
@@ -31,6 +34,8 @@ pub(super) enum Body<'p> {
     Value(&'p Type, &'p Expr),
     /// A value given from outside, so its places are not in the program's source.
     Replaced(&'p Type, &'p Expr),
+    /// An operator of the core, with the signature that the prelude gives it.
+    Primitive(Primitive, &'p Function),
 }
 
 impl<'p> Declarations<'p> {
@@ -40,25 +45,24 @@ impl<'p> Declarations<'p> {
         constants: &'p [(Symbol, Expr)],
     ) -> Usable<Self> {
         let (mut extensions, mut main) = (Extensions::default(), None);
-        let (mut definitions, mut numbers) = (Vec::new(), FxHashMap::default());
+        let (mut definitions, mut numbers) = (Vec::new(), Names::default());
         let mut properties = Vec::new();
-        for decl in &program.decls {
-            let (name, body) = match decl.kind() {
-                DeclKind::Function(function) => (&function.name, Body::Function(function)),
-                DeclKind::Value(name, ty, value) => {
-                    if let Some(part) = not_constant(value, false) {
-                        let message = format!("the value of `{name}` must not need running");
-                        let note = format!("for a computation, write `def {name}(): … {{ … }}`");
-                        return Err(malformed(source, part.span, message).note(note));
-                    }
-                    (name, Body::Value(ty, value))
+        for decl in program.decls.iter().chain(&prelude().decls) {
+            let (name, parameters, body) = match decl.kind() {
+                DeclKind::Function(function) => (&function.name, &[][..], Body::of(function)),
+                DeclKind::GenericFunction(parameters, function) => {
+                    distinct(source, "type parameter", parameters)?;
+                    (&function.name, &parameters[..], Body::of(function))
                 }
+                DeclKind::Value(name, ty, value) => (name, &[][..], Body::Value(ty, value)),
                 DeclKind::Use(used) => {
                     extensions = used.iter().copied().fold(extensions, Extensions::with);
                     continue;
                 }
                 DeclKind::Main(body) if main.replace((body, decl.span)).is_some() => {
-                    return Err(malformed(source, decl.span, "the program has a second `main`"));
+                    let error = malformed(source, decl.span, "the program has a second `main`");
+                    let note = "a program and the files that it imports have one between them";
+                    return Err(if source.has_imports() { error.note(note) } else { error });
                 }
                 DeclKind::Property(property) => {
                     properties.push(property);
@@ -66,21 +70,30 @@ impl<'p> Declarations<'p> {
                 }
                 _ => continue,
             };
-            if numbers.insert(**name, definitions.len()).is_some() {
+            if numbers.insert(name, definitions.len()).is_some() {
                 return Err(repeated(source, name.span, "definition", name));
             }
-            definitions.push(Definition { name, body });
+            definitions.push(Definition { name, parameters, body });
         }
         distinct(source, "property", properties.iter().map(|property| &property.name))?;
         let (main, main_span) =
             main.ok_or_else(|| malformed(source, Span::default(), "the program has no `main`"))?;
         let mut gathered =
             Self { source, extensions, definitions, numbers, main, main_span, properties };
-        for decl in program.decls.iter().filter(|decl| matches!(***decl, DeclKind::Switch(..))) {
+        for decl in program
+            .decls
+            .iter()
+            .filter(|decl| matches!(***decl, DeclKind::Switch(..) | DeclKind::KeyedSwitch(..)))
+        {
             gathered.require(Extension::Switching, "`switch`", decl.span)?;
         }
         constants.iter().try_for_each(|(name, value)| gathered.replace(*name, value))?;
         Ok(gathered)
+    }
+
+    /// The numbers of the program's own definitions. The prelude's matter only once they are used.
+    pub fn own(&self) -> std::ops::Range<usize> {
+        0..self.definitions.partition_point(|definition| !definition.name.span.is_in_prelude())
     }
 
     pub fn require(&self, extension: Extension, construct: &str, span: Span) -> Usable<()> {
@@ -91,37 +104,73 @@ impl<'p> Declarations<'p> {
     }
 
     fn replace(&mut self, name: Symbol, value: &'p Expr) -> Usable<()> {
-        let Some(&number) = self.numbers.get(&name) else {
+        let Some(number) = self.numbers.own(name) else {
             let path = self.source.path().display();
             let error = Diagnostic::malformed(format!("{path} has no constant `{name}`"));
-            let values =
-                self.definitions.iter().filter(|known| !matches!(known.body, Body::Function(_)));
+            let values = self
+                .definitions
+                .iter()
+                .filter(|known| matches!(known.body, Body::Value(..) | Body::Replaced(..)));
             return Err(suggest(error, name.as_str(), values.map(|known| known.name.as_str())));
         };
-        let definition = &mut self.definitions[number];
+        let definition = &self.definitions[number];
         let refuse = |message| malformed(self.source, definition.name.span, message);
         let (Body::Value(ty, _) | Body::Replaced(ty, _)) = definition.body else {
             return Err(refuse(format!("`{name}` is a function, not a constant")));
         };
-        if not_constant(value, true).is_some() {
+        if !self.is_data(value) {
             let error = refuse(format!("the value given for `{name}` is not data"));
-            return Err(error.note("write numbers, Booleans, quoted strings, tuples and lists"));
+            return Err(error.note(
+                "write numbers, Booleans, quoted strings, tuples, lists, records and cases",
+            ));
         }
-        definition.body = Body::Replaced(ty, value);
+        self.definitions[number].body = Body::Replaced(ty, value);
         Ok(())
+    }
+
+    /// Whether `expr` is made of literals, operators and calls of the prelude.
+    fn is_data(&self, expr: &Expr) -> bool {
+        use ExprKind as E;
+        let is_data = |part| self.is_data(part);
+        deep(|| match expr.kind() {
+            E::Bool(_) | E::Int(_) | E::String(_) => true,
+            E::Tuple(items) | E::List(items) | E::Case(_, items) => items.iter().all(is_data),
+            E::Record(None, fields) => fields.iter().map(|field| &field.1).all(is_data),
+            E::Prefix(_, operand) => is_data(operand),
+            E::Infix(_, left, right) => is_data(left) && is_data(right),
+            E::Call(function, arguments) => {
+                matches!(**function, E::Name(name) if self.numbers.in_prelude(name).is_some())
+                    && arguments.iter().all(is_data)
+            }
+            _ => false,
+        })
     }
 }
 
-/// The first part of `expr` that is neither a value nor an operator.
-fn not_constant(expr: &Expr, only_data: bool) -> Option<&Expr> {
+impl<'p> Body<'p> {
+    fn of(function: &'p Function) -> Self {
+        let Function { name, .. } = function;
+        let primitive = Primitive::ALL
+            .iter()
+            .find(|op| name.span.is_in_prelude() && op.name() == name.as_str());
+        primitive.map_or(Self::Function(function), |&op| Self::Primitive(op, function))
+    }
+}
+
+/// Whether the value of a constant is only values and operators, as in the first release.
+pub(super) fn needs_no_running(expr: &Expr) -> bool {
     use ExprKind as E;
-    let within = |part| not_constant(part, only_data);
     deep(|| match expr.kind() {
-        E::Bool(_) | E::Int(_) | E::String(_) => None,
-        E::Name(_) | E::Fun(..) | E::Rec(..) | E::Handler(..) if !only_data => None,
-        E::Tuple(items) | E::List(items) => items.iter().find_map(within),
-        E::Prefix(_, operand) => within(operand),
-        E::Infix(_, left, right) => within(left).or_else(|| within(right)),
-        _ => Some(expr),
+        E::Bool(_)
+        | E::Int(_)
+        | E::String(_)
+        | E::Name(_)
+        | E::Fun(..)
+        | E::Rec(..)
+        | E::Handler(..) => true,
+        E::Tuple(items) | E::List(items) => items.iter().all(needs_no_running),
+        E::Prefix(_, operand) => needs_no_running(operand),
+        E::Infix(_, left, right) => needs_no_running(left) && needs_no_running(right),
+        _ => false,
     })
 }

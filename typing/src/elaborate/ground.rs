@@ -13,13 +13,20 @@ pub(super) struct Grounding {
     trees: FxHashMap<usize, Option<Tree>>,
     default_type: Type,
     default_session: Session,
+    /// Whether a type parameter is left as its name.
+    is_for_message: bool,
 }
 
 /// Where nothing decides a type it is `Unit`, and a session type is `end`.
 impl Default for Grounding {
     fn default() -> Self {
         let trees = FxHashMap::default();
-        Self { trees, default_type: Type::unit(), default_session: Session::end() }
+        Self {
+            trees,
+            default_type: Type::unit(),
+            default_session: Session::end(),
+            is_for_message: false,
+        }
     }
 }
 
@@ -48,7 +55,7 @@ impl Grounding {
         let branch = Branch { label: "_".into(), payload: default_type, next: Session::end() };
         let default_session = Session::new(Direction::Send, "_".into(), [branch]);
         names.insert(default_session.tree(), "_".into());
-        Self { trees: FxHashMap::default(), default_type, default_session }
+        Self { trees: FxHashMap::default(), default_type, default_session, is_for_message: true }
     }
 
     pub fn tree(&mut self, store: &mut Store, ty: Ty) -> Tree {
@@ -72,6 +79,9 @@ impl Grounding {
         };
         if let Some(&tree) = self.trees.get(&node) {
             return tree;
+        }
+        if let Some(name) = store.parameter_name(node).filter(|_| self.is_for_message) {
+            return Some(Type::opaque(name).tree());
         }
         let Some(head) = store.head(ty).cloned() else {
             let (session, ty) = (self.default_session.tree(), self.default_type.tree());

@@ -2,8 +2,10 @@
 //!
 //! 1. [`declarations`] gathers the names, and [`resolve`] turns written types into graphs.
 //! 2. [`infer`] checks each definition once, by unification in a [`store`] of rational trees.
+//!    It sorts the patterns of each `match` into a [`decision`] tree.
 //! 3. [`emit`] writes each definition as a core value, once for each type that it is used at.
 
+mod decision;
 mod declarations;
 mod emit;
 mod ground;
@@ -28,6 +30,8 @@ pub struct Elaborated {
     pub program: core::Program,
     /// The type errors, in the order of the source.
     pub errors: Vec<Diagnostic>,
+    /// What is legal but probably not meant, such as an arm that is never taken.
+    pub warnings: Vec<Diagnostic>,
     /// Each `newAP`, in the order of the source. T-NewAP's premise is left to the caller.
     pub access_points: Vec<AccessPointSite>,
 }
@@ -64,7 +68,8 @@ pub fn elaborate(
     source: &Source,
     constants: &[(Symbol, surface::Expr)],
 ) -> Result<Elaborated, Diagnostic> {
-    let declarations = Declarations::gather(program, source, constants)?;
-    let types = resolve::Types::declare(program, source)?;
+    let (program, source) = surface::link(program, source)?;
+    let declarations = Declarations::gather(&program, &source, constants)?;
+    let types = resolve::Types::declare(&program, &source)?;
     emit::program(&declarations, infer::program(&declarations, types)?)
 }

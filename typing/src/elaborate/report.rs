@@ -68,3 +68,12 @@ pub(super) fn listed<N: Display>(names: &[N]) -> String {
     let shown: Vec<String> = names.iter().take(SHOWN).map(|name| format!("`{name}`")).collect();
     shown.join(", ") + if names.len() > SHOWN { ", …" } else { "" }
 }
+
+/// `no items`, `1 item`, `2 items` and so on.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
+}

@@ -1,6 +1,7 @@
-//! The variables in scope, each found in constant time however many there are.
+//! The variables and declarations in scope, each found in constant time however many there are.
 
-use maty_syntax::Symbol;
+use maty_syntax::surface::Located;
+use maty_syntax::{Span, Symbol};
 use rustc_hash::FxHashMap;
 
 pub(super) struct Scope<T> {
@@ -40,5 +41,42 @@ impl<T: Copy> Scope<T> {
                 None => self.visible.remove(&name),
             };
         }
+    }
+}
+
+/// A program's own names, and behind them the prelude's, which sees only its own.
+pub(super) struct Names<T> {
+    own: FxHashMap<Symbol, T>,
+    prelude: FxHashMap<Symbol, T>,
+}
+
+impl<T> Default for Names<T> {
+    fn default() -> Self {
+        Self { own: FxHashMap::default(), prelude: FxHashMap::default() }
+    }
+}
+
+impl<T: Copy> Names<T> {
+    /// Declares `name`, and returns what that repeats.
+    pub fn insert(&mut self, name: &Located<Symbol>, meaning: T) -> Option<T> {
+        let names = if name.span.is_in_prelude() { &mut self.prelude } else { &mut self.own };
+        names.insert(**name, meaning)
+    }
+
+    /// What `name` means where it is written at `span`.
+    pub fn get(&self, name: Symbol, span: Span) -> Option<T> {
+        self.own(name).filter(|_| !span.is_in_prelude()).or_else(|| self.in_prelude(name))
+    }
+
+    pub fn own(&self, name: Symbol) -> Option<T> {
+        self.own.get(&name).copied()
+    }
+
+    pub fn in_prelude(&self, name: Symbol) -> Option<T> {
+        self.prelude.get(&name).copied()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = Symbol> {
+        self.own.keys().chain(self.prelude.keys()).copied()
     }
 }

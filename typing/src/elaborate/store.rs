@@ -1,7 +1,7 @@
 //! Types with unknown parts: union-find over rational trees.
 
 use maty_syntax::types::{Edge, Head};
-use maty_syntax::{Session, Type, deep};
+use maty_syntax::{Session, Symbol, Type, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -24,6 +24,8 @@ enum Content {
     },
     /// The session type of a signature without an effect. It equals only itself.
     Rigid,
+    /// A type parameter, within its definition. It too equals only itself.
+    Parameter(Symbol),
     Shape(Head, Children),
 }
 
@@ -59,6 +61,15 @@ impl Store {
 
     pub fn variable(&mut self, is_session: bool) -> Ty {
         self.add(Content::Variable { is_session })
+    }
+
+    pub fn parameter(&mut self, name: Symbol) -> Ty {
+        self.add(Content::Parameter(name))
+    }
+
+    /// The name of `node`, if it is a type parameter.
+    pub fn parameter_name(&self, node: usize) -> Option<Symbol> {
+        if let Content::Parameter(name) = self.nodes[node].content { Some(name) } else { None }
     }
 
     pub fn shape(&mut self, head: Head, children: impl IntoIterator<Item = Ty>) -> Ty {
@@ -149,7 +160,10 @@ impl Store {
 
     /// Whether a node that has no [`head`](Self::head) stands for a session type.
     pub fn is_session(&self, node: usize) -> bool {
-        !matches!(self.nodes[node].content, Content::Variable { is_session: false })
+        !matches!(
+            self.nodes[node].content,
+            Content::Variable { is_session: false } | Content::Parameter(_)
+        )
     }
 
     pub fn is_rigid(&mut self, ty: Ty) -> bool {
@@ -172,8 +186,8 @@ impl Store {
         let mut pending = vec![ty];
         while let Some(ty) = pending.pop() {
             let Some(node) = self.node(ty).filter(|&node| !self.is_shared(node)) else { continue };
-            if self.is_rigid(ty) {
-                self.nodes[node].content = Content::Variable { is_session: true };
+            if self.head(ty).is_none() {
+                self.nodes[node].content = Content::Variable { is_session: self.is_session(node) };
             }
             self.nodes[node].shared = true;
             pending.extend(self.children_of(node));

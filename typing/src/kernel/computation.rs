@@ -63,6 +63,14 @@ impl Kernel<'_> {
             }
             T::Become(name, v) => (Rule::Become, self.t_become(before, *name, v)?),
             T::IBecome(name, v, w) => (Rule::IBecome, self.t_ibecome(before, *name, v, w)?),
+            T::LetRecord(fields, v, m) => {
+                (Rule::LetRecord, self.t_let_record(before, fields, v, m)?)
+            }
+            T::Case(v, arms, n) => (Rule::Case, self.t_case(before, v, arms, n.as_ref())?),
+            T::Primitive(op, ty, v) => {
+                (Rule::Primitive, (self.t_primitive(*op, *ty, v)?, before.pre))
+            }
+            T::Keyed(v, m) => (Rule::Key, self.t_key(before, v, m)?),
             _ => return Err(TypeError::new(Rule::Return, "no rule types this computation")),
         })
     }

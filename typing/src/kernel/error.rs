@@ -5,7 +5,7 @@ use std::fmt;
 use maty_lts::{Compliance, SessionEnv, compliance};
 use maty_syntax::core::{Binder, Term, Value};
 use maty_syntax::types::Tree;
-use maty_syntax::{Session, Type};
+use maty_syntax::{Extension, Session, Type};
 
 use super::{After, Before, Checked, Kernel};
 use crate::Rule;
@@ -118,6 +118,13 @@ impl Kernel<'_> {
     ) -> Checked<()> {
         let found = self.under(bindings, |kernel| kernel.computation(before, body))?;
         self.same_after(rule, found, wanted)
+    }
+
+    /// The side condition that the program's calculus has `extension`, and so has `rule`.
+    pub(super) fn enabled(&self, rule: Rule, extension: Extension) -> Checked<()> {
+        let refuse =
+            || TypeError::new(rule, format!("the program does not have the extension {extension}"));
+        self.program.extensions.has(extension).then_some(()).ok_or_else(refuse)
     }
 
     /// The premise `compliant(Δ)`. An unknown answer does not pass.

@@ -3,7 +3,7 @@
 use maty_lts::Entry;
 use maty_semantics::Zapper;
 use maty_syntax::core::{Exit, Recovery, Value};
-use maty_syntax::{Session, Type};
+use maty_syntax::{Extension, Session, Type};
 
 use super::{After, Before, Checked, Kernel, TypeError};
 use crate::{Resource, Rule};
@@ -47,6 +47,7 @@ impl Kernel<'_> {
         pid: &Value,
         callback: &Value,
     ) -> Checked<()> {
+        self.enabled(rule, Extension::Failure)?;
         self.value_is(rule, "the monitored actor", pid, Type::pid())?;
         self.value_is(
             rule,
@@ -59,6 +60,7 @@ impl Kernel<'_> {
     /// The premise `Γ ⊢ W : C → C [end ⇒ end; C]` that failure adds to T-Suspend and TH-Handler.
     pub(super) fn recovery(&mut self, rule: Rule, state: Type, recovery: &Recovery) -> Checked<()> {
         let Some(callback) = recovery.callback() else { return Ok(()) };
+        self.enabled(rule, Extension::Failure)?;
         self.value_is(rule, "the failure callback", callback, Type::callback(state, Session::end()))
     }
 

@@ -7,6 +7,7 @@ mod actor;
 mod cache;
 mod computation;
 mod configuration;
+mod data;
 mod error;
 mod failure;
 mod property;
@@ -174,6 +175,7 @@ impl<'p> Kernel<'p> {
     ) -> Checked<T> {
         let mark = self.recording.as_ref().map_or(0, |(derivation, _)| derivation.mark());
         let (rule, result) = premises(self)?;
+        rule.extension().map_or(Ok(()), |extension| self.enabled(rule, extension))?;
         if let Some((derivation, variables)) = &mut self.recording {
             derivation.conclude(mark, rule, conclusion(variables.clone(), &result));
         }

@@ -1,7 +1,7 @@
 //! The typing rules that `use switching` adds.
 
 use maty_semantics::Actor;
-use maty_syntax::core::{Exit, Switch, TermKind, Value};
+use maty_syntax::core::{Exit, Switch, Term, TermKind, Value, member};
 use maty_syntax::types::{FunctionType, SessionKind};
 use maty_syntax::{Endpoint, Session, Symbol, Type};
 
@@ -47,6 +47,19 @@ impl Kernel<'_> {
         self.request(Rule::IBecome, name, payload)?;
         self.value_is(Rule::IBecome, "the state", state, before.state)?;
         Ok((Type::pair(Type::bool(), before.state), before.pre))
+    }
+
+    /// T-Key: `n` has keys of type `K`,  `Γ ⊢ V : K,  S ▷ M{n[_]/n} : A ◁ T  ⟹  S ▷ with key V in M : A ◁ T`,
+    /// where `M` acts on the switch `n`, and `n[_]` is any name of its family
+    pub(super) fn t_key(&mut self, before: Before, key: &Value, action: &Term) -> Checked<After> {
+        let family = action.switch().and_then(|name| {
+            Some((*self.program.switch_keys.get(&name)?, action.with_switch(member(name, None))?))
+        });
+        let refuse = || TypeError::new(Rule::Key, "this does not act on a switch that has keys");
+        let (ty, action) = family.ok_or_else(refuse)?;
+        self.ordered(Rule::Key, ty)?;
+        self.value_is(Rule::Key, "the key", key, ty)?;
+        self.computation(before, &action)
     }
 
     /// The premises that switching adds to T-Actor: send-suspended sessions, requests and callers.
@@ -130,7 +143,7 @@ impl Kernel<'_> {
 
     fn switch(&self, rule: Rule, name: Symbol) -> Checked<Switch> {
         let is_output = |switch: &Switch| matches!(switch.session.kind(), SessionKind::Output(_));
-        let switch = self.program.switches.get(&name).copied().filter(is_output);
+        let switch = self.program.switch(name).filter(is_output);
         switch.ok_or_else(|| {
             TypeError::new(rule, format!("{name} is not a switch with an output type"))
         })

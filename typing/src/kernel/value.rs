@@ -41,6 +41,12 @@ impl<'p> Kernel<'p> {
             ValueKind::Handler { ty, from, state, clauses } => {
                 (Rule::Handler, self.tv_handler(*ty, *from, *state, clauses)?)
             }
+            ValueKind::Record(ty, values) => (Rule::Record, self.tv_record(*ty, values)?),
+            ValueKind::Case(ty, index, payload) => {
+                (Rule::Variant, self.tv_case(*ty, *index, payload)?)
+            }
+            ValueKind::Set(ty, items) => (Rule::Set, self.tv_set(*ty, items)?),
+            ValueKind::Map(ty, entries) => (Rule::Map, self.tv_map(*ty, entries)?),
             _ => return Err(TypeError::new(Rule::Const, "no rule types this value")),
         })
     }

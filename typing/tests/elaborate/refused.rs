@@ -52,7 +52,7 @@ fn malformed_programs_are_refused_at_the_place() {
         ("«switch S(Int): A ! a(). end»; main {}", "needs `use switching;`"),
         ("use switching; main { become(«S», 1) }", "unknown switch"),
         ("use switching; switch S(Int): «end»; main {}", "must begin with a send"),
-        ("def x: Bool = not «flip()»; main {}", "must not need running"),
+        ("def x: Bool = not «flip()»; main {}", "must have no effect"),
         ("def «a»: Int = b; def b: Int = a + 1; main {}", "in terms of itself"),
         ("«import \"absent.scr\"»; main {}", "cannot read"),
     ] {
@@ -139,7 +139,7 @@ fn signatures_and_annotations_are_enforced() {
         ("def f(): Unit { «leave(())» } main {}", "T-Leave", "could be any"),
         ("def g(): Unit [end => end] {} def f(): Unit { «g()»; raise } main {}", "T-App", "any"),
         ("def f(): Int { 1; «}» main {}", "TV-Lam", "has type Unit"),
-        ("def f(n: Int): Unit {} main { «f(1, 2)» }", "T-App", "has type (Int, Int)"),
+        ("def f(n: Int): Unit {} main { «f(1, 2)» }", "T-App", "takes 1 argument, but is given 2"),
         ("def f(): Unit [end => end; Int] {} main { f(); «true» }", "TT-NoSess", "type Int"),
         (
             "def f(): Unit [end => end; Int] {} def g(): Unit [end => end; Bool] { «f()» } main {}",

@@ -55,6 +55,23 @@ fn are_alike(one: Protocol, other: Protocol) -> bool {
 }
 
 #[test]
+fn protocols_with_records_and_variants_load_back() {
+    let protocols = |text: &str| {
+        accept_source(&Source::new("data.maty", &format!("{text} main {{}}"))).program.protocols
+    };
+    let original = protocols(
+        "type Tree<A> = Leaf | Node(Tree<A>, A, Tree<A>);
+         type Json = Null | Items([Json]) | Fields(Map<String, Json>, (Int, Int));
+         session Once = B ! a({ seen: Set<Int>, last: Option<Json> }). B ! b(Tree<Int>). B ! c(Tree<Json>). end;
+         protocol P = { A: Once, B: end };
+         protocol Q = { A: B ! d(Json, Option<Int>). end, B: end };",
+    );
+    let loaded = protocols(&write_protocols(original.clone()));
+    assert_eq!(loaded[1], original[1]);
+    assert!(are_alike(loaded[0].1, original[0].1));
+}
+
+#[test]
 fn projections_load_back_and_imports_have_the_same_names() {
     let folder = tempfile::tempdir().unwrap();
     for seed in 0..120 {

@@ -124,7 +124,11 @@ fn t_spawn_types_the_body_outside_any_session() {
     let calls = let_in(app(callback(1), int(0)), ret(var(1)));
     refuses(spawn(Type::bool(), calls), Rule::App, "the state type is Bool");
     let unfinished = TermKind::Raise(Exit { post: output(), ..exit() }).into();
-    refuses(spawn(Type::int(), unfinished), Rule::Spawn, "the session type at the end");
+    refuses(
+        term(output(), TermKind::Spawn(Type::int(), unfinished)),
+        Rule::Spawn,
+        "the session type at the end",
+    );
 }
 
 #[test]

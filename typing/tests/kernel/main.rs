@@ -3,6 +3,7 @@
 mod actors;
 mod computations;
 mod configurations;
+mod data;
 mod derivations;
 mod extensions;
 mod memory;
@@ -22,13 +23,16 @@ use maty_typing::{Environment, Kernel, Rule, SessionTyping, TypeError};
 use syntax::*;
 
 /// Every extension, a definition `f`, and `Σ(n) = (Q ! Go(Int). end, Bool)`. `Σ(bad)` is an input.
+/// `keyed` is like `n`, with integers for keys.
 fn full() -> Program {
-    let mut program = program(Extension::ALL);
+    let mut program = program(Extension::KNOWN);
     program
         .definitions
         .insert("f".into(), Definition { ty: callback_type(end()), value: callback(1) });
     program.switches.insert("n".into(), Switch { session: output(), payload: Type::bool() });
     program.switches.insert("bad".into(), Switch { session: input(), payload: Type::bool() });
+    program.switches.insert("keyed".into(), program.switches[&"n".into()]);
+    program.switch_keys.insert("keyed".into(), Type::int());
     program
 }
 

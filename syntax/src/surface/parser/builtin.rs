@@ -3,10 +3,15 @@
 //! A new built-in needs a row in [`BUILTINS`] and an arm in [`Parser::builtin`]. No program can then
 //! break, since one that calls that word must define or bind it, and so hides the built-in.
 
-use logos::Logos;
+use std::path::PathBuf;
 
-use super::{Parsed, Parser};
+use logos::Logos;
+use rustc_hash::FxHashSet;
+
+use super::{Parsed, Parser, SQUARE};
+use crate::limits::MAX_IMPORTS;
 use crate::surface::lexer::{self, Sort};
+use crate::surface::link::{identity, is_module};
 use crate::surface::{ExprKind, Located, Observer};
 use crate::{Extension, Extensions, Source, Symbol};
 
@@ -51,22 +56,41 @@ pub(super) struct OwnNames {
 }
 
 impl OwnNames {
-    /// Reads the `def`s and `use`s ahead of the parser, since they may follow a call.
+    /// Reads the `def`s and `use`s ahead of the parser, since they may follow a call or be imported.
     pub(super) fn of_program(source: &Source) -> Self {
-        let (mut own, mut lexer) = (Self::default(), Sort::lexer(source.text()));
+        let (mut own, mut seen) = (Self::default(), FxHashSet::default());
+        let mut pending = own.read(source);
+        while let Some(path) = pending.pop().filter(|_| seen.len() <= MAX_IMPORTS) {
+            // What is wrong with an import is reported when it is linked.
+            if seen.insert(identity(&path))
+                && let Ok(file) = Source::read(path)
+            {
+                pending.extend(own.read(&file));
+            }
+        }
+        own
+    }
+
+    /// Adds the names of one file, and returns the programs that it imports.
+    fn read(&mut self, source: &Source) -> Vec<PathBuf> {
+        let (mut lexer, mut imports) = (Sort::lexer(source.text()), Vec::new());
         let (mut open, mut keyword) = (0_usize, "");
         loop {
             let token = lexer::next(&mut lexer);
             match (token.text, keyword, Extension::from_name(token.text)) {
-                _ if token.sort == Sort::End => return own,
+                _ if token.sort == Sort::End => return imports,
                 ("{", ..) => open += 1,
                 ("}", ..) => open = open.saturating_sub(1),
                 (",", "use", _) => continue,
                 (_, "use", Some(extension)) => {
-                    own.extensions = own.extensions.with(extension);
+                    self.extensions = self.extensions.with(extension);
                     continue;
                 }
-                (word, "def", _) => own.defined.extend(row(word).map(|row| row.0)),
+                (word, "def", _) => self.defined.extend(row(word).map(|row| row.0)),
+                (text, "import", _) if token.sort == Sort::String => {
+                    let path = lexer::unquote(text).ok().filter(|path| is_module(path));
+                    imports.extend(path.map(|path| source.beside(&path)));
+                }
                 _ => {}
             }
             keyword = if open == 0 { token.text } else { "" };
@@ -120,10 +144,14 @@ impl Parser<'_> {
                 let role = |parser: &mut Self| parser.capital("a role");
                 E::Register(self.expr()?, self.next(role)?, self.next(expr)?)
             }
-            "become" => E::Become(self.switch()?, self.next(expr)?),
-            "ibecome" => E::IBecome(self.switch()?, self.next(expr)?, self.next(expr)?),
+            "become" => self.on_switch(|parser, name| Ok(E::Become(name, parser.next(expr)?)))?,
+            "ibecome" => self.on_switch(|parser, name| {
+                Ok(E::IBecome(name, parser.next(expr)?, parser.next(expr)?))
+            })?,
             "suspend" => E::Suspend(self.expr()?, self.next(expr)?, self.optional(expr)?),
-            "suspend_send" => E::SuspendSend(self.switch()?, self.next(expr)?, self.next(expr)?),
+            "suspend_send" => self.on_switch(|parser, name| {
+                Ok(E::SuspendSend(name, parser.next(expr)?, parser.next(expr)?))
+            })?,
             "suspend_timeout" => {
                 E::SuspendTimeout(self.expr()?, self.next(expr)?, self.next(expr)?)
             }
@@ -136,8 +164,18 @@ impl Parser<'_> {
         })
     }
 
-    fn switch(&mut self) -> Parsed<Located<Symbol>> {
-        self.capital("the name of a switch")
+    /// `Name` or `Name[key]`, and then the `rest` of an action on that switch.
+    fn on_switch(
+        &mut self,
+        rest: impl FnOnce(&mut Self, Located<Symbol>) -> Parsed<ExprKind>,
+    ) -> Parsed<ExprKind> {
+        let (start, name) = (self.token.span, self.capital("the name of a switch")?);
+        let key = self.at("[").then(|| self.between(SQUARE, Self::expr)).transpose()?;
+        let action = rest(self, name)?;
+        Ok(match key {
+            Some(key) => ExprKind::Keyed(key, self.since(start, action)),
+            None => action,
+        })
     }
 
     fn protocol_name(&mut self) -> Parsed<Located<Symbol>> {

@@ -1,9 +1,9 @@
 //! The grammar of declarations.
 
-use super::{Parsed, Parser, ROUND};
+use super::{Parsed, Parser, ROUND, SQUARE, after_brackets, is_capital};
 use crate::core::Form;
 use crate::surface::lexer::Sort;
-use crate::surface::{Decl, DeclKind, Function, Located, Property, TypeKind};
+use crate::surface::{Case, Decl, DeclKind, Function, Located, Property, TypeKind};
 use crate::{Extension, Symbol};
 
 impl Parser<'_> {
@@ -11,7 +11,11 @@ impl Parser<'_> {
         let decl = self.scoped(|parser| parser.located(Self::declaration_kind))?;
         if matches!(
             *decl,
-            DeclKind::Global(_) | DeclKind::Function(_) | DeclKind::Main(_) | DeclKind::Property(_)
+            DeclKind::Global(_)
+                | DeclKind::Function(_)
+                | DeclKind::GenericFunction(..)
+                | DeclKind::Main(_)
+                | DeclKind::Property(_)
         ) {
             self.eat(";");
         } else {
@@ -26,19 +30,20 @@ impl Parser<'_> {
         } else if self.eat("import") {
             DeclKind::Import(self.string()?)
         } else if self.eat("type") {
-            match self.following.text {
-                ";" => DeclKind::Opaque(self.new_name("the name of a type")?),
-                _ => DeclKind::Type(self.declared("the name of a type")?, self.ty()?),
-            }
+            self.type_declaration()?
         } else if self.eat("session") {
             DeclKind::Session(self.declared("the name of a session type")?, self.session()?)
         } else if self.eat("protocol") {
             DeclKind::Protocol(self.declared("the name of a protocol")?, self.protocol()?)
         } else if self.eat("switch") {
             let name = self.capital("the name of a switch")?;
+            let key = self.at("[").then(|| self.between(SQUARE, Self::ty)).transpose()?;
             let payload = self.bracketed_type()?;
             self.expect(":")?;
-            DeclKind::Switch(name, payload, self.session()?)
+            match key {
+                Some(key) => DeclKind::KeyedSwitch(name, key, payload, self.session()?),
+                None => DeclKind::Switch(name, payload, self.session()?),
+            }
         } else if self.eat("def") {
             self.definition()?
         } else if self.eat("main") {
@@ -53,6 +58,49 @@ impl Parser<'_> {
                  invariant, finally, reachable, eventually or leadsto)",
             );
         })
+    }
+
+    /// What follows `type`.
+    fn type_declaration(&mut self) -> Parsed<DeclKind> {
+        let name = self.new_name("the name of a type")?;
+        if self.at(";") {
+            return Ok(DeclKind::Opaque(name));
+        }
+        let parameters = self.type_parameters()?;
+        self.expect("=")?;
+        if self.eat("|") || self.at_first_case()? {
+            let mut cases = vec![self.case()?];
+            while self.eat("|") {
+                cases.push(self.case()?);
+            }
+            return Ok(DeclKind::Variant(name, parameters, cases));
+        }
+        Ok(match parameters.is_empty() {
+            true => DeclKind::Type(name, self.ty()?),
+            false => DeclKind::GenericType(name, parameters, self.ty()?),
+        })
+    }
+
+    fn type_parameters(&mut self) -> Parsed<Vec<Located<Symbol>>> {
+        self.angled(|parser| parser.new_name("a type parameter"))
+    }
+
+    /// Whether a case begins here, and not a type. Only a `|` after it can tell.
+    fn at_first_case(&self) -> Parsed<bool> {
+        if !is_capital(self.token) || self.following.text != "(" {
+            return Ok(is_capital(self.token) && self.following.text == "|");
+        }
+        match after_brackets(self.lexer.clone()) {
+            ";" if !self.at("AP") && !self.at("Handler") => {
+                let error = self.error(self.token.span, "a lone case needs a `|` before it");
+                Err(error.note(format!("write `= | {}(…);`", self.token.text)))
+            }
+            next => Ok(next == "|"),
+        }
+    }
+
+    fn case(&mut self) -> Parsed<Case> {
+        Ok(Case { name: self.capital("a case")?, payload: self.payload(Self::ty)? })
     }
 
     fn property(&mut self, form: Form) -> Parsed<Property> {
@@ -105,13 +153,17 @@ impl Parser<'_> {
 
     fn definition(&mut self) -> Parsed<DeclKind> {
         let name = self.located(|parser| parser.variable("the name of a definition"))?;
-        if self.eat(":") {
+        let parameters = self.type_parameters()?;
+        if parameters.is_empty() && self.eat(":") {
             let ty = self.ty()?;
             self.expect("=")?;
             return Ok(DeclKind::Value(name, ty, self.expr()?));
         }
         if !self.at("(") {
-            return self.expected("`:` and a type, or `(` and parameters");
+            return self.expected(match parameters.is_empty() {
+                true => "`:` and a type, or `(` and parameters",
+                false => "`(` and parameters, since only a function can be generic",
+            });
         }
         let params = self.list(ROUND, |parser| {
             let pattern = parser.pattern()?;
@@ -120,7 +172,11 @@ impl Parser<'_> {
         })?;
         self.type_follows("the type of the result")?;
         let (result, effect, body) = (self.ty()?, self.effect()?, self.block()?);
-        Ok(DeclKind::Function(Function { name, params, result, effect, body }))
+        let function = Function { name, params, result, effect, body };
+        Ok(match parameters.is_empty() {
+            true => DeclKind::Function(function),
+            false => DeclKind::GenericFunction(parameters, function),
+        })
     }
 
     fn type_follows(&mut self, what: &str) -> Parsed<()> {
@@ -133,14 +189,17 @@ impl Parser<'_> {
         self.eat("aux");
         self.expect("global")?;
         self.eat("protocol");
-        let header = start.to(self.previous);
+        let header = start.to(self.last.span);
         let mut open = 0_usize;
         loop {
             let token = self.advance();
             match token.text {
                 "{" => open += 1,
                 "}" if open > 1 => open -= 1,
-                "}" => return Ok(self.source.text()[start.start..token.span.end].to_owned()),
+                "}" => {
+                    let own = start.start - self.offset..token.span.end - self.offset;
+                    return Ok(self.source.text()[own].to_owned());
+                }
                 _ if token.sort == Sort::End => {
                     return self.refuse(header, "the body of this protocol is never closed");
                 }

@@ -1,9 +1,9 @@
-//! The grammar of expressions, blocks and patterns.
+//! The grammar of expressions and blocks.
 
-use super::{BRACES, Parsed, Parser, ROUND, SQUARE, is_capital};
+use super::{Parsed, Parser, ROUND, SQUARE, is_capital};
 use crate::core::{Hint, UnaryOp};
 use crate::surface::lexer::Sort;
-use crate::surface::{Block, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement};
+use crate::surface::{Block, Clause, Expr, ExprKind, Infix, Located, Statement};
 use crate::{Symbol, deep};
 
 /// Words that are never variables.
@@ -20,7 +20,9 @@ impl Parser<'_> {
     /// An expression whose operators bind at least as tightly as `level`.
     fn infix(&mut self, level: u8) -> Parsed<Expr> {
         let mut left = self.prefix()?;
-        while let Some(op) = Infix::from_symbol(self.token.text).filter(|op| op.level() >= level) {
+        while let Some(op) = Infix::from_symbol(self.token.text).filter(|op| op.level() >= level)
+            && !self.ends_statement(&left)
+        {
             self.advance();
             let right = deep(|| self.infix(op.operand_levels().1))?;
             left = self.since(left.span, ExprKind::Infix(op, left, right));
@@ -40,14 +42,29 @@ impl Parser<'_> {
         } else {
             self.scoped(|parser| parser.located(Self::primary))?
         };
-        while self.at("(") {
-            let arguments = self.list(ROUND, Self::expr)?;
-            expr = self.since(expr.span, ExprKind::Call(expr, arguments));
+        loop {
+            expr = if self.at("(") && !self.ends_statement(&expr) {
+                let arguments = self.list(ROUND, Self::expr)?;
+                self.since(expr.span, ExprKind::Call(expr, arguments))
+            } else if self.eat(".") {
+                let name = self.field()?;
+                self.since(expr.span, ExprKind::Field(expr, name))
+            } else {
+                return Ok(expr);
+            };
         }
-        Ok(expr)
     }
 
-    fn at_number(&self) -> bool {
+    /// Whether `expr` is a whole statement, though `(` or `-` follows. As in Rust it is, if it is a
+    /// `for` or a `match`; but the forms of the first release read on, as they always have.
+    fn ends_statement(&self, expr: &Expr) -> bool {
+        (self.at("(") || self.at("-"))
+            && matches!(**expr, ExprKind::For(..) | ExprKind::MatchArms(..))
+            && expr.span.start == self.statement.span.start
+            && self.statement.text != "("
+    }
+
+    pub(super) fn at_number(&self) -> bool {
         (if self.at("-") { self.following } else { self.token }).sort == Sort::Number
     }
 
@@ -60,19 +77,23 @@ impl Parser<'_> {
             ExprKind::Bool(self.advance().text == "true")
         } else if self.at("[") {
             ExprKind::List(self.list(SQUARE, Self::expr)?)
+        } else if self.at_record() {
+            self.record()?
+        } else if self.at_loop() {
+            self.for_loop()?
         } else if self.at("{") {
             ExprKind::Block(self.block()?)
         } else if self.eat("if") {
             self.conditional()?
         } else if self.eat("match") {
-            self.list_match()?
+            self.match_arms()?
         } else if self.eat("fun") {
             ExprKind::Fun(self.pattern()?, self.block()?)
         } else if self.eat("rec") {
             ExprKind::Rec(self.binder("the function's name")?, self.pattern()?, self.block()?)
         } else if is_capital(self.following) && self.eat("handler") {
             let (role, state) = (self.capital("a role")?, self.pattern()?);
-            ExprKind::Handler(role, state, self.several("clause", Self::clause)?)
+            ExprKind::Handler(role, state, self.arms("clause", Self::clause)?)
         } else if self.eat("spawn") {
             match is_capital(self.token) {
                 true => ExprKind::SpawnAs(self.capital("a kind of actor")?, self.block()?),
@@ -89,12 +110,18 @@ impl Parser<'_> {
             let role = self.capital("a role")?;
             self.advance();
             ExprKind::Send(role, self.label()?, self.list(ROUND, Self::expr)?)
+        } else if is_capital(self.token) {
+            let name = self.capital("a case")?;
+            if self.at_path() {
+                return self.expected("a list");
+            }
+            ExprKind::Case(name, self.payload(Self::expr)?)
         } else {
             ExprKind::Name(self.variable("an expression")?)
         })
     }
 
-    fn integer(&mut self) -> Parsed<i64> {
+    pub(super) fn integer(&mut self) -> Parsed<i64> {
         let start = self.token.span;
         let sign = if self.eat("-") { "-" } else { "" };
         let digits = self.token.text.replace('_', "");
@@ -120,45 +147,37 @@ impl Parser<'_> {
         Ok(ExprKind::If(condition, then, otherwise))
     }
 
-    /// What follows `match`. The two arms may come in either order.
-    fn list_match(&mut self) -> Parsed<ExprKind> {
-        let list = self.nested(Self::expr)?;
-        self.between(BRACES, |parser| {
-            let (nil, (patterns, cons)) = if parser.at("[") {
-                (parser.nil_arm()?, parser.next(Self::cons_arm)?)
-            } else {
-                let cons = parser.cons_arm()?;
-                (parser.next(Self::nil_arm)?, cons)
+    /// Whether `{` begins a record here. No block can begin with `..`, `name:` or `name,`.
+    pub(super) fn at_record(&self) -> bool {
+        let is_field = || self.following.sort == Sort::Word && matches!(self.third(), ":" | ",");
+        self.at("{") && (self.following.text == ".." || is_field())
+    }
+
+    fn record(&mut self) -> Parsed<ExprKind> {
+        let (start, mut base, mut fields) = (self.token.span, None, Vec::new());
+        self.several("field", |parser| {
+            if parser.last.text == "{" && parser.eat("..") {
+                base = Some(parser.expr()?);
+                return Ok(());
+            }
+            let name = parser.field()?;
+            let value = match parser.eat(":") {
+                true => parser.expr()?,
+                false => Located::new(ExprKind::Name(*name), name.span),
             };
-            Ok(ExprKind::Match(list, nil, patterns, cons))
-        })
-    }
-
-    fn nil_arm(&mut self) -> Parsed<Expr> {
-        if !self.eat("[") {
-            return self.expected("the arm `[] => …`");
+            fields.push((name, value));
+            Ok(())
+        })?;
+        if fields.is_empty() {
+            return self.refuse(start.to(self.last.span), "expected at least one field to change");
         }
-        self.expect("]")?;
-        self.expect("=>")?;
-        self.expr()
-    }
-
-    fn cons_arm(&mut self) -> Parsed<([Pattern; 2], Expr)> {
-        self.scoped(|parser| {
-            let head = parser.pattern()?;
-            parser.expect("::")?;
-            let tail = parser.pattern()?;
-            parser.expect("=>")?;
-            Ok(([head, tail], parser.expr()?))
-        })
+        Ok(ExprKind::Record(base, fields))
     }
 
     fn clause(&mut self) -> Parsed<Clause> {
-        self.scoped(|parser| {
-            let (label, payload) = (parser.label()?, parser.pattern()?);
-            parser.expect("=>")?;
-            Ok(Clause { label, payload, body: parser.expr()? })
-        })
+        let (label, payload) = (self.label()?, self.pattern()?);
+        self.expect("=>")?;
+        Ok(Clause { label, payload, body: self.expr()? })
     }
 
     /// `, item`.
@@ -167,55 +186,39 @@ impl Parser<'_> {
         item(self)
     }
 
+    /// A block. One that holds only a record needs no braces of its own.
     pub(super) fn block(&mut self) -> Parsed<Block> {
+        if self.at_record() {
+            let result = Some(self.located(Self::record)?);
+            return Ok(Block { statements: Vec::new(), result, close: Hint(self.last.span) });
+        }
         self.expect("{")?;
-        self.nested(|parser| parser.scoped(Self::statements))
+        let outer = self.statement;
+        let block = self.nested(|parser| parser.scoped(Self::statements))?;
+        self.statement = outer;
+        Ok(block)
     }
 
     /// What follows the `{` of a block.
     fn statements(&mut self) -> Parsed<Block> {
         let (mut statements, mut result) = (Vec::new(), None);
         while !self.eat("}") {
+            self.statement = self.token;
             let outer = self.own.bound.len();
             let pattern = self.eat("let").then(|| self.typed_pattern()).transpose()?;
             if pattern.is_some() {
                 self.expect("=")?;
             }
-            // The variables of a `let` are in scope only after it.
-            let bound = self.own.bound.split_off(outer);
-            let expr = self.expr()?;
-            self.own.bound.extend(bound);
-            if self.eat(";") {
-                statements.push(Statement { pattern, expr });
-            } else if pattern.is_none() && self.at("}") {
+            let expr = self.outside(outer)?;
+            if pattern.is_none() && self.at("}") {
                 result = Some(expr);
+            } else if self.eat(";") || (pattern.is_none() && self.last.text == "}") {
+                statements.push(Statement { pattern, expr });
             } else {
                 return self.expected(if pattern.is_some() { "`;`" } else { "`;` or `}`" });
             }
         }
-        Ok(Block { statements, result, close: Hint(self.previous) })
-    }
-
-    pub(super) fn pattern(&mut self) -> Parsed<Pattern> {
-        if self.at("(") {
-            return self.tuple(Self::typed_pattern, PatternKind::Tuple);
-        }
-        self.located(|parser| {
-            if parser.eat("_") {
-                Ok(PatternKind::Wildcard)
-            } else {
-                parser.binder("a pattern").map(PatternKind::Name)
-            }
-        })
-    }
-
-    fn typed_pattern(&mut self) -> Parsed<Pattern> {
-        let pattern = self.pattern()?;
-        if !self.eat(":") {
-            return Ok(pattern);
-        }
-        let ty = self.ty()?;
-        Ok(self.since(pattern.span, PatternKind::Typed(pattern, ty)))
+        Ok(Block { statements, result, close: Hint(self.last.span) })
     }
 
     pub(super) fn variable(&mut self, what: &str) -> Parsed<Symbol> {

@@ -1,8 +1,10 @@
 //! A recursive-descent parser. This file has the cursor; the grammar is in the files beside it.
 
+mod advice;
 mod builtin;
 mod declaration;
 mod expression;
+mod pattern;
 mod types;
 
 use logos::{Lexer, Logos};
@@ -10,14 +12,21 @@ use logos::{Lexer, Logos};
 use super::lexer::{self, Sort, Token};
 use super::{Expr, Located, Program};
 use crate::limits::MAX_NESTING;
-use crate::{Diagnostic, Label, Source, Span, deep};
+use crate::{Diagnostic, Label, Source, Span, Symbol, deep};
 use builtin::OwnNames;
+
+pub use advice::{foreign_type, foreign_word};
 
 type Parsed<T> = Result<T, Diagnostic>;
 
 /// Parses a program. The first syntax error ends it.
 pub fn parse(source: &Source) -> Result<Program, Diagnostic> {
-    let mut parser = Parser::new(source);
+    parse_at(source, 0)
+}
+
+/// Parses a program whose spans begin at `offset`.
+pub(super) fn parse_at(source: &Source, offset: usize) -> Result<Program, Diagnostic> {
+    let mut parser = Parser::new(source, offset);
     parser.own = OwnNames::of_program(source);
     let mut decls = Vec::new();
     while parser.token.sort != Sort::End {
@@ -28,7 +37,7 @@ pub fn parse(source: &Source) -> Result<Program, Diagnostic> {
 
 /// Parses a text that is one expression.
 pub fn parse_expression(source: &Source) -> Result<Expr, Diagnostic> {
-    let mut parser = Parser::new(source);
+    let mut parser = Parser::new(source, 0);
     let expr = parser.expr()?;
     if parser.token.sort == Sort::End { Ok(expr) } else { parser.expected("nothing more") }
 }
@@ -38,25 +47,50 @@ struct Parser<'s> {
     lexer: Lexer<'s, Sort>,
     token: Token<'s>,
     following: Token<'s>,
-    previous: Span,
+    last: Token<'s>,
+    /// The first token of the innermost statement, or an `End` outside any block.
+    statement: Token<'s>,
+    /// What is added to each span.
+    offset: usize,
     /// The number of open brackets. Chains such as `a + b + …` and `else if` open none.
     nesting: usize,
     own: OwnNames,
 }
 
 impl<'s> Parser<'s> {
-    fn new(source: &'s Source) -> Self {
-        let mut lexer = Sort::lexer(source.text());
-        let (token, following) = (lexer::next(&mut lexer), lexer::next(&mut lexer));
-        let (previous, nesting, own) = Default::default();
-        Self { source, lexer, token, following, previous, nesting, own }
+    fn new(source: &'s Source, offset: usize) -> Self {
+        let (lexer, (nesting, own)) = (Sort::lexer(source.text()), Default::default());
+        let [token, following, last, statement] =
+            [Token { sort: Sort::End, text: "", span: (offset..offset).into() }; 4];
+        let mut parser =
+            Self { source, lexer, token, following, last, statement, offset, nesting, own };
+        parser.advance();
+        parser.advance();
+        parser
     }
 
     fn advance(&mut self) -> Token<'s> {
-        let token = self.token;
-        self.previous = token.span;
-        self.token = std::mem::replace(&mut self.following, lexer::next(&mut self.lexer));
-        token
+        let mut next = lexer::next(&mut self.lexer);
+        next.span = (next.span.start + self.offset..next.span.end + self.offset).into();
+        (self.last, self.token, self.following) = (self.token, self.following, next);
+        self.last
+    }
+
+    /// Takes `prefix` off the front of the token, as with the `>` of `>=`.
+    fn eat_prefix(&mut self, prefix: &str) -> bool {
+        let Some(rest) = self.token.text.strip_prefix(prefix).filter(|rest| !rest.is_empty())
+        else {
+            return self.eat(prefix);
+        };
+        let middle = self.token.span.start + prefix.len();
+        self.last = Token { span: (self.token.span.start..middle).into(), ..self.token };
+        (self.token.text, self.token.span.start) = (rest, middle);
+        true
+    }
+
+    /// The token after the following one.
+    fn third(&self) -> &'s str {
+        lexer::next(&mut self.lexer.clone()).text
     }
 
     fn at(&self, text: &str) -> bool {
@@ -75,15 +109,23 @@ impl<'s> Parser<'s> {
         if self.eat(text) { Ok(()) } else { self.expected(&format!("`{text}`")) }
     }
 
+    fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        let span = (span.start - self.offset..span.end - self.offset).into();
+        Diagnostic::malformed(message).at(self.source, span)
+    }
+
     fn refuse<T>(&self, span: Span, message: impl Into<String>) -> Parsed<T> {
-        Err(Diagnostic::malformed(message).at(self.source, span))
+        Err(self.error(span, message))
     }
 
     fn expected<T>(&self, wanted: &str) -> Parsed<T> {
+        if let Some((span, (mistake, fix))) = self.advice(wanted) {
+            return Err(self.error(span, mistake).note(fix));
+        }
         let Token { sort, text, span } = self.token;
         match sort {
             Sort::End => {
-                self.refuse(self.previous, format!("expected {wanted}, but the text ends here"))
+                self.refuse(self.last.span, format!("expected {wanted}, but the text ends here"))
             }
             Sort::Invalid if text.starts_with('"') => {
                 self.refuse(span, "this string is not closed on its line")
@@ -100,7 +142,7 @@ impl<'s> Parser<'s> {
 
     /// `kind`, placed from `start` to the last token that was read.
     fn since<K>(&self, start: Span, kind: K) -> Located<K> {
-        Located::new(kind, start.to(self.previous))
+        Located::new(kind, start.to(self.last.span))
     }
 
     /// Parses something with its place, and with room on the stack.
@@ -114,7 +156,7 @@ impl<'s> Parser<'s> {
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.nesting == MAX_NESTING {
             let message = format!("this is past the nesting limit of {MAX_NESTING} levels");
-            return self.refuse(self.previous, message);
+            return self.refuse(self.last.span, message);
         }
         self.nesting += 1;
         let result = deep(|| parse(self));
@@ -165,9 +207,34 @@ impl<'s> Parser<'s> {
         let start = self.token.span;
         let items = self.list(BRACES, item)?;
         if items.is_empty() {
-            return self.refuse(start.to(self.previous), format!("expected at least one {what}"));
+            return self.refuse(start.to(self.last.span), format!("expected at least one {what}"));
         }
         Ok(items)
+    }
+
+    /// `< item,+ >`, or nothing.
+    fn angled<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        if !self.eat("<") {
+            return Ok(items);
+        }
+        loop {
+            items.push(self.nested(&mut item)?);
+            let has_comma = self.eat(",");
+            if self.eat_prefix(">") {
+                return Ok(items);
+            } else if !has_comma {
+                return self.expected("`,` or `>`");
+            }
+        }
+    }
+
+    /// The name of a field, which may be a keyword.
+    fn field(&mut self) -> Parsed<Located<Symbol>> {
+        if self.token.sort != Sort::Word || is_capital(self.token) {
+            return self.expected("a field");
+        }
+        self.located(|parser| Ok(parser.advance().text.into()))
     }
 
     /// `( item,* )`: the item itself if there is one, and otherwise a `tuple`.
@@ -179,7 +246,7 @@ impl<'s> Parser<'s> {
         let start = self.token.span;
         Ok(match <[_; 1]>::try_from(self.list(ROUND, item)?) {
             Ok([mut only]) => {
-                only.span = start.to(self.previous);
+                only.span = start.to(self.last.span);
                 only
             }
             Err(items) => self.since(start, tuple(items)),
@@ -191,6 +258,9 @@ impl<'s> Parser<'s> {
         if is_capital(self.token) {
             let token = self.advance();
             Ok(Located::new(token.text.into(), token.span))
+        } else if let Some(own) = foreign_type(self.token.text).filter(|_| what == "a type") {
+            let error = self.error(self.token.span, format!("unknown type `{}`", self.token.text));
+            Err(error.note(format!("Maty writes `{own}`")))
         } else if self.token.sort == Sort::Word {
             self.expected(&format!("{what} (with a capital letter)"))
         } else {
@@ -225,4 +295,19 @@ const BRACES: [&str; 2] = ["{", "}"];
 
 fn is_capital(token: Token<'_>) -> bool {
     token.sort == Sort::Word && token.text.starts_with(char::is_uppercase)
+}
+
+/// The token after the brackets that `lexer` has just opened, if they hold a pattern or types.
+fn after_brackets<'s>(mut lexer: Lexer<'s, Sort>) -> &'s str {
+    let mut open = 1_usize;
+    while open > 0 {
+        match lexer::next(&mut lexer).text {
+            "(" | "[" | "{" => open += 1,
+            ")" | "]" | "}" => open -= 1,
+            // Stopping at `for` keeps nested calls of a function of that name linear.
+            "" | "for" => return "",
+            _ => {}
+        }
+    }
+    lexer::next(&mut lexer).text
 }

@@ -44,6 +44,13 @@ impl Parser<'_> {
             Ok(TypeKind::Hole)
         } else if self.at("[") {
             self.between(SQUARE, Self::ty).map(TypeKind::List)
+        } else if self.at("{") {
+            let field = |parser: &mut Self| {
+                let name = parser.field()?;
+                parser.expect(":")?;
+                Ok((name, parser.ty()?))
+            };
+            self.several("field", field).map(TypeKind::Record)
         } else if applied && self.eat("AP") {
             self.between(ROUND, Self::protocol).map(TypeKind::AccessPoint)
         } else if applied && self.eat("Handler") {
@@ -54,7 +61,15 @@ impl Parser<'_> {
             })
         } else {
             let name: Symbol = *self.capital("a type")?;
-            Ok(TypeKind::base(name.as_str()).unwrap_or(TypeKind::Name(name)))
+            if let Some(base) = TypeKind::base(name.as_str()) {
+                return Ok(base);
+            }
+            let arguments = self.angled(Self::ty)?;
+            Ok(if arguments.is_empty() {
+                TypeKind::Name(name)
+            } else {
+                TypeKind::Applied(name, arguments)
+            })
         }
     }
 
@@ -86,7 +101,7 @@ impl Parser<'_> {
         };
         if self.eat("end") {
             Ok(SessionKind::End)
-        } else if self.eat("rec") || self.eat("μ") {
+        } else if self.eat("rec") || self.eat_prefix("μ") {
             let variable = *self.capital("a recursion variable")?;
             self.expect(".")?;
             Ok(SessionKind::Rec(variable, self.session()?))

@@ -1,18 +1,18 @@
-//! Expressions, blocks and patterns as text.
+//! Expressions and blocks as text.
 
 use std::fmt::{Arguments, Result};
 
 use super::Printer;
 use crate::core::UnaryOp;
-use crate::deep;
 use crate::surface::expression::PREFIX_LEVEL;
-use crate::surface::{
-    Block, Clause, Expr, ExprKind, Observer, Pattern, PatternKind, Statement, TypeKind,
-};
+use crate::surface::{Arm, Block, Clause, Expr, ExprKind, Located, Observer, Pattern, Statement};
+use crate::{Symbol, deep};
 
 /// How tightly the outermost construct of `expr` binds.
 fn level(expr: &ExprKind) -> u8 {
     match expr {
+        // At the start of a statement, these would end it.
+        ExprKind::For(..) | ExprKind::MatchArms(..) => 0,
         ExprKind::Infix(op, ..) => op.level(),
         ExprKind::Prefix(..) | ExprKind::Int(_) => PREFIX_LEVEL,
         _ => PREFIX_LEVEL + 1,
@@ -47,7 +47,9 @@ impl Printer<'_, '_> {
             }
             E::Block(block) => self.block(block),
             E::Call(function, arguments) => {
-                self.operand(function, PREFIX_LEVEL + 1)?;
+                // `Dot(x)` would be a case with a payload.
+                let is_bare_case = matches!(function.kind(), E::Case(_, items) if items.is_empty());
+                self.operand(function, PREFIX_LEVEL + 1 + u8::from(is_bare_case))?;
                 self.arguments(arguments)
             }
             E::Prefix(op, operand) => {
@@ -109,11 +111,26 @@ impl Printer<'_, '_> {
             E::SuspendTimeout(u, v, w) => {
                 self.builtin(format_args!("suspend_timeout("), &[u, v, w])
             }
-            E::SuspendSend(name, v, w) => {
-                self.builtin(format_args!("suspend_send({name}, "), &[v, w])
+            E::SuspendSend(..) | E::Become(..) | E::IBecome(..) => self.on_switch(expr, None),
+            E::Keyed(key, action) => self.on_switch(action, Some(key)),
+            E::Record(base, fields) => self.record(base.as_ref(), fields),
+            E::Field(record, name) => {
+                self.operand(record, PREFIX_LEVEL + 1)?;
+                write!(self, ".{name}")
             }
-            E::Become(name, v) => self.builtin(format_args!("become({name}, "), &[v]),
-            E::IBecome(name, v, w) => self.builtin(format_args!("ibecome({name}, "), &[v, w]),
+            E::Case(name, items) => self.case(**name, items, |printer, item| printer.expr(item)),
+            E::MatchArms(subject, arms) => {
+                self.text("match ")?;
+                self.expr(subject)?;
+                self.text(" ")?;
+                self.lines(arms, Self::arm)
+            }
+            E::For(pattern, list, body) => {
+                write!(self, "for {pattern} in ")?;
+                self.expr(list)?;
+                self.text(" ")?;
+                self.block(body)
+            }
         })
     }
 
@@ -129,6 +146,53 @@ impl Printer<'_, '_> {
         self.write_fmt(opening)?;
         self.commas(arguments, |printer, argument| printer.expr(argument))?;
         self.text(")")
+    }
+
+    fn on_switch(&mut self, action: &ExprKind, key: Option<&Expr>) -> Result {
+        let (word, name, arguments) = match action {
+            ExprKind::SuspendSend(name, v, w) => ("suspend_send", name, vec![v, w]),
+            ExprKind::Become(name, v) => ("become", name, vec![v]),
+            ExprKind::IBecome(name, v, w) => ("ibecome", name, vec![v, w]),
+            other => return self.expr(other),
+        };
+        write!(self, "{word}({name}")?;
+        key.map_or(Ok(()), |key| write!(self, "[{key}]"))?;
+        self.builtin(format_args!(", "), &arguments)
+    }
+
+    /// `Case`, or `Case(item, …)`.
+    pub(super) fn case<T>(
+        &mut self,
+        name: Symbol,
+        items: &[T],
+        item: impl Fn(&mut Self, &T) -> Result,
+    ) -> Result {
+        self.text(name.as_str())?;
+        if items.is_empty() { Ok(()) } else { self.tuple(items, item) }
+    }
+
+    fn record(&mut self, base: Option<&Expr>, fields: &[(Located<Symbol>, Expr)]) -> Result {
+        self.text("{ ")?;
+        if let Some(base) = base {
+            self.text("..")?;
+            self.expr(base)?;
+            self.text(", ")?;
+        }
+        self.commas(fields, |printer, (name, value)| {
+            write!(printer, "{name}: ")?;
+            printer.expr(value)
+        })?;
+        self.text(" }")
+    }
+
+    fn arm(&mut self, Arm { pattern, guard, body }: &Arm) -> Result {
+        self.pattern(pattern)?;
+        if let Some(guard) = guard {
+            self.text(" if ")?;
+            self.expr(guard)?;
+        }
+        self.text(" => ")?;
+        self.expr(body)
     }
 
     fn conditional(&mut self, condition: &Expr, then: &Block, otherwise: Option<&Expr>) -> Result {
@@ -201,34 +265,5 @@ impl Printer<'_, '_> {
         }
         self.expr(expr)?;
         self.text(";")
-    }
-
-    pub(super) fn pattern(&mut self, pattern: &PatternKind) -> Result {
-        deep(|| match pattern {
-            PatternKind::Wildcard => self.text("_"),
-            PatternKind::Name(name) => self.text(name.as_str()),
-            PatternKind::Tuple(items) => self.tuple(items, Self::typed_pattern),
-            PatternKind::Typed(inner, ty) => self.bracket(true, |out| out.annotated(inner, ty)),
-        })
-    }
-
-    /// A pattern where its type needs no brackets.
-    fn typed_pattern(&mut self, pattern: &Pattern) -> Result {
-        match pattern.kind() {
-            PatternKind::Typed(inner, ty) => self.annotated(inner, ty),
-            other => self.pattern(other),
-        }
-    }
-
-    pub(super) fn annotated(&mut self, pattern: &PatternKind, ty: &TypeKind) -> Result {
-        self.pattern(pattern)?;
-        self.text(": ")?;
-        self.ty(ty)
-    }
-
-    /// A pattern in brackets.
-    fn parameters(&mut self, pattern: &PatternKind) -> Result {
-        let bare = matches!(pattern, PatternKind::Wildcard | PatternKind::Name(_));
-        self.bracket(bare, |printer| printer.pattern(pattern))
     }
 }

@@ -1,16 +1,17 @@
 //! Syntax as text that parses back to the same tree. This file has the layout and declarations.
 
 mod expression;
+mod pattern;
 mod types;
 
 use std::fmt::{self, Display, Formatter, Result};
 
 use super::lexer::is_bare_label;
 use super::{
-    Block, DeclKind, ExprKind, Function, PatternKind, Program, Property, ProtocolKind, SessionKind,
-    TypeKind,
+    Block, Case, DeclKind, ExprKind, Function, Located, PatternKind, Program, Property,
+    ProtocolKind, SessionKind, TypeKind,
 };
-use crate::Label;
+use crate::{Label, Symbol};
 
 /// Deeper lines are not indented further, so that the text grows no faster than the tree.
 const MAX_INDENT: usize = 40;
@@ -89,7 +90,10 @@ impl Printer<'_, '_> {
     fn declaration(&mut self, decl: &DeclKind) -> Result {
         match decl {
             DeclKind::Global(text) => return self.text(text),
-            DeclKind::Function(function) => return self.function(function),
+            DeclKind::Function(function) => return self.function(&[], function),
+            DeclKind::GenericFunction(parameters, function) => {
+                return self.function(parameters, function);
+            }
             DeclKind::Main(body) => return self.text("main ").and_then(|()| self.block(body)),
             DeclKind::Property(property) => return self.property(property),
             DeclKind::Use(extensions) => {
@@ -99,12 +103,35 @@ impl Printer<'_, '_> {
             DeclKind::Import(path) => write!(self, "import {path:?}")?,
             DeclKind::Opaque(name) => write!(self, "type {name}")?,
             DeclKind::Type(name, ty) => write!(self, "type {name} = {ty}")?,
+            DeclKind::GenericType(name, parameters, ty) => {
+                self.text("type ")?;
+                self.applied(**name, parameters)?;
+                write!(self, " = {ty}")?;
+            }
+            DeclKind::Variant(name, parameters, cases) => {
+                self.text("type ")?;
+                self.applied(**name, parameters)?;
+                self.cases(cases)?;
+            }
+            DeclKind::KeyedSwitch(name, key, ty, session) => {
+                write!(self, "switch {name}[{key}]({ty}): {session}")?
+            }
             DeclKind::Session(name, session) => write!(self, "session {name} = {session}")?,
             DeclKind::Protocol(name, protocol) => write!(self, "protocol {name} = {protocol}")?,
             DeclKind::Switch(name, ty, session) => write!(self, "switch {name}({ty}): {session}")?,
             DeclKind::Value(name, ty, value) => write!(self, "def {name}: {ty} = {value}")?,
         }
         self.text(";")
+    }
+
+    fn cases(&mut self, cases: &[Case]) -> Result {
+        self.text(" =")?;
+        cases.iter().enumerate().try_for_each(|(index, Case { name, payload })| {
+            write!(self, "{} {name}", if index > 0 || cases.len() == 1 { " |" } else { "" })?;
+            self.bracket(!payload.is_empty(), |printer| {
+                printer.commas(payload, |inner, ty| inner.ty(ty))
+            })
+        })
     }
 
     fn property(&mut self, Property { form, name, subject, premise, claim }: &Property) -> Result {
@@ -119,8 +146,10 @@ impl Printer<'_, '_> {
         self.block(claim)
     }
 
-    fn function(&mut self, Function { name, params, result, effect, body }: &Function) -> Result {
-        write!(self, "def {name}")?;
+    fn function(&mut self, parameters: &[Located<Symbol>], function: &Function) -> Result {
+        let Function { name, params, result, effect, body } = function;
+        self.text("def ")?;
+        self.applied(**name, parameters)?;
         self.tuple(params, |printer, (pattern, ty)| printer.annotated(pattern, ty))?;
         self.text(": ")?;
         self.result(result, effect.as_ref())?;

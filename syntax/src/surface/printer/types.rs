@@ -1,10 +1,10 @@
 //! Types, session types and protocols as text.
 
-use std::fmt::Result;
+use std::fmt::{Display, Result};
 
 use super::Printer;
-use crate::deep;
 use crate::surface::{Branch, Effect, ProtocolKind, SessionKind, TypeKind};
+use crate::{Symbol, deep};
 
 impl Printer<'_, '_> {
     pub(super) fn ty(&mut self, ty: &TypeKind) -> Result {
@@ -17,6 +17,12 @@ impl Printer<'_, '_> {
             TypeKind::Hole => self.text("_"),
             TypeKind::Name(name) => self.text(name.as_str()),
             TypeKind::Tuple(items) => self.tuple(items, |printer, item| printer.ty(item)),
+            TypeKind::Record(fields) => {
+                self.text("{ ")?;
+                self.commas(fields, |printer, (name, ty)| write!(printer, "{name}: {ty}"))?;
+                self.text(" }")
+            }
+            TypeKind::Applied(name, arguments) => self.applied(*name, arguments),
             TypeKind::List(element) => {
                 self.text("[")?;
                 self.ty(element)?;
@@ -39,6 +45,17 @@ impl Printer<'_, '_> {
                 self.result(result, effect.as_ref())
             }
         })
+    }
+
+    /// `name<argument, …>`, or just `name`.
+    pub(super) fn applied(&mut self, name: Symbol, arguments: &[impl Display]) -> Result {
+        self.text(name.as_str())?;
+        if arguments.is_empty() {
+            return Ok(());
+        }
+        self.text("<")?;
+        self.commas(arguments, |printer, argument| write!(printer, "{argument}"))?;
+        self.text(">")
     }
 
     /// `type effect?`. An effect belongs to the nearest arrow, so one in `result` is bracketed.

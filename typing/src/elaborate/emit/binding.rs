@@ -1,6 +1,8 @@
 //! Binders: de Bruijn indices, the `let`s that name intermediate results, and patterns.
 
-use maty_syntax::core::{Binder, Hint, Term, TermKind, Value, ValueKind};
+use std::sync::Arc;
+
+use maty_syntax::core::{Arm, Binder, Hint, Term, TermKind, Value, ValueKind};
 use maty_syntax::surface::{Expr, Pattern, PatternKind};
 use maty_syntax::{Symbol, deep};
 use rustc_hash::FxHashMap;
@@ -14,9 +16,17 @@ use crate::elaborate::scope::Scope;
 pub(super) type Level = u32;
 
 /// A binding construct whose body is still to be written.
-enum Open {
+pub(super) enum Open {
     Let(Binder, Term),
     LetPair([Binder; 2], Value),
+    LetRecord(Arc<[(Symbol, Binder)]>, Value),
+    /// A `case` with one arm.
+    Case(Symbol, Binder, Value),
+}
+
+/// What no rule types or reduces. It stands where no pattern fits, which has been reported.
+pub(super) fn stuck() -> TermKind {
+    TermKind::Case(Value::unit(), Arc::default(), None)
 }
 
 #[derive(Default)]
@@ -35,6 +45,8 @@ pub(super) fn binder(patterns: &[&Pattern]) -> Binder {
         [only] => match untyped(only) {
             PatternKind::Name(name) => *name,
             PatternKind::Tuple(items) if !items.is_empty() => "tuple".into(),
+            PatternKind::Record(..) => "record".into(),
+            PatternKind::Case(..) => "case".into(),
             _ => "_".into(),
         },
         _ => "tuple".into(),
@@ -59,12 +71,42 @@ impl Bindings {
         self.variables.bind(name, level);
     }
 
-    fn at(&self, level: Level) -> Value {
+    pub fn at(&self, level: Level) -> Value {
         ValueKind::Var(self.depth - 1 - level).into()
     }
 
     pub fn variable(&self, name: Symbol) -> Option<Value> {
         self.variables.get(name).map(|level| self.at(level))
+    }
+
+    /// The tuple of the variables at `levels`.
+    pub fn tuple(&self, levels: &[Level]) -> Value {
+        Value::tuple(levels.iter().map(|&level| self.at(level)))
+    }
+
+    /// The variable that `value` is, or else a new one for it.
+    pub fn level_of(&mut self, value: Value) -> Level {
+        match *value.kind() {
+            ValueKind::Var(index) => self.depth - 1 - index,
+            _ => self.open_let(Hint("tmp".into()), TermKind::Return(value).into()),
+        }
+    }
+
+    /// Opens a construct. The caller [enters](Self::enter) each of its binders.
+    pub fn open(&mut self, construct: Open) {
+        self.open.push(construct);
+    }
+
+    /// Opens `let {fields} = record in …`, and returns the level of the first.
+    pub fn open_record(
+        &mut self,
+        fields: impl IntoIterator<Item = (Symbol, Binder)>,
+        record: Value,
+    ) -> Level {
+        let (first, fields): (_, Arc<[_]>) = (self.depth, fields.into_iter().collect());
+        self.depth += fields.len() as u32;
+        self.open.push(Open::LetRecord(fields, record));
+        first
     }
 
     /// Opens `let x = term in …`.
@@ -97,8 +139,13 @@ impl Bindings {
         levels
     }
 
+    /// The variable that holds the result of `operand`.
+    pub fn level(&self, operand: &Expr) -> Level {
+        self.results[&site(operand)]
+    }
+
     pub fn result(&self, operand: &Expr) -> Value {
-        self.at(self.results[&site(operand)])
+        self.at(self.level(operand))
     }
 
     /// Binds the variables of a tuple of `patterns` to the parts of the variable at `level`.
@@ -110,7 +157,24 @@ impl Bindings {
                 PatternKind::Tuple(items) => {
                     deep(|| self.destructure(&items.iter().collect::<Vec<_>>(), level));
                 }
-                _ => {}
+                PatternKind::Record(fields, _) => {
+                    let binders = fields.iter().map(|(name, own)| (**name, binder(&[own])));
+                    let first = self.open_record(binders, self.at(level));
+                    for ((_, own), level) in fields.iter().zip(first..) {
+                        deep(|| self.destructure(&[own], level));
+                    }
+                }
+                PatternKind::Case(name, items) => {
+                    let items = Vec::from_iter(items);
+                    self.open.push(Open::Case(**name, binder(&items), self.at(level)));
+                    let payload = self.enter();
+                    deep(|| self.destructure(&items, payload));
+                }
+                PatternKind::Wildcard => {}
+                refutable => {
+                    let level = self.open_let(Hint("_".into()), stuck().into());
+                    refutable.variables().into_iter().for_each(|name| self.name(name, level));
+                }
             },
             _ => self.split(patterns, self.at(level)),
         }
@@ -141,6 +205,10 @@ impl Emitter<'_, '_> {
         Ok(bindings.open.drain(open..).rev().fold(innermost, |body, open| match open {
             Open::Let(x, term) => TermKind::Let(x, term, body).into(),
             Open::LetPair(xy, pair) => TermKind::LetPair(xy, pair, body).into(),
+            Open::LetRecord(fields, record) => TermKind::LetRecord(fields, record, body).into(),
+            Open::Case(case, payload, value) => {
+                TermKind::Case(value, [Arm { case, payload, body }].into(), None).into()
+            }
         }))
     }
 }

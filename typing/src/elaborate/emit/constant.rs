@@ -1,48 +1,119 @@
-//! Definitions that are inlined.
+//! Definitions that are inlined. Their values are worked out by the rules that run programs.
 
-use maty_semantics::{Actor, Configuration, Redex};
-use maty_syntax::core::{Program, Term, TermKind, Value};
-use maty_syntax::limits::MAX_CONSTANT_SIZE;
+use std::collections::BTreeMap;
+
+use maty_semantics::{Actor, Configuration, Effect, Redex};
+use maty_syntax::core::{Definition, Program, Term, TermKind, Value, ValueKind};
+use maty_syntax::limits::{MAX_CONSTANT_SIZE, MAX_CONSTANT_STEPS};
 use maty_syntax::surface::Expr;
-use maty_syntax::{ActorName, Type};
+use maty_syntax::{ActorName, Symbol, Type};
 
 use super::Emitter;
+use super::property::Demand;
 use crate::elaborate::Usable;
+use crate::elaborate::declarations::Body;
 use crate::elaborate::report::malformed;
+
+/// Why a constant has no value.
+enum Fault {
+    Circular,
+    TooLarge,
+    TooLong,
+    Effect(&'static str),
+    Assertion(Symbol),
+}
 
 impl Emitter<'_, '_> {
     pub(super) fn constant(&mut self, number: usize, expr: &Expr) -> Usable<Value> {
-        let (source, name) = (self.declarations.source, self.declarations.definitions[number].name);
-        if !self.inlining.insert(number) {
-            let message = format!("the constant `{name}` is defined in terms of itself");
-            return Err(malformed(source, name.span, message));
-        }
-        let term = self.term(expr)?;
+        let outcome = if self.inlining.insert(number) {
+            self.local.demands = Some(Vec::new());
+            let term = self.term(expr)?;
+            self.evaluate(term)?
+        } else {
+            Err(Fault::Circular)
+        };
         self.inlining.remove(&number);
-        evaluate(term).ok_or_else(|| {
-            let message = format!(
-                "`{name}` is over the limit on the size of a constant, {MAX_CONSTANT_SIZE} nodes"
-            );
-            malformed(source, name.span, message)
+        let (source, definition) =
+            (self.declarations.source, &self.declarations.definitions[number]);
+        let (name, is_replaced) = (definition.name, matches!(definition.body, Body::Replaced(..)));
+        outcome.map_err(|fault| {
+            let refuse = |message| malformed(source, name.span, message);
+            match fault {
+                Fault::Circular => refuse(format!("the constant `{name}` is defined in terms of itself")),
+                Fault::TooLarge => refuse(format!(
+                    "`{name}` is over the limit on the size of a constant, {MAX_CONSTANT_SIZE} nodes"
+                )),
+                Fault::TooLong => refuse(format!(
+                    "`{name}` is over the limit of {MAX_CONSTANT_STEPS} steps to work out constants"
+                )),
+                Fault::Assertion(place) => refuse(format!("working out `{name}` fails the assertion at {place}")),
+                Fault::Effect(effect) => {
+                    let mut written = self.local.demands.iter().flatten();
+                    let own = written.find(|demand| matches!(demand.1, Demand::Absent(own) if own == effect));
+                    let message = format!("the value of `{name}` must have no effect, but it leads to {effect}");
+                    malformed(source, own.filter(|_| !is_replaced).map_or(name.span, |demand| demand.0), message)
+                        .note(format!("for a computation, write `def {name}(): … {{ … }}`"))
+                }
+            }
         })
     }
-}
 
-/// The value of a closed term of operators, by the rules that run programs; `None` if it is too
-/// large. An ill-typed one, which has been reported, is `()`.
-fn evaluate(term: Term) -> Option<Value> {
-    let fits = |value: &Value| value.summary().size <= MAX_CONSTANT_SIZE;
-    if let TermKind::Return(value) = term.kind() {
-        return fits(value).then(|| value.clone());
-    }
-    let program = Program::new(term, Type::unit());
-    let (mut config, main) = (Configuration::initial(&program), ActorName(0));
-    while let Some(step) = Redex::Thread(main).reduce(&program, &config).pop() {
-        config = step.target;
-        let focus = config.actor(main).and_then(Actor::running).map(|thread| thread.focus.kind());
-        if matches!(focus, Some(TermKind::Return(value)) if !fits(value)) {
-            return None;
+    /// The value of a closed term. An ill-typed one, which has been reported, is `()`.
+    fn evaluate(&mut self, term: Term) -> Usable<Result<Value, Fault>> {
+        let fits = |value: &Value| value.summary().size <= MAX_CONSTANT_SIZE;
+        if let TermKind::Return(value) = term.kind() {
+            return Ok(fits(value).then(|| value.clone()).ok_or(Fault::TooLarge));
         }
+        // Until the first call, the size of the file bounds the work.
+        let mut has_called = false;
+        let mut program = Program::new(term, Type::unit());
+        let (mut config, main) = (Configuration::initial(&program), ActorName(0));
+        while let Some(thread) = config.actor(main).and_then(Actor::running) {
+            let focus = &thread.focus;
+            if let Some(effect) = focus.kind().effect() {
+                return Ok(Err(Fault::Effect(effect)));
+            }
+            if let TermKind::Return(value) | TermKind::App(_, value) = focus.kind()
+                && !fits(value)
+            {
+                return Ok(Err(Fault::TooLarge));
+            }
+            if let TermKind::App(function, _) = focus.kind()
+                && let &ValueKind::Def(name) = function.kind()
+                && !self.lend(name, &mut program.definitions)?
+            {
+                return Ok(Err(Fault::Circular));
+            }
+            has_called |= matches!(focus.kind(), TermKind::App(..));
+            self.constant_steps += if has_called { focus.kind().cost() } else { 0 };
+            if self.constant_steps > MAX_CONSTANT_STEPS {
+                return Ok(Err(Fault::TooLong));
+            }
+            let Some(step) = Redex::Thread(main).reduce(&program, &config).pop() else { break };
+            if let Effect::AssertionFailed(place) = step.effect {
+                return Ok(Err(Fault::Assertion(place)));
+            }
+            config = step.target;
+        }
+        Ok(Ok(config.actor(main).and_then(Actor::idle_state).cloned().unwrap_or_else(Value::unit)))
     }
-    Some(config.actor(main).and_then(Actor::idle_state).cloned().unwrap_or_else(Value::unit))
+
+    /// Adds the instance `name` to `definitions`, unless it is being written, and so needs the
+    /// constant that needs it.
+    fn lend(
+        &mut self,
+        name: Symbol,
+        definitions: &mut BTreeMap<Symbol, Definition>,
+    ) -> Usable<bool> {
+        if definitions.contains_key(&name) {
+            return Ok(true);
+        }
+        if let Some(at) = self.pending.iter().position(|instance| instance.name == name)
+            && let Some(instance) = self.pending.remove(at)
+        {
+            self.write(instance)?;
+        }
+        definitions.extend(self.definitions.get(&name).map(|own| (name, own.clone())));
+        Ok(definitions.contains_key(&name))
+    }
 }

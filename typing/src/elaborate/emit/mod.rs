@@ -3,17 +3,19 @@
 
 mod binding;
 mod constant;
+mod data;
+mod matching;
 mod property;
 mod site;
 mod term;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use maty_syntax::core::{self, Sites, Switch, Value, ValueKind, What};
-use maty_syntax::limits::MAX_INSTANTIATED;
+use maty_syntax::core::{self, PRELUDE, Sites, Switch, Value, ValueKind, What};
+use maty_syntax::limits::{MAX_GENERIC_INSTANCES, MAX_INSTANTIATED};
 use maty_syntax::surface::{self, Expr, ExprKind, Pattern, ProtocolKind};
 use maty_syntax::types::TypeNames;
-use maty_syntax::{Diagnostic, Protocol, Session, Span, Symbol, Type};
+use maty_syntax::{Diagnostic, Extension, Protocol, Session, Span, Symbol, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::{Body, Declarations};
@@ -30,6 +32,7 @@ struct Instance {
     number: usize,
     ty: Type,
     name: Symbol,
+    is_copy: bool,
 }
 
 /// What belongs to the instance that is being written.
@@ -39,7 +42,7 @@ struct Local {
     bindings: Bindings,
     /// Whether its definition has been written before, at another type.
     is_copy: bool,
-    /// In a block of a property, what is left to check.
+    /// In a block of a property or in a constant, which must have no effect, what is left to check.
     demands: Option<Vec<(Span, Demand)>>,
 }
 
@@ -56,8 +59,10 @@ struct Emitter<'d, 'p> {
     inlining: FxHashSet<usize>,
     /// How many expressions have been written for copies.
     copied: usize,
-    /// The types at which `==` has been used.
-    compared: FxHashSet<Type>,
+    /// How much of the limit on the work of constants has been spent.
+    constant_steps: usize,
+    /// The types that have been refused where data is needed.
+    refused: FxHashSet<Type>,
     names: TypeNames,
     access_points: BTreeMap<(Span, Protocol), Option<Symbol>>,
     sites: Sites,
@@ -84,7 +89,8 @@ pub(super) fn program<'p>(
         definitions: BTreeMap::new(),
         inlining: FxHashSet::default(),
         copied: 0,
-        compared: FxHashSet::default(),
+        constant_steps: 0,
+        refused: FxHashSet::default(),
         access_points: BTreeMap::new(),
         sites: Sites::default(),
         marks: FxHashMap::default(),
@@ -97,7 +103,7 @@ pub(super) fn program<'p>(
     // After the program, so that a property does not change the names of its instances.
     let properties = emitter.properties()?;
     emitter.write_pending()?;
-    for number in 0..declarations.definitions.len() {
+    for number in declarations.own() {
         if emitter.counts[number] == 0 {
             let Inferred { types, signatures, .. } = &mut emitter.inferred;
             let ty = Grounding::default().ty(&mut types.store, signatures[number]);
@@ -105,7 +111,10 @@ pub(super) fn program<'p>(
             emitter.write_pending()?;
         }
     }
-    Ok(emitter.finish(main, properties))
+    let switch_keys = emitter.switch_keys();
+    let mut elaborated = emitter.finish(main, properties);
+    elaborated.program.switch_keys = switch_keys;
+    Ok(elaborated)
 }
 
 impl Emitter<'_, '_> {
@@ -115,18 +124,24 @@ impl Emitter<'_, '_> {
             return Ok(value.clone());
         }
         self.counts[number] += 1;
-        let definition = &self.declarations.definitions[number];
+        let (definition, count) = (&self.declarations.definitions[number], self.counts[number]);
+        let (name, is_copy) = (definition.name, count > 1);
+        if count > MAX_GENERIC_INSTANCES && !definition.parameters.is_empty() {
+            let message = format!(
+                "`{name}` is used at more than {MAX_GENERIC_INSTANCES} types, which is the limit"
+            );
+            let note = "a function that calls itself at a larger type than its own has no end of instances";
+            return Err(malformed(self.declarations.source, name.span, message).note(note));
+        }
         let value = match definition.body {
             Body::Value(_, value) | Body::Replaced(_, value) if !is_code(value) => {
-                let is_copy = self.counts[number] > 1;
                 self.instantiated(number, ty, is_copy, |this| this.constant(number, value))?
             }
             _ => {
-                let name = match self.counts[number] {
-                    1 => **definition.name,
-                    count => Symbol::new(&format!("{}#{count}", definition.name)),
-                };
-                self.pending.push_back(Instance { number, ty, name });
+                let prefix = if name.span.is_in_prelude() { PRELUDE } else { "" };
+                let suffix = if is_copy { format!("#{count}") } else { String::new() };
+                let name = Symbol::new(&format!("{prefix}{name}{suffix}"));
+                self.pending.push_back(Instance { number, ty, name, is_copy });
                 ValueKind::Def(name).into()
             }
         };
@@ -135,22 +150,28 @@ impl Emitter<'_, '_> {
     }
 
     fn write_pending(&mut self) -> Usable<()> {
-        while let Some(Instance { number, ty, name }) = self.pending.pop_front() {
-            let definition = &self.declarations.definitions[number];
-            let write = |this: &mut Self| match definition.body {
-                Body::Value(_, value) | Body::Replaced(_, value) => this.value(value),
-                Body::Function(function) => {
-                    let params: Vec<&Pattern> = function.params.iter().map(|it| &it.0).collect();
-                    let span = function.name.span.to(function.body.close.0);
-                    let what = What::Function(Some(*function.name));
-                    let place = *(this.defined_at.entry(number))
-                        .or_insert_with(|| this.sites.add(this.declarations.source, span, what));
-                    Ok(this.function(ty, None, &params, &function.body)?.at(Some(place)))
-                }
-            };
-            let value = self.instantiated(number, ty, name != **definition.name, write)?;
-            self.definitions.insert(name, core::Definition { ty, value });
+        while let Some(instance) = self.pending.pop_front() {
+            self.write(instance)?;
         }
+        Ok(())
+    }
+
+    fn write(&mut self, Instance { number, ty, name, is_copy }: Instance) -> Usable<()> {
+        let definition = &self.declarations.definitions[number];
+        let write = |this: &mut Self| match definition.body {
+            Body::Value(_, value) | Body::Replaced(_, value) => this.value(value),
+            Body::Function(function) | Body::Primitive(_, function) => {
+                let params: Vec<&Pattern> = function.params.iter().map(|param| &param.0).collect();
+                let span = function.name.span.to(function.body.close.0);
+                let what = What::Function(Some(*function.name));
+                let add = || this.sites.add(this.declarations.source, span, what);
+                let place = (!span.is_in_prelude())
+                    .then(|| *this.defined_at.entry(number).or_insert_with(add));
+                Ok(this.function(ty, None, &params, &function.body)?.at(place))
+            }
+        };
+        let value = self.instantiated(number, ty, is_copy, write)?;
+        self.definitions.insert(name, core::Definition { ty, value });
         Ok(())
     }
 
@@ -193,11 +214,41 @@ impl Emitter<'_, '_> {
     /// The premise of T-Op that `==` and `!=` compare data.
     fn check_comparison(&mut self, expr: &Expr) {
         let ty = self.annotation(expr);
-        if self.compared.insert(ty) && !ty.is_data() && self.inferred.errors.len() < MAX_ERRORS {
-            let message = format!("only data can be compared, not {}", self.names.show(ty.tree()));
-            let error = rejected(self.declarations.source, expr.span, Rule::Op, message);
-            self.inferred.errors.push(error.note("data is base types, tuples and lists"));
+        if !ty.is_data() {
+            self.refuse_type(
+                expr.span,
+                Rule::Op,
+                ty,
+                "only data can be compared, not",
+                data::NO_CODE,
+            );
         }
+    }
+
+    /// Records that `ty`, which ends the message, is not the data that `rule` needs.
+    fn refuse_type(&mut self, span: Span, rule: Rule, ty: Type, message: &str, note: &str) {
+        if self.refused.insert(ty) && self.inferred.errors.len() < MAX_ERRORS {
+            let message = format!("{message} {}", self.names.show(ty.tree()));
+            self.inferred
+                .errors
+                .push(rejected(self.declarations.source, span, rule, message).note(note));
+        }
+    }
+
+    /// The type of the keys of each switch that has them. T-Key needs it to have an order.
+    fn switch_keys(&mut self) -> BTreeMap<Symbol, Type> {
+        let switches = self.inferred.types.switches.iter();
+        let keyed = BTreeMap::from_iter(
+            switches.filter_map(|(&name, switch)| Some((name, (switch.key?, switch.span)))),
+        );
+        let ground = |(name, (key, span))| {
+            let ty = Grounding::default().ty(&mut self.inferred.types.store, key);
+            if !ty.is_ordered() {
+                self.refuse_order(span, Rule::Key, ty, "the key of a switch");
+            }
+            (name, ty)
+        };
+        keyed.into_iter().map(ground).collect()
     }
 
     fn new_access_point(&mut self, expr: &Expr, written: &surface::Protocol) -> Protocol {
@@ -208,11 +259,14 @@ impl Emitter<'_, '_> {
     }
 
     fn finish(self, main: core::Term, properties: Vec<core::Property>) -> Elaborated {
-        let Inferred { mut types, main_state, kinds, mut errors, .. } = self.inferred;
+        let Inferred { mut types, main_state, kinds, mut errors, warnings, .. } = self.inferred;
         let (mut grounding, declared) = (Grounding::default(), types.protocols());
         let store = &mut types.store;
         let mut program = core::Program::new(main, grounding.ty(store, main_state));
         program.extensions = self.declarations.extensions;
+        if types.is_extended {
+            program.extensions = program.extensions.with(Extension::Data);
+        }
         program.definitions = self.definitions;
         program.type_names = self.names;
         program.kinds =
@@ -242,7 +296,7 @@ impl Emitter<'_, '_> {
         });
         let access_points = access_points.collect();
         errors.sort_by_key(|error: &Diagnostic| error.place.as_ref().map(|place| place.1.end));
-        Elaborated { program, errors, access_points }
+        Elaborated { program, errors, warnings, access_points }
     }
 }
 

@@ -68,7 +68,7 @@ impl Emitter<'_, '_> {
         Ok(core::Condition { observers: uses.into_iter().map(|used| used.1).collect(), function })
     }
 
-    /// Records `demand`, if a property is being written.
+    /// Records `demand`, if a property or a constant is being written.
     pub(super) fn demand(&mut self, span: Span, demand: Option<Demand>) {
         if let (Some(demands), Some(demand)) = (&mut self.local.demands, demand) {
             demands.push((span, demand));
@@ -86,7 +86,7 @@ pub(super) fn unmet(
     demands.iter().find_map(|(span, demand)| {
         let (message, note) = match demand {
             Demand::Data(observer) => {
-                let ty = observer.item_type(program).filter(|ty| !ty.is_data())?;
+                let ty = observer.item_type(program).filter(|ty| !ty.is_ordered())?;
                 let ty = program.type_names.show(ty.tree());
                 let note = "a property can see only data: no function, handler, AP or Pid";
                 (format!("{observer} holds values of type {ty}, which cannot be sorted"), note)

@@ -32,6 +32,7 @@ impl Emitter<'_, '_> {
     /// The mark of the value of `expr`, if it is to have one.
     pub(super) fn mark_of(&mut self, expr: &Expr) -> Option<Site> {
         let what = match expr.kind() {
+            _ if expr.span.is_in_prelude() => return None,
             ExprKind::Fun(..) => What::Function(None),
             ExprKind::Rec(name, ..) => What::Function(Some(*name)),
             ExprKind::Handler(..) => What::Handler,

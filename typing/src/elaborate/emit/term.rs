@@ -13,12 +13,14 @@ use super::Emitter;
 use super::binding::{binder, untyped};
 use super::property::Demand;
 use crate::elaborate::Usable;
+use crate::elaborate::infer::site;
 
 /// Whether `expr` is a value once its parts are.
 fn builds_value(expr: &ExprKind) -> bool {
     use ExprKind as E;
     matches!(expr, E::Bool(_) | E::Int(_) | E::String(_) | E::Name(_) | E::Tuple(_) | E::List(_))
         || matches!(expr, E::Infix(Infix::Cons, ..) | E::Observe(_))
+        || matches!(expr, E::Record(..) | E::Field(..) | E::Case(..))
         || super::is_code(expr)
 }
 
@@ -32,7 +34,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Opens the `let`s that `expr` begins with, and returns what it does last.
-    fn tail(&mut self, expr: &Expr) -> Usable<TermKind> {
+    pub(super) fn tail(&mut self, expr: &Expr) -> Usable<TermKind> {
         self.copied += usize::from(self.local.is_copy);
         let term = deep(|| self.computation(expr))?;
         self.demand(expr.span, term.effect().map(Demand::Absent));
@@ -44,9 +46,14 @@ impl Emitter<'_, '_> {
         Ok(match expr.kind() {
             kind if builds_value(kind) => T::Return(self.operand(expr)?),
             E::Block(block) => self.block(block)?,
+            E::MatchArms(subject, arms) => self.match_arms(expr, subject, arms)?,
+            E::For(pattern, list, body) => self.for_loop(expr, pattern, list, body)?,
             E::Call(function, arguments) => {
                 std::iter::once(function).chain(arguments).try_for_each(|it| self.run(it))?;
-                T::App(self.value(function)?, self.tuple(arguments)?)
+                match self.primitive(function) {
+                    Some((op, ty)) => T::Primitive(op, ty, self.tuple(arguments)?),
+                    None => T::App(self.value(function)?, self.tuple(arguments)?),
+                }
             }
             E::Prefix(op, operand) => T::Unary(*op, self.operand(operand)?),
             E::Infix(Infix::And, left, right) => {
@@ -132,6 +139,12 @@ impl Emitter<'_, '_> {
                 let [v, w] = self.operands([payload, state])?;
                 T::IBecome(**name, v, w)
             }
+            E::Keyed(key, action) => {
+                self.run(key)?;
+                let action = self.action(action)?;
+                self.demand(expr.span, action.effect().map(Demand::Absent));
+                T::Keyed(self.value(key)?, action.into())
+            }
             _ => unreachable!("inference refuses every other expression"),
         })
     }
@@ -153,6 +166,11 @@ impl Emitter<'_, '_> {
                 Some(PatternKind::Tuple(items)) if items.len() > 1 => {
                     let tuple = self.operand(expr)?;
                     self.local.bindings.split(&items.iter().collect::<Vec<_>>(), tuple);
+                }
+                Some(_) if matches!(**expr, ExprKind::Field(..)) => {
+                    self.run(expr)?;
+                    let level = self.local.bindings.level(expr);
+                    self.local.bindings.destructure(pattern.as_ref().as_slice(), level);
                 }
                 _ => {
                     let (pattern, term) = (pattern.as_ref(), self.term(expr)?);
@@ -192,9 +210,11 @@ impl Emitter<'_, '_> {
     /// The first pass.
     pub(super) fn run(&mut self, expr: &Expr) -> Usable<()> {
         deep(|| match expr.kind() {
-            ExprKind::Tuple(items) | ExprKind::List(items) => {
+            ExprKind::Tuple(items) | ExprKind::List(items) | ExprKind::Case(_, items) => {
                 items.iter().try_for_each(|item| self.run(item))
             }
+            ExprKind::Field(record, name) => self.run_field(expr, record, **name),
+            ExprKind::Record(base, fields) => self.run_record(expr, base.as_ref(), fields),
             ExprKind::Infix(Infix::Cons, head, tail) => {
                 self.run(head).and_then(|()| self.run(tail))
             }
@@ -214,15 +234,15 @@ impl Emitter<'_, '_> {
             E::String(text) => Ok(V::String(text.as_str().into()).into()),
             E::Name(name) => self.local.bindings.variable(*name).map(Ok).unwrap_or_else(|| {
                 let ty = self.annotation(expr);
-                let value = self.instance(self.declarations.numbers[name], ty)?;
+                let value = match self.primitive_value(expr) {
+                    Some(function) => function,
+                    None => self.instance(self.inferred.uses[&site(expr)], ty)?,
+                };
                 self.demand(expr.span, Some(Demand::Pure(value.clone())));
                 Ok(value)
             }),
             E::Tuple(items) => self.tuple(items),
-            E::List(items) => {
-                let nil = Value::from(V::Nil(self.annotation(expr)));
-                Ok(self.values(items)?.rfold(nil, |tail, head| V::Cons(head, tail).into()))
-            }
+            E::List(items) => Ok(Value::list(self.annotation(expr), self.values(items)?)),
             E::Infix(Infix::Cons, head, tail) => {
                 Ok(V::Cons(self.value(head)?, self.value(tail)?).into())
             }
@@ -235,6 +255,8 @@ impl Emitter<'_, '_> {
                 self.function(ty, Some(*name), &[param], body)
             }
             E::Handler(from, state, clauses) => self.handler(expr, **from, state, clauses),
+            E::Record(_, fields) => self.record(expr, fields),
+            E::Case(name, items) => self.case(expr, **name, items),
             _ => Ok(self.local.bindings.result(expr)),
         })?;
         Ok(value.at(mark))
@@ -244,9 +266,8 @@ impl Emitter<'_, '_> {
         items.iter().map(|item| self.value(item)).collect::<Usable<Vec<_>>>().map(Vec::into_iter)
     }
 
-    fn tuple(&mut self, items: &[Expr]) -> Usable<Value> {
-        let pairs = self.values(items)?.rev().reduce(|rest, item| Value::pair(item, rest));
-        Ok(pairs.unwrap_or_else(Value::unit))
+    pub(super) fn tuple(&mut self, items: &[Expr]) -> Usable<Value> {
+        self.values(items).map(Value::tuple)
     }
 
     /// `λ`, or `rec` if the function has a name. Its parameter is a tuple of `params`.

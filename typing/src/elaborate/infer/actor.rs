@@ -29,11 +29,16 @@ fn extension(expr: &ExprKind) -> Option<(Extension, &'static str)> {
 
 impl Inference<'_, '_> {
     /// The type of one of these constructs. Here `goal` is only a guide.
-    pub(super) fn action(&mut self, expr: &Expr, goal: Goal) -> Usable<Ty> {
-        let (span, state) = (expr.span, self.context.state);
+    pub(super) fn action(&mut self, whole: &Expr, goal: Goal) -> Usable<Ty> {
+        let (span, state) = (whole.span, self.context.state);
+        let (key, expr) = match whole.kind() {
+            ExprKind::Keyed(key, action) => (Some(key), action),
+            _ => (None, whole),
+        };
         if let Some((extension, construct)) = extension(expr) {
             self.declarations.require(extension, construct, span)?;
         }
+        self.key(key, expr)?;
         match expr.kind() {
             ExprKind::Spawn(body) | ExprKind::SpawnAs(_, body) => {
                 let own = self.store().variable(false);
@@ -84,6 +89,33 @@ impl Inference<'_, '_> {
         Ok(known(Type::unit()))
     }
 
+    /// T-Key, and that `action` has a key just if its switch does.
+    fn key(&mut self, key: Option<&Expr>, action: &Expr) -> Usable<()> {
+        let (name, rule) = match action.kind() {
+            ExprKind::SuspendSend(name, ..) => (name, Rule::SuspendSend),
+            ExprKind::Become(name, _) => (name, Rule::Become),
+            ExprKind::IBecome(name, ..) => (name, Rule::IBecome),
+            _ => return key.map_or(Ok(()), |key| self.infer(key).map(drop)),
+        };
+        match (key, self.types.switch(name)?.key) {
+            (None, None) => {}
+            (Some(key), Some(ty)) => self.check(key, Goal::new(ty, Rule::Key, "the key"))?,
+            (None, Some(_)) => self.reject(name.span, rule, |_| {
+                vec![format!("the switch `{name}` needs a key"), format!("write `{name}[key]`")]
+            }),
+            (Some(key), None) => {
+                self.infer(key)?;
+                self.reject(key.span, Rule::Key, |_| {
+                    vec![
+                        format!("the switch `{name}` has no keys"),
+                        format!("declare it as `switch {name}[Int](…)`"),
+                    ]
+                });
+            }
+        }
+        Ok(())
+    }
+
     /// The premises of a construct that never returns, and so has any type and postcondition.
     fn exit(&mut self, expr: &Expr) -> Usable<()> {
         let span = expr.span;
@@ -100,7 +132,7 @@ impl Inference<'_, '_> {
                 self.demand(self.context.session, span, Demand::Leave);
             }
             ExprKind::SuspendSend(name, function, state) => {
-                let Switch { session, payload } = self.types.switch(name)?;
+                let Switch { session, payload, .. } = self.types.switch(name)?;
                 let param = self.types.store.tuple(&[payload, self.context.state]);
                 self.callback(function, param, session, Rule::SuspendSend)?;
                 self.state(state, Rule::SuspendSend)?;

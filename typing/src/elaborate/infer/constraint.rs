@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use maty_syntax::types::{Direction, Head};
-use maty_syntax::{Label, Role, Span, deep};
+use maty_syntax::{Label, Role, Span, Symbol, deep};
 use rustc_hash::FxHashSet;
 
 use super::{Goal, Inference};
@@ -32,6 +32,8 @@ pub(super) enum Demand {
     Suspend,
     /// A session type other than `end`.
     Leave,
+    /// A record whose field `name` has the type `ty`.
+    Field { name: Symbol, ty: Ty },
 }
 
 impl Inference<'_, '_> {
@@ -87,6 +89,7 @@ impl Inference<'_, '_> {
             (Demand::Register { .. }, _) => self.reject(span, Rule::Register, |this| {
                 vec![format!("this needs an access point, but is given {}", this.show(subject))]
             }),
+            (Demand::Field { name, ty }, _) => self.solve_field(subject, span, name, ty),
             (Demand::Append, Some(Head::String | Head::List))
             | (Demand::Suspend, Some(Head::Choice(Direction::Receive, ..)))
             | (Demand::Leave, Some(Head::Choice(..))) => {}
@@ -111,6 +114,7 @@ impl Inference<'_, '_> {
             return;
         }
         let generic: FxHashSet<usize> = self.store().generic(signature).into_iter().collect();
+        self.share_fields(&deferred, &generic);
         for number in deferred {
             let Constraint { subject, demand, .. } = self.constraints[number];
             let Some(variable) = self.store().unknown(subject) else { continue };
@@ -120,10 +124,34 @@ impl Inference<'_, '_> {
             }
             let others: &[Ty] = match demand {
                 Demand::Send { payload, next, .. } => &[payload, next],
-                Demand::Register { session, .. } => &[session],
+                Demand::Register { session: ty, .. } | Demand::Field { ty, .. } => &[ty],
                 Demand::Append | Demand::Suspend | Demand::Leave => &[],
             };
             others.iter().chain([&subject]).for_each(|&ty| self.store().share(ty));
+        }
+    }
+
+    /// If the callers decide a record, they decide its fields too, and so the records in those.
+    fn share_fields(&mut self, deferred: &[usize], generic: &FxHashSet<usize>) {
+        let subjects =
+            Vec::from_iter(deferred.iter().map(|&number| self.constraints[number].subject));
+        let mut pending =
+            Vec::from_iter(subjects.into_iter().filter_map(|ty| self.store().unknown(ty)));
+        pending.retain(|&variable| {
+            generic.contains(&variable) || self.types.store.is_shared(variable)
+        });
+        let mut seen = FxHashSet::default();
+        while let Some(variable) = pending.pop() {
+            let waiting = if seen.insert(variable) {
+                self.types.store.waiting_for(variable).to_vec()
+            } else {
+                continue;
+            };
+            for number in waiting {
+                let Demand::Field { ty, .. } = self.constraints[number].demand else { continue };
+                pending.extend(self.store().generic(ty));
+                self.store().share(ty);
+            }
         }
     }
 
@@ -132,6 +160,7 @@ impl Inference<'_, '_> {
         let subject = self.constraints[number].subject;
         let Some(variable) = self.store().unknown(subject) else { return };
         let (mut peer, mut labels, mut roles) = (None, BTreeSet::new(), BTreeSet::new());
+        let mut fields = BTreeSet::new();
         for &waiting in self.types.store.waiting_for(variable) {
             match self.constraints[waiting].demand {
                 Demand::Send { peer: to, label, .. } => {
@@ -139,6 +168,7 @@ impl Inference<'_, '_> {
                     labels.insert(label);
                 }
                 Demand::Register { role, .. } => _ = roles.insert(role),
+                Demand::Field { name, .. } => _ = fields.insert(name),
                 Demand::Append | Demand::Suspend | Demand::Leave => {}
             }
         }
@@ -147,6 +177,7 @@ impl Inference<'_, '_> {
             None if self.store().is_session(variable) => {
                 Head::Choice(Direction::Receive, "Any".into(), ["Any".into()].into())
             }
+            None if !fields.is_empty() => Head::Record(fields.into_iter().collect()),
             None if roles.is_empty() => Head::String,
             None => Head::AccessPoint(roles.into_iter().collect()),
         };

@@ -1,18 +1,18 @@
-//! Definitions, which are polymorphic in whatever their signatures leave out.
+//! Definitions, which are polymorphic in their parameters and in whatever their signatures leave out.
 //!
 //! A definition is checked when it is first used, and each use gets a fresh copy of its type. A
 //! recursive use comes before that type is complete, so whenever a type turns out to be less
 //! general than was thought, its uses are checked again.
 
-use maty_syntax::surface::{Expr, Pattern};
+use maty_syntax::surface::{Expr, Pattern, foreign_word};
 use maty_syntax::types::Head;
 use maty_syntax::{Span, Symbol, deep};
 use rustc_hash::FxHashSet;
 
-use super::{Context, Goal, Inference};
+use super::{Context, Goal, Inference, site};
 use crate::Rule;
 use crate::elaborate::Usable;
-use crate::elaborate::declarations::{Body, Definition};
+use crate::elaborate::declarations::{Body, Definition, needs_no_running};
 use crate::elaborate::report::{malformed, unbound};
 use crate::elaborate::resolve::Types;
 use crate::elaborate::store::{Store, Ty};
@@ -37,6 +37,7 @@ struct Use {
 
 pub(super) struct Signature {
     pub ty: Ty,
+    parameters: Vec<(Symbol, Ty)>,
     stage: Stage,
     uses: Vec<Use>,
     /// The unknowns of `ty` when its uses were last compared with it.
@@ -46,8 +47,12 @@ pub(super) struct Signature {
 
 impl Signature {
     pub fn new(definition: &Definition, types: &mut Types) -> Usable<Self> {
+        types.is_extended |=
+            matches!(definition.body, Body::Value(_, value) if !needs_no_running(value));
+        let parameters = definition.parameters.iter();
+        types.parameters = parameters.map(|name| (**name, types.store.parameter(**name))).collect();
         let ty = match definition.body {
-            Body::Function(function) => types.signature(function)?,
+            Body::Function(function) | Body::Primitive(_, function) => types.signature(function)?,
             Body::Value(ty, _) | Body::Replaced(ty, _) => types.ty(ty)?,
         };
         let store = &mut types.store;
@@ -56,7 +61,15 @@ impl Signature {
             store.make_rigid(pre);
         }
         let unknowns = unknowns(store, ty);
-        Ok(Self { ty, stage: Stage::Unchecked, uses: Vec::new(), unknowns, refinements: 0 })
+        let parameters = std::mem::take(&mut types.parameters);
+        Ok(Self {
+            ty,
+            parameters,
+            stage: Stage::Unchecked,
+            uses: Vec::new(),
+            unknowns,
+            refinements: 0,
+        })
     }
 
     /// Whether its unknowns are no longer distinct, unshared unknowns.
@@ -82,11 +95,22 @@ impl Inference<'_, '_> {
             return Ok(ty);
         }
         let declarations = self.declarations;
-        let Some(&number) = declarations.numbers.get(&name) else {
-            let known = self.context.variables.names().chain(declarations.numbers.keys().copied());
+        let number = match self.context.owner.map(|owner| declarations.definitions[owner].body) {
+            Some(Body::Replaced(..)) => declarations.numbers.in_prelude(name),
+            _ => declarations.numbers.get(name, expr.span),
+        };
+        let Some(number) = number else {
+            self.unknown_name = Some(name);
+            if let Some((mistake, fix)) = foreign_word(name.as_str()) {
+                return Err(malformed(declarations.source, expr.span, mistake).note(fix));
+            }
+            let known = self.context.variables.names().chain(declarations.numbers.names());
             return Err(unbound(declarations.source, expr.span, "name", name, known));
         };
-        deep(|| self.definition(number))?;
+        self.types.is_extended |= !declarations.own().contains(&number);
+        self.uses.insert(site(expr), number);
+        // A name that is unknown in the definition has nothing to do with the `let`s around this use.
+        deep(|| self.definition(number)).inspect_err(|_| self.unknown_name = None)?;
         let ty = self.instantiate(number)?;
         self.signatures[number].uses.push(Use { ty, span: expr.span, owner: self.context.owner });
         self.annotate(expr, ty);
@@ -106,8 +130,11 @@ impl Inference<'_, '_> {
         self.signatures[number].stage = Stage::Checking;
         let context = Context::new(self.store(), Some(number));
         let outer = std::mem::replace(&mut self.context, context);
-        let Definition { name, body } = self.declarations.definitions[number];
+        let parameters = self.signatures[number].parameters.clone();
+        let parameters = std::mem::replace(&mut self.types.parameters, parameters);
+        let Definition { name, body, .. } = self.declarations.definitions[number];
         match body {
+            Body::Primitive(..) => {}
             Body::Function(function) => {
                 let params: Vec<&Pattern> = function.params.iter().map(|param| &param.0).collect();
                 self.function_body(ty, Rule::Lam, None, &params, &function.body)?;
@@ -115,9 +142,10 @@ impl Inference<'_, '_> {
             Body::Value(_, value) => self.check(value, Goal::new(ty, Rule::Def, "the value"))?,
             Body::Replaced(written, value) => {
                 let earlier = std::mem::take(&mut self.errors);
-                self.check(value, Goal::new(ty, Rule::Def, "the value"))?;
+                let checked = self.check(value, Goal::new(ty, Rule::Def, "the value"));
                 self.settle_or_share(ty);
-                if let Some(error) = std::mem::replace(&mut self.errors, earlier).first() {
+                let errors = std::mem::replace(&mut self.errors, earlier);
+                if let Some(error) = checked.err().as_ref().or(errors.first()) {
                     let message = format!("the value given for `{name}` must have type {written}");
                     let refusal = malformed(self.declarations.source, name.span, message);
                     return Err(refusal.note(&error.message));
@@ -128,7 +156,7 @@ impl Inference<'_, '_> {
         self.recheck_uses(number)?;
         self.settle_or_share(ty);
         self.recheck_uses(number)?;
-        self.context = outer;
+        (self.context, self.types.parameters) = (outer, parameters);
         Ok(())
     }
 

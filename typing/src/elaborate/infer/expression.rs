@@ -6,16 +6,32 @@ use maty_syntax::types::Head;
 use maty_syntax::{Span, Symbol, Type, deep};
 
 use super::constraint::Demand;
-use super::value::Bindings;
-use super::{Goal, Inference};
+use super::data::LOOP_BODY;
+use super::mismatch::NO_RESULT;
+use super::pattern::Bindings;
+use super::{Goal, Inference, site};
 use crate::Rule;
 use crate::elaborate::Usable;
+use crate::elaborate::declarations::Body;
+use crate::elaborate::report::counted;
 use crate::elaborate::store::{Ty, known};
 
 impl Inference<'_, '_> {
     /// `Γ | C | S ▷ expr : A ◁ T`, which moves the current session type from `S` to `T`.
     pub(super) fn check(&mut self, expr: &Expr, goal: Goal) -> Usable<()> {
+        use ExprKind as E;
+        self.types.is_extended |= matches!(
+            **expr,
+            E::Record(..)
+                | E::Field(..)
+                | E::Case(..)
+                | E::MatchArms(..)
+                | E::For(..)
+                | E::SpawnAs(..)
+                | E::AssertWith(..)
+        );
         deep(|| match expr.kind() {
+            ExprKind::MatchArms(subject, arms) => self.match_arms(expr, subject, arms, goal),
             ExprKind::Block(block) => self.block(block, goal),
             ExprKind::If(condition, then, otherwise) => {
                 self.conditional(expr.span, condition, then, otherwise.as_ref(), goal)
@@ -78,6 +94,10 @@ impl Inference<'_, '_> {
                 known(Type::unit())
             }
             ExprKind::Observe(observer) => self.observe(expr, observer)?,
+            ExprKind::Record(base, fields) => self.record(expr, base.as_ref(), fields, goal)?,
+            ExprKind::Field(record, name) => self.infer(record).map(|ty| self.field(ty, name))?,
+            ExprKind::Case(name, items) => self.construct(expr, name, items, goal)?,
+            ExprKind::For(pattern, list, body) => self.for_loop(expr, pattern, list, body)?,
             _ => self.action(expr, goal)?,
         })
     }
@@ -85,7 +105,7 @@ impl Inference<'_, '_> {
     /// T-Let for each statement.
     pub(super) fn block(&mut self, block: &Block, goal: Goal) -> Usable<()> {
         let mark = self.context.variables.mark();
-        for Statement { pattern, expr } in &block.statements {
+        for (index, Statement { pattern, expr }) in block.statements.iter().enumerate() {
             let (ty, mut bindings) = (self.store().variable(false), Bindings::new());
             let mut rule = Rule::Let;
             if let Some(pattern) = pattern {
@@ -94,12 +114,20 @@ impl Inference<'_, '_> {
                     rule = Rule::LetPair;
                 }
             }
-            self.check(expr, Goal::new(ty, rule, "the value"))?;
+            let checked = self.check(expr, Goal::new(ty, rule, "the value"));
+            checked.map_err(|error| self.blame_order(error, &block.statements[index..]))?;
             self.bind(&bindings)?;
         }
         match &block.result {
             Some(result) => self.check(result, goal)?,
-            None => self.conclude(block.close.0, known(Type::unit()), goal),
+            None => {
+                let goal = if block.statements.is_empty() || goal.what == LOOP_BODY {
+                    goal
+                } else {
+                    Goal { what: NO_RESULT, ..goal }
+                };
+                self.conclude(block.close.0, known(Type::unit()), goal);
+            }
         }
         self.context.variables.leave(mark);
         Ok(())
@@ -110,7 +138,7 @@ impl Inference<'_, '_> {
     }
 
     /// `goal` with a postcondition, on which the branches of an expression can agree.
-    fn for_branches(&mut self, goal: Goal) -> Goal {
+    pub(super) fn for_branches(&mut self, goal: Goal) -> Goal {
         goal.ending(goal.post.unwrap_or_else(|| self.store().variable(true)))
     }
 
@@ -179,12 +207,57 @@ impl Inference<'_, '_> {
         let found = self.infer(function)?;
         let ty = self.shaped(found, Head::Function);
         self.equate((found, ty), function.span, Rule::App, |this| {
-            vec![format!("this is called, but its type is {}", this.show(found))]
+            let mut lines = vec![format!("this is called, but its type is {}", this.show(found))];
+            if matches!(
+                **function,
+                ExprKind::If(..)
+                    | ExprKind::Match(..)
+                    | ExprKind::Block(_)
+                    | ExprKind::Spawn(_)
+                    | ExprKind::SpawnAs(..)
+            ) {
+                lines.push(
+                    "if the `(` begins a new statement, put `;` after the `}` before it".into(),
+                );
+            }
+            lines
         });
         let [param, result, pre, post, state] = self.parts(ty);
         let goal = Goal::new(param, Rule::App, "the argument");
-        let argument = self.tuple(arguments, goal)?;
-        self.expect_type(span, argument, goal);
+        let definition = self
+            .uses
+            .get(&site(function))
+            .map(|&number| self.declarations.definitions[number].body);
+        let count = match definition {
+            Some(Body::Function(own) | Body::Primitive(_, own)) => own.params.len(),
+            _ => self.width(param),
+        };
+        self.arguments(span, arguments, count, goal, |this| {
+            let name = if let ExprKind::Name(name) = **function {
+                format!("`{name}`")
+            } else {
+                "this function".into()
+            };
+            let form = match definition {
+                Some(Body::Function(own) | Body::Primitive(_, own)) => {
+                    let params = own.params.iter().map(|(pattern, ty)| format!("{pattern}: {ty}"));
+                    format!(
+                        "it is declared as `{}({})`",
+                        own.name,
+                        Vec::from_iter(params).join(", ")
+                    )
+                }
+                _ => format!("it takes {}", this.bracketed(param, count)),
+            };
+            vec![
+                format!(
+                    "{name} takes {}, but is given {}",
+                    counted(count, "argument"),
+                    arguments.len()
+                ),
+                form,
+            ]
+        })?;
         self.expect_session(span, pre, Rule::App, "the function needs");
         let own = self.context.state;
         self.equate((own, state), span, Rule::App, |this| {

@@ -1,13 +1,17 @@
 //! Comparing types, and saying how they differ.
 
+use maty_syntax::surface::Statement;
 use maty_syntax::types::{Direction, Head, Tree, TypeNames};
-use maty_syntax::{Diagnostic, Span};
+use maty_syntax::{Diagnostic, Span, Symbol};
 
+use super::data::LOOP_BODY;
 use super::{Goal, Inference};
 use crate::Rule;
 use crate::elaborate::ground::Grounding;
 use crate::elaborate::report::{MAX_ERRORS, listed, rejected};
 use crate::elaborate::store::Ty;
+
+pub(super) const NO_RESULT: &str = "a block that ends with `;`";
 
 impl Inference<'_, '_> {
     /// Records a type error. `explain` gives the message and then the notes.
@@ -42,8 +46,86 @@ impl Inference<'_, '_> {
 
     pub(super) fn expect_type(&mut self, span: Span, found: Ty, goal: Goal) {
         self.equate((found, goal.ty), span, goal.rule, |this| {
-            vec![this.wrong_type(goal.what, found, goal.ty)]
+            let message = this.wrong_type(goal.what, found, goal.ty);
+            [message].into_iter().chain(this.remedy(found, goal)).collect()
         });
+    }
+
+    /// What is commonly meant where `found` is given for `goal`.
+    fn remedy(&mut self, found: Ty, goal: Goal) -> Option<String> {
+        let is_option =
+            |head: &Head| matches!(head, Head::Variant(own) if own.name.as_str() == "Option");
+        let (found, wanted) =
+            (self.store().head(found).cloned()?, self.store().head(goal.ty).cloned()?);
+        Some(match (&found, &wanted) {
+            _ if goal.what == NO_RESULT => {
+                "leave out the last `;` to give that expression's value".into()
+            }
+            (Head::Record(own), Head::Record(wanted)) if own != wanted => {
+                let without = |these: &[Symbol], those: &[Symbol]| {
+                    Vec::from_iter(
+                        these.iter().copied().filter(|name| those.binary_search(name).is_err()),
+                    )
+                };
+                let faults = [without(wanted, own), without(own, wanted)];
+                let [lacks, extra] =
+                    faults.map(|names| (!names.is_empty()).then(|| listed(&names)));
+                match (lacks, extra) {
+                    (Some(lacks), Some(extra)) => format!("it has {extra}, but lacks {lacks}"),
+                    (Some(lacks), None) => format!(
+                        "it lacks {lacks}; `{{ ..old, field: value }}` keeps the other fields"
+                    ),
+                    (_, extra) => format!("it should not have {}", extra?),
+                }
+            }
+            (own, wanted) if is_option(own) && !is_option(wanted) && goal.what != "the pattern" => {
+                "it may be `None`: write `match … { Some(x) => …, None => … }`".into()
+            }
+            (own, wanted) if is_option(wanted) && !is_option(own) => {
+                "write `Some(…)` around it".into()
+            }
+            (Head::String | Head::List, Head::Int) if goal.rule == Rule::Op => {
+                "arithmetic, `<` and `>` are for Int; `++` joins strings and lists".into()
+            }
+            (Head::Int, Head::Bool) => "a number is no condition: write `n != 0`".into(),
+            (Head::Set, Head::List) => "`items(s)` is the sorted list of a set".into(),
+            (Head::Map, Head::List) => "`entries(m)` is the sorted list of a map's pairs".into(),
+            (Head::List, Head::Set) => "`set(xs)` makes a set of a list".into(),
+            (Head::List, Head::Map) => "`dict(pairs)` makes a map of a list".into(),
+            _ => return None,
+        })
+    }
+
+    /// The `count` items of a tuple of type `ty`, in brackets.
+    pub(super) fn bracketed(&mut self, ty: Ty, count: usize) -> String {
+        let items = self.tuple_like(ty, count).1.into_iter();
+        format!("({})", Vec::from_iter(items.map(|item| self.show(item))).join(", "))
+    }
+
+    /// Rewrites the `error` of an unknown name if one of `statements` binds it. The first of them
+    /// is where it was used.
+    pub(super) fn blame_order(
+        &mut self,
+        mut error: Diagnostic,
+        statements: &[Statement],
+    ) -> Diagnostic {
+        let Some(name) = self.unknown_name else { return error };
+        let mut patterns =
+            statements.iter().enumerate().filter_map(|(at, own)| Some((at, own.pattern.as_ref()?)));
+        let Some((at, pattern)) = patterns.find(|(_, pattern)| pattern.variables().contains(&name))
+        else {
+            return error;
+        };
+        let (file, span) = self.declarations.source.locate(pattern.span);
+        error.message = format!("`{name}` is used before its `let`");
+        error.notes = vec![match at {
+            0 => format!(
+                "it is in scope only after that; a function that calls itself is `rec {name}(x) {{ … }}`"
+            ),
+            _ => format!("move the `let` on line {} above this", file.position(span.start).0),
+        }];
+        self.unknown_name = None;
+        error
     }
 
     pub(super) fn wrong_type(&mut self, what: &str, found: Ty, wanted: Ty) -> String {
@@ -67,7 +149,12 @@ impl Inference<'_, '_> {
     pub(super) fn conclude(&mut self, span: Span, ty: Ty, goal: Goal) {
         if let Some(post) = goal.post {
             let needs = match goal.rule {
-                Rule::If | Rule::Match | Rule::Op => "as on the other path, this must finish with",
+                _ if goal.what == LOOP_BODY => {
+                    "as it may run any number of times, a loop must keep"
+                }
+                Rule::If | Rule::Match | Rule::Case | Rule::Op => {
+                    "as on the other path, this must finish with"
+                }
                 _ => "this must finish with",
             };
             self.expect_session(span, post, goal.rule, needs);

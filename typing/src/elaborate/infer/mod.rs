@@ -5,20 +5,24 @@
 
 mod actor;
 mod constraint;
+mod data;
 mod definition;
 mod expression;
 mod mismatch;
+mod pattern;
 mod property;
 mod value;
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use maty_syntax::surface::{Expr, ExprKind};
 use maty_syntax::types::{Head, TypeNames};
-use maty_syntax::{ActorKind, Diagnostic, Span};
+use maty_syntax::{ActorKind, Diagnostic, Span, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::Usable;
+use super::decision::Cases;
 use super::declarations::Declarations;
 use super::resolve::Types;
 use super::scope::Scope;
@@ -26,6 +30,7 @@ use super::store::{Store, Ty, end};
 use crate::Rule;
 use constraint::Constraint;
 use definition::Signature;
+use pattern::Plan;
 pub(super) use property::Condition;
 use property::Observation;
 
@@ -49,7 +54,11 @@ pub(super) struct Inferred<'p> {
     pub kinds: BTreeMap<ActorKind, Ty>,
     /// The blocks of the properties, in the order of the source.
     pub conditions: Vec<Condition>,
+    /// The definition that each name stands for, unless it is a variable.
+    pub uses: FxHashMap<Site, usize>,
+    pub plans: FxHashMap<Site, Rc<Plan>>,
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The `A ◁ T` that an expression must have, and the premise that says so.
@@ -104,7 +113,15 @@ struct Inference<'d, 'p> {
     annotations: FxHashMap<Site, (Ty, Ty)>,
     /// The annotations again, in order and with their places.
     annotated: Vec<(Ty, Span)>,
+    uses: FxHashMap<Site, usize>,
+    cases: Cases,
+    plans: FxHashMap<Site, Rc<Plan>>,
+    /// How much of the limit on the work of checking patterns has been spent.
+    match_work: usize,
+    /// The unknown name that has stopped inference, until a block finds its `let`.
+    unknown_name: Option<Symbol>,
     errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
     /// Made for the first message that shows a type.
     names: Option<TypeNames>,
 }
@@ -124,10 +141,16 @@ pub(super) fn program<'p>(
         conditions: Vec::new(),
         annotations: FxHashMap::default(),
         annotated: Vec::new(),
+        uses: FxHashMap::default(),
+        cases: Cases::default(),
+        plans: FxHashMap::default(),
+        match_work: 0,
+        unknown_name: None,
         errors: Vec::new(),
+        warnings: Vec::new(),
         names: None,
     };
-    (0..declarations.definitions.len()).try_for_each(|number| inference.definition(number))?;
+    declarations.own().try_for_each(|number| inference.definition(number))?;
     let main_state = inference.context.state;
     let goal = Goal::new(main_state, Rule::NoSess, "the result of `main`").ending(end());
     inference.block(declarations.main, goal)?;
@@ -137,9 +160,31 @@ pub(super) fn program<'p>(
     declarations.properties.iter().try_for_each(|property| inference.property(property))?;
     (0..inference.constraints.len()).for_each(|constraint| inference.settle(constraint));
     inference.reject_infinite_types();
-    let Inference { types, annotations, signatures, kinds, conditions, errors, .. } = inference;
+    let Inference {
+        types,
+        annotations,
+        signatures,
+        kinds,
+        conditions,
+        uses,
+        plans,
+        errors,
+        warnings,
+        ..
+    } = inference;
     let signatures = signatures.iter().map(|signature| signature.ty).collect();
-    Ok(Inferred { types, annotations, signatures, main_state, kinds, conditions, errors })
+    Ok(Inferred {
+        types,
+        annotations,
+        signatures,
+        main_state,
+        kinds,
+        conditions,
+        uses,
+        plans,
+        errors,
+        warnings,
+    })
 }
 
 impl Inference<'_, '_> {
@@ -178,11 +223,11 @@ impl Inference<'_, '_> {
     }
 
     /// The occurs check, made once at the end: types may be recursive only through effects,
-    /// handlers and protocols.
+    /// handlers, protocols and variants.
     fn reject_infinite_types(&mut self) {
         let unguarded = |head: &Head| match head {
-            Head::List => 1,
-            Head::Pair | Head::Function => 2,
+            Head::List | Head::Pair | Head::Record(_) | Head::Set | Head::Map => head.arity(),
+            Head::Function => 2,
             _ => 0,
         };
         let mut finished = FxHashMap::default();

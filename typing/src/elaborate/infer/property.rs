@@ -4,7 +4,7 @@ use maty_syntax::surface::{Expr, Located, Observer, Property, ProtocolKind};
 use maty_syntax::types::Head;
 use maty_syntax::{ActorKind, Label, Protocol, Span, Symbol, Type, core, nearest};
 
-use super::value::Bindings;
+use super::pattern::Bindings;
 use super::{Context, Goal, Inference, site};
 use crate::Rule;
 use crate::elaborate::Usable;

@@ -1,22 +1,21 @@
-//! Tuples, patterns, functions and handlers.
+//! Tuples, functions and handlers.
 
-use maty_syntax::surface::{Block, Clause, Expr, Located, Pattern, PatternKind};
+use maty_syntax::surface::{Block, Clause, Expr, Pattern};
 use maty_syntax::types::{Direction, Head};
-use maty_syntax::{Label, Role, Span, Symbol, deep};
+use maty_syntax::{Diagnostic, Label, Role, Span, Symbol};
+use rustc_hash::FxHashSet;
 
+use super::pattern::Bindings;
 use super::{Goal, Inference};
 use crate::Rule;
 use crate::elaborate::Usable;
-use crate::elaborate::report::{distinct, listed, malformed};
+use crate::elaborate::report::{distinct, listed};
 use crate::elaborate::store::{Children, Ty, end};
-
-/// The variables that some patterns bind.
-pub(super) type Bindings = Vec<(Located<Symbol>, Ty)>;
 
 impl Inference<'_, '_> {
     /// A tuple type of `count` items, with those items. As in [`Self::shaped`], it is `ty` if that
     /// is known to be one.
-    fn tuple_like(&mut self, ty: Ty, count: usize) -> (Ty, Children) {
+    pub(super) fn tuple_like(&mut self, ty: Ty, count: usize) -> (Ty, Children) {
         let (mut items, mut rest) = (Children::new(), ty);
         while items.len() + 1 < count && self.store().head(rest) == Some(&Head::Pair) {
             let [item, others] = self.parts(rest);
@@ -41,43 +40,41 @@ impl Inference<'_, '_> {
         Ok(whole)
     }
 
-    /// Matches `pattern` against a value of type `ty`, as `rule` demands.
-    pub(super) fn pattern(
+    /// Checks `items` as the one tuple that `goal` asks for, which was declared as `count` items.
+    /// If they are not so many and do not fit, `explain` says so, and not that the tuples differ.
+    pub(super) fn arguments(
         &mut self,
-        pattern: &Pattern,
-        ty: Ty,
-        rule: Rule,
-        bindings: &mut Bindings,
+        span: Span,
+        items: &[Expr],
+        count: usize,
+        goal: Goal,
+        explain: impl FnOnce(&mut Self) -> Vec<String>,
     ) -> Usable<()> {
-        let span = pattern.span;
-        deep(|| match pattern.kind() {
-            PatternKind::Wildcard => Ok(()),
-            PatternKind::Name(name) => {
-                bindings.push((Located::new(*name, span), ty));
-                Ok(())
-            }
-            PatternKind::Typed(inner, written) => {
-                let written = self.types.ty(written)?;
-                self.expect_type(span, written, Goal::new(ty, rule, "the pattern"));
-                self.pattern(inner, written, rule, bindings)
-            }
-            PatternKind::Tuple(items) => {
-                let (whole, types) = self.tuple_like(ty, items.len());
-                let own = if items.is_empty() { rule } else { Rule::LetPair };
-                self.expect_type(span, whole, Goal::new(ty, own, "the pattern"));
-                let mut typed = items.iter().zip(types);
-                typed.try_for_each(|(item, ty)| self.pattern(item, ty, rule, bindings))
-            }
-            _ => Err(malformed(self.declarations.source, span, "unsupported pattern")),
-        })
+        let earlier = self.errors.len();
+        let tuple = self.tuple(items, goal)?;
+        self.expect_type(span, tuple, goal);
+        let last = items.last().map_or(span, |item| item.span);
+        let places = [span, last].map(|span| self.declarations.source.locate(span).1);
+        let is_of_tuple = |error: &Diagnostic| {
+            error.place.as_ref().is_some_and(|place| places.contains(&place.1))
+        };
+        if items.len() != count && self.errors[earlier..].iter().any(is_of_tuple) {
+            self.errors.truncate(earlier);
+            self.reject(span, goal.rule, explain);
+        }
+        Ok(())
     }
 
-    pub(super) fn bind(&mut self, bindings: &Bindings) -> Usable<()> {
-        if bindings.len() > 1 {
-            distinct(self.declarations.source, "variable", bindings.iter().map(|it| &it.0))?;
+    /// How many items a tuple of type `ty` is known to have.
+    pub(super) fn width(&mut self, mut ty: Ty) -> usize {
+        if self.store().head(ty) == Some(&Head::Unit) {
+            return 0;
         }
-        bindings.iter().for_each(|(name, ty)| self.context.variables.bind(**name, *ty));
-        Ok(())
+        let mut seen = FxHashSet::default();
+        while self.store().head(ty) == Some(&Head::Pair) && seen.insert(ty) {
+            ty = self.store().child(ty, 1);
+        }
+        1 + seen.len()
     }
 
     /// The premise of TV-Lam or TV-Rec, for a function type `ty` whose parameter is a tuple of
@@ -111,7 +108,10 @@ impl Inference<'_, '_> {
         state_pattern: &Pattern,
         clauses: &[Clause],
     ) -> Usable<()> {
-        distinct(self.declarations.source, "label", clauses.iter().map(|clause| &clause.label))?;
+        let one_each =
+            "a handler has one clause for each label: bind the payload, and `match` on it";
+        distinct(self.declarations.source, "label", clauses.iter().map(|clause| &clause.label))
+            .map_err(|error| error.note(one_each))?;
         let [session, state] = self.parts(ty);
         let mut labels: Vec<Label> = clauses.iter().map(|clause| *clause.label).collect();
         labels.sort();

@@ -1,5 +1,7 @@
 //! Scribble protocols, imported or inline.
 
+use std::collections::BTreeMap;
+
 use maty_lts::{Declared, customary_type, read_inline_scribble};
 use maty_syntax::surface::{DeclKind, Program};
 use maty_syntax::types::{Head, Tree};
@@ -13,30 +15,45 @@ use crate::elaborate::store::Ty;
 impl Types<'_> {
     pub(super) fn import(&mut self, program: &Program) -> Usable<()> {
         let source = self.source;
-        let (mut inline, mut files, mut places) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut files, mut places) = (Vec::new(), Vec::new());
+        // The inline protocols of each `.maty` file, by the offset of its spans.
+        let mut inline = BTreeMap::from([(0, (source.clone(), Vec::new()))]);
         for decl in &program.decls {
+            let (owner, span) = source.locate(decl.span);
             match decl.kind() {
-                DeclKind::Global(_) => inline.push(decl.span),
+                DeclKind::Global(_) => {
+                    inline
+                        .entry(decl.span.start - span.start)
+                        .or_insert((owner, Vec::new()))
+                        .1
+                        .push(span);
+                }
                 DeclKind::Import(path) => {
-                    let file = Source::read(source.path().with_file_name("").join(path));
+                    let file = Source::read(owner.beside(path));
                     files.push(file.map_err(|error| error.at(source, decl.span))?);
                     places.push(decl.span);
                 }
                 _ => {}
             }
         }
-        if inline.is_empty() && files.is_empty() {
-            return Ok(());
-        }
-        for declared in read_inline_scribble(source, &inline, &files)? {
-            let import = files.iter().position(|file| file.path() == declared.source.path());
-            match (declared.protocol.clone(), import) {
-                (Ok(protocol), _) => {
-                    let span = import.map_or(declared.span, |import| places[import]);
-                    self.add_scribble(&declared, protocol, span)?;
+        inline.retain(|_, (_, spans)| !(spans.is_empty() && files.is_empty()));
+        for (offset, (owner, spans)) in inline {
+            for declared in read_inline_scribble(&owner, &spans, &files)? {
+                let import = files.iter().position(|file| file.path() == declared.source.path());
+                match (declared.protocol.clone(), import) {
+                    (_, Some(_)) if offset > 0 => {}
+                    (Ok(protocol), Some(import)) => {
+                        self.add_scribble(&declared, protocol, places[import])?
+                    }
+                    (Ok(protocol), None) => {
+                        let span = offset + declared.span.start..offset + declared.span.end;
+                        self.add_scribble(&declared, protocol, span.into())?;
+                    }
+                    (Err(error), Some(_)) => {
+                        _ = self.ill_formed.insert(declared.program_name, error)
+                    }
+                    (Err(error), None) => return Err(error),
                 }
-                (Err(error), Some(_)) => _ = self.ill_formed.insert(declared.program_name, error),
-                (Err(error), None) => return Err(error),
             }
         }
         Ok(())

@@ -1,11 +1,12 @@
 //! The meaning of written types. This file has a program's named types, which may be mutually
 //! recursive: each name is a node from the start, and is linked to its definition later.
 
+mod generic;
 mod imports;
 mod written;
 
 use maty_syntax::limits::MAX_COPIED_TYPE_NODES;
-use maty_syntax::surface::{self, DeclKind, Located, Program};
+use maty_syntax::surface::{self, DeclKind, Located, Program, foreign_type, prelude};
 use maty_syntax::types::{Direction, Head, TypeNames};
 use maty_syntax::{Diagnostic, Source, Span, Symbol};
 use rustc_hash::FxHashMap;
@@ -13,7 +14,9 @@ use rustc_hash::FxHashMap;
 use super::Usable;
 use super::ground::{Grounding, freeze};
 use super::report::{malformed, repeated, unbound};
+use super::scope::Names;
 use super::store::{Store, Ty};
+use generic::Generic;
 use written::Resolver;
 
 /// Copies up to this size are not counted, since the size of the file bounds their sum.
@@ -42,6 +45,9 @@ impl Sort {
 pub(super) struct Switch {
     pub session: Ty,
     pub payload: Ty,
+    /// The type of its keys, if it is a family of names.
+    pub key: Option<Ty>,
+    pub span: Span,
 }
 
 /// The store, with the names that lead into it.
@@ -57,12 +63,22 @@ pub(super) struct Types<'p> {
     /// does, commands and logs know them by those names.
     unused_imports: FxHashMap<Symbol, (Symbol, Ty)>,
     pub switches: FxHashMap<Symbol, Switch>,
+    /// The types that have parameters.
+    generics: Names<Generic<'p>>,
+    /// Each of those, applied to its own parameters.
+    samples: Vec<(&'p Located<Symbol>, Ty)>,
+    /// The variant that has each case.
+    cases: Names<Generic<'p>>,
+    /// What the type parameters in scope stand for.
+    pub parameters: Vec<(Symbol, Ty)>,
+    /// Whether the program needs [`Extension::Data`](maty_syntax::Extension::Data).
+    pub is_extended: bool,
     /// How much of [`MAX_COPIED_TYPE_NODES`] has been spent.
     copied: usize,
 }
 
 impl<'p> Types<'p> {
-    pub fn declare(program: &Program, source: &'p Source) -> Usable<Self> {
+    pub fn declare(program: &'p Program, source: &'p Source) -> Usable<Self> {
         let mut types = Self {
             source,
             store: Store::default(),
@@ -71,12 +87,20 @@ impl<'p> Types<'p> {
             ill_formed: FxHashMap::default(),
             unused_imports: FxHashMap::default(),
             switches: FxHashMap::default(),
+            generics: Names::default(),
+            samples: Vec::new(),
+            cases: Names::default(),
+            parameters: Vec::new(),
+            is_extended: source.has_imports() || program.decls.iter().any(|decl| is_extended(decl)),
             copied: 0,
         };
         for (sort, name) in program.decls.iter().filter_map(|decl| declared_name(decl)) {
             let node = types.store.variable(sort == Sort::Session);
             types.add(sort, **name, name.span, node)?;
         }
+        let mut generics =
+            prelude().decls.iter().chain(&program.decls).filter_map(|decl| Generic::of(decl));
+        generics.try_for_each(|generic| types.add_generic(generic))?;
         types.import(program)?;
         types.declared.sort_by_key(|entry| entry.0);
         let mut resolver = Resolver::of_declarations(&mut types);
@@ -104,8 +128,13 @@ impl<'p> Types<'p> {
         if let Some(error) = self.ill_formed.get(&name).filter(|_| sort == Sort::Protocol) {
             return Err(error.clone());
         }
+        if let Some(own) = foreign_type(name.as_str()).filter(|_| sort == Sort::Type) {
+            let error = unbound(self.source, span, sort.noun(), name, []);
+            return Err(error.note(format!("Maty writes `{own}`")));
+        }
         let known = self.named.keys().filter(|key| key.0 == sort).map(|key| key.1);
-        let error = unbound(self.source, span, sort.noun(), name, known);
+        let generic = self.generics.names().filter(|_| sort == Sort::Type);
+        let error = unbound(self.source, span, sort.noun(), name, known.chain(generic));
         Err(match self.declared.iter().find(|entry| entry.2 == name) {
             Some((_, other, _)) => error.note(format!("`{name}` is a {}", other.noun())),
             None => error,
@@ -113,13 +142,19 @@ impl<'p> Types<'p> {
     }
 
     fn refuse_infinite_data(&mut self) -> Usable<()> {
-        let data =
-            |head: &Head| if matches!(head, Head::Pair | Head::List) { head.arity() } else { 0 };
+        let data = |head: &Head| match head {
+            Head::Pair | Head::List | Head::Record(_) | Head::Set | Head::Map => head.arity(),
+            _ => 0,
+        };
         let mut finished = FxHashMap::default();
-        for &(span, sort, name) in &self.declared {
-            if self.store.has_cycle(self.named[&(sort, name)], data, &mut finished) {
+        let named =
+            self.declared.iter().map(|&(span, sort, name)| (span, name, self.named[&(sort, name)]));
+        for (span, name, ty) in
+            named.chain(self.samples.iter().map(|&(name, ty)| (name.span, **name, ty)))
+        {
+            if self.store.has_cycle(ty, data, &mut finished) {
                 let message = format!("unguarded recursion: the type `{name}` is infinite");
-                let note = "a type may contain itself only within AP, Handler or a function type";
+                let note = "a type may contain itself only within a variant, AP, Handler or a function type";
                 return Err(malformed(self.source, span, message).note(note));
             }
         }
@@ -130,11 +165,16 @@ impl<'p> Types<'p> {
     fn share_messages(&mut self) {
         let sessions = self.named.iter().filter(|entry| entry.0.0 != Sort::Type).map(|it| *it.1);
         let switches = self.switches.values().flat_map(|switch| [switch.session, switch.payload]);
-        sessions.chain(switches).for_each(|ty| self.store.share(ty));
+        let keys = self.switches.values().filter_map(|switch| switch.key);
+        sessions.chain(switches).chain(keys).for_each(|ty| self.store.share(ty));
     }
 
     fn check_switch(&mut self, decl: &DeclKind) -> Usable<()> {
-        let DeclKind::Switch(name, _, session) = decl else { return Ok(()) };
+        let (DeclKind::Switch(name, _, session) | DeclKind::KeyedSwitch(name, _, _, session)) =
+            decl
+        else {
+            return Ok(());
+        };
         if let Some(Head::Choice(Direction::Send, ..)) =
             self.store.head(self.switches[name].session)
         {
@@ -145,7 +185,10 @@ impl<'p> Types<'p> {
     }
 
     /// Resolves something that is written outside the declarations of types.
-    fn annotation(&mut self, resolve: impl FnOnce(&mut Resolver) -> Usable<Ty>) -> Usable<Ty> {
+    fn annotation(
+        &mut self,
+        resolve: impl FnOnce(&mut Resolver<'_, 'p>) -> Usable<Ty>,
+    ) -> Usable<Ty> {
         let mark = self.store.mark();
         let mut resolver = Resolver::of_annotation(self);
         let ty = resolve(&mut resolver)?;
@@ -173,9 +216,14 @@ impl<'p> Types<'p> {
     /// A fresh copy of `ty`, which is the type that `name` has or stands for.
     pub fn instantiate(&mut self, ty: Ty, name: Symbol, span: Span) -> Usable<Ty> {
         let (mark, copy) = (self.store.mark(), self.store.instantiate(ty));
-        self.copied += (self.store.mark() - mark).saturating_sub(SMALL_TYPE);
+        self.spend((self.store.mark() - mark).saturating_sub(SMALL_TYPE), name, span).map(|()| copy)
+    }
+
+    /// Counts `nodes` that were made for a use of `name`.
+    fn spend(&mut self, nodes: usize, name: Symbol, span: Span) -> Usable<()> {
+        self.copied += nodes;
         if self.copied <= MAX_COPIED_TYPE_NODES {
-            return Ok(copy);
+            return Ok(());
         }
         let message = format!(
             "with `{name}`, inferred types are over the limit of {MAX_COPIED_TYPE_NODES} nodes"
@@ -212,9 +260,24 @@ impl<'p> Types<'p> {
     }
 }
 
+/// Whether the first release lacks this form of declaration.
+fn is_extended(decl: &DeclKind) -> bool {
+    use DeclKind as D;
+    matches!(
+        decl,
+        D::GenericType(..)
+            | D::Variant(..)
+            | D::GenericFunction(..)
+            | D::KeyedSwitch(..)
+            | D::Property(_)
+            | D::Opaque(_)
+    )
+}
+
 fn declared_name(decl: &DeclKind) -> Option<(Sort, &Located<Symbol>)> {
     match decl {
         DeclKind::Type(name, _) | DeclKind::Opaque(name) => Some((Sort::Type, name)),
+        DeclKind::Variant(name, parameters, _) if parameters.is_empty() => Some((Sort::Type, name)),
         DeclKind::Session(name, _) => Some((Sort::Session, name)),
         DeclKind::Protocol(name, _) => Some((Sort::Protocol, name)),
         _ => None,

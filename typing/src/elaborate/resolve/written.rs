@@ -11,6 +11,7 @@ use maty_syntax::types::{Direction, Head};
 use maty_syntax::{Diagnostic, Label, Role, Span, Symbol, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::generic::Generic;
 use super::{Sort, Switch, Types};
 use crate::elaborate::Usable;
 use crate::elaborate::report::{distinct, listed, malformed, repeated, suggest};
@@ -26,10 +27,18 @@ struct Path {
 }
 
 pub(super) struct Resolver<'t, 'p> {
-    types: &'t mut Types<'p>,
+    pub types: &'t mut Types<'p>,
     /// Whether the declarations are complete, so that each use of an alias can have its own copy.
     copies_aliases: bool,
-    recursion: Scope<Ty>,
+    pub recursion: Scope<Ty>,
+    /// Each generic type that has been expanded, by the place of its name and its arguments.
+    pub applications: FxHashMap<(Span, Children), Ty>,
+    /// How many expansions of each generic type are under way.
+    pub depths: FxHashMap<Span, usize>,
+    /// The nodes from this one on have not been counted towards the limit on expansions.
+    pub counted: usize,
+    /// The data types so far, so that equal arguments are found in `applications`.
+    shapes: FxHashMap<(Head, Children), Ty>,
     /// The paths still to follow, by the node that stands for each.
     paths: BTreeMap<usize, Path>,
     /// Each role of each protocol literal: the protocol, the role's position, and its place.
@@ -45,7 +54,11 @@ impl<'t, 'p> Resolver<'t, 'p> {
 
     pub fn of_annotation(types: &'t mut Types<'p>) -> Self {
         Self {
+            counted: types.store.mark(),
             types,
+            applications: FxHashMap::default(),
+            depths: FxHashMap::default(),
+            shapes: FxHashMap::default(),
             copies_aliases: true,
             recursion: Scope::default(),
             paths: BTreeMap::new(),
@@ -54,26 +67,48 @@ impl<'t, 'p> Resolver<'t, 'p> {
         }
     }
 
-    pub fn declaration(&mut self, decl: &DeclKind) -> Usable<()> {
+    pub fn declaration(&mut self, decl: &'p DeclKind) -> Usable<()> {
+        if let Some(generic) = Generic::of(decl) {
+            return self.generic(generic);
+        }
         let (sort, name, body) = match decl {
             DeclKind::Type(name, ty) => (Sort::Type, name, self.ty(ty)?),
             DeclKind::Opaque(name) => (Sort::Type, name, known(maty_syntax::Type::opaque(**name))),
             DeclKind::Session(name, session) => (Sort::Session, name, self.session(session)?),
             DeclKind::Protocol(name, protocol) => (Sort::Protocol, name, self.protocol(protocol)?),
             DeclKind::Switch(name, payload, session) => {
-                let switch = Switch { payload: self.ty(payload)?, session: self.session(session)? };
-                return match self.types.switches.insert(**name, switch) {
-                    Some(_) => Err(repeated(self.types.source, name.span, "switch", name)),
-                    None => Ok(()),
-                };
+                return self.switch(name, None, payload, session);
+            }
+            DeclKind::KeyedSwitch(name, key, payload, session) => {
+                return self.switch(name, Some(key), payload, session);
             }
             _ => return Ok(()),
         };
         self.define(self.types.named[&(sort, **name)], body, **name, name.span)
     }
 
+    fn switch(
+        &mut self,
+        name: &Located<Symbol>,
+        key: Option<&Type>,
+        payload: &Type,
+        session: &Session,
+    ) -> Usable<()> {
+        let key = key.map(|key| self.ty(key)).transpose()?;
+        let switch = Switch {
+            key,
+            payload: self.ty(payload)?,
+            session: self.session(session)?,
+            span: name.span,
+        };
+        match self.types.switches.insert(**name, switch) {
+            Some(_) => Err(repeated(self.types.source, name.span, "switch", name)),
+            None => Ok(()),
+        }
+    }
+
     /// Makes the node of a name or recursion variable stand for `body`.
-    fn define(&mut self, node: Ty, body: Ty, name: Symbol, span: Span) -> Usable<()> {
+    pub fn define(&mut self, node: Ty, body: Ty, name: Symbol, span: Span) -> Usable<()> {
         if self.types.store.find(body) == node {
             let message = format!("unguarded recursion: `{name}` stands only for itself");
             return Err(malformed(self.types.source, span, message));
@@ -92,7 +127,11 @@ impl<'t, 'p> Resolver<'t, 'p> {
                 TypeKind::String => return Ok(known(Core::string())),
                 TypeKind::Pid => return Ok(known(Core::pid())),
                 TypeKind::Hole => return Ok(self.types.store.variable(false)),
-                TypeKind::Name(name) => return self.alias(*name, ty.span),
+                TypeKind::Name(name) => return self.applied(*name, &[], ty.span),
+                TypeKind::Applied(name, arguments) => {
+                    return self.applied(*name, arguments, ty.span);
+                }
+                TypeKind::Record(fields) => return self.record(fields),
                 TypeKind::Tuple(items) => return self.tuple(items),
                 TypeKind::AccessPoint(protocol) => return self.protocol(protocol),
                 TypeKind::Function(param, result, effect) => {
@@ -105,18 +144,35 @@ impl<'t, 'p> Resolver<'t, 'p> {
                 }
                 _ => return Err(malformed(self.types.source, ty.span, "unsupported type")),
             };
-            Ok(self.types.store.shape(head, children.iter().copied()))
+            Ok(self.shape(head, children.into()))
         })
     }
 
-    fn alias(&mut self, name: Symbol, span: Span) -> Usable<Ty> {
+    pub fn shape(&mut self, head: Head, children: Children) -> Ty {
+        let entry = self.shapes.entry((head, children));
+        *entry.or_insert_with_key(|(head, children)| {
+            self.types.store.shape(head.clone(), children.clone())
+        })
+    }
+
+    fn record(&mut self, fields: &[(Located<Symbol>, Type)]) -> Usable<Ty> {
+        distinct(self.types.source, "field", fields.iter().map(|field| &field.0))?;
+        self.types.is_extended = true;
+        let fields = fields.iter().map(|(name, ty)| Ok((**name, self.ty(ty)?)));
+        let fields = fields.collect::<Usable<BTreeMap<Symbol, Ty>>>()?;
+        Ok(self
+            .shape(Head::Record(fields.keys().copied().collect()), fields.into_values().collect()))
+    }
+
+    pub fn alias(&mut self, name: Symbol, span: Span) -> Usable<Ty> {
         let ty = self.types.lookup(Sort::Type, name, span)?;
         if self.copies_aliases { self.types.instantiate(ty, name, span) } else { Ok(ty) }
     }
 
     pub fn tuple<'a>(&mut self, items: impl IntoIterator<Item = &'a Type>) -> Usable<Ty> {
         let items = items.into_iter().map(|item| self.ty(item)).collect::<Usable<Children>>()?;
-        Ok(self.types.store.tuple(&items))
+        let pair = |rest, item| self.shape(Head::Pair, Children::from_slice(&[item, rest]));
+        Ok(items.into_iter().rev().reduce(pair).unwrap_or_else(|| known(maty_syntax::Type::unit())))
     }
 
     /// Without an effect, the precondition and postcondition are one unknown.

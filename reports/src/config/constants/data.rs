@@ -1,0 +1,297 @@
+//! From JSON, as serde writes data, to an expression of a written type.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use maty_syntax::limits::MAX_NESTING;
+use maty_syntax::surface::{
+    Case, DeclKind, Expr, ExprKind, Located, Program, Type, TypeKind, prelude,
+};
+use maty_syntax::{Diagnostic, Symbol, deep};
+use serde_json::{Map, Value};
+
+use crate::config::document::Route;
+use crate::style::clipped;
+
+type Read<T> = Result<T, Diagnostic>;
+
+/// A written type, with what the parameters in it stand for.
+#[derive(Clone)]
+struct Typed<'a> {
+    ty: &'a Type,
+    parameters: Rc<[(Symbol, Typed<'a>)]>,
+}
+
+impl<'a> Typed<'a> {
+    fn part(&self, ty: &'a Type) -> Self {
+        Self { ty, parameters: self.parameters.clone() }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Body<'a> {
+    Alias(&'a Type),
+    Cases(&'a [Case]),
+}
+
+/// The declared types, with their parameters.
+pub(super) struct Reader<'a>(BTreeMap<Symbol, (&'a [Located<Symbol>], Body<'a>)>);
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        let types =
+            prelude().decls.iter().chain(&program.decls).filter_map(|decl| match decl.kind() {
+                DeclKind::Type(name, ty) => Some((**name, (&[][..], Body::Alias(ty)))),
+                DeclKind::GenericType(name, parameters, ty) => {
+                    Some((**name, (parameters, Body::Alias(ty))))
+                }
+                DeclKind::Variant(name, parameters, cases) => {
+                    Some((**name, (parameters, Body::Cases(cases))))
+                }
+                _ => None,
+            });
+        Self(types.collect())
+    }
+
+    pub(super) fn is_string(&self, ty: &'a Type) -> bool {
+        **self.unalias(&Typed { ty, parameters: Rc::default() }).0.ty == TypeKind::String
+    }
+
+    /// `value` as an expression of type `ty`. After an error, `route` leads to the fault.
+    pub(super) fn read(&self, ty: &'a Type, value: &Value, route: &mut Route) -> Read<Expr> {
+        self.expr(&Typed { ty, parameters: Rc::default() }, value, route)
+    }
+
+    /// What `typed` names, with its cases if it is a variant. A name is left if it is unknown or
+    /// circular, which elaboration reports.
+    fn unalias(&self, typed: &Typed<'a>) -> (Typed<'a>, Option<&'a [Case]>) {
+        let mut typed = typed.clone();
+        for _ in 0..self.0.len() + MAX_NESTING {
+            let (name, arguments) = match typed.ty.kind() {
+                TypeKind::Name(name) => (*name, &[][..]),
+                TypeKind::Applied(name, arguments) => (*name, &arguments[..]),
+                _ => break,
+            };
+            if let Some((_, argument)) = typed.parameters.iter().find(|own| own.0 == name) {
+                typed = argument.clone();
+                continue;
+            }
+            let Some(&(names, body)) = self.0.get(&name) else { break };
+            let bound = names.iter().zip(arguments).map(|(name, ty)| (**name, typed.part(ty)));
+            let parameters = bound.collect();
+            match body {
+                Body::Alias(ty) => typed = Typed { ty, parameters },
+                Body::Cases(cases) => return (Typed { ty: typed.ty, parameters }, Some(cases)),
+            }
+        }
+        (typed, None)
+    }
+
+    fn expr(&self, written: &Typed<'a>, value: &Value, route: &mut Route) -> Read<Expr> {
+        use TypeKind::{Applied, Bool, Hole, Int, List, Name, Record, String, Tuple, Unit};
+        let (typed, cases) = self.unalias(written);
+        if let Some(cases) = cases {
+            return deep(|| self.case(&typed, cases, value, route));
+        }
+        let mismatch = |hint: &str| mismatch(written, hint, value);
+        let each = |ty, items, route: &mut Route| {
+            self.exprs(std::iter::repeat(typed.part(ty)), items, route)
+        };
+        let kind = match (typed.ty.kind(), value) {
+            (Unit | Hole | Name(_), Value::Null) => ExprKind::Tuple(Vec::new()),
+            (Bool | Hole | Name(_), Value::Bool(truth)) => ExprKind::Bool(*truth),
+            (Int | Hole | Name(_), Value::Number(number)) => ExprKind::Int(
+                number.as_i64().ok_or_else(|| mismatch(", a whole number of 64 bits"))?,
+            ),
+            (String | Hole | Name(_), Value::String(text)) => ExprKind::String(text.clone()),
+            (Hole | Name(_), Value::Array(items)) => ExprKind::List(each(typed.ty, items, route)?),
+            (List(element), Value::Array(items)) => ExprKind::List(each(element, items, route)?),
+            (Tuple(_), Value::Array(items)) => {
+                let types = self.spread(vec![typed], items.len()).ok_or_else(|| mismatch(""))?;
+                ExprKind::Tuple(self.exprs(types, items, route)?)
+            }
+            (Record(fields), Value::Object(object)) => {
+                self.record(&typed, fields, object, route)?
+            }
+            (Applied(name, arguments), _) => match (name.as_str(), &arguments[..], value) {
+                ("Set", [item], Value::Array(items)) => call("set", each(item, items, route)?),
+                ("Map", [key, item], Value::Array(_) | Value::Object(_)) => {
+                    call("dict", self.entries([key, item].map(|ty| typed.part(ty)), value, route)?)
+                }
+                _ => return Err(mismatch("")),
+            },
+            _ => return Err(mismatch("")),
+        };
+        Ok(kind.into())
+    }
+
+    /// As serde does, it takes a field that is left out to be `None`.
+    fn record(
+        &self,
+        typed: &Typed<'a>,
+        fields: &'a [(Located<Symbol>, Type)],
+        object: &Map<String, Value>,
+        route: &mut Route,
+    ) -> Read<ExprKind> {
+        if let Some(key) =
+            object.keys().find(|key| fields.iter().all(|field| field.0.as_str() != *key))
+        {
+            route.push(key.clone());
+            let names = Vec::from_iter(fields.iter().map(|field| field.0.as_str())).join(", ");
+            let error =
+                Diagnostic::malformed(format!("the record has no field `{}`", clipped(key, 60)));
+            return Err(error.note(format!("its fields are: {}", clipped(&names, 200))));
+        }
+        let field = |(name, ty): &'a (Located<Symbol>, Type)| {
+            let own = typed.part(ty);
+            let absent = self.unalias(&own).1.and_then(some_of).map(|_| &Value::Null);
+            let missing = || Diagnostic::malformed(format!("the field `{name}` is missing"));
+            let value = object.get(name.as_str()).or(absent).ok_or_else(missing)?;
+            Ok((
+                (**name).into(),
+                under(name.as_str(), route, |route| self.expr(&own, value, route))?,
+            ))
+        };
+        Ok(ExprKind::Record(None, fields.iter().map(field).collect::<Read<_>>()?))
+    }
+
+    fn case(
+        &self,
+        typed: &Typed<'a>,
+        cases: &'a [Case],
+        value: &Value,
+        route: &mut Route,
+    ) -> Read<Expr> {
+        let build = |name: &str, items| Expr::from(ExprKind::Case(name.into(), items));
+        if some_of(cases).is_some() {
+            if value.is_null() {
+                return Ok(build("None", Vec::new()));
+            }
+            // `Some(Some(x))` is `x` too, and `type T = Option<T>` has no end of those.
+            let (mut inner, mut cases, mut depth) = (typed.clone(), Some(cases), 0);
+            while let Some(item) = cases.and_then(some_of) {
+                (inner, depth) = (inner.part(item), depth + 1);
+                let (next, next_cases) = self.unalias(&inner);
+                if depth > MAX_NESTING {
+                    return Err(mismatch(typed, "", value));
+                }
+                cases = next_cases.filter(|cases| some_of(cases).is_some());
+                inner = if cases.is_some() { next } else { inner };
+            }
+            let innermost = self.expr(&inner, value, route)?;
+            return Ok((0..depth).fold(innermost, |item, _| build("Some", vec![item])));
+        }
+        let (name, payload) = match value {
+            Value::String(name) => (Some(name), None),
+            Value::Object(object) if object.len() == 1 => object.iter().next().unzip(),
+            _ => (None, None),
+        };
+        let fits = |case: &&Case| {
+            name.is_some_and(|name| case.name.as_str() == name)
+                && case.payload.is_empty() == payload.is_none()
+        };
+        let Some(case) = cases.iter().find(fits) else {
+            let form = |case: &Case| match case.payload.len() {
+                0 => format!("\"{}\"", case.name),
+                _ => format!("{{\"{}\": …}}", case.name),
+            };
+            let forms = Vec::from_iter(cases.iter().map(form)).join(", ");
+            return Err(
+                mismatch(typed, "", value).note(format!("write one of: {}", clipped(&forms, 200)))
+            );
+        };
+        let types = Vec::from_iter(case.payload.iter().map(|ty| typed.part(ty)));
+        let items = under(case.name.as_str(), route, |route| match (payload, &types[..]) {
+            (None, _) => Ok(Vec::new()),
+            (Some(item), [only]) => Ok(vec![self.expr(only, item, route)?]),
+            (Some(payload), _) => {
+                let items = payload.as_array().map_or(&[][..], Vec::as_slice);
+                let wrong = || {
+                    Diagnostic::malformed(format!(
+                        "`{}` holds an array of {} items",
+                        case.name,
+                        types.len()
+                    ))
+                };
+                self.exprs(self.spread(types.clone(), items.len()).ok_or_else(wrong)?, items, route)
+            }
+        })?;
+        Ok(build(case.name.as_str(), items))
+    }
+
+    /// The pairs of a map, from an array of `[key, value]` or from an object.
+    fn entries(
+        &self,
+        [key, item]: [Typed<'a>; 2],
+        map: &Value,
+        route: &mut Route,
+    ) -> Read<Vec<Expr>> {
+        let mut pairs = Vec::new();
+        for (name, value) in map.as_object().into_iter().flatten() {
+            pairs.push(under(name, route, |route| {
+                // The key of an object is a string, even if it stands for a number.
+                let read = |json: &Value| self.expr(&key, json, &mut Route::new());
+                let own = read(&name.as_str().into()).or_else(|error| {
+                    serde_json::from_str(name).map_or(Err(error), |json| read(&json))
+                });
+                Ok(vec![own?, self.expr(&item, value, route)?])
+            })?);
+        }
+        for (index, entry) in map.as_array().into_iter().flatten().enumerate() {
+            pairs.push(under(&index.to_string(), route, |route| match entry.as_array() {
+                Some(both) if both.len() == 2 => {
+                    self.exprs([key.clone(), item.clone()], both, route)
+                }
+                _ => Err(Diagnostic::malformed("an entry of a map is `[key, value]`")),
+            })?);
+        }
+        Ok(pairs.into_iter().map(|pair| ExprKind::Tuple(pair).into()).collect())
+    }
+
+    /// The types of the `count` items of a flat tuple, since `(A, (B, C))` is also `(A, B, C)`.
+    fn spread(&self, mut types: Vec<Typed<'a>>, count: usize) -> Option<Vec<Typed<'a>>> {
+        while types.len() < count.max(2) {
+            let (last, None) = self.unalias(&types.pop()?) else { return None };
+            let TypeKind::Tuple(items) = last.ty.kind() else { return None };
+            types.extend(items.iter().map(|ty| last.part(ty)));
+        }
+        (types.len() == count).then_some(types)
+    }
+
+    fn exprs(
+        &self,
+        types: impl IntoIterator<Item = Typed<'a>>,
+        items: &[Value],
+        route: &mut Route,
+    ) -> Read<Vec<Expr>> {
+        let item = |(index, (typed, value)): (usize, (Typed<'a>, _))| {
+            under(&index.to_string(), route, |route| self.expr(&typed, value, route))
+        };
+        types.into_iter().zip(items).enumerate().map(item).collect()
+    }
+}
+
+/// The `A` of `Some(A)`, if the only other case is `None`.
+fn some_of(cases: &[Case]) -> Option<&Type> {
+    let payload =
+        |name| cases.iter().find(|case| case.name.as_str() == name).map(|case| &case.payload[..]);
+    let (2, Some([]), Some([item])) = (cases.len(), payload("None"), payload("Some")) else {
+        return None;
+    };
+    Some(item)
+}
+
+/// Reads what is under `key`, which stays in `route` if that fails.
+fn under<T>(key: &str, route: &mut Route, read: impl FnOnce(&mut Route) -> Read<T>) -> Read<T> {
+    route.push(key.to_owned());
+    read(route).inspect(|_| _ = route.pop())
+}
+
+fn call(function: &str, items: Vec<Expr>) -> ExprKind {
+    ExprKind::Call(ExprKind::Name(function.into()).into(), vec![ExprKind::List(items).into()])
+}
+
+fn mismatch(typed: &Typed, hint: &str, value: &Value) -> Diagnostic {
+    let (ty, value) = (clipped(&typed.ty.to_string(), 200), clipped(&value.to_string(), 60));
+    Diagnostic::malformed(format!("expected a value of type {ty}{hint}, but found {value}"))
+}
