@@ -39,12 +39,14 @@
 //! | [`reports`] | Configs, and results as text, JSON, DOT, HTML and JUnit |
 //! | [`generators`] | Random protocols and well-typed programs, and the fuzzer |
 //! | [`oracle`] | Trace verification and the conformance suite |
+//! | [`codegen`] | Typed Rust APIs of protocols, which run on the crate `maty-runtime` |
 //! | [`corpus`] | Example programs and protocols with their expected verdicts |
 
 #[doc(hidden)]
 pub mod cli;
 
 pub use maty_checker as checker;
+pub use maty_codegen as codegen;
 pub use maty_corpus as corpus;
 pub use maty_generators as generators;
 pub use maty_lts as lts;

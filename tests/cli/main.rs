@@ -3,6 +3,7 @@
 
 mod bounds;
 mod check;
+mod codegen;
 mod config;
 mod conformance;
 mod counterexamples;

@@ -1,12 +1,14 @@
 //! One file for each subcommand of `maty`: its arguments, and a `run` that carries it out.
 
 mod check;
+mod codegen;
 mod completions;
 mod conformance;
 mod examples;
 mod explore;
 mod fuzz;
 mod generate;
+mod new;
 mod project;
 mod protocol;
 mod run;
@@ -40,6 +42,8 @@ pub enum Maty {
     Fuzz(fuzz::Fuzz),
     Verify(verify::Verify),
     Conformance(conformance::Conformance),
+    Codegen(codegen::Codegen),
+    New(new::New),
     Examples(examples::Examples),
     Completions(completions::Completions),
 }
@@ -56,6 +60,8 @@ impl Maty {
             Self::Fuzz(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Conformance(command) => command.run(),
+            Self::Codegen(command) => command.run(),
+            Self::New(command) => command.run(),
             Self::Examples(command) => command.run(),
             Self::Completions(command) => command.run(),
         }

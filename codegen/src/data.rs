@@ -1,0 +1,174 @@
+//! The types of payloads: their shapes, their names in Rust, and their signatures.
+
+use std::collections::BTreeMap;
+
+use maty_lts::customary_type;
+use maty_syntax::types::TypeKind;
+use maty_syntax::{Diagnostic, Protocol, Type};
+use rustc_hash::FxHashMap;
+
+use crate::names::{Scope, TYPES, type_name, value_name};
+use crate::text::tuple;
+
+/// Rust's own traits stop at tuples of this size, so a longer one gets a struct.
+const LONGEST_TUPLE: usize = 12;
+
+/// The most parts in one payload's type, written out in full.
+const MAX_PARTS: usize = 2000;
+
+/// The types that payloads need a name for.
+pub struct Data {
+    /// Those that the API defines: records, variants and long tuples.
+    pub defined: Vec<Type>,
+    pub names: FxHashMap<Type, String>,
+    scope: Scope,
+    /// Those that the user defines, by their Rust names.
+    pub supplied: BTreeMap<String, Type>,
+    supplied_scope: Scope,
+    /// Each payload's type in words that no release may change, since fingerprints hold them.
+    pub signatures: FxHashMap<Type, String>,
+}
+
+/// The items of a tuple. Pairs nest to the right, and any other type is its own one item.
+pub fn items(mut ty: Type) -> Vec<Type> {
+    let mut items = Vec::new();
+    while let TypeKind::Pair(first, rest) = ty.kind() {
+        items.push(first);
+        ty = rest;
+    }
+    items.push(ty);
+    items
+}
+
+/// A message's parameters: none for `Unit`, and those of a tuple unless there are too many.
+pub fn parameters(payload: Type) -> Vec<Type> {
+    match items(payload) {
+        _ if payload == Type::unit() => Vec::new(),
+        items if items.len() <= 6 => items,
+        _ => vec![payload],
+    }
+}
+
+/// The types that a value of `ty` is made of.
+pub fn parts(ty: Type) -> Vec<Type> {
+    match ty.kind() {
+        TypeKind::Pair(..) => items(ty),
+        TypeKind::List(item) => vec![item],
+        _ => Vec::new(),
+    }
+}
+
+/// The type of Rust's own that `ty` is, if it has no parts.
+pub fn primitive(ty: Type) -> Option<&'static str> {
+    match ty.kind() {
+        TypeKind::Unit => Some("()"),
+        TypeKind::Bool => Some("bool"),
+        TypeKind::Int => Some("i64"),
+        TypeKind::String => Some("String"),
+        TypeKind::Pid => Some("rt::Pid"),
+        TypeKind::Opaque(name) => match name.as_str() {
+            sized @ ("i8" | "i16" | "i32" | "u8" | "u16" | "u32") => Some(sized),
+            _ => customary_type(name).and_then(primitive),
+        },
+        _ => None,
+    }
+}
+
+impl Data {
+    pub fn new() -> Self {
+        Self {
+            defined: Vec::new(),
+            names: FxHashMap::default(),
+            scope: Scope::new(TYPES),
+            supplied: BTreeMap::new(),
+            supplied_scope: Scope::new(""),
+            signatures: FxHashMap::default(),
+        }
+    }
+
+    /// Names what the payload of `label` needs, and gives the protocols of its access points.
+    pub fn add(&mut self, payload: Type, label: &str) -> Result<Vec<Protocol>, Diagnostic> {
+        if self.signatures.contains_key(&payload) {
+            return Ok(Vec::new());
+        }
+        let mut signer = Signer { room: MAX_PARTS };
+        let too_large = || format!("the type of the payload of {label} has over {MAX_PARTS} parts");
+        let signature = signer.sign(payload).ok_or_else(|| Diagnostic::malformed(too_large()))?;
+        self.signatures.insert(payload, signature);
+        let mut protocols = Vec::new();
+        self.name(payload, label, &mut protocols);
+        Ok(protocols)
+    }
+
+    /// A type with no name of its own is named for the message, field or case that has it.
+    fn name(&mut self, ty: Type, hint: &str, protocols: &mut Vec<Protocol>) {
+        if self.names.contains_key(&ty) || primitive(ty).is_some() {
+            return;
+        }
+        let inner: Vec<(&str, Type)> = parts(ty).into_iter().map(|part| (hint, part)).collect();
+        match ty.kind() {
+            TypeKind::AccessPoint(protocol) => protocols.push(protocol),
+            TypeKind::List(_) => {}
+            TypeKind::Pair(..) if inner.len() <= LONGEST_TUPLE => {}
+            TypeKind::Pair(..) => self.define(ty, hint),
+            TypeKind::Opaque(name) => self.demand(ty, name.as_str()),
+            // Code cannot cross a connection, so the user says what stands for it.
+            _ => self.demand(ty, &format!("{hint}_code")),
+        }
+        inner.into_iter().for_each(|(hint, part)| self.name(part, hint, protocols));
+    }
+
+    fn define(&mut self, ty: Type, name: &str) {
+        self.names.insert(ty, self.scope.claim(&type_name(name, "Data"), "Data"));
+        self.defined.push(ty);
+    }
+
+    /// A name that Rust would take as it is stays so, since the user has to write it.
+    fn demand(&mut self, ty: Type, name: &str) {
+        let is_fit = name.starts_with(|first: char| first.is_ascii_uppercase())
+            && name.chars().all(|letter| letter.is_ascii_alphanumeric());
+        let name = if is_fit { name.into() } else { type_name(name, "Payload") };
+        let name = self.supplied_scope.claim(&name, "Payload");
+        self.supplied.insert(name.clone(), ty);
+        self.names.insert(ty, name);
+    }
+
+    /// What to call a parameter of type `ty`.
+    pub fn noun(&self, ty: Type) -> String {
+        let noun = match (primitive(ty), ty.kind()) {
+            _ if let Some(name) = self.names.get(&ty) => return value_name(name, "value"),
+            (Some("bool"), _) => "flag",
+            (Some("String"), _) => "text",
+            (_, TypeKind::Pid) => "pid",
+            (Some(name), _) if name != "()" => "number",
+            (_, TypeKind::List(_)) => "items",
+            (_, TypeKind::AccessPoint(_)) => "point",
+            _ => "value",
+        };
+        noun.into()
+    }
+}
+
+struct Signer {
+    room: usize,
+}
+
+impl Signer {
+    fn sign(&mut self, ty: Type) -> Option<String> {
+        self.room = self.room.checked_sub(1)?;
+        let parts =
+            parts(ty).into_iter().map(|part| self.sign(part)).collect::<Option<Vec<_>>>()?;
+        Some(match ty.kind() {
+            TypeKind::Unit => "Unit".into(),
+            TypeKind::Bool => "Bool".into(),
+            TypeKind::Int => "Int".into(),
+            TypeKind::String => "String".into(),
+            TypeKind::Pid => "Pid".into(),
+            TypeKind::Opaque(name) => name.as_str().into(),
+            TypeKind::AccessPoint(_) => "AP".into(),
+            TypeKind::Pair(..) => tuple(&parts),
+            TypeKind::List(_) => format!("[{}]", parts[0]),
+            _ => "Code".into(),
+        })
+    }
+}

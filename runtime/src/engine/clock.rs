@@ -1,0 +1,112 @@
+//! Real or virtual time, and the timers that wait for it.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::task::{Context, Poll, Waker};
+use std::time::{Duration, Instant};
+
+use super::{EndpointId, Event, Mode, World};
+
+/// It is apart from the world so that a [`Sleep`] can be polled and dropped at any time.
+pub(crate) struct Clock {
+    /// When a real clock began.
+    epoch: Option<Instant>,
+    /// The time of a virtual one.
+    elapsed: Cell<Duration>,
+    made: Cell<u64>,
+    alarms: RefCell<BTreeMap<Deadline, Alarm>>,
+}
+
+/// A time, and a number that tells it from others for the same time.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Deadline(Duration, u64);
+
+pub(super) enum Alarm {
+    Timeout(EndpointId),
+    Wake(Waker),
+}
+
+impl Clock {
+    pub(super) fn new(mode: Mode) -> Self {
+        let epoch = (mode != Mode::Simulated).then(Instant::now);
+        Self { epoch, elapsed: Cell::default(), made: Cell::new(0), alarms: RefCell::default() }
+    }
+
+    pub fn now(&self) -> Duration {
+        self.epoch.map_or(self.elapsed.get(), |epoch| epoch.elapsed())
+    }
+
+    /// Moves a virtual clock forward to `time`.
+    pub fn advance_to(&self, time: Duration) {
+        self.elapsed.set(self.elapsed.get().max(time));
+    }
+
+    /// The time of the next alarm.
+    pub fn next(&self) -> Option<Duration> {
+        self.alarms.borrow().first_key_value().map(|(deadline, _)| deadline.0)
+    }
+
+    pub(super) fn deadline(&self, delay: Duration) -> Deadline {
+        Deadline(self.now().saturating_add(delay), self.made.replace(self.made.get() + 1))
+    }
+
+    pub(super) fn set(&self, deadline: Deadline, alarm: Alarm) {
+        self.alarms.borrow_mut().insert(deadline, alarm);
+    }
+
+    pub(super) fn unset(&self, deadline: Deadline) {
+        self.alarms.borrow_mut().remove(&deadline);
+    }
+
+    fn pop_due(&self) -> Option<(Deadline, Alarm)> {
+        let mut alarms = self.alarms.borrow_mut();
+        alarms
+            .first_entry()
+            .filter(|first| first.key().0 <= self.now())
+            .map(|due| due.remove_entry())
+    }
+}
+
+impl World {
+    /// Makes events of the alarms that are due and the works that were woken.
+    pub fn gather(&mut self) {
+        while let Some((deadline, alarm)) = self.clock.pop_due() {
+            match alarm {
+                Alarm::Timeout(id) => self.ready.push_back(Event::Timeout(id, deadline)),
+                Alarm::Wake(waker) => waker.wake(),
+            }
+        }
+        self.woken.drain(|id| self.ready.push_back(Event::Work(id)));
+    }
+}
+
+pub(crate) struct Sleep {
+    clock: Rc<Clock>,
+    deadline: Deadline,
+}
+
+impl Sleep {
+    pub fn new(clock: &Rc<Clock>, delay: Duration) -> Self {
+        Self { clock: Rc::clone(clock), deadline: clock.deadline(delay) }
+    }
+}
+
+impl Future for Sleep {
+    type Output = ();
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
+        if self.clock.now() >= self.deadline.0 {
+            return Poll::Ready(());
+        }
+        self.clock.set(self.deadline, Alarm::Wake(context.waker().clone()));
+        Poll::Pending
+    }
+}
+
+impl Drop for Sleep {
+    fn drop(&mut self) {
+        self.clock.unset(self.deadline);
+    }
+}

@@ -1,0 +1,493 @@
+//! What an endpoint does: send, suspend, react, fail.
+
+use std::any::Any;
+use std::collections::VecDeque;
+use std::fmt::Display;
+use std::mem;
+use std::panic::resume_unwind;
+use std::time::Duration;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use smallvec::SmallVec;
+
+use super::clock::Alarm;
+use super::{
+    ActorId, Callback, Deadline, EndpointId, Event, Handler, Job, Player, Recovery, Resume, Seat,
+    Session, SessionKey, World,
+};
+use crate::net::{Coded, Route};
+use crate::raw::{Branch, Spec, Step};
+use crate::{Failure, FailureKind};
+
+/// The most messages by which a sender that pauses gets ahead of a receiver on its node.
+const LEAD: usize = 256;
+
+/// An endpoint, or a registration that will become one.
+pub(crate) struct Slot {
+    pub actor: ActorId,
+    /// Its place in the actor's endpoints.
+    index: usize,
+    pub spec: &'static Spec,
+    pub(super) role: usize,
+    states: &'static [Step],
+    state: usize,
+    pub place: Place,
+    phase: Phase,
+    recovery: Option<Recovery>,
+    inbox: SmallVec<[Channel; 1]>,
+    /// Whether it has an [`Event::Endpoint`] in the queue.
+    scheduled: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Place {
+    /// At an access point, by this route if that is on another node.
+    Registered(Option<Route>),
+    Seated(SessionKey),
+}
+
+enum Phase {
+    Starting(Resume),
+    /// A handler has it, or a frozen or async continuation will.
+    Held,
+    Paused(Resume),
+    Waiting {
+        from: usize,
+        handler: Handler,
+        deadline: Option<Deadline>,
+    },
+}
+
+struct Channel {
+    from: usize,
+    queue: VecDeque<Message>,
+    /// Why it takes no more messages.
+    cut: Option<Box<Failure>>,
+}
+
+pub(crate) struct Message {
+    pub label: usize,
+    pub payload: Payload,
+}
+
+pub(crate) enum Payload {
+    Moved(Box<dyn Any>),
+    Coded(Box<Coded>),
+}
+
+impl Payload {
+    #[inline]
+    pub fn read<T: DeserializeOwned + 'static>(self) -> Result<T, String> {
+        match self {
+            Self::Moved(value) => value
+                .downcast()
+                .map(|value| *value)
+                .map_err(|_| format!("it is not of type {}", std::any::type_name::<T>())),
+            Self::Coded(coded) => coded.decode(),
+        }
+    }
+}
+
+impl Slot {
+    #[inline]
+    pub fn step(&self) -> Step {
+        self.states[self.state]
+    }
+
+    pub fn role_name(&self) -> &'static str {
+        self.spec.roles()[self.role].role
+    }
+
+    /// The role that it waits for, if it does.
+    #[inline]
+    pub fn awaited(&self) -> Option<usize> {
+        if let Phase::Waiting { from, .. } = self.phase { Some(from) } else { None }
+    }
+
+    /// Whether its handler can take a message from `from` now.
+    pub fn can_receive(&self, from: usize) -> bool {
+        self.awaited() == Some(from) && self.queued(from) > 0
+    }
+
+    fn queued(&self, from: usize) -> usize {
+        self.inbox.iter().find(|channel| channel.from == from).map_or(0, |own| own.queue.len())
+    }
+
+    #[inline]
+    fn channel(&mut self, from: usize) -> &mut Channel {
+        let found = self.inbox.iter().position(|channel| channel.from == from);
+        let index = found.unwrap_or_else(|| {
+            self.inbox.push(Channel { from, queue: VecDeque::new(), cut: None });
+            self.inbox.len() - 1
+        });
+        &mut self.inbox[index]
+    }
+
+    #[inline]
+    fn session(&self) -> SessionKey {
+        match self.place {
+            Place::Seated(session) => session,
+            Place::Registered(_) => unreachable!("a registration has no handler"),
+        }
+    }
+
+    #[inline]
+    fn input(&self) -> (usize, &'static [Branch]) {
+        let Step::Receive(from, branches) = self.step() else { self.misuse("receive") };
+        (from, branches)
+    }
+
+    #[inline]
+    fn output(&self) -> (usize, &'static [Branch]) {
+        let Step::Send(to, branches) = self.step() else { self.misuse("send") };
+        (to, branches)
+    }
+
+    #[cold]
+    fn misuse(&self, action: &str) -> ! {
+        let (role, protocol) = (self.role_name(), self.spec.name());
+        panic!("{role} of {protocol} cannot {action} in its state {}", self.state)
+    }
+}
+
+impl World {
+    pub(super) fn add_endpoint(
+        &mut self,
+        actor: ActorId,
+        (spec, role): (&'static Spec, usize),
+        start: Resume,
+        recovery: Recovery,
+    ) -> EndpointId {
+        let own = &mut self.actors[actor].endpoints;
+        let id = self.endpoints.insert(Slot {
+            actor,
+            index: own.len(),
+            spec,
+            role,
+            states: spec.roles()[role].states,
+            state: 0,
+            place: Place::Registered(None),
+            phase: Phase::Starting(start),
+            recovery: Some(recovery),
+            inbox: SmallVec::new(),
+            scheduled: false,
+        });
+        own.push(id);
+        id
+    }
+
+    #[inline]
+    pub fn session_of(&self, id: EndpointId) -> &Session {
+        &self.sessions[self.endpoints[id].session()]
+    }
+
+    #[inline]
+    pub fn schedule(&mut self, id: EndpointId) {
+        if let Some(slot) = self.endpoints.get_mut(id)
+            && !mem::replace(&mut slot.scheduled, true)
+        {
+            self.ready.push_back(Event::Endpoint(id));
+        }
+    }
+
+    /// E-Send, and E-CancelMsg if the peer is cancelled.
+    #[inline]
+    pub fn send<T: Serialize + 'static>(&mut self, id: EndpointId, branch: usize, payload: T) {
+        if self.fuse.is_some() {
+            self.burn_fuse();
+        }
+        let slot = &mut self.endpoints[id];
+        let (to, branches) = slot.output();
+        let Branch { label, next, .. } = branches[branch];
+        slot.state = next;
+        let (spec, from, session) = (slot.spec, slot.role, &self.sessions[slot.session()]);
+        let (name, player) = (session.id, session.seats[to].player());
+        if self.is_halted() {
+            return;
+        }
+        if let Some(log) = self.record() {
+            let words = [spec.roles()[from].role, spec.roles()[to].role, spec.labels()[label]];
+            log.message("send", name, words, &payload);
+        }
+        match player {
+            Some(Player::Here(peer)) => {
+                self.deliver(
+                    peer,
+                    from,
+                    Message { label, payload: Payload::Moved(Box::new(payload)) },
+                );
+            }
+            Some(Player::Away(route)) => self.send_away(route, spec, [from, to, label], &payload),
+            None => {}
+        }
+    }
+
+    #[cold]
+    fn burn_fuse(&mut self) {
+        self.fuse = self.fuse.and_then(|sends| sends.checked_sub(1));
+        if self.fuse.is_none() {
+            resume_unwind(Box::new(Failure::new(FailureKind::Injected, "injected before a send")));
+        }
+    }
+
+    #[inline]
+    pub fn deliver(&mut self, id: EndpointId, from: usize, message: Message) {
+        let (slot, limit) = (&mut self.endpoints[id], self.limits.queue);
+        let is_awaited = slot.awaited() == Some(from);
+        let channel = slot.channel(from);
+        if channel.queue.len() >= limit || channel.cut.is_some() {
+            return self.cut(id, from, format_args!("more than {limit} messages were queued"));
+        }
+        channel.queue.push_back(message);
+        if is_awaited && !mem::replace(&mut slot.scheduled, true) {
+            self.ready.push_back(Event::Endpoint(id));
+        }
+    }
+
+    /// Closes a channel that is full. Its receiver fails once it has handled what is there.
+    #[cold]
+    pub fn cut(&mut self, id: EndpointId, from: usize, cause: impl Display) {
+        let (session, slot) = (self.session_of(id).id, &mut self.endpoints[id]);
+        let (role, sender) = (slot.role_name(), slot.spec.roles()[from].role);
+        slot.channel(from).cut.get_or_insert_with(|| {
+            tracing::warn!(%session, role, "the channel from {sender} is cut: {cause}");
+            Box::new(Failure::new(FailureKind::Overflow, cause))
+        });
+        if slot.awaited() == Some(from) {
+            self.schedule(id);
+        }
+    }
+
+    pub fn sends_in_vain(&self, id: EndpointId) -> bool {
+        self.session_of(id).seats[self.endpoints[id].output().0].player().is_none()
+    }
+
+    /// E-Suspend.
+    #[inline]
+    pub fn suspend(
+        &mut self,
+        id: EndpointId,
+        handler: Handler,
+        recovery: Recovery,
+        timeout: Option<Duration>,
+    ) {
+        let slot = &mut self.endpoints[id];
+        let (from, _) = slot.input();
+        let deadline = timeout.map(|timeout| self.clock.deadline(timeout));
+        if let Some(deadline) = deadline {
+            self.clock.set(deadline, Alarm::Timeout(id));
+        }
+        slot.phase = Phase::Waiting { from, handler, deadline };
+        slot.recovery = Some(recovery);
+        let channel = slot.channel(from);
+        if !channel.queue.is_empty()
+            || channel.cut.is_some()
+            || self.sessions[slot.session()].seats[from].player().is_none()
+        {
+            self.schedule(id);
+        }
+    }
+
+    pub fn pause(&mut self, id: EndpointId, resume: Resume) {
+        let (to, _) = self.endpoints[id].output();
+        self.endpoints[id].phase = Phase::Paused(resume);
+        match self.session_of(id).seats[to].player() {
+            Some(Player::Away(route)) if self.network.hold_back(route.link, id) => {}
+            _ => self.schedule(id),
+        }
+    }
+
+    /// Whether its receiver on this node has much of its mail, and is about to handle the next. To
+    /// wait for one that is not, could be to wait for ever.
+    fn is_ahead(&self, id: EndpointId) -> bool {
+        let slot = &self.endpoints[id];
+        let Some(Player::Here(peer)) = self.session_of(id).seats[slot.output().0].player() else {
+            return false;
+        };
+        let peer = &self.endpoints[peer];
+        let is_due = peer.awaited() == Some(slot.role) || matches!(peer.phase, Phase::Starting(_));
+        is_due && peer.queued(slot.role) > LEAD.min(self.limits.queue / 2)
+    }
+
+    /// E-Start, E-React or E-CancelH, or the end of a pause.
+    #[inline]
+    pub(super) fn react(&mut self, id: EndpointId) -> Option<(ActorId, Job)> {
+        if matches!(self.endpoints.get(id)?.phase, Phase::Paused(_)) && self.is_ahead(id) {
+            self.ready.push_back(Event::Endpoint(id));
+            return None;
+        }
+        let slot = &mut self.endpoints[id];
+        slot.scheduled = false;
+        let (actor, mut received) = (slot.actor, None);
+        if let Some(from) = slot.awaited() {
+            let Some(Message { label, payload }) = slot.channel(from).queue.pop_front() else {
+                let cause = self.why_nothing_comes(id, from)?;
+                return self.fail_now(id, &cause);
+            };
+            let Some(branch) = slot.input().1.iter().position(|own| own.label == label) else {
+                let label = slot.spec.labels().get(label).unwrap_or(&"an unknown label");
+                let cause = format_args!("it sent {label}, which the protocol does not allow here");
+                return self.fail_now(id, &Failure::new(FailureKind::BadMessage, cause));
+            };
+            received = Some((branch, payload));
+        }
+        let job = match (mem::replace(&mut slot.phase, Phase::Held), received) {
+            (Phase::Waiting { handler, deadline, .. }, Some((branch, payload))) => {
+                if let Some(deadline) = deadline {
+                    self.clock.unset(deadline);
+                }
+                Job::Handle(id, handler, branch, payload)
+            }
+            (Phase::Starting(start), _) => {
+                self.log_start(id);
+                Job::Resume(id, start)
+            }
+            (Phase::Paused(resume), _) => Job::Resume(id, resume),
+            (Phase::Held | Phase::Waiting { .. }, _) => return None,
+        };
+        Some((actor, job))
+    }
+
+    fn log_start(&mut self, id: EndpointId) {
+        if self.record().is_some() {
+            let (session, slot) = (self.session_of(id).id, &self.endpoints[id]);
+            let (life, log) = (&self.actors[slot.actor].life, self.log.as_mut());
+            log.into_iter()
+                .for_each(|log| log.start(session, slot.spec.name(), slot.role_name(), life));
+        }
+    }
+
+    #[cold]
+    fn why_nothing_comes(&mut self, id: EndpointId, from: usize) -> Option<Failure> {
+        let cut = self.endpoints[id].channel(from).cut.as_deref().cloned();
+        cut.or_else(|| match &self.session_of(id).seats[from] {
+            // As in the paper, this waits for ever. Only a protocol that is not live allows it.
+            Seat::Taken(_) | Seat::Finished => None,
+            Seat::Cancelled => Some(Failure::new(FailureKind::Cancelled, "it was cancelled")),
+            Seat::Lost(cause) => Some(Failure::clone(cause)),
+        })
+    }
+
+    /// The rest of E-React, once the payload has been read.
+    #[inline]
+    pub fn receive(&mut self, id: EndpointId, branch: usize, payload: &impl Serialize) {
+        let slot = &mut self.endpoints[id];
+        let (from, branches) = slot.input();
+        let Branch { label, next, .. } = branches[branch];
+        slot.state = next;
+        let (spec, to) = (slot.spec, slot.role);
+        if self.record().is_some() {
+            let words = [spec.roles()[from].role, spec.roles()[to].role, spec.labels()[label]];
+            let session = self.session_of(id).id;
+            self.log.iter_mut().for_each(|log| log.message("recv", session, words, payload));
+        }
+    }
+
+    #[cold]
+    pub fn reject(&mut self, id: EndpointId, branch: usize, cause: &str) {
+        let slot = &self.endpoints[id];
+        let label = slot.spec.labels()[slot.input().1[branch].label];
+        let cause = format_args!("the payload of its {label} cannot be read: {cause}");
+        self.fail_later(id, &Failure::new(FailureKind::BadMessage, cause));
+    }
+
+    /// E-Timeout, unless the wait that had this deadline is over.
+    pub(super) fn time_out(&mut self, id: EndpointId, due: Deadline) -> Option<(ActorId, Job)> {
+        match self.endpoints.get(id)?.phase {
+            Phase::Waiting { deadline, .. } if deadline == Some(due) => {
+                self.fail_now(id, &Failure::new(FailureKind::Timeout, "the time ran out"))
+            }
+            _ => None,
+        }
+    }
+
+    fn fail_now(&mut self, id: EndpointId, cause: &Failure) -> Option<(ActorId, Job)> {
+        self.fail(id, cause).map(|(actor, callback)| (actor, Job::Call(callback)))
+    }
+
+    pub fn fail_later(&mut self, id: EndpointId, cause: &Failure) {
+        if let Some((actor, callback)) = self.fail(id, cause) {
+            self.call(actor, callback);
+        }
+    }
+
+    /// Cancels a registration or an endpoint that waited, and gives its failure callback.
+    #[cold]
+    fn fail(&mut self, id: EndpointId, cause: &Failure) -> Option<(ActorId, Callback)> {
+        let slot = self.endpoints.get_mut(id)?;
+        let (actor, recovery) = (slot.actor, slot.recovery.take()?);
+        let (session, attempt) = match slot.place {
+            Place::Registered(_) => (None, "could not register".into()),
+            Place::Seated(key) => {
+                let peer = slot.spec.roles()[slot.input().0].role;
+                (Some(self.sessions[key].id), format!("gave up on {peer}"))
+            }
+        };
+        let text = format_args!("{} of {} {attempt}: {cause}", slot.role_name(), slot.spec.name());
+        let failure = Failure::new(cause.kind(), text).within(session);
+        match failure.kind() {
+            FailureKind::Cancelled | FailureKind::Timeout => tracing::debug!("{failure}"),
+            _ => tracing::warn!("{failure}"),
+        }
+        self.cancel(id);
+        Some((actor, Box::new(|body| recovery(body, failure))))
+    }
+
+    /// E-Reset. A halted world may have dropped the last sends, so its endpoints never finish.
+    pub fn finish(&mut self, id: EndpointId) {
+        let slot = &self.endpoints[id];
+        let Step::End = slot.step() else { slot.misuse("finish") };
+        if !self.is_halted() {
+            self.remove_endpoint(id, Seat::Finished);
+        }
+    }
+
+    /// E-Leave.
+    pub fn leave(&mut self, id: EndpointId) {
+        if !self.is_halted() {
+            self.cancel(id);
+        }
+    }
+
+    /// Cancels an endpoint as an event of its own, if it has started.
+    pub(super) fn cancel(&mut self, id: EndpointId) {
+        let slot = &self.endpoints[id];
+        if !matches!(slot.phase, Phase::Starting(_)) {
+            let (session, role) = (self.session_of(id).id, slot.role_name());
+            self.record().into_iter().for_each(|log| log.cancel(session, role));
+        }
+        self.cancel_quietly(id);
+    }
+
+    pub(super) fn cancel_quietly(&mut self, id: EndpointId) {
+        self.remove_endpoint(id, Seat::Cancelled);
+    }
+
+    fn remove_endpoint(&mut self, id: EndpointId, ending: Seat) {
+        let Some(slot) = self.endpoints.remove(id) else { return };
+        if let Some(resident) = self.actors.get_mut(slot.actor) {
+            resident.endpoints.swap_remove(slot.index);
+            if let Some(&moved) = resident.endpoints.get(slot.index) {
+                self.endpoints[moved].index = slot.index;
+            }
+        }
+        if let Phase::Waiting { deadline: Some(deadline), .. } = slot.phase {
+            self.clock.unset(deadline);
+        }
+        let (place, role) = (slot.place, slot.role);
+        let is_empty = slot.inbox.iter().all(|channel| channel.queue.is_empty());
+        if matches!(ending, Seat::Finished) && !is_empty {
+            let (role, protocol) = (slot.role_name(), slot.spec.name());
+            tracing::warn!("{role} of {protocol} was sent more than its protocol receives");
+        }
+        match place {
+            Place::Seated(session) => self.vacate(session, role, ending),
+            Place::Registered(Some(route)) => self.withdraw(route),
+            Place::Registered(None) => {}
+        }
+        if !is_empty || !matches!(slot.phase, Phase::Held) {
+            self.trash.push(Box::new(slot));
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! What a node and a simulator share.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
+use std::rc::Rc;
+
+use crate::engine::{Engine, Log, Mode};
+use crate::{Actor, Error, Limits, Pid};
+
+/// The actors and settings of a [`Node`](crate::Node) or a [`Simulator`](crate::Simulator). Both
+/// dereference to it, so one function can set up either. Dropping it drops its actors.
+pub struct System {
+    pub(crate) engine: Rc<Engine>,
+}
+
+/// What a run did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The sessions that began here or passed through.
+    pub sessions: u64,
+    /// The starts, sends, receives, cancellations and crashes: the lines of the log.
+    pub events: u64,
+    /// The actors that crashed.
+    pub crashes: u64,
+    /// The endpoints that still waited for a message when the run ended.
+    pub waiting: usize,
+    /// Whether the run ended because nothing more could happen, and was not cut short.
+    pub quiescent: bool,
+}
+
+impl System {
+    pub(crate) fn new(mode: Mode, seed: u64) -> Self {
+        Self { engine: Rc::new(Engine::new(mode, seed)) }
+    }
+
+    /// Makes an actor, which will run `init` when the run begins.
+    pub fn spawn<S: 'static>(
+        &mut self,
+        state: S,
+        init: impl FnOnce(&mut Actor<S>) + 'static,
+    ) -> Pid {
+        Actor::create(&self.engine, state, init)
+    }
+
+    /// Writes the log that `maty verify` reads to a new file at `path`. It holds every payload.
+    pub fn log_to(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        let file = File::create(path).map_err(Error::io(format!("write {}", path.display())))?;
+        self.log(file);
+        Ok(())
+    }
+
+    /// Like [`log_to`](Self::log_to), for any writer. It is given whole lines. If it fails, the log
+    /// ends there, and the run goes on but returns the error.
+    pub fn log(&mut self, writer: impl Write + 'static) {
+        self.engine.world().log = Some(Log::new(Box::new(writer)));
+    }
+
+    /// Changes the limits.
+    ///
+    /// ```
+    /// let mut node = maty_runtime::Node::new();
+    /// node.limit(|limits| limits.queue = 1000);
+    /// ```
+    pub fn limit(&mut self, change: impl FnOnce(&mut Limits)) {
+        change(&mut self.engine.world().limits);
+    }
+}
+
+impl Drop for System {
+    fn drop(&mut self) {
+        self.engine.clear();
+    }
+}

@@ -1,0 +1,37 @@
+//! The runtime, used as a program uses it. All traffic is between a test's own loopback sockets.
+
+mod actors;
+mod failure;
+mod faults;
+mod network;
+mod processes;
+#[cfg(unix)]
+mod projects;
+mod protocols;
+mod sessions;
+mod support;
+mod switching;
+#[cfg(feature = "tls")]
+mod tls;
+mod wire;
+
+mod payloads {
+    use maty_runtime::example::counter::Counter;
+    use maty_runtime::{AccessPoint, Pid};
+
+    #[derive(Debug, serde::Serialize, serde::Deserialize)]
+    pub enum Parcel {
+        Number(u64),
+        Text(String),
+        Nest(Box<Parcel>),
+        Units(Vec<()>),
+        Point(AccessPoint<Counter>),
+        Pid(Pid),
+    }
+}
+
+#[test]
+#[ignore = "compiles each misuse"]
+fn misuse_does_not_compile() {
+    trybuild::TestCases::new().compile_fail("tests/misuse/*.rs");
+}

@@ -1,0 +1,78 @@
+//! The projects that `maty new` writes build, run, and write logs that conform.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use crate::support::{checkout, maty, succeed};
+
+/// An empty folder. All are beside one target folder, so the dependencies are built once.
+fn scratch(name: &str) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("projects").join(name);
+    _ = fs::remove_dir_all(&folder);
+    fs::create_dir_all(&folder).unwrap();
+    folder
+}
+
+/// Runs `script` in `folder`, with `maty` on the path and Cargo off the network.
+#[track_caller]
+fn shell(folder: &Path, script: &str) -> String {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("projects/target");
+    let (own, built) = (maty().parent().unwrap(), target.join("debug"));
+    let path = format!("{}:{}:{}", own.display(), built.display(), env::var("PATH").unwrap());
+    let mut shell = Command::new("sh");
+    shell.args(["-ec", script]).current_dir(folder).env("PATH", path).env("CHECKOUT", checkout());
+    succeed(shell.env("CARGO_TARGET_DIR", target).env("CARGO_NET_OFFLINE", "true"))
+}
+
+/// Checks a project for each file, or for one protocol of it. They are built as one package.
+fn check_all(name: &str, specs: &[(PathBuf, Option<&str>)]) {
+    let (folder, mut binaries) = (scratch(name), String::new());
+    for (number, (spec, protocol)) in specs.iter().enumerate() {
+        let mut new = Command::new(maty());
+        new.args(["new", &format!("{name}{number}"), "--protocol"]).arg(spec).current_dir(&folder);
+        succeed(new.args(protocol.iter().flat_map(|protocol| ["--name", protocol])));
+        let path = format!("../{name}{number}/src/main.rs");
+        binaries += &format!("[[bin]]\nname = \"{name}{number}\"\npath = \"{path}\"\n");
+    }
+    let package = folder.join(format!("{name}0"));
+    let manifest = fs::read_to_string(package.join("Cargo.toml")).unwrap();
+    fs::write(package.join("Cargo.toml"), manifest + &binaries).unwrap();
+    let build = "cp \"$CHECKOUT/Cargo.lock\" .; export CARGO_PROFILE_DEV_DEBUG=false
+        cargo clippy -q --keep-going -- -D warnings; cargo fmt --check; cargo build -q";
+    shell(&package, build);
+    for (number, (spec, _)) in specs.iter().enumerate() {
+        let run = format!(
+            "for seed in 1 2; do
+                {name}{number} --seed $seed --log run.jsonl
+                test $(wc -l < run.jsonl) -le 1000
+                maty verify --protocols '{0}' run.jsonl
+            done
+            {name}{number} --tcp --log-dir logs
+            maty verify --protocols '{0}' logs/*.jsonl",
+            spec.display()
+        );
+        let printed = shell(&folder.join(format!("{name}{number}")), &run);
+        assert_eq!(printed.matches(" in 1 session").count(), 3, "{}: {printed}", spec.display());
+    }
+}
+
+#[test]
+#[ignore = "builds projects"]
+fn awkward_names_and_payloads_work() {
+    let file = checkout().join("runtime/tests/awkward.maty");
+    check_all("awkward", &["Rt", "Main", "Option"].map(|name| (file.clone(), Some(name))));
+}
+
+/// Each twelfth compliant file, or with `MATY_ALL_PROTOCOLS` set, all of them.
+#[test]
+#[ignore = "builds projects, and needs ../shared"]
+fn public_protocols_work() {
+    let folder = checkout().join("../shared/protocols").canonicalize().unwrap();
+    let table = fs::read_to_string(folder.join("expected.tsv")).unwrap();
+    let compliant = table.lines().filter_map(|line| line.strip_suffix("\tcompliant"));
+    let step = if env::var_os("MATY_ALL_PROTOCOLS").is_some() { 1 } else { 12 };
+    let specs: Vec<_> = compliant.step_by(step).map(|file| (folder.join(file), None)).collect();
+    assert!(specs.len() >= 10);
+    check_all("public", &specs);
+}
