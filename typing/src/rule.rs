@@ -24,7 +24,7 @@ macro_rules! rules {
                 }
             }
 
-            /// The extension that adds it.
+            /// The extension that adds it. Zappers need none, since a crash can be injected in any calculus.
             pub fn extension(self) -> Option<Extension> {
                 match self {
                     $(Self::$rule => None$(.or(Some($extension)))?,)*
@@ -73,9 +73,9 @@ rules! {
     Actor "T-Actor",
     EmptyQueue "T-EmptyQueue",
     ConsQueue "T-ConsQueue",
-    ZapActor "T-ZapActor" in Failure,
-    ZapRole "T-ZapRole" in Failure,
-    ZapTok "T-ZapTok" in Failure,
+    ZapActor "T-ZapActor",
+    ZapRole "T-ZapRole",
+    ZapTok "T-ZapTok",
     ApEmpty "TA-Empty",
     ApEntry "TA-Entry",
     Idle "TT-Idle",

@@ -122,6 +122,10 @@ impl Kernel<'_> {
 
     /// The side condition that the program's calculus has `extension`, and so has `rule`.
     pub(super) fn enabled(&self, rule: Rule, extension: Extension) -> Checked<()> {
+        // An injected crash cascades by `raise`, so at run time every calculus has that.
+        if rule == Rule::Raise && !self.env.actors.is_empty() {
+            return Ok(());
+        }
         let refuse =
             || TypeError::new(rule, format!("the program does not have the extension {extension}"));
         self.program.extensions.has(extension).then_some(()).ok_or_else(refuse)

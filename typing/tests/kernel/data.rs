@@ -83,10 +83,17 @@ fn t_key_needs_a_key_just_for_a_switch_that_has_them() {
 }
 
 #[test]
+fn without_failure_only_a_running_actor_may_raise() {
+    let mut core = program(&[]);
+    core.main = TermKind::Raise(exit()).into();
+    refuses(kernel(&core).program(), Rule::Raise, "extension failure");
+    assert!(kernel(&core).type_of_term(&names(), &[], Type::int(), end(), &core.main).is_ok());
+}
+
+#[test]
 fn a_form_is_refused_unless_its_extension_is_on() {
     use {Extension as E, TermKind as T};
     for (extension, form) in [
-        (E::Failure, T::Raise(exit())),
         (E::Failure, T::Leave(int(0), exit())),
         (E::Failure, T::Monitor(pid(A), callback(1))),
         (E::Failure, T::Suspend(handler(), int(0), Recovery::OnFailure(callback(1)), exit())),
