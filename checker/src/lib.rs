@@ -1,13 +1,16 @@
 //! The explorer, which checks the paper's theorems on every configuration that a program can reach.
 //!
-//! The `check` folder says what each [`Property`] means, on plain [`State`]s. The `space` folder
+//! The `check` folder says what each [`Property`] means, on plain [`State`]s, and `declared` does
+//! so for those that a program declares. The `space` folder
 //! gives the successors of a state quickly, by remembering what the rules said of its components.
 //! The `search` folder walks over them, and replays what it finds on the plain rules.
 //! The `cut` folder then shortens those runs.
 
 mod check;
 mod cut;
+mod declared;
 mod event;
+mod hang;
 pub mod json;
 mod options;
 mod result;
@@ -17,9 +20,11 @@ mod space;
 mod state;
 mod watch;
 
+pub use declared::Declared;
 pub use event::Event;
+pub use hang::Hang;
 pub use options::{Bound, Bounds, Options, Selection, Shard, Steps};
-pub use result::{Erratum, Exploration, Property, Refinement, Status, Verdict, Violation};
+pub use result::{Erratum, Exploration, Property, Refinement, Status, Verdict, Violation, Warning};
 pub use run::{Run, run};
 pub use search::{Link, Move, Observer, explore, explore_with, walk};
 pub use state::{State, Trace, Transition};

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::{Exploration, Refinement};
+use crate::{Exploration, Refinement, Warning};
 
 /// What counts as one transition. Both check every step, and give the same verdicts and outcomes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,6 +49,10 @@ pub struct Options {
     pub outcome_runs: Option<Selection>,
     /// Which of the random walks to take.
     pub shard: Shard,
+    /// Whether to look for hangs and unreached code.
+    pub warnings: bool,
+    /// The warnings that are to count as failures, in [`Exploration::denied`].
+    pub deny: Vec<Warning>,
 }
 
 /// One of several equal shares of some random walks, written `I/N`. The default is `1/1`.
@@ -126,6 +130,8 @@ impl Default for Options {
             interrupt: Arc::default(),
             outcome_runs: None,
             shard: Shard::default(),
+            warnings: true,
+            deny: Vec::new(),
         }
     }
 }
@@ -207,6 +213,8 @@ pub enum Bound {
     FailFast,
     /// Only this many random runs were followed.
     Walks(usize),
+    /// [`Bounds::fuel`], by the block of a declared property.
+    Evaluation(usize),
 }
 
 impl Bound {
@@ -215,7 +223,7 @@ impl Bound {
         match self {
             Self::States(_) => "max_states",
             Self::Depth(_) => "max_depth",
-            Self::Fuel(_) => "fuel",
+            Self::Fuel(_) | Self::Evaluation(_) => "fuel",
             Self::Actors(_) => "max_actors",
             Self::Messages(_) => "max_messages",
             Self::ValueSize(_) => "max_value_size",
@@ -236,6 +244,7 @@ impl fmt::Display for Bound {
             Self::States(most) => write!(out, "there are over {most} states"),
             Self::Depth(most) => write!(out, "a run is over {most} events or rules long"),
             Self::Fuel(most) => write!(out, "a thread is not idle after {most} steps"),
+            Self::Evaluation(most) => write!(out, "a property has no value after {most} steps"),
             Self::Actors(most) => {
                 write!(out, "a state has over {most} actors, sessions, access points or tokens")
             }

@@ -3,17 +3,20 @@
 use std::collections::BTreeMap;
 
 use maty_semantics::Rule;
-use maty_syntax::core::Value;
+use maty_syntax::core::{Site, Value};
+use maty_syntax::{ActorName, Symbol};
 
-use crate::{Bound, Trace};
+use crate::{Bound, Declared, Hang, Trace};
 
 macro_rules! named {
-    ($(#[$doc:meta])* $enum:ident { $($(#[$each:meta])* $variant:ident $name:literal,)* }) => {
+    ($(#[$doc:meta])* $enum:ident { $($(#[$each:meta])* $variant:ident $name:literal,)* }
+     $(and $(#[$apart:meta])* $other:ident $own:literal)?) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum $enum {
             $($(#[$each])* $variant,)*
+            $($(#[$apart])* $other,)?
         }
 
         impl $enum {
@@ -24,6 +27,7 @@ macro_rules! named {
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
+                    $(Self::$other => $own,)?
                 }
             }
         }
@@ -44,6 +48,10 @@ named! {
         /// No `assert` is false.
         Assertions "assertions",
     }
+    and
+    /// One that the program declares. It is not among [`ALL`](Self::ALL): each has a name, and a
+    /// status of its own in [`Exploration::declared`].
+    Declared "declared"
 }
 
 named! {
@@ -55,7 +63,8 @@ named! {
         Violated "violated",
         /// It is true as far as the search went.
         Bounded "bounded",
-        /// A thread loops for ever, so the theorem's hypothesis fails; nothing else breaks it.
+        /// A thread loops for ever, so the theorem's hypothesis fails; nothing else breaks it. Or
+        /// a declared property was never judged, or its premise is never true.
         Vacuous "vacuous",
         /// It could not be checked, since an environment could not follow its session.
         Skipped "skipped",
@@ -96,6 +105,16 @@ named! {
     }
 }
 
+named! {
+    /// What breaks no property, but may be a mistake.
+    Warning {
+        /// A thread loops for ever, or a run ends with an actor that still waits for a message.
+        Hangs "hangs",
+        /// No run executes some assertion, handler clause or callback.
+        Unreached "unreached",
+    }
+}
+
 impl Erratum {
     /// What is false, and then the repair.
     pub fn explanation(self) -> [&'static str; 2] {
@@ -124,6 +143,23 @@ pub struct Violation {
     pub message: String,
     /// The run, by the plain rules.
     pub trace: Trace,
+    /// The name of a declared property.
+    pub name: Option<Symbol>,
+    /// For a `leadsto … for`, the actor that its premise is true of.
+    pub subject: Option<ActorName>,
+    /// For a `leadsto`, the number of steps after which its premise is true.
+    pub premise: Option<usize>,
+}
+
+impl Violation {
+    pub(crate) fn new(property: Property, message: String, trace: Trace) -> Self {
+        Self { property, erratum: None, message, trace, name: None, subject: None, premise: None }
+    }
+
+    /// What its property is called: by the program, if that declares it.
+    pub fn title(&self) -> &'static str {
+        self.name.map_or(self.property.name(), |name| name.as_str())
+    }
 }
 
 /// The result of a search.
@@ -149,21 +185,66 @@ pub struct Exploration {
     pub bounds: Vec<Bound>,
     /// How often each rule fired along the transitions.
     pub rules: BTreeMap<Rule, u64>,
+    /// What is known of each declared property, in the order of the program.
+    pub declared: Vec<Declared>,
+    /// The number of states in the graph that liveness was judged on.
+    pub liveness_states: usize,
+    /// A run to each place that hangs, unless the program accepts that there.
+    pub hangs: Vec<Hang>,
+    /// Each assertion, clause and callback that no run executes, unless the program accepts that.
+    /// Only a whole search from `main` has any.
+    pub unreached: Vec<Site>,
+    /// The warnings that count as failures, as [`Options::deny`](crate::Options::deny) has them.
+    pub deny: Vec<Warning>,
 }
 
 impl Exploration {
-    /// Takes the violations of another search of the same space that are new, or nearer.
-    pub(crate) fn adopt_violations(&mut self, other: Self) {
-        let class = |violation: &Violation| (violation.property, violation.erratum);
+    /// Takes the violations, witnesses and hangs of another search of the same space that are new,
+    /// or nearer.
+    pub(crate) fn adopt(&mut self, other: Self) {
+        let class = |violation: &Violation| (violation.property, violation.erratum, violation.name);
         for new in other.violations {
-            self.properties.insert(new.property, Status::Violated);
+            self.properties.entry(new.property).and_modify(|status| *status = Status::Violated);
             match self.violations.iter_mut().find(|old| class(old) == class(&new)) {
                 Some(old) if old.trace.steps.len() <= new.trace.steps.len() => {}
                 Some(old) => *old = new,
                 None => self.violations.push(new),
             }
         }
-        self.violations.sort_by_key(class);
+        let length =
+            |own: &Declared| own.witness.as_ref().map_or(usize::MAX, |run| run.steps.len());
+        for (old, new) in self.declared.iter_mut().zip(other.declared) {
+            if new.status == Status::Violated || length(&new) < length(old) {
+                *old = new;
+            }
+        }
+        self.adopt_hangs(other.hangs);
+        self.sort_violations();
+    }
+
+    pub(crate) fn adopt_hangs(&mut self, hangs: Vec<Hang>) {
+        self.hangs.extend(hangs);
+        self.hangs.sort_by_key(|hang| (hang.place, hang.trace.steps.len()));
+        self.hangs.dedup_by_key(|hang| hang.place);
+    }
+
+    pub(crate) fn sort_violations(&mut self) {
+        let place = |name| self.declared.iter().position(|own| Some(own.name) == name);
+        self.violations.sort_by_key(|own| (own.property, own.erratum, place(own.name)));
+    }
+
+    /// How many there are of `warning`.
+    pub fn count(&self, warning: Warning) -> usize {
+        match warning {
+            Warning::Hangs => self.hangs.len(),
+            Warning::Unreached => self.unreached.len(),
+        }
+    }
+
+    /// The warnings that it has, and that count as failures. They do not change the verdict.
+    pub fn denied(&self) -> Vec<Warning> {
+        let is_denied = |warning: &Warning| self.deny.contains(warning) && self.count(*warning) > 0;
+        Warning::ALL.iter().copied().filter(is_denied).collect()
     }
 
     /// The verdict on all the properties.

@@ -6,8 +6,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::check::{Auditor, Fault, progress};
+use crate::declared::Evaluator;
 use crate::space::{Pace, Space, Worker};
-use crate::{Bound, Options, State, Trace, Transition, Violation};
+use crate::{Bound, Declared, Hang, Options, State, Trace, Transition, Violation, hang};
 
 /// While a crash may be injected, one is before about one step in this many.
 const CRASH_ODDS: u32 = 40;
@@ -29,9 +30,15 @@ pub struct Run {
     pub violations: Vec<Violation>,
     /// The bound that stopped it, or that left a check undecided. Otherwise nothing can move.
     pub bound: Option<Bound>,
+    /// What it shows of each declared property. One run leaves most of them `bounded`.
+    pub declared: Vec<Declared>,
+    /// The hangs at its end.
+    pub hangs: Vec<Hang>,
 }
 
 /// Takes and checks random steps until nothing can move, or for [`max_depth`](crate::Bounds::max_depth).
+///
+/// Declared properties are judged when every actor is idle. So if there are any, threads go first.
 pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Run {
     let (bounds, mut trace) = (options.bounds, Trace::new(start.collect()));
     let mut auditor = Auditor::new(program, bounds.compliance);
@@ -63,13 +70,26 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     faults.extend(at_end.map(|fault| (fault, trace.steps.len())));
     faults.sort_by_key(|(fault, _)| fault.kind);
     faults.dedup_by_key(|(fault, _)| (fault.kind.property, fault.kind.erratum));
-    let prefix = |length: usize| Trace {
-        steps: trace.steps[..length].to_vec(),
-        ..Trace::new(trace.start.clone())
-    };
-    let violations =
-        faults.into_iter().map(|(fault, length)| fault.at_end_of(prefix(length))).collect();
-    Run { violations, bound: bound.or(findings.undecided.map(Bound::Compliance)), trace }
+    let mut violations: Vec<Violation> =
+        faults.into_iter().map(|(fault, length)| fault.at_end_of(trace.prefix(length))).collect();
+    let (stops, mut declared, mut hangs) = (bound.is_none(), Vec::new(), Vec::new());
+    for property in &program.properties {
+        match Evaluator::new(program, bounds).along(property, &trace, stops) {
+            Ok((known, violation)) => {
+                declared.push(known);
+                violations.extend(violation);
+            }
+            Err(doubt) => {
+                declared.push(Declared::doubtful(property, doubt));
+                bound = bound.or(doubt.bound());
+            }
+        }
+    }
+    if options.warnings {
+        hang::add(&mut hangs, program, &trace, bounds);
+    }
+    let bound = bound.or(findings.undecided.map(Bound::Compliance));
+    Run { trace, violations, bound, declared, hangs }
 }
 
 /// Whether a random run makes names faster than it drops them, until it is past `max_actors`.
@@ -104,7 +124,15 @@ fn choose(
             *crashes -= 1;
             actors.keys().map(|&a| Redex::Crash(a)).collect()
         } else {
-            state.config.redexes().take(MAX_CHOICES).collect()
+            let is_thread = |redex: &Redex| {
+                matches!(redex, Redex::Thread(_))
+                    && !redex.reduce(program, &state.config).is_empty()
+            };
+            let mut offered = Vec::from_iter(state.config.redexes().take(MAX_CHOICES));
+            if !program.properties.is_empty() && offered.iter().any(is_thread) {
+                offered.retain(is_thread);
+            }
+            offered
         };
     while !redexes.is_empty() {
         let mut steps =

@@ -42,12 +42,20 @@ pub struct Trace {
     pub steps: Vec<Transition>,
     /// How many more events it had before it was [cut](crate::Exploration::cut).
     pub left_out: usize,
+    /// If it goes on for ever, the index of the first step of its cycle. The run ends as it was
+    /// before that step, but for the names that it has made since.
+    pub cycle: Option<usize>,
 }
 
 impl Trace {
     /// The run that stays at `start`.
     pub fn new(start: State) -> Self {
-        Self { start, steps: Vec::new(), left_out: 0 }
+        Self { start, steps: Vec::new(), left_out: 0, cycle: None }
+    }
+
+    /// Its first `length` steps.
+    pub(crate) fn prefix(&self, length: usize) -> Self {
+        Self { steps: self.steps[..length].to_vec(), ..Self::new(self.start.clone()) }
     }
 
     /// Where it ends.

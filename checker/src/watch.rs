@@ -48,6 +48,13 @@ impl Watch {
         self.off.store(true, Relaxed);
     }
 
+    /// Does `work` with no alarm, so that what a stopped search has stored can still be read.
+    pub(crate) fn pause<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (was_off, result) = (self.off.swap(true, Relaxed), work());
+        self.off.store(was_off, Relaxed);
+        result
+    }
+
     fn look(&self) -> Option<Bound> {
         let elapsed = self.began.elapsed();
         if self.interrupt.load(Relaxed) {

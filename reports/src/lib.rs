@@ -16,6 +16,7 @@ pub mod result;
 pub mod stepper;
 pub mod story;
 mod style;
+mod summary;
 pub mod text;
 
 pub use style::Style;

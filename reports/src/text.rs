@@ -1,29 +1,28 @@
 //! Results and runs as text for people.
 
-use maty_checker::{
-    Bound, Erratum, Exploration, Property, Run, State, Status, Trace, Transition, Verdict,
-    Violation,
-};
+use maty_checker::{Bound, Run, State, Status, Trace, Transition, Violation};
 use maty_semantics::{Effect, Rule};
 use maty_syntax::core::Program;
 use maty_typing::Loaded;
 use serde_json::json;
 
 use crate::finding::{self, Finding};
-use crate::result::{Outcome, outcomes, run_outcome, run_verdict, typing_verdict};
+use crate::result::{Outcome, run_outcome, run_verdict, typing_verdict};
 use crate::story::{Cast, Story};
 use crate::style::{clipped, counted, indented, more, printable};
+pub(crate) use crate::summary::refutation;
+use crate::summary::status;
+pub use crate::summary::{summary, summary_in};
 use crate::{Style, notation};
 
 /// A violation's trace keeps this many lines at its start, and four times as many at its end.
 const FIRST_STEPS: usize = 15;
 const MAX_STATE_LINES: usize = 60;
-const MAX_OUTCOMES: usize = 20;
 const MAX_OUTCOME_WIDTH: usize = 200;
 
 /// Whether a step only computes, and chooses nothing.
 pub(crate) fn is_quiet(rule: Rule, effect: &Effect) -> bool {
-    rule.lifted().is_some() && rule != Rule::LiftFlip && *effect == Effect::Compute
+    rule.lifted().is_some() && !rule.is_choice() && *effect == Effect::Compute
 }
 
 /// Which steps of a run are shown.
@@ -105,69 +104,8 @@ pub(crate) fn outcome(outcome: &Outcome) -> String {
     printable(&clipped(&json!(outcome).to_string(), MAX_OUTCOME_WIDTH))
 }
 
-fn bound(bound: &Bound, style: Style) -> String {
+pub(crate) fn bound(bound: &Bound, style: Style) -> String {
     format!("{} by {}: {bound}\n", style.verdict("bounded"), bound.name())
-}
-
-fn outcome_list(found: &Exploration, style: Style) -> String {
-    let all = outcomes(found);
-    match (all.len(), found.bounds.is_empty()) {
-        (0, true) => "No outcome: every configuration can move.\n".to_owned(),
-        (0, false) => "No outcome so far.\n".to_owned(),
-        (count, whole) => {
-            let so_far = if whole { "" } else { " so far" };
-            let mut text = format!("{}{so_far}:\n", counted(count, "outcome"));
-            text.extend(all.iter().take(MAX_OUTCOMES).map(|it| format!("  {}\n", outcome(it))));
-            if count > MAX_OUTCOMES {
-                text += &indented(&more(count - MAX_OUTCOMES, "outcome", style), 2);
-            }
-            text
-        }
-    }
-}
-
-/// What to say in place of the status of `property`, where that would mislead. Preservation is
-/// checked without the premises `compliant(…)`, but the paper's theorem has them.
-pub(crate) fn refutation(found: &Exploration, property: Property) -> Option<&'static str> {
-    let is_refuted = property == Property::Preservation
-        && found.properties.get(&property) != Some(&Status::Violated)
-        && found.violations.iter().any(|own| own.erratum == Some(Erratum::CrashClosure));
-    is_refuted.then_some("refuted by crash-closure: the crash breaks the premise compliant(…)")
-}
-
-/// Each violation, the outcomes, each property's status, and last the verdict on `name`.
-pub fn summary(name: &str, program: &Program, found: &Exploration, style: Style) -> String {
-    summary_in(name, program, found, Detail::Events, style)
-}
-
-/// [`summary`], with runs shown at this `detail`.
-pub fn summary_in(
-    name: &str,
-    program: &Program,
-    found: &Exploration,
-    detail: Detail,
-    style: Style,
-) -> String {
-    let mut sections = finding::sections(&finding::all(program, found), detail, style);
-    sections.push(outcome_list(found, style));
-    let status = found.properties.iter().map(|(property, status)| {
-        let said = refutation(found, *property).map(str::to_owned);
-        format!(
-            "{:15}  {}\n",
-            property.name(),
-            said.unwrap_or_else(|| style.verdict(status.name()))
-        )
-    });
-    sections.push(status.collect());
-    let verdict = match found.verdict() {
-        Verdict::Holds => format!("every property {}", style.verdict("holds")),
-        verdict => style.verdict(verdict.name()),
-    };
-    let size =
-        [counted(found.states, "state"), counted(found.transitions, "transition")].join(", ");
-    let bounds: String = found.bounds.iter().map(|it| bound(it, style)).collect();
-    sections.push(format!("{bounds}{}: {verdict} ({size})\n", printable(name)));
-    sections.join("\n")
 }
 
 /// What the type checker says of the program called `name`, in one line.
@@ -202,6 +140,23 @@ pub fn run(program: &Program, run: &Run, detail: Detail, style: Style) -> String
         // The whole run may know more of an actor's role than its beginning does.
         finding.story.cast = Cast::new(program, &run.trace);
         text += &format!("At {unit} {number}, {}", finding.opening(detail, style));
+    }
+    for declared in run.declared.iter().filter(|own| own.status != Status::Violated) {
+        let name = style.strong(printable(declared.name.as_str()));
+        text += &match (&declared.witness, &declared.remark) {
+            (Some(witness), _) => {
+                let (unit, number) = position(witness);
+                format!("At {unit} {number}, {name} is reached\n")
+            }
+            (None, Some(_)) => format!("{name} is {}\n", status(declared, style)),
+            (None, None) => format!("{name} is not decided by this run\n"),
+        };
+    }
+    for hang in &run.hangs {
+        let message = story
+            .as_ref()
+            .map_or(hang.message.clone(), |story| story.cast.translate(&hang.message));
+        text += &format!("{}: {}\n", style.verdict("warning"), printable(&message));
     }
     text.extend(run.bound.iter().map(|it| bound(it, style)));
     let length = match &story {

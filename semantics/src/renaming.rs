@@ -3,7 +3,7 @@
 use maty_syntax::core::Value;
 use maty_syntax::{ActorName, ApName, Endpoint, Name, SessionName, Token};
 
-use crate::{Actor, Effect, Message, Queue, Running, Thread};
+use crate::{Actor, Effect, Message, Queue, Redex, Running, Thread};
 
 pub(crate) struct Renaming<'a>(pub &'a mut dyn FnMut(Name) -> u32);
 
@@ -70,7 +70,42 @@ impl Renaming<'_> {
     }
 }
 
+impl Redex {
+    /// Gives each name the number that `number` returns.
+    #[must_use]
+    pub fn rename(&self, number: &mut dyn FnMut(Name) -> u32) -> Self {
+        let mut r = Renaming(number);
+        match *self {
+            Self::Thread(a) => Self::Thread(r.actor(a)),
+            Self::Handler(a, endpoint) => Self::Handler(r.actor(a), r.endpoint(endpoint)),
+            Self::Monitor(a, b, ref callback) => {
+                Self::Monitor(r.actor(a), r.actor(b), r.value(callback))
+            }
+            Self::Request(a) => Self::Request(r.actor(a)),
+            Self::Starting(a, endpoint) => Self::Starting(r.actor(a), r.endpoint(endpoint)),
+            Self::Tokens(p, ref tokens) => Self::Tokens(
+                ApName(r.number(p)),
+                tokens.iter().map(|&(role, token)| (role, r.token(token))).collect(),
+            ),
+            Self::Token(p, role, token) => Self::Token(ApName(r.number(p)), role, r.token(token)),
+            Self::Channel(s, from, to) => Self::Channel(SessionName(r.number(s)), from, to),
+            Self::Crash(a) => Self::Crash(r.actor(a)),
+        }
+    }
+}
+
 impl Effect {
+    /// The name that it restricts, which is fresh.
+    pub fn made(&self) -> Option<Name> {
+        match *self {
+            Self::Spawn(b, _) => Some(b.into()),
+            Self::NewAp(p, _) => Some(p.into()),
+            Self::Register(_, _, token) => Some(token.into()),
+            Self::Establish(_, s, _) => Some(s.into()),
+            _ => None,
+        }
+    }
+
     /// Gives each name the number that `number` returns.
     #[must_use]
     pub fn rename(&self, number: &mut dyn FnMut(Name) -> u32) -> Self {

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use maty_checker::Bounds;
-use maty_reports::config::{Config, Seconds};
+use maty_reports::config::{Config, Seconds, WarningKey};
 
 /// Writes a flag, if it was given, over its key.
 pub fn over<T>(key: &mut Option<T>, flag: Option<T>) {
@@ -63,6 +64,12 @@ pub struct RunFlags {
     /// The seed of random runs [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// Check this declared property, and no other that is not named; may be repeated
+    #[arg(long, value_name = "NAME")]
+    property: Vec<String>,
+    /// Give status 1 for this warning; may be repeated
+    #[arg(long, value_name = "WARNING", value_parser = warning_parser(), value_delimiter = ',')]
+    deny: Vec<WarningKey>,
     #[arg(long, value_name = "N", help_heading = "Bounds")]
     #[arg(help = bound("The most events or rules in one run", |it| it.max_depth))]
     max_depth: Option<usize>,
@@ -88,11 +95,21 @@ pub struct RunFlags {
     compliance: ComplianceFlags,
 }
 
+fn warning_parser() -> impl TypedValueParser<Value = WarningKey> {
+    PossibleValuesParser::new([
+        PossibleValue::new("hangs").help("A thread loops for ever, or an actor is left waiting"),
+        PossibleValue::new("unreached").help("No run executes an assertion, clause or callback"),
+    ])
+    .map(|word| if word == "hangs" { WarningKey::Hangs } else { WarningKey::Unreached })
+}
+
 impl RunFlags {
     pub fn apply(&self, config: &mut Config) {
         over(&mut config.unchecked, switch(self.unchecked, self.checked));
         over(&mut config.crashes, self.crashes);
         over(&mut config.seed, self.seed);
+        over(&mut config.property, (!self.property.is_empty()).then(|| self.property.clone()));
+        config.deny.get_or_insert_default().extend(&self.deny);
         self.compliance.apply(config);
         let bounds = &mut config.bounds;
         over(&mut bounds.max_depth, self.max_depth);

@@ -11,7 +11,7 @@ use maty_reports::config::{
 use maty_reports::html::Page;
 use maty_syntax::core::Program;
 use maty_syntax::surface::{self, Decl, DeclKind};
-use maty_syntax::{Diagnostic, Source};
+use maty_syntax::{Diagnostic, Source, nearest};
 use maty_typing::Loaded;
 
 use super::console;
@@ -140,6 +140,27 @@ impl Job {
         drop(spinner);
         console::report(&loaded.errors);
         console::report(&loaded.warnings);
+        Ok(loaded)
+    }
+
+    /// Like [`load`](Self::load), with only the declared properties that are asked for.
+    pub fn load_to_run(&self) -> Result<Loaded, Diagnostic> {
+        let mut loaded = self.load()?;
+        let Some(wanted) = self.config.property.as_ref().filter(|_| self.may_run(&loaded)) else {
+            return Ok(loaded);
+        };
+        let properties = &mut loaded.program.properties;
+        let names = Vec::from_iter(properties.iter().map(|property| property.name.as_str()));
+        if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+            let note = match nearest(unknown, names.iter().copied()) {
+                Some(name) => format!("did you mean `{name}`?"),
+                None if names.is_empty() => "it declares none".to_owned(),
+                None => format!("it declares {}", names.join(", ")),
+            };
+            let message = format!("{} declares no property `{unknown}`", self.name());
+            return Err(Diagnostic::malformed(message).note(note));
+        }
+        properties.retain(|property| wanted.iter().any(|name| name == property.name.as_str()));
         Ok(loaded)
     }
 

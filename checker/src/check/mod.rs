@@ -15,6 +15,9 @@ pub(crate) use size::Sizes;
 
 use crate::{Erratum, Property, State, Trace, Transition, Violation};
 
+/// The message of a violation that could not be replayed.
+pub(crate) const NOT_REPRODUCED: &str = "the search met a fault that the plain rules do not reproduce, so the checker itself is at fault";
+
 /// A class of faults. The first of each class is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Kind {
@@ -43,7 +46,7 @@ impl Fault {
 
     pub(crate) fn at_end_of(self, trace: Trace) -> Violation {
         let Kind { property, erratum, .. } = self.kind;
-        Violation { property, erratum, message: self.message, trace }
+        Violation { erratum, ..Violation::new(property, self.message, trace) }
     }
 }
 

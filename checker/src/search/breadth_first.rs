@@ -2,11 +2,14 @@
 //! that does not change meanwhile; the new ones are then numbered in sequence.
 
 use std::ops::Range;
+use std::time::Instant;
 
 use maty_syntax::core::Program;
 
 use super::drawing::Drawing;
+use super::liveness::{self, Extent};
 use super::team::Team;
+use super::warnings::Coverage;
 use super::{Observer, Search, scout, search};
 use crate::run::runs_away;
 use crate::space::{Batch, Deed, Note, Pace, Space, StateId, Store, Worker};
@@ -34,18 +37,17 @@ pub fn explore_with(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Exploration {
-    let mut work = 0;
-    let result = search(program, start, options, Pace::Eager, |search| {
+    let (began, mut work, mut coverage) = (Instant::now(), 0, Coverage::default());
+    let found = search(program, start, options, Pace::Eager, |search| {
         let mut drawing = Drawing::new(search.space);
-        while let Some(surprises) =
-            search.breadth_first(&mut work, usize::MAX, &mut drawing, observer)
-        {
-            search.space.learn(&surprises);
-            search.begin();
-        }
+        search.exhaust(&mut work, usize::MAX, &mut drawing, observer);
+        coverage = search.coverage();
         drawing.finish(search, observer);
     });
-    scout::look_again(program, start, options, result, work)
+    let mut found = scout::look_again(program, start, options, found, work);
+    liveness::check((program, start, options), (Extent::All, began), &mut found, observer);
+    coverage.report(program, start, options, work, &mut found);
+    found
 }
 
 fn expand(space: &Space, worker: &mut Worker, ids: Range<u32>, store: &Store) -> Batch {
@@ -60,6 +62,20 @@ fn expand(space: &Space, worker: &mut Worker, ids: Range<u32>, store: &Store) ->
 }
 
 impl<'a, 'p> Search<'a, 'p> {
+    /// Searches, and starts again for as long as the reduction has something to learn.
+    pub(super) fn exhaust(
+        &mut self,
+        work: &mut usize,
+        budget: usize,
+        drawing: &mut Drawing<'a, 'p>,
+        observer: &mut dyn Observer,
+    ) {
+        while let Some(surprises) = self.breadth_first(work, budget, drawing, observer) {
+            self.space.learn(&surprises);
+            self.begin();
+        }
+    }
+
     /// Searches until its `work` is over `budget`. If the reduction assumed too much, this returns
     /// what it must learn before the search can be trusted.
     pub(super) fn breadth_first(

@@ -2,6 +2,8 @@
 
 mod breadth_first;
 mod drawing;
+mod ledger;
+mod liveness;
 mod observer;
 mod replay;
 mod scheduler;
@@ -9,6 +11,7 @@ mod scout;
 mod tally;
 mod team;
 mod walk;
+mod warnings;
 
 use std::cell::OnceCell;
 
@@ -44,6 +47,7 @@ impl Search<'_, '_> {
         packed.crashes = self.space.options.crashes;
         let key = self.worker.keys.of(&packed);
         (self.store, self.tally) = (Store::default(), Tally::new(self.at_start));
+        (0..self.space.program.properties.len()).for_each(|place| self.space.settle(place, false));
         self.store.insert(Store::hash(&key), &key, StateId::START, 0);
     }
 }
@@ -67,6 +71,9 @@ fn search(
     space.watch.turn_off();
     let violations = search.tally.worst().map(|(kind, id)| search.replay(kind, id)).collect();
     let mut found = search.tally.conclude(search.store.len(), violations);
+    search.declare(&mut found);
+    found.hangs = if options.warnings { search.hangs() } else { Vec::new() };
+    found.deny.clone_from(&options.deny);
     for index in options.outcome_runs.as_ref().map_or(Vec::new(), |wanted| wanted.0(&found)) {
         let id = found.outcomes.get(index).map(|outcome| search.tally.outcomes[outcome]);
         found.outcome_runs.extend(id.and_then(|id| search.run_to(id)));

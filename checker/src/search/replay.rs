@@ -5,11 +5,12 @@
 
 use maty_semantics::{Redex, Rule};
 use maty_syntax::Name;
+use maty_syntax::core::Program;
 
 use super::Search;
-use crate::check::{Auditor, Fault, Findings, Kind, progress};
+use crate::check::{Auditor, Fault, Findings, Kind, NOT_REPRODUCED, progress};
 use crate::space::{Batch, Hop, Keys, Script, StateId, Tag, Target, Worker};
-use crate::{Property, Trace, Transition, Violation};
+use crate::{Property, State, Trace, Transition, Violation};
 
 struct Replay<'s, 'a, 'p> {
     search: &'s Search<'a, 'p>,
@@ -35,10 +36,8 @@ impl<'a, 'p> Search<'a, 'p> {
     /// The run to the first fault of this `kind`, which is at the state `id` or just after it.
     pub(super) fn replay(&self, kind: Kind, id: StateId) -> Violation {
         let mut replay = self.begin_replay();
-        let fault = replay.find(kind, id).unwrap_or_else(|| Fault {
-            kind,
-            message: "the search met a fault that the plain rules do not reproduce, so the checker itself is at fault".into(),
-        });
+        let unknown = || Fault { kind, message: NOT_REPRODUCED.into() };
+        let fault = replay.find(kind, id).unwrap_or_else(unknown);
         fault.at_end_of(replay.trace)
     }
 }
@@ -94,21 +93,7 @@ impl Replay<'_, '_, '_> {
             .keys()
             .map(|&a| Redex::Crash(a))
             .filter(move |_| script.first == Some(Rule::Crash));
-        let firsts =
-            state.config.redexes().chain(crashes).flat_map(|redex| state.reduce(program, &redex));
-        firsts.filter(move |step| Some(step.rule) == script.first).map(move |first| {
-            let mut left = script.length;
-            std::iter::successors(Some(first), move |last: &Transition| {
-                left -= 1;
-                let a = last.actor.filter(|_| left > 0)?;
-                let redex = if left == 1 && script.ends_in_a_crash {
-                    Redex::Crash(a)
-                } else {
-                    Redex::Thread(a)
-                };
-                last.target.reduce(program, &redex).pop()
-            })
-        })
+        performances(program, state, state.config.redexes().chain(crashes), script)
     }
 
     fn follow(&mut self, hop: &Hop, keys: &mut Keys) -> Option<()> {
@@ -148,4 +133,27 @@ impl Replay<'_, '_, '_> {
         }
         None
     }
+}
+
+/// Each way to act out `script` from one of the `redexes` of `state`.
+pub(super) fn performances<'s>(
+    program: &'s Program,
+    state: &'s State,
+    redexes: impl IntoIterator<Item = Redex>,
+    script: Script,
+) -> impl Iterator<Item = impl Iterator<Item = Transition>> {
+    let firsts = redexes.into_iter().flat_map(|redex| state.reduce(program, &redex));
+    firsts.filter(move |step| Some(step.rule) == script.first).map(move |first| {
+        let mut left = script.length;
+        std::iter::successors(Some(first), move |last: &Transition| {
+            left -= 1;
+            let a = last.actor.filter(|_| left > 0)?;
+            let redex = if left == 1 && script.ends_in_a_crash {
+                Redex::Crash(a)
+            } else {
+                Redex::Thread(a)
+            };
+            last.target.reduce(program, &redex).pop()
+        })
+    })
 }

@@ -27,7 +27,10 @@ pub(super) fn look_again(
     mut result: Exploration,
     work: usize,
 ) -> Exploration {
-    let is_cut = result.bounds.iter().any(|bound| !matches!(bound, Bound::Compliance(_)));
+    let is_cut = result
+        .bounds
+        .iter()
+        .any(|bound| !matches!(bound, Bound::Compliance(_) | Bound::Evaluation(_)));
     let is_long = |violation: &crate::Violation| violation.trace.events().len() > LONG_TRACE;
     let budget = match options.steps {
         Steps::Event if result.bounds.contains(&Bound::Interrupt) => return result,
@@ -36,7 +39,7 @@ pub(super) fn look_again(
         Steps::Event | Steps::Rule => return result,
     };
     let found = scout(program, start, options, &result.bounds, budget);
-    result.adopt_violations(found);
+    result.adopt(found);
     result
 }
 

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use maty_semantics::Rule;
-use maty_syntax::core::Value;
+use maty_syntax::core::{Site, Value};
 
 use super::Search;
+use super::ledger::Ledger;
 use crate::check::{Findings, Kind};
-use crate::space::{Batch, Id, Keys, Note, Packed, StateId, Target, Witness};
+use crate::space::{Batch, Id, Keys, Note, Packed, Ruling, StateId, Target, Witness};
 use crate::{Bound, Erratum, Exploration, Property, Status, Violation};
 
 #[derive(Default)]
@@ -18,6 +19,10 @@ pub(super) struct Tally {
     faults: BTreeMap<Kind, StateId>,
     /// The first state that has each outcome.
     pub outcomes: BTreeMap<Vec<Option<Value>>, StateId>,
+    /// The first state that has a hang at each place.
+    pub hangs: BTreeMap<Option<Site>, StateId>,
+    pub ledger: Ledger,
+    pub breaks_a_declared: bool,
     rules: BTreeMap<Rule, u64>,
     /// The bounds that were met, each with the one property that it leaves open, or `None` for all.
     bounds: Vec<(Bound, Option<Property>)>,
@@ -46,7 +51,13 @@ impl Tally {
 
     /// Whether a step or a state has gone wrong in a way that no erratum explains.
     pub(super) fn has_failed(&self) -> bool {
-        self.faults.keys().any(|kind| kind.erratum.is_none() && !kind.inherited)
+        self.breaks_a_declared
+            || self.faults.keys().any(|kind| kind.erratum.is_none() && !kind.inherited)
+    }
+
+    /// Whether no bound has kept a state out.
+    pub(super) fn is_whole(&self) -> bool {
+        self.bounds.iter().all(|(_, property)| property.is_some())
     }
 
     /// Whether taking in `note` would keep or look at the state that it is of.
@@ -54,6 +65,11 @@ impl Tally {
         match note {
             Note::Fault(kind) => !self.faults.contains_key(kind),
             Note::Outcome(outcome) => !self.outcomes.contains_key(outcome),
+            Note::Hang(place) => !self.hangs.contains_key(place),
+            Note::Declared(place, ruling) => {
+                *ruling == Ruling::Decisive
+                    && self.ledger.get(place).is_none_or(|entry| entry.0 == Ruling::Undecisive)
+            }
             Note::Suspect(..) => true,
             Note::Bound(_) | Note::Undecided(_) | Note::Lost | Note::Vacuous => false,
         }
@@ -94,6 +110,11 @@ impl Tally {
             violations,
             bounds,
             rules: self.rules.clone(),
+            declared: Vec::new(),
+            liveness_states: 0,
+            hangs: Vec::new(),
+            unreached: Vec::new(),
+            deny: Vec::new(),
         }
     }
 }
@@ -120,6 +141,8 @@ impl Search<'_, '_> {
                 Note::Lost => self.tally.lost = true,
                 Note::Vacuous => self.tally.vacuous = true,
                 Note::Suspect(s, erratum) => self.investigate(id, s, erratum),
+                Note::Declared(place, ruling) => self.take_ruling(place, ruling, id),
+                Note::Hang(place) => _ = self.tally.hangs.entry(place).or_insert(id),
                 Note::Outcome(outcome) => _ = self.tally.outcomes.entry(outcome).or_insert(id),
             }
         }

@@ -3,10 +3,13 @@
 //! Each walk depends only on the seed and its own number, so walks can be shared among threads and
 //! machines. They are taken in parallel, and then tallied in sequence.
 
+use std::time::Instant;
+
 use maty_syntax::core::Program;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use super::liveness::{self, Extent};
 use super::scheduler::Scheduler;
 use super::team::Team;
 use super::{Search, search};
@@ -31,10 +34,14 @@ pub fn walk(
 ) -> Exploration {
     // Each order of events should have its chance, so none is skipped.
     let unreduced = Options { partial_order: false, ..options.clone() };
-    search(program, start, &unreduced, Pace::Level, |search| {
+    let began = Instant::now();
+    let mut found = search(program, start, &unreduced, Pace::Level, |search| {
         let done = search.sample(seed, walks);
         search.tally.meet(Bound::Walks(done), None);
-    })
+    });
+    let extent = Extent::Walks { seed, walks };
+    liveness::check((program, start, options), (extent, began), &mut found, &mut ());
+    found
 }
 
 /// What all the walks of one search have in common.
@@ -95,7 +102,7 @@ impl Plan<'_, '_> {
 
 impl Search<'_, '_> {
     /// Takes this shard's share of `walks`, and says how many got to their ends.
-    fn sample(&mut self, seed: u64, walks: usize) -> usize {
+    pub(super) fn sample(&mut self, seed: u64, walks: usize) -> usize {
         let (space, start) = (self.space, self.store.key(StateId::START).to_vec());
         let mut plan = Plan { space, start, seed, length: None };
         let mut numbers = (0..walks).filter(|&number| space.options.shard.has(number)).peekable();

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use maty_semantics::Rule;
-use maty_syntax::core::Value;
+use maty_semantics::{Redex, Rule};
+use maty_syntax::core::{Site, Value};
 
 use super::order::Deed;
 use super::outcome::Outcome;
 use super::{Id, Packed, Script, StateId};
 use crate::check::Kind;
+use crate::declared::Doubt;
 use crate::{Bound, Erratum, Move};
 
 /// Where a transition leads.
@@ -23,6 +24,7 @@ pub(crate) enum Target {
 
 /// The steps that one redex adds to a transition.
 pub(crate) struct Hop {
+    pub redex: Option<Redex>,
     pub script: Script,
     pub faults: Vec<Kind>,
     pub moves: Vec<Move>,
@@ -50,6 +52,18 @@ pub(crate) enum Note {
     /// A quick search found no witness of global progress for this session.
     Suspect(Id, Option<Erratum>),
     Outcome(Vec<Option<Value>>),
+    /// Of the declared property at this place in the program.
+    Declared(usize, Ruling),
+    Hang(Option<Site>),
+}
+
+/// What one state shows of a declared property.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ruling {
+    Undecisive,
+    /// It is a counterexample, or for `reachable` a witness.
+    Decisive,
+    Doubtful(Doubt),
 }
 
 pub(crate) struct Batch {
@@ -61,14 +75,27 @@ pub(crate) struct Batch {
     pub surprises: Vec<Deed>,
     /// The sizes of all the targets, added up.
     pub work: usize,
+    /// The declared properties that it has a note of already: undecisive, or otherwise.
+    pub(super) judged: Vec<usize>,
+    pub(super) settled: Vec<usize>,
     /// The state being expanded.
     pub(super) from: StateId,
 }
 
 impl Default for Batch {
     fn default() -> Self {
-        let (edges, keys, notes, surprises, work, from) = Default::default();
-        Self { edges, keys, notes, rules: [0; Rule::ALL.len()], surprises, work, from }
+        let (edges, keys, notes, surprises, work, judged, settled, from) = Default::default();
+        Self {
+            edges,
+            keys,
+            notes,
+            rules: [0; Rule::ALL.len()],
+            surprises,
+            work,
+            judged,
+            settled,
+            from,
+        }
     }
 }
 

@@ -9,11 +9,12 @@ use smallvec::SmallVec;
 use super::batch::{Batch, Edge, Note, Target};
 use super::event::{Event, Events};
 use super::outcome::Outcome;
-use super::packed::Fact;
+use super::packed::{Fact, Tag};
 use super::worker::Worker;
 use super::{Id, Naming, Packed, Script, StateId, Store};
-use crate::Refinement;
 use crate::check::progress;
+use crate::{Refinement, hang};
+use maty_syntax::ActorName;
 
 /// The events of a state to explore first, by their places.
 type Ample = SmallVec<[usize; 8]>;
@@ -53,6 +54,9 @@ impl Worker<'_, '_> {
             if let Some(first) = pick(source, &offered) {
                 let edge = worker.transition(source, events, first, &pending, store, batch);
                 let renaming = source.ids().map(|name| worker.keys.number_of(name)).collect();
+                if matches!(edge.to, Target::Stored(_)) {
+                    worker.check_for_a_loop(source, first.0, batch);
+                }
                 batch.edges.push(Edge { renaming, ..edge });
             }
             Vec::new()
@@ -74,11 +78,17 @@ impl Worker<'_, '_> {
         self.keys.read(store.key(id), &mut source);
         self.events(&source, &mut events);
         let computing = leave(self, &source, &events, batch);
-        if !events.all.iter().any(|event| event.reduction.moves) {
+        let stops = !events.all.iter().any(|event| event.reduction.moves);
+        if stops {
             let state = Naming::default().unpack(&source, &self.space.shapes);
             let faults = progress::faults(&state, self.space.options.bounds.compliance);
             faults.iter().for_each(|fault| batch.note(Note::Fault(fault.kind)));
             batch.note(Note::Outcome(state.outcome()));
+            let waiting = hang::waiting(self.space.program, &state.config);
+            waiting.iter().for_each(|hung| batch.note(Note::Hang(hung.place)));
+        }
+        if source.is_idle() {
+            self.check_declared(&source, stops, batch);
         }
         self.check_global_progress(&source, &events, &computing, batch);
         self.visited = (source, events);
@@ -105,6 +115,9 @@ impl Worker<'_, '_> {
                 };
                 batch.edges.push(edge);
             }
+            if !forward {
+                self.check_for_a_loop(source, event, batch);
+            }
             if let [Outcome { script: Script { first: Some(rule), length: 1, .. }, .. }] =
                 event.reduction.outcomes[..]
                 && forward
@@ -120,6 +133,23 @@ impl Worker<'_, '_> {
             rest.for_each(|(_, event)| _ = follow(event));
         }
         computing
+    }
+
+    /// Asks whether the thread of `event`, which has led to an old state, can never stop. A thread
+    /// that cannot does that somewhere: the last state of a component that no edge leaves is fully
+    /// expanded, and all its edges go back.
+    fn check_for_a_loop(&mut self, state: &Packed, event: &Event, batch: &mut Batch) {
+        let (space, actor) = (self.space, event.source);
+        let is_cut = || event.reduction.outcomes.iter().any(|outcome| outcome.bound.is_some());
+        if actor.tag != Tag::Busy || !space.options.warnings || is_cut() {
+            return;
+        }
+        let place = self.loops.entry(actor.shape).or_insert_with(|| {
+            let config = space.shapes.unpack(state, &mut |name| name.index()).config;
+            let a = ActorName(state.owner(actor).0);
+            hang::looping(space.program, &config, a, space.options.bounds).map(|hung| hung.place)
+        });
+        place.iter().for_each(|&place| batch.note(Note::Hang(place)));
     }
 
     /// A small persistent set, or none; and the sources that may be sets by themselves afterwards.

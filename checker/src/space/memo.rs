@@ -321,7 +321,7 @@ impl<'a, 'p> Memo<'a, 'p> {
                 reduction.conduct = rehearse(space, fragment, redex)?;
             }
         }
-        Ok(Arc::new(reduction))
+        Ok(Arc::new(Reduction { redex, ..reduction }))
     }
 }
 

@@ -11,32 +11,39 @@ mod expand;
 mod fragment;
 mod global_progress;
 mod independence;
+mod judge;
 mod key;
 mod memo;
 mod order;
 mod outcome;
 mod packed;
+mod places;
 mod reading;
 mod reduce;
 mod shape;
 mod store;
+mod turns;
 mod worker;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 use maty_lts::crash_robust;
 use maty_syntax::Extension;
 use maty_syntax::core::Program;
 
-pub(crate) use batch::{Batch, Edge, Hop, Note, Target};
+pub(crate) use batch::{Batch, Edge, Hop, Note, Ruling, Target};
 pub(crate) use event::Event;
 pub(crate) use global_progress::Witness;
+pub(crate) use judge::Block;
 pub(crate) use key::Keys;
 pub(crate) use order::Deed;
 pub(crate) use outcome::{Outcome, Script};
 pub(crate) use packed::{Id, Packed, Tag};
+pub(crate) use places::Merges;
 pub(crate) use shape::{Naming, Shapes};
 pub(crate) use store::{StateId, Store};
+pub(crate) use turns::{Regime, Turns};
 pub(crate) use worker::Worker;
 
 use crate::check::Sizes;
@@ -44,6 +51,7 @@ use crate::watch::Watch;
 use crate::{Options, Refinement, State, Steps};
 use exchange::Exchange;
 use order::{Knowledge, Visible};
+use places::Executed;
 
 /// Whether a thread that has come to a choice goes on before anything else happens.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,7 +71,7 @@ pub(crate) struct Space<'p> {
     pub sizes: Sizes,
     exchange: Exchange,
     /// Whether the start is not the program's own.
-    by_hand: bool,
+    pub by_hand: bool,
     /// Whether an actor may crash or an endpoint be cancelled.
     can_fail: bool,
     /// Whether the moment of a cancellation can decide compliance, as it can for a protocol that
@@ -72,6 +80,9 @@ pub(crate) struct Space<'p> {
     well_typed: bool,
     pub pace: Pace,
     visible: Visible,
+    /// For each declared property, whether it need be judged no more.
+    settled: Vec<AtomicBool>,
+    pub executed: Executed,
     knowledge: RwLock<Arc<Knowledge>>,
 }
 
@@ -108,9 +119,32 @@ impl<'p> Space<'p> {
             well_typed,
             pace,
             visible: Visible::new(program.properties.iter()),
+            settled: program.properties.iter().map(|_| AtomicBool::new(false)).collect(),
+            executed: Executed::new(program),
             knowledge: RwLock::default(),
             options,
         }
+    }
+
+    /// The space of whole events in every order. Compliance is not its concern, so no thread yields
+    /// for that.
+    pub(crate) fn for_liveness(
+        program: &'p Program,
+        start: &State,
+        well_typed: bool,
+        options: &Options,
+    ) -> Self {
+        let options = Options { steps: Steps::Event, partial_order: false, ..options.clone() };
+        Self { fragile: false, ..Self::new(program, start, well_typed, &options, Pace::Eager) }
+    }
+
+    pub(crate) fn is_settled(&self, place: usize) -> bool {
+        self.settled[place].load(Relaxed)
+    }
+
+    /// Only between rounds, or the result would depend on the number of threads.
+    pub(crate) fn settle(&self, place: usize, is_settled: bool) {
+        self.settled[place].store(is_settled, Relaxed);
     }
 
     /// Whether the reduction rests on what the search learns as it goes.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use maty_semantics::Rule;
+use maty_semantics::{Redex, Rule};
 use maty_syntax::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -37,6 +37,8 @@ impl Script {
 /// The outcomes of one redex.
 #[derive(Debug, Default)]
 pub(crate) struct Reduction {
+    /// In the names of the fragment. Collecting has none.
+    pub(super) redex: Option<Redex>,
     pub outcomes: Vec<Outcome>,
     /// Whether a rule of the calculus applies, and not just an injected crash.
     pub moves: bool,
@@ -61,6 +63,13 @@ pub(crate) struct Binding<'e> {
     pub ids: &'e [Id],
     /// Its facts, in the order in which they were read.
     pub facts: &'e [Fact],
+}
+
+impl Binding<'_> {
+    /// The redex of `reduction`, in the names of the state.
+    pub(super) fn redex(self, reduction: &Reduction) -> Option<Redex> {
+        Some(reduction.redex.as_ref()?.rename(&mut |name| self.ids[name.index() as usize].0))
+    }
 }
 
 /// What happens to one component.

@@ -126,6 +126,7 @@ impl Reducer<'_, '_> {
     fn take(&mut self, path: &mut Path, step: Step) -> Result<(), Need> {
         let (mut step, whole) = (path.state.follow(step), self.fragment.is_whole());
         self.fragment.types(&step)?;
+        self.space.executed.note(self.space.program, &path.state.config, &step);
         if whole {
             step.target = step.target.collect();
         }

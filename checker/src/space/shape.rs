@@ -1,6 +1,7 @@
 //! Interned shapes: the parts of a state with their names taken out.
 
-use std::sync::{PoisonError, RwLock};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError, RwLock};
 
 use hashbrown::HashTable;
 use maty_semantics::{Configuration, Part};
@@ -12,6 +13,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::packed::{Fact, Id, Packed, ShapeId, Tag};
+use super::places::{Merges, merges};
 use crate::{Bound, State};
 
 /// Hashing all of a longer queue for each message would make draining it take quadratic time.
@@ -27,7 +29,7 @@ enum Sort {
 }
 
 /// A part whose names are numbered from 0, with its share of the environment.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
     pub part: Part,
     sorts: Vec<Sort>,
@@ -77,6 +79,9 @@ impl Shape {
 pub(crate) struct Shapes {
     all: boxcar::Vec<(u64, Shape)>,
     numbers: RwLock<HashTable<ShapeId>>,
+    /// The places that have been taken for each other, unless they are told apart.
+    merges: Mutex<Merges>,
+    tells_places_apart: AtomicBool,
 }
 
 impl Shapes {
@@ -90,17 +95,43 @@ impl Shapes {
         self.all[shape.index()].0
     }
 
+    /// From now on, equal code from two lines has two shapes.
+    pub(crate) fn tell_places_apart(&self) {
+        self.tells_places_apart.store(true, Relaxed);
+    }
+
+    pub(crate) fn merges(&self) -> Merges {
+        self.merges.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     fn intern(&self, shape: Shape) -> ShapeId {
-        let hash = shape.fingerprint();
+        let mut hash = shape.fingerprint();
+        loop {
+            let known = self.find_or_add(hash, &shape);
+            let merged = merges(&self.get(known).part, &shape.part);
+            if merged.is_empty() {
+                return known;
+            }
+            if !self.tells_places_apart.load(Relaxed) {
+                self.merges.lock().unwrap_or_else(PoisonError::into_inner).extend(merged);
+                return known;
+            }
+            hash = fingerprint(&hash);
+        }
+    }
+
+    fn find_or_add(&self, hash: u64, shape: &Shape) -> ShapeId {
         let find = |numbers: &HashTable<ShapeId>| {
-            numbers.find(hash, |&known| *self.get(known) == shape).copied()
+            numbers
+                .find(hash, |&known| self.fingerprint(known) == hash && self.get(known) == shape)
+                .copied()
         };
         if let Some(known) = find(&self.numbers.read().unwrap_or_else(PoisonError::into_inner)) {
             return known;
         }
         let mut numbers = self.numbers.write().unwrap_or_else(PoisonError::into_inner);
         find(&numbers).unwrap_or_else(|| {
-            let number = ShapeId(self.all.push((hash, shape)) as u32);
+            let number = ShapeId(self.all.push((hash, shape.clone())) as u32);
             numbers.insert_unique(hash, number, |&known| self.fingerprint(known));
             number
         })

@@ -2,14 +2,17 @@
 
 use std::collections::VecDeque;
 
+use maty_syntax::core::Site;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::batch::{Batch, Edge, Hop, Note, Target};
 use super::event::{Event, Events};
+use super::judge::Judge;
 use super::memo::Memo;
 use super::order::Chooser;
 use super::outcome::{Binding, Outcome};
-use super::packed::{Fact, Tag};
+use super::packed::{Fact, ShapeId, Tag};
 use super::reduce::Purpose;
 use super::{Id, Keys, Packed, Space, Store};
 use crate::Bound;
@@ -25,6 +28,9 @@ pub(crate) struct Worker<'a, 'p> {
     pub(super) memo: Memo<'a, 'p>,
     pub(super) chooser: Chooser<'a, 'p>,
     pub(crate) keys: Keys<'a>,
+    pub(crate) judge: Judge<'a, 'p>,
+    /// For each running actor that was looked into, the place of its loop if it can never stop.
+    pub(super) loops: FxHashMap<ShapeId, Option<Option<Site>>>,
     /// Room for the state being expanded, and its events.
     pub(super) visited: (Packed, Events),
     course: Course,
@@ -64,10 +70,21 @@ impl Course {
 
 impl<'a, 'p> Worker<'a, 'p> {
     pub(crate) fn new(space: &'a Space<'p>) -> Self {
-        let (visited, course, ids, spare) = Default::default();
+        let (loops, visited, course, ids, spare) = Default::default();
         let keys = Keys::new(&space.shapes, space.options.symmetry);
         let (memo, chooser) = (Memo::new(space), Chooser::new(space));
-        Self { space, memo, chooser, keys, visited, course, ids, spare }
+        Self {
+            space,
+            memo,
+            chooser,
+            keys,
+            judge: Judge::new(space),
+            loops,
+            visited,
+            course,
+            ids,
+            spare,
+        }
     }
 
     /// A worker that is one of several.
@@ -239,6 +256,7 @@ impl<'a, 'p> Worker<'a, 'p> {
             };
             let mut rename = |name: maty_syntax::Name| self.ids[name.index() as usize].0;
             course.hops.push(Hop {
+                redex: at.redex(&event.reduction),
                 script: outcome.script,
                 faults: batch.notes[noted..].iter().filter_map(fault).collect(),
                 moves: outcome.moves.iter().map(|step| step.rename(&mut rename)).collect(),

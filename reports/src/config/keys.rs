@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use maty_checker::json::StateForm;
-use maty_checker::{Options, Refinement, Shard, Steps};
+use maty_checker::{Options, Refinement, Shard, Steps, Warning};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -50,6 +50,10 @@ pub struct Config {
     pub shard: Option<ShardKey>,
     /// The seed of random runs.
     pub seed: Option<u64>,
+    /// The declared properties to check, by name. The default is all of them.
+    pub property: Option<Vec<String>>,
+    /// The warnings that give status 1.
+    pub deny: Option<Vec<WarningKey>>,
     /// Where to give up.
     #[serde(default)]
     pub bounds: BoundKeys,
@@ -128,6 +132,17 @@ impl From<RefinementKey> for String {
     fn from(key: RefinementKey) -> Self {
         key.0.name().into()
     }
+}
+
+/// A warning of the explorer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum WarningKey {
+    /// A thread loops for ever, or a run ends with an actor that still waits for a message.
+    Hangs,
+    /// No run executes some assertion, handler clause or callback.
+    Unreached,
 }
 
 /// What counts as one transition.
@@ -238,6 +253,11 @@ impl Config {
         set(&mut options.partial_order, self.por);
         options.without = self.without.iter().flatten().map(|key| key.0).collect();
         set(&mut options.shard, self.shard.map(|key| key.0));
+        let keys =
+            [(WarningKey::Hangs, Warning::Hangs), (WarningKey::Unreached, Warning::Unreached)];
+        let denied =
+            keys.into_iter().filter(|(key, _)| self.deny.iter().flatten().any(|own| own == key));
+        options.deny = denied.map(|(_, warning)| warning).collect();
         set(&mut options.memo, self.memo);
         set(&mut options.fail_fast, self.fail_fast);
         let (bounds, keys) = (&mut options.bounds, self.bounds);

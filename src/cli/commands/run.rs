@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use maty_checker::{State, Trace, Violation};
+use maty_checker::{State, Trace, Violation, Warning};
 use maty_oracle::log;
 use maty_reports::result::RunReport;
 use maty_reports::stepper::Stepper;
@@ -67,7 +67,7 @@ impl Run {
         job.config.bounds.max_depth.get_or_insert(MAX_STEPS);
         let target = |path: &Option<PathBuf>| path.as_deref().map(Target::new).transpose();
         let files = [target(&self.trace)?, target(&self.html)?];
-        let (loaded, seed) = (job.load()?, job.config.seed.unwrap_or(0));
+        let (loaded, seed) = (job.load_to_run()?, job.config.seed.unwrap_or(0));
         let start = job.start(self.flags.start.as_deref(), &loaded)?;
         let inputs = job.inputs(self.flags.start.as_deref());
         let mut conclusion = Conclusion::new(files.iter().flatten(), &inputs, self.json)?;
@@ -91,9 +91,11 @@ impl Run {
             Some(run) => text::run(&loaded.program, run, detail, style),
             None => text::refusal(&job.name(), &loaded, style),
         };
+        let denies_hangs = job.config.options().deny.contains(&Warning::Hangs);
         let exit = match &run {
             None => Exit::after(&loaded.errors),
             Some(run) if !run.violations.is_empty() => Exit::Negative,
+            Some(run) if denies_hangs && !run.hangs.is_empty() => Exit::Negative,
             Some(run) => run.bound.map_or(Exit::Holds, |_| Exit::Inconclusive),
         };
         conclusion.give(exit, || RunReport::new(&loaded, seed, run.as_ref()), shown)

@@ -29,6 +29,8 @@ Examples:
   maty-explore shop/config.json                         Check every property in every state
   maty-explore shop/config.json --set customers=3       The same, at another size
   maty-explore shop/config.json --html report.html      With a report to step through
+  maty-explore bank.maty --property conserved           Of its declared properties, only this
+  maty-explore bank.maty --deny hangs --deny unreached  Fail on warnings too
   maty-explore coin.maty --outcome 2                    Show a run to the second outcome
   maty-explore wrong.maty --unchecked                   See what an ill-typed program does
   maty-explore worker.maty --crashes 1                  Let any one actor crash at any point
@@ -37,7 +39,7 @@ Examples:
 Each flag has a key in a config.json, and the flag wins. `maty examples` has configs to start from.
 Exit status: 0 holds, 1 violated or ill typed, 2 unusable input, 3 a bound was reached.";
 
-/// Explore every state of a program, and check the theorems and its assertions in each
+/// Explore every state of a program, and check the theorems and its own properties
 #[derive(Parser)]
 #[command(version, after_help = EXAMPLES, arg_required_else_help = true, args_override_self = true)]
 pub struct Explore {
@@ -142,7 +144,7 @@ impl Explore {
             ));
         }
         let mut files = self.files.check(&job)?;
-        let loaded = job.load()?;
+        let loaded = job.load_to_run()?;
         let start = job.start(self.run.start.as_deref(), &loaded)?;
         let inputs = job.inputs(self.run.start.as_deref());
         let mut conclusion = Conclusion::new(files.targets(), &inputs, self.json)?;
@@ -163,8 +165,11 @@ impl Explore {
             Some(found) => text::summary_in(&job.name(), &loaded.program, found, detail, style),
             None => text::refusal(&job.name(), &loaded, style),
         };
-        let exit =
-            found.as_ref().map_or(Exit::after(&loaded.errors), |found| found.verdict().into());
+        let exit = match &found {
+            None => Exit::after(&loaded.errors),
+            Some(found) if !found.denied().is_empty() => Exit::Negative,
+            Some(found) => found.verdict().into(),
+        };
         conclusion.give(exit, || ExploreReport::new(&loaded, found.as_ref()), summary)
     }
 }

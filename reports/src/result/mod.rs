@@ -1,6 +1,8 @@
 //! What `maty-explore`, `maty run` and `maty check` print under `--json`. None of it depends on
 //! timing or on the number of threads.
 
+mod declared;
+
 use maty_checker::{Bound, Exploration, Property, Run, Status, Trace, Verdict, Violation};
 use maty_semantics::{Effect, Rule};
 use maty_syntax::core::{Program, Value};
@@ -15,6 +17,7 @@ use crate::diagnostic::DiagnosticForm;
 use crate::finding::Finding;
 use crate::notation;
 use crate::story::{self, ClaimForm, EventForm};
+pub use declared::{HangForm, OwnForm, UnreachedForm, WitnessForm};
 
 /// The states of the live actors in a configuration that cannot move, sorted as JSON text.
 pub type Outcome = Vec<Json>;
@@ -36,6 +39,18 @@ pub struct ExploreReport {
     pub depth: usize,
     /// What is known of each property.
     pub properties: Properties,
+    /// What is known of the declared properties, and the hangs.
+    #[serde(flatten)]
+    pub own: OwnForm,
+    /// Each assertion, handler clause and callback that no run executes. Only of a whole search.
+    #[serde(default)]
+    pub unreached: Vec<UnreachedForm>,
+    /// The warnings that were found and are denied, which gives status 1: `hangs` or `unreached`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub denied: Vec<String>,
+    /// The number of states in the graph that liveness was judged on, if there is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub liveness_states: Option<usize>,
     /// Every outcome that was found, once.
     pub outcomes: Vec<Outcome>,
     /// A run to each outcome that was asked for.
@@ -84,8 +99,20 @@ impl Properties {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ViolationForm {
-    /// The property, by its key in `properties`.
+    /// The property, by its key in `properties`, or else `declared`.
     pub property: String,
+    /// The name of a declared property.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// For a run that goes on for ever, the index in `trace` at which its cycle begins.
+    #[serde(rename = "loop", default, skip_serializing_if = "Option::is_none")]
+    pub cycle: Option<usize>,
+    /// For a `leadsto`, the number of steps after which its premise is true.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub premise: Option<usize>,
+    /// For a `leadsto … for`, the actor that its premise is true of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub subject: Option<String>,
     /// The flaw in the paper that explains it: `crash-closure` or `switch-order`.
     pub erratum: Option<String>,
     /// What is wrong at the end of the run.
@@ -111,6 +138,10 @@ impl ViolationForm {
         let finding = Finding::violation(program, violation);
         Self {
             property: violation.property.name().to_owned(),
+            name: violation.name.map(|name| name.to_string()),
+            cycle: violation.trace.cycle,
+            premise: violation.premise,
+            subject: violation.subject.map(|a| a.to_string()),
             erratum: violation.erratum.map(|erratum| erratum.name().to_owned()),
             message: violation.message.clone(),
             trace: StepForm::all(program, &violation.trace),
@@ -270,6 +301,15 @@ impl ExploreReport {
             transitions: found.map_or(0, |found| found.transitions),
             depth: found.map_or(0, |found| found.depth),
             properties: Properties::new(|property| status(property).unwrap_or(Status::Skipped)),
+            own: OwnForm::new(
+                &loaded.program,
+                found.map(|found| (&*found.declared, &*found.hangs)),
+            ),
+            unreached: UnreachedForm::all(&loaded.program, found.map_or(&[], |own| &own.unreached)),
+            denied: (found.iter().flat_map(|own| own.denied()))
+                .map(|own| own.name().into())
+                .collect(),
+            liveness_states: found.map(|own| own.liveness_states).filter(|&count| count > 0),
             outcomes: found.map(outcomes).unwrap_or_default(),
             outcome_runs: (found.iter().flat_map(|found| &found.outcome_runs))
                 .map(|run| OutcomeRunForm::new(&loaded.program, run))
@@ -301,6 +341,9 @@ pub struct RunReport {
     pub events: Vec<EventForm>,
     /// The outcome, if the run came to a configuration that cannot move.
     pub outcome: Option<Outcome>,
+    /// What it shows of the declared properties, and the hangs at its end.
+    #[serde(flatten)]
+    pub own: OwnForm,
     /// The properties that it broke.
     pub violations: Vec<ViolationForm>,
     /// The bound that cut it short, if one did.
@@ -328,6 +371,7 @@ impl RunReport {
             trace: run.map(|run| StepForm::all(program, &run.trace)).unwrap_or_default(),
             events: run.map(|run| story::events(program, &run.trace)).unwrap_or_default(),
             outcome: run.and_then(|run| run_outcome(program, run)),
+            own: OwnForm::new(program, run.map(|run| (&*run.declared, &*run.hangs))),
             violations: violations(program, run.map_or(&[], |run| &run.violations)),
             bounds: run
                 .map_or_else(|| BoundForm::of_typing(loaded), |it| BoundForm::all(&it.bound)),

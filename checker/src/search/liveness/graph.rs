@@ -1,0 +1,398 @@
+//! The graph that liveness is judged on.
+//!
+//! A state has a *slot* for the whole of it, and one for each actor that some `leadsto … for` is
+//! about. An edge takes each slot to a slot of its target, unless that actor crashes. If two like
+//! clients swap their numbers on an edge, so do their slots:
+//!
+//! ```text
+//! state 7  whole   client 1 (waits)   client 2 (holds the lock)
+//!            │            ╲               ╱
+//! state 9  whole   client 1 (is free) client 2 (waits)
+//! ```
+
+use std::cell::OnceCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use maty_syntax::core::Value;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::declared::Doubt;
+use crate::search::Observer;
+use crate::search::team::Team;
+use crate::space::{Batch, Block, Id, Note, Packed, Regime, Space, StateId, Store, Target, Worker};
+use crate::{Bound, State};
+
+/// The most states that are expanded before their successors are stored.
+const ROUND: usize = 2048;
+/// The states that a thread takes at a time.
+const CHUNK: usize = 16;
+/// A walk ends when it has met this many more old states of its own than new ones.
+const PATIENCE: usize = 256;
+/// The most edges in one walk.
+const LONGEST_WALK: usize = 4096;
+
+/// The number of a slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Slot(u32);
+
+impl Slot {
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What one property makes of one slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Mark {
+    /// The slot is not for this property, or its blocks could not be evaluated.
+    Unknown,
+    /// Some actor is not idle.
+    Unjudged,
+    Judged {
+        premise: bool,
+        claim: bool,
+    },
+}
+
+/// A state that has been expanded.
+#[derive(Clone)]
+pub(super) struct Vertex {
+    pub is_idle: bool,
+    /// Whether a run may stop here.
+    pub stops: bool,
+    slots: Range<u32>,
+    arrows: Range<usize>,
+}
+
+/// An edge to a stored state.
+struct Arrow {
+    /// Its place among the edges of its source.
+    place: u32,
+    to: StateId,
+    /// What the target calls the actor of each slot.
+    actors: Rc<[Option<Id>]>,
+}
+
+/// What a worker has found of one state.
+struct Expansion {
+    id: StateId,
+    is_idle: bool,
+    stops: bool,
+    edges: Range<usize>,
+    /// The actor of each slot but the first, and the mark of each slot for each property.
+    actors: Vec<Id>,
+    marks: Vec<Result<Mark, Doubt>>,
+}
+
+pub(super) struct Graph<'a, 'p> {
+    pub space: &'a Space<'p>,
+    pub regime: Regime,
+    pub store: Store,
+    /// The bounds that have kept some state out.
+    pub bounds: Vec<Bound>,
+    vertices: Vec<Option<Vertex>>,
+    arrows: Vec<Arrow>,
+    slots: Vec<(StateId, Option<Id>)>,
+    /// For each slot, for each property.
+    marks: Vec<Mark>,
+    doubts: FxHashMap<usize, Doubt>,
+    /// Few edges differ in what they do to the slots, so they share it.
+    shared: FxHashSet<Rc<[Option<Id>]>>,
+    /// The first state that a breadth-first search has not expanded.
+    next: usize,
+    worker: Worker<'a, 'p>,
+    team: OnceCell<Option<Team<'a, 'p>>>,
+}
+
+impl<'a, 'p> Graph<'a, 'p> {
+    fn new(space: &'a Space<'p>, regime: Regime) -> Self {
+        let (store, bounds, vertices, arrows, slots, marks, doubts, shared, team) =
+            Default::default();
+        let (next, worker) = (0, Worker::new(space));
+        Self {
+            space,
+            regime,
+            store,
+            bounds,
+            vertices,
+            arrows,
+            slots,
+            marks,
+            doubts,
+            shared,
+            next,
+            worker,
+            team,
+        }
+    }
+
+    pub(super) fn beginning_at(space: &'a Space<'p>, start: &State) -> Self {
+        let (mut graph, (mut packed, _)) =
+            (Self::new(space, Regime::Atomic), space.shapes.pack(start));
+        packed.crashes = space.options.crashes;
+        let key = graph.worker.keys.of(&packed);
+        graph.root(&key);
+        graph
+    }
+
+    /// The whole graph from the states of `entries` under another regime, and what it calls them.
+    pub(super) fn continued(&self, regime: Regime, entries: &[Slot]) -> (Self, Vec<Slot>) {
+        let mut graph = Self::new(self.space, regime);
+        let roots = entries.iter().map(|&entry| graph.root(self.store.key(self.state(entry))));
+        let roots = Vec::from_iter(roots);
+        graph.expand(&Vec::from_iter((0..graph.store.len() as u32).map(StateId)));
+        graph.grow(usize::MAX, &mut ());
+        let own = |(&root, &entry)| graph.slot(root, self.actor(entry));
+        let entries = roots.iter().zip(entries).map_while(own).collect();
+        (graph, entries)
+    }
+
+    fn root(&mut self, key: &[u8]) -> StateId {
+        let (hash, own) = (Store::hash(key), StateId(self.store.len() as u32));
+        self.store.find(hash, key).unwrap_or_else(|| self.store.insert(hash, key, own, 0))
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.store.len()
+    }
+
+    pub(super) fn is_stopped(&mut self) -> bool {
+        let alarm = self.space.watch.alarm();
+        alarm.into_iter().for_each(|bound| self.meet(bound));
+        alarm.is_some() || self.bounds.iter().any(|bound| matches!(bound, Bound::States(_)))
+    }
+
+    fn meet(&mut self, bound: Bound) {
+        self.bounds.extend((!self.bounds.contains(&bound)).then_some(bound));
+    }
+
+    /// Expands states in order until it has `size` of them. Returns whether it will never have more.
+    pub(super) fn grow(&mut self, size: usize, observer: &mut dyn Observer) -> bool {
+        while self.next < self.size() && !self.is_stopped() {
+            if self.size() >= size {
+                return false;
+            }
+            let ids = self.next..self.size().min(self.next + ROUND);
+            self.next = ids.end;
+            self.expand(&Vec::from_iter(ids.map(|id| StateId(id as u32))));
+            let depth = self.store.depth(StateId(self.next as u32 - 1)) as usize;
+            observer.progress(self.size(), self.arrows.len(), depth);
+        }
+        true
+    }
+
+    /// Expands the states along one random run.
+    pub(super) fn walk(&mut self, random: &mut ChaCha8Rng) {
+        let (mut id, mut own) = (StateId::START, FxHashSet::default());
+        for length in 0..LONGEST_WALK {
+            own.insert(id);
+            if length > 2 * own.len() + PATIENCE || self.is_stopped() {
+                return;
+            }
+            self.expand(&[id]);
+            let arrows = self.vertex(id).map(|vertex| &self.arrows[vertex.arrows.clone()]);
+            let Some(arrow) = arrows.and_then(|arrows| arrows.choose(random)) else { return };
+            id = arrow.to;
+        }
+    }
+
+    fn expand(&mut self, ids: &[StateId]) {
+        let ids = Vec::from_iter(ids.iter().copied().filter(|&id| self.vertex(id).is_none()));
+        let (space, store, regime) = (self.space, &self.store, self.regime);
+        let doubts = &self.doubts;
+        let job = |worker: &mut Worker, ids: &[StateId]| {
+            let (mut batch, mut doubts) = (Batch::default(), doubts.clone());
+            let expansion = |&id: &StateId| {
+                let turns = worker.turns(id, store, regime, &mut batch);
+                let actors = subjects(space, &turns.state);
+                let marks = marks(worker, space, &turns.state, &actors, &mut doubts);
+                let is_idle = turns.state.is_idle();
+                Expansion { id, is_idle, stops: turns.stops, edges: turns.edges, actors, marks }
+            };
+            (Vec::from_iter(ids.iter().map(expansion)), batch)
+        };
+        let team = (ids.len() >= 4 * CHUNK).then(|| self.team.get_or_init(|| Team::new(space)));
+        let done = match team.and_then(Option::as_ref) {
+            Some(team) => team.map(ids.chunks(CHUNK).collect(), job),
+            None => vec![job(&mut self.worker, &ids)],
+        };
+        // An alarm leaves out edges, and the others would not have their places.
+        if let Some(bound) = space.watch.alarm() {
+            return self.meet(bound);
+        }
+        for (expansions, batch) in &done {
+            for (_, note) in &batch.notes {
+                if let Note::Bound(bound) = *note {
+                    self.meet(bound);
+                }
+            }
+            expansions.iter().for_each(|expansion| self.take(expansion, batch));
+        }
+    }
+
+    fn take(&mut self, expansion: &Expansion, batch: &Batch) {
+        let &Expansion { id, is_idle, stops, ref actors, .. } = expansion;
+        let (first_slot, first_arrow) = (self.slots.len() as u32, self.arrows.len());
+        self.slots.push((id, None));
+        self.slots.extend(actors.iter().map(|&a| (id, Some(a))));
+        let places = (0..self.space.program.properties.len()).cycle();
+        for (place, mark) in places.zip(&expansion.marks) {
+            if let Err(doubt) = *mark {
+                self.doubts.entry(place).or_insert(doubt);
+            }
+            let is_open = !self.doubts.contains_key(&place);
+            self.marks.push(mark.ok().filter(|_| is_open).unwrap_or(Mark::Unknown));
+        }
+        for (place, edge) in (0..).zip(&batch.edges[expansion.edges.clone()]) {
+            let to = match edge.to {
+                Target::Stored(to) => Some(to),
+                Target::New(hash, ref key) => self.admit(hash, &batch.keys[key.clone()], id),
+                Target::Abandoned => None,
+            };
+            let Some(to) = to else { continue };
+            let renamed = Vec::from_iter(actors.iter().map(|a| edge.renaming[a.index()]));
+            let actors = self.shared.get(&renamed[..]).cloned().unwrap_or_else(|| {
+                let new = Rc::<[Option<Id>]>::from(renamed);
+                self.shared.insert(new.clone());
+                new
+            });
+            self.arrows.push(Arrow { place, to, actors });
+        }
+        let (slots, arrows) = (first_slot..self.slots.len() as u32, first_arrow..self.arrows.len());
+        self.vertices.resize(self.store.len(), None);
+        self.vertices[id.index()] = Some(Vertex { is_idle, stops, slots, arrows });
+    }
+
+    fn admit(&mut self, hash: u64, key: &[u8], from: StateId) -> Option<StateId> {
+        self.store.find(hash, key).or_else(|| {
+            let depth = self.store.depth(from).saturating_add(1);
+            let bound = self.space.options.bounds.against(self.size(), depth);
+            bound.into_iter().for_each(|bound| self.meet(bound));
+            bound.is_none().then(|| self.store.insert(hash, key, from, depth))
+        })
+    }
+
+    pub(super) fn vertex(&self, id: StateId) -> Option<&Vertex> {
+        self.vertices.get(id.index())?.as_ref()
+    }
+
+    pub(super) fn slot_count(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub(super) fn state(&self, slot: Slot) -> StateId {
+        self.slots[slot.index()].0
+    }
+
+    pub(super) fn actor(&self, slot: Slot) -> Option<Id> {
+        self.slots[slot.index()].1
+    }
+
+    fn slot(&self, id: StateId, actor: Option<Id>) -> Option<Slot> {
+        self.vertex(id)?.slots.clone().map(Slot).find(|&slot| self.actor(slot) == actor)
+    }
+
+    /// Where each edge takes `slot`, with the place of that edge.
+    pub(super) fn successors(&self, slot: Slot) -> impl Iterator<Item = (u32, Slot)> {
+        self.vertex(self.state(slot)).into_iter().flat_map(move |vertex| {
+            let own = (slot.0 - vertex.slots.start).checked_sub(1);
+            self.arrows[vertex.arrows.clone()].iter().filter_map(move |arrow| {
+                let actor = own.map_or(Some(None), |own| arrow.actors[own as usize].map(Some))?;
+                Some((arrow.place, self.slot(arrow.to, actor)?))
+            })
+        })
+    }
+
+    /// The edges by which `id` was first reached, each as its source and its place there.
+    pub(super) fn path(&self, mut id: StateId) -> Vec<(StateId, u32)> {
+        let mut path = Vec::new();
+        while let from = self.store.parent(id)
+            && let Some(vertex) = self.vertex(from).filter(|_| from != id)
+        {
+            let arrow = self.arrows[vertex.arrows.clone()].iter().find(|arrow| arrow.to == id);
+            path.extend(arrow.map(|arrow| (from, arrow.place)));
+            id = from;
+        }
+        path.reverse();
+        path
+    }
+
+    fn mark(&self, slot: Slot, place: usize) -> Mark {
+        self.marks[slot.index() * self.space.program.properties.len() + place]
+    }
+
+    /// Whether a debt to the property at `place` stays unpaid at `slot`.
+    pub(super) fn is_unpaid(&self, slot: Slot, place: usize) -> bool {
+        match self.mark(slot, place) {
+            Mark::Unjudged => true,
+            Mark::Judged { claim, .. } => !claim && self.regime == Regime::Atomic,
+            Mark::Unknown => false,
+        }
+    }
+
+    fn premises(&self, place: usize) -> impl Iterator<Item = Slot> {
+        let slots = (0..self.slots.len() as u32).map(Slot);
+        slots.filter(move |&slot| {
+            matches!(self.mark(slot, place), Mark::Judged { premise: true, .. })
+        })
+    }
+
+    pub(super) fn has_premise(&self, place: usize) -> bool {
+        self.premises(place).next().is_some()
+    }
+
+    /// The slots at which a debt to the property at `place` arises, nearest first.
+    pub(super) fn debtors(&self, place: usize) -> Vec<Slot> {
+        match self.space.program.properties[place].premise {
+            Some(_) => self.premises(place).collect(),
+            None => Vec::from_iter(self.slot(StateId::START, None)),
+        }
+    }
+
+    pub(super) fn doubt(&self, place: usize) -> Option<Doubt> {
+        self.doubts.get(&place).copied()
+    }
+}
+
+/// The actors of `state` that some property is about.
+fn subjects(space: &Space, state: &Packed) -> Vec<Id> {
+    let kinds = Vec::from_iter(space.program.properties.iter().filter_map(|own| own.subject()));
+    let is_subject = |&a: &Id| space.actor(state, a).is_some_and(|(kind, _)| kinds.contains(&kind));
+    state.ids().filter(|_| !kinds.is_empty()).filter(is_subject).collect()
+}
+
+/// The mark of each slot of `state` for each property. One that is in `doubts` is not tried again.
+fn marks(
+    worker: &mut Worker,
+    space: &Space,
+    state: &Packed,
+    actors: &[Id],
+    doubts: &mut FxHashMap<usize, Doubt>,
+) -> Vec<Result<Mark, Doubt>> {
+    if state.is_idle() {
+        worker.judge.look(state);
+    }
+    let mut marks = Vec::new();
+    for actor in [None].into_iter().chain(actors.iter().map(|&a| space.actor(state, a))) {
+        let (kind, own): (_, Option<Option<&Value>>) = actor.unzip();
+        for (place, property) in space.program.properties.iter().enumerate() {
+            let mut truth = |block| worker.judge.truth(block, own.flatten());
+            let mark = match doubts.get(&place) {
+                _ if !property.form.is_liveness() || property.subject() != kind => {
+                    Ok(Mark::Unknown)
+                }
+                Some(&doubt) => Err(doubt),
+                None if !state.is_idle() => Ok(Mark::Unjudged),
+                None => truth(Block::Premise(place)).and_then(|premise| {
+                    Ok(Mark::Judged { premise, claim: truth(Block::Claim(place))? })
+                }),
+            };
+            doubts.extend(mark.err().map(|doubt| (place, doubt)));
+            marks.push(mark);
+        }
+    }
+    marks
+}

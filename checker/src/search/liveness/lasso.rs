@@ -1,0 +1,222 @@
+//! Looks for a fair run that never pays a debt: one that stops, or a stem and a fair cycle.
+//!
+//! A cycle lies within one strongly connected component. Take any state there as the *root*, and
+//! follow each source that is enabled at it through the renamings. If each can be *excused*, by being
+//! served or disabled, then doing so for one after the other and going back to the root is a fair
+//! cycle. If one cannot, no run within the component is fair: that source can be taken along to
+//! wherever such a run is, and the run would then excuse it.
+
+use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use petgraph::visit::{EdgeRef, NodeFiltered};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::{Graph, Slot};
+use crate::declared::Source;
+use crate::space::{Batch, Regime, StateId, Turns, Worker};
+
+/// The most states whose sources and renamings are kept. The rest are worked out again.
+const MAX_KNOWN: usize = 1 << 16;
+
+/// An edge of a graph: its source, and its place among the edges from there.
+pub(super) type Leg = (StateId, u32);
+
+/// A run in one graph.
+pub(super) struct Stage<'g, 'a, 'p> {
+    pub graph: &'g Graph<'a, 'p>,
+    /// From where the graph begins to where the debt arises, and the slot that has it there.
+    pub approach: Vec<Leg>,
+    pub debtor: Slot,
+    pub stem: Vec<Leg>,
+    pub cycle: Vec<Leg>,
+}
+
+/// The slots that a debt to one property can reach unpaid.
+pub(super) struct Pending<'g, 'a, 'p> {
+    graph: &'g Graph<'a, 'p>,
+    /// Each node has the edge by which it was first reached, and each edge has its place.
+    nodes: DiGraph<(Slot, Option<EdgeIndex>), u32>,
+    numbers: Vec<Option<NodeIndex>>,
+}
+
+impl<'g, 'a, 'p> Pending<'g, 'a, 'p> {
+    pub(super) fn new(graph: &'g Graph<'a, 'p>, place: usize, debtors: Vec<Slot>) -> Self {
+        let (mut nodes, mut numbers) = (DiGraph::new(), vec![None; graph.slot_count()]);
+        let mut next = 0;
+        for debtor in debtors.into_iter().filter(|&slot| graph.is_unpaid(slot, place)) {
+            numbers[debtor.index()].get_or_insert_with(|| nodes.add_node((debtor, None)));
+            while next < nodes.node_count() {
+                let from = NodeIndex::new(next);
+                next += 1;
+                for (edge, slot) in graph.successors(nodes[from].0) {
+                    if graph.is_unpaid(slot, place) {
+                        let new = (slot, Some(EdgeIndex::new(nodes.edge_count())));
+                        let to = *numbers[slot.index()].get_or_insert_with(|| nodes.add_node(new));
+                        nodes.add_edge(from, to, edge);
+                    }
+                }
+            }
+        }
+        Self { graph, nodes, numbers }
+    }
+
+    fn state(&self, node: NodeIndex) -> StateId {
+        self.graph.state(self.nodes[node].0)
+    }
+
+    fn is_idle(&self, node: NodeIndex) -> bool {
+        self.graph.vertex(self.state(node)).is_some_and(|vertex| vertex.is_idle)
+    }
+
+    /// Whether a source that is not enabled at `node` is excused.
+    fn asks(&self, node: NodeIndex) -> bool {
+        self.is_idle(node) || self.graph.regime == Regime::Restless
+    }
+
+    fn ends(&self, edge: EdgeIndex) -> (NodeIndex, NodeIndex) {
+        self.nodes.edge_endpoints(edge).expect("no edge is ever removed")
+    }
+
+    fn leg(&self, edge: EdgeIndex) -> Leg {
+        (self.state(self.ends(edge).0), self.nodes[edge])
+    }
+
+    fn has_a_cycle(&self, component: &[NodeIndex]) -> bool {
+        component.len() > 1 || self.nodes.contains_edge(component[0], component[0])
+    }
+
+    /// The run by which the debt first came to `slot`.
+    pub(super) fn run_to(&self, slot: Slot) -> Stage<'g, 'a, 'p> {
+        let (mut stem, mut debtor) = (Vec::new(), slot);
+        while let Some(edge) = self.numbers[debtor.index()].and_then(|node| self.nodes[node].1) {
+            stem.push(self.leg(edge));
+            debtor = self.nodes[self.ends(edge).0].0;
+        }
+        stem.reverse();
+        let approach = self.graph.path(self.graph.state(debtor));
+        Stage { graph: self.graph, approach, debtor, stem, cycle: Vec::new() }
+    }
+
+    /// A run that stops, or else one with a fair cycle.
+    pub(super) fn counterexample(&self) -> Option<Stage<'g, 'a, 'p>> {
+        let stops =
+            |&node: &NodeIndex| self.graph.vertex(self.state(node)).is_some_and(|own| own.stops);
+        if let Some(end) = self.nodes.node_indices().find(stops) {
+            return Some(self.run_to(self.nodes[end].0));
+        }
+        let components = kosaraju_scc(&self.nodes).into_iter().filter(|own| self.has_a_cycle(own));
+        let root = |own: Vec<NodeIndex>| {
+            Some((own.iter().copied().filter(|&node| self.asks(node)).min()?, own))
+        };
+        let mut rooted = Vec::from_iter(components.filter_map(root));
+        rooted.sort_unstable();
+        let mut tour = Tour {
+            pending: self,
+            component: FxHashSet::default(),
+            worker: Worker::new(self.graph.space),
+            known: FxHashMap::default(),
+        };
+        let lasso = |(root, component): (_, Vec<_>)| {
+            tour.component = component.into_iter().collect();
+            let cycle = tour.fair_cycle(root)?.into_iter().map(|edge| self.leg(edge)).collect();
+            Some(Stage { cycle, ..self.run_to(self.nodes[root].0) })
+        };
+        self.graph.space.watch.pause(|| rooted.into_iter().find_map(lasso))
+    }
+
+    /// A slot on each cycle that has no idle state.
+    pub(super) fn spinning(&self) -> Vec<Slot> {
+        let busy = NodeFiltered::from_fn(&self.nodes, |node| !self.is_idle(node));
+        let cyclic = kosaraju_scc(&busy).into_iter().filter(|own| self.has_a_cycle(own));
+        let mut firsts = Vec::from_iter(cyclic.filter_map(|own| own.into_iter().min()));
+        firsts.sort_unstable();
+        firsts.into_iter().map(|node| self.nodes[node].0).collect()
+    }
+}
+
+/// Follows sources around one component.
+struct Tour<'t, 'g, 'a, 'p> {
+    pending: &'t Pending<'g, 'a, 'p>,
+    component: FxHashSet<NodeIndex>,
+    worker: Worker<'a, 'p>,
+    known: FxHashMap<StateId, Rc<(Turns, Batch)>>,
+}
+
+impl Tour<'_, '_, '_, '_> {
+    fn turns(&mut self, node: NodeIndex) -> Rc<(Turns, Batch)> {
+        let (graph, id) = (self.pending.graph, self.pending.state(node));
+        if self.known.len() > MAX_KNOWN {
+            self.known.clear();
+        }
+        let expand = || {
+            let mut batch = Batch::default();
+            Rc::new((self.worker.turns(id, &graph.store, graph.regime, &mut batch), batch))
+        };
+        self.known.entry(id).or_insert_with(expand).clone()
+    }
+
+    /// What `source` is called after `edge`, unless that excuses it.
+    fn carry(&mut self, source: &Source, edge: EdgeIndex) -> Option<Source> {
+        let ((from, to), place) = (self.pending.ends(edge), self.pending.nodes[edge] as usize);
+        let (turns, batch) = &*self.turns(from);
+        if turns.served[place].contains(source) {
+            return None;
+        }
+        let renaming = &batch.edges[place].renaming;
+        let source = source.renamed(|name| renaming[name.index() as usize].map(|id| id.0))?;
+        (!self.pending.asks(to) || self.turns(to).0.enabled.contains(&source)).then_some(source)
+    }
+
+    fn fair_cycle(&mut self, root: NodeIndex) -> Option<Vec<EdgeIndex>> {
+        let (mut owed, mut cycle, mut at) = (self.turns(root).0.enabled.clone(), Vec::new(), root);
+        while let Some(first) = owed.first().cloned() {
+            for edge in self.shortest(at, first, Self::carry)? {
+                owed = owed.iter().filter_map(|source| self.carry(source, edge)).collect();
+                at = self.pending.ends(edge).1;
+                cycle.push(edge);
+            }
+        }
+        if at != root {
+            let is_away =
+                |tour: &mut Self, _: &(), edge| (tour.pending.ends(edge).1 != root).then_some(());
+            cycle.extend(self.shortest(at, (), is_away)?);
+        }
+        Some(cycle)
+    }
+
+    /// The shortest path from `start` within the component on which `carry` drops the `load`.
+    fn shortest<Load: Clone + Eq + std::hash::Hash>(
+        &mut self,
+        start: NodeIndex,
+        load: Load,
+        carry: impl Fn(&mut Self, &Load, EdgeIndex) -> Option<Load>,
+    ) -> Option<Vec<EdgeIndex>> {
+        let mut came = FxHashMap::from_iter([((start, load.clone()), None)]);
+        let mut queue = VecDeque::from([(start, load)]);
+        while let Some((node, load)) = queue.pop_front() {
+            for edge in self.pending.nodes.edges(node) {
+                if !self.component.contains(&edge.target()) {
+                    continue;
+                }
+                let Some(carried) = carry(self, &load, edge.id()) else {
+                    let (mut path, mut at) = (vec![edge.id()], (node, load));
+                    while let Some((edge, load)) = came.remove(&at).flatten() {
+                        path.push(edge);
+                        at = (self.pending.ends(edge).0, load);
+                    }
+                    path.reverse();
+                    return Some(path);
+                };
+                if let Entry::Vacant(new) = came.entry((edge.target(), carried)) {
+                    queue.push_back(new.key().clone());
+                    new.insert(Some((edge.id(), load.clone())));
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,144 @@
+//! Takes a run of the graph by the plain rules, where each name stays the same throughout.
+//!
+//! It matters here who is who, so each step is taken at the very redex that the graph's edge has.
+//! The result is then judged by the plain definitions, which know nothing of the graph.
+
+use maty_semantics::{Redex, Rule};
+use maty_syntax::core::Property;
+use maty_syntax::{ActorName, Name};
+
+use super::lasso::{Leg, Stage};
+use crate::declared::{Evaluator, is_a_fair_lasso};
+use crate::search::replay::performances;
+use crate::space::{Batch, Hop, Id, Space, Worker};
+use crate::{State, Trace, Transition, Violation};
+
+/// The most laps that are shown so that each actor is back in its own place.
+const MAX_LAPS: usize = 6;
+
+/// The violation that `stages` show, one after the other.
+pub(super) fn violation(property: &Property, start: &State, stages: &[Stage]) -> Violation {
+    let space = stages[0].graph.space;
+    space.watch.pause(|| {
+        let mut replay = Replay::new(space, start);
+        let debt = replay.take(stages).and_then(|subject| replay.confirm(property, subject));
+        match debt {
+            Some(debt) => Violation::unanswered(property, replay.trace, debt),
+            None => Violation::not_reproduced(property, replay.trace),
+        }
+    })
+}
+
+struct Replay<'a, 'p> {
+    space: &'a Space<'p>,
+    worker: Worker<'a, 'p>,
+    trace: Trace,
+    /// The run's name for each of the present state's.
+    names: Vec<Option<Name>>,
+}
+
+impl<'a, 'p> Replay<'a, 'p> {
+    fn new(space: &'a Space<'p>, start: &State) -> Self {
+        let (mut worker, (packed, names)) = (Worker::recording(space), space.shapes.pack(start));
+        worker.keys.of(&packed);
+        let renaming = Vec::from_iter(packed.ids().map(|id| worker.keys.number_of(id)));
+        let names = names.into_iter().map(Some).collect();
+        let mut replay = Self { space, worker, trace: Trace::new(start.clone()), names };
+        replay.rename(&renaming);
+        replay
+    }
+
+    fn rename(&mut self, renaming: &[Option<Id>]) {
+        let old = std::mem::replace(&mut self.names, vec![None; renaming.len()]);
+        for (name, id) in old.into_iter().zip(renaming) {
+            id.iter().for_each(|id| self.names[id.index()] = name);
+        }
+    }
+
+    /// Takes all of `stages`, and returns the actor that has the debt, if one does.
+    fn take(&mut self, stages: &[Stage]) -> Option<Option<ActorName>> {
+        let mut subject = None;
+        for stage in stages {
+            self.follow(stage, &stage.approach)?;
+            let debtor = stage.graph.actor(stage.debtor).and_then(|id| self.names[id.index()]);
+            subject = debtor.map(|name| ActorName(name.index()));
+            self.follow(stage, &stage.stem)?;
+            if !stage.cycle.is_empty() {
+                self.go_round(stage)?;
+            }
+        }
+        Some(subject)
+    }
+
+    /// One lap may leave like actors in each other's places, which the next laps undo.
+    fn go_round(&mut self, stage: &Stage) -> Option<()> {
+        let (first, mut lengths) = (self.names.clone(), Vec::new());
+        self.trace.cycle = Some(self.trace.steps.len());
+        while lengths.len() < MAX_LAPS {
+            self.follow(stage, &stage.cycle)?;
+            lengths.push(self.trace.steps.len());
+            let has_moved = |(now, name): (&Option<Name>, &Option<Name>)| {
+                matches!(name, Some(Name::Actor(_))) && now != name && self.names.contains(name)
+            };
+            if !self.names.iter().zip(&first).any(has_moved) {
+                return Some(());
+            }
+        }
+        self.trace.steps.truncate(lengths[0]);
+        Some(())
+    }
+
+    fn follow(&mut self, stage: &Stage, legs: &[Leg]) -> Option<()> {
+        for &(id, place) in legs {
+            let mut batch = Batch::default();
+            self.worker.turns(id, &stage.graph.store, stage.graph.regime, &mut batch);
+            let edge = batch.edges.get(place as usize)?;
+            edge.hops.iter().try_for_each(|hop| self.hop(hop))?;
+            self.rename(&edge.renaming);
+        }
+        Some(())
+    }
+
+    fn hop(&mut self, hop: &Hop) -> Option<()> {
+        let number = |names: &[Option<Name>], name: Name| {
+            names.get(name.index() as usize).copied().flatten().map_or(u32::MAX, Name::index)
+        };
+        let redex = match hop.redex.as_ref()?.rename(&mut |name| number(&self.names, name)) {
+            Redex::Thread(a) if hop.script.first == Some(Rule::Crash) => Redex::Crash(a),
+            redex => redex,
+        };
+        let arrives = |steps: Vec<Transition>| {
+            let mut names = self.names.clone();
+            names.resize(hop.after.ids().len().max(names.len()), None);
+            for (planned, taken) in hop.moves.iter().zip(&steps) {
+                if let Some(made) = planned.effect.made() {
+                    names[made.index() as usize] = taken.effect.made();
+                }
+            }
+            let wanted = self.space.shapes.unpack(&hop.after, &mut |name| number(&names, name));
+            (steps.last()?.target.config == wanted.config).then_some((steps, names))
+        };
+        let runs = performances(self.space.program, self.trace.end(), [redex], hop.script);
+        let (steps, names) = runs.map(Vec::from_iter).find_map(arrives)?;
+        self.trace.steps.extend(steps);
+        self.names = names;
+        Some(())
+    }
+
+    /// The debt of `subject` that the run never pays, if it is a fair one that has no more to come.
+    fn confirm(
+        &self,
+        property: &Property,
+        subject: Option<ActorName>,
+    ) -> Option<(Option<ActorName>, usize)> {
+        let (program, trace) = (self.space.program, &self.trace);
+        let debts =
+            Evaluator::new(program, self.space.options.bounds).debts(property, trace).ok()?;
+        let since = *debts.get(&subject)?;
+        let is_final = match trace.cycle {
+            Some(cycle) => since <= cycle && is_a_fair_lasso(program, trace, subject),
+            None => trace.end().successors(program).is_empty(),
+        };
+        is_final.then_some((subject, since))
+    }
+}

@@ -1,0 +1,158 @@
+//! Hangs and unreached code, each at its own place.
+//!
+//! The search takes equal code from two lines for one. Where that leaves it unclear which of them
+//! was executed, or which hangs, a second search tells all places apart.
+
+use std::collections::BTreeSet;
+
+use maty_syntax::core::{Child, Place, Program, Site, ValueKind, What};
+use rustc_hash::FxHashSet;
+
+use super::breadth_first::LONG;
+use super::drawing::Drawing;
+use super::{Search, search};
+use crate::space::{Merges, Pace};
+use crate::{Exploration, Hang, Options, Shard, State, Warning, hang};
+
+/// The random runs that the second search begins with. They execute most code that can be.
+const WALKS: u64 = 16;
+
+/// What a whole search knows of the places of its program.
+#[derive(Default)]
+pub(super) struct Coverage {
+    unreached: BTreeSet<Site>,
+    /// Those that were merged with others, of which some were executed.
+    doubtful: BTreeSet<Site>,
+    /// Whether a place that hangs was merged with another.
+    hides_a_hang: bool,
+}
+
+impl Search<'_, '_> {
+    /// A run to each place that hangs.
+    pub(super) fn hangs(&self) -> Vec<Hang> {
+        let (mut hangs, states) = (Vec::new(), BTreeSet::from_iter(self.tally.hangs.values()));
+        for run in states.into_iter().filter_map(|&id| self.run_to(id)) {
+            hang::add(&mut hangs, self.space.program, &run, self.space.options.bounds);
+        }
+        hangs.sort_by_key(|hang| hang.place);
+        hangs
+    }
+
+    /// Empty unless the search is whole and begins at `main`.
+    pub(super) fn coverage(&self) -> Coverage {
+        let space = self.space;
+        if !self.tally.is_whole() || space.by_hand || !space.options.warnings {
+            return Coverage::default();
+        }
+        let merges = with_clauses(space.program, space.shapes.merges());
+        let merged = BTreeSet::from_iter(merges.iter().flat_map(|&(one, other)| [one, other]));
+        let mut doubtful = merged.clone();
+        doubtful.retain(|&site| space.executed.has(site));
+        while let Some(&(one, other)) =
+            merges.iter().find(|(one, other)| doubtful.contains(one) != doubtful.contains(other))
+        {
+            doubtful.extend([one, other]);
+        }
+        let mut unreached = reportable(space.program);
+        doubtful.retain(|site| unreached.remove(site));
+        unreached.retain(|&site| !space.executed.has(site));
+        let hides_a_hang = self.tally.hangs.keys().flatten().any(|site| merged.contains(site));
+        Coverage { unreached, doubtful, hides_a_hang }
+    }
+}
+
+impl Coverage {
+    /// Adds the unreached code to `found`, whose search took `work`. What a second search of about
+    /// that size leaves in doubt is not reported.
+    pub(super) fn report(
+        mut self,
+        program: &Program,
+        start: &State,
+        options: &Options,
+        work: usize,
+        found: &mut Exploration,
+    ) {
+        if self.hides_a_hang || !self.doubtful.is_empty() {
+            let options = Options {
+                threads: 1,
+                shard: Shard::default(),
+                fail_fast: false,
+                outcome_runs: None,
+                ..options.clone()
+            };
+            let (mut plain, budget) = (program.clone(), 2 * work + LONG / 8);
+            plain.properties.clear();
+            let second = search(&plain, start, &options, Pace::Eager, |search| {
+                self.look_closely(search, budget);
+            });
+            found.adopt_hangs(second.hangs);
+        }
+        let places =
+            self.unreached.iter().filter_map(|&site| Some((site, program.sites.get(site)?)));
+        let mut places: Vec<(Site, &Place)> = places.collect();
+        let accepted = places.iter().filter(|(_, place)| place.allows(Warning::Unreached.name()));
+        let accepted = Vec::from_iter(accepted.map(|&(_, place)| place));
+        places.retain(|(_, place)| !accepted.iter().any(|outer| is_within(place, outer)));
+        places.sort_by_key(|(_, place)| (place.source.path(), place.span.start));
+        found.unreached = places.into_iter().map(|(site, _)| site).collect();
+    }
+
+    fn look_closely(&mut self, search: &mut Search, budget: usize) {
+        let (space, mut work) = (search.space, 0);
+        space.shapes.tell_places_apart();
+        for seed in (0..WALKS).filter(|_| !self.hides_a_hang) {
+            search.sample(seed, 1);
+            self.doubtful.retain(|&site| !space.executed.has(site));
+            if self.doubtful.is_empty() {
+                return search.begin();
+            }
+        }
+        search.begin();
+        search.exhaust(&mut work, budget, &mut Drawing::new(space), &mut ());
+        if search.tally.is_whole() {
+            self.unreached.extend(self.doubtful.iter().filter(|&&site| !space.executed.has(site)));
+        }
+    }
+}
+
+fn is_within(inner: &Place, outer: &Place) -> bool {
+    inner.source.path() == outer.source.path()
+        && (outer.span.start..outer.span.end).contains(&inner.span.start)
+}
+
+/// `merges`, with the clauses of each two handlers among them.
+fn with_clauses(program: &Program, mut merges: Merges) -> Merges {
+    for (one, other) in merges.clone() {
+        let twin = |(label, clause)| Some((clause, program.sites.clause(other, label)?));
+        merges.extend(program.sites.clauses(one).filter_map(twin));
+    }
+    merges
+}
+
+/// Each assertion, clause and callback, unless only a declared property leads to it.
+fn reportable(program: &Program) -> BTreeSet<Site> {
+    let conditions = program.properties.iter().flat_map(|property| property.conditions());
+    let blocks = conditions.map(|condition| Child::Value(&condition.function)).collect();
+    let judged =
+        &sites_within(program, blocks) - &sites_within(program, vec![Child::Term(&program.main)]);
+    let is_reportable = |(site, place): &(Site, &Place)| {
+        matches!(place.what, What::Assertion | What::Clause(_) | What::Callback)
+            && !judged.contains(site)
+    };
+    program.sites.iter().filter(is_reportable).map(|(site, _)| site).collect()
+}
+
+/// The marks on the values in `pending`, and in the definitions that those lead to.
+fn sites_within<'a>(program: &'a Program, mut pending: Vec<Child<'a>>) -> BTreeSet<Site> {
+    let (mut sites, mut seen) = (BTreeSet::new(), FxHashSet::default());
+    while let Some(code) = pending.pop() {
+        for part in code.descendants() {
+            let Child::Value(value) = part else { continue };
+            sites.extend(value.site());
+            if matches!(value.kind(), ValueKind::Def(name) if seen.insert(name)) {
+                pending.push(Child::Value(program.unfold(value)));
+            }
+        }
+    }
+    sites
+}

@@ -1,0 +1,102 @@
+//! The transitions that liveness is judged on. None is skipped for another, and each says which
+//! sources it serves and what becomes of each name.
+
+use std::ops::Range;
+
+use maty_semantics::{Part, Redex};
+use maty_syntax::core::TermKind;
+use smallvec::SmallVec;
+
+use super::batch::{Batch, Edge};
+use super::event::Event;
+use super::{Id, Packed, StateId, Store, Tag, Worker};
+use crate::declared::Source;
+
+/// What may happen while a thread runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Regime {
+    /// No other event: a run is a sequence of events, each handled to its end.
+    Atomic,
+    /// Anything, and no idle state is left. This is the rest of a run whose threads never all stop.
+    Restless,
+}
+
+/// What can happen in one state.
+pub(crate) struct Turns {
+    pub state: Packed,
+    /// Whether nothing can, short of an injected crash.
+    pub stops: bool,
+    pub enabled: Vec<Source>,
+    /// Where its edges are in the batch, and the sources that each serves.
+    pub edges: Range<usize>,
+    pub served: Vec<SmallVec<[Source; 2]>>,
+}
+
+impl Worker<'_, '_> {
+    /// Adds to `batch` the edges from the stored state `id`, each with its renaming.
+    pub(crate) fn turns(
+        &mut self,
+        id: StateId,
+        store: &Store,
+        regime: Regime,
+        batch: &mut Batch,
+    ) -> Turns {
+        batch.from = id;
+        let (mut state, mut events) = std::mem::take(&mut self.visited);
+        self.keys.read(store.key(id), &mut state);
+        self.events(&state, &mut events);
+        let threads = Vec::from_iter(state.facts().filter(|fact| fact.tag == Tag::Busy));
+        let is_thread = |event: &Event| matches!(event.source.tag, Tag::Busy | Tag::Halted);
+        // A thread that goes first might use up the crash that another's token is to be saved from.
+        let is_in_a_race = state.crashes > 0 && self.space.is_staged();
+        let goes_first = |event: &Event| is_thread(event) && event.reduction.independent;
+        let first = events.all.iter().position(goes_first).filter(|_| !is_in_a_race);
+        // A thread that is stuck is at its end too.
+        let is_between_events =
+            !events.all.iter().any(|event| is_thread(event) && event.reduction.moves);
+        let (start, mut enabled, mut served) = (batch.edges.len(), Vec::new(), Vec::new());
+        for (place, event) in events.all.iter().enumerate() {
+            let redex = events.binding(event).redex(&event.reduction);
+            let is_allowed = match (regime, first) {
+                (Regime::Restless, _) => !state.is_idle(),
+                (Regime::Atomic, Some(first)) => place == first,
+                (Regime::Atomic, None) => {
+                    is_between_events
+                        || is_thread(event)
+                        || self.saves_a_token(&state, redex.as_ref())
+                }
+            };
+            let sources =
+                redex.filter(|_| event.reduction.moves).map(Source::of).unwrap_or_default();
+            enabled.extend(sources.iter().cloned());
+            for outcome in event.reduction.outcomes.iter().filter(|_| is_allowed) {
+                let edge =
+                    self.transition(&state, &events, (event, outcome), &threads, store, batch);
+                let mut renaming = edge.renaming;
+                if !self.memo.record {
+                    renaming.extend(state.ids().map(|name| self.keys.number_of(name)));
+                }
+                batch.edges.push(Edge { renaming, ..edge });
+                served.push(sources.clone());
+            }
+        }
+        let stops = !events.all.iter().any(|event| event.reduction.moves);
+        self.visited.1 = events;
+        Turns { state, stops, enabled, edges: start..batch.edges.len(), served }
+    }
+
+    /// Whether `redex` is an E-Match on the token of a running actor that may crash next. It cannot
+    /// wait for the end of that actor's event.
+    fn saves_a_token(&self, state: &Packed, redex: Option<&Redex>) -> bool {
+        let Some(Redex::Tokens(_, tokens)) = redex else { return false };
+        let thread = |token: Id| {
+            let head = state.head(state.owner(state.entry(Tag::Callback, token)?))?;
+            let Part::Actor(_, actor) = &self.space.shapes.get(head.shape).part else {
+                return None;
+            };
+            actor.running()
+        };
+        (tokens.iter().filter_map(|(_, token)| thread(Id(token.0))))
+            .any(|thread| state.crashes > 0 || matches!(thread.focus.kind(), TermKind::Raise(_)))
+    }
+}

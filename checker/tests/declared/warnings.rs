@@ -1,0 +1,121 @@
+//! Hangs and unreached code.
+
+use maty_checker::{State, Verdict, Warning, run, walk};
+
+use crate::{agreed, explored, line, options, program};
+
+const HANG: &str = include_str!("programs/hang.maty");
+const NEVER_REGISTERS: &str = include_str!("programs/never_registers.maty");
+const FORGOTTEN: &str = include_str!("programs/forgotten_become.maty");
+
+/// The lines of the hangs, and those of the unreached code.
+#[track_caller]
+fn warnings(text: &str) -> (Vec<usize>, Vec<usize>) {
+    let program = program(text);
+    let found = agreed(&program, |_| {});
+    assert_eq!(found.verdict(), Verdict::Holds);
+    let mut hangs =
+        Vec::from_iter(found.hangs.iter().map(|hang| line(&program, hang.place.unwrap())));
+    hangs.sort_unstable();
+    (hangs, found.unreached.iter().map(|&site| line(&program, site)).collect())
+}
+
+#[test]
+fn a_loop_and_a_wait_are_reported_with_the_code_that_they_keep_from_running() {
+    assert_eq!(warnings(HANG), (vec![3], vec![7]));
+    // Two callbacks, a clause and an assertion.
+    assert_eq!(warnings(NEVER_REGISTERS), (vec![3], vec![6, 6, 6, 7]));
+    assert_eq!(warnings(FORGOTTEN), (vec![12], vec![9, 12]));
+}
+
+#[test]
+fn a_thread_hangs_only_if_no_choice_lets_it_stop() {
+    let with = |body: &str| {
+        format!("def step(): Unit {{ () }}\ndef go(): Unit {{ {body} }}\nmain {{ go() }}")
+    };
+    assert_eq!(warnings(&with("if flip() { go() }")).0, [0; 0]);
+    assert_eq!(warnings(&with("step(); if flip() { go() } else { step(); go() }")).0, [2]);
+}
+
+#[test]
+fn a_parked_session_that_no_one_waits_for_is_no_hang() {
+    let text = "use switching;
+        protocol Both = { A: B ! m(). B ? n(). end, B: A ! n(). A ? m(). end };
+        switch First(Unit): Both@A; switch Second(Unit): Both@B;
+        main {
+          let ap = newAP[Both];
+          spawn { register(ap, A, fun (st: Unit) { suspend_send(First, fun (_, st) { B ! m(); suspend(handler B st { n() => st }, st) }, st) }) };
+          register(ap, B, fun (st: Unit) { suspend_send(Second, fun (_, st) { A ! n(); suspend(handler A st { m() => st }, st) }, st) })
+        }";
+    assert_eq!(warnings(text).0, [0; 0]);
+}
+
+#[test]
+fn a_warning_is_accepted_at_its_line() {
+    let wait = "true }, st) });";
+    let accepted = FORGOTTEN.replace(wait, &format!("{wait} // maty: allow hangs"));
+    assert_eq!(warnings(&accepted), (vec![], vec![9, 12]));
+    let above = NEVER_REGISTERS.replace("  spawn", "  // maty: allow unreached\n  spawn");
+    assert_eq!(warnings(&above), (vec![3], vec![8]));
+    let within = "main {
+          // maty: allow unreached
+          register(newAP[{ A: end, B: end }], A, fun (st: Unit) {
+            assert(false)
+          })
+        }";
+    assert_eq!(warnings(within), (vec![], vec![]));
+}
+
+#[test]
+fn equal_code_on_two_lines_is_told_apart() {
+    let waiter = "register(ap, B, fun (st: Unit) { suspend(handler A st { x() => assert(true), y() => st }, st) })";
+    let text = |first: &str, second: &str| {
+        format!(
+            "protocol P = {{ A: B ! {{ x(). end, y(). end }}, B: A ? {{ x(). end, y(). end }} }};
+            def one(ap: AP(P)): Unit {{ spawn {{ {waiter} }} }}
+            def two(ap: AP(P)): Unit {{ spawn {{ {waiter} }} }}
+            main {{
+              let (p, q) = (newAP[P], newAP[P]); one(p); two(q);
+              register(p, A, fun (st: Unit) {{ {first} }}); register(q, A, fun (st: Unit) {{ {second} }})
+            }}"
+        )
+    };
+    // A clause `x` goes with its assertion.
+    assert_eq!(warnings(&text("B ! x()", "B ! y()")).1, [2, 3, 3]);
+    assert_eq!(warnings(&text("B ! y()", "B ! x()")).1, [2, 2, 3]);
+    let either = "if flip() { B ! x() } else { B ! y() }";
+    assert_eq!(warnings(&text(either, either)).1, [0; 0]);
+}
+
+#[test]
+fn an_accepted_wait_does_not_hide_its_twin() {
+    let client = "spawn { register(ap, C, fun (st) { S ! Ask(); suspend(handler S _ { Answer() => true }, st) }); false };";
+    let (before, _) = FORGOTTEN.split_once("  register(ap, C").unwrap();
+    let accepted = format!("{client} // maty: allow hangs");
+    assert_eq!(warnings(&format!("{before}{accepted}\n{client}\n() }}")).0, [13]);
+    assert_eq!(warnings(&format!("{before}{client}\n{accepted}\n() }}")).0, [12]);
+}
+
+#[test]
+fn only_a_whole_search_knows_what_is_unreached() {
+    let (program, all) = (program(FORGOTTEN), options(|_| {}));
+    assert_eq!(explored(&program, |options| options.bounds.max_states = 1).unreached, []);
+    let sampled = walk(&program, &State::initial(&program), &all, 0, 3);
+    assert_eq!((sampled.hangs.len(), sampled.unreached.len()), (1, 0));
+}
+
+#[test]
+fn a_single_run_reports_its_hang() {
+    for text in [HANG, FORGOTTEN] {
+        let (program, brief) = (program(text), options(|options| options.bounds.max_depth = 300));
+        assert_eq!(run(&program, &State::initial(&program), &brief, 0).hangs.len(), 1);
+    }
+}
+
+#[test]
+fn only_a_warning_that_is_found_is_denied() {
+    let deny = |text: &str| {
+        explored(&program(text), |options| options.deny = vec![Warning::Hangs]).denied()
+    };
+    assert_eq!((deny(HANG), deny("main { () }")), (vec![Warning::Hangs], vec![]));
+}
