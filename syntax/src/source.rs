@@ -1,5 +1,6 @@
 //! Source text: the one place where a file is read and decoded.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
@@ -10,12 +11,18 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Diagnostic;
 use crate::limits::MAX_FILE_BYTES;
+use crate::surface::identity;
 
 /// Every path that this process has read a source from, with `-` for standard input.
 static PATHS_READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 fn paths_read() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     PATHS_READ.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+thread_local! {
+    /// What an editor has open, within [`Source::with_unsaved`].
+    static UNSAVED: RefCell<Option<Vec<Source>>> = const { RefCell::new(None) };
 }
 
 /// The offset at which the prelude's spans begin, beyond those of any program.
@@ -81,7 +88,30 @@ impl Source {
         let path = path.as_ref();
         // Joined to `.`, a file that is called `-` is not taken for standard input.
         paths_read().insert(Path::new(".").join(path));
-        Self::read_from(path, File::open(path))
+        UNSAVED.with_borrow(|unsaved| {
+            let Some(unsaved) = unsaved else { return Self::read_from(path, File::open(path)) };
+            match unsaved.iter().find(|open| identity(open.path()) == identity(path)) {
+                Some(open) => Ok(Self::new(path, open.text())),
+                None if path.is_file() || !path.exists() => Self::read_from(path, File::open(path)),
+                None => Self::read_from(
+                    path,
+                    Err::<File, _>(io::Error::other("it is not a regular file")),
+                ),
+            }
+        })
+    }
+
+    /// Runs `work` for an editor. On this thread, [`read`](Self::read) then gives each of `unsaved` in
+    /// place of its file, and refuses devices and pipes, which could keep the editor waiting.
+    pub fn with_unsaved<T>(unsaved: impl IntoIterator<Item = Self>, work: impl FnOnce() -> T) -> T {
+        struct Restore(Option<Vec<Source>>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                UNSAVED.set(self.0.take());
+            }
+        }
+        let _outer = Restore(UNSAVED.replace(Some(unsaved.into_iter().collect())));
+        work()
     }
 
     /// Reads standard input, which can be done once. It is called `stdin`, so its imports are

@@ -11,7 +11,7 @@ mod load;
 mod rule;
 
 pub use derivation::{Derivation, Inference, Judgement, Variables};
-pub use elaborate::{AccessPointSite, Elaborated, elaborate};
+pub use elaborate::{AccessPointSite, Elaborated, HandlerSite, Survey, Term, elaborate, survey};
 pub use environment::{Environment, Resource, SessionTyping};
 pub use kernel::{Kernel, Residue, TypeError};
 pub use load::{Loaded, check, declared_protocols, load};

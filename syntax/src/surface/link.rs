@@ -51,7 +51,7 @@ fn module(decl: &Decl) -> Option<&str> {
 }
 
 /// What is the same for each way of naming one file.
-pub(super) fn identity(path: &Path) -> PathBuf {
+pub(crate) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 

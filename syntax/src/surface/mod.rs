@@ -26,9 +26,10 @@ mod types;
 
 pub use declaration::{Case, Decl, DeclKind, Function, Program};
 pub use expression::{Arm, Block, Clause, Expr, ExprKind, Infix, Statement};
+pub(crate) use link::identity;
 pub use link::{link, prelude};
 pub use located::Located;
-pub use parser::{foreign_type, foreign_word, parse, parse_expression};
+pub use parser::{Draft, Part, draft, foreign_type, foreign_word, parse, parse_expression};
 pub use pattern::{OtherFields, Pattern, PatternKind};
 pub use property::{Observer, Property};
 pub use types::{Branch, Effect, Protocol, ProtocolKind, Session, SessionKind, Type, TypeKind};

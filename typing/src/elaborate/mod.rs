@@ -18,6 +18,7 @@ mod store;
 use maty_syntax::{Diagnostic, Protocol, Source, Span, Symbol, core, surface};
 
 use declarations::Declarations;
+pub use infer::{HandlerSite, Survey, Term};
 
 /// The result of a step that stops at input that cannot be used.
 type Usable<T> = Result<T, Diagnostic>;
@@ -72,4 +73,23 @@ pub fn elaborate(
     let declarations = Declarations::gather(&program, &source, constants)?;
     let types = resolve::Types::declare(&program, &source)?;
     emit::program(&declarations, infer::program(&declarations, types)?)
+}
+
+/// Infers the types of `program` as [`elaborate`] does, and says what they are at each place.
+///
+/// It goes on after a fault in an expression. An `Err` is one in an import, a type or a signature.
+///
+/// ```
+/// use maty_syntax::{Source, Type, surface};
+///
+/// let source = Source::new("typo.maty", "main { let n = 1; n + m }");
+/// let survey = maty_typing::survey(&surface::parse(&source)?, &source)?;
+/// assert!(survey.terms.iter().all(|term| term.ty == Type::int()));
+/// assert_eq!(survey.errors[0].message, "unknown name `m`");
+/// # Ok::<(), maty_syntax::Diagnostic>(())
+/// ```
+pub fn survey(program: &surface::Program, source: &Source) -> Result<Survey, Diagnostic> {
+    let (program, source) = surface::link(program, source)?;
+    let declarations = Declarations::gather(&program, &source, &[])?;
+    infer::survey(&declarations, resolve::Types::declare(&program, &source)?)
 }

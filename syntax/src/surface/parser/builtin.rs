@@ -173,7 +173,7 @@ impl Parser<'_> {
         let key = self.at("[").then(|| self.between(SQUARE, Self::expr)).transpose()?;
         let action = rest(self, name)?;
         Ok(match key {
-            Some(key) => ExprKind::Keyed(key, self.since(start, action)),
+            Some(key) => ExprKind::Keyed(key, Located::new(action, start.to(self.last.span))),
             None => action,
         })
     }

@@ -19,7 +19,7 @@ impl Parser<'_> {
 
     /// An expression whose operators bind at least as tightly as `level`.
     fn infix(&mut self, level: u8) -> Parsed<Expr> {
-        let mut left = self.prefix()?;
+        let mut left = self.expr_or_hole(Self::prefix)?;
         while let Some(op) = Infix::from_symbol(self.token.text).filter(|op| op.level() >= level)
             && !self.ends_statement(&left)
         {
@@ -204,18 +204,27 @@ impl Parser<'_> {
         let (mut statements, mut result) = (Vec::new(), None);
         while !self.eat("}") {
             self.statement = self.token;
+            let start = self.token.span;
             let outer = self.own.bound.len();
-            let pattern = self.eat("let").then(|| self.typed_pattern()).transpose()?;
+            let pattern = self.eat("let").then(|| self.typed_pattern()).transpose();
+            let pattern = self.tolerate(pattern)?.flatten();
             if pattern.is_some() {
                 self.expect("=")?;
             }
             let expr = self.outside(outer)?;
-            if pattern.is_none() && self.at("}") {
+            if pattern.is_none() && (self.at("}") || self.is_cut_short()) {
                 result = Some(expr);
-            } else if self.eat(";") || (pattern.is_none() && self.last.text == "}") {
-                statements.push(Statement { pattern, expr });
-            } else {
-                return self.expected(if pattern.is_some() { "`;`" } else { "`;` or `}`" });
+                self.eat("}");
+                break;
+            }
+            let is_ended = self.eat(";") || (pattern.is_none() && self.last.text == "}");
+            if !is_ended {
+                self.miss(if pattern.is_some() { "`;`" } else { "`;` or `}`" })?;
+            }
+            statements.push(Statement { pattern, expr });
+            self.skip_if_stuck(start);
+            if self.is_cut_short() {
+                break;
             }
         }
         Ok(Block { statements, result, close: Hint(self.last.span) })

@@ -3,6 +3,7 @@
 mod advice;
 mod builtin;
 mod declaration;
+mod draft;
 mod expression;
 mod pattern;
 mod types;
@@ -14,8 +15,11 @@ use super::{Expr, Located, Program};
 use crate::limits::MAX_NESTING;
 use crate::{Diagnostic, Label, Source, Span, Symbol, deep};
 use builtin::OwnNames;
+use draft::Placed;
 
 pub use advice::{foreign_type, foreign_word};
+
+pub use draft::{Draft, Part, draft};
 
 type Parsed<T> = Result<T, Diagnostic>;
 
@@ -55,15 +59,30 @@ struct Parser<'s> {
     /// The number of open brackets. Chains such as `a + b + …` and `else if` open none.
     nesting: usize,
     own: OwnNames,
+    /// What has been read, if this is for a [`Draft`].
+    parts: Option<Vec<(Part, Span)>>,
+    is_tolerant: bool,
 }
 
 impl<'s> Parser<'s> {
     fn new(source: &'s Source, offset: usize) -> Self {
-        let (lexer, (nesting, own)) = (Sort::lexer(source.text()), Default::default());
+        let (lexer, (nesting, own, parts, is_tolerant)) =
+            (Sort::lexer(source.text()), Default::default());
         let [token, following, last, statement] =
             [Token { sort: Sort::End, text: "", span: (offset..offset).into() }; 4];
-        let mut parser =
-            Self { source, lexer, token, following, last, statement, offset, nesting, own };
+        let mut parser = Self {
+            source,
+            lexer,
+            token,
+            following,
+            last,
+            statement,
+            offset,
+            nesting,
+            own,
+            parts,
+            is_tolerant,
+        };
         parser.advance();
         parser.advance();
         parser
@@ -73,6 +92,7 @@ impl<'s> Parser<'s> {
         let mut next = lexer::next(&mut self.lexer);
         next.span = (next.span.start + self.offset..next.span.end + self.offset).into();
         (self.last, self.token, self.following) = (self.token, self.following, next);
+        self.note((self.last.sort != Sort::End).then_some(Part::Token), self.last.span);
         self.last
     }
 
@@ -84,6 +104,7 @@ impl<'s> Parser<'s> {
         };
         let middle = self.token.span.start + prefix.len();
         self.last = Token { span: (self.token.span.start..middle).into(), ..self.token };
+        self.note(Some(Part::Token), self.last.span);
         (self.token.text, self.token.span.start) = (rest, middle);
         true
     }
@@ -106,7 +127,12 @@ impl<'s> Parser<'s> {
     }
 
     fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat(text) { Ok(()) } else { self.expected(&format!("`{text}`")) }
+        match text {
+            _ if self.eat(text) => Ok(()),
+            // To go on as if one were there would take a closing bracket from what is around.
+            "(" | "[" | "{" => self.expected(&format!("`{text}`")),
+            _ => self.miss(&format!("`{text}`")),
+        }
     }
 
     fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
@@ -141,12 +167,16 @@ impl<'s> Parser<'s> {
     }
 
     /// `kind`, placed from `start` to the last token that was read.
-    fn since<K>(&self, start: Span, kind: K) -> Located<K> {
+    fn since<K: Placed>(&mut self, start: Span, kind: K) -> Located<K> {
+        self.note(kind.part(), start);
         Located::new(kind, start.to(self.last.span))
     }
 
     /// Parses something with its place, and with room on the stack.
-    fn located<K>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<K>) -> Parsed<Located<K>> {
+    fn located<K: Placed>(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Parsed<K>,
+    ) -> Parsed<Located<K>> {
         let start = self.token.span;
         let kind = deep(|| parse(self))?;
         Ok(self.since(start, kind))
@@ -191,7 +221,10 @@ impl<'s> Parser<'s> {
             while !parser.eat(close) {
                 items.push(item(parser)?);
                 if !parser.eat(",") && !parser.at(close) {
-                    return parser.expected(&format!("`,` or `{close}`"));
+                    parser.miss(&format!("`,` or `{close}`"))?;
+                    if close != "}" || parser.is_at_stop() {
+                        break;
+                    }
                 }
             }
             Ok(items)
@@ -238,7 +271,7 @@ impl<'s> Parser<'s> {
     }
 
     /// `( item,* )`: the item itself if there is one, and otherwise a `tuple`.
-    fn tuple<K>(
+    fn tuple<K: Placed>(
         &mut self,
         item: impl FnMut(&mut Self) -> Parsed<Located<K>>,
         tuple: impl FnOnce(Vec<Located<K>>) -> K,
@@ -247,6 +280,7 @@ impl<'s> Parser<'s> {
         Ok(match <[_; 1]>::try_from(self.list(ROUND, item)?) {
             Ok([mut only]) => {
                 only.span = start.to(self.last.span);
+                self.note(Some(Part::Bracketed), start);
                 only
             }
             Err(items) => self.since(start, tuple(items)),

@@ -123,7 +123,14 @@ impl Parser<'_> {
         let mut arms = Vec::new();
         self.several(what, |parser| {
             loop {
-                arms.push(parser.scoped(&mut arm)?);
+                let (start, parsed) = (parser.token.span, parser.scoped(&mut arm));
+                let Some(parsed) = parser.tolerate(parsed)? else {
+                    if !parser.is_at_stop() {
+                        parser.skip_if_stuck(start);
+                    }
+                    return Ok(());
+                };
+                arms.push(parsed);
                 if parser.last.text != BRACES[1] || parser.at(",") || parser.at("}") {
                     return Ok(());
                 }

@@ -182,6 +182,7 @@ impl Inference<'_, '_> {
             None => Head::AccessPoint(roles.into_iter().collect()),
         };
         let least = self.store().blank(head);
+        self.note_guess(least);
         self.store().unify(subject, least);
         self.solve_woken();
     }

@@ -91,7 +91,7 @@ fn unknowns(store: &mut Store, ty: Ty) -> Vec<usize> {
 impl Inference<'_, '_> {
     /// TV-Var and TV-Def.
     pub(super) fn name(&mut self, expr: &Expr, name: Symbol) -> Usable<Ty> {
-        if let Some(ty) = self.context.variables.get(name) {
+        if let Some((ty, _)) = self.context.variables.get(name) {
             return Ok(ty);
         }
         let declarations = self.declarations;
@@ -137,7 +137,8 @@ impl Inference<'_, '_> {
             Body::Primitive(..) => {}
             Body::Function(function) => {
                 let params: Vec<&Pattern> = function.params.iter().map(|param| &param.0).collect();
-                self.function_body(ty, Rule::Lam, None, &params, &function.body)?;
+                self.function_body(ty, Rule::Lam, None, &params, &function.body)
+                    .or_else(|error| self.tolerate(error))?;
             }
             Body::Value(_, value) => self.check(value, Goal::new(ty, Rule::Def, "the value"))?,
             Body::Replaced(written, value) => {

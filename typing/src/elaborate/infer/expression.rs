@@ -19,6 +19,10 @@ use crate::elaborate::store::{Ty, known};
 impl Inference<'_, '_> {
     /// `Γ | C | S ▷ expr : A ◁ T`, which moves the current session type from `S` to `T`.
     pub(super) fn check(&mut self, expr: &Expr, goal: Goal) -> Usable<()> {
+        self.surveying(expr, goal, |this| this.check_by_form(expr, goal))
+    }
+
+    fn check_by_form(&mut self, expr: &Expr, goal: Goal) -> Usable<()> {
         use ExprKind as E;
         self.types.is_extended |= matches!(
             **expr,
@@ -39,7 +43,10 @@ impl Inference<'_, '_> {
             ExprKind::Match(list, nil, patterns, cons) => {
                 self.list_match(list, nil, patterns, cons, goal)
             }
-            _ => self.type_of(expr, goal).map(|ty| self.conclude(expr.span, ty, goal)),
+            _ => self.type_of(expr, goal).map(|ty| {
+                self.note_term(expr, ty);
+                self.conclude(expr.span, ty, goal);
+            }),
         })
     }
 
@@ -74,6 +81,7 @@ impl Inference<'_, '_> {
             ExprKind::Handler(from, state, clauses) => {
                 let ty = self.shaped(goal.ty, Head::Handler);
                 self.annotate(expr, ty);
+                self.note_handler(expr, state, clauses, ty);
                 self.handler(ty, expr.span.to(from.span), **from, state, clauses)?;
                 ty
             }
@@ -119,8 +127,12 @@ impl Inference<'_, '_> {
             self.bind(&bindings)?;
         }
         match &block.result {
-            Some(result) => self.check(result, goal)?,
+            Some(result) => {
+                self.check(result, goal)?;
+                self.note_session(block.close.0.start);
+            }
             None => {
+                self.note_session(block.close.0.start);
                 let goal = if block.statements.is_empty() || goal.what == LOOP_BODY {
                     goal
                 } else {
@@ -199,7 +211,8 @@ impl Inference<'_, '_> {
         let ty = self.shaped(goal.ty, Head::Function);
         self.annotate(expr, ty);
         let rule = if name.is_some() { Rule::Rec } else { Rule::Lam };
-        self.function_body(ty, rule, name, &[param], body).map(|()| ty)
+        self.function_body(ty, rule, name.map(|name| (name, expr.span)), &[param], body)
+            .map(|()| ty)
     }
 
     /// T-App.

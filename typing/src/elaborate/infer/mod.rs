@@ -11,6 +11,7 @@ mod expression;
 mod mismatch;
 mod pattern;
 mod property;
+mod survey;
 mod value;
 
 use std::collections::BTreeMap;
@@ -33,6 +34,9 @@ use definition::Signature;
 use pattern::Plan;
 pub(super) use property::Condition;
 use property::Observation;
+use survey::Notes;
+pub(super) use survey::survey;
+pub use survey::{HandlerSite, Survey, Term};
 
 /// Identifies an expression of the program.
 pub(super) type Site = *const ExprKind;
@@ -84,7 +88,8 @@ impl Goal {
 
 /// The `Γ | C | S` of the expression that is being checked.
 struct Context {
-    variables: Scope<Ty>,
+    /// Each with the place that binds it.
+    variables: Scope<(Ty, Span)>,
     state: Ty,
     session: Ty,
     /// The definition that it is in, or `None` in `main`.
@@ -124,12 +129,16 @@ struct Inference<'d, 'p> {
     warnings: Vec<Diagnostic>,
     /// Made for the first message that shows a type.
     names: Option<TypeNames>,
+    /// Only in a survey.
+    notes: Option<Notes>,
 }
 
-pub(super) fn program<'p>(
-    declarations: &Declarations<'p>,
+/// Checks every definition, `main` and every property. It also gives the state type of `main`.
+fn run<'d, 'p>(
+    declarations: &'d Declarations<'p>,
     mut types: Types<'p>,
-) -> Usable<Inferred<'p>> {
+    notes: Option<Notes>,
+) -> Usable<(Inference<'d, 'p>, Ty)> {
     let signatures = declarations.definitions.iter().map(|it| Signature::new(it, &mut types));
     let mut inference = Inference {
         declarations,
@@ -149,17 +158,28 @@ pub(super) fn program<'p>(
         errors: Vec::new(),
         warnings: Vec::new(),
         names: None,
+        notes,
     };
     declarations.own().try_for_each(|number| inference.definition(number))?;
     let main_state = inference.context.state;
     let goal = Goal::new(main_state, Rule::NoSess, "the result of `main`").ending(end());
-    inference.block(declarations.main, goal)?;
+    inference.block(declarations.main, goal).or_else(|error| inference.tolerate(error))?;
     if !(inference.kinds.is_empty() && declarations.properties.is_empty()) {
         inference.join_kind(ActorKind::main(), main_state, declarations.main.close.0);
     }
-    declarations.properties.iter().try_for_each(|property| inference.property(property))?;
+    for property in &declarations.properties {
+        inference.property(property).or_else(|error| inference.tolerate(error))?;
+    }
     (0..inference.constraints.len()).for_each(|constraint| inference.settle(constraint));
     inference.reject_infinite_types();
+    Ok((inference, main_state))
+}
+
+pub(super) fn program<'p>(
+    declarations: &Declarations<'p>,
+    types: Types<'p>,
+) -> Usable<Inferred<'p>> {
+    let (inference, main_state) = run(declarations, types, None)?;
     let Inference {
         types,
         annotations,

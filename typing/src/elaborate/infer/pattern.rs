@@ -68,6 +68,7 @@ impl Inference<'_, '_> {
             P::Wildcard => vec![],
             P::Name(name) => {
                 bindings.push((Located::new(*name, span), ty));
+                self.note_variable(span, ty);
                 vec![]
             }
             P::Typed(inner, written) => {
@@ -151,7 +152,9 @@ impl Inference<'_, '_> {
             let names = bindings.iter().map(|binding| &binding.0);
             distinct(self.declarations.source, "variable", names)?;
         }
-        bindings.iter().for_each(|(name, ty)| self.context.variables.bind(**name, *ty));
+        bindings
+            .iter()
+            .for_each(|(name, ty)| self.context.variables.bind(**name, (*ty, name.span)));
         Ok(())
     }
 

@@ -83,13 +83,15 @@ impl Inference<'_, '_> {
         &mut self,
         ty: Ty,
         rule: Rule,
-        own_name: Option<Symbol>,
+        own_name: Option<(Symbol, Span)>,
         params: &[&Pattern],
         body: &Block,
     ) -> Usable<()> {
         let [param, result, pre, post, state] = self.parts(ty);
         self.within(state, pre, |this| {
-            own_name.into_iter().for_each(|name| this.context.variables.bind(name, ty));
+            own_name
+                .into_iter()
+                .for_each(|(name, span)| this.context.variables.bind(name, (ty, span)));
             let mut bindings = Bindings::new();
             for (pattern, ty) in params.iter().zip(this.tuple_like(param, params.len()).1) {
                 this.pattern(pattern, ty, rule, &mut bindings)?;
