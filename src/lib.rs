@@ -40,6 +40,7 @@
 //! | [`generators`] | Random protocols and well-typed programs, and the fuzzer |
 //! | [`oracle`] | Trace verification and the conformance suite |
 //! | [`codegen`] | Typed Rust APIs of protocols, which run on the crate `maty-runtime` |
+//! | [`editor`] | The formatter and the language server |
 //! | [`corpus`] | Example programs and protocols with their expected verdicts |
 
 #[doc(hidden)]
@@ -48,6 +49,7 @@ pub mod cli;
 pub use maty_checker as checker;
 pub use maty_codegen as codegen;
 pub use maty_corpus as corpus;
+pub use maty_editor as editor;
 pub use maty_generators as generators;
 pub use maty_lts as lts;
 pub use maty_oracle as oracle;

@@ -6,8 +6,10 @@ mod completions;
 mod conformance;
 mod examples;
 mod explore;
+mod fmt;
 mod fuzz;
 mod generate;
+mod lsp;
 mod new;
 mod project;
 mod protocol;
@@ -44,6 +46,8 @@ pub enum Maty {
     Conformance(conformance::Conformance),
     Codegen(codegen::Codegen),
     New(new::New),
+    Fmt(fmt::Fmt),
+    Lsp(lsp::Lsp),
     Examples(examples::Examples),
     Completions(completions::Completions),
 }
@@ -62,6 +66,8 @@ impl Maty {
             Self::Conformance(command) => command.run(),
             Self::Codegen(command) => command.run(),
             Self::New(command) => command.run(),
+            Self::Fmt(command) => command.run(),
+            Self::Lsp(command) => command.run(),
             Self::Examples(command) => command.run(),
             Self::Completions(command) => command.run(),
         }
