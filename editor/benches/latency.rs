@@ -1,4 +1,5 @@
-//! How long an editor waits, from writing a message to reading its answer, on each corpus program.
+//! How long an editor waits, from writing a message to reading its answer, on the three largest
+//! programs of the corpus.
 //!
 //! Each request is made in the middle of every line. Diagnostics follow a change of the whole text.
 
@@ -32,7 +33,9 @@ fn main() -> io::Result<()> {
         "",
         METHODS.map(|method| format!("{method:>14}")).concat()
     );
-    for example in maty_corpus::examples() {
+    let mut examples = Vec::from_iter(maty_corpus::examples());
+    examples.sort_by_key(|example| example.program().text.len());
+    for example in examples.into_iter().rev().take(3) {
         let file = example.program();
         let path = Path::new(env!("CARGO_MANIFEST_DIR"))
             .join("../corpus/programs")

@@ -16,6 +16,21 @@ pub(super) struct Comment {
     pub clings_to: Option<usize>,
 }
 
+/// The lines that a comment such as `// maty: allow hangs` is about: the one that it ends, or else
+/// the next.
+pub(super) fn annotated_lines(text: &str, comments: &[Comment]) -> Vec<Span> {
+    let is_annotation = |comment: &&Comment| {
+        let words = text[comment.span.start..comment.span.end].strip_prefix("//");
+        words.is_some_and(|words| words.trim_start().starts_with("maty:"))
+    };
+    let line = |&Comment { span, trails, .. }: &Comment| {
+        let own = text[..span.start].rfind('\n').map_or(0, |end| end + 1);
+        let lines = text[own..].split_inclusive('\n').take(if trails { 1 } else { 2 });
+        Span::from(own..own + lines.map(str::len).sum::<usize>())
+    };
+    comments.iter().filter(is_annotation).map(line).collect()
+}
+
 /// The comments around `tokens`, in order.
 pub(super) fn around(text: &str, tokens: &[Span]) -> Vec<Comment> {
     let gap_starts = std::iter::once(0).chain(tokens.iter().map(|token| token.end));

@@ -11,6 +11,7 @@ pub(super) struct Tree {
     pub source: Source,
     pub declarations: Vec<Node>,
     pub comments: Vec<Comment>,
+    annotated_lines: Vec<Span>,
 }
 
 pub(super) type Node = Located<Piece>;
@@ -77,7 +78,9 @@ impl Tree {
             tokens.push(span);
         }
         let comments = comments::around(source.text(), &tokens);
-        let mut tree = Self { source: source.clone(), declarations: Vec::new(), comments };
+        let annotated_lines = comments::annotated_lines(source.text(), &comments);
+        let mut tree =
+            Self { source: source.clone(), declarations: Vec::new(), comments, annotated_lines };
         let mut nodes: Vec<Node> = Vec::new();
         for &(part, span) in parts {
             let inside = nodes.split_off(nodes.partition_point(|own| own.span.start < span.start));
@@ -121,8 +124,12 @@ impl Tree {
     }
 
     fn leaf(&self, span: Span) -> Node {
+        // Such a line counts as short, since breaking it would part it from its comment.
+        let next = self.annotated_lines.partition_point(|line| line.end <= span.start);
+        let is_annotated =
+            self.annotated_lines.get(next).is_some_and(|line| line.start <= span.start);
         let text = self.slice(span);
-        let width = (!text.contains('\n')).then(|| text.width());
+        let width = (!text.contains('\n')).then(|| if is_annotated { 0 } else { text.width() });
         node(Shape::Text, span, Vec::new(), width, None)
     }
 

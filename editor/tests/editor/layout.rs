@@ -66,6 +66,19 @@ fn comments_stay_by_what_they_are_about() {
 }
 
 #[test]
+fn a_line_that_accepts_a_warning_is_not_broken() {
+    let line = format!("if {} {{ assert(false) }};", "a".repeat(90));
+    for lines in
+        [format!("{line} // maty: allow unreached"), format!("// maty: allow unreached\n  {line}")]
+    {
+        let text = format!("main {{\n  {lines}\n}}\n");
+        formats(&text, &text);
+        let plain = text.replace("maty:", "we");
+        assert_ne!(format(&Source::new("p.maty", &plain)).unwrap(), plain);
+    }
+}
+
+#[test]
 fn a_file_keeps_its_mark_line_endings_and_encoding() {
     let (old, new) = ("\u{feff}// é\r\nmain{}", "\u{feff}// é\r\nmain { }\r\n");
     let encodings: [fn(&str) -> Vec<u8>; 3] = [
