@@ -5,13 +5,16 @@ use std::collections::BTreeMap;
 use maty_lts::customary_type;
 use maty_syntax::types::TypeKind;
 use maty_syntax::{Diagnostic, Protocol, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::names::{Scope, TYPES, type_name, value_name};
 use crate::text::tuple;
 
 /// Rust's own traits stop at tuples of this size, so a longer one gets a struct.
 const LONGEST_TUPLE: usize = 12;
+
+/// A generic variant that is longer than this is not named for its arguments.
+const LONGEST_NAME: usize = 30;
 
 /// The most parts in one payload's type, written out in full.
 const MAX_PARTS: usize = 2000;
@@ -53,9 +56,40 @@ pub fn parameters(payload: Type) -> Vec<Type> {
 pub fn parts(ty: Type) -> Vec<Type> {
     match ty.kind() {
         TypeKind::Pair(..) => items(ty),
-        TypeKind::List(item) => vec![item],
+        TypeKind::List(item) | TypeKind::Set(item) => vec![item],
+        TypeKind::Map(key, value) => vec![key, value],
+        TypeKind::Record(record) => record.fields().map(|field| field.1).collect(),
+        TypeKind::Variant(variant) => variant.cases().map(|case| case.payload).collect(),
         _ => Vec::new(),
     }
+}
+
+/// Whether `target` is within `ty`, by way of types that `is_open`.
+pub fn holds(ty: Type, target: Type, is_open: impl Fn(Type) -> bool) -> bool {
+    let (mut seen, mut pending) = (FxHashSet::default(), parts(ty));
+    while let Some(part) = pending.pop() {
+        if part == target {
+            return true;
+        } else if is_open(part) && seen.insert(part) {
+            pending.extend(parts(part));
+        }
+    }
+    false
+}
+
+/// Whether a value holds its parts itself, and not on the heap.
+pub fn is_inline(ty: Type) -> bool {
+    !matches!(ty.kind(), TypeKind::List(_) | TypeKind::Set(_) | TypeKind::Map(..))
+}
+
+/// `A`, if `ty` can be Rust's `Option<A>`, which it cannot if it is recursive with no name between.
+pub fn option(ty: Type) -> Option<Type> {
+    let as_option =
+        |ty: Type| if let TypeKind::Variant(own) = ty.kind() { own.option() } else { None };
+    let is_nameless = |ty: Type| {
+        as_option(ty).is_some() || !matches!(ty.kind(), TypeKind::Record(_) | TypeKind::Variant(_))
+    };
+    as_option(ty).filter(|_| !holds(ty, ty, is_nameless))
 }
 
 /// The type of Rust's own that `ty` is, if it has no parts.
@@ -91,7 +125,7 @@ impl Data {
         if self.signatures.contains_key(&payload) {
             return Ok(Vec::new());
         }
-        let mut signer = Signer { room: MAX_PARTS };
+        let mut signer = Signer { variants: Vec::new(), room: MAX_PARTS };
         let too_large = || format!("the type of the payload of {label} has over {MAX_PARTS} parts");
         let signature = signer.sign(payload).ok_or_else(|| Diagnostic::malformed(too_large()))?;
         self.signatures.insert(payload, signature);
@@ -105,12 +139,23 @@ impl Data {
         if self.names.contains_key(&ty) || primitive(ty).is_some() {
             return;
         }
-        let inner: Vec<(&str, Type)> = parts(ty).into_iter().map(|part| (hint, part)).collect();
+        let mut inner: Vec<(&str, Type)> = parts(ty).into_iter().map(|part| (hint, part)).collect();
         match ty.kind() {
             TypeKind::AccessPoint(protocol) => protocols.push(protocol),
-            TypeKind::List(_) => {}
+            TypeKind::List(_) | TypeKind::Set(_) | TypeKind::Map(..) => {}
             TypeKind::Pair(..) if inner.len() <= LONGEST_TUPLE => {}
             TypeKind::Pair(..) => self.define(ty, hint),
+            TypeKind::Variant(_) if option(ty).is_some() => {}
+            TypeKind::Variant(variant) => {
+                // `Tree<Int>` is `TreeInt`.
+                let whole = Some(ty.to_string()).filter(|whole| whole.len() <= LONGEST_NAME);
+                self.define(ty, whole.as_deref().unwrap_or(variant.name().as_str()));
+                inner = variant.cases().map(|case| (case.name.as_str(), case.payload)).collect();
+            }
+            TypeKind::Record(record) => {
+                self.define(ty, hint);
+                inner = record.fields().map(|(name, field)| (name.as_str(), field)).collect();
+            }
             TypeKind::Opaque(name) => self.demand(ty, name.as_str()),
             // Code cannot cross a connection, so the user says what stands for it.
             _ => self.demand(ty, &format!("{hint}_code")),
@@ -141,7 +186,7 @@ impl Data {
             (Some("String"), _) => "text",
             (_, TypeKind::Pid) => "pid",
             (Some(name), _) if name != "()" => "number",
-            (_, TypeKind::List(_)) => "items",
+            (_, TypeKind::List(_) | TypeKind::Set(_)) => "items",
             (_, TypeKind::AccessPoint(_)) => "point",
             _ => "value",
         };
@@ -150,14 +195,25 @@ impl Data {
 }
 
 struct Signer {
+    /// The variants that have been written out. Later they are written by number.
+    variants: Vec<Type>,
     room: usize,
 }
 
 impl Signer {
     fn sign(&mut self, ty: Type) -> Option<String> {
         self.room = self.room.checked_sub(1)?;
+        if let Some(number) = self.variants.iter().position(|&own| own == ty) {
+            return Some(format!("#{number}"));
+        } else if let TypeKind::Variant(_) = ty.kind() {
+            self.variants.push(ty);
+        }
         let parts =
             parts(ty).into_iter().map(|part| self.sign(part)).collect::<Option<Vec<_>>>()?;
+        let named = |names: Vec<&str>| {
+            let both = names.iter().zip(&parts).map(|(name, part)| format!("{name}: {part}"));
+            both.collect::<Vec<_>>().join(", ")
+        };
         Some(match ty.kind() {
             TypeKind::Unit => "Unit".into(),
             TypeKind::Bool => "Bool".into(),
@@ -168,6 +224,14 @@ impl Signer {
             TypeKind::AccessPoint(_) => "AP".into(),
             TypeKind::Pair(..) => tuple(&parts),
             TypeKind::List(_) => format!("[{}]", parts[0]),
+            TypeKind::Set(_) => format!("Set<{}>", parts[0]),
+            TypeKind::Map(..) => format!("Map<{}>", parts.join(", ")),
+            TypeKind::Record(own) => {
+                format!("{{{}}}", named(own.fields().map(|field| field.0.as_str()).collect()))
+            }
+            TypeKind::Variant(own) => {
+                format!("<{}>", named(own.cases().map(|case| case.name.as_str()).collect()))
+            }
             _ => "Code".into(),
         })
     }
