@@ -35,18 +35,7 @@ impl<S: 'static> Actor<S> {
     }
 
     /// Offers to play `role` in one session of `point`. Once every role has an offer, the session
-    /// begins, and `start` gets the role's first state. A server registers again in `start`.
-    ///
-    /// ```
-    /// # use maty_runtime::{example::counter::{Counter, Server, server}, prelude::*};
-    /// # fn serve<'s>(_: &mut Actor<i64>, _: server::AddOrRead<'s>) -> Done<'s> { todo!() }
-    /// fn accept(actor: &mut Actor<i64>, point: AccessPoint<Counter>) {
-    ///     actor.register(&point.clone(), Server, |actor, start| {
-    ///         accept(actor, point);
-    ///         start.suspend(actor, serve)
-    ///     });
-    /// }
-    /// ```
+    /// begins, and `start` gets the role's first state.
     ///
     /// If the access point is on another node, the offer may be refused or the connection may fail.
     /// The actor then crashes, unless it has [a callback for that](Self::on_failure).
@@ -74,6 +63,31 @@ impl<S: 'static> Actor<S> {
             Box::new(|body, endpoint| start(Self::within(body), State::from_endpoint(endpoint))),
             Self::recovery(on_failure),
         );
+    }
+
+    /// Like [`register`](Self::register), but it registers again as each session starts, as a
+    /// server does. It stops once an offer fails or the node shuts down.
+    ///
+    /// ```
+    /// # use maty_runtime::{example::counter::{Counter, Server, server}, prelude::*};
+    /// # fn serve<'s>(_: &mut Actor<i64>, _: server::AddOrRead<'s>) -> Done<'s> { todo!() }
+    /// fn init(actor: &mut Actor<i64>, point: &AccessPoint<Counter>) {
+    ///     // One client's failure should not end the sessions of the others.
+    ///     actor.on_failure(|_, failure| eprintln!("{failure}"));
+    ///     actor.accept(point, Server, |actor, start| start.suspend(actor, serve));
+    /// }
+    /// ```
+    pub fn accept<R: Role + Copy>(
+        &mut self,
+        point: &AccessPoint<R::Protocol>,
+        role: R,
+        start: impl for<'t> FnOnce(&'t mut Self, R::Start<'t>) -> Done<'t> + Clone + 'static,
+    ) {
+        let same = point.clone();
+        self.register(point, role, move |actor, state| {
+            actor.accept(&same, role, start.clone());
+            start(actor, state)
+        });
     }
 
     /// Sets what happens when an endpoint or a registration with no callback of its own fails.

@@ -19,7 +19,7 @@ pub trait Protocol: 'static {
 /// A role of a protocol. `maty codegen` implements this.
 pub trait Role: 'static {
     /// The protocol that has it.
-    type Protocol;
+    type Protocol: 'static;
     /// Its first state.
     type Start<'s>: State<'s>;
     /// The protocol's machines, and which of them is this role's.

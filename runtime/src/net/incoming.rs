@@ -151,7 +151,8 @@ impl World {
             }
             Some(Player::Here(id)) => {
                 let (link, limit) = (&mut self.network.links[route.link], self.limits.buffer);
-                if link.queued.get() >= limit {
+                // A session that keeps up does not pay for one that has filled the buffer.
+                if link.queued.get() >= limit && !self.endpoints[id].is_starved(from) {
                     let cause = format_args!("over {limit} bytes from its connection were queued");
                     self.cut(id, from, cause);
                     return Ok(());

@@ -29,12 +29,15 @@ const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 /// Tokio cannot sleep for any length of time.
 const LONGEST_SLEEP: Duration = Duration::from_secs(3600);
 
+/// It ends with the reason why it was lost.
+type Connection = Pin<Box<dyn Future<Output = Failure>>>;
+
 pub(super) struct Driver {
     around: Surroundings,
     listeners: Vec<TcpListener>,
     /// The time before which not to accept.
     resting: Option<Duration>,
-    connections: SecondaryMap<LinkId, (Pin<Box<dyn Future<Output = Failure>>>, Waker)>,
+    connections: SecondaryMap<LinkId, (Connection, Waker)>,
     woken: Arc<Woken<LinkId>>,
     due: Vec<LinkId>,
     /// The one timer of tokio's, and the time that it is set for.

@@ -12,24 +12,22 @@ use crate::support::{Notes, note_failures};
 
 /// Serves any number of clients, each with a total of its own.
 pub fn counter(actor: &mut Actor<Notes>, point: AccessPoint<Counter>) {
-    fn serve<'s>(
-        actor: &mut Actor<Notes>,
-        next: server::AwaitAddOrRead<'s>,
-        total: i64,
-    ) -> Done<'s> {
-        next.suspend(actor, move |actor, request| match request {
-            server::AddOrRead::Add(amount, next) => {
-                actor.state.add(format!("add {amount}"));
-                serve(actor, next, total.wrapping_add(amount))
-            }
-            server::AddOrRead::Read(next) => next.send_total(total).finish(),
-        })
-    }
     note_failures(actor);
-    actor.register(&point.clone(), Server, |actor, start| {
-        counter(actor, point);
-        serve(actor, start, 0)
-    });
+    actor.accept(&point, Server, |actor, start| serve(actor, start, 0));
+}
+
+pub fn serve<'s>(
+    actor: &mut Actor<Notes>,
+    next: server::AwaitAddOrRead<'s>,
+    total: i64,
+) -> Done<'s> {
+    next.suspend(actor, move |actor, request| match request {
+        server::AddOrRead::Add(amount, next) => {
+            actor.state.add(format!("add {amount}"));
+            serve(actor, next, total.wrapping_add(amount))
+        }
+        server::AddOrRead::Read(next) => next.send_total(total).finish(),
+    })
 }
 
 /// Adds the numbers from 1 to `last`, and reads the total.
@@ -134,10 +132,7 @@ pub fn receive(actor: &mut Actor<Notes>, point: AccessPoint<Post>) {
         }
     }
     note_failures(actor);
-    actor.register(&point.clone(), Receiver, |actor, start| {
-        receive(actor, point);
-        start.suspend(actor, open)
-    });
+    actor.accept(&point, Receiver, |actor, start| start.suspend(actor, open));
 }
 
 /// Sets up a node that publishes an actor that [receives](receive).

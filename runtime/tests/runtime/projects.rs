@@ -20,8 +20,12 @@ fn shell(folder: &Path, script: &str) -> String {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("projects/target");
     let (own, built) = (maty().parent().unwrap(), target.join("debug"));
     let path = format!("{}:{}:{}", own.display(), built.display(), env::var("PATH").unwrap());
-    let mut shell = Command::new("sh");
-    shell.args(["-ec", script]).current_dir(folder).env("PATH", path).env("CHECKOUT", checkout());
+    let mut shell = Command::new("timeout");
+    shell
+        .args(["1800", "sh", "-ec", script])
+        .current_dir(folder)
+        .env("PATH", path)
+        .env("CHECKOUT", checkout());
     succeed(shell.env("CARGO_TARGET_DIR", target).env("CARGO_NET_OFFLINE", "true"))
 }
 
@@ -61,7 +65,7 @@ fn check_all(name: &str, specs: &[(PathBuf, Option<&str>)]) {
 #[ignore = "builds projects"]
 fn awkward_names_and_payloads_work() {
     let file = checkout().join("runtime/tests/awkward.maty");
-    check_all("awkward", &["Rt", "Main", "Option"].map(|name| (file.clone(), Some(name))));
+    check_all("awkward", &["Rt", "Main", "Option", "Data"].map(|name| (file.clone(), Some(name))));
 }
 
 /// Each twelfth compliant file, or with `MATY_ALL_PROTOCOLS` set, all of them.
@@ -75,4 +79,27 @@ fn public_protocols_work() {
     let specs: Vec<_> = compliant.step_by(step).map(|file| (folder.join(file), None)).collect();
     assert!(specs.len() >= 10);
     check_all("public", &specs);
+}
+
+/// Follows the manual: it saves each block that begins with a file's name, and runs each `sh` block.
+/// Each line of a `text` block must have been printed, where `...` stands for the rest of it.
+#[test]
+#[ignore = "builds projects"]
+fn the_manual_leads_to_two_processes_that_survive_a_crash() {
+    let (folder, page) = (scratch("manual"), include_str!("../../../docs/rust.md"));
+    let (mut printed, mut shown) = (String::new(), 0);
+    for block in page.split("\n```").skip(1).step_by(2) {
+        let (kind, text) = block.split_once('\n').unwrap();
+        if let Some(name) = text.lines().next().and_then(|first| first.strip_prefix("// ")) {
+            fs::write(folder.join(name), text).unwrap();
+        } else if kind == "sh" {
+            printed = shell(&folder, text);
+        } else {
+            for line in text.lines() {
+                assert!(printed.contains(line.trim_end_matches("...")), "{line} in {printed}");
+                shown += 1;
+            }
+        }
+    }
+    assert!(shown > 0);
 }

@@ -4,9 +4,10 @@ use std::io::{ErrorKind, Read, Write};
 use std::net::{Shutdown, SocketAddr, TcpStream};
 
 use maty_runtime::Protocol;
-use maty_runtime::example::counter::Counter;
+use maty_runtime::example::counter::{Counter, Server};
+use maty_runtime::prelude::*;
 
-use crate::actors::{count_node, counter_node};
+use crate::actors::{count_node, counter, counter_node, serve};
 use crate::support::{FOR_EVER, Notes, Running};
 
 /// Version 1, a heartbeat each second, and frames of up to 1 MiB.
@@ -124,6 +125,37 @@ fn each_bad_frame_ends_its_session_with_its_cause() {
         notes.are(&["add 21", cause]);
         still_serves(server, address);
     }
+}
+
+#[test]
+fn a_session_that_fills_the_buffer_fails_and_one_that_keeps_up_does_not() {
+    let notes = Notes::default();
+    let copy = notes.clone();
+    let (server, address) = Running::listen(|node| {
+        let point = AccessPoint::<Counter>::new();
+        node.limit(|limits| limits.buffer = 1);
+        node.publish("counter", &point);
+        node.spawn(copy, move |actor| {
+            // The first session receives nothing until the second has.
+            actor.register(&point.clone(), Server, move |actor, start| {
+                let seen = actor.state.clone();
+                counter(actor, point);
+                let later = tokio::task::spawn_blocking(move || seen.wait_for(1, "add 21"));
+                start.wait(actor, later, |actor, start, _| serve(actor, start, 0))
+            });
+        });
+    });
+    let mut peer = Peer::in_session(address);
+    let mut second = register();
+    second[5] = 5;
+    peer.0.write_all(&second).unwrap();
+    assert_eq!(peer.next()[..2], [2, 5]);
+    let (add_1, other) = (frame(&[3, 3, 0, 1, 0, 0, 2]), frame(&[3, 5, 0, 1, 0, 0, 42]));
+    peer.0.write_all(&[add_1.clone(), add_1, other].concat()).unwrap();
+    notes.wait_for(1, "Overflow");
+    notes.are(&["add 21", "add 1", "bytes from its connection were queued"]);
+    drop(peer);
+    server.shut_down();
 }
 
 #[test]
