@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times maty-explore, SPIN and Stateright on the same systems, and prints a Markdown table.
 
-Each tool runs each system at growing sizes until it meets a limit. Building is not timed.
+With no arguments that is the table in docs/performance.md. Building is not timed.
 Needs Linux, cargo, spin and a C compiler.
 """
 
@@ -16,17 +16,58 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 PEERS = Path(__file__).resolve().parent
 ROOT = PEERS.parent
 
-# Each system's size constant, and the sizes to try.
+
+@dataclass
+class System:
+    """`program` gives Maty's arguments for a size, and may write to a folder. `sizes` are those of
+    the table, for each tool that has a model."""
+
+    program: Callable[[int, Path], list]
+    sizes: dict[str, list[int]]
+    liveness: bool = False
+
+
+def sized(path, constant="n"):
+    return lambda size, _: [ROOT / path, "--set", f"{constant}={size}"]
+
+
+def lets(size, folder):
+    """A thread that binds `size` variables, and uses them all at its end."""
+    names = [f"x{k}" for k in range(size)]
+    bindings = "".join(f"let {name} = {k} + 1;\n" for k, name in enumerate(names))
+    (folder / "lets.maty").write_text(f"main {{\n{bindings}[{', '.join(names)}]\n}}\n")
+    return [folder / "lets.maty"]
+
+
 SYSTEMS = {
-    "lock_server": ("clients", range(2, 21)),
-    "robot": ("robots", [2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40]),
-    "dining": ("philosophers", range(2, 21)),
+    "lock_server": System(
+        sized("corpus/programs/lock_server", "clients"),
+        {"maty": [6, 8, 12], "spin": [6], "stateright": [6, 8]},
+    ),
+    "robot": System(
+        sized("corpus/programs/robot", "robots"),
+        {"maty": [9, 16], "spin": [9], "stateright": [9, 16]},
+    ),
+    "dining": System(
+        sized("corpus/programs/dining", "philosophers"),
+        {"maty": [8, 9, 10], "spin": [8, 9, 10], "stateright": [8]},
+    ),
+    "ring": System(sized("peers/maty/ring.maty"), {"maty": [10, 100], "spin": [10, 100]}),
+    "paxos": System(sized("peers/maty/paxos.maty"), {"maty": [2, 3], "spin": [2, 3]}),
+    "retry": System(
+        sized("peers/maty/retry.maty"), {"maty": [6, 12], "spin": [6, 12]}, liveness=True
+    ),
+    "pipeline": System(sized("peers/maty/pipeline.maty"), {"maty": [12, 100]}),
+    "fib": System(sized("corpus/programs/fib"), {"maty": [14]}),
+    "drain": System(sized("peers/maty/drain.maty"), {"maty": [900, 9000]}),
+    "lets": System(lets, {"maty": [500, 5000]}),
 }
 
 
@@ -52,7 +93,7 @@ def resident_mebibytes(pid):
 def measure(command, limits, cwd=None):
     """One run of `command`. If that is short, and so easily disturbed, the middle one of five."""
     runs = [measure_once(command, limits, cwd)]
-    if runs[0].seconds < 3 and not runs[0].stopped:
+    if runs[0].seconds < 1.5 and not runs[0].stopped:
         runs += [measure_once(command, limits, cwd) for _ in range(4)]
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
@@ -116,15 +157,15 @@ def number_before(pattern, text):
 class Maty:
     title = "Maty"
 
-    def __init__(self):
-        self.binary = cargo_build(ROOT, "--bin", "maty-explore")
+    def __init__(self, options):
+        self.binary = options.maty or cargo_build(ROOT, "--bin", "maty-explore")
 
     def check(self, system, size, options):
-        config = ROOT / "corpus" / "programs" / system / "config.json"
-        command = [self.binary, config, "--json", "--set", f"{SYSTEMS[system][0]}={size}"]
         # The limits of this script are the only ones.
-        command += ["--max-states", str(2**32 - 1), "--max-memory", str(2 * options.memory)]
-        run = measure(command, options)
+        flags = ["--json", "--max-states", str(2**32 - 1), "--max-memory", str(2 * options.memory)]
+        with tempfile.TemporaryDirectory() as folder:
+            program = SYSTEMS[system].program(size, Path(folder))
+            run = measure([self.binary, *program, *flags], options)
         result = json.loads(run.output) if run.status in (0, 1, 3) else {}
         return run, result.get("verdict"), result.get("states")
 
@@ -132,21 +173,29 @@ class Maty:
 class Spin:
     title = "SPIN"
 
+    def __init__(self, _):
+        pass
+
     def model(self, system):
         return (PEERS / "spin" / f"{system}.pml").read_text()
 
     def check(self, system, size, options):
         defines = [f"-DN={size}"] + ["-DBROKEN"] * options.broken
+        # Weak fairness takes two bits for each process. Only the ring needs a long state vector.
+        search, flags = ["-DSAFETY"], []
+        if SYSTEMS[system].liveness:
+            search, flags = [f"-DNFAIR={size // 2 + 2}"], ["-a", "-f"]
+        search.append(f"-DVECTORSZ={max(8192, 3 * size**2)}")
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, f"{system}.pml").write_text(self.model(system))
             build(["spin", *defines, "-a", f"{system}.pml"], folder)
-            build(["cc", "-O2", "-w", "-DSAFETY", "-DVECTORSZ=8192", "-o", "pan", "pan.c"], folder)
+            build(["cc", "-O2", "-w", *search, "-o", "pan", "pan.c"], folder)
             # The stack is allocated up front, so only the least depth that suffices is counted.
             for digits in range(4, 10):
-                run = measure(["./pan", "-n", "-b", f"-m{10**digits}"], options, folder)
+                run = measure(["./pan", *flags, "-n", "-b", f"-m{10**digits}"], options, folder)
                 if "depth limit reached" not in run.output:
                     break
-        if re.search("assertion violated|invalid end state \\(", run.output):
+        if re.search("assertion violated|acceptance cycle \\(|invalid end state \\(", run.output):
             verdict = "violated"
         elif "errors: 0" in run.output and "Search not completed" not in run.output:
             verdict = "holds"
@@ -167,7 +216,7 @@ class PlainSpin(Spin):
 class Stateright:
     title = "Stateright"
 
-    def __init__(self):
+    def __init__(self, _):
         self.binary = cargo_build(PEERS / "stateright", "--example", "maty-peers")
 
     def check(self, system, size, options):
@@ -183,7 +232,8 @@ def parse_arguments():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--systems", nargs="+", choices=SYSTEMS, default=list(SYSTEMS))
     parser.add_argument("--tools", nargs="+", choices=TOOLS, help="default: all but spin-plain")
-    parser.add_argument("--sizes", nargs="+", type=int, help="default: from 2 until a limit is met")
+    parser.add_argument("--sizes", nargs="+", type=int, help="default: those of the table")
+    parser.add_argument("--maty", type=Path, help="a maty-explore to use, in place of building one")
     parser.add_argument("--limit", type=float, default=60, help="seconds for one run (default 60)")
     parser.add_argument("--memory", type=int, default=6144, help="MiB for one run (default 6144)")
     parser.add_argument(
@@ -192,33 +242,41 @@ def parse_arguments():
     options = parser.parse_args()
     if options.broken and "maty" in (options.tools or []):
         parser.error("--broken is for the peers; cargo test runs Maty's broken variants")
-    if any(not 1 <= size <= 40 for size in options.sizes or []):
-        parser.error("a size must be from 1 to 40, since SPIN has 255 channels")
+    if any(size < 1 for size in options.sizes or []):
+        parser.error("a size must be at least 1")
     options.tools = options.tools or ["maty"] * (not options.broken) + ["spin", "stateright"]
     # Two philosophers need the same two forks, so checking one of them is no fault.
     options.sizes = options.sizes or ([3] if options.broken else None)
     return options
 
 
+def sizes(system, tool, options):
+    """The sizes at which `tool` runs `system`: none, if it has no model of that."""
+    own = SYSTEMS[system].sizes.get(tool.removesuffix("-plain"), [])
+    return own and (options.sizes or own)
+
+
 def main():
     options = parse_arguments()
-    tools = [TOOLS[name]() for name in options.tools]
+    tools = {name: TOOLS[name](options) for name in options.tools}
     expected, surprises = "violated" if options.broken else "holds", 0
     print("| System | Size | Tool | Result | States | Time (s) | Peak memory (MiB) |")
     print("| --- | ---: | --- | --- | ---: | ---: | ---: |")
     for system in options.systems:
-        racing = list(tools)
-        for size in sorted(options.sizes or SYSTEMS[system][1]):
-            for tool in list(racing):
-                run, verdict, states = tool.check(system, size, options)
-                result = run.stopped or verdict or f"failed with status {run.status}"
-                if result != expected:
-                    racing.remove(tool)
-                    surprises += not run.stopped
-                count = "" if states is None else f"{states:,}"
-                cells = [system, size, tool.title, result, count]
-                cells += [f"{run.seconds:.3f}", f"{run.mebibytes:.0f}"]
-                print("|", " | ".join(map(str, cells)), "|", flush=True)
+        runs = [(size, name) for name in tools for size in sizes(system, name, options)]
+        beaten = set()
+        for size, name in sorted(runs):
+            if name in beaten:
+                continue
+            run, verdict, states = tools[name].check(system, size, options)
+            result = run.stopped or verdict or f"failed with status {run.status}"
+            if result != expected:
+                beaten.add(name)
+                surprises += not run.stopped
+            count = "" if states is None else f"{states:,}"
+            cells = [system, f"{size:,}", tools[name].title, result, count]
+            cells += [f"{run.seconds:.3f}", f"{run.mebibytes:.0f}"]
+            print("|", " | ".join(map(str, cells)), "|", flush=True)
     return 1 if surprises else 0
 
 

@@ -42,6 +42,8 @@ impl Blank {
             TermKind::Return(_) | TermKind::Leave(..) | TermKind::IBecome(..) => Vec::new(),
             TermKind::App(outermost, _)
             | TermKind::LetPair(_, outermost, _)
+            | TermKind::LetRecord(_, outermost, _)
+            | TermKind::Case(outermost, ..)
             | TermKind::Match(outermost, ..) => match *outermost.kind() {
                 ValueKind::Pid(name) => Vec::from_iter(Self::named(name.into())),
                 _ => Vec::new(),
@@ -66,7 +68,7 @@ impl Blank {
 /// How a value is taken apart.
 #[derive(Clone, Copy)]
 pub(super) enum Split {
-    /// Through its tuples, which every value of its type has in the same places.
+    /// Through its tuples and records, which every value of its type has in the same places.
     Fields,
     Not,
 }
@@ -82,7 +84,8 @@ impl Split {
     }
 
     fn opens(self, value: &Value) -> bool {
-        matches!((self, value.kind()), (Self::Fields, ValueKind::Unit | ValueKind::Pair(..)))
+        use ValueKind::{Pair, Record, Unit};
+        matches!((self, value.kind()), (Self::Fields, Unit | Pair(..) | Record(..)))
     }
 
     /// Shows `go_on` each part, until it says no.

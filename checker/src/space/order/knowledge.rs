@@ -20,7 +20,7 @@ pub(super) enum Class {
     Named(Symbol),
     /// Any other handler or callback of this type.
     Typed(Type),
-    /// Whatever is suspended under this switch.
+    /// Whatever is suspended under this switch, with any key.
     Switch(Symbol),
     /// A value that is no code, in a program that is not well typed.
     Junk,
@@ -37,10 +37,14 @@ impl Class {
         }
     }
 
+    pub(super) fn switch(name: Symbol) -> Self {
+        Self::Switch(name.as_str().split_once('[').map_or(name, |(family, _)| Symbol::new(family)))
+    }
+
     /// The classes of what `part` stores. A handler's failure callback counts as the handler.
     pub(super) fn stored_in(part: &Part) -> Vec<Self> {
         match part {
-            Part::Actor(_, actor) => actor.suspended.keys().copied().map(Self::Switch).collect(),
+            Part::Actor(_, actor) => actor.suspended.keys().copied().map(Self::switch).collect(),
             Part::Handler(_, _, stored) => vec![Self::of(&stored.handler)],
             Part::Callback(_, _, code) | Part::Monitor(_, _, code) | Part::Starting(_, _, code) => {
                 vec![Self::of(code)]

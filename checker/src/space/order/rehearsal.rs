@@ -148,7 +148,7 @@ fn players(space: &Space, config: &Configuration, redex: &Redex) -> Option<Vec<P
         Redex::Handler(_, endpoint) => Class::of(&actor.handlers.get(endpoint)?.handler),
         Redex::Starting(_, endpoint) => Class::of(actor.starting.get(endpoint)?),
         Redex::Monitor(_, _, callback) => Class::of(callback),
-        Redex::Request(_) => Class::Switch(actor.requests.front()?.0),
+        Redex::Request(_) => Class::switch(actor.requests.front()?.0),
         _ => return None,
     };
     Some(vec![player(a, class, true)])
@@ -307,7 +307,7 @@ impl<'r, 'p> Rehearsal<'r, 'p> {
                 stored = Some(Class::of(handler));
             }
             (Effect::Suspend(_), Some(&TermKind::SuspendSend(name, ..))) => {
-                (written, stored) = (suspended(self.space, name), Some(Class::Switch(name)));
+                (written, stored) = (suspended(self.space, name), Some(Class::switch(name)));
             }
             (Effect::Request(_), _) => written = Parts::REQUESTS,
             (Effect::Monitor(_), Some(TermKind::Monitor(_, callback))) => {
@@ -365,9 +365,8 @@ impl<'r, 'p> Rehearsal<'r, 'p> {
 }
 
 fn suspended(space: &Space, name: Symbol) -> Parts {
-    // A keyed switch is not among them, and shares a part with all of its kind.
-    let place = space.program.switches.keys().position(|&declared| declared == name);
-    Parts::suspended(place.unwrap_or(space.program.switches.len()))
+    let mut declared = space.program.switches.keys().copied().map(Class::Switch);
+    declared.position(|class| class == Class::switch(name)).map_or(Parts::SUSPENDED, Parts::suspended)
 }
 
 fn names_an_access_point(value: &Value) -> bool {
