@@ -13,6 +13,7 @@ mod global_progress;
 mod independence;
 mod judge;
 mod key;
+mod lets;
 mod memo;
 mod order;
 mod outcome;
@@ -150,6 +151,11 @@ impl<'p> Space<'p> {
     /// Whether the reduction rests on what the search learns as it goes.
     pub(crate) fn learns(&self) -> bool {
         self.options.partial_order && self.options.steps == Steps::Event && !self.fragile
+    }
+
+    /// Whether a declared property keeps some events from standing for others.
+    pub(crate) fn is_observed(&self) -> bool {
+        !self.visible.is_empty()
     }
 
     pub(crate) fn learn(&self, deeds: &[Deed]) {

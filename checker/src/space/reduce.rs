@@ -2,7 +2,6 @@
 
 use imbl::Vector;
 use maty_semantics::{Actor, Effect, Redex, Rule, Step};
-use maty_syntax::core::{BinaryOp, TermKind};
 use maty_syntax::{ActorName, SessionName};
 use smallvec::SmallVec;
 
@@ -10,9 +9,6 @@ use super::fragment::{Fragment, Need};
 use super::{Script, Space};
 use crate::check::{Auditor, Findings};
 use crate::{Bound, Move, State, Steps};
-
-/// `++` copies its left operand, and costs a step of fuel for each so many nodes of it.
-const NODES_PER_STEP: usize = 8;
 
 /// Why the rules are being run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -123,7 +119,7 @@ impl Reducer<'_, '_> {
     }
 
     /// Takes one step, and checks it.
-    fn take(&mut self, path: &mut Path, step: Step) -> Result<(), Need> {
+    pub(super) fn take(&mut self, path: &mut Path, step: Step) -> Result<(), Need> {
         let (mut step, whole) = (path.state.follow(step), self.fragment.is_whole());
         self.fragment.types(&step)?;
         self.space.executed.note(self.space.program, &path.state.config, &step);
@@ -169,7 +165,7 @@ impl Reducer<'_, '_> {
     ) -> Result<Path, Need> {
         let (redex, fuel) = (Redex::Thread(a), self.space.options.bounds.fuel);
         // Brent's method: compare with the state after the last power of two steps.
-        let mut earlier = self.fragment.state.clone();
+        let (mut earlier, mut due) = (self.fragment.state.clone(), 1);
         let (mut spent, mut done) = (1, Done::default());
         while let Some(actor) = path.state.config.actor(a).filter(|it| it.idle_state().is_none()) {
             let same = |other: &State| {
@@ -186,9 +182,10 @@ impl Reducer<'_, '_> {
             {
                 break;
             }
-            if path.script.length.is_power_of_two() {
-                earlier = path.state.clone();
+            if path.script.length >= due {
+                (earlier, due) = (path.state.clone(), (path.script.length + 1).next_power_of_two());
             }
+            let before = spent;
             spent += cost(actor);
             let alarm =
                 path.script.length.is_multiple_of(256).then(|| self.space.watch.alarm()).flatten();
@@ -203,6 +200,12 @@ impl Reducer<'_, '_> {
                 return Ok(Path { bound: Some(bound), abandoned: true, ..path });
             }
             self.fragment.covers(&path.state.config, &redex)?;
+            if self.space.options.memo
+                && let Some((later, cost)) = self.run_lets(&path, a, fuel - before)
+            {
+                (path, spent) = (later, before + cost);
+                continue;
+            }
             let Ok([step]) =
                 <[Step; 1]>::try_from(redex.reduce(self.space.program, &path.state.config))
             else {
@@ -243,10 +246,5 @@ impl Done {
 
 /// The fuel that the next step of `actor` takes.
 pub(super) fn cost(actor: &Actor) -> usize {
-    match actor.running().map(|thread| thread.focus.kind()) {
-        Some(TermKind::Binary(BinaryOp::Append, left, _)) => {
-            1 + left.summary().size as usize / NODES_PER_STEP
-        }
-        _ => 1,
-    }
+    actor.running().map_or(1, |thread| thread.focus.kind().cost())
 }

@@ -95,6 +95,11 @@ impl Shapes {
         self.all[shape.index()].0
     }
 
+    /// Every part that has been met, in no fixed order.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.all.iter().map(|(_, (_, shape))| &shape.part)
+    }
+
     /// From now on, equal code from two lines has two shapes.
     pub(crate) fn tell_places_apart(&self) {
         self.tells_places_apart.store(true, Relaxed);

@@ -31,6 +31,8 @@ use crate::space::reduce::cost;
 
 /// The most steps in a rehearsal, over all of its choices.
 const FUEL: usize = 1 << 16;
+/// A step may copy the rest of its `let`, and counts once more for each so many nodes of that.
+const NODES_PER_STEP: usize = 256;
 
 /// What an event does, on every path until its threads are idle.
 #[derive(Debug)]
@@ -273,7 +275,9 @@ impl<'r, 'p> Rehearsal<'r, 'p> {
                 return Err(Retry::Unblank(blanks));
             }
             self.fragment.covers(&branch.config, &redex).map_err(Retry::Read)?;
-            self.fuel = self.fuel.saturating_sub(cost(actor));
+            let frame = actor.running().and_then(|thread| thread.context.innermost());
+            let rest = frame.map_or(0, |frame| frame.kind().body.summary().size as usize);
+            self.fuel = self.fuel.saturating_sub(cost(actor) + rest / NODES_PER_STEP);
             branch.steps += 1;
             if branch.steps.is_power_of_two() {
                 branch.earlier = Some(actor.clone());
@@ -366,7 +370,9 @@ impl<'r, 'p> Rehearsal<'r, 'p> {
 
 fn suspended(space: &Space, name: Symbol) -> Parts {
     let mut declared = space.program.switches.keys().copied().map(Class::Switch);
-    declared.position(|class| class == Class::switch(name)).map_or(Parts::SUSPENDED, Parts::suspended)
+    declared
+        .position(|class| class == Class::switch(name))
+        .map_or(Parts::SUSPENDED, Parts::suspended)
 }
 
 fn names_an_access_point(value: &Value) -> bool {
