@@ -196,6 +196,8 @@ pub struct Exploration {
     pub unreached: Vec<Site>,
     /// The warnings that count as failures, as [`Options::deny`](crate::Options::deny) has them.
     pub deny: Vec<Warning>,
+    /// What to try next, if a search ends `bounded`.
+    pub advice: Vec<String>,
 }
 
 impl Exploration {

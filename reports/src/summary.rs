@@ -36,6 +36,10 @@ pub fn summary_in(
     if found.liveness_states > 0 {
         size.push(format!("and {} for liveness", counted(found.liveness_states, "state")));
     }
+    if !found.advice.is_empty() {
+        let lines = found.advice.iter().map(|line| format!("  {}\n", printable(line)));
+        sections.push(format!("To get further, try:\n{}", String::from_iter(lines)));
+    }
     let bounds: String = found.bounds.iter().map(|met| bound(met, style)).collect();
     let (name, verdict, size) = (printable(name), verdict(found, style), size.join(", "));
     sections.push(format!("{bounds}{name}: {verdict} ({size})\n"));

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use maty_syntax::core::Program;
 
+use super::advice::Causes;
 use super::drawing::Drawing;
 use super::liveness::{self, Extent};
 use super::team::Team;
@@ -37,16 +38,18 @@ pub fn explore_with(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Exploration {
-    let (began, mut work, mut coverage) = (Instant::now(), 0, Coverage::default());
+    let (began, mut work) = (Instant::now(), 0);
+    let (mut coverage, mut causes) = (Coverage::default(), Causes::default());
     let found = search(program, start, options, Pace::Eager, |search| {
         let mut drawing = Drawing::new(search.space);
         search.exhaust(&mut work, usize::MAX, &mut drawing, observer);
-        coverage = search.coverage();
+        (coverage, causes) = (search.coverage(), search.causes());
         drawing.finish(search, observer);
     });
     let mut found = scout::look_again(program, start, options, found, work);
     liveness::check((program, start, options), (Extent::All, began), &mut found, observer);
     coverage.report(program, start, options, work, &mut found);
+    causes.advise(&mut found);
     found
 }
 

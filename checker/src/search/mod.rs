@@ -1,5 +1,6 @@
 //! Searches of the state space, and what they have found so far.
 
+mod advice;
 mod breadth_first;
 mod drawing;
 mod ledger;

@@ -115,6 +115,7 @@ impl Tally {
             hangs: Vec::new(),
             unreached: Vec::new(),
             deny: Vec::new(),
+            advice: Vec::new(),
         }
     }
 }

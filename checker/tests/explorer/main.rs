@@ -1,12 +1,15 @@
 //! The explorer: its counts, its bounds, each property failing, and what its reductions must keep.
 
+mod advice;
 mod bounds;
 mod counts;
 mod footprints;
 mod graph;
 mod interleavings;
+mod lets;
 mod persistent;
 mod properties;
+mod races;
 mod runs;
 mod shallow;
 
