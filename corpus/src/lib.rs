@@ -9,6 +9,7 @@
 //! assert!(robot.source().contains("global protocol Robot"));
 //! ```
 
+mod algorithm;
 mod example;
 mod outcome;
 mod protocol;
@@ -17,6 +18,7 @@ mod rejected;
 use include_dir::Dir;
 use serde::de::DeserializeOwned;
 
+pub use algorithm::{Algorithm, Variant, algorithms};
 pub use example::{Constants, Example, Expected, Size, example, examples};
 pub use outcome::{Outcome, normalise};
 pub use protocol::{ProtocolFile, protocols};

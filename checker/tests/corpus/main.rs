@@ -1,6 +1,7 @@
 //! The corpus and the paper's worked examples, from text to verdict.
 
 mod agreement;
+mod algorithms;
 mod declared;
 mod docs;
 mod invariants;

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use maty_corpus::{Example, example, examples};
+use maty_corpus::{File, algorithms, examples};
 use maty_syntax::Diagnostic;
 
 use crate::cli::console;
@@ -29,13 +29,29 @@ pub struct Examples {
     folder: Option<PathBuf>,
 }
 
+/// An algorithm or an example.
+struct Entry {
+    name: &'static str,
+    description: String,
+    files: Vec<File>,
+}
+
+fn entries() -> Vec<Entry> {
+    let algorithms = algorithms().into_iter().map(|own| (own.name, own.description, own.files));
+    let examples = examples().iter().cloned().map(|own| (own.name, own.description, own.files));
+    let entry = |(name, description, files)| Entry { name, description, files };
+    algorithms.chain(examples).map(entry).collect()
+}
+
 impl Examples {
     pub fn run(self) -> Ending {
+        let entries = entries();
         let text = match &self.name {
-            None => list(),
+            None => list(&entries),
             Some(name) => {
-                let unknown = || no_such("example", name, examples().iter().map(|it| it.name));
-                let example = example(name).ok_or_else(unknown)?;
+                let unknown = || no_such("example", name, entries.iter().map(|entry| entry.name));
+                let example =
+                    entries.iter().find(|entry| entry.name == name).ok_or_else(unknown)?;
                 write(example, self.folder.as_deref().unwrap_or(Path::new(name)))?
             }
         };
@@ -44,15 +60,15 @@ impl Examples {
     }
 }
 
-fn list() -> String {
-    let width = examples().iter().map(|it| it.name.len()).max().unwrap_or(0);
-    let line = |it: &Example| {
-        format!("{}  {}\n", console::style().strong(format!("{:width$}", it.name)), it.description)
+fn list(entries: &[Entry]) -> String {
+    let width = entries.iter().map(|entry| entry.name.len()).max().unwrap_or(0);
+    let line = |Entry { name, description, .. }: &Entry| {
+        format!("{}  {description}\n", console::style().strong(format!("{name:width$}")))
     };
-    examples().iter().map(line).collect::<String>() + "\n`maty examples NAME` writes one out.\n"
+    entries.iter().map(line).collect::<String>() + "\n`maty examples NAME` writes one out.\n"
 }
 
-fn write(example: &Example, folder: &Path) -> Result<String, Diagnostic> {
+fn write(example: &Entry, folder: &Path) -> Result<String, Diagnostic> {
     let files = example.files.iter().map(|file| (folder.join(file.name), file.text));
     let is_written =
         |path: &Path, text: &str| fs::read(path).is_ok_and(|old| old == text.as_bytes());
