@@ -1,0 +1,112 @@
+//! Answers the suite's `runs` level on the Rust runtime: `maty conformance run -- adapter`.
+//!
+//! It interprets core JSON, and leaves sessions, failure, switching and the log to the runtime.
+//! Programs run in the simulator, or with `--node` on tokio. `--seed N` changes their choices.
+
+mod actors;
+mod data;
+mod evaluate;
+mod form;
+mod program;
+mod shape;
+mod value;
+
+use std::cell::RefCell;
+use std::error::Error;
+use std::io::{self, Write};
+use std::rc::Rc;
+use std::{env, thread};
+
+use maty_runtime::{Node, Simulator, System};
+use serde_json::{Value as Json, json};
+
+use actors::{Memory, perform};
+use program::Program;
+use value::Scope;
+
+/// The interpreter recurses where the program does.
+const STACK: usize = 256 << 20;
+
+#[derive(Clone, Copy, Default)]
+struct Options {
+    node: bool,
+    seed: u64,
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let options = options().ok_or("usage: adapter [--node] [--seed N]")?;
+    let server = thread::Builder::new().stack_size(STACK).spawn(move || serve(options))?;
+    Ok(server.join().map_err(|_| "the adapter panicked")??)
+}
+
+fn options() -> Option<Options> {
+    let (mut options, mut arguments) = (Options::default(), env::args().skip(1));
+    while let Some(flag) = arguments.next() {
+        match flag.as_str() {
+            "--node" => options.node = true,
+            "--seed" => options.seed = arguments.next()?.parse().ok()?,
+            _ => return None,
+        }
+    }
+    Some(options)
+}
+
+fn serve(options: Options) -> io::Result<()> {
+    for line in io::stdin().lines() {
+        let request: Json = serde_json::from_str(&line?)?;
+        let answer = if request.get("hello").is_some() {
+            let extensions = ["failure", "switching", "staged_start", "data"];
+            json!({"name": "maty-runtime", "levels": ["runs"], "extensions": extensions})
+        } else {
+            let answer = run(&request["program"], options);
+            let mut answer = answer.unwrap_or_else(|error| json!({"error": error.to_string()}));
+            answer["id"] = request["id"].clone();
+            answer
+        };
+        writeln!(io::stdout(), "{answer}")?;
+    }
+    Ok(())
+}
+
+/// The `trace` of one run, and its `outcome` in the simulator. A node drops an actor that finishes.
+fn run(program: &Json, options: Options) -> Result<Json, Box<dyn Error>> {
+    let (program, log) = (Rc::new(Program::read(program)?), Log::default());
+    let set_up = |system: &mut System| {
+        let main = (Rc::clone(&program.main), Scope::default());
+        system.log(log.clone());
+        system.spawn(Memory::new(&program), |actor| perform(actor, main));
+    };
+    if options.node {
+        let mut node = Node::new();
+        node.seed(options.seed);
+        set_up(&mut node);
+        node.run_blocking()?;
+        return Ok(json!({"trace": log.events()?}));
+    }
+    let mut simulator = Simulator::new(options.seed);
+    set_up(&mut simulator);
+    simulator.run()?;
+    let states = simulator.states::<Memory>();
+    let outcome: Vec<_> = states.iter().map(|memory| &memory.value).collect();
+    Ok(json!({"trace": log.events()?, "outcome": outcome}))
+}
+
+/// What the runtime has logged.
+#[derive(Clone, Default)]
+struct Log(Rc<RefCell<Vec<u8>>>);
+
+impl Log {
+    fn events(&self) -> serde_json::Result<Vec<Json>> {
+        serde_json::Deserializer::from_slice(&self.0.borrow()).into_iter().collect()
+    }
+}
+
+impl Write for Log {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

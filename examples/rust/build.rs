@@ -1,0 +1,9 @@
+//! Generates the API of each example from the corpus's Scribble file of the same name.
+
+fn main() -> Result<(), maty_codegen::Error> {
+    let names =
+        "chat dining dining_self fib lock_server ping ping_self robot shop shop_restock sieve";
+    names.split(' ').try_for_each(|name| {
+        maty_codegen::build(format!("../../corpus/programs/{name}/{name}.scr"))
+    })
+}
