@@ -34,7 +34,8 @@ impl Hello {
     /// A misspelt name would skip cases silently. Any other may be of a later version of the suite.
     fn misspelling(&self) -> Option<String> {
         let levels = Level::ALL.iter().map(|level| level.name());
-        let known: Vec<&str> = levels.chain(Extension::ALL.iter().map(|it| it.name())).collect();
+        let known: Vec<&str> =
+            levels.chain(Extension::KNOWN.iter().map(|known| known.name())).collect();
         let unknown =
             self.levels.iter().chain(&self.extensions).filter(|it| !known.contains(&&***it));
         let mut meant = unknown.filter_map(|it| Some((it, nearest(it, known.iter().copied())?)));

@@ -38,8 +38,7 @@ pub(super) fn e_monitor(
     let &ValueKind::Pid(b) = pid.kind() else { return None };
     let mut monitors = site.actor.monitors.clone();
     // A definition stands for its value, so the set must not hold both.
-    let unfold = |value| site.program.unfold(value);
-    if !site.actor.monitors.iter().any(|old| old.0 == b && unfold(&old.1) == unfold(callback)) {
+    if !monitors.iter().any(|old| old.0 == b && site.program.are_alike(&old.1, callback)) {
         monitors.insert((b, callback.clone()));
     }
     let actor = Actor { thread: thread.returns(Value::unit()), monitors, ..site.actor.clone() };

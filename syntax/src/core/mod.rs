@@ -7,6 +7,7 @@
 mod children;
 mod data;
 mod effect;
+mod equality;
 mod node;
 mod notation;
 mod operator;

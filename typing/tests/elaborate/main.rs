@@ -2,8 +2,11 @@
 
 mod accepted;
 mod damaged;
+mod data;
 mod imports;
 mod meaning;
+mod mistakes;
+mod patterns;
 mod properties;
 mod refused;
 mod round_trip;

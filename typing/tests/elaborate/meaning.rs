@@ -9,7 +9,7 @@ use maty_typing::elaborate;
 use crate::{accept, source};
 
 /// Runs `main`. Returns its result, the conditions that it asserted, and its largest context.
-fn run(program: &Program) -> (Value, Vec<Value>, usize) {
+pub fn run(program: &Program) -> (Value, Vec<Value>, usize) {
     let (mut config, main) = (Configuration::initial(program), ActorName(0));
     let (mut asserted, mut largest) = (Vec::new(), 0);
     while let Some(thread) = config.actor(main).unwrap().running() {

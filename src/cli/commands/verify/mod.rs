@@ -213,6 +213,7 @@ impl Verify {
         }
         let mut job = Job::new(source, None)?.with_settings(&self.set);
         let parsed = surface::parse(&job.source)?;
+        let (parsed, _) = surface::link(&parsed, &job.source)?;
         if self.protocols || !parsed.decls.iter().any(is_main) {
             let switches = parsed.decls.iter().any(|decl| {
                 matches!(decl.kind(), DeclKind::Use(all) if all.contains(&Extension::Switching))

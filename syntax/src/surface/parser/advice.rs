@@ -39,6 +39,9 @@ pub fn foreign_word(word: &str) -> Option<Advice> {
             "an actor has no `self`",
             "its state is the parameter of each handler and callback, and its peers are roles",
         ),
+        "ok" => {
+            ("Maty has no atoms", "declare cases, as in `type Reply = Ok | Busy;`, and write `Ok`")
+        }
         "null" | "nil" | "undefined" => {
             ("Maty has no null", "use `None` and `Some(x)`, or `[]`, or `()`")
         }
@@ -107,6 +110,11 @@ impl Parser<'_> {
             ("let", "mut", _) => Some((
                 "variables never change, so there is no `mut`",
                 "write `let x = …;`, and bind `x` again for a new value",
+            )),
+            (_, _, "=") if matches!(self.following.text, ":" | "/" | "<") => None,
+            (_, _, ",") if is_unfinished => Some((
+                "braces make a block or a record, and statements end with `;`",
+                "write `(a, b)` for a tuple, `{ x: a, y: b }` for a record, or `a; b`",
             )),
             (_, _, "=") if is_unfinished && self.last.span != self.statement.span => Some((
                 "a field cannot be assigned to",
