@@ -1,12 +1,12 @@
 //! The one traversal of core terms: the children of each form, with the variables bound around them.
 //!
-//! Sizes, substitution, renaming and every search of a term are built on the two tables here.
+//! Sizes, substitution, renaming and every search of a term are built on the tables that
+//! follow [`TermKind`](super::TermKind) and [`ValueKind`](super::ValueKind).
 
 use std::sync::Arc;
 
 use super::{
-    Arm, BinaryOp, Binder, Clause, Exit, Primitive, Recovery, Summary, Term, TermKind, UnaryOp,
-    Value, ValueKind,
+    Arm, BinaryOp, Binder, Clause, Exit, Primitive, Recovery, Summary, Term, UnaryOp, Value,
 };
 use crate::{ActorKind, ActorName, ApName, Label, Protocol, Role, Symbol, Type};
 
@@ -66,55 +66,7 @@ macro_rules! children {
     };
 }
 
-children! { TermKind:
-    Let(x, m, n / 1);
-    Return(v);
-    App(v, w);
-    If(v, m, n);
-    LetPair(xy, v, m / 2);
-    Match(v, m, xy, n / 2);
-    Unary(op, v);
-    Binary(op, v, w);
-    Flip;
-    Assert(v, place);
-    Spawn(state, m);
-    Send(p, label, v);
-    Suspend(v, w, recovery, exit);
-    NewAp(protocol);
-    Register(v, p, w);
-    Raise(exit);
-    Monitor(v, w);
-    Leave(v, exit);
-    SuspendSend(s, v, w, exit);
-    Become(s, v);
-    IBecome(s, v, w);
-    SpawnAs(kind, state, m);
-    LetRecord(fields, v, m / fields.len() as u32);
-    Case(v, arms / 1, otherwise);
-    Primitive(op, ty, v);
-    Keyed(v, m);
-}
-
-children! { ValueKind:
-    Var(index);
-    Def(name);
-    Unit;
-    Bool(b);
-    Int(n);
-    String(text);
-    Pair(v, w);
-    Nil(element);
-    Cons(v, w);
-    Lam { ty, param, body / 1 };
-    Rec { ty, name, param, body / 2 };
-    Handler { ty, from, state, clauses / 2 };
-    AccessPoint(p);
-    Pid(a);
-    Record(ty, vs);
-    Case(ty, index, v);
-    Set(ty, vs);
-    Map(ty, vs);
-}
+pub(super) use {binders, children};
 
 impl<'a> Child<'a> {
     /// What it knows of everything below it.
@@ -148,7 +100,7 @@ impl<'a> Child<'a> {
 }
 
 /// A field of a form, which holds any number of children.
-trait Field {
+pub(super) trait Field {
     fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32));
     fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self;
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::children::{Child, Field, MapChildren, binders, children};
 use super::{Arm, BinaryOp, Binder, Hint, Node, Primitive, Summarise, Summary, UnaryOp, Value};
 use crate::{ActorKind, Label, Protocol, Role, Session, Symbol, Type};
 
@@ -106,6 +107,77 @@ pub enum TermKind {
     Primitive(Primitive, Type, Value),
     /// `with key V in M`, where `M` acts on a switch that has keys.
     Keyed(Value, Term),
+}
+
+children! { TermKind:
+    Let(x, m, n / 1);
+    Return(v);
+    App(v, w);
+    If(v, m, n);
+    LetPair(xy, v, m / 2);
+    Match(v, m, xy, n / 2);
+    Unary(op, v);
+    Binary(op, v, w);
+    Flip;
+    Assert(v, place);
+    Spawn(state, m);
+    Send(p, label, v);
+    Suspend(v, w, recovery, exit);
+    NewAp(protocol);
+    Register(v, p, w);
+    Raise(exit);
+    Monitor(v, w);
+    Leave(v, exit);
+    SuspendSend(s, v, w, exit);
+    Become(s, v);
+    IBecome(s, v, w);
+    SpawnAs(kind, state, m);
+    LetRecord(fields, v, m / fields.len() as u32);
+    Case(v, arms / 1, otherwise);
+    Primitive(op, ty, v);
+    Keyed(v, m);
+}
+
+impl TermKind {
+    /// What this form itself does besides computing, as it is named in messages.
+    pub fn effect(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::Let(..)
+            | Self::Return(_)
+            | Self::App(..)
+            | Self::If(..)
+            | Self::LetPair(..)
+            | Self::Match(..)
+            | Self::Unary(..)
+            | Self::Binary(..)
+            | Self::Assert(..)
+            | Self::LetRecord(..)
+            | Self::Case(..)
+            | Self::Keyed(..) => return None,
+            Self::Primitive(op, ..) => return op.is_choice().then_some("`choose` or `pick`"),
+            Self::Flip => "`flip`",
+            Self::Spawn(..) | Self::SpawnAs(..) => "`spawn`",
+            Self::Send(..) => "a send",
+            Self::Suspend(..) => "`suspend`",
+            Self::NewAp(_) => "`newAP`",
+            Self::Register(..) => "`register`",
+            Self::Raise(_) => "`raise`",
+            Self::Monitor(..) => "`monitor`",
+            Self::Leave(..) => "`leave`",
+            Self::SuspendSend(..) => "`suspend_send`",
+            Self::Become(..) => "`become`",
+            Self::IBecome(..) => "`ibecome`",
+        })
+    }
+
+    /// How many steps its reduction is worth, since some go through a whole operand.
+    pub fn cost(&self) -> usize {
+        1 + match self {
+            Self::Binary(BinaryOp::Append, left, _) => left.summary().size as usize / 8,
+            Self::Primitive(_, _, operand) => operand.summary().size as usize / 64,
+            _ => 0,
+        }
+    }
 }
 
 impl Summarise for TermKind {

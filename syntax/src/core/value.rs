@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::children::{Child, Field, MapChildren, binders, children};
 use super::{Hint, Node, Summarise, Summary, Term};
 use crate::{ActorName, ApName, Label, Role, Symbol, Type};
 
@@ -76,6 +77,27 @@ pub enum ValueKind {
     Set(Type, Arc<[Value]>),
     /// A map, with its type. The entries are pairs, whose keys are like the items of a set.
     Map(Type, Arc<[Value]>),
+}
+
+children! { ValueKind:
+    Var(index);
+    Def(name);
+    Unit;
+    Bool(b);
+    Int(n);
+    String(text);
+    Pair(v, w);
+    Nil(element);
+    Cons(v, w);
+    Lam { ty, param, body / 1 };
+    Rec { ty, name, param, body / 2 };
+    Handler { ty, from, state, clauses / 2 };
+    AccessPoint(p);
+    Pid(a);
+    Record(ty, vs);
+    Case(ty, index, v);
+    Set(ty, vs);
+    Map(ty, vs);
 }
 
 /// A handler clause `ℓ(x) ↦ M`.

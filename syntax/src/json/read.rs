@@ -4,19 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::terms::{
-    BindingForm, ClauseForm, ExitForm, PartForm, RecoveryShape, TermShape, ValueShape,
-};
+use super::terms::{ClauseForm, PartForm, RecoveryShape, ValueShape};
 use super::types::Types;
 use super::{
     At, FormError, Parts, RecoveryForm, Table, TermForm, TypeRef, TypeTable, ValueForm, each,
 };
-use crate::core::{Arm, Binder, Clause, Exit, Hint, Program, Recovery, Term, TermKind};
-use crate::core::{Value, ValueKind};
+use crate::core::{Binder, Clause, Hint, Program, Recovery, Term, Value, ValueKind};
 use crate::types::TypeKind;
 use crate::{Label, Name, Protocol, Session, Symbol, Type, deep};
 
-type Read<T> = Result<T, FormError>;
+pub(super) type Read<T> = Result<T, FormError>;
 
 /// Reads the forms of one document. What it returns is closed, and names only known definitions.
 #[derive(Debug)]
@@ -104,7 +101,7 @@ impl<'a> Reader<'a> {
         result
     }
 
-    fn bind(&mut self, name: Symbol) -> Binder {
+    pub(super) fn bind(&mut self, name: Symbol) -> Binder {
         self.places.entry(name).or_default().push(self.variables.len());
         self.variables.push(name);
         Hint(match name.as_str().split_once('#') {
@@ -134,7 +131,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Taking a part out rules out cycles, and terms that are exponentially larger than their text.
-    fn part<T>(
+    pub(super) fn part<T>(
         &mut self,
         index: usize,
         read: impl FnOnce(&mut Self, &PartForm) -> Option<Read<T>>,
@@ -148,10 +145,6 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn exit(&self, ExitForm { r#type, post }: &ExitForm) -> Read<Exit> {
-        Ok(Exit { ty: self.ty(r#type).at("type")?, post: self.session(post).at("post")? })
-    }
-
     fn clauses(&mut self, forms: &Table<Label, ClauseForm>) -> Read<Vec<Clause>> {
         if forms.is_empty() {
             return Err(FormError::new("a handler needs a clause"));
@@ -161,7 +154,10 @@ impl<'a> Reader<'a> {
         Ok(sorted.into_iter().map(clause).collect())
     }
 
-    fn clause(&mut self, ClauseForm { param, body }: &ClauseForm) -> Read<(Binder, Term)> {
+    pub(super) fn clause(
+        &mut self,
+        ClauseForm { param, body }: &ClauseForm,
+    ) -> Read<(Binder, Term)> {
         self.scoped(|r| Ok((r.bind(*param), r.term(body).at("body")?)))
     }
 
@@ -237,144 +233,5 @@ impl<'a> Reader<'a> {
                 });
             }
         }))
-    }
-
-    fn binding(&mut self, form: &BindingForm) -> Read<Binding> {
-        match form {
-            BindingForm { name: Some(x), term: Some(m), names: None, value: None } => {
-                let bound = self.term(m).at("term")?;
-                Ok(Binding::One(self.bind(*x), bound))
-            }
-            BindingForm { name: None, term: None, names: Some(xy), value: Some(v) } => {
-                let pair = self.value(v).at("value")?;
-                Ok(Binding::Pair(xy.map(|x| self.bind(x)), pair))
-            }
-            _ => Err(FormError::new("a binding has `name` and `term`, or `names` and `value`")),
-        }
-    }
-
-    fn term_shape(&mut self, shape: &TermShape) -> Read<Term> {
-        use {TermKind as T, TermShape as S};
-        Ok(Term::from(match shape {
-            S::Let { bindings, body } => {
-                let chain: Vec<_> = each(bindings, |form| self.binding(form)).at("let.bindings")?;
-                return Ok(chain.into_iter().rfold(self.term(body).at("let.body")?, Binding::over));
-            }
-            S::Return(v) => T::Return(self.value(v).at("return")?),
-            S::Apply { function, argument } => T::App(
-                self.value(function).at("apply.function")?,
-                self.value(argument).at("apply.argument")?,
-            ),
-            S::If { condition, then, r#else } => T::If(
-                self.value(condition).at("if.condition")?,
-                self.term(then).at("if.then")?,
-                self.term(r#else).at("if.else")?,
-            ),
-            S::Match { list, nil, head, tail, cons } => T::Match(
-                self.value(list).at("match.list")?,
-                self.term(nil).at("match.nil")?,
-                [self.bind(*head), self.bind(*tail)],
-                self.term(cons).at("match.cons")?,
-            ),
-            S::Unary { op, operand } => T::Unary(*op, self.value(operand).at("unary.operand")?),
-            S::Binary { op, left, right } => T::Binary(
-                *op,
-                self.value(left).at("binary.left")?,
-                self.value(right).at("binary.right")?,
-            ),
-            S::Flip => T::Flip,
-            S::Assert { condition, place } => {
-                T::Assert(self.value(condition).at("assert.condition")?, Hint(Symbol::new(place)))
-            }
-            S::Spawn { kind, state_type, body } => {
-                let state = self.ty(state_type).at("spawn.state_type")?;
-                let body = self.term(body).at("spawn.body")?;
-                match *kind {
-                    Some(kind) => T::SpawnAs(kind, state, body),
-                    None => T::Spawn(state, body),
-                }
-            }
-            S::Send { to, label, payload } => {
-                T::Send(*to, *label, self.value(payload).at("send.payload")?)
-            }
-            S::Suspend { handler, state, recovery, exit } => T::Suspend(
-                self.value(handler).at("suspend.handler")?,
-                self.value(state).at("suspend.state")?,
-                self.recovery(recovery.as_ref()).at("suspend.recovery")?,
-                self.exit(exit).at("suspend.exit")?,
-            ),
-            S::NewAp(protocol) => T::NewAp(self.protocol(protocol).at("new_ap")?),
-            S::Register { access_point, role, callback } => T::Register(
-                self.value(access_point).at("register.access_point")?,
-                *role,
-                self.value(callback).at("register.callback")?,
-            ),
-            S::Raise { exit } => T::Raise(self.exit(exit).at("raise.exit")?),
-            S::Monitor { pid, callback } => T::Monitor(
-                self.value(pid).at("monitor.pid")?,
-                self.value(callback).at("monitor.callback")?,
-            ),
-            S::Leave { state, exit } => {
-                T::Leave(self.value(state).at("leave.state")?, self.exit(exit).at("leave.exit")?)
-            }
-            S::SuspendSend { switch, function, state, exit } => T::SuspendSend(
-                *switch,
-                self.value(function).at("suspend_send.function")?,
-                self.value(state).at("suspend_send.state")?,
-                self.exit(exit).at("suspend_send.exit")?,
-            ),
-            S::Become { switch, payload } => {
-                T::Become(*switch, self.value(payload).at("become.payload")?)
-            }
-            S::Ibecome { switch, payload, state } => T::IBecome(
-                *switch,
-                self.value(payload).at("ibecome.payload")?,
-                self.value(state).at("ibecome.state")?,
-            ),
-            S::LetRecord { record, fields, body } => {
-                let record = self.value(record).at("let_record.record")?;
-                let fields = fields.read(|&x| Ok(self.bind(x)))?;
-                T::LetRecord(fields, record, self.term(body).at("let_record.body")?)
-            }
-            S::Case { value, arms, otherwise } => {
-                let arms: Vec<_> = arms.read(|form| self.clause(form)).at("case.arms")?;
-                T::Case(
-                    self.value(value).at("case.value")?,
-                    arms.into_iter()
-                        .map(|(case, (payload, body))| Arm { case, payload, body })
-                        .collect(),
-                    otherwise.as_ref().map(|m| self.term(m)).transpose().at("case.otherwise")?,
-                )
-            }
-            S::Primitive { op, r#type, operand } => T::Primitive(
-                *op,
-                self.ty(r#type).at("primitive.type")?,
-                self.value(operand).at("primitive.operand")?,
-            ),
-            S::Keyed { key, action } => {
-                T::Keyed(self.value(key).at("keyed.key")?, self.term(action).at("keyed.action")?)
-            }
-            S::Part(index) => {
-                return self.part(*index, |r, part| match part {
-                    PartForm::Term(form) => Some(r.term(form).at("term")),
-                    PartForm::Value(_) => None,
-                });
-            }
-        }))
-    }
-}
-
-/// A `let` that waits for its body.
-enum Binding {
-    One(Binder, Term),
-    Pair([Binder; 2], Value),
-}
-
-impl Binding {
-    fn over(body: Term, binding: Self) -> Term {
-        match binding {
-            Self::One(x, bound) => TermKind::Let(x, bound, body).into(),
-            Self::Pair(xy, pair) => TermKind::LetPair(xy, pair, body).into(),
-        }
     }
 }

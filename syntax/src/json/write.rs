@@ -1,11 +1,10 @@
 //! From terms to forms.
 
-use super::terms::{
-    BindingForm, ClauseForm, ExitForm, PartForm, RecoveryShape, TermShape, ValueShape,
-};
+use super::computation::TermShape;
+use super::terms::{ClauseForm, PartForm, RecoveryShape, ValueShape};
 use super::types::Keys;
 use super::{Parts, RecoveryForm, TermForm, TypeRef, TypeTable, ValueForm};
-use crate::core::{Binder, Exit, Recovery, Scope, Term, TermKind, Value, ValueKind, Variable};
+use crate::core::{Binder, Recovery, Scope, Term, Value, ValueKind, Variable};
 use crate::types::{Tree, TypeNames};
 use crate::{Symbol, deep};
 
@@ -87,11 +86,11 @@ impl<'a> Writer<'a> {
         Err(self.parts.len() - 1)
     }
 
-    fn bind(&mut self, binder: Binder) -> Symbol {
+    pub(super) fn bind(&mut self, binder: Binder) -> Symbol {
         name(self.scope.bind(binder.0))
     }
 
-    fn clause(&mut self, payload: Binder, body: &Term) -> ClauseForm {
+    pub(super) fn clause(&mut self, payload: Binder, body: &Term) -> ClauseForm {
         let variables = self.scope.variables().len();
         let clause = ClauseForm { param: self.bind(payload), body: self.term(body) };
         self.scope.truncate(variables);
@@ -100,10 +99,6 @@ impl<'a> Writer<'a> {
 
     fn values(&mut self, values: &[Value]) -> Vec<ValueForm> {
         values.iter().map(|value| self.value(value)).collect()
-    }
-
-    fn exit(&mut self, exit: &Exit) -> ExitForm {
-        ExitForm { r#type: self.ty(exit.ty.tree()), post: self.ty(exit.post.tree()) }
     }
 
     fn value_shape(&mut self, value: &Value) -> ValueShape {
@@ -158,97 +153,6 @@ impl<'a> Writer<'a> {
             V::Set(ty, items) => S::Set { r#type: self.ty(ty.tree()), items: self.values(items) },
             V::Map(ty, entries) => {
                 S::Map { r#type: self.ty(ty.tree()), entries: self.values(entries) }
-            }
-        }
-    }
-
-    fn chain(&mut self, mut term: &Term) -> TermShape {
-        let mut bindings = Vec::new();
-        loop {
-            let mut binding = BindingForm::default();
-            term = match term.kind() {
-                TermKind::Let(x, bound, rest) => {
-                    binding.term = Some(self.term(bound));
-                    binding.name = Some(self.bind(*x));
-                    rest
-                }
-                TermKind::LetPair(xy, pair, rest) => {
-                    binding.value = Some(self.value(pair));
-                    binding.names = Some(xy.map(|x| self.bind(x)));
-                    rest
-                }
-                _ => return TermShape::Let { bindings, body: self.term(term) },
-            };
-            bindings.push(binding);
-        }
-    }
-
-    fn term_shape(&mut self, term: &Term) -> TermShape {
-        use {TermKind as T, TermShape as S};
-        match term.kind() {
-            T::Let(..) | T::LetPair(..) => self.chain(term),
-            T::Return(v) => S::Return(self.value(v)),
-            T::App(v, w) => S::Apply { function: self.value(v), argument: self.value(w) },
-            T::If(v, m, n) => {
-                S::If { condition: self.value(v), then: self.term(m), r#else: self.term(n) }
-            }
-            T::Match(v, m, [x, y], n) => S::Match {
-                list: self.value(v),
-                nil: self.term(m),
-                head: self.bind(*x),
-                tail: self.bind(*y),
-                cons: self.term(n),
-            },
-            T::Unary(op, v) => S::Unary { op: *op, operand: self.value(v) },
-            T::Binary(op, v, w) => S::Binary { op: *op, left: self.value(v), right: self.value(w) },
-            T::Flip => S::Flip,
-            T::Assert(v, at) => S::Assert { condition: self.value(v), place: at.0.to_string() },
-            T::Spawn(c, m) => {
-                S::Spawn { kind: None, state_type: self.ty(c.tree()), body: self.term(m) }
-            }
-            T::SpawnAs(kind, c, m) => {
-                S::Spawn { kind: Some(*kind), state_type: self.ty(c.tree()), body: self.term(m) }
-            }
-            T::Send(p, label, v) => S::Send { to: *p, label: *label, payload: self.value(v) },
-            T::Suspend(v, w, recovery, exit) => S::Suspend {
-                handler: self.value(v),
-                state: self.value(w),
-                recovery: self.recovery(recovery),
-                exit: self.exit(exit),
-            },
-            T::NewAp(protocol) => S::NewAp(self.ty(protocol.tree())),
-            T::Register(v, p, w) => {
-                S::Register { access_point: self.value(v), role: *p, callback: self.value(w) }
-            }
-            T::Raise(exit) => S::Raise { exit: self.exit(exit) },
-            T::Monitor(v, w) => S::Monitor { pid: self.value(v), callback: self.value(w) },
-            T::Leave(v, exit) => S::Leave { state: self.value(v), exit: self.exit(exit) },
-            T::SuspendSend(s, v, w, exit) => S::SuspendSend {
-                switch: *s,
-                function: self.value(v),
-                state: self.value(w),
-                exit: self.exit(exit),
-            },
-            T::Become(s, v) => S::Become { switch: *s, payload: self.value(v) },
-            T::LetRecord(fields, v, m) => S::LetRecord {
-                record: self.value(v),
-                fields: fields.iter().map(|&(name, x)| (name, self.bind(x))).collect(),
-                body: self.term(m),
-            },
-            T::Case(v, arms, otherwise) => S::Case {
-                value: self.value(v),
-                arms: arms
-                    .iter()
-                    .map(|arm| (arm.case, self.clause(arm.payload, &arm.body)))
-                    .collect(),
-                otherwise: otherwise.as_ref().map(|m| self.term(m)),
-            },
-            T::Primitive(op, ty, v) => {
-                S::Primitive { op: *op, r#type: self.ty(ty.tree()), operand: self.value(v) }
-            }
-            T::Keyed(v, m) => S::Keyed { key: self.value(v), action: self.term(m) },
-            T::IBecome(s, v, w) => {
-                S::Ibecome { switch: *s, payload: self.value(v), state: self.value(w) }
             }
         }
     }

@@ -1,0 +1,350 @@
+//! Computations in JSON: the shape of each, how it is written, and how it is read.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::read::Read;
+use super::terms::{ClauseForm, PartForm};
+use super::{
+    At, FormError, Reader, RecoveryForm, Table, TermForm, TypeRef, ValueForm, Writer, each,
+};
+use crate::core::{Arm, BinaryOp, Binder, Exit, Hint, Primitive, Term, TermKind, UnaryOp, Value};
+use crate::{ActorKind, Label, Role, Symbol};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[schemars(rename = "Term")]
+pub(super) enum TermShape {
+    /// A chain of `let`s, each in the scope of those before it.
+    Let { bindings: Vec<BindingForm>, body: TermForm },
+    /// `return V`.
+    Return(ValueForm),
+    /// `function argument`.
+    Apply { function: ValueForm, argument: ValueForm },
+    /// `if condition then M else N`.
+    If { condition: ValueForm, then: TermForm, r#else: TermForm },
+    /// `match list {[] ↦ nil, head :: tail ↦ cons}`.
+    Match { list: ValueForm, nil: TermForm, head: Symbol, tail: Symbol, cons: TermForm },
+    /// A prefix operator.
+    Unary { op: UnaryOp, operand: ValueForm },
+    /// An infix operator.
+    Binary { op: BinaryOp, left: ValueForm, right: ValueForm },
+    /// Either Boolean.
+    Flip,
+    /// `assert condition`, with its place in the source.
+    Assert { condition: ValueForm, place: String },
+    /// `spawn body`.
+    Spawn {
+        /// The kind of the new actor, which changes no reduction.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        kind: Option<ActorKind>,
+        state_type: TypeRef,
+        body: TermForm,
+    },
+    /// `to ! label(payload)`.
+    Send { to: Role, label: Label, payload: ValueForm },
+    /// `suspend handler state`.
+    Suspend {
+        handler: ValueForm,
+        state: ValueForm,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        recovery: Option<RecoveryForm>,
+        exit: ExitForm,
+    },
+    /// `newAP[P]`.
+    NewAp(TypeRef),
+    /// `register access_point role callback`.
+    Register { access_point: ValueForm, role: Role, callback: ValueForm },
+    /// `raise`.
+    Raise { exit: ExitForm },
+    /// `monitor pid callback`.
+    Monitor { pid: ValueForm, callback: ValueForm },
+    /// `leave state`.
+    Leave { state: ValueForm, exit: ExitForm },
+    /// `suspend! switch function state`.
+    SuspendSend { switch: Symbol, function: ValueForm, state: ValueForm, exit: ExitForm },
+    /// `become switch payload`.
+    Become { switch: Symbol, payload: ValueForm },
+    /// `ibecome switch payload state`.
+    Ibecome { switch: Symbol, payload: ValueForm, state: ValueForm },
+    /// `let {ℓ: x, …} = record in body`.
+    LetRecord { record: ValueForm, fields: Table<Symbol, Symbol>, body: TermForm },
+    /// `case value {ℓ(param) ↦ body, …, _ ↦ otherwise}`, with the arms in the order of the cases.
+    Case {
+        value: ValueForm,
+        arms: Table<Symbol, ClauseForm>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        otherwise: Option<TermForm>,
+    },
+    /// An operator of the prelude, with the type of its result.
+    Primitive { op: Primitive, r#type: TypeRef, operand: ValueForm },
+    /// `action`, on the name that `key` has in the family of its switch.
+    Keyed { key: ValueForm, action: TermForm },
+    /// The computation at this index of the document's `parts`.
+    Part(usize),
+}
+
+/// `let name = term`, or `let (x, y) = value` with the two in `names`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(extend("oneOf" = [{"required": ["name", "term"]}, {"required": ["names", "value"]}]))]
+pub(super) struct BindingForm {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<Symbol>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub term: Option<TermForm>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub names: Option<[Symbol; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<ValueForm>,
+}
+
+/// The type and postcondition chosen for a computation that never returns. Only typing needs them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ExitForm {
+    pub r#type: TypeRef,
+    pub post: TypeRef,
+}
+
+impl Writer<'_> {
+    fn exit(&mut self, exit: &Exit) -> ExitForm {
+        ExitForm { r#type: self.ty(exit.ty.tree()), post: self.ty(exit.post.tree()) }
+    }
+
+    fn chain(&mut self, mut term: &Term) -> TermShape {
+        let mut bindings = Vec::new();
+        loop {
+            let mut binding = BindingForm::default();
+            term = match term.kind() {
+                TermKind::Let(x, bound, rest) => {
+                    binding.term = Some(self.term(bound));
+                    binding.name = Some(self.bind(*x));
+                    rest
+                }
+                TermKind::LetPair(xy, pair, rest) => {
+                    binding.value = Some(self.value(pair));
+                    binding.names = Some(xy.map(|x| self.bind(x)));
+                    rest
+                }
+                _ => return TermShape::Let { bindings, body: self.term(term) },
+            };
+            bindings.push(binding);
+        }
+    }
+
+    pub(super) fn term_shape(&mut self, term: &Term) -> TermShape {
+        use {TermKind as T, TermShape as S};
+        match term.kind() {
+            T::Let(..) | T::LetPair(..) => self.chain(term),
+            T::Return(v) => S::Return(self.value(v)),
+            T::App(v, w) => S::Apply { function: self.value(v), argument: self.value(w) },
+            T::If(v, m, n) => {
+                S::If { condition: self.value(v), then: self.term(m), r#else: self.term(n) }
+            }
+            T::Match(v, m, [x, y], n) => S::Match {
+                list: self.value(v),
+                nil: self.term(m),
+                head: self.bind(*x),
+                tail: self.bind(*y),
+                cons: self.term(n),
+            },
+            T::Unary(op, v) => S::Unary { op: *op, operand: self.value(v) },
+            T::Binary(op, v, w) => S::Binary { op: *op, left: self.value(v), right: self.value(w) },
+            T::Flip => S::Flip,
+            T::Assert(v, at) => S::Assert { condition: self.value(v), place: at.0.to_string() },
+            T::Spawn(c, m) => {
+                S::Spawn { kind: None, state_type: self.ty(c.tree()), body: self.term(m) }
+            }
+            T::SpawnAs(kind, c, m) => {
+                S::Spawn { kind: Some(*kind), state_type: self.ty(c.tree()), body: self.term(m) }
+            }
+            T::Send(p, label, v) => S::Send { to: *p, label: *label, payload: self.value(v) },
+            T::Suspend(v, w, recovery, exit) => S::Suspend {
+                handler: self.value(v),
+                state: self.value(w),
+                recovery: self.recovery(recovery),
+                exit: self.exit(exit),
+            },
+            T::NewAp(protocol) => S::NewAp(self.ty(protocol.tree())),
+            T::Register(v, p, w) => {
+                S::Register { access_point: self.value(v), role: *p, callback: self.value(w) }
+            }
+            T::Raise(exit) => S::Raise { exit: self.exit(exit) },
+            T::Monitor(v, w) => S::Monitor { pid: self.value(v), callback: self.value(w) },
+            T::Leave(v, exit) => S::Leave { state: self.value(v), exit: self.exit(exit) },
+            T::SuspendSend(s, v, w, exit) => S::SuspendSend {
+                switch: *s,
+                function: self.value(v),
+                state: self.value(w),
+                exit: self.exit(exit),
+            },
+            T::Become(s, v) => S::Become { switch: *s, payload: self.value(v) },
+            T::LetRecord(fields, v, m) => S::LetRecord {
+                record: self.value(v),
+                fields: fields.iter().map(|&(name, x)| (name, self.bind(x))).collect(),
+                body: self.term(m),
+            },
+            T::Case(v, arms, otherwise) => S::Case {
+                value: self.value(v),
+                arms: arms
+                    .iter()
+                    .map(|arm| (arm.case, self.clause(arm.payload, &arm.body)))
+                    .collect(),
+                otherwise: otherwise.as_ref().map(|m| self.term(m)),
+            },
+            T::Primitive(op, ty, v) => {
+                S::Primitive { op: *op, r#type: self.ty(ty.tree()), operand: self.value(v) }
+            }
+            T::Keyed(v, m) => S::Keyed { key: self.value(v), action: self.term(m) },
+            T::IBecome(s, v, w) => {
+                S::Ibecome { switch: *s, payload: self.value(v), state: self.value(w) }
+            }
+        }
+    }
+}
+
+impl Reader<'_> {
+    fn exit(&self, ExitForm { r#type, post }: &ExitForm) -> Read<Exit> {
+        Ok(Exit { ty: self.ty(r#type).at("type")?, post: self.session(post).at("post")? })
+    }
+
+    fn binding(&mut self, form: &BindingForm) -> Read<Binding> {
+        match form {
+            BindingForm { name: Some(x), term: Some(m), names: None, value: None } => {
+                let bound = self.term(m).at("term")?;
+                Ok(Binding::One(self.bind(*x), bound))
+            }
+            BindingForm { name: None, term: None, names: Some(xy), value: Some(v) } => {
+                let pair = self.value(v).at("value")?;
+                Ok(Binding::Pair(xy.map(|x| self.bind(x)), pair))
+            }
+            _ => Err(FormError::new("a binding has `name` and `term`, or `names` and `value`")),
+        }
+    }
+
+    pub(super) fn term_shape(&mut self, shape: &TermShape) -> Read<Term> {
+        use {TermKind as T, TermShape as S};
+        Ok(Term::from(match shape {
+            S::Let { bindings, body } => {
+                let chain: Vec<_> = each(bindings, |form| self.binding(form)).at("let.bindings")?;
+                return Ok(chain.into_iter().rfold(self.term(body).at("let.body")?, Binding::over));
+            }
+            S::Return(v) => T::Return(self.value(v).at("return")?),
+            S::Apply { function, argument } => T::App(
+                self.value(function).at("apply.function")?,
+                self.value(argument).at("apply.argument")?,
+            ),
+            S::If { condition, then, r#else } => T::If(
+                self.value(condition).at("if.condition")?,
+                self.term(then).at("if.then")?,
+                self.term(r#else).at("if.else")?,
+            ),
+            S::Match { list, nil, head, tail, cons } => T::Match(
+                self.value(list).at("match.list")?,
+                self.term(nil).at("match.nil")?,
+                [self.bind(*head), self.bind(*tail)],
+                self.term(cons).at("match.cons")?,
+            ),
+            S::Unary { op, operand } => T::Unary(*op, self.value(operand).at("unary.operand")?),
+            S::Binary { op, left, right } => T::Binary(
+                *op,
+                self.value(left).at("binary.left")?,
+                self.value(right).at("binary.right")?,
+            ),
+            S::Flip => T::Flip,
+            S::Assert { condition, place } => {
+                T::Assert(self.value(condition).at("assert.condition")?, Hint(Symbol::new(place)))
+            }
+            S::Spawn { kind, state_type, body } => {
+                let state = self.ty(state_type).at("spawn.state_type")?;
+                let body = self.term(body).at("spawn.body")?;
+                match *kind {
+                    Some(kind) => T::SpawnAs(kind, state, body),
+                    None => T::Spawn(state, body),
+                }
+            }
+            S::Send { to, label, payload } => {
+                T::Send(*to, *label, self.value(payload).at("send.payload")?)
+            }
+            S::Suspend { handler, state, recovery, exit } => T::Suspend(
+                self.value(handler).at("suspend.handler")?,
+                self.value(state).at("suspend.state")?,
+                self.recovery(recovery.as_ref()).at("suspend.recovery")?,
+                self.exit(exit).at("suspend.exit")?,
+            ),
+            S::NewAp(protocol) => T::NewAp(self.protocol(protocol).at("new_ap")?),
+            S::Register { access_point, role, callback } => T::Register(
+                self.value(access_point).at("register.access_point")?,
+                *role,
+                self.value(callback).at("register.callback")?,
+            ),
+            S::Raise { exit } => T::Raise(self.exit(exit).at("raise.exit")?),
+            S::Monitor { pid, callback } => T::Monitor(
+                self.value(pid).at("monitor.pid")?,
+                self.value(callback).at("monitor.callback")?,
+            ),
+            S::Leave { state, exit } => {
+                T::Leave(self.value(state).at("leave.state")?, self.exit(exit).at("leave.exit")?)
+            }
+            S::SuspendSend { switch, function, state, exit } => T::SuspendSend(
+                *switch,
+                self.value(function).at("suspend_send.function")?,
+                self.value(state).at("suspend_send.state")?,
+                self.exit(exit).at("suspend_send.exit")?,
+            ),
+            S::Become { switch, payload } => {
+                T::Become(*switch, self.value(payload).at("become.payload")?)
+            }
+            S::Ibecome { switch, payload, state } => T::IBecome(
+                *switch,
+                self.value(payload).at("ibecome.payload")?,
+                self.value(state).at("ibecome.state")?,
+            ),
+            S::LetRecord { record, fields, body } => {
+                let record = self.value(record).at("let_record.record")?;
+                let fields = fields.read(|&x| Ok(self.bind(x)))?;
+                T::LetRecord(fields, record, self.term(body).at("let_record.body")?)
+            }
+            S::Case { value, arms, otherwise } => {
+                let arms: Vec<_> = arms.read(|form| self.clause(form)).at("case.arms")?;
+                T::Case(
+                    self.value(value).at("case.value")?,
+                    arms.into_iter()
+                        .map(|(case, (payload, body))| Arm { case, payload, body })
+                        .collect(),
+                    otherwise.as_ref().map(|m| self.term(m)).transpose().at("case.otherwise")?,
+                )
+            }
+            S::Primitive { op, r#type, operand } => T::Primitive(
+                *op,
+                self.ty(r#type).at("primitive.type")?,
+                self.value(operand).at("primitive.operand")?,
+            ),
+            S::Keyed { key, action } => {
+                T::Keyed(self.value(key).at("keyed.key")?, self.term(action).at("keyed.action")?)
+            }
+            S::Part(index) => {
+                return self.part(*index, |r, part| match part {
+                    PartForm::Term(form) => Some(r.term(form).at("term")),
+                    PartForm::Value(_) => None,
+                });
+            }
+        }))
+    }
+}
+
+/// A `let` that waits for its body.
+enum Binding {
+    One(Binder, Term),
+    Pair([Binder; 2], Value),
+}
+
+impl Binding {
+    fn over(body: Term, binding: Self) -> Term {
+        match binding {
+            Self::One(x, bound) => TermKind::Let(x, bound, body).into(),
+            Self::Pair(xy, pair) => TermKind::LetPair(xy, pair, body).into(),
+        }
+    }
+}
