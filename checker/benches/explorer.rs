@@ -9,12 +9,15 @@ use maty_syntax::{Source, Symbol, surface};
 use maty_typing::Kernel;
 
 fn example(name: &str, constants: &[(&str, &str)]) -> Program {
-    let text = maty_corpus::example(name).expect("it is in the corpus").source();
+    load(name, &maty_corpus::example(name).expect("it is in the corpus").source(), constants)
+}
+
+fn load(name: &str, text: &str, constants: &[(&str, &str)]) -> Program {
     let value =
         |text: &str| surface::parse_expression(&Source::new("constant", text)).expect("it parses");
     let constants: Vec<(Symbol, surface::Expr)> =
         constants.iter().map(|&(name, text)| (Symbol::new(name), value(text))).collect();
-    maty_typing::load(&Source::new(name, &text), &constants, maty_lts::Bounds::default())
+    maty_typing::load(&Source::new(name, text), &constants, maty_lts::Bounds::default())
         .expect("it loads")
         .program
 }
@@ -47,6 +50,8 @@ fn explorations(criterion: &mut Criterion) {
     for name in ["shop", "robot", "chat", "dining", "sieve"] {
         measure(name, example(name, &[]), |_| {});
     }
+    measure("bank, with records", load("records", include_str!("data/records.maty"), &[]), |_| {});
+    measure("bank, with tuples", load("tuples", include_str!("data/tuples.maty"), &[]), |_| {});
     let lock_server = |clients: &str| example("lock_server", &[("clients", clients)]);
     measure("lock server, 6 clients", lock_server("6"), |_| {});
     measure("lock server, 4 clients, no partial order", lock_server("4"), |it| {

@@ -18,9 +18,13 @@ fn the_shared_commit_protocol_gives_its_expected_results() {
     let expected = fs::read_to_string(language.join("expected.json")).unwrap();
     for expected in serde_json::from_str::<Vec<Value>>(&expected).unwrap() {
         let program = language.join(expected["program"].as_str().unwrap());
-        folder.write("c.json", json!({ "program": program, "constants": expected["constants"] }).to_string());
+        folder.write(
+            "c.json",
+            json!({ "program": program, "constants": expected["constants"] }).to_string(),
+        );
         let result = folder.explore("c.json");
         assert_eq!(outcomes(&result), outcomes(&expected));
+        assert_eq!(result["declared"], expected["declared"]);
     }
 }
 
@@ -47,7 +51,7 @@ fn constants_are_read_as_serde_writes_them_or_as_maty() {
 #[test]
 fn a_dumped_state_with_data_and_keys_is_a_start() {
     let folder = Folder::of(&example("auction").unwrap().source());
-    let all = outcomes(&folder.explore("p.maty --dump d.jsonl"));
+    let all = outcomes(&folder.explore("p.maty --no-por --dump d.jsonl"));
     let dump = folder.read("d.jsonl");
     let waiting = dump.lines().rfind(|line| line.contains("\"Tell[1]\"")).unwrap();
     assert!(waiting.contains("\"bids\""), "{waiting}");
@@ -59,7 +63,7 @@ fn a_dumped_state_with_data_and_keys_is_a_start() {
 #[test]
 fn a_log_has_the_names_of_cases_and_is_judged_by_them() {
     let folder = Folder::of(&example("auction").unwrap().source());
-    folder.run("maty run p.maty --seed 1 --log run.jsonl").exits(0);
+    folder.run("maty run p.maty --seed 1 --trace run.jsonl").exits(0);
     let log = folder.read("run.jsonl");
     assert!(log.contains("{\"Won\":"), "{log}");
     folder.write("unknown.jsonl", log.replace("\"Lost\"", "\"Gone\""));
@@ -102,7 +106,8 @@ fn two_monitors_are_one_however_their_callback_is_written() {
         ("rec again(n) { if n < 0 { again(n + 1) } else { n + one() } }", 1),
         ("rec again(n) { if n < 0 { again(n + 1) } else { n + two() } }", 3),
     ] {
-        let main = format!("let pid = spawn {{ raise }}; monitor(pid, up); monitor(pid, {second}); 0");
+        let main =
+            format!("let pid = spawn {{ raise }}; monitor(pid, up); monitor(pid, {second}); 0");
         let folder = Folder::of(&format!("{declarations} main {{ {main} }}"));
         assert_eq!(folder.explore("p.maty")["outcomes"], json!([[crashes]]), "{second}");
     }
@@ -116,7 +121,10 @@ def double(n: Size): Size { assert(n < 5); 2 * n }
 
 fn project() -> Folder {
     Folder::with(&[
-        ("p.maty", r#"import "sizes.maty"; import "lib/all.maty"; main { newAP[Greet]; newAP[Part]; double(size) }"#),
+        (
+            "p.maty",
+            r#"import "sizes.maty"; import "lib/all.maty"; main { newAP[Greet]; newAP[Part]; double(size) }"#,
+        ),
         ("sizes.maty", "type Size = Int;\ndef size: Size = 2;"),
         ("lib/all.maty", LIBRARY),
         ("lib/greet.scr", "global protocol Greet(role A, role B) { Hi() from A to B; }"),
@@ -135,7 +143,13 @@ fn imports_are_found_beside_their_file_and_count_once() {
 #[test]
 fn a_fault_in_an_import_is_shown_in_its_own_file() {
     for (old, new, status, place, cause) in [
-        ("../sizes.maty", "../p.maty", 2, "all.maty:1:1", "import cycle: p.maty imports lib/all.maty imports p.maty"),
+        (
+            "../sizes.maty",
+            "../p.maty",
+            2,
+            "all.maty:1:1",
+            "import cycle: p.maty imports lib/all.maty imports p.maty",
+        ),
         ("../sizes.maty", "sizes.maty", 2, "all.maty:1:1", "cannot read lib/sizes.maty"),
         ("def double", "def size", 2, "all.maty:4:5", "the definition `size` is repeated"),
         ("2 * n", "2 * ", 2, "all.maty:4:49", "expected an expression"),
@@ -150,7 +164,8 @@ fn a_fault_in_an_import_is_shown_in_its_own_file() {
 
 #[test]
 fn names_are_normalised_and_a_stray_byte_spoils_nothing_beside_it() {
-    let folder = Folder::of("main { let cafe\u{301} = 1;\u{2003}let 变量\u{a0}= 2; caf\u{e9} + 变量 }");
+    let folder =
+        Folder::of("main { let cafe\u{301} = 1;\u{2003}let 变量\u{a0}= 2; caf\u{e9} + 变量 }");
     assert_eq!(folder.explore("p.maty")["outcomes"], json!([[3]]));
     folder.write("p.maty", ["main { \"naïve\" } // caf".as_bytes(), b"\xe9"].concat());
     assert_eq!(folder.explore("p.maty")["outcomes"], json!([["naïve"]]));

@@ -31,6 +31,14 @@ fn a_file_over_the_size_limit() {
 }
 
 #[test]
+fn a_flat_list_of_millions() {
+    for items in [1_000_000, 3_000_000] {
+        let list = format!("main {{ let xs = [{}]; () }}", "1,".repeat(items));
+        is_refused("p.maty", &list, "maty check", "limit of 1000000 tokens");
+    }
+}
+
+#[test]
 fn nesting_over_the_limit() {
     let (deep, limit) = (50_000, MAX_NESTING.to_string());
     is_refused(

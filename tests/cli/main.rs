@@ -8,6 +8,7 @@ mod config;
 mod conformance;
 mod counterexamples;
 mod damaged;
+mod data;
 mod declared;
 mod docs;
 mod encodings;

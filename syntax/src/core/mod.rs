@@ -26,7 +26,7 @@ pub use data::Arm;
 pub use node::{Hint, Node, Summarise, Summary};
 pub use notation::Notation;
 pub use operator::{BinaryOp, UnaryOp};
-pub use primitive::{PRELUDE, Primitive, is_prelude};
+pub use primitive::Primitive;
 pub use program::{Definition, Program, Switch};
 pub use property::{Condition, Form, Observer, Property};
 pub use scope::{Scope, Subscript, Variable};

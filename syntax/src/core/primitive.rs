@@ -1,7 +1,7 @@
 //! The functions of the prelude that are operators of the core. The rest are written in Maty.
 
+use crate::Type;
 use crate::types::TypeKind;
-use crate::{Symbol, Type};
 
 macro_rules! primitives {
     ($($(#[$doc:meta])* $primitive:ident $name:literal,)*) => {
@@ -93,12 +93,4 @@ impl Primitive {
     pub fn is_choice(self) -> bool {
         matches!(self, Self::Choose | Self::Pick)
     }
-}
-
-/// What the name of each of the prelude's definitions begins with. No program can spell it.
-pub const PRELUDE: &str = "prelude.";
-
-/// Whether the definition called `name` comes from the prelude. Its steps only compute.
-pub fn is_prelude(name: Symbol) -> bool {
-    name.as_str().starts_with(PRELUDE)
 }

@@ -72,6 +72,10 @@ pub enum Part {
 /// assert_eq!((draft.program.decls.len(), draft.errors.len()), (2, 1));
 /// ```
 pub fn draft(source: &Source) -> Draft {
+    if let Err(error) = super::check_length(source) {
+        let errors = vec![(error, (0..source.text().len()).into())];
+        return Draft { program: Program::default(), parts: Vec::new(), errors };
+    }
     let mut parser = Parser::new(source, 0);
     (parser.own, parser.parts) = (OwnNames::of_program(source), Some(Vec::new()));
     let (mut decls, mut parts, mut errors) = (Vec::new(), Vec::new(), Vec::new());

@@ -12,7 +12,7 @@ use logos::{Lexer, Logos};
 
 use super::lexer::{self, Sort, Token};
 use super::{Expr, Located, Program};
-use crate::limits::MAX_NESTING;
+use crate::limits::{MAX_NESTING, MAX_TOKENS};
 use crate::{Diagnostic, Label, Source, Span, Symbol, deep};
 use builtin::OwnNames;
 use draft::Placed;
@@ -30,6 +30,7 @@ pub fn parse(source: &Source) -> Result<Program, Diagnostic> {
 
 /// Parses a program whose spans begin at `offset`.
 pub(super) fn parse_at(source: &Source, offset: usize) -> Result<Program, Diagnostic> {
+    check_length(source)?;
     let mut parser = Parser::new(source, offset);
     parser.own = OwnNames::of_program(source);
     let mut decls = Vec::new();
@@ -37,6 +38,18 @@ pub(super) fn parse_at(source: &Source, offset: usize) -> Result<Program, Diagno
         decls.push(parser.declaration()?);
     }
     Ok(Program { decls })
+}
+
+/// Refuses a text with too many tokens, before any memory is spent on them.
+fn check_length(source: &Source) -> Parsed<()> {
+    if source.text().len() <= MAX_TOKENS {
+        return Ok(());
+    }
+    let mut tokens =
+        Sort::lexer(source.text()).spanned().filter(|token| token.0 != Ok(Sort::Blank));
+    let Some((_, span)) = tokens.nth(MAX_TOKENS) else { return Ok(()) };
+    let message = format!("from here on, the file is over the limit of {MAX_TOKENS} tokens");
+    Err(Diagnostic::malformed(message).at(source, span.into()))
 }
 
 /// Parses a text that is one expression.

@@ -11,7 +11,7 @@ mod term;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use maty_syntax::core::{self, PRELUDE, Sites, Switch, Value, ValueKind, What};
+use maty_syntax::core::{self, Sites, Switch, Value, ValueKind, What};
 use maty_syntax::limits::{MAX_GENERIC_INSTANCES, MAX_INSTANTIATED};
 use maty_syntax::surface::{self, Expr, ExprKind, Pattern, ProtocolKind};
 use maty_syntax::types::TypeNames;
@@ -138,7 +138,8 @@ impl Emitter<'_, '_> {
                 self.instantiated(number, ty, is_copy, |this| this.constant(number, value))?
             }
             _ => {
-                let prefix = if name.span.is_in_prelude() { PRELUDE } else { "" };
+                // No program can spell a name with a dot, so none clashes with these.
+                let prefix = if name.span.is_in_prelude() { "prelude." } else { "" };
                 let suffix = if is_copy { format!("#{count}") } else { String::new() };
                 let name = Symbol::new(&format!("{prefix}{name}{suffix}"));
                 self.pending.push_back(Instance { number, ty, name, is_copy });
