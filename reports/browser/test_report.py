@@ -28,7 +28,7 @@ main {
   register(ap, A, fun (st) { B ! Hello("%s"); st })
 }
 """
-OFFICE = ROOT / "tests" / "cli" / "programs" / "office.maty"
+PROGRAMS = ROOT / "tests" / "cli" / "programs"
 # Each of nine guests is counted, and the last is one too many.
 CROWD = """
 protocol Visit = { Guest: Host ! Enter(String). end, Host: Guest ? Enter(String). end };
@@ -125,7 +125,7 @@ class Report(unittest.TestCase):
                 self.browser.screenshot(Path(folder) / f"{name}-{scheme}.png")
 
     def test_a_counterexample_opens_at_its_fault_with_the_source_and_the_states(self):
-        self.show(OFFICE, status=1)
+        self.show(PROGRAMS / "office.maty", status=1)
         self.assertIn("assertions is violated", self.text("#point h2"))
         self.assertEqual(self.text("#point pre"), "assert(left > 0)")
         self.assertEqual(self.text("#point .values"), "left = 0")
@@ -140,6 +140,30 @@ class Report(unittest.TestCase):
         self.assertEqual(self.browser.texts("#source .faulty"), [])
         self.assertEqual(self.browser.texts("#actors .now th, #actors mark"), ["Main", "0"])
         self.pictures("office")
+
+    def test_each_declared_property_leads_to_its_run(self):
+        self.show(PROGRAMS / "purse.maty", status=1)
+        self.assertIn("conserved is violated", self.text("#point h2"))
+        self.assertIn("states(Main) = [3]", self.browser.texts("#point .values code"))
+        self.assertIn("invariant conserved", self.text("#source .faulty"))
+        self.assertIn("Refuse(coins) => purse", self.text("#source .current"))
+        self.click(".properties button.holds")
+        self.assertIn("paid holds", self.text("#point h2"))
+        self.assertEqual(self.browser.texts("#actors .now th, #actors mark"), ["Shop#1", "7"])
+
+    def test_a_cycle_is_marked(self):
+        self.show(PROGRAMS / "lock.maty", status=1)
+        self.assertRegex(self.text("#chart .divider"), "premise is true of User#.*\n.*repeats for ever")
+        self.assertIn("receives Busy()", self.text("#chart .cycle"))
+        self.assertNotIn("starts", self.text("#chart .cycle"))
+        self.pictures("cycle")
+
+    def test_a_hang_and_unreached_code_are_at_their_lines(self):
+        self.show_source("def spin(): Unit { spin() }\nmain {\n  spin();\n  assert(false)\n}")
+        self.assertEqual(self.text(".title .badge"), "no violation")
+        self.assertIn("def spin()", self.text("#source .faulty"))
+        self.assertEqual(self.browser.texts("#source [data-note]"), ["  assert(false)"])
+        self.assertEqual(self.browser.texts(".warnings pre"), ["assert(false)"])
 
     def test_ten_actors_fit_a_wide_and_a_narrow_window(self):
         self.show_source(CROWD, "--fail-fast", status=1)

@@ -1,7 +1,7 @@
 //! What a reader can do next, shared by the stepper in the terminal and the one in the page.
 
 use maty_checker::{State, Trace, Transition};
-use maty_semantics::{Effect, Redex, Rule};
+use maty_semantics::{Effect, Redex};
 use maty_syntax::core::{Notation, Program};
 use maty_syntax::{ActorName, fingerprint};
 
@@ -94,18 +94,17 @@ pub(crate) fn sample(program: &Program, start: &State) -> Trace {
     trace
 }
 
-/// What `step` does in `from`. A computation is shown with its result, which tells flips apart.
+/// What `step` does in `from`. A choice is shown with its result, which tells its outcomes apart.
 pub(crate) fn describe(program: &Program, from: &State, step: &Transition) -> String {
     let focus = |state: &State| {
         let running = state.config.actor(step.actor?)?.running()?;
         Some(Notation::new(program).with_width(40).term(&running.focus))
     };
     let text = notation::effect(program, step.actor, &step.effect);
-    match (&step.effect, step.rule) {
-        (Effect::Compute, Rule::LiftFlip) => {
-            format!("{text} flip() ⟶ {}", focus(&step.target).unwrap_or_default())
-        }
-        (Effect::Compute, _) => format!("{text} {}", focus(from).unwrap_or_default()),
+    let [before, after] = [from, &step.target].map(|state| focus(state).unwrap_or_default());
+    match step.effect {
+        Effect::Compute if step.rule.is_choice() => format!("{text} {before} ⟶ {after}"),
+        Effect::Compute => format!("{text} {before}"),
         _ => text,
     }
 }

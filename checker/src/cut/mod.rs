@@ -2,15 +2,16 @@
 //!
 //! Nothing is inferred about which those are. Going from the last event to the first, each is left
 //! out, and the plain rules take as many of the later ones as they still can. If that run makes the
-//! same point, it replaces the old one. So the result is a real run, and was checked like any other.
+//! same point, it replaces the old one. Each injected crash is tried likewise. So the result is a
+//! real run, and was checked like any other.
 
+mod point;
 mod script;
 
-use maty_semantics::Effect;
+use maty_semantics::Rule;
 use maty_syntax::core::Program;
 
-use crate::check::{Auditor, Fault, Findings, Kind};
-use crate::{Event, Exploration, Options, Property, Trace, Violation};
+use crate::{Event, Exploration, Options, Trace};
 use script::Performer;
 
 /// The most work on one run, in steps. Unlike a time, it gives the same result on every machine.
@@ -19,44 +20,17 @@ const MAX_WORK: usize = 400_000;
 const COPIES_PER_STEP: usize = 16;
 
 impl Exploration {
-    /// Cuts each run down to the events that it needs. One that must come to an end, or go on for
-    /// ever, needs them all. `program` and `options` are those of the search.
+    /// Cuts each counterexample, witness and hang down to the events that it needs. `program` and
+    /// `options` are those of the search.
     pub fn cut(&mut self, program: &Program, options: &Options) {
-        self.violations.iter_mut().for_each(|violation| violation.cut(program, options));
+        let bounds = options.bounds;
+        self.violations.iter_mut().for_each(|violation| violation.cut(program, bounds));
+        self.declared.iter_mut().for_each(|declared| declared.cut(program, bounds));
+        self.hangs.iter_mut().for_each(|hang| hang.cut(program, bounds));
     }
 }
 
-impl Violation {
-    fn cut(&mut self, program: &Program, options: &Options) {
-        let kind = Kind::of(self.property, self.erratum);
-        let mut auditor = Auditor::new(program, options.bounds.compliance);
-        let last = self.trace.steps.last().map(|step| step.effect.clone());
-        let mut judge = |trace: &mut Trace| {
-            let (first, mut findings) = match (self.property, &last) {
-                (Property::Assertions, Some(failure @ Effect::AssertionFailed(_))) => {
-                    let at = trace.steps.iter().position(|step| step.effect == *failure)?;
-                    (at, Findings::default())
-                }
-                (Property::Preservation | Property::Compliance, _) => {
-                    (0, auditor.start(&trace.start))
-                }
-                _ => return None,
-            };
-            let at = (first..trace.steps.len()).find(|&at| {
-                let is_last = at + 1 == trace.steps.len();
-                auditor.step(trace.before(at), &trace.steps[at], is_last, &mut findings);
-                findings.get(kind).is_some()
-            })?;
-            trace.steps.truncate(at + 1);
-            findings.get(kind).cloned()
-        };
-        if let Some((trace, Fault { message, .. })) = cut(program, &self.trace, &mut judge) {
-            (self.trace, self.message) = (trace, message);
-        }
-    }
-}
-
-/// A run with fewer events than `whole` that `judge` accepts, and what it said of that run.
+/// A run with fewer events or crashes than `whole` that `judge` accepts, and what it said of that run.
 /// `judge` may drop steps from the end.
 fn cut<T>(
     program: &Program,
@@ -66,12 +40,17 @@ fn cut<T>(
     let mut cutter = Cutter { program, judge, work: 0 };
     // Threads may be interleaved in `whole`. In this run, each event is in one piece.
     let events = whole.events();
-    let mut best = cutter.replay(whole, 0, &by_cause(&events))?;
-    while let Some(shorter) = cutter.sweep(&best.0) {
-        best = shorter;
+    let mut best = cutter.replay(whole, 0, &by_cause(&events), None)?;
+    while let Some(simpler) = cutter.spare(&best.0).or_else(|| cutter.sweep(&best.0)) {
+        best = simpler;
     }
-    best.0.left_out = events.len().checked_sub(best.0.events().len()).filter(|&count| count > 0)?;
-    Some(best)
+    best.0.left_out = events.len().saturating_sub(best.0.events().len());
+    (best.0.left_out > 0 || crashes(&best.0).count() < crashes(whole).count()).then_some(best)
+}
+
+/// The index of each injected crash.
+fn crashes(trace: &Trace) -> impl Iterator<Item = usize> {
+    (0..trace.steps.len()).filter(|&index| trace.steps[index].rule == Rule::Crash)
 }
 
 /// The events of one E-Init stay or go together.
@@ -87,13 +66,28 @@ struct Cutter<'a, T> {
 
 impl<T> Cutter<'_, T> {
     /// The first `shared` steps of `script` and then `rest`, if that is accepted.
-    fn replay(&mut self, script: &Trace, shared: usize, rest: &[&[Event]]) -> Option<(Trace, T)> {
+    fn replay(
+        &mut self,
+        script: &Trace,
+        shared: usize,
+        rest: &[&[Event]],
+        spared: Option<usize>,
+    ) -> Option<(Trace, T)> {
         let mut performer = Performer::new(self.program, script, shared);
+        performer.spared = spared;
         rest.iter().for_each(|events| performer.perform(events));
         let mut trace = performer.trace;
         let steps = trace.steps.len() - shared + rest.len() + script.steps.len() / COPIES_PER_STEP;
         self.work += steps * (1 + trace.end().config.actors.len() / 8);
         (self.judge)(&mut trace).map(|finding| (trace, finding))
+    }
+
+    /// Lets a thread that was made to crash go on, if there is one for which that is accepted.
+    fn spare(&mut self, trace: &Trace) -> Option<(Trace, T)> {
+        let events = trace.events();
+        let mut in_a_thread =
+            crashes(trace).filter(|&at| events.iter().all(|own| own.cause != Some(at)));
+        in_a_thread.find_map(|at| self.replay(trace, 0, &by_cause(&events), Some(at)))
     }
 
     /// Tries once to do without each event. After a success it tries twice as many at a time.
@@ -108,7 +102,7 @@ impl<T> Cutter<'_, T> {
             }
             let script = best.as_ref().map_or(trace, |best| &best.0);
             let start = end.saturating_sub(count);
-            match self.replay(script, groups[start][0].first(), &groups[end..]) {
+            match self.replay(script, groups[start][0].first(), &groups[end..], None) {
                 Some(shorter) => {
                     events = shorter.0.events();
                     (best, end, count) = (Some(shorter), start, 2 * count);

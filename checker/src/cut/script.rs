@@ -16,19 +16,10 @@ pub(super) struct Performer<'a> {
     script: &'a Trace,
     /// The new run.
     pub trace: Trace,
+    /// The index of an injected crash of the script, in place of which the thread goes on.
+    pub spared: Option<usize>,
     /// What became of each name that the script makes after the two runs part.
     names: FxHashMap<Name, Option<u32>>,
-}
-
-/// The name that a step makes.
-fn made(step: &Transition) -> Option<Name> {
-    match step.effect {
-        Effect::Spawn(b, _) => Some(b.into()),
-        Effect::NewAp(p, _) => Some(p.into()),
-        Effect::Register(_, _, token) => Some(token.into()),
-        Effect::Establish(_, s, _) => Some(s.into()),
-        _ => None,
-    }
 }
 
 impl<'a> Performer<'a> {
@@ -37,8 +28,9 @@ impl<'a> Performer<'a> {
         let (taken, rest) = script.steps.split_at(shared);
         let mut trace = Trace::new(script.start.clone());
         trace.steps = taken.to_vec();
-        let names = rest.iter().filter_map(made).map(|name| (name, None)).collect();
-        Self { program, script, trace, names }
+        let names =
+            rest.iter().filter_map(|step| step.effect.made()).map(|name| (name, None)).collect();
+        Self { program, script, trace, spared: None, names }
     }
 
     /// Takes `events`, which have one cause, or else leaves the run as it is.
@@ -49,8 +41,9 @@ impl<'a> Performer<'a> {
             return;
         }
         let own = events[0].cause.iter().chain(events.iter().flat_map(|event| &event.steps));
-        let old = own.filter_map(|&index| made(&self.script.steps[index]));
-        let mut new: Vec<Name> = self.trace.steps[length..].iter().filter_map(made).collect();
+        let old = own.filter_map(|&index| self.script.steps[index].effect.made());
+        let mut new: Vec<Name> =
+            self.trace.steps[length..].iter().filter_map(|step| step.effect.made()).collect();
         for name in old {
             let like = new.iter().position(|other| other.with_index(0) == name.with_index(0));
             self.names.insert(name, like.map(|at| new.remove(at).index()));
@@ -80,7 +73,7 @@ impl<'a> Performer<'a> {
         };
         let (script, a) = (self.script, ActorName(self.number(event.actor?)?));
         let last = &script.steps[event.last()];
-        let crashes = last.rule == Rule::Crash;
+        let crashes = last.rule == Rule::Crash && self.spared != Some(event.last());
         let is_cut_short = crashes || is_busy(&last.target, event.actor?);
         let spare = if is_cut_short { 0 } else { SPARE_STEPS };
         let mut choices = event.steps.iter().filter_map(|&index| script.steps[index].choice());

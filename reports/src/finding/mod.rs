@@ -2,8 +2,9 @@
 
 mod text;
 
-use maty_checker::{Exploration, Property, Trace, Violation};
-use maty_syntax::core::Program;
+use maty_checker::{Exploration, Hang, Property, Trace, Violation};
+use maty_syntax::Symbol;
+use maty_syntax::core::{self, Form, Program};
 
 use crate::Style;
 use crate::result;
@@ -19,6 +20,9 @@ const MAX_TITLE: usize = 60;
 #[derive(Clone, Copy)]
 pub(crate) enum Point<'a> {
     Violation(&'a Violation),
+    /// It reaches what the `reachable` of this name asks for.
+    Witness(Symbol),
+    Hang(&'a Hang),
     Outcome,
     /// It shows nothing in particular, and has this title.
     Plain(&'static str),
@@ -33,7 +37,12 @@ pub(crate) struct Finding<'a> {
 pub(crate) fn all<'a>(program: &'a Program, found: &'a Exploration) -> Vec<Finding<'a>> {
     let violations = found.violations.iter().map(|fault| Finding::violation(program, fault));
     let outcomes = found.outcome_runs.iter().map(|run| Finding::new(program, run, Point::Outcome));
-    violations.chain(outcomes).collect()
+    let hangs =
+        found.hangs.iter().map(|hang| Finding::new(program, &hang.trace, Point::Hang(hang)));
+    let witnesses = found.declared.iter().filter_map(|declared| {
+        Some(Finding::new(program, declared.witness.as_ref()?, Point::Witness(declared.name)))
+    });
+    violations.chain(hangs).chain(witnesses).chain(outcomes).collect()
 }
 
 impl<'a> Finding<'a> {
@@ -48,9 +57,26 @@ impl<'a> Finding<'a> {
     /// The name of the property that it is about.
     pub fn property(&self) -> Option<&'a str> {
         match self.point {
-            Point::Violation(violation) => Some(violation.property.name()),
-            Point::Outcome | Point::Plain(_) => None,
+            Point::Violation(violation) => Some(violation.title()),
+            Point::Witness(name) => Some(name.as_str()),
+            Point::Hang(_) | Point::Outcome | Point::Plain(_) => None,
         }
+    }
+
+    /// That property, if the program declares it.
+    pub fn declared(&self) -> Option<&'a core::Property> {
+        let name = match self.point {
+            Point::Violation(violation) => violation.name?,
+            Point::Witness(name) => name,
+            Point::Hang(_) | Point::Outcome | Point::Plain(_) => return None,
+        };
+        self.story.program.properties.iter().find(|property| property.name == name)
+    }
+
+    /// Whether its run shows anything. No run shows that a `reachable` is never met.
+    pub fn has_run(&self) -> bool {
+        let is_reachable = self.declared().is_some_and(|own| own.form == Form::Reachable);
+        !(is_reachable && matches!(self.point, Point::Violation(_)))
     }
 
     /// A few words that tell it from the others.
@@ -58,6 +84,8 @@ impl<'a> Finding<'a> {
         let property = self.property().unwrap_or_default();
         let title = match self.point {
             Point::Violation(_) => format!("Counterexample to {property}"),
+            Point::Witness(_) => format!("Witness of {property}"),
+            Point::Hang(hang) => format!("Hang of {}", self.story.cast.name(hang.actor)),
             Point::Outcome | Point::Plain(_) => self.headline(Detail::Events, Style::Plain),
         };
         clipped(&title, MAX_TITLE)
@@ -66,13 +94,20 @@ impl<'a> Finding<'a> {
     /// What it shows, with actors and sessions called as they are in a run at this `detail`.
     pub fn headline(&self, detail: Detail, style: Style) -> String {
         let property = style.strong(self.property().unwrap_or_default());
+        let told = |message: &str| match detail {
+            Detail::Events => printable(&self.story.cast.translate(message)),
+            _ => printable(message),
+        };
         match self.point {
             Point::Violation(Violation { message, property: broken, .. }) => {
-                let has_names = detail == Detail::Events && *broken != Property::Assertions;
-                let message =
-                    if has_names { self.story.cast.translate(message) } else { message.clone() };
-                format!("{property} is {}: {}", style.verdict("violated"), printable(&message))
+                let has_names = *broken != Property::Assertions;
+                let message = if has_names { told(message) } else { printable(message) };
+                format!("{property} is {}: {message}", style.verdict("violated"))
             }
+            Point::Witness(_) => {
+                format!("{property} {}: this run reaches it", style.verdict("holds"))
+            }
+            Point::Hang(hang) => format!("{}: {}", style.strong("hang"), told(&hang.message)),
             Point::Outcome => {
                 let states = result::outcome(&self.story.trace.end().outcome());
                 format!("A run to the outcome {}", outcome(&states))
@@ -83,12 +118,42 @@ impl<'a> Finding<'a> {
 
     /// The piece of the program that it is about.
     pub fn claim(&self) -> Option<ClaimForm> {
+        let story = &self.story;
         match self.point {
             Point::Violation(violation) if violation.property == Property::Assertions => {
-                self.story.assertion()
+                story.assertion()
             }
-            Point::Violation(_) | Point::Outcome | Point::Plain(_) => None,
+            Point::Violation(violation) => {
+                let mut claim = story.property(self.declared()?, violation.subject);
+                claim.values.retain(|_| self.has_run());
+                Some(claim)
+            }
+            Point::Witness(_) => Some(story.property(self.declared()?, None)),
+            Point::Hang(hang) => story.program.sites.get(hang.place?).map(ClaimForm::at),
+            Point::Outcome | Point::Plain(_) => None,
         }
+    }
+
+    /// What to say within its run, each after so many steps: where a debt, a loop or a cycle begins.
+    pub fn notes(&self) -> Vec<(usize, String)> {
+        let (trace, mut notes) = (self.story.trace, Vec::new());
+        if let Point::Violation(&Violation { premise: Some(steps), subject, .. }) = self.point {
+            let of =
+                subject.map(|a| format!(" of {}", self.story.cast.name(a))).unwrap_or_default();
+            notes.push((
+                steps,
+                format!("the premise is true{of} here, and from now on the claim never is"),
+            ));
+        }
+        if let Point::Hang(&Hang { actor, .. }) = self.point
+            && trace.end().config.actor(actor).is_some_and(|own| own.running().is_some())
+        {
+            let name = self.story.cast.name(actor);
+            notes
+                .push((trace.steps.len(), format!("from here the thread of {name} runs for ever")));
+        }
+        notes.extend(trace.cycle.map(|steps| (steps, "the rest repeats for ever".to_owned())));
+        notes
     }
 
     /// The name and explanation of its erratum, a sentence to a line.

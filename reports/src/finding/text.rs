@@ -1,10 +1,11 @@
 //! Findings as text.
 
 use maty_checker::Violation;
+use maty_syntax::core::Form;
 
 use super::{Finding, Point, cut};
 use crate::Style;
-use crate::style::indented;
+use crate::style::{indented, printable};
 use crate::text::{Detail, by_rules};
 
 impl Finding<'_> {
@@ -18,16 +19,35 @@ impl Finding<'_> {
     /// Its opening, its run, and where that ends.
     pub fn text(&self, detail: Detail, style: Style) -> String {
         let (mut text, story) = (self.opening(detail, style), &self.story);
+        if !self.has_run() {
+            return text;
+        }
         if detail != Detail::Events {
+            for (steps, note) in self.notes() {
+                text += &format!("  After step {steps}: {}\n", printable(&note));
+            }
             return text + &by_rules(story.program, story.trace, detail, style);
         }
-        let (lines, ending) = (story.lines(style), story.ending(style));
+        let (mut lines, ending) = (story.lines(style), story.ending(style));
+        for (steps, note) in self.notes().into_iter().rev() {
+            let note = style.strong(format!("── {} ──", printable(&note)));
+            lines.insert(story.position_before(steps), note + "\n");
+        }
         if !lines.is_empty() {
             text += &format!("\n{}", indented(&lines.concat(), 2));
         }
         text.extend(cut(story.trace).map(|note| format!("  {}\n", style.faint(note))));
+        let is_invariant = self.declared().is_some_and(|own| own.form == Form::Invariant);
+        if let Some(clause) = story.last_code().filter(|_| is_invariant) {
+            let (last, code) = (story.events.len(), indented(&printable(&clause.code()), 4));
+            text += &format!("\n  Event {last}, which breaks it, runs:\n{code}");
+        }
         if !ending.is_empty() {
-            let heading = if lines.is_empty() { "At the start" } else { "At the end" };
+            let heading = match story.trace.cycle {
+                Some(_) => "After each lap",
+                None if lines.is_empty() => "At the start",
+                None => "At the end",
+            };
             text += &format!("\n  {heading}:\n{}", indented(&ending, 4));
         }
         text
@@ -37,7 +57,7 @@ impl Finding<'_> {
     fn repetition(&self, earlier: &Self, detail: Detail, style: Style) -> Option<String> {
         let erratum = |finding: &Self| match finding.point {
             Point::Violation(&Violation { erratum, .. }) => erratum,
-            _ => None,
+            Point::Witness(_) | Point::Hang(_) | Point::Outcome | Point::Plain(_) => None,
         };
         if erratum(self) != erratum(earlier) {
             return None;
@@ -46,9 +66,11 @@ impl Finding<'_> {
             let headline = self.headline(detail, style);
             return Some(format!("{headline}\n  This is {} again.\n", erratum.name()));
         }
-        let is_same = self.story.events == earlier.story.events && !self.story.events.is_empty();
-        let other = earlier.property().filter(|_| is_same)?;
-        Some(format!("{}  The run is that of {other}.\n", self.opening(detail, style)))
+        let is_same = self.story.events == earlier.story.events
+            && self.notes() == earlier.notes()
+            && !self.story.events.is_empty();
+        let other = earlier.property().unwrap_or("the hang above");
+        is_same.then(|| format!("{}  The run is that of {other}.\n", self.opening(detail, style)))
     }
 }
 

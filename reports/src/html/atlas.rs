@@ -165,7 +165,7 @@ impl<'a, 'c> Atlas<'a, 'c> {
         steps.truncate(MAX_EDGES);
         let is_settled = !steps.first().is_some_and(|step| is_thread(state, step));
         for (place, step) in steps.iter().enumerate() {
-            let matters = is_settled || step.rule == Rule::LiftFlip;
+            let matters = is_settled || step.rule.is_choice();
             self.pending[usize::from(!matters)].push_back((number, place));
         }
         let edges = Vec::from_iter(steps.into_iter().map(|step| self.edge(state, step)));
@@ -194,7 +194,7 @@ impl<'a, 'c> Atlas<'a, 'c> {
             place = 0;
             let edges = &self.nodes[at].edges;
             if edges.is_empty()
-                || edges.iter().any(|it| it.target.is_some())
+                || edges.iter().any(|edge| edge.target.is_some())
                 || !self.has_room(FINISHING)
             {
                 return;

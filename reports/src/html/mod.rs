@@ -27,11 +27,12 @@ use std::borrow::Cow;
 
 use maty_checker::{Exploration, State, Trace, Violation};
 use maty_syntax::Diagnostic;
-use maty_syntax::core::Program;
+use maty_syntax::core::{Place, Program};
 use serde_json::{Value as Json, json};
 
 use crate::choices;
 use crate::finding::{self, Finding, Point};
+use crate::story::PlaceForm;
 use crate::style::{clipped, printable};
 use atlas::Atlas;
 use catalogue::Catalogue;
@@ -128,7 +129,7 @@ impl<'a> Page<'a> {
         let data = self.data(&findings, &mut left_out);
         let (title, header) =
             (escaped(self.title), summary::header(self, &findings, &mut left_out));
-        let summary = summary::view(self, left_out);
+        let summary = summary::view(self, &findings, left_out);
         format!(
             r#"<!DOCTYPE html>
 <html lang="en">
@@ -166,6 +167,11 @@ impl<'a> Page<'a> {
         findings
     }
 
+    fn unreached(&self) -> impl Iterator<Item = &Place> {
+        let sites = self.exploration.iter().flat_map(|found| &found.unreached);
+        sites.filter_map(|&site| self.program.sites.get(site))
+    }
+
     fn sources(&self, left_out: &mut Vec<String>) -> Json {
         let named = self.program.sites.sources().into_iter().map(|source| {
             (source.path().file_name().unwrap_or_default().display().to_string(), source.text())
@@ -195,6 +201,7 @@ impl<'a> Page<'a> {
         let data = json!({
             "format": maty_syntax::FORMAT,
             "sources": self.sources(left_out),
+            "unreached": Vec::from_iter(self.unreached().map(|place| (PlaceForm::new(place), place.what.noun()))),
             "runs": Json::from_iter(runs.iter().map(|run| run.data(left_out))),
             "steps": steps,
             "graph": graph,

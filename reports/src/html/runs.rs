@@ -1,6 +1,9 @@
 //! A finding as the scripts want it: its point, its events, and how the actors stand after each.
 
+use maty_checker::State;
 use maty_semantics::{Actor, Effect};
+use maty_syntax::ActorName;
+use maty_syntax::core::Value;
 use serde_json::{Value as Json, json};
 
 use crate::Style;
@@ -25,19 +28,18 @@ impl Finding<'_> {
             left_out.push(format!("{}: {note}", self.title()));
             notes.push((skipped, note));
         }
+        let position = |steps| self.story.position_before(steps).max(skipped);
+        notes.extend(self.notes().into_iter().map(|(steps, note)| (position(steps), note)));
         let start = trace.before(shown.first().map_or(0, |event| event.step));
-        let standing = start.config.actors.iter().map(|(&a, actor)| {
-            let state = Actor::idle_state(actor).map(|state| cast.value(state));
-            json!({ "actor": cast.name(a), "state": state, "waits": self.story.waits(start, a) })
-        });
-        let waits = trace.events().into_iter().skip(skipped).map(|event| {
+        let standing = start.config.actors.keys().map(|&a| (cast.name(a), self.standing(start, a)));
+        let after = trace.events().into_iter().skip(skipped).map(|event| {
             let last = &trace.steps[event.last()];
-            match (event.actor, &last.effect) {
-                (_, Effect::Crash(_)) => vec!["has crashed".into()],
-                (_, Effect::AssertionFailed(_)) => vec!["has failed an assertion".into()],
-                (Some(a), _) => self.story.waits(&last.target, a),
-                (None, _) => Vec::new(),
-            }
+            let stopped = |phrase: &str| json!({ "parts": [], "waits": [phrase] });
+            event.actor.map(|a| match last.effect {
+                Effect::Crash(_) => stopped("has crashed"),
+                Effect::AssertionFailed(_) => stopped("has failed an assertion"),
+                _ => self.standing(&last.target, a),
+            })
         });
         let sent = early.iter().flat_map(|event| {
             let sends = event.actions.iter().filter(|action| action.kind == ActionKind::Send);
@@ -49,21 +51,34 @@ impl Finding<'_> {
             "title": self.title(),
             "point": self.banner(),
             "cast": Vec::from_iter(cast.actors()),
-            "start": Json::from_iter(standing),
+            "start": Vec::from_iter(standing),
             "queued": Vec::from_iter(queued),
             "skipped": skipped,
             "events": shown,
-            "waits": Vec::from_iter(waits),
-            "cycle": null,
+            "after": Vec::from_iter(after),
+            "cycle": trace.cycle.map(position),
             "notes": notes,
         })
+    }
+
+    /// The state of `a`, by field if it is a record, and what it waits for.
+    fn standing(&self, state: &State, a: ActorName) -> Json {
+        let (cast, own) = (&self.story.cast, state.config.actor(a).and_then(Actor::idle_state));
+        let parts: Vec<(&str, String)> = match own.and_then(Value::fields) {
+            Some(fields) => {
+                fields.map(|(name, field)| (name.as_str(), cast.value(field))).collect()
+            }
+            None => own.iter().map(|whole| ("", cast.value(whole))).collect(),
+        };
+        json!({ "parts": parts, "waits": self.story.waits(state, a) })
     }
 
     /// What stands above the run, if it makes a point.
     fn banner(&self) -> Option<Json> {
         let tone = match self.point {
             Point::Violation(_) => "violated",
-            Point::Outcome => "example",
+            Point::Hang(_) => "warning",
+            Point::Witness(_) | Point::Outcome => "example",
             Point::Plain(_) => return None,
         };
         let (claim, erratum) = (self.claim(), self.erratum(Style::Plain).join(" "));
@@ -71,7 +86,7 @@ impl Finding<'_> {
         Some(json!({
             "tone": tone,
             "headline": clipped(&self.headline(Detail::Events, Style::Plain), MAX_HEADLINE),
-            "place": claim.as_ref().map(|claim| &claim.place),
+            "place": claim.as_ref().and_then(|claim| claim.place.as_ref()),
             "code": claim.as_ref().map(ClaimForm::code),
             "values": claim.as_ref().map_or_else(Vec::new, ClaimForm::readings),
             "remarks": Vec::from_iter(remarks.into_iter().chain(finding::cut(self.story.trace))),

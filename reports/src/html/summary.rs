@@ -2,14 +2,15 @@
 
 use std::fmt::Write;
 
-use maty_checker::{Exploration, Verdict};
+use maty_checker::{Declared, Exploration, Status, Verdict, Warning};
 use maty_syntax::DiagnosticKind;
 use serde_json::json;
 
 use super::{Page, escaped, prose};
 use crate::Style;
-use crate::finding::Finding;
+use crate::finding::{Finding, Point};
 use crate::result::outcomes;
+use crate::story::ClaimForm;
 use crate::style::{clipped, counted};
 use crate::text::{Detail, refutation};
 
@@ -26,10 +27,21 @@ fn badge(word: &str, run: Option<usize>) -> String {
     }
 }
 
+/// Whether anything keeps a search with no violation from being a plain pass.
+fn has_doubts(found: &Exploration) -> bool {
+    let mut statuses =
+        found.properties.values().chain(found.declared.iter().map(|own| &own.status));
+    statuses.any(|&status| status != Status::Holds)
+        || Warning::ALL.iter().any(|&warning| found.count(warning) > 0)
+}
+
 fn verdict(page: &Page<'_>) -> Option<&'static str> {
     let is_rejected = page.errors.iter().any(|error| error.kind == DiagnosticKind::Rejected);
     match page.exploration {
-        Some(exploration) => Some(exploration.verdict().name()),
+        Some(found) if found.verdict() == Verdict::Holds && has_doubts(found) => {
+            Some("no violation")
+        }
+        Some(found) => Some(found.verdict().name()),
         None if !page.violations.is_empty() => Some(Verdict::Violated.name()),
         None if page.errors.is_empty() || page.run.is_some() => None,
         None => Some(if is_rejected { "rejected" } else { Verdict::Bounded.name() }),
@@ -73,10 +85,34 @@ pub(super) fn header(
 
 fn properties(found: &Exploration, findings: &[Finding<'_>], out: &mut String) {
     *out += r#"<ul class="properties">"#;
+    let run = |name: &str, is_declared: bool| {
+        let is_own = |own: &Finding<'_>| {
+            own.property() == Some(name) && own.declared().is_some() == is_declared
+        };
+        findings.iter().position(is_own)
+    };
     for (&property, status) in &found.properties {
-        let run = findings.iter().position(|finding| finding.property() == Some(property.name()));
         let word = if refutation(found, property).is_some() { "refuted" } else { status.name() };
-        _ = write!(out, "<li>{} {}</li>", property.name(), badge(word, run));
+        _ = write!(
+            out,
+            "<li>{} {}</li>",
+            property.name(),
+            badge(word, run(property.name(), false))
+        );
+    }
+    for Declared { name, status, remark, .. } in &found.declared {
+        let (badge, name) =
+            (badge(status.name(), run(name.as_str(), true)), escaped(name.as_str()));
+        let remark = escaped(remark.as_deref().unwrap_or_default());
+        _ = write!(out, r#"<li><b>{name}</b> {badge} <span class="soft">{remark}</span></li>"#);
+    }
+    for &warning in Warning::ALL.iter().filter(|&&warning| found.count(warning) > 0) {
+        let (name, count) = (warning.name(), found.count(warning));
+        let style = if found.denied().contains(&warning) { "badge violated" } else { "badge" };
+        _ = write!(
+            out,
+            r#"<li>{name} <button class="{style}" data-view="summary-view">{count}</button></li>"#
+        );
     }
     *out += "</ul>";
     for bound in &found.bounds {
@@ -85,9 +121,29 @@ fn properties(found: &Exploration, findings: &[Finding<'_>], out: &mut String) {
     }
 }
 
-/// The outcomes, and what the page leaves out.
-pub(super) fn view(page: &Page<'_>, mut left_out: Vec<String>) -> String {
+/// Each hang, with a way to its run, and each piece of code that no run executes.
+fn warnings(page: &Page<'_>, findings: &[Finding<'_>]) -> String {
+    let hangs = findings.iter().enumerate().filter(|(_, own)| matches!(own.point, Point::Hang(_)));
+    let hangs = hangs.map(|(run, hang)| {
+        let headline = escaped(&hang.headline(Detail::Events, Style::Plain));
+        format!(r#"<li>{headline} <button data-run="{run}">Show the run</button></li>"#)
+    });
+    let unreached = page.unreached().map(|place| {
+        let (at, code) = (escaped(&place.to_string()), escaped(&ClaimForm::at(place).code()));
+        format!("<li>The {} at {at}<pre>{code}</pre></li>", place.what.noun())
+    });
+    let lists =
+        [("Hangs", String::from_iter(hangs)), ("Code that no run executes", unreached.collect())];
+    let lists = lists.iter().filter(|(_, items)| !items.is_empty());
+    lists
+        .map(|(heading, items)| format!(r#"<h2>{heading}</h2><ul class="warnings">{items}</ul>"#))
+        .collect()
+}
+
+/// The warnings, the outcomes, and what the page leaves out.
+pub(super) fn view(page: &Page<'_>, findings: &[Finding<'_>], mut left_out: Vec<String>) -> String {
     let mut out = r#"<section id="summary-view" role="tabpanel" hidden>"#.to_owned();
+    out += &warnings(page, findings);
     let all = page.exploration.map(outcomes).unwrap_or_default();
     let count = counted(all.len(), "outcome");
     if !all.is_empty() {

@@ -56,7 +56,7 @@ impl<'a> Cast<'a> {
         let actors = (kinds.iter())
             .map(|(a, kind)| (Name::from(*a), kind.or_else(|| only_role(a)).unwrap_or("Actor")));
         let sessions = protocols.iter().map(|(&s, protocol)| {
-            (Name::from(s), protocol.and_then(|it| name_of(program, it)).unwrap_or("Session"))
+            (Name::from(s), protocol.and_then(|own| name_of(program, own)).unwrap_or("Session"))
         });
         Self { program, names: numbered(actors.chain(sessions).collect()), players }
     }

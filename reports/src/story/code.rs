@@ -1,13 +1,19 @@
 //! Finds, by the marks on its terms, which lines of the program a run executes.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use maty_checker::{Event, State, Trace};
-use maty_semantics::Effect;
-use maty_syntax::ActorName;
-use maty_syntax::core::{Child, Place, Program, Site, Term, TermKind, Value, ValueKind, What};
+use maty_semantics::{Actor, Configuration, Effect, Redex, Running, Thread};
+use maty_syntax::core::{
+    Child, Place, Program, Property, Site, Term, TermKind, Value, ValueKind, What,
+};
+use maty_syntax::{ActorName, Span};
 
-fn focus(state: &State, a: ActorName) -> Option<&Term> {
+/// The most steps of a property that are followed to find its operands.
+const MAX_STEPS: usize = 1_000_000;
+
+pub(super) fn focus(state: &State, a: ActorName) -> Option<&Term> {
     Some(&state.config.actor(a)?.running()?.focus)
 }
 
@@ -46,18 +52,35 @@ pub(super) fn woken(program: &Program, trace: &Trace, cause: usize, a: ActorName
     }
 }
 
-/// An assertion that is false.
-pub(super) struct Failure<'a> {
-    pub place: &'a Place,
-    pub message: Option<&'a Value>,
+/// The values that an assertion or property was seen to use.
+#[derive(Default)]
+pub(super) struct Marked<'a> {
+    pub message: Option<Value>,
     /// Those that were evaluated, from left to right.
-    pub operands: Vec<(&'a Place, &'a Value)>,
+    pub operands: BTreeMap<Span, (&'a Place, Value)>,
+}
+
+impl<'a> Marked<'a> {
+    /// Adds those that belong to `claim` among what `term` is about to use.
+    fn gather(&mut self, program: &'a Program, claim: Site, term: &Term) {
+        for value in arguments(term) {
+            let Some(place) = value.site().and_then(|site| program.sites.get(site)) else {
+                continue;
+            };
+            if place.what == What::Operand(claim) {
+                self.operands.entry(place.span).or_insert_with(|| (place, value.clone()));
+            } else if place.what == What::Message(claim) {
+                self.message.get_or_insert_with(|| value.clone());
+            }
+        }
+    }
 }
 
 /// The assertion that the last step of `trace` fails, if it has a place.
-pub(super) fn failure<'a>(program: &'a Program, trace: &'a Trace) -> Option<Failure<'a>> {
+pub(super) fn failure<'a>(program: &'a Program, trace: &Trace) -> Option<(&'a Place, Marked<'a>)> {
     let last = trace.steps.len().checked_sub(1)?;
-    let Event { actor, steps, .. } = trace.events().into_iter().find(|it| it.last() == last)?;
+    let Event { actor, steps, .. } =
+        trace.events().into_iter().find(|event| event.last() == last)?;
     let (a, Effect::AssertionFailed(_)) = (actor?, &trace.steps[last].effect) else { return None };
     let asserted = |term: &Term| match term.kind() {
         TermKind::Assert(condition, _) => condition.site(),
@@ -65,20 +88,29 @@ pub(super) fn failure<'a>(program: &'a Program, trace: &'a Trace) -> Option<Fail
     };
     let mut foci = steps.iter().rev().filter_map(|&index| focus(trace.before(index), a));
     let assertion = asserted(foci.next()?)?;
-    let (mut message, mut operands) = (None, BTreeMap::new());
-    for value in foci.take_while(|term| asserted(term) != Some(assertion)).flat_map(arguments) {
-        match value.site().and_then(|site| program.sites.get(site)) {
-            Some(place) if place.what == What::Operand(assertion) => {
-                operands.entry(place.span).or_insert((place, value));
-            }
-            Some(place) if place.what == What::Message(assertion) => {
-                _ = message.get_or_insert(value)
-            }
-            _ => {}
-        }
+    let mut marked = Marked::default();
+    let own = foci.take_while(|term| asserted(term) != Some(assertion));
+    own.for_each(|term| marked.gather(program, assertion, term));
+    Some((program.sites.get(assertion)?, marked))
+}
+
+/// The operands of the claim of `property`, when its observers have `seen` these values.
+pub(super) fn operands<'a>(
+    program: &'a Program,
+    property: &Property,
+    seen: Vec<Value>,
+) -> Marked<'a> {
+    let call = TermKind::App(property.claim.function.clone(), Value::tuple(seen.into_iter()));
+    let (a, mut config, mut marked) = (ActorName(0), Configuration::default(), Marked::default());
+    config.actors.insert(a, Arc::new(Actor::new(Thread::Running(Running::new(None, call.into())))));
+    for _ in 0..MAX_STEPS {
+        let thread = config.actor(a).and_then(Actor::running);
+        let Some((site, thread)) = property.site.zip(thread) else { break };
+        marked.gather(program, site, &thread.focus);
+        let Some(step) = Redex::Thread(a).reduce(program, &config).pop() else { break };
+        config = step.target;
     }
-    let operands = operands.into_values().collect();
-    Some(Failure { place: program.sites.get(assertion)?, message, operands })
+    marked
 }
 
 /// The values that `term` is about to use. The arguments of a call are one tuple.

@@ -100,13 +100,13 @@ pub struct ChangeForm {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ClaimForm {
-    /// Where it is.
-    pub place: PlaceForm,
+    /// Where it is, unless the program was read from core JSON.
+    pub place: Option<PlaceForm>,
     /// What is written there.
     pub text: String,
     /// The message of an assertion, if it has one.
     pub message: Option<String>,
-    /// The operands of an assertion, or what the observers of a property give, at the end of the run.
+    /// What the observers of a property give at the end of the run, and then its operands.
     pub values: Vec<ValueForm>,
 }
 
@@ -116,9 +116,9 @@ pub struct ClaimForm {
 pub struct ValueForm {
     /// The expression.
     pub text: String,
-    /// Its value.
+    /// Its value. In a cycle, each of its values, joined by `or`.
     pub value: String,
-    /// What an observer gave before the last event, if that was different.
+    /// What an observer gave in the idle configuration before, if that was different.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub old: Option<String>,
 }

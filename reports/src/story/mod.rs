@@ -47,6 +47,12 @@ impl<'a> Story<'a> {
         self.trace.events().iter().rposition(holds).map_or(0, |index| index + 1)
     }
 
+    /// How many events are over after the first `steps` steps.
+    pub fn position_before(&self, steps: usize) -> usize {
+        let events = self.trace.events();
+        events.iter().position(|event| event.last() >= steps).unwrap_or(events.len())
+    }
+
     /// What `a` has yet to hear or do in `state`, in phrases.
     pub fn waits(&self, state: &State, a: ActorName) -> Vec<String> {
         let (cast, Some(actor)) = (&self.cast, state.config.actor(a)) else { return Vec::new() };

@@ -2,15 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use maty_checker::{Event, State, Trace, Transition};
+use maty_checker::{Event, State, Trace};
 use maty_semantics::{Actor, Effect, Message, Rule};
-use maty_syntax::core::{Program, Site, Value};
+use maty_syntax::core::{Notation, Program, Site, Value};
 use maty_syntax::{ActorName, Endpoint, Role, SessionName};
 
 use super::ActionKind::{self, *};
 use super::cast::name_of;
 use super::change::changes;
 use super::{ActionForm, Cast, EventForm, PlaceForm, code};
+
+/// Where the arguments of a `choose` or `pick` are abbreviated.
+const CALL_WIDTH: usize = 60;
 
 /// A send, by the index of its event and its place among that event's actions.
 type Sent = (usize, usize);
@@ -69,7 +72,7 @@ impl<'a> Narrator<'a> {
             self.current().actions.push(ActionForm::new(Start, "starts"));
         }
         for &index in event.cause.iter().chain(&event.steps) {
-            let action = self.action(event.actor, &trace.steps[index]);
+            let action = self.action(event.actor, index);
             self.current().actions.extend(action);
         }
         let Some(a) = event.actor else { return };
@@ -88,9 +91,9 @@ impl<'a> Narrator<'a> {
         }
     }
 
-    /// What `step` means for `actor`, unless it is routine: computing, or becoming idle.
-    fn action(&mut self, actor: Option<ActorName>, step: &Transition) -> Option<ActionForm> {
-        let cast = self.cast;
+    /// What the step at `index` means for `actor`, unless it is routine: computing, or becoming idle.
+    fn action(&mut self, actor: Option<ActorName>, index: usize) -> Option<ActionForm> {
+        let (cast, step) = (self.cast, &self.trace.steps[index]);
         let plain = |kind: ActionKind, text: String| ActionForm::new(kind, text);
         let within = |kind: ActionKind, verb: &str, s: SessionName| ActionForm {
             session: Some(cast.name(s)),
@@ -158,7 +161,9 @@ impl<'a> Narrator<'a> {
             }
             Effect::Compute => {
                 let value = cast.value(step.choice()?);
-                let text = format!("{}() = {value}", step.rule.lifted()?);
+                let call = code::focus(self.trace.before(index), step.actor?)?;
+                let call = Notation::new(self.program).with_width(CALL_WIDTH).term(call);
+                let text = format!("{} = {value}", cast.translate(&call));
                 ActionForm { value: Some(value), ..plain(Choice, text) }
             }
             Effect::Suspend(_) | Effect::Finish(..) => return None,

@@ -1,8 +1,10 @@
 //! A story as text, with one line for each event.
 
+use maty_semantics::Effect;
 use maty_syntax::core::Value;
 use unicode_width::UnicodeWidthStr;
 
+use super::change::GLANCE;
 use super::{ActionForm, ActionKind, ClaimForm, EventForm, Story, ValueForm};
 use crate::Style;
 use crate::style::{clipped, indented, more, padded, printable};
@@ -11,6 +13,7 @@ use crate::style::{clipped, indented, more, padded, printable};
 const MAX_LISTED: usize = 30;
 /// Where a piece of the source, or the message of an assertion, is abbreviated.
 const MAX_CODE: usize = 1_000;
+const MAX_CODE_LINES: usize = 12;
 
 impl EventForm {
     /// What happened, in one line that follows the actor's name.
@@ -47,7 +50,10 @@ impl ClaimForm {
         let unindented = |(at, line): (usize, &'_ str)| {
             line.get(indent.filter(|_| at > 0).unwrap_or(0)..).unwrap_or_default().to_owned()
         };
-        clipped(&Vec::from_iter(self.text.lines().enumerate().map(unindented)).join("\n"), MAX_CODE)
+        let mut lines = self.text.lines().enumerate().map(unindented);
+        let mut shown = Vec::from_iter(lines.by_ref().take(MAX_CODE_LINES));
+        shown.extend(lines.next().map(|_| "…".into()));
+        clipped(&shown.join("\n"), MAX_CODE)
     }
 
     /// A phrase for its message and for each of its values.
@@ -55,7 +61,10 @@ impl ClaimForm {
         let message =
             self.message.iter().map(|text| format!("message: {}", clipped(text, MAX_CODE)));
         let values = self.values.iter().map(|ValueForm { text, value, old }| match old {
-            Some(old) => format!("{text} = {value}, and was {old} before the last event"),
+            Some(old) if value.width() > GLANCE => {
+                format!("{text} = {value}\n{:>margin$} {old}", "was", margin = text.width() + 2)
+            }
+            Some(old) => format!("{text} = {value}  (was {old})"),
             None => format!("{text} = {value}"),
         });
         message.chain(values).collect()
@@ -100,6 +109,8 @@ impl Story<'_> {
             if let Some(state) = event.state.as_ref().filter(|&state| state != "()")
                 && event.changes.is_empty()
                 && at + 1 == self.events.len()
+                && self.trace.cycle.is_none()
+                && event.actions.first().is_some_and(|cause| cause.kind != ActionKind::Join)
             {
                 text += &format!("; state stays {state}");
             }
@@ -109,7 +120,7 @@ impl Story<'_> {
         self.events.iter().enumerate().map(line).collect()
     }
 
-    /// A line for each actor that ends with a state or waits, and for each message still queued.
+    /// A line for each actor that ends with a state, waits or has crashed, and for each message still queued.
     pub fn ending(&self, style: Style) -> String {
         let (end, cast) = (self.trace.end(), &self.cast);
         let (mut names, mut rows) = (Vec::new(), Vec::new());
@@ -121,6 +132,10 @@ impl Story<'_> {
                 names.push(cast.name(a));
                 rows.push(parts.join("; "));
             }
+        }
+        for step in self.trace.steps.iter().filter(|step| matches!(step.effect, Effect::Crash(_))) {
+            names.extend(step.actor.map(|a| cast.name(a)));
+            rows.extend(step.actor.map(|_| "has crashed".into()));
         }
         let width = widest(&names);
         let actors = (names.iter().zip(rows)).map(|(name, row)| {

@@ -39,11 +39,11 @@ pub enum What {
     Callback,
     /// An assertion, marked on its condition.
     Assertion,
-    /// An operand of a comparison, or an argument of a call, in the condition of this assertion.
+    /// An operand of a comparison, or an argument of a call, in this assertion or property.
     Operand(Site),
     /// The message of this assertion.
     Message(Site),
-    /// The name of a declared property. No node has its mark.
+    /// A declared property, from its name on. No node has its mark.
     Property,
 }
 

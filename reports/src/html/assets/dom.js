@@ -21,12 +21,13 @@ function replace(id, ...children) {
 
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-/** Scrolls `panel`, and not the page, until `node` is well inside it, below any sticky heading. */
-function reveal(panel, node) {
+/** Scrolls `panel`, and not the page, until `node` is well inside it, below any sticky heading,
+ *  and with the share `below` of the panel under it. */
+function reveal(panel, node, below = 0) {
   if (!node) return;
   const [outer, inner] = [panel.getBoundingClientRect(), node.getBoundingClientRect()];
   const top = panel.querySelector(".heads")?.getBoundingClientRect().bottom ?? outer.top;
-  if (inner.top < top + 8 || inner.bottom > outer.bottom - 8) {
+  if (inner.top < top + 8 || inner.bottom > outer.bottom - 8 - below * outer.height) {
     panel.scrollTop += inner.top - top - Math.max(0, (outer.bottom - top - inner.height) / 2);
   }
   if (inner.width < outer.width && (inner.left < outer.left || inner.right > outer.right)) {

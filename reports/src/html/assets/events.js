@@ -1,5 +1,7 @@
 // The first view: a run as events, beside the source and each actor's state.
 const ACTION_STYLES = { send: "message", receive: "", join: "", cancel: "", choice: "choice", crash: "bad", assertion: "bad" };
+// In a larger cast, an actor that does nothing has no lifeline.
+const FEW_ACTORS = 6;
 let story, storyRows, storyAt, isStoryDrawn;
 
 /** The position after the event with this index in the whole run. */
@@ -36,40 +38,31 @@ function drawStory() {
     lines: linesOf(event),
   }]);
   storyRows.push(...dividers(story.skipped + events.length));
-  drawChart(byId("chart"), story.cast.filter((name) => active.has(name)), storyRows, 34);
+  drawChart(byId("chart"), story.cast.filter((name) => active.has(name) || story.cast.length <= FEW_ACTORS), storyRows, 34);
   isStoryDrawn = true;
 }
 
-/** `state`, with each part that `changes` names marked. */
-function drawMarked(state, changes) {
-  const parts = [];
-  let rest = state;
-  for (const { path, new: now } of changes) {
-    const field = /\.(\D[^.[]*)$/.exec(path)?.[1];
-    const text = field ? `${field}: ${now}` : now;
-    const at = rest.indexOf(text);
-    // An item of a list has no name, so it can be found only if it is the one with its value.
-    if (at < 0 || rest.indexOf(text, at + 1) >= 0) return html("code", {}, html("mark", {}, state));
-    parts.push(rest.slice(0, at), html("mark", {}, text));
-    rest = rest.slice(at + text.length);
-  }
-  return html("code", {}, parts, rest);
+/** An actor's row. Each part of its state that differs from `before`, if that is given, is marked. */
+function drawActor(name, { parts, waits }, before) {
+  const old = new Map(before?.parts);
+  const part = ([field, value]) => {
+    const isChanged = before && old.get(field) !== value;
+    return html("span", {}, html("code", {}, field && `${field}: `, isChanged ? html("mark", {}, value) : value),
+      isChanged && old.has(field) && html("span", { class: "soft" }, ` was ${old.get(field)}`));
+  };
+  return html("tr", { class: before ? "now" : "" }, html("th", {}, name),
+    html("td", {}, html("div", { class: "parts" }, parts.map(part), waits.map((text) => html("span", { class: "soft" }, text)))));
 }
 
 function drawActors(position) {
-  const past = story.events.slice(0, position);
-  const actors = new Map(story.start.map((standing) => [standing.actor, standing]));
-  past.forEach(({ actor, actions, state }, at) => {
-    for (const { kind, peer } of actions) if (kind === "spawn") actors.set(peer, { state: null, waits: ["has not started"] });
-    if (actor) actors.set(actor, { state, waits: story.waits[at] });
+  const [past, actors] = [story.events.slice(0, position), new Map(story.start)];
+  let before;
+  past.forEach(({ actor, actions }, at) => {
+    for (const { kind, peer } of actions) if (kind === "spawn") actors.set(peer, { parts: [], waits: ["has not started"] });
+    before = actors.get(actor);
+    if (actor) actors.set(actor, story.after[at]);
   });
-  const now = past.at(-1);
-  const rows = [...actors].map(([name, { state, waits }]) => {
-    const changes = name === now?.actor ? now.changes : [];
-    const was = changes.filter(({ old }) => old !== null).map(({ path, old }) => `${path.replace(/^state\.?/, "")} was ${old}`);
-    return html("tr", { class: name === now?.actor ? "now" : "" }, html("th", {}, name),
-      html("td", {}, state !== null && drawMarked(state, changes), [...was, ...waits].map((text) => html("span", { class: "soft" }, text))));
-  });
+  const rows = [...actors].map(([name, standing]) => drawActor(name, standing, name === past.at(-1)?.actor && before || undefined));
   const sends = [...story.queued, ...past.flatMap(({ actor, actions }) => actions.map((action) => [actor, action]))];
   const queued = sends.filter(([, { kind, taken }]) => kind === "send" && !(positionOf(taken) <= position));
   const messages = queued.map(([sender, { value, peer, session }]) =>

@@ -1,4 +1,4 @@
-// The program's text, with the line that is running and the line at fault.
+// The program's text, with the line that is running, the line that the run is about, and unreached code.
 const KEYWORDS = "assert|def|else|eventually|finally|for|fun|handler|if|import|in|invariant|leadsto|let|main|match|protocol|reachable|register|spawn|suspend|switch|type|use";
 const TOKENS = new RegExp(`(//.*)|("(?:[^"\\\\]|\\\\.)*")|(?<![\\p{L}\\p{N}_])(${KEYWORDS})(?![\\p{L}\\p{N}_])`, "u");
 let shownSource;
@@ -17,8 +17,9 @@ function showSource(current, faulty, focus) {
   shownSource = source;
   const lineAt = (place) => (place?.file === source.file ? byId("source").children[place.line - 1] : undefined);
   for (const line of byId("source").querySelectorAll(".current, .faulty")) line.className = "";
+  for (const [place, what] of data.unreached.toReversed()) lineAt(place)?.setAttribute("data-note", `unreached ${what}`);
   lineAt(current)?.classList.add("current");
   lineAt(faulty)?.classList.add("faulty");
   replace("file", source.file, lineAt(focus) && `:${focus.line}`);
-  reveal(byId("source"), lineAt(focus));
+  reveal(byId("source"), lineAt(focus), 0.3);
 }

@@ -32,6 +32,7 @@ function openRun(number) {
   byId("runs").value = number;
   byId("point").hidden = !point;
   if (point) {
+    byId("source").dataset.tone = point.tone;
     byId("point").className = `finding ${point.tone}`;
     replace("point", html("h2", {}, point.headline), point.code && html("pre", {}, point.code),
       html("div", { class: "values" }, point.values.map((value) => html("code", {}, value))),
@@ -65,5 +66,6 @@ tabs.get("machines-view").hidden = machines.length === 0;
 replace("runs", data.runs.map(({ title }, number) => html("option", { value: number }, title)));
 byId("runs").addEventListener("change", (event) => openRun(event.target.value));
 for (const button of document.querySelectorAll("[data-run]")) button.addEventListener("click", () => openRun(button.dataset.run));
+for (const button of document.querySelectorAll("[data-view]")) button.addEventListener("click", () => openView(button.dataset.view));
 addEventListener("resize", stay);
 openRun(0);

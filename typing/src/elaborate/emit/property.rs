@@ -25,6 +25,9 @@ impl Emitter<'_, '_> {
         let mut conditions = std::mem::take(&mut self.inferred.conditions).into_iter();
         let mut properties = Vec::new();
         for &property in &self.declarations.properties {
+            let site = self.add_site(property.name.span.to(property.claim.close.0), What::Property);
+            // A run that decides the property shows these with their values.
+            property.claim.result.iter().for_each(|claim| self.mark_operands(claim, site));
             let mut write = |block: &Block| {
                 let inferred = conditions.next().expect("inference has checked each block");
                 self.condition(property, block, &inferred)
@@ -32,7 +35,7 @@ impl Emitter<'_, '_> {
             let premise = property.premise.as_ref().map(&mut write).transpose()?;
             let claim = write(&property.claim)?;
             let mut written = core::Property::new(*property.name, property.form, premise, claim);
-            written.site = Some(self.add_site(property.name.span, What::Property));
+            written.site = Some(site);
             properties.push(written);
         }
         Ok(properties)

@@ -66,7 +66,7 @@ impl Emitter<'_, '_> {
         Ok(TermKind::Assert(self.value(condition)?, Hint(Symbol::new(&place))))
     }
 
-    fn mark_operands(&mut self, condition: &Expr, assertion: Site) {
+    pub(super) fn mark_operands(&mut self, condition: &Expr, assertion: Site) {
         use ExprKind as E;
         let (operands, are_conditions) = match condition.kind() {
             E::Infix(op, left, right) => (vec![left, right], matches!(op, Infix::And | Infix::Or)),

@@ -1,0 +1,145 @@
+//! The point that each kind of run makes, which a shorter run must make too.
+
+use std::sync::Arc;
+
+use maty_semantics::{Actor, Effect};
+use maty_syntax::Symbol;
+use maty_syntax::core::{self, Form, Program};
+
+use super::cut;
+use crate::check::{Auditor, Fault, Findings, Kind};
+use crate::declared::{Evaluator, decisive, is_a_fair_lasso};
+use crate::{Bounds, Declared, Hang, Property, Trace, Violation, hang};
+
+fn named(program: &Program, name: Symbol) -> Option<&core::Property> {
+    program.properties.iter().find(|property| property.name == name)
+}
+
+fn stops(program: &Program, trace: &Trace) -> bool {
+    trace.end().successors(program).is_empty()
+}
+
+/// How exactly `trace` ends as it was after `start` steps: in all its names, and in which actor has
+/// which state. A cycle that leaves like actors in each other's places is valid, but hard to read.
+fn closure(trace: &Trace, start: usize) -> [bool; 2] {
+    let (first, last) = (&trace.before(start).config, &trace.end().config);
+    let state = |actor: &Actor| actor.idle_state().map(|state| state.rename(&mut |_| 0));
+    let is_back =
+        |(&a, actor): (_, &Arc<Actor>)| last.actor(a).is_none_or(|own| state(own) == state(actor));
+    [first == last, first.actors.iter().all(is_back)]
+}
+
+/// A shorter run that also ends in a state that decides `property`.
+fn to_a_decisive_state(
+    program: &Program,
+    bounds: Bounds,
+    property: &core::Property,
+    whole: &Trace,
+) -> Option<Trace> {
+    let evaluator = Evaluator::new(program, bounds);
+    let mut judge = |trace: &mut Trace| {
+        let is_judged =
+            trace.end().is_idle() && (property.form != Form::Finally || stops(program, trace));
+        let truth = || evaluator.judge(trace.end(), &property.claim, None);
+        (is_judged && truth() == Ok(decisive(property))).then_some(())
+    };
+    cut(program, whole, &mut judge).map(|(trace, ())| trace)
+}
+
+impl Violation {
+    pub(super) fn cut(&mut self, program: &Program, bounds: Bounds) {
+        let shorter = match self.name.and_then(|name| named(program, name)) {
+            None => self.of_a_theorem(program, bounds),
+            Some(property) if property.form.is_liveness() => {
+                self.of_liveness(program, bounds, property)
+            }
+            Some(property) => to_a_decisive_state(program, bounds, property, &self.trace)
+                .map(|trace| Self::of(property, trace)),
+        };
+        if let Some(shorter) = shorter {
+            *self = shorter;
+        }
+    }
+
+    /// Progress and global progress are about all that can still happen, so their runs are kept.
+    fn of_a_theorem(&self, program: &Program, bounds: Bounds) -> Option<Self> {
+        let kind = Kind::of(self.property, self.erratum);
+        let mut auditor = Auditor::new(program, bounds.compliance);
+        let last = self.trace.steps.last().map(|step| &step.effect);
+        let mut judge = |trace: &mut Trace| {
+            let (first, mut findings) = match (self.property, last) {
+                (Property::Assertions, Some(failure @ Effect::AssertionFailed(_))) => {
+                    let at = trace.steps.iter().position(|step| step.effect == *failure)?;
+                    (at, Findings::default())
+                }
+                (Property::Preservation | Property::Compliance, _) => {
+                    (0, auditor.start(&trace.start))
+                }
+                _ => return None,
+            };
+            let at = (first..trace.steps.len()).find(|&at| {
+                let is_last = at + 1 == trace.steps.len();
+                auditor.step(trace.before(at), &trace.steps[at], is_last, &mut findings);
+                findings.get(kind).is_some()
+            })?;
+            trace.steps.truncate(at + 1);
+            findings.get(kind).cloned()
+        };
+        let (trace, Fault { message, .. }) = cut(program, &self.trace, &mut judge)?;
+        Some(Self { erratum: self.erratum, ..Self::new(self.property, message, trace) })
+    }
+
+    /// The shorter run must stop too, or go round a fair cycle, with the claim still owed.
+    fn of_liveness(
+        &self,
+        program: &Program,
+        bounds: Bounds,
+        property: &core::Property,
+    ) -> Option<Self> {
+        let evaluator = Evaluator::new(program, bounds);
+        let lengths = |trace: &Trace| trace.cycle.map(|stem| (stem, trace.steps.len() - stem));
+        let mut lasso = lengths(&self.trace);
+        let exactness = self.trace.cycle.map(|start| closure(&self.trace, start));
+        let mut judge = |trace: &mut Trace| {
+            let Some((stem, lap)) = lasso else {
+                stops(program, trace).then_some(())?;
+                return evaluator.debts(property, trace).ok()?.pop_first();
+            };
+            // What was left out was either all in the cycle, or all in the stem.
+            let starts = [stem, trace.steps.len().saturating_sub(lap)];
+            let debt = starts.into_iter().find_map(|start| {
+                let is_plausible = start < trace.steps.len()
+                    && trace.before(start).outcome() == trace.end().outcome()
+                    && Some(closure(trace, start)) >= exactness;
+                trace.cycle = Some(is_plausible.then_some(start)?);
+                let mut debts = evaluator.debts(property, trace).ok()?.into_iter();
+                debts.find(|&(who, since)| since <= start && is_a_fair_lasso(program, trace, who))
+            })?;
+            lasso = lengths(trace);
+            Some(debt)
+        };
+        let (trace, debt) = cut(program, &self.trace, &mut judge)?;
+        Some(Self::unanswered(property, trace, debt))
+    }
+}
+
+impl Declared {
+    pub(super) fn cut(&mut self, program: &Program, bounds: Bounds) {
+        if let (Some(property), Some(witness)) = (named(program, self.name), &mut self.witness)
+            && let Some(shorter) = to_a_decisive_state(program, bounds, property, witness)
+        {
+            *witness = shorter;
+        }
+    }
+}
+
+impl Hang {
+    pub(super) fn cut(&mut self, program: &Program, bounds: Bounds) {
+        let mut judge = |trace: &mut Trace| {
+            hang::at(program, trace.end(), bounds).into_iter().find(|hung| hung.place == self.place)
+        };
+        if let Some((trace, hung)) = cut(program, &self.trace, &mut judge) {
+            (self.trace, self.actor, self.message) = (trace, hung.actor, hung.message);
+        }
+    }
+}
