@@ -56,7 +56,7 @@ fn a_protocol_that_is_not_compliant_gets_no_code() {
 fn a_new_project_stands_alone_and_replaces_nothing() {
     let folder = Folder::with(&[("two.scr", TWO)]);
     let ran = folder.run("maty new 'deep/My App' --protocol two.scr");
-    ran.exits(0).prints("a project for Ask").prints("also has Tell");
+    ran.exits(0).prints("a project for Ask").prints("also has Tell").prints("cd 'deep/My App' ");
     assert!(folder.read("deep/My App/Cargo.toml").contains("name = \"my-app\""));
     assert!(folder.read("deep/My App/src/payloads.rs").contains("pub struct Question"));
     let own = |name: &str| fs::read_to_string(checkout().join("runtime").join(name)).unwrap();

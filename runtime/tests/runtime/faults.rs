@@ -8,7 +8,7 @@ use std::time::Duration;
 use maty_runtime::example::counter::Client;
 use maty_runtime::prelude::*;
 
-use crate::actors::{count_node, counter_node, read};
+use crate::actors::{count, count_node, counter_node, read};
 use crate::payloads::Parcel;
 use crate::protocols::post::{Sender, sender::SendParcelOrStop};
 use crate::support::{FOR_EVER, Logs, Notes, Running};
@@ -16,9 +16,7 @@ use crate::wire::{ADD_21, GREETING, Peer, frame, register};
 
 /// Passes one connection on to `server`, up to `bytes` bytes from the client. It gives both sockets,
 /// still open. The server's bytes pass until one of them is shut.
-fn proxy(server: SocketAddr, bytes: usize) -> (SocketAddr, JoinHandle<[TcpStream; 2]>) {
-    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
-    let address = listener.local_addr().unwrap();
+fn proxy(listener: TcpListener, server: SocketAddr, bytes: usize) -> JoinHandle<[TcpStream; 2]> {
     let pass = move || {
         let sockets = [listener.accept().unwrap().0, TcpStream::connect(server).unwrap()];
         let [mut back, mut from] = sockets.each_ref().map(|socket| socket.try_clone().unwrap());
@@ -29,7 +27,13 @@ fn proxy(server: SocketAddr, bytes: usize) -> (SocketAddr, JoinHandle<[TcpStream
         io::copy(&mut (&sockets[0]).take(bytes as u64), &mut &sockets[1]).unwrap();
         sockets
     };
-    (address, thread::spawn(pass))
+    thread::spawn(pass)
+}
+
+fn listen() -> (TcpListener, SocketAddr) {
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
+    let address = listener.local_addr().unwrap();
+    (listener, address)
 }
 
 /// Checks that `notes` are the adds from 1 to some number, each once and in order, and then at most
@@ -54,8 +58,9 @@ fn a_cut_at_any_byte_delivers_a_prefix_and_leaves_nobody_waiting() {
             node.log_to(log).unwrap();
             set_up(node);
         });
-        let (address, passing) = proxy(address, bytes);
-        let (set_up, log) = (count_node(&notes, address, 5), logs.path("client"));
+        let (listener, front) = listen();
+        let passing = proxy(listener, address, bytes);
+        let (set_up, log) = (count_node(&notes, front, 5), logs.path("client"));
         let client = Running::start(|node| {
             node.limit(|limits| limits.heartbeat = FOR_EVER);
             node.log_to(log).unwrap();
@@ -92,14 +97,15 @@ fn a_peer_that_falls_silent_fails_its_session_after_what_was_received() {
 fn a_peer_that_stops_reading_is_dropped_and_its_sender_is_held_back_until_then() {
     fn flood<'s>(actor: &mut Actor<Notes>, next: SendParcelOrStop<'s>, sent: u32) -> Done<'s> {
         if next.peer_is_cancelled() || sent == 10_000 {
-            actor.state.add(sent);
+            // Were it not held back, it would overflow its buffer long before the limit on a stall.
+            actor.state.add(sent < 10_000 && actor.now() >= Duration::from_secs(1));
             return next.leave();
         }
         let next = next.send_parcel(Parcel::Text("x".repeat(100_000)));
         next.pause(actor, move |actor, next| flood(actor, next, sent + 1))
     }
-    let (listener, notes) = (TcpListener::bind("127.0.0.1:0").unwrap(), Notes::default());
-    let (address, copy) = (listener.local_addr().unwrap(), notes.clone());
+    let ((listener, address), notes) = (listen(), Notes::default());
+    let copy = notes.clone();
     let client = Running::start(move |node| {
         node.limit(|limits| (limits.stall, limits.buffer) = (Duration::from_secs(1), 100_000));
         node.spawn(copy, move |actor| {
@@ -110,8 +116,7 @@ fn a_peer_that_stops_reading_is_dropped_and_its_sender_is_held_back_until_then()
     let mut socket = listener.accept().unwrap().0;
     socket.write_all(&[&GREETING[..], &frame(&[2, 3, 1, 1, 2])].concat()).unwrap();
     client.join();
-    // Without being held back, it would overflow its buffer with the second.
-    assert!((2..10_000).contains(&notes.all()[0].parse().unwrap()), "{:?}", notes.all());
+    notes.are(&["true"]);
 }
 
 #[test]
@@ -132,6 +137,28 @@ fn an_idle_connection_lives_on_heartbeats() {
     .join();
     server.shut_down();
     notes.are(&["total 0"]);
+}
+
+#[test]
+fn a_registration_after_a_lost_connection_connects_again() {
+    let (server, address) = Running::listen(counter_node(&Notes::default()));
+    let ((listener, front), notes) = (listen(), Notes::default());
+    let copy = notes.clone();
+    let client = Running::start(move |node| {
+        node.spawn(copy, move |actor| {
+            let point = AccessPoint::remote(front, "counter");
+            actor.register_or(&point.clone(), Client, read, move |actor, failure| {
+                actor.state.add(failure);
+                count(actor, &point, 3);
+            });
+        });
+    });
+    drop(listener.accept().unwrap());
+    let sockets = proxy(listener, address, usize::MAX).join().unwrap();
+    sockets[1].shutdown(Shutdown::Write).unwrap();
+    client.join();
+    server.shut_down();
+    notes.are(&["could not register", "total 6"]);
 }
 
 #[test]

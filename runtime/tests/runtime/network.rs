@@ -160,7 +160,7 @@ fn a_peer_gets_no_more_sessions_than_the_limit() {
 }
 
 #[test]
-fn a_sender_that_pauses_sends_more_than_any_buffer_holds() {
+fn a_stream_is_read_no_faster_than_it_is_handled() {
     fn burst<'s>(actor: &mut Actor<Notes>, next: client::SendAddOrRead<'s>, left: u32) -> Done<'s> {
         if left == 0 {
             return read(actor, next);
@@ -175,7 +175,6 @@ fn a_sender_that_pauses_sends_more_than_any_buffer_holds() {
     let notes = Notes::default();
     let copy = notes.clone();
     let client = Running::start(move |node| {
-        node.limit(|limits| limits.buffer = 100_000);
         node.spawn(copy, move |actor| {
             note_failures(actor);
             let point = AccessPoint::remote(address, "counter");

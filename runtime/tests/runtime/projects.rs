@@ -26,6 +26,7 @@ fn shell(folder: &Path, script: &str) -> String {
         .current_dir(folder)
         .env("PATH", path)
         .env("CHECKOUT", checkout());
+    shell.env("CARGO_PROFILE_DEV_DEBUG", "false");
     succeed(shell.env("CARGO_TARGET_DIR", target).env("CARGO_NET_OFFLINE", "true"))
 }
 
@@ -42,7 +43,7 @@ fn check_all(name: &str, specs: &[(PathBuf, Option<&str>)]) {
     let package = folder.join(format!("{name}0"));
     let manifest = fs::read_to_string(package.join("Cargo.toml")).unwrap();
     fs::write(package.join("Cargo.toml"), manifest + &binaries).unwrap();
-    let build = "cp \"$CHECKOUT/Cargo.lock\" .; export CARGO_PROFILE_DEV_DEBUG=false
+    let build = "cp \"$CHECKOUT/Cargo.lock\" .
         cargo clippy -q --keep-going -- -D warnings; cargo fmt --check; cargo build -q";
     shell(&package, build);
     for (number, (spec, _)) in specs.iter().enumerate() {

@@ -49,22 +49,31 @@ impl New {
         let mut rustfmt = Command::new("rustfmt");
         _ = rustfmt.args(["--edition", "2024", "src/main.rs"]).current_dir(&self.folder).output();
 
-        let (folder, spec) = (self.folder.display(), input.file.display());
-        let mut text = format!("Wrote a project for {} into {folder}.\n", names[0]);
+        let mut text =
+            format!("Wrote a project for {} into {}.\n", names[0], self.folder.display());
         if names.len() > 1 {
             let others = names[1..].join(", ");
             text += &format!("Its API also has {others}, for which --name writes actors.\n");
         }
-        text +=
-            &format!("Fill in {}. To run it as it is:\n", self.folder.join("src/actors").display());
-        let log = self.folder.join("run.jsonl");
-        text += &format!("  (cd {folder} && cargo run -- --seed 1 --log run.jsonl)\n");
+        let paths = [&self.folder, &input.file, &self.folder.join("run.jsonl")];
+        let [folder, spec, log] = paths.map(|path| shell_word(path));
         // A program's own actors do not make the choices of these.
         let flag = if is_program { " --protocols" } else { "" };
-        text += &format!("  maty verify {spec} {}{flag}\n", log.display());
+        text += &format!(
+            "The actors to fill in are in src/actors. To run them as they are:\n  \
+             (cd {folder} && cargo run -- --seed 1 --log run.jsonl)\n  \
+             maty verify {spec} {log}{flag}\n"
+        );
         console::print(&text)?;
         Ok(Exit::Holds)
     }
+}
+
+/// `path` as one word of a command to paste.
+fn shell_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let is_plain = text.chars().all(|own| own.is_alphanumeric() || "_-./".contains(own));
+    if is_plain { text.into() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
 /// Writes all of `files`, or none.
