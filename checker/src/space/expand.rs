@@ -153,7 +153,7 @@ impl Worker<'_, '_> {
     }
 
     /// A small persistent set, or none; and the sources that may be sets by themselves afterwards.
-    fn choose(&mut self, state: &Packed, events: &Events) -> (Ample, Vec<Fact>) {
+    pub(super) fn choose(&mut self, state: &Packed, events: &Events) -> (Ample, Vec<Fact>) {
         let mut alone: Ample = (0..events.all.len())
             .filter(|&place| events.all[place].reduction.independent)
             .collect();

@@ -1,5 +1,5 @@
-//! The transitions that liveness is judged on. None is skipped for another, and each says which
-//! sources it serves and what becomes of each name.
+//! The transitions that liveness is judged on. Each says which sources it serves and what becomes
+//! of each name.
 
 use std::ops::Range;
 
@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 
 use super::batch::{Batch, Edge};
 use super::event::Event;
-use super::{Id, Packed, StateId, Store, Tag, Worker};
+use super::order::Visible;
+use super::{Id, Packed, Space, StateId, Store, Tag, Worker};
 use crate::declared::Source;
 
 /// What may happen while a thread runs.
@@ -32,6 +33,16 @@ pub(crate) struct Turns {
     pub served: Vec<SmallVec<[Source; 2]>>,
 }
 
+impl Space<'_> {
+    /// This space for liveness, with partial-order reduction, unless a match may come within an
+    /// event. It has no cycle condition, so it stands for the whole only if it has no cycle.
+    pub(crate) fn reduced(mut self) -> Option<Self> {
+        self.options.partial_order = true;
+        self.visible = Visible::of_liveness(&self.program.properties);
+        (self.learns() && !self.tokens_race_with_crashes()).then_some(self)
+    }
+}
+
 impl Worker<'_, '_> {
     /// Adds to `batch` the edges from the stored state `id`, each with its renaming.
     pub(crate) fn turns(
@@ -42,10 +53,11 @@ impl Worker<'_, '_> {
         batch: &mut Batch,
     ) -> Turns {
         batch.from = id;
+        self.chooser.catch_up();
         let (mut state, mut events) = std::mem::take(&mut self.visited);
         self.keys.read(store.key(id), &mut state);
         self.events(&state, &mut events);
-        let threads = Vec::from_iter(state.facts().filter(|fact| fact.tag == Tag::Busy));
+        let (ample, pending) = self.choose(&state, &events);
         let is_thread = |event: &Event| matches!(event.source.tag, Tag::Busy | Tag::Halted);
         // A thread that goes first might use up the crash that another's token is to be saved from.
         let is_in_a_race = state.crashes > 0 && self.space.is_staged();
@@ -59,6 +71,7 @@ impl Worker<'_, '_> {
             let redex = events.binding(event).redex(&event.reduction);
             let is_allowed = match (regime, first) {
                 (Regime::Restless, _) => !state.is_idle(),
+                (Regime::Atomic, _) if state.is_idle() => ample.is_empty() || ample.contains(&place),
                 (Regime::Atomic, Some(first)) => place == first,
                 (Regime::Atomic, None) => {
                     is_between_events
@@ -71,7 +84,7 @@ impl Worker<'_, '_> {
             enabled.extend(sources.iter().cloned());
             for outcome in event.reduction.outcomes.iter().filter(|_| is_allowed) {
                 let edge =
-                    self.transition(&state, &events, (event, outcome), &threads, store, batch);
+                    self.transition(&state, &events, (event, outcome), &pending, store, batch);
                 let mut renaming = edge.renaming;
                 if !self.memo.record {
                     renaming.extend(state.ids().map(|name| self.keys.number_of(name)));

@@ -198,6 +198,18 @@ fn a_token_can_be_matched_just_before_its_actor_crashes() {
 }
 
 #[test]
+fn if_every_run_ends_then_unseen_events_stay_independent() {
+    let others = (0..12).map(|k| format!("spawn {{ soon(fun (n) {{ n + 1 }}); {k}0 }};"));
+    let text = format!(
+        "{SOON} eventually one {{ states(Main) == [1] }} eventually two {{ states(Main) == [2] }}
+        main {{ {} soon(fun (n) {{ n + 1 }}); 0 }}",
+        String::from_iter(others)
+    );
+    let found = explored(&program(&text), |options| options.bounds.max_states = 20);
+    assert_eq!(statuses(&found), "one holds, two violated");
+}
+
+#[test]
 fn walks_find_a_fair_cycle_and_prove_nothing() {
     let program = program(RETRY);
     let found = walk(&program, &State::initial(&program), &options(|_| {}), 0, 10);

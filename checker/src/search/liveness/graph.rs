@@ -15,6 +15,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use maty_syntax::core::Value;
+use petgraph::algo::toposort;
+use petgraph::graph::DiGraph;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,7 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::declared::Doubt;
 use crate::search::Observer;
 use crate::search::team::Team;
-use crate::space::{Batch, Block, Id, Note, Packed, Regime, Space, StateId, Store, Target, Worker};
+use crate::space::{Batch, Block, Deed, Id, Note, Packed, Regime, Space, StateId, Store, Target, Worker};
 use crate::{Bound, State};
 
 /// The most states that are expanded before their successors are stored.
@@ -93,6 +95,8 @@ pub(super) struct Graph<'a, 'p> {
     pub store: Store,
     /// The bounds that have kept some state out.
     pub bounds: Vec<Bound>,
+    /// What events did that the reduction had assumed they would not.
+    pub surprises: Vec<Deed>,
     vertices: Vec<Option<Vertex>>,
     arrows: Vec<Arrow>,
     slots: Vec<(StateId, Option<Id>)>,
@@ -117,6 +121,7 @@ impl<'a, 'p> Graph<'a, 'p> {
             regime,
             store,
             bounds,
+            surprises: Vec::new(),
             vertices,
             arrows,
             slots,
@@ -229,6 +234,7 @@ impl<'a, 'p> Graph<'a, 'p> {
                     self.meet(bound);
                 }
             }
+            self.surprises.extend_from_slice(&batch.surprises);
             expansions.iter().for_each(|expansion| self.take(expansion, batch));
         }
     }
@@ -277,6 +283,14 @@ impl<'a, 'p> Graph<'a, 'p> {
 
     pub(super) fn vertex(&self, id: StateId) -> Option<&Vertex> {
         self.vertices.get(id.index())?.as_ref()
+    }
+
+    pub(super) fn has_a_cycle(&self) -> bool {
+        let edges = (0..).zip(&self.vertices).flat_map(|(from, vertex)| {
+            let arrows = vertex.iter().flat_map(|vertex| &self.arrows[vertex.arrows.clone()]);
+            arrows.map(move |arrow| (from, arrow.to.0))
+        });
+        toposort(&DiGraph::<(), ()>::from_edges(edges), None).is_err()
     }
 
     pub(super) fn slot_count(&self) -> usize {

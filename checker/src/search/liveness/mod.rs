@@ -1,7 +1,7 @@
 //! `eventually` and `leadsto`. `docs/properties.md` has the definitions and the argument.
 //!
-//! They have a [graph] of their own, with symmetry but with every order of events. Each edge knows
-//! what becomes of each name, so an actor or a source can be followed from state to state although
+//! They have a [graph] of their own, which has symmetry, and every order of events unless all runs end.
+//! Each edge knows what becomes of each name, so an actor or a source can be followed from state to state although
 //! its number changes: this is Emerson and Sistla's annotated quotient. In that graph, [lasso] looks
 //! for a run that never pays what a property is owed, and [replay] takes it by the plain rules.
 
@@ -18,7 +18,7 @@ use rand_chacha::ChaCha8Rng;
 use super::Observer;
 use crate::check::Auditor;
 use crate::space::{Regime, Space};
-use crate::{Bound, Declared, Exploration, Options, State, Status, Violation};
+use crate::{Bound, Declared, Exploration, Options, State, Status, Steps, Violation};
 use graph::Graph;
 use lasso::Pending;
 
@@ -44,66 +44,117 @@ pub(super) fn check(
     observer: &mut dyn Observer,
 ) {
     let is_liveness = |&place: &usize| program.properties[place].form.is_liveness();
-    let mut open = Vec::from_iter((0..program.properties.len()).filter(is_liveness));
-    if open.is_empty()
-        || found.bounds.iter().any(|bound| matches!(bound, Bound::Interrupt | Bound::FailFast))
-    {
+    let open = Vec::from_iter((0..program.properties.len()).filter(is_liveness));
+    let is_over = |bound: &Bound| matches!(bound, Bound::Interrupt | Bound::FailFast);
+    if open.is_empty() || found.bounds.iter().any(is_over) {
         return;
     }
-    let (start, mut rest) = (&start.collect(), options.clone());
-    rest.bounds.max_time =
-        options.bounds.max_time.map(|most| most.saturating_sub(began.elapsed()).max(most / 8));
+    let (start, most) = (&start.collect(), options.bounds.max_time);
     let well_typed = Auditor::new(program, options.bounds.compliance).start(start).is_well_typed();
-    let space = &Space::for_liveness(program, start, well_typed, &rest);
-    let mut graph = Graph::beginning_at(space, start);
-    let (mut look, mut number) = (FIRST_LOOK, 0);
-    let mut bounds = Vec::new();
-    while !open.is_empty() {
-        let is_over = match extent {
-            Extent::All => graph.grow(look, observer),
-            Extent::Walks { seed, walks } => {
-                while number < walks && graph.size() < look && !graph.is_stopped() {
-                    let mut random = ChaCha8Rng::seed_from_u64(seed);
-                    random.set_stream(number as u64);
-                    if options.shard.has(number) {
-                        graph.walk(&mut random);
-                    }
-                    number += 1;
-                }
-                number == walks || graph.is_stopped()
+    let space = || {
+        let mut rest = options.clone();
+        rest.bounds.max_time = most.map(|most| most.saturating_sub(began.elapsed()).max(most / 8));
+        Space::for_liveness(program, start, well_typed, &rest)
+    };
+    let may_reduce = options.partial_order && options.steps == Steps::Event;
+    let mut inquiry = Inquiry { start, options, open, found };
+    match extent {
+        Extent::Walks { seed, walks } => inquiry.walk(&space(), seed, walks),
+        Extent::All => {
+            if let Some(reduced) = may_reduce.then(space).and_then(Space::reduced) {
+                inquiry.search_reduced(&reduced, observer);
             }
-        };
-        look = graph.size().saturating_mul(4);
-        let count = found.violations.len();
-        open.retain(|&place| {
-            let verdict = verdict(&graph, place, start);
-            let is_violated = verdict.violation.is_some();
-            if is_violated || is_over {
-                let is_sampled = matches!(extent, Extent::Walks { .. });
-                if !is_sampled
-                    || !matches!(verdict.declared.status, Status::Holds | Status::Vacuous)
-                {
-                    found.declared[place] = verdict.declared;
-                }
-                found.violations.extend(verdict.violation);
-                bounds.extend(verdict.bounds);
-            }
-            !is_violated && !is_over
-        });
-        if options.fail_fast && found.violations.len() > count && !open.is_empty() {
-            bounds.push(Bound::FailFast);
-            break;
+            inquiry.search(&space(), observer);
         }
     }
-    found.liveness_states = graph.size();
-    for bound in bounds {
-        let bound = match (bound, options.bounds.max_time) {
+    found.sort_violations();
+}
+
+/// The liveness properties of one exploration, by their places in the program.
+struct Inquiry<'i> {
+    start: &'i State,
+    options: &'i Options,
+    /// Those that are not decided yet.
+    open: Vec<usize>,
+    found: &'i mut Exploration,
+}
+
+impl Inquiry<'_> {
+    /// If every run ends, fairness asks nothing, and each run looks to the observers like one that
+    /// the reduction keeps. This gives up at the first cycle.
+    fn search_reduced(&mut self, space: &Space, observer: &mut dyn Observer) {
+        let (mut graph, mut size) = (Graph::beginning_at(space, self.start), FIRST_LOOK);
+        while !self.open.is_empty() {
+            let is_over = graph.grow(size, observer);
+            if graph.has_a_cycle() {
+                return;
+            }
+            if !graph.surprises.is_empty() && space.watch.alarm().is_none() {
+                space.learn(&graph.surprises);
+                graph = Graph::beginning_at(space, self.start);
+                continue;
+            }
+            self.examine(&graph, is_over && graph.bounds.is_empty() && graph.surprises.is_empty());
+            if is_over {
+                return;
+            }
+            size = graph.size().saturating_mul(4);
+        }
+    }
+
+    fn search(&mut self, space: &Space, observer: &mut dyn Observer) {
+        let mut graph = Graph::beginning_at(space, self.start);
+        while !self.open.is_empty() {
+            let is_over = graph.grow(graph.size().saturating_mul(4).max(FIRST_LOOK), observer);
+            self.examine(&graph, is_over);
+        }
+    }
+
+    fn walk(&mut self, space: &Space, seed: u64, walks: usize) {
+        let (mut graph, mut size) = (Graph::beginning_at(space, self.start), FIRST_LOOK);
+        for number in (0..walks).filter(|&number| self.options.shard.has(number)) {
+            if self.open.is_empty() || graph.is_stopped() {
+                break;
+            }
+            let mut random = ChaCha8Rng::seed_from_u64(seed);
+            random.set_stream(number as u64);
+            graph.walk(&mut random);
+            if graph.size() >= size {
+                self.examine(&graph, false);
+                size = graph.size().saturating_mul(4);
+            }
+        }
+        self.examine(&graph, false);
+    }
+
+    /// Settles each property that `graph` shows to be violated, and if it is final the rest too.
+    fn examine(&mut self, graph: &Graph, is_final: bool) {
+        let count = self.found.violations.len();
+        for place in std::mem::take(&mut self.open) {
+            let Verdict { declared, violation, bounds } = verdict(graph, place, self.start);
+            if violation.is_none() && !is_final {
+                self.open.push(place);
+                continue;
+            }
+            self.found.declared[place] = declared;
+            self.found.violations.extend(violation);
+            bounds.into_iter().for_each(|bound| self.meet(bound));
+        }
+        self.found.liveness_states = graph.size();
+        if self.options.fail_fast && self.found.violations.len() > count && !self.open.is_empty() {
+            self.open.clear();
+            self.meet(Bound::FailFast);
+        }
+    }
+
+    fn meet(&mut self, bound: Bound) {
+        // The graph had only what was left of the time.
+        let bound = match (bound, self.options.bounds.max_time) {
             (Bound::Time(_), Some(most)) => Bound::Time(most),
             _ => bound,
         };
-        found.bounds.extend((!found.bounds.contains(&bound)).then_some(bound));
+        self.found.bounds.extend((!self.found.bounds.contains(&bound)).then_some(bound));
     }
-    found.sort_violations();
 }
 
 /// What a graph shows of one property, if it is to grow no more.

@@ -16,6 +16,17 @@ impl Visible {
         Self(conditions.flat_map(|condition| &condition.observers).copied().collect())
     }
 
+    /// The observers of the liveness properties, for their own graph.
+    pub(crate) fn of_liveness(properties: &[Property]) -> Self {
+        let judged = properties.iter().filter(|property| property.form.is_liveness());
+        let observers = judged.flat_map(Property::conditions).flat_map(|own| &own.observers);
+        let widened = |&observer| match observer {
+            Observer::Subject(kind) => Observer::States(kind),
+            other => other,
+        };
+        Self(observers.map(widened).collect())
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
