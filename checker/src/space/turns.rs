@@ -71,7 +71,9 @@ impl Worker<'_, '_> {
             let redex = events.binding(event).redex(&event.reduction);
             let is_allowed = match (regime, first) {
                 (Regime::Restless, _) => !state.is_idle(),
-                (Regime::Atomic, _) if state.is_idle() => ample.is_empty() || ample.contains(&place),
+                (Regime::Atomic, _) if state.is_idle() => {
+                    ample.is_empty() || ample.contains(&place)
+                }
                 (Regime::Atomic, Some(first)) => place == first,
                 (Regime::Atomic, None) => {
                     is_between_events

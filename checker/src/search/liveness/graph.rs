@@ -24,7 +24,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::declared::Doubt;
 use crate::search::Observer;
 use crate::search::team::Team;
-use crate::space::{Batch, Block, Deed, Id, Note, Packed, Regime, Space, StateId, Store, Target, Worker};
+use crate::space::{
+    Batch, Block, Deed, Id, Note, Packed, Regime, Space, StateId, Store, Target, Worker,
+};
 use crate::{Bound, State};
 
 /// The most states that are expanded before their successors are stored.
