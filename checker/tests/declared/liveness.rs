@@ -210,6 +210,23 @@ fn if_every_run_ends_then_unseen_events_stay_independent() {
 }
 
 #[test]
+fn a_state_that_an_actor_only_passes_through_is_seen() {
+    let text = format!(
+        "{SOON} leadsto back for n in W {{ n == 1 }} => {{ n == 0 }}
+        main {{ spawn W {{ soon(fun (n) {{ soon(fun (n) {{ 2 }}); 1 }}); 0 }}; soon(fun (n) {{ n }}); 0 }}"
+    );
+    assert_eq!(verdicts(&text), "back violated");
+}
+
+#[test]
+fn a_source_keeps_its_turn_while_its_actor_chooses() {
+    let choosing = BUSY.replace("busy(ap); n", "busy(ap); flip(); n");
+    let text =
+        format!("{SOON}{choosing} main {{ busy(newAP[{{ B: end }}]); soon(fun (n) {{ 1 }}); 0 }}");
+    assert_eq!(verdicts(&text), "done holds");
+}
+
+#[test]
 fn walks_find_a_fair_cycle_and_prove_nothing() {
     let program = program(RETRY);
     let found = walk(&program, &State::initial(&program), &options(|_| {}), 0, 10);
