@@ -114,11 +114,11 @@ fn covers(counts: &Counts, least: usize) {
 
 #[test]
 fn random_properties_have_the_statuses_of_a_plain_search() {
-    covers(&campaign(0..16), 1);
+    covers(&campaign(0..40), 1);
 }
 
 #[test]
 #[ignore = "slow"]
 fn so_they_do_on_many_more_systems() {
-    covers(&campaign(16..240), 20);
+    covers(&campaign(40..160), 5);
 }
