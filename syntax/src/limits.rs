@@ -4,7 +4,7 @@
 pub const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// The most words, numbers, strings and marks in one `.maty` file. Checking takes memory for each.
-pub const MAX_TOKENS: usize = 1_000_000;
+pub const MAX_TOKENS: usize = 5_000_000;
 
 /// How deeply brackets, blocks and operators may nest.
 pub const MAX_NESTING: usize = 1_000;

@@ -32,10 +32,9 @@ fn a_file_over_the_size_limit() {
 
 #[test]
 fn a_flat_list_of_millions() {
-    for items in [1_000_000, 3_000_000] {
-        let list = format!("main {{ let xs = [{}]; () }}", "1,".repeat(items));
-        is_refused("p.maty", &list, "maty check", "limit of 1000000 tokens");
-    }
+    let list = |items| format!("main {{ let xs = [{}]; () }}", "1,".repeat(items));
+    Folder::with(&[("p.maty", &list(1_000_000))]).run("maty check p.maty").exits(0);
+    is_refused("p.maty", &list(3_000_000), "maty check", "limit of 5000000 tokens");
 }
 
 #[test]

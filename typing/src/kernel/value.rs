@@ -8,6 +8,9 @@ use super::cache::Subject;
 use super::{Before, Checked, Kernel, TypeError};
 use crate::{Judgement, Rule};
 
+/// The size above which a list is checked by a loop, which remembers none of its tails.
+const HUGE: u32 = 100_000;
+
 impl<'p> Kernel<'p> {
     pub(super) fn value(&mut self, value: &Value) -> Checked<Type> {
         let conclusion =
@@ -78,8 +81,17 @@ impl<'p> Kernel<'p> {
     }
 
     /// TV-Cons: `Γ ⊢ V : A,  Γ ⊢ W : [A]  ⟹  Γ ⊢ V :: W : [A]`
-    fn tv_cons(&mut self, head: &Value, tail: &Value) -> Checked<Type> {
-        let list = Type::list(self.value(head)?);
+    fn tv_cons(&mut self, head: &Value, mut tail: &Value) -> Checked<Type> {
+        let item = self.value(head)?;
+        // The rule again and again, since a frame for each item of a huge list takes gigabytes.
+        while let ValueKind::Cons(head, rest) = tail.kind()
+            && tail.summary().size > HUGE
+            && self.recording.is_none()
+        {
+            self.value_is(Rule::Cons, "an item", head, item)?;
+            tail = rest;
+        }
+        let list = Type::list(item);
         self.value_is(Rule::Cons, "the tail", tail, list)?;
         Ok(list)
     }

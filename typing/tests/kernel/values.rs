@@ -64,6 +64,14 @@ fn tv_nil_and_tv_cons_make_uniform_lists() {
     refuses(value(ValueKind::Cons(int(1), int(2))), Rule::Cons, "the tail");
 }
 
+#[test]
+fn tv_cons_checks_each_item_of_a_huge_list() {
+    let huge = list(&vec![1; 60_000]);
+    assert_eq!(value(huge.clone()), Ok(Type::list(Type::int())));
+    let mixed = ValueKind::Cons(int(1), ValueKind::Cons(text("a"), huge).into());
+    refuses(value(mixed), Rule::Cons, "an item");
+}
+
 /// The premise that TV-Lam and TV-Rec share.
 fn checks_its_body(rule: Rule, function: fn(Type, Term) -> Value) {
     let ty = arrow(Type::string(), Type::string(), output(), end(), Type::bool());
