@@ -19,6 +19,14 @@ pub(crate) struct Event {
     facts: Range<usize>,
 }
 
+impl Event {
+    /// Whether a thread that it starts may come to a choice.
+    #[inline]
+    pub(super) fn chooses(&self) -> bool {
+        self.reduction.conduct.as_ref().is_some_and(|conduct| conduct.chooses)
+    }
+}
+
 /// Some events of one state. Those of one source are together.
 #[derive(Default)]
 pub(crate) struct Events {

@@ -217,6 +217,7 @@ impl<'a, 'p> Worker<'a, 'p> {
             matches!(&event.reduction.outcomes[..], [only] if only.bound.is_none())
                 && (event.reduction.independent
                     || reorders
+                        && !event.chooses()
                         && (self.chooser.has_standing_offers(state, found, event)
                             || self.chooser.grow(state, found, source, 1, is_enabled).is_some()))
         })

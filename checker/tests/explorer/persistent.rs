@@ -121,6 +121,30 @@ fn requests_and_suspensions_keep_their_order() {
 }
 
 #[test]
+fn a_request_that_is_yet_to_be_made_races_with_an_ibecome() {
+    let (direct, asking) = ("let (_, st) = ibecome(Next, 1, st)", "become(Next, 2)");
+    for (first, second) in [(direct, asking), (asking, direct)] {
+        let text = format!(
+            "use switching; {PING}
+            protocol Out = {{ A: B ! v(Int). end, B: A ? v(Int). end }};
+            switch Next(Int): Out@A;
+            main {{
+              let (out, one, two) = (newAP[Out], newAP[Ping], newAP[Ping]);
+              spawn {{ register(out, B, fun (n) {{ suspend(handler A n {{ v(x) => x }}, n) }}); 0 }};
+              spawn {{ register(one, A, fun (st: Unit) {{ B ! m() }}) }};
+              spawn {{ register(two, A, fun (st: Unit) {{ B ! m() }}) }};
+              register(out, A, fun (st: Unit) {{
+                register(one, B, fun (st) {{ suspend(handler A st {{ m() => {{ {first}; st }} }}, st) }});
+                register(two, B, fun (st) {{ suspend(handler A st {{ m() => {{ {second}; st }} }}, st) }});
+                suspend_send(Next, fun (x, st) {{ B ! v(x); st }}, st)
+              }})
+            }}"
+        );
+        assert_eq!(outcomes_of(&text), ["1", "2"], "{first}");
+    }
+}
+
+#[test]
 fn a_crash_that_is_yet_to_come_can_overtake() {
     let text = format!(
         "use failure; {PING}
@@ -139,6 +163,25 @@ fn a_crash_that_is_yet_to_come_can_overtake() {
         noting(1)
     );
     assert_eq!(outcomes_of(&text), ["1 true", "12", "21"]);
+}
+
+#[test]
+fn a_cycle_that_closes_at_a_choice_puts_nothing_off_for_ever() {
+    for again in ["busy(ap); flip()", "flip(); busy(ap)", "busy(ap); flip(); flip()"] {
+        for start in ["busy(ap)", "register(ap, B, fun (n) { busy(ap); n })"] {
+            let program = program(&format!(
+                "def busy(ap: AP({{ B: end }})): Unit {{ register(ap, B, fun (n: Int) {{ {again}; n }}) }}
+                main {{
+                  let ap = newAP[{{ B: end }}];
+                  {start};
+                  register(newAP[{{ C: end }}], C, fun (n) {{ assert(false); 1 }});
+                  0
+                }}"
+            ));
+            let found = agreed(&program, &State::initial(&program), |_| {});
+            assert_eq!(found.verdict(), Verdict::Violated, "{again}, after {start}");
+        }
+    }
 }
 
 #[test]

@@ -62,6 +62,9 @@ impl<'a, 'p> Chooser<'a, 'p> {
                     self.freeze_all(state, actor, |other| {
                         deed.habit.footprint.conflicts_with(other)
                     });
+                    if event.chooses() {
+                        self.freeze_enabled(state, events, actor);
+                    }
                 }
             }
             self.freeze_enablers(state, source, offered(source).next().is_some());
@@ -74,6 +77,17 @@ impl<'a, 'p> Chooser<'a, 'p> {
             counted = self.frozen.len();
         }
         (count <= most).then_some(count)
+    }
+
+    /// Freezes each source that has an event of `actor`. A cycle may close while that actor is at a
+    /// choice, and expanding such a state fully would not give those events their turn.
+    fn freeze_enabled(&mut self, state: &Packed, events: &Events, actor: Id) {
+        for event in &events.all {
+            let mut deeds = event.reduction.conduct.iter().flat_map(|conduct| &conduct.deeds);
+            if deeds.any(|deed| events.binding(event).ids[deed.actor.index()] == actor) {
+                self.freeze(state, event.source);
+            }
+        }
     }
 
     /// Freezes whatever could give `source` an event that it does not have now.
@@ -178,6 +192,10 @@ impl<'a, 'p> Chooser<'a, 'p> {
             let mut all = Footprint::default();
             for class in Class::stored_in(&self.space.shapes.get(fact.shape).part) {
                 self.knowledge.future(class).iter().for_each(|future| all |= future.footprint);
+                // This cannot be left to learning: an `ibecome` that goes first leaves no E-Activate.
+                if let Class::Switch(_) = class {
+                    all.read(Parts::RESUMED);
+                }
             }
             all
         })
@@ -194,7 +212,7 @@ impl<'a, 'p> Chooser<'a, 'p> {
         let (Tag::AccessPoint, Some(deeds)) = (event.source.tag, deeds(event)) else {
             return false;
         };
-        if !self.space.uses(Refinement::StandingOffers) {
+        if event.chooses() || !self.space.uses(Refinement::StandingOffers) {
             return false;
         }
         let (at, p) = (events.binding(event), state.owner(event.source));

@@ -41,6 +41,8 @@ pub(crate) struct Conduct {
     pub(super) deeds: Vec<Deed>,
     /// Whether it may change what a property sees, or leave no idle configuration to be seen.
     pub(super) visible: bool,
+    /// Whether a thread may come to a choice, so that a state is stored while it runs.
+    pub(crate) chooses: bool,
     /// Whether it is known to be expected. Knowledge only grows, so that stays true.
     expected: AtomicBool,
 }
@@ -93,6 +95,7 @@ struct Rehearsal<'r, 'p> {
     /// The protocol of the session that the event makes.
     established: Option<Protocol>,
     visible: bool,
+    chooses: bool,
 }
 
 /// The conduct of the event at `redex`. A thread's step and a discard have none.
@@ -103,7 +106,7 @@ pub(crate) fn rehearse(
 ) -> Result<Option<Conduct>, Need> {
     let Some(players) = players(space, &fragment.state.config, redex) else { return Ok(None) };
     let mut needed = FxHashSet::default();
-    let Rehearsal { mut habits, visible, .. } = loop {
+    let Rehearsal { mut habits, visible, chooses, .. } = loop {
         let mut rehearsal = Rehearsal::new(space, fragment, redex, &players);
         match rehearsal.run(redex, &needed) {
             Ok(()) => break rehearsal,
@@ -126,7 +129,7 @@ pub(crate) fn rehearse(
         habit,
     };
     let deeds = players.iter().zip(habits).map(deed).collect();
-    Ok(Some(Conduct { deeds, visible, expected: AtomicBool::new(false) }))
+    Ok(Some(Conduct { deeds, visible, chooses, expected: AtomicBool::new(false) }))
 }
 
 fn players(space: &Space, config: &Configuration, redex: &Redex) -> Option<Vec<Player>> {
@@ -176,6 +179,7 @@ impl<'r, 'p> Rehearsal<'r, 'p> {
             fuel: FUEL.min(space.options.bounds.fuel),
             established: ap.map(|ap| ap.protocol),
             visible: false,
+            chooses: false,
         }
     }
 
@@ -238,6 +242,7 @@ impl<'r, 'p> Rehearsal<'r, 'p> {
                 (branch.steps, branch.earlier) = (0, None);
                 continue;
             };
+            self.chooses |= !steps.is_empty();
             for other in steps {
                 let mut branch = branch.clone();
                 self.take(&mut branch, other, a, player);
