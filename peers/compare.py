@@ -76,6 +76,7 @@ class Run:
     """One process, measured. `stopped` names the limit that ended it, if one did."""
 
     seconds: float
+    processor: float
     mebibytes: float
     status: int
     output: str
@@ -125,7 +126,8 @@ def measure_once(command, limits, cwd):
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         reason = stopped[0] if stopped else None
-        return Run(seconds, usage.ru_maxrss / 1024, process.returncode, output.read(), reason)
+        processor, mebibytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+        return Run(seconds, processor, mebibytes, process.returncode, output.read(), reason)
 
 
 def build(command, cwd):
@@ -167,7 +169,8 @@ class Maty:
             program = SYSTEMS[system].program(size, Path(folder))
             run = measure([self.binary, *program, *flags], options)
         result = json.loads(run.output) if run.status in (0, 1, 3) else {}
-        return run, result.get("verdict"), result.get("states")
+        states = result["states"] + result.get("liveness_states", 0) if result else None
+        return run, result.get("verdict"), states
 
 
 class Spin:
@@ -260,8 +263,8 @@ def main():
     options = parse_arguments()
     tools = {name: TOOLS[name](options) for name in options.tools}
     expected, surprises = "violated" if options.broken else "holds", 0
-    print("| System | Size | Tool | Result | States | Time (s) | Peak memory (MiB) |")
-    print("| --- | ---: | --- | --- | ---: | ---: | ---: |")
+    print("| System | Size | Tool | Result | States | Time (s) | Processor (s) | Peak memory (MiB) |")
+    print("| --- | ---: | --- | --- | ---: | ---: | ---: | ---: |")
     for system in options.systems:
         runs = [(size, name) for name in tools for size in sizes(system, name, options)]
         beaten = set()
@@ -275,7 +278,7 @@ def main():
                 surprises += not run.stopped
             count = "" if states is None else f"{states:,}"
             cells = [system, f"{size:,}", tools[name].title, result, count]
-            cells += [f"{run.seconds:.3f}", f"{run.mebibytes:.0f}"]
+            cells += [f"{run.seconds:.3f}", f"{run.processor:.2f}", f"{run.mebibytes:.0f}"]
             print("|", " | ".join(map(str, cells)), "|", flush=True)
     return 1 if surprises else 0
 

@@ -223,7 +223,7 @@ fn a_source_keeps_its_turn_while_its_actor_chooses() {
     let choosing = BUSY.replace("busy(ap); n", "busy(ap); flip(); n");
     let text =
         format!("{SOON}{choosing} main {{ busy(newAP[{{ B: end }}]); soon(fun (n) {{ 1 }}); 0 }}");
-    assert_eq!(statuses(&explored(&program(&text), |_| {})), "done holds");
+    assert_eq!(verdicts(&text), "done holds");
 }
 
 #[test]

@@ -185,6 +185,21 @@ fn a_cycle_that_closes_at_a_choice_puts_nothing_off_for_ever() {
 }
 
 #[test]
+fn a_property_with_no_observer_is_judged_before_a_thread_loops() {
+    let program = program(&format!(
+        "{PING} def ever(): Int {{ ever() }}
+        invariant absurd {{ 1 > 2 }}
+        main {{
+          let ap = newAP[Ping];
+          spawn {{ register(ap, A, fun (st: Unit) {{ B ! m() }}) }};
+          spawn {{ register(ap, B, fun (n) {{ suspend(handler A n {{ m() => ever() }}, n) }}); 0 }};
+          flip()
+        }}"
+    ));
+    assert_eq!(explored(&program, |_| {}).verdict(), Verdict::Violated);
+}
+
+#[test]
 fn races_in_different_actors_are_not_multiplied() {
     // Each of five actors adds 1 and 2 to its own number, in either order.
     let racer = |k| {

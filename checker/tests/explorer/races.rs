@@ -230,6 +230,7 @@ fn compare(seeds: std::ops::Range<u64>, max_states: usize) -> usize {
             explored(&program, |options| {
                 (options.partial_order, options.without) = (partial_order, without.into());
                 (options.bounds.max_states, options.threads) = (max_states, 1);
+                (options.bounds.max_messages, options.bounds.max_actors) = (8, 40);
             })
         };
         let plain = search(false, &[]);

@@ -6,14 +6,19 @@ use maty_syntax::{ActorName, Label, Protocol, SessionName};
 
 /// The observers of the properties that are judged in every idle configuration. Reduction keeps each
 /// state that cannot move, which is all that `finally` needs, and liveness has a graph of its own.
-pub(crate) struct Visible(Vec<Observer>);
+pub(crate) struct Visible {
+    observers: Vec<Observer>,
+    /// Whether there is any such property. One with no observer still needs an idle configuration.
+    is_judged: bool,
+}
 
 impl Visible {
     pub(crate) fn new<'p>(properties: impl Iterator<Item = &'p Property>) -> Self {
         let judged = properties
             .filter(|property| matches!(property.form, Form::Invariant | Form::Reachable));
-        let conditions = judged.flat_map(Property::conditions);
-        Self(conditions.flat_map(|condition| &condition.observers).copied().collect())
+        let conditions = Vec::from_iter(judged.flat_map(Property::conditions));
+        let observers = conditions.iter().flat_map(|condition| &condition.observers);
+        Self { observers: observers.copied().collect(), is_judged: !conditions.is_empty() }
     }
 
     /// The observers of the liveness properties, for their own graph.
@@ -24,17 +29,17 @@ impl Visible {
             Observer::Subject(kind) => Observer::States(kind),
             other => other,
         };
-        Self(observers.map(widened).collect())
+        Self { observers: observers.map(widened).collect(), is_judged: true }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        !self.is_judged
     }
 
     /// Whether the state of `a` is seen.
     pub(super) fn sees_actor(&self, config: &Configuration, a: ActorName) -> bool {
         let kind = config.actor(a).and_then(|actor| actor.kind);
-        kind.is_some_and(|kind| self.0.contains(&Observer::States(kind)))
+        kind.is_some_and(|kind| self.observers.contains(&Observer::States(kind)))
     }
 
     /// Whether a step with `effect`, which leads to `config`, may change what is seen of anything
@@ -48,11 +53,11 @@ impl Visible {
         let is = |s: SessionName, wanted: Protocol| protocol(s).is_none_or(|own| own == wanted);
         let message = |s: SessionName, label: Label| {
             let sees = |observer: &Observer| matches!(*observer, Observer::Queued(_, of, own) if own == label && is(s, of));
-            self.0.iter().any(sees)
+            self.observers.iter().any(sees)
         };
         // Whichever endpoint or message goes last ends the session, so each counts.
         let session = |s: SessionName| {
-            self.0
+            self.observers
                 .iter()
                 .any(|observer| matches!(*observer, Observer::Sessions(_, of) if is(s, of)))
         };
