@@ -176,7 +176,7 @@ pub trait Output<'s>: State<'s> {
         then: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Later<'t>, T) -> Done<'t> + 'static,
     ) -> Done<'s> {
         let (id, done) = self.into_endpoint().park();
-        actor.keep_frozen(switch, move |actor, value| {
+        actor.keep_frozen(switch, id, move |actor, id, value| {
             actor.resume(id, |actor, endpoint| then(actor, State::from_endpoint(endpoint), value));
         });
         done

@@ -6,6 +6,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use crate::Actor;
+use crate::engine::EndpointId;
 
 /// A name under which an actor [freezes](crate::Output::freeze) sessions, to resume them with a
 /// value of type `T`. Each actor has its own sessions under each name.
@@ -68,34 +69,63 @@ impl<T: 'static> From<Switch<T>> for Name {
     }
 }
 
-type Frozen<S> = Box<dyn FnOnce(&mut Actor<S>, Box<dyn Any>)>;
+/// An endpoint and what resumes it, which takes its value out of an `Option`. Apart like this, a
+/// plain function needs no allocation, and neither does the value of an `ibecome`.
+struct Frozen<S>(EndpointId, Box<Thaw<S>>);
+
+type Thaw<S> = dyn FnOnce(&mut Actor<S>, EndpointId, &mut dyn Any);
 
 /// One actor's frozen sessions, and its requests to resume them.
 pub(crate) struct Switches<S> {
-    /// No entry is empty.
-    frozen: BTreeMap<Name, VecDeque<Frozen<S>>>,
+    /// The sessions under one name, which is all that most actors use.
+    main: (Option<Name>, VecDeque<Frozen<S>>),
+    /// Those under other names. No entry is empty.
+    others: BTreeMap<Name, VecDeque<Frozen<S>>>,
     requests: VecDeque<(Name, Box<dyn Any>)>,
     scheduled: bool,
 }
 
 impl<S> Default for Switches<S> {
     fn default() -> Self {
-        Self { frozen: BTreeMap::new(), requests: VecDeque::new(), scheduled: false }
+        let (main, others, requests) = Default::default();
+        Self { main, others, requests, scheduled: false }
     }
 }
 
 impl<S> Switches<S> {
+    #[inline]
+    fn freeze(&mut self, name: Name, session: Frozen<S>) {
+        if self.main.1.is_empty() && !self.others.contains_key(&name) {
+            self.main.0 = Some(name);
+        } else if self.main.0 != Some(name) {
+            return self.others.entry(name).or_default().push_back(session);
+        }
+        self.main.1.push_back(session);
+    }
+
+    #[inline]
     fn thaw(&mut self, name: Name) -> Option<Frozen<S>> {
-        let sessions = self.frozen.get_mut(&name)?;
+        if self.main.0 == Some(name) {
+            return self.main.1.pop_front();
+        }
+        let sessions = self.others.get_mut(&name)?;
         let oldest = sessions.pop_front();
         if sessions.is_empty() {
-            self.frozen.remove(&name);
+            self.others.remove(&name);
         }
         oldest
     }
 
+    fn count(&self, name: Name) -> usize {
+        if self.main.0 == Some(name) {
+            return self.main.1.len();
+        }
+        self.others.get(&name).map_or(0, VecDeque::len)
+    }
+
+    #[inline]
     fn can_serve(&self) -> bool {
-        self.requests.front().is_some_and(|(name, _)| self.frozen.contains_key(name))
+        self.requests.front().is_some_and(|&(name, _)| self.count(name) > 0)
     }
 }
 
@@ -109,7 +139,7 @@ impl<S: 'static> Actor<S> {
         if self.switches.requests.len() >= limit {
             self.raise(format_args!("more than {limit} requests to switch are waiting"));
         }
-        self.switches.requests.push_back((switch.into(), Box::new(value)));
+        self.switches.requests.push_back((switch.into(), Box::new(Some(value))));
         self.schedule_switch();
     }
 
@@ -118,23 +148,26 @@ impl<S: 'static> Actor<S> {
     #[must_use = "there may have been no session to resume"]
     pub fn ibecome<T: 'static>(&mut self, switch: Switch<T>, value: T) -> bool {
         let frozen = self.switches.thaw(switch.into());
-        frozen.map(|resume| resume(self, Box::new(value))).is_some()
+        frozen.map(|Frozen(id, resume)| resume(self, id, &mut Some(value))).is_some()
     }
 
     /// How many sessions are frozen under `switch`. One that freezes again goes to the back, so
     /// this many calls of [`ibecome`](Self::ibecome) reach each of them once.
     pub fn frozen<T: 'static>(&self, switch: Switch<T>) -> usize {
-        self.switches.frozen.get(&switch.into()).map_or(0, VecDeque::len)
+        self.switches.count(switch.into())
     }
 
     pub(crate) fn keep_frozen<T: 'static>(
         &mut self,
         switch: Switch<T>,
-        resume: impl FnOnce(&mut Self, T) + 'static,
+        id: EndpointId,
+        resume: impl FnOnce(&mut Self, EndpointId, T) + 'static,
     ) {
-        self.switches.frozen.entry(switch.into()).or_default().push_back(Box::new(
-            |actor, value| resume(actor, *value.downcast().expect("the type is part of the name")),
-        ));
+        let thaw = |actor: &mut Self, id, value: &mut dyn Any| {
+            let value = value.downcast_mut().and_then(Option::take);
+            resume(actor, id, value.expect("the type is part of the name"));
+        };
+        self.switches.freeze(switch.into(), Frozen(id, Box::new(thaw)));
         self.schedule_switch();
     }
 
@@ -149,10 +182,10 @@ impl<S: 'static> Actor<S> {
     fn activate(&mut self) {
         self.switches.scheduled = false;
         if self.switches.can_serve()
-            && let Some((name, value)) = self.switches.requests.pop_front()
-            && let Some(resume) = self.switches.thaw(name)
+            && let Some((name, mut value)) = self.switches.requests.pop_front()
+            && let Some(Frozen(id, resume)) = self.switches.thaw(name)
         {
-            resume(self, value);
+            resume(self, id, &mut *value);
             self.schedule_switch();
         }
     }

@@ -193,15 +193,21 @@ impl World {
     }
 
     #[cold]
-    fn span(&self, actor: ActorId, job: &Job) -> tracing::Span {
+    fn span(&self, actor: ActorId, endpoint: Option<EndpointId>) -> tracing::Span {
         let name = &self.actors[actor].life;
-        match *job {
-            Job::Handle(id, ..) | Job::Resume(id, _) => {
-                let (slot, session) = (&self.endpoints[id], self.session_of(id).id);
-                let (protocol, role) = (slot.spec.name(), slot.role_name());
-                tracing::debug_span!("handler", actor = %name, %session, protocol, role)
-            }
-            Job::Poll(..) | Job::Call(_) => tracing::debug_span!("callback", actor = %name),
+        let Some(id) = endpoint else { return tracing::debug_span!("callback", actor = %name) };
+        let (slot, session) = (&self.endpoints[id], self.session_of(id).id);
+        let (protocol, role) = (slot.spec.name(), slot.role_name());
+        tracing::debug_span!("handler", actor = %name, %session, protocol, role)
+    }
+}
+
+impl Job {
+    #[inline]
+    fn endpoint(&self) -> Option<EndpointId> {
+        match *self {
+            Self::Handle(id, ..) | Self::Resume(id, _) => Some(id),
+            Self::Poll(..) | Self::Call(_) => None,
         }
     }
 }
@@ -226,7 +232,7 @@ impl Engine {
         if let Some((actor, job)) = world.prepare(event) {
             let mut body = world.actors[actor].body.take().expect("steps do not nest");
             let traced = LevelFilter::current() >= LevelFilter::DEBUG;
-            let _span = traced.then(|| world.span(actor, &job).entered());
+            let _span = traced.then(|| world.span(actor, job.endpoint()).entered());
             drop(world);
             let outcome = catch_unwind(AssertUnwindSafe(|| self.run(&mut *body, job)));
             world = self.world();

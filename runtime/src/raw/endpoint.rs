@@ -64,7 +64,7 @@ impl<'s> Endpoint<'s> {
         self.engine.world().sends_in_vain(self.id)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn install(
         self,
         handler: Handler,
@@ -139,7 +139,7 @@ impl<'s> Delivery<'s> {
     }
 
     /// Receives the message. If its payload is no `T`, the endpoint fails instead.
-    #[inline]
+    #[inline(always)]
     pub fn take<T: Serialize + DeserializeOwned + 'static>(
         self,
     ) -> Result<(T, Endpoint<'s>), Done<'s>> {

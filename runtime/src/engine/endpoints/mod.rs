@@ -75,19 +75,28 @@ pub(crate) struct Message {
 
 pub(crate) enum Payload {
     Moved(Box<dyn Any>),
+    /// The commonest payload after `()`, which needs no allocation either.
+    Int(i64),
     Coded(Box<Coded>),
 }
 
 impl Payload {
     #[inline]
-    pub fn read<T: DeserializeOwned + 'static>(self) -> Result<T, String> {
-        match self {
-            Self::Moved(value) => value
-                .downcast()
-                .map(|value| *value)
-                .map_err(|_| format!("it is not of type {}", std::any::type_name::<T>())),
-            Self::Coded(coded) => coded.decode(),
+    fn moved(value: impl Any) -> Self {
+        match <dyn Any>::downcast_ref(&value) {
+            Some(&number) => Self::Int(number),
+            None => Self::Moved(Box::new(value)),
         }
+    }
+
+    #[inline]
+    pub fn read<T: DeserializeOwned + 'static>(self) -> Result<T, String> {
+        let value = match self {
+            Self::Moved(value) => value.downcast().ok().map(|value| *value),
+            Self::Int(number) => <dyn Any>::downcast_mut(&mut Some(number)).and_then(Option::take),
+            Self::Coded(coded) => return coded.decode(),
+        };
+        value.ok_or_else(|| format!("it is not of type {}", std::any::type_name::<T>()))
     }
 }
 
@@ -121,14 +130,17 @@ impl Slot {
         self.inbox.iter().find(|channel| channel.from == from).map_or(0, |own| own.queue.len())
     }
 
-    #[inline]
+    #[inline(always)]
     fn channel(&mut self, from: usize) -> &mut Channel {
         let found = self.inbox.iter().position(|channel| channel.from == from);
-        let index = found.unwrap_or_else(|| {
-            self.inbox.push(Channel { from, queue: VecDeque::new(), cut: None });
-            self.inbox.len() - 1
-        });
+        let index = found.unwrap_or_else(|| self.add_channel(from));
         &mut self.inbox[index]
+    }
+
+    #[cold]
+    fn add_channel(&mut self, from: usize) -> usize {
+        self.inbox.push(Channel { from, queue: VecDeque::new(), cut: None });
+        self.inbox.len() - 1
     }
 
     #[inline]
@@ -219,11 +231,7 @@ impl World {
         }
         match player {
             Some(Player::Here(peer)) => {
-                self.deliver(
-                    peer,
-                    from,
-                    Message { label, payload: Payload::Moved(Box::new(payload)) },
-                );
+                self.deliver(peer, from, Message { label, payload: Payload::moved(payload) });
             }
             Some(Player::Away(route)) => self.send_away(route, spec, [from, to, label], &payload),
             None => {}
@@ -238,13 +246,17 @@ impl World {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn deliver(&mut self, id: EndpointId, from: usize, message: Message) {
         let (slot, limit) = (&mut self.endpoints[id], self.limits.queue);
         let is_awaited = slot.awaited() == Some(from);
         let channel = slot.channel(from);
         if channel.queue.len() >= limit || channel.cut.is_some() {
             return self.cut(id, from, format_args!("more than {limit} messages were queued"));
+        }
+        // Most channels never hold a second message.
+        if channel.queue.capacity() == 0 {
+            channel.queue.reserve_exact(1);
         }
         channel.queue.push_back(message);
         if is_awaited && !mem::replace(&mut slot.scheduled, true) {
@@ -318,7 +330,7 @@ impl World {
     }
 
     /// E-Start, E-React or E-CancelH, or the end of a pause.
-    #[inline]
+    #[inline(always)]
     pub(super) fn react(&mut self, id: EndpointId) -> Option<(ActorId, Job)> {
         if matches!(self.endpoints.get(id)?.phase, Phase::Paused(_)) && self.is_ahead(id) {
             self.ready.push_back(Event::Endpoint(id));
