@@ -216,3 +216,20 @@ fn identical_clients_need_no_search() {
         "0:801"
     );
 }
+
+#[test]
+fn an_actor_may_be_matched_for_two_sessions_and_crash_before_it_starts_either() {
+    let source = "use failure, staged_start;
+        protocol P = { A: B ! a(). end, B: A ? a(). end };
+        protocol Q = { A: end, B: end };
+        main {
+          let (p, q) = (newAP[P], newAP[Q]);
+          spawn { register(p, A, fun (st: Unit) { raise }); register(q, A, fun (st) { st }); raise };
+          register(p, B, fun (st) { suspend(handler A st { a() => st }, st, fun (st) { st }) });
+          register(q, B, fun (st) { st })
+        }";
+    let log = "crash child; start s P B main; cancel s B; start t Q B main; quiescent";
+    check(source, log, "conforms");
+    // Without its second token, the child cannot have been matched for `t`.
+    check(&source.replace("register(q, A, fun (st) { st });", ""), log, "0:4");
+}

@@ -20,6 +20,7 @@ pub(super) enum Stage {
     FirstEvent,
     Unlogged(usize),
     EventsFrom(usize),
+    Over,
 }
 
 /// Lists the moves to try.
@@ -152,11 +153,36 @@ impl<'a> Chooser<'a> {
                     restless.flat_map(|&a| offer(self.model, world, a, false).moves).collect();
                 (moves, Stage::EventsFrom(next))
             }
-            Stage::EventsFrom(from) => {
-                let &event = heads.range(from..).next()?;
-                (self.moves_for(world, event), Stage::EventsFrom(event + 1))
-            }
+            Stage::EventsFrom(from) => match heads.range(from..).next() {
+                Some(&event) => (self.moves_for(world, event), Stage::EventsFrom(event + 1)),
+                None => (self.early_matches(world), Stage::Over),
+            },
+            Stage::Over => return None,
         })
+    }
+
+    /// A session is otherwise matched when a player is about to start it. That is too late if one of
+    /// its other roles needs a token of an actor that is about to crash.
+    fn early_matches(&self, world: &World) -> Vec<Move> {
+        let script = self.model.script;
+        if !script.has_unstarted || self.model.options.atomic_start {
+            return Vec::new();
+        }
+        self.model.spend(world.config.actors.len() + script.casts.len());
+        let may_crash = |a| offer(self.model, world, a, false).moves.iter().any(Move::is_crash);
+        let doomed: Vec<&Actor> = (world.config.actors.iter())
+            .filter(|&(&a, actor)| !actor.callbacks.is_empty() && may_crash(a))
+            .map(|(_, actor)| &**actor)
+            .collect();
+        let needs_doomed = |s: SessionName| {
+            let cast = script.cast(s);
+            let mut absent = cast.protocol.roles().iter().filter(|&&p| cast.player(p).is_none());
+            absent.any(|&p| {
+                doomed.iter().any(|actor| world.tokens(script, actor, s.at(p)).next().is_some())
+            })
+        };
+        let sessions = (0..script.casts.len() as u32).map(SessionName);
+        sessions.filter(|&s| !world.is_established(s) && needs_doomed(s)).map(Move::Match).collect()
     }
 
     /// The moves of the part whose next event is `event`.

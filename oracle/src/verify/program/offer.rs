@@ -29,9 +29,8 @@ pub(super) fn offer(model: &Model, world: &World, a: ActorName, is_halted: bool)
         None => when_running(model, world, a, actor, head, is_halted),
     };
     // Its tokens may have to be matched, for a role that then never starts, before it crashes.
-    let crashes = |offered: &Move| matches!(offered, Move::Step(_, step, _) if matches!(step.effect, Effect::Crash(_)));
     if model.script.has_unstarted && !actor.callbacks.is_empty() {
-        offer.is_final &= !offer.moves.iter().any(crashes);
+        offer.is_final &= !offer.moves.iter().any(Move::is_crash);
     }
     offer
 }

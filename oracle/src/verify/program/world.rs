@@ -1,7 +1,7 @@
 //! A point of the search: a configuration, and how much of the script it has explained.
 
 use imbl::{OrdMap, OrdSet, Vector};
-use maty_semantics::{Actor, Configuration, Step};
+use maty_semantics::{Actor, Configuration, Effect, Step};
 use maty_syntax::core::Program;
 use maty_syntax::{ActorName, ApName, Endpoint, Role, SessionName, Token, fingerprint, mix};
 
@@ -106,6 +106,12 @@ pub(super) enum Move {
     Pick(Role, Token),
     /// Explains a part that only notes the cancellation of a role that never started.
     Note(Part),
+}
+
+impl Move {
+    pub fn is_crash(&self) -> bool {
+        matches!(self, Self::Step(_, step, _) if matches!(step.effect, Effect::Crash(_)))
+    }
 }
 
 impl World {
