@@ -42,6 +42,11 @@ impl Tape {
         }
     }
 
+    /// The number of parts in it, at any depth.
+    pub fn size(&self) -> usize {
+        self.parts.iter().map(|(_, part)| 1 + part.size()).sum()
+    }
+
     /// A measure that every simplification lowers.
     pub fn weight(&self) -> u64 {
         let own: u64 = self.draws.iter().copied().map(u64::from).sum();
@@ -86,6 +91,9 @@ pub(crate) struct Choices {
     /// What is replayed of the present part. Its parts are removed as they are entered.
     script: Tape,
     record: Tape,
+    /// While a script is varied: how many parts come before the one that is made afresh, and the
+    /// seed of that one and of any that the script lacks.
+    variation: Option<(usize, u64)>,
 }
 
 impl Choices {
@@ -95,6 +103,12 @@ impl Choices {
 
     pub fn replaying(script: Tape) -> Self {
         Self { script, ..Self::default() }
+    }
+
+    /// Replays `script`, but for one part.
+    pub fn varying(script: Tape, random: &mut Random) -> Self {
+        let variation = Some((random.below(script.size().max(1)), random.below(1 << 30) as u64));
+        Self { script, variation, ..Self::default() }
     }
 
     pub fn into_record(self) -> Tape {
@@ -169,11 +183,20 @@ pub(crate) trait Chooser: Sized {
     ) -> T {
         let (choices, topic) = (self.choices(), fingerprint(topic));
         let inner = choices.script.take(key, topic);
+        let mut is_afresh = false;
+        if let Some((before, seed)) =
+            choices.variation.as_mut().filter(|_| choices.random.is_none())
+        {
+            is_afresh = *before == 0 || inner.is_none();
+            (*before, *seed) = (before.wrapping_sub(1), *seed + 1);
+            choices.random = is_afresh.then(|| Random::new(*seed));
+        }
         let script = std::mem::replace(&mut choices.script, inner.unwrap_or_default());
         let record = std::mem::replace(&mut choices.record, Tape { topic, ..Tape::default() });
         let made = make(self);
         let choices = self.choices();
         choices.script = script;
+        choices.random.take_if(|_| is_afresh);
         let inner = std::mem::replace(&mut choices.record, record);
         choices.record.parts.push((key, inner));
         made

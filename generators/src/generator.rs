@@ -17,6 +17,9 @@ pub struct Programs {
     /// Whether to go beyond the repaired statements: to protocols that are not crash-robust under
     /// failure, and to actors that request switches to several names.
     pub errata: bool,
+    /// Whether to mix in larger systems, deep recursion and the whole language. Without this, a
+    /// seed gives the small program that it always has, as the conformance suite needs.
+    pub mixed: bool,
 }
 
 impl Programs {
@@ -31,18 +34,25 @@ impl Programs {
         Self { errata: true, ..self }
     }
 
+    /// The same, with programs of every size, as `maty generate` prints.
+    #[must_use]
+    pub fn mixed(self) -> Self {
+        Self { mixed: true, ..self }
+    }
+
     /// The flags of `maty fuzz` that select these programs.
     pub fn flags(self) -> Vec<String> {
         let used = self.extensions.iter().flat_map(|extensions| extensions.iter());
         let mut flags: Vec<&str> = used.flat_map(|extension| ["--use", extension.name()]).collect();
         flags.extend((self.extensions == Some(Extensions::default())).then_some("--core"));
         flags.extend(self.errata.then_some("--errata"));
+        flags.extend((!self.mixed).then_some("--small"));
         flags.into_iter().map(String::from).collect()
     }
 
     /// The program for `seed`. It prints as source text.
     pub fn sample(self, seed: u64) -> Sample<surface::Program> {
-        Sample::new(seed, move |choices| program::generate(choices, self))
+        Sample::new(seed, move |choices| program::generate(choices, self, false))
     }
 }
 
@@ -65,10 +75,7 @@ impl Protocols {
     pub fn sample(self, seed: u64) -> Sample<Protocol> {
         Sample::new(seed, move |choices| {
             let (crash_robust, wide) = (self.crash_robust, choices.chance(50));
-            protocol::generate(
-                choices,
-                &Demands { crash_robust, wide, brief: false, names: Vec::new() },
-            )
+            protocol::generate(choices, &Demands { crash_robust, wide, ..Demands::default() })
         })
     }
 }

@@ -14,15 +14,17 @@ mod campaign;
 mod choices;
 mod generator;
 mod mutation;
+mod prediction;
 mod program;
 mod properties;
 mod protocol;
+mod reference;
 mod sample;
 
 pub use campaign::{
     Campaign, Example, ExampleForm, FailureForm, Finding, Histogram, Report, ReportForm, Summary,
-    replay,
+    replay, replay_with,
 };
 pub use generator::{Programs, Protocols};
-pub use properties::{Check, Counts, Failure};
+pub use properties::{Check, Counts, Failure, Judge};
 pub use sample::Sample;

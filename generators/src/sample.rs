@@ -8,7 +8,7 @@ use std::sync::Arc;
 use maty_syntax::fingerprint;
 use proptest::strategy::ValueTree;
 
-use crate::choices::{Choices, Tape};
+use crate::choices::{Choices, Random, Tape};
 
 /// A generated value with the choices behind it. It is also its own `proptest` value tree.
 #[derive(Clone)]
@@ -46,9 +46,18 @@ impl<T: Display> Made<T> {
 
 impl<T: Display> Sample<T> {
     pub(crate) fn new(seed: u64, make: impl Fn(&mut Choices) -> T + Send + Sync + 'static) -> Self {
-        let best = Made::new(&make, Choices::seeded(seed));
+        Self::of(Arc::new(make), Choices::seeded(seed))
+    }
+
+    fn of(make: Arc<dyn Fn(&mut Choices) -> T + Send + Sync>, choices: Choices) -> Self {
+        let best = Made::new(&*make, choices);
         let (next_edit, improved, raising, tried) = Default::default();
-        Self { make: Arc::new(make), best, candidate: None, next_edit, improved, raising, tried }
+        Self { make, best, candidate: None, next_edit, improved, raising, tried }
+    }
+
+    /// A value like this one, with one part made afresh.
+    pub(crate) fn varied(&self, random: &mut Random) -> Self {
+        Self::of(self.make.clone(), Choices::varying(self.best.tape.clone(), random))
     }
 
     /// The value.

@@ -3,4 +3,5 @@
 pub mod log;
 pub mod runner;
 pub mod suite;
+pub mod trial;
 pub mod verify;

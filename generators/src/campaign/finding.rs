@@ -1,11 +1,14 @@
 //! A case that is worth a look, shrunk.
 
 use maty_checker::Erratum;
-use maty_syntax::{Source, fingerprint, surface};
+use maty_syntax::{fingerprint, surface};
 
 use super::Campaign;
 use crate::Failure;
-use crate::properties::{Effort, guarded};
+use crate::properties::{Effort, Family, Trial, guarded};
+
+/// The most smaller programs that are tested while a failure is shrunk.
+const MAX_ATTEMPTS: usize = 1_500;
 
 /// A case that breaks a property.
 #[derive(Clone, Debug)]
@@ -21,28 +24,32 @@ pub struct Finding {
     pub failure: Failure,
     /// The options of `maty fuzz` that test just this case.
     arguments: String,
+    family: Family,
 }
 
 impl Finding {
-    pub(super) fn new(campaign: &Campaign, case: u64, mut failure: Failure) -> Self {
+    pub(super) fn new(
+        campaign: &Campaign,
+        case: u64,
+        family: Family,
+        mut failure: Failure,
+    ) -> Self {
         let (seed, trials) = (campaign.seed_of(case), Vec::from_iter(failure.trial));
-        let check = failure.check;
-        let fails = |program: &surface::Program, source: Option<&Source>| {
-            campaign
-                .plan(case, &trials, Effort::Thorough)
-                .test(program, source)
-                .err()
-                .filter(|failure| failure.check == check)
+        let (check, plan) = (failure.check, campaign.plan(case, family, trials, Effort::Thorough));
+        let fails = |program: &surface::Program| {
+            plan.test(program, None).err().filter(|failure| failure.check == check)
         };
-        let shrunk =
-            guarded(|| Ok(campaign.programs.sample(seed).shrink(|it| fails(it, None).is_some())));
+        let mut attempts = 0..MAX_ATTEMPTS;
+        let is_kept = |program: &_| attempts.next().is_some() && fails(program).is_some();
+        let shrunk = guarded(|| match campaign.sample(case, family) {
+            sample if campaign.shrinks => Ok(sample.shrink(is_kept)),
+            sample => Ok(sample.into_value()),
+        });
         let program = shrunk.as_ref().map(ToString::to_string).unwrap_or_default();
-        // From its text the program has places, which make for a better message.
-        let source = Source::new("shrunk.maty", &program);
-        let placed = surface::parse(&source).ok().and_then(|it| fails(&it, Some(&source)));
-        failure = placed.or_else(|| fails(&shrunk.ok()?, None)).unwrap_or(failure);
+        failure =
+            shrunk.ok().filter(|_| campaign.shrinks).and_then(|own| fails(&own)).unwrap_or(failure);
         let alone = Campaign { cases: case..case + 1, shard: (0, 1), ..campaign.clone() };
-        Self { case, seed, program, failure, arguments: alone.flags().join(" ") }
+        Self { case, seed, program, failure, arguments: alone.flags().join(" "), family }
     }
 
     /// The command that finds and shrinks it again.
@@ -52,10 +59,11 @@ impl Finding {
 
     /// The name and content of its regression file, which [`replay`](crate::replay) reads.
     pub fn regression(&self) -> (String, String) {
-        let Self { seed, program, failure, .. } = self;
+        let Self { seed, program, failure, family, .. } = self;
         let name = format!("{}-{:08x}.maty", failure.check, fingerprint(program) as u32);
         let trial = failure.trial.map(|trial| format!("// trial {trial:?}\n")).unwrap_or_default();
-        (name, format!("{program}\n// broke {}\n// seed {seed}\n{trial}", failure.check))
+        let origin = format!("// seed {seed}\n// family {family:?}\n{trial}");
+        (name, format!("{program}\n// broke {}\n{origin}", failure.check))
     }
 }
 
@@ -73,14 +81,15 @@ pub struct Example {
 
 impl Example {
     pub(super) fn new(campaign: &Campaign, case: u64, erratum: Erratum) -> Self {
+        let plan = campaign.plan(case, Family::Sound, vec![Trial::Theorems], Effort::Quick);
         let shows = |program: &surface::Program| {
-            let tested =
-                campaign.plan(case, &[], Effort::Thorough).test(program, None).ok().flatten();
-            tested.is_some_and(|it| {
-                it.exploration().violations.iter().any(|it| it.erratum == Some(erratum))
+            let found =
+                plan.test(program, None).ok().flatten().and_then(|subject| subject.exploration);
+            found.is_some_and(|found| {
+                found.violations.iter().any(|own| own.erratum == Some(erratum))
             })
         };
-        let program = campaign.programs.sample(campaign.seed_of(case)).shrink(shows).to_string();
+        let program = campaign.sample(case, Family::Sound).shrink(shows).to_string();
         Self { erratum, case, program }
     }
 }

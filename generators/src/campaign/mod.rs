@@ -1,5 +1,6 @@
 //! Testing every property on many generated programs, in parallel.
 
+mod feedback;
 mod finding;
 mod form;
 mod summary;
@@ -17,8 +18,9 @@ pub use finding::{Example, Finding};
 pub use form::{ExampleForm, FailureForm, ReportForm};
 pub use summary::{Histogram, Summary};
 
-use crate::properties::{Checked, Effort, Plan, Trial, guarded};
-use crate::{Failure, Programs};
+use crate::choices::Random;
+use crate::properties::{Effort, Family, Plan, Trial, guarded};
+use crate::{Failure, Judge, Programs, Sample, program};
 
 /// The cases that are in progress at once.
 const BATCH: usize = 1_024;
@@ -47,17 +49,23 @@ pub struct Campaign {
     pub deadline: Option<Instant>,
     /// A flag that has the effect of the deadline once it is set.
     pub interrupt: Arc<AtomicBool>,
+    /// Further tests, from crates that this one cannot use.
+    pub judges: Vec<Judge>,
+    /// Whether to shrink the program of a failure.
+    pub shrinks: bool,
 }
 
 impl Default for Campaign {
     fn default() -> Self {
         Self {
-            programs: Programs::default(),
+            programs: Programs::default().mixed(),
             seed: 0,
             cases: 0..10_000,
             shard: (0, 1),
             deadline: None,
             interrupt: Arc::default(),
+            judges: Vec::new(),
+            shrinks: true,
         }
     }
 }
@@ -90,12 +98,23 @@ impl Report {
 /// saved regression give the seed of its random runs, and any further trial. The outer error is for
 /// text that does not parse.
 pub fn replay(source: &Source) -> Result<Result<Summary, Failure>, Diagnostic> {
+    replay_with(source, &[])
+}
+
+/// The same as [`replay`], with further tests.
+pub fn replay_with(
+    source: &Source,
+    judges: &[Judge],
+) -> Result<Result<Summary, Failure>, Diagnostic> {
     let program = surface::parse(source)?;
+    let says = |line: String| source.text().lines().any(|own| own == line);
     let seed = source.text().lines().find_map(|line| line.strip_prefix("// seed ")?.parse().ok());
-    let trials = Trial::all(|trial| source.text().contains(&format!("// trial {trial:?}")));
-    let plan =
-        Plan { trials: &trials, effort: Effort::Thorough, seed: seed.unwrap_or(0), errata: true };
-    Ok(plan.test(&program, Some(source)).map(|tested| Summary::of(tested.as_ref())))
+    let family = Family::ALL.iter().copied().find(|family| says(format!("// family {family:?}")));
+    let family = family.unwrap_or(Family::Sound);
+    let trials = family.all(judges, |trial| says(format!("// trial {trial:?}")));
+    let (effort, seed) = (Effort::Thorough, seed.unwrap_or(0));
+    let plan = Plan { family, trials, judges, effort, seed, errata: true };
+    Ok(plan.test(&program, Some(source)).map(Summary::of))
 }
 
 impl Campaign {
@@ -148,9 +167,9 @@ impl Campaign {
             for (case, result) in results {
                 match result {
                     Some(Ok(summary)) => self.note(&mut report, case, summary),
-                    Some(Err(failure)) => {
+                    Some(Err((family, failure))) => {
                         return Report {
-                            finding: Some(Finding::new(self, case, failure)),
+                            finding: Some(Finding::new(self, case, family, failure)),
                             ..report
                         };
                     }
@@ -174,16 +193,49 @@ impl Campaign {
         self.interrupt.load(Relaxed) || self.deadline.is_some_and(|it| Instant::now() >= it)
     }
 
-    fn plan<'t>(&self, case: u64, trials: &'t [Trial], effort: Effort) -> Plan<'t> {
-        Plan { trials, effort, seed: self.seed_of(case), errata: self.programs.errata }
+    fn plan(&self, case: u64, family: Family, trials: Vec<Trial>, effort: Effort) -> Plan<'_> {
+        let (seed, errata) = (self.seed_of(case), self.programs.errata);
+        Plan { family, trials, judges: &self.judges, effort, seed, errata }
     }
 
-    fn test(&self, case: u64) -> Checked<Summary> {
-        let seed = self.seed_of(case);
-        let program = guarded(|| Ok(self.programs.sample(seed).into_value()))?;
-        let trials = Trial::sample(seed);
-        let subject = self.plan(case, &trials, Effort::Quick).test(&program, None)?;
-        Ok(Summary::of(subject.as_ref()))
+    /// The program of one family in a case.
+    fn sample(&self, case: u64, family: Family) -> Sample<surface::Program> {
+        let (seed, programs) = (self.seed_of(case), self.programs);
+        match family {
+            Family::Sound if !programs.mixed => programs.sample(seed),
+            Family::Sound => match Random::new(seed.rotate_left(17)).below(64) {
+                0 => feedback::bred(programs, seed),
+                1 | 2 => Sample::new(seed, move |choices| program::spliced(choices, programs)),
+                // Small programs are quick, and most bugs need no more.
+                3..20 => Programs { mixed: false, ..programs }.sample(seed),
+                _ => programs.sample(seed),
+            },
+            Family::Flawed => {
+                Sample::new(!seed, move |choices| program::generate(choices, programs, true))
+            }
+            Family::Protocol => Sample::new(seed, program::of_any_protocol),
+            Family::Empty => Sample::new(seed, |_| surface::Program {
+                decls: vec![surface::DeclKind::Main(surface::Block::default()).into()],
+            }),
+        }
+    }
+
+    /// A case is one well-typed program, and perhaps one of each other family beside it.
+    fn test(&self, case: u64) -> Result<Summary, (Family, Failure)> {
+        let mut summary = Summary::default();
+        for &family in Family::ALL {
+            let trials = family.sample(self.seed_of(case), &self.judges);
+            if trials.is_empty() || family != Family::Sound && !self.programs.mixed {
+                continue;
+            }
+            let plan = self.plan(case, family, trials, Effort::Quick);
+            let tested = guarded(|| plan.test(self.sample(case, family).value(), None));
+            match (family, tested.map_err(|failure| (family, failure))?) {
+                (Family::Sound, subject) => summary = Summary::of(subject),
+                (_, subject) => subject.into_iter().for_each(|own| summary.add_trials(own.tally)),
+            }
+        }
+        Ok(summary)
     }
 
     fn note(&self, report: &mut Report, case: u64, summary: Summary) {

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use maty_checker::Erratum;
+use maty_checker::{Erratum, Exploration};
 use maty_semantics::Rule;
+use maty_syntax::core::Program;
 use maty_syntax::{Extension, Extensions};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::Counts;
-use crate::properties::Subject;
+use crate::properties::{Subject, Tally};
 
 /// How many cases had each size.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -51,6 +52,18 @@ pub struct Summary {
     pub state_spaces: Histogram,
     /// How much the other trials did.
     pub trials: Counts,
+    /// How many things of each further kind were checked, by a description of the kind.
+    #[serde(default)]
+    pub checked: BTreeMap<String, u64>,
+    /// For each rule, the contexts in which a random run took it, with the number of such programs.
+    #[serde(default)]
+    pub contexts: BTreeMap<String, BTreeMap<String, u64>>,
+    /// The pairs of rules that were open to one actor at once, with the number of such programs.
+    #[serde(default)]
+    pub races: BTreeMap<String, u64>,
+    /// The messages sent in a program's random run, and the peaks of its stacks and queues.
+    #[serde(default)]
+    pub peaks: BTreeMap<String, Histogram>,
 }
 
 fn add<K: Ord>(counts: &mut BTreeMap<K, u64>, more: impl IntoIterator<Item = (K, u64)>) {
@@ -94,18 +107,47 @@ impl Summary {
         add(&mut self.program_sizes.0, other.program_sizes.0);
         add(&mut self.state_spaces.0, other.state_spaces.0);
         self.trials += other.trials;
+        add(&mut self.checked, other.checked);
+        add(&mut self.races, other.races);
+        for (rule, contexts) in other.contexts {
+            add(self.contexts.entry(rule).or_default(), contexts);
+        }
+        for (measure, sizes) in other.peaks {
+            add(&mut self.peaks.entry(measure).or_default().0, sizes.0);
+        }
+    }
+
+    /// Adds what the trials on a program did, but not what they covered.
+    pub(super) fn add_trials(&mut self, tally: Tally) {
+        self.trials += tally.counts;
+        add(&mut self.checked, tally.checked.into_iter().map(|(what, count)| (what.into(), count)));
     }
 
     /// The summary of one case; `None` for one whose compliance was not decided.
-    pub(super) fn of(subject: Option<&Subject>) -> Self {
-        let Some(subject) = subject else {
+    pub(super) fn of(subject: Option<Subject>) -> Self {
+        let Some(Subject { program, exploration, tally, .. }) = subject else {
             return Self {
                 bounded: 1,
                 bounds: [("compliance".into(), 1)].into(),
                 ..Self::default()
             };
         };
-        let (program, exploration) = (subject.program(), subject.exploration());
+        let mut summary =
+            exploration.map_or_else(Self::default, |found| Self::of_search(&program, &found));
+        for &(rule, context) in &tally.contexts {
+            summary.contexts.entry(rule.to_string()).or_default().insert(context.into(), 1);
+        }
+        add(
+            &mut summary.races,
+            tally.races.iter().map(|(one, other)| (format!("{one}/{other}"), 1)),
+        );
+        let peak = |(&measure, &size): (&&str, _)| (measure.into(), Histogram([(size, 1)].into()));
+        summary.peaks = tally.peaks.iter().map(peak).collect();
+        summary.add_trials(tally);
+        summary
+    }
+
+    fn of_search(program: &Program, exploration: &Exploration) -> Self {
         let errata = exploration.violations.iter().filter_map(|violation| violation.erratum);
         let errata: BTreeMap<String, u64> = errata.map(|it| (it.name().into(), 1)).collect();
         let (explained, complete) = (!errata.is_empty(), exploration.bounds.is_empty());
@@ -121,7 +163,7 @@ impl Summary {
             calculi: [(calculus(program.extensions), rules.collect())].into(),
             program_sizes: Histogram([(size as usize, 1)].into()),
             state_spaces: Histogram([(exploration.states, 1)].into()),
-            trials: subject.counts(),
+            ..Self::default()
         }
     }
 
@@ -157,12 +199,30 @@ impl fmt::Display for Summary {
         writeln!(out, "  errata      {}{}", self.explained, detail(&self.errata))?;
         writeln!(out, "program size  {}", self.program_sizes)?;
         writeln!(out, "states        {}", self.state_spaces)?;
+        for (measure, peaks) in &self.peaks {
+            writeln!(out, "{measure:<13} {peaks}")?;
+        }
         writeln!(out, "random runs   {runs}, with the lemmas at {lemma_states} states")?;
         writeln!(
             out,
             "mutants       {mutants_rejected} rejected, {mutants_accepted} accepted and explored"
         )?;
         writeln!(out, "comparisons   {comparisons}, of a search with a reduction on and off")?;
+        writeln!(out, "also checked")?;
+        for (what, count) in &self.checked {
+            writeln!(out, "  {count:>11} {what}")?;
+        }
+        let pairs: usize = self.contexts.values().map(BTreeMap::len).sum();
+        writeln!(out, "contexts      {pairs} pairs of a rule and a context; --json lists them")?;
+        writeln!(
+            out,
+            "races         {} pairs of rules that were open to one actor",
+            self.races.len()
+        )?;
+        for row in Vec::from_iter(&self.races).chunks(3) {
+            let cells = row.iter().map(|(pair, count)| format!("  {pair:<21} {count:>6}"));
+            writeln!(out, "{}", Vec::from_iter(cells).join("  "))?;
+        }
         writeln!(out, "rules fired   {}", self.steps())?;
         for row in Rule::ALL.chunks(3) {
             let cells = row.iter().map(|&rule| format!("  {rule:<17} {:>10}", self.fired(rule)));

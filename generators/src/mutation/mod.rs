@@ -3,13 +3,21 @@
 //! They are made from core terms, not source text, since elaboration would reject most of them
 //! before a lax rule of the kernel could accept one.
 
+mod configuration;
+mod data;
+mod text;
+mod unlike;
 mod walk;
 
 use maty_syntax::core::{Exit, Hint, Notation, Program, Term, TermKind, Value, ValueKind};
 use maty_syntax::{Extension, Label, Role, Session, Type};
 
 use crate::choices::Random;
-use walk::{Piece, Place, walk};
+pub(crate) use configuration::{Broken, near_misses, with_unbound};
+pub(crate) use text::typo;
+pub(crate) use unlike::{alien, term_of, type_unlike, value_unlike, waiting};
+pub(crate) use walk::Piece;
+use walk::{Place, walk};
 
 /// A kind of mistake.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +40,8 @@ pub(crate) enum Mutation {
     Operand,
     /// A function or handler is another one of the program.
     Graft,
+    /// A field, case, arm, item or operator of data is another, or is missing.
+    Data,
 }
 
 /// A program with one mistake.
@@ -69,6 +79,7 @@ impl Mutation {
         Self::DropClause,
         Self::Operand,
         Self::Graft,
+        Self::Data,
     ];
 }
 
@@ -163,6 +174,7 @@ impl<'p> Sites<'p> {
                 let failure = self.program.extensions.has(Extension::Failure);
                 suspend.take(2).chain(failure.then(|| T::Leave(state.clone(), exit))).collect()
             }
+            (Mutation::Data, kind) => data::term_changes(kind),
             (Mutation::Rename, T::Send(q, label, v)) => {
                 let peers = self.roles().map(|other| T::Send(other, *label, v.clone()));
                 peers.chain(labels().map(|other| T::Send(*q, other, v.clone()))).collect()
@@ -190,6 +202,7 @@ impl<'p> Sites<'p> {
             (Mutation::Operand, _) => {
                 variables(place).chain([V::Unit, V::Int(7), V::Bool(true)]).collect()
             }
+            (Mutation::Data, kind) => data::value_changes(kind),
             (Mutation::Graft, _) if is_code(value) => {
                 let closed = self.pieces.iter().filter_map(|(piece, _)| match piece {
                     Piece::Value(other) if is_code(other) && other.summary().free == 0 => {

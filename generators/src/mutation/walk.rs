@@ -6,7 +6,7 @@ use maty_syntax::types::{FunctionType, TypeKind};
 
 /// A term or a value.
 #[derive(Clone)]
-pub(super) enum Piece {
+pub(crate) enum Piece {
     Term(Term),
     Value(Value),
 }
@@ -32,6 +32,11 @@ pub(super) fn walk(program: &Program, visit: Visit) -> Program {
     }
     changed.main = walk.term(&program.main, 0);
     changed
+}
+
+/// The same for a closed term, whose state type does not matter.
+pub(super) fn walk_term(term: &Term, visit: Visit) -> Term {
+    Walk { visit, place: Place { variables: 0, state: Type::unit() } }.term(term, 0)
 }
 
 struct Walk<'v> {

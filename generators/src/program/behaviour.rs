@@ -1,5 +1,6 @@
 //! Code that follows a session type to its end: `Γ | C | S ▷ M : C ◁ end`.
 
+use maty_syntax::core::BinaryOp;
 use maty_syntax::surface::{Block, Clause, Expr, ExprKind, PatternKind, Statement};
 use maty_syntax::types::{Branch, Choice, SessionKind};
 use maty_syntax::{Extension, Session, Symbol, Type};
@@ -7,7 +8,6 @@ use maty_syntax::{Extension, Session, Symbol, Type};
 use super::statement::on_a_flip;
 use super::{Builder, Emphasis, Scope, protocols, when, write};
 use crate::choices::Chooser;
-use crate::protocol::data_type;
 
 type Form<'c> = fn(&mut Builder<'c>, &Scope) -> Block;
 
@@ -27,7 +27,14 @@ impl<'c> Builder<'c> {
         let (nests, failure) = (scope.depth > 0, self.has(Extension::Failure));
         let detour = when(nests, 1 + self.richness / 16);
         let forms: [(usize, Form<'c>); 7] = [
-            (60, Self::act),
+            (
+                if matches!(self.emphasis, Emphasis::System | Emphasis::Switches) {
+                    240
+                } else {
+                    60
+                },
+                Self::act,
+            ),
             (when(failure, 4), |_, _| write::block(ExprKind::Raise)),
             (when(failure && !scope.session.is_end(), 2), |this, scope| {
                 write::block(ExprKind::Leave(this.state(scope)))
@@ -49,12 +56,35 @@ impl<'c> Builder<'c> {
 
     /// The actor's next state.
     pub(super) fn state(&mut self, scope: &Scope) -> Expr {
+        if self.has_races() && scope.has_state() && scope.state == Type::int() && self.sometimes(70)
+        {
+            return self.stirred(scope);
+        }
         let percent = if scope.state == Type::unit() { 5 } else { 40 };
         match self.maybe("state", percent, |this| this.expression(scope, scope.state)) {
             Some((expr, _)) => expr,
             None if scope.has_state() => write::name("st"),
             None => self.expression(&Scope { depth: 0, ..scope.clone() }, scope.state).0,
         }
+    }
+
+    /// `(st * 3 + x) % m`, which comes out differently for each order of events.
+    fn stirred(&mut self, scope: &Scope) -> Expr {
+        let others = scope.find(|ty| ty == Type::int());
+        let latest = others.iter().find(|variable| variable.name.as_str() != "st");
+        let term = latest.map_or_else(|| write::int(1), |variable| write::name(variable.name));
+        let scaled = write::binary(write::name("st"), BinaryOp::Multiply, write::int(3));
+        let modulus = if scope.in_loop() { 2 } else { 1_009 };
+        write::binary(
+            write::binary(scaled, BinaryOp::Add, term),
+            BinaryOp::Remainder,
+            write::int(modulus),
+        )
+    }
+
+    pub(super) fn marked_callback(&mut self, scope: &Scope, session: Session) -> Expr {
+        let callback = self.callback(scope, session);
+        self.marked(scope, callback)
     }
 
     /// `fun (st) { … }`, of the type `C → C [session ⇒ end; C]`.
@@ -131,13 +161,14 @@ impl<'c> Builder<'c> {
 
     /// Suspends in one of the ways that the calculus has, perhaps under a `let` of any type.
     pub(super) fn suspend(&mut self, scope: &Scope, handler: Expr) -> Block {
+        let handler = self.marked(scope, handler);
         let (state, failure) = (self.state(scope), self.has(Extension::Failure));
         let recovery = self.choices.pick(&[
             (4, None),
             (when(failure, 4), Some(false)),
             (when(failure, 1), Some(true)),
         ]);
-        let recover = |this: &mut Self| this.callback(&scope.deeper(), Session::end());
+        let recover = |this: &mut Self| this.marked_callback(&scope.deeper(), Session::end());
         let suspend = match recovery.map(|timed| (timed, self.part("recovery", recover))) {
             Some((true, callback)) => ExprKind::SuspendTimeout(handler, state, callback),
             untimed => ExprKind::Suspend(handler, state, untimed.map(|it| it.1)),
@@ -147,7 +178,7 @@ impl<'c> Builder<'c> {
 
     fn perhaps_under_let(&mut self, scope: &Scope, exit: ExprKind) -> Block {
         let dead = self.maybe("dead", 8, |this| {
-            let (name, ty) = (this.local_name(), data_type(this.choices));
+            let (name, ty) = (this.local_name(), this.data_type());
             let rest = this.inner(&scope.at(Session::end()).with(name, ty, None));
             (write::typed(name, this.protocols.ty(ty)), rest)
         });
@@ -166,22 +197,50 @@ impl<'c> Builder<'c> {
         payload: Type,
     ) -> Block {
         let mut scope = scope.clone();
-        let inline = if self.stresses(Emphasis::Sessions) { 70 } else { 15 };
-        let mut statements: Vec<Statement> = self
-            .maybe("ibecome", inline, |this| this.inline_switch(&mut scope, name))
-            .into_iter()
-            .collect();
+        let nests = self.emphasis == Emphasis::Switches;
+        let inline = if self.stresses(Emphasis::Sessions) {
+            70
+        } else if nests {
+            90
+        } else {
+            15
+        };
+        let switch = self.maybe("ibecome", inline, |this| match nests {
+            // Sessions that do not switch pile up, for one that does to run through.
+            true => {
+                let mut inner = scope.clone();
+                let switch = write::after(
+                    [this.inline_switch(&mut inner, name)],
+                    write::block(write::name("st")),
+                );
+                let stay = write::block(this.state(&scope));
+                let statement = write::bind(
+                    "st".into(),
+                    write::conditional(ExprKind::Flip.into(), switch, stay),
+                );
+                scope = scope.callback(scope.session);
+                statement
+            }
+            false => this.inline_switch(&mut scope, name),
+        });
+        let mut statements = Vec::from_iter(switch);
         if scope.requests == Some(name) || (self.errata && scope.requests.is_some()) {
             let percents = if scope.in_loop() { &[75][..] } else { &[65, 25] };
             statements.extend(self.several("become", percents, |this| this.request(&scope, name)));
         }
         let x = self.local_name();
-        let resumed = self.output(&scope.callback(scope.session).with(x, payload, None), choice);
+        let mut inner = scope.callback(scope.session).with(x, payload, None);
+        let nested = self
+            .sometimes(if nests { 80 } else { 15 })
+            .then(|| self.inline_switch(&mut inner, name));
+        let resumed = write::after(nested, self.output(&inner, choice));
         // A resumed thread may be nested in another, which a crash takes with it.
         let crash = self.has(Extension::Failure) && self.choices.chance(25);
         let resumed = write::after(crash.then(|| on_a_flip(ExprKind::Raise)), resumed);
         let function = write::fun(write::variables([x, "st".into()]), resumed);
+        let function = self.marked(&scope, function);
         let suspend = ExprKind::SuspendSend(name.into(), function, self.state(&scope));
+        let suspend = self.keyed(&scope, name, suspend, 25);
         write::after(statements, self.perhaps_under_let(&scope, suspend))
     }
 
@@ -221,8 +280,19 @@ impl<'c> Builder<'c> {
         };
         let (payload, _) = match branch.payload == Type::unit() {
             true => (ExprKind::Tuple(Vec::new()).into(), None),
+            false
+                if self.has_races()
+                    && scope.has_state()
+                    && branch.payload == scope.state
+                    && self.sometimes(80) =>
+            {
+                (write::name("st"), None)
+            }
             false => self.expression(scope, branch.payload),
         };
+        if self.sometimes(8) {
+            return vec![self.in_an_operand(scope, send(payload).into(), branch.next)];
+        }
         if !self.choices.chance(6) {
             return vec![write::perform(send(payload))];
         }
@@ -232,5 +302,22 @@ impl<'c> Builder<'c> {
             write::destructure(write::typed("tell", ty), function),
             write::perform(write::call(write::name("tell"), payload)),
         ]
+    }
+
+    /// A statement in which `action`, which takes the session to `next`, is the left operand's effect.
+    fn in_an_operand(&mut self, scope: &Scope, action: Expr, next: Session) -> Statement {
+        let left =
+            write::inline(write::after([write::perform(action)], write::block(write::int(1))));
+        let (right, _) = self.compound(&scope.at(next).deeper(), Type::int());
+        write::perform(match self.choices.below(4) {
+            0 => write::pair(left, right),
+            1 => write::binary(left, BinaryOp::Less, right),
+            2 => ExprKind::List(vec![left, right]).into(),
+            _ => {
+                let ignore =
+                    write::fun(write::variables(["x", "y"].map(Symbol::new)), Block::default());
+                write::call(ignore, write::pair(left, right))
+            }
+        })
     }
 }

@@ -6,7 +6,6 @@ use maty_syntax::{Extension, Protocol, Role, Session, Symbol, Type};
 
 use super::{Builder, Emphasis, Scope, when, write};
 use crate::choices::Chooser;
-use crate::protocol::data_type;
 
 /// A role at an access point, and the actor that plays it. Actor 0 is the one that casts.
 #[derive(Clone, Copy)]
@@ -22,14 +21,16 @@ struct Part {
 #[derive(Clone, Copy, PartialEq)]
 enum Manner {
     Once,
-    /// The same callback is registered twice.
-    Twice,
+    /// The same callback is registered this many times.
+    Times(usize),
     /// The callback registers once more.
     Again,
     /// The callback always registers again, as the paper's servers do.
     Always,
     /// Two new actors with the same code each register once.
     Twins,
+    /// This many new actors with the same code, and with different states, each register once.
+    Crowd(i64),
     /// The role is never filled.
     Absent,
 }
@@ -45,8 +46,8 @@ struct Member {
 impl Builder<'_> {
     /// The scope of an actor that is spawned at `parent`.
     pub(super) fn actor(&mut self, parent: &Scope) -> Scope {
-        let state = data_type(self.choices);
-        let state = if self.emphasis == Emphasis::Races { Type::int() } else { state };
+        let state = self.data_type();
+        let state = if self.has_races() { Type::int() } else { state };
         let requests =
             self.switches.get(self.choices.pick(&[(3, 0), (1, 1)])).or(self.switches.first());
         let depth = parent.depth.saturating_sub(usize::from(parent.depth < Scope::top().depth));
@@ -90,7 +91,8 @@ impl Builder<'_> {
             });
         }
         let spawn = |Member { pid, scope, statements, .. }| {
-            let expr = ExprKind::Spawn(write::after(statements, self.behaviour(&scope))).into();
+            let body = write::after(statements, self.behaviour(&scope));
+            let expr = self.spawn_kind(scope.state, body).into();
             Statement { pattern: pid.map(write::variable), expr }
         };
         members.into_iter().map(spawn).chain(own).collect()
@@ -106,12 +108,18 @@ impl Builder<'_> {
                 let seat = if this.choices.chance(doubling) { 0 } else { at };
                 let manner = this.choices.pick(&[
                     (if several { 4 } else { 200 }, Manner::Once),
-                    (1 + when(several, 16), Manner::Twice),
+                    (1 + when(several, 16), Manner::Times(2)),
                     (1 + when(several, 6), Manner::Again),
                     (1 + when(at > 0, 3) + when(several && at > 0, 6), Manner::Always),
-                    (1 + when(several, 4), Manner::Twins),
+                    (1 + when(several, 4) + when(this.declares, 12), Manner::Twins),
                     (1, Manner::Absent),
                 ]);
+                let manner = match this.emphasis {
+                    Emphasis::System if at == 0 => Manner::Crowd(this.choices.one_of(&[4, 3, 5])),
+                    Emphasis::System => Manner::Always,
+                    Emphasis::Switches => Manner::Times(this.choices.one_of(&[3, 4])),
+                    _ => manner,
+                };
                 Part { ap, protocol, role, session, actor: (first + seat) % (count + 1), manner }
             })
         };
@@ -133,19 +141,29 @@ impl Builder<'_> {
         let Part { ap, role, session, manner, .. } = part;
         match manner {
             Manner::Once => vec![write::perform(self.registration(scope, ap, role, session))],
-            Manner::Twice => {
+            Manner::Times(count) => {
                 let ty = self.protocols.ty(Type::callback(scope.state, session));
                 let callback =
                     write::destructure(write::typed("start", ty), self.callback(scope, session));
                 let register = write::perform(register(ap, role, write::name("start")));
-                vec![callback, register.clone(), register]
+                [vec![callback], vec![register; count]].concat()
             }
             Manner::Again | Manner::Always => vec![write::perform(self.server(scope, part))],
             Manner::Twins => {
                 let twin = self.actor(scope);
                 let register = write::perform(self.registration(&twin, ap, role, session));
                 let body = write::after([register], write::block(self.state(&twin)));
-                vec![write::perform(ExprKind::Spawn(body)); 2]
+                vec![write::perform(self.spawn_kind(twin.state, body)); 2]
+            }
+            Manner::Crowd(count) => {
+                let client = self.actor(scope);
+                let register = write::perform(self.registration(&client, ap, role, session));
+                let spawn =
+                    ExprKind::Spawn(write::after([register], write::block(write::name("id"))));
+                let join = write::fun(write::variable("id"), write::block(spawn));
+                let calls = (1..=count)
+                    .map(|id| write::perform(write::call(write::name("join"), write::int(id))));
+                [write::bind("join".into(), join)].into_iter().chain(calls).collect()
             }
             Manner::Absent => Vec::new(),
         }
@@ -159,7 +177,8 @@ impl Builder<'_> {
         role: Role,
         session: Session,
     ) -> Expr {
-        register(ap, role, self.callback(scope, session))
+        let ap = self.marked(scope, write::name(ap));
+        ExprKind::Register(ap, role.into(), self.marked_callback(scope, session)).into()
     }
 
     /// A call of a new definition whose callback calls it again, under another session type.

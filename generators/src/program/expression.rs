@@ -5,13 +5,15 @@ use maty_syntax::surface::{Block, DeclKind, Expr, ExprKind, Function, Infix};
 use maty_syntax::types::{FunctionType, TypeKind};
 use maty_syntax::{Symbol, Type};
 
-use super::datum::Datum;
+use super::scope::Datum;
 use super::{Builder, Scope, when, write};
 use crate::choices::Chooser;
-use crate::protocol::data_type;
 
 /// An expression, with its value if that is the same in every run.
 pub(super) type Valued = (Expr, Option<Datum>);
+
+/// The most marks that spawn an actor.
+const MAX_MARKS: i64 = 12;
 
 type Form<'c> = fn(&mut Builder<'c>, &Scope, Type) -> Valued;
 
@@ -28,7 +30,8 @@ impl<'c> Builder<'c> {
     fn form(&mut self, scope: &Scope, ty: Type, atom: usize) -> Valued {
         self.part("expression", |this| {
             let nests = scope.depth > 0 && ty.is_data();
-            let forms: [(usize, Form<'c>); 10] = [
+            let has_pids = !scope.find(|own| own == Type::pid()).is_empty();
+            let forms: [(usize, Form<'c>); 12] = [
                 (atom, Self::literal),
                 (when(!scope.find(|own| own == ty).is_empty(), atom), Self::variable),
                 (when(nests, 10), Self::operation),
@@ -39,9 +42,35 @@ impl<'c> Builder<'c> {
                 (when(nests, 1), Self::countdown),
                 (when(nests, 1), Self::helper_call),
                 (when(nests && !callable(scope, ty).is_empty(), 2 * atom), Self::closure_call),
+                (
+                    when(
+                        nests && this.mixed && ty.is_ordered() && !scope.in_loop(),
+                        if this.has_data { 60 } else { 22 },
+                    ),
+                    Self::written_form,
+                ),
+                (when(nests && this.mixed && ty == Type::bool() && has_pids, 8), Self::same_actor),
             ];
-            this.choices.pick(&forms)(this, &scope.deeper(), ty)
+            let (expr, known) = this.choices.pick(&forms)(this, &scope.deeper(), ty);
+            (this.marked(scope, expr), known)
         })
+    }
+
+    /// `expr`, perhaps after an effect that is like no other, which shows when it is evaluated.
+    pub(super) fn marked(&mut self, scope: &Scope, expr: Expr) -> Expr {
+        if scope.is_quiet || !self.sometimes(self.richness * 2 / 3) {
+            return expr;
+        }
+        self.marks += 1;
+        let mark = match scope.in_loop() || self.marks > MAX_MARKS {
+            true => ExprKind::Assert(ExprKind::Bool(true).into()),
+            false => ExprKind::Spawn(write::block(write::int(100 + self.marks))),
+        };
+        write::inline(write::after([write::perform(mark)], write::block(expr)))
+    }
+
+    fn same_actor(&mut self, scope: &Scope, _: Type) -> Valued {
+        self.infix(scope, &[BinaryOp::Equal, BinaryOp::NotEqual], Type::pid())
     }
 
     /// One of a few names, so that variables shadow each other.
@@ -70,11 +99,15 @@ impl<'c> Builder<'c> {
             TypeKind::String => Datum::Text(self.choices.one_of(&["", "a", "b", "\"é\\\n"]).into()),
             TypeKind::Pair(first, second) => {
                 let items = [first, second].map(|ty| self.expression(scope, ty));
-                return collection(items.into(), ExprKind::Tuple, Datum::Tuple);
+                return collection(items.into(), ExprKind::Tuple, Datum::tuple);
             }
             TypeKind::List(element) => {
-                let items = self.several("item", &[70, 50], |this| this.expression(scope, element));
+                let percents = if self.mixed { &[85, 70, 50][..] } else { &[70, 50] };
+                let items = self.several("item", percents, |this| this.expression(scope, element));
                 return collection(items, ExprKind::List, Datum::List);
+            }
+            TypeKind::Record(_) | TypeKind::Variant(_) | TypeKind::Set(_) | TypeKind::Map(..) => {
+                return (self.built(scope, ty), None);
             }
             TypeKind::Function(function) => return (self.closure(scope, function), None),
             TypeKind::Pid | TypeKind::AccessPoint(_) if !scope.find(|own| own == ty).is_empty() => {
@@ -84,9 +117,9 @@ impl<'c> Builder<'c> {
             TypeKind::AccessPoint(it) => {
                 return (ExprKind::NewAp(self.protocols.name(it)).into(), None);
             }
-            _ => Datum::Tuple(Vec::new()),
+            _ => Datum::Unit,
         };
-        (datum.literal(), Some(datum))
+        (write::literal(&datum), Some(datum))
     }
 
     /// A function that leaves the session as it is. Any actor may come to run it.
@@ -116,7 +149,7 @@ impl<'c> Builder<'c> {
                 self.infix(scope, &[Less, AtMost, Greater, AtLeast], Type::int())
             }
             (TypeKind::Bool, 2) => {
-                let operand = data_type(self.choices);
+                let operand = self.data_type();
                 self.infix(scope, &[BinaryOp::Equal, BinaryOp::NotEqual], operand)
             }
             (TypeKind::Bool, 3) => self.connective(scope),
@@ -171,7 +204,7 @@ impl<'c> Builder<'c> {
     }
 
     /// The body of a binder, which leans on the variables that it binds.
-    fn body(&mut self, scope: &Scope, ty: Type) -> (Block, Option<Datum>) {
+    pub(super) fn body(&mut self, scope: &Scope, ty: Type) -> (Block, Option<Datum>) {
         let direct = !scope.find(|own| own == ty).is_empty() && !self.choices.chance(40);
         let (expr, known) =
             if direct { self.variable(scope, ty) } else { self.expression(scope, ty) };
@@ -180,7 +213,7 @@ impl<'c> Builder<'c> {
 
     /// `{ let (x, y) = (e, e); e }`.
     fn local(&mut self, scope: &Scope, ty: Type) -> Valued {
-        let ([x, y], other) = (self.two_names(), data_type(self.choices));
+        let ([x, y], other) = (self.two_names(), self.data_type());
         let [(first, a), (second, b)] = [ty, other].map(|ty| self.expression(scope, ty));
         let (body, known) = self.body(&scope.with(x, ty, a).with(y, other, b), ty);
         let binding = write::destructure(write::variables([x, y]), write::pair(first, second));
@@ -194,7 +227,7 @@ impl<'c> Builder<'c> {
         let (body, known) = self.body(&scope.with(x, ty, given), ty);
         let function = write::fun(write::typed(x, self.protocols.ty(ty)), body);
         if !higher_order {
-            return (write::call(function, argument), known);
+            return (write::call(self.marked(scope, function), argument), known);
         }
         let apply = write::block(write::call(write::name("k"), argument));
         (write::call(write::fun(write::variable("k"), apply), function), known)
@@ -229,14 +262,19 @@ impl<'c> Builder<'c> {
 
     /// A call of a definition without an effect, which may be in use under another session type.
     fn helper_call(&mut self, scope: &Scope, ty: Type) -> Valued {
-        let known = self.helpers.iter().find(|helper| helper.2 == ty).copied();
+        let known = self.helpers.iter().rfind(|helper| helper.2 == ty).copied();
+        let known = known.filter(|_| !self.sometimes(30));
         let (name, param, _) = known.unwrap_or_else(|| self.part("helper", |this| this.helper(ty)));
         (write::call(write::name(name), self.expression(scope, param).0), None)
     }
 
     fn helper(&mut self, result: Type) -> (Symbol, Type, Type) {
-        let (name, param) = (self.unique("helper"), data_type(self.choices));
-        let scope = Scope { depth: 0, ..Scope::top() }.with("x".into(), param, None);
+        let (name, param) = (self.unique("helper"), self.data_type());
+        let scope = Scope { depth: usize::from(self.mixed), is_quiet: true, ..Scope::top() }.with(
+            "x".into(),
+            param,
+            None,
+        );
         let (body, _) = self.body(&scope, result);
         let params = vec![(write::variable("x"), self.protocols.ty(param))];
         let function = Function {

@@ -4,14 +4,20 @@
 //! [behaviour](behaviour) follows the role's session type. Between its actions come
 //! [statements](statement) that leave the session alone, and [expressions](expression) whose values
 //! the generator often knows, and so can assert.
+//!
+//! Without [`Programs::mixed`], a seed must go on giving the same program. So whatever is added for
+//! mixed programs makes no choice at all in the others: it has the weight 0, or is behind a test.
 
 mod behaviour;
 mod cast;
-mod datum;
+mod claims;
+mod data;
 mod expression;
+mod forms;
 mod protocols;
 mod recursion;
 mod scope;
+mod splice;
 mod statement;
 mod write;
 
@@ -19,7 +25,7 @@ use maty_lts::Machine;
 use maty_syntax::core::Switch;
 use maty_syntax::surface::{Block, Decl, DeclKind, ExprKind, Program};
 use maty_syntax::types::SessionKind;
-use maty_syntax::{Extension, Extensions, Protocol, Session, Symbol, Type};
+use maty_syntax::{ActorKind, Extension, Extensions, Protocol, Session, Symbol, Type};
 
 use crate::Programs;
 use crate::choices::{Choices, Chooser};
@@ -32,11 +38,28 @@ struct Builder<'c> {
     choices: &'c mut Choices,
     extensions: Extensions,
     errata: bool,
+    mixed: bool,
+    /// Whether it may break the theorems' hypotheses, or its own assertions.
+    flawed: bool,
+    /// Whether it may use what the extension `data` adds.
+    has_data: bool,
+    /// Whether it declares properties.
+    declares: bool,
+    /// Its kinds of actor, with their state types.
+    kinds: Vec<(ActorKind, Type)>,
+    /// Text that no name of a declaration may occur in.
+    taken: &'static str,
+    /// The paragraphs of `forms.txt` whose declarations it has.
+    families: Vec<usize>,
+    /// The number of [marks](Builder::marked) so far.
+    marks: i64,
     emphasis: Emphasis,
     /// How likely each optional statement is, in percent. It falls with each that is made.
     richness: usize,
     protocols: Declared,
     switches: Vec<(Symbol, Switch)>,
+    /// The switches that have a number as their key.
+    keyed: Vec<Symbol>,
     definitions: Vec<Decl>,
     /// The functions without an effect that are defined, each with its parameter and result.
     helpers: Vec<(Symbol, Type, Type)>,
@@ -56,6 +79,12 @@ enum Emphasis {
     Protocols,
     Code,
     All,
+    /// One long conversation.
+    Talk,
+    /// A crowd of clients, whose order decides what their servers' states become.
+    System,
+    /// Many sessions that are suspended and switched into, one within another.
+    Switches,
 }
 
 impl Chooser for Builder<'_> {
@@ -69,39 +98,102 @@ fn when(allowed: bool, weight: usize) -> usize {
     if allowed { weight } else { 0 }
 }
 
-pub(crate) fn generate(choices: &mut Choices, settings: Programs) -> Program {
-    let drawn = Extension::ALL.iter().copied().filter(|_| choices.chance(50)).collect();
-    let emphasis = choices.pick(&[
-        (38, Emphasis::None),
-        (8, Emphasis::Races),
-        (14, Emphasis::Roles),
-        (14, Emphasis::Sessions),
-        (9, Emphasis::Protocols),
-        (15, Emphasis::Code),
-        (2, Emphasis::All),
-    ]);
-    let mut builder = Builder {
-        extensions: settings.extensions.unwrap_or(drawn),
-        errata: settings.errata,
-        emphasis,
-        richness: if matches!(emphasis, Emphasis::Code | Emphasis::All) { 36 } else { 9 },
-        choices,
-        protocols: Declared::default(),
-        switches: Vec::new(),
-        definitions: Vec::new(),
-        helpers: Vec::new(),
-        stems: Vec::new(),
+/// A program that is well typed, unless it is `flawed`. Then its protocols may not be compliant.
+pub(crate) fn generate(choices: &mut Choices, settings: Programs, flawed: bool) -> Program {
+    let mut drawn: Extensions =
+        Extension::ALL.iter().copied().filter(|_| choices.chance(50)).collect();
+    let weights = match (flawed, settings.mixed) {
+        (true, _) => [30, 25, 15, 10, 3, 2, 0, 15, 0, 0],
+        (false, true) => [4, 8, 8, 8, 5, 26, 1, 12, 20, 8],
+        (false, false) => [38, 8, 14, 14, 9, 15, 2, 0, 0, 0],
     };
-    let more = when(builder.stresses(Emphasis::Protocols), 100);
-    builder.several("protocol", &[99, more, more / 8], Builder::declare_protocol);
-    if builder.has(Extension::Switching) {
-        builder.several("switch", &[95, 50], Builder::declare_switch);
+    use Emphasis as E;
+    let all = [E::None, E::Races, E::Roles, E::Sessions, E::Protocols, E::Code, E::All];
+    let all = all.into_iter().chain([E::Talk, E::System, E::Switches]);
+    let emphasis = choices.pick(&Vec::from_iter(weights.into_iter().zip(all)));
+    if emphasis == E::Switches {
+        drawn = drawn.with(Extension::Switching);
     }
-    let main = builder.part("main", Builder::main);
-    builder.finish(main)
+    let mut builder = Builder::new(choices, settings.extensions.unwrap_or(drawn), emphasis);
+    (builder.errata, builder.mixed, builder.flawed) = (settings.errata, settings.mixed, flawed);
+    builder.has_data = builder.sometimes(if emphasis == E::Code { 65 } else { 25 });
+    builder.declares = flawed && builder.choices.chance(50);
+    builder.errata |= flawed && builder.choices.chance(40);
+    builder.program()
 }
 
-impl Builder<'_> {
+/// A generated program inside one of the corpus, if that has one in the calculus of `settings`.
+pub(crate) fn spliced(choices: &mut Choices, settings: Programs) -> Program {
+    splice::generate(choices, settings.extensions)
+        .unwrap_or_else(|| generate(choices, settings, false))
+}
+
+/// A program that only declares a protocol, which need not be compliant.
+pub(crate) fn of_any_protocol(choices: &mut Choices) -> Program {
+    let ((name, protocol), mut declared) =
+        (protocol::arbitrary::protocol(choices), Declared::default());
+    declared.add(name, protocol);
+    let decls = declared.declarations().chain([DeclKind::Main(Block::default())]);
+    Program { decls: decls.map(Decl::from).collect() }
+}
+
+impl<'c> Builder<'c> {
+    fn new(choices: &'c mut Choices, extensions: Extensions, emphasis: Emphasis) -> Self {
+        Self {
+            choices,
+            extensions,
+            errata: false,
+            mixed: false,
+            flawed: false,
+            has_data: false,
+            declares: false,
+            kinds: Vec::new(),
+            taken: "",
+            families: Vec::new(),
+            marks: 0,
+            emphasis,
+            richness: if matches!(emphasis, Emphasis::Code | Emphasis::All) { 36 } else { 9 },
+            protocols: Declared::default(),
+            switches: Vec::new(),
+            keyed: Vec::new(),
+            definitions: Vec::new(),
+            helpers: Vec::new(),
+            stems: Vec::new(),
+        }
+    }
+
+    fn program(mut self) -> Program {
+        let more = when(self.stresses(Emphasis::Protocols), 100);
+        self.several("protocol", &[99, more, more / 8], Builder::declare_protocol);
+        if self.has(Extension::Switching) {
+            self.several("switch", &[95, 50], Builder::declare_switch);
+        }
+        let main = self.part("main", Builder::main);
+        if self.declares {
+            let properties = self.several("property", &[100, 80, 60], Builder::property);
+            self.definitions.extend(properties.into_iter().flatten());
+        }
+        self.finish(main)
+    }
+
+    /// True `percent` times in a hundred in a mixed program. In another it makes no choice.
+    fn sometimes(&mut self, percent: usize) -> bool {
+        self.mixed && self.choices.chance(percent)
+    }
+
+    fn data_type(&mut self) -> Type {
+        if self.has_data && self.choices.chance(40) {
+            self.richer_type()
+        } else {
+            data_type(self.choices)
+        }
+    }
+
+    /// Whether the actors' states are numbers that the order of events decides.
+    fn has_races(&self) -> bool {
+        matches!(self.emphasis, Emphasis::Races | Emphasis::System) || self.declares
+    }
+
     fn has(&self, extension: Extension) -> bool {
         self.extensions.has(extension)
     }
@@ -115,10 +207,11 @@ impl Builder<'_> {
     /// A name that nothing shadows: `stem`, then `stem2` and so on.
     fn unique(&mut self, stem: &'static str) -> Symbol {
         self.stems.push(stem);
-        match self.stems.iter().filter(|&&own| own == stem).count() {
+        let name = match self.stems.iter().filter(|&&own| own == stem).count() {
             1 => stem.into(),
             count => Symbol::new(&format!("{stem}{count}")),
-        }
+        };
+        if self.taken.contains(name.as_str()) { self.unique(stem) } else { name }
     }
 
     fn declare_protocol(&mut self) {
@@ -126,9 +219,17 @@ impl Builder<'_> {
         let access_points = self.protocols.iter().map(Type::access_point);
         let names = access_points.chain(failure.then(Type::pid)).collect();
         let (crash_robust, wide) = (failure && !self.errata, self.stresses(Emphasis::Roles));
-        let brief =
-            matches!(self.emphasis, Emphasis::Sessions | Emphasis::Races | Emphasis::Protocols);
-        let demands = Demands { crash_robust, wide, brief, names };
+        use Emphasis as E;
+        let brief = matches!(self.emphasis, E::Sessions | E::Races | E::Protocols | E::Switches);
+        let long =
+            matches!(self.emphasis, E::Talk | E::System) || !self.flawed && self.sometimes(50);
+        let data = match self.mixed && self.has_races() {
+            true => vec![Type::int()],
+            false => (0..when(self.has_data, 2)).map(|_| self.data_type()).collect(),
+        };
+        let flawed = self.flawed && !self.declares && self.choices.chance(60);
+        let endless = self.declares && self.choices.chance(40);
+        let demands = Demands { crash_robust, wide, brief, long, flawed, endless, data, names };
         let protocol = protocol::generate(self.choices, &demands);
         let name = self.unique("P");
         self.protocols.add(name, protocol);
@@ -145,14 +246,16 @@ impl Builder<'_> {
         let first = self.choices.below(roles.len().max(1));
         if let Some(outputs) = roles[first..].iter().chain(&roles).find(|it| !it.is_empty()) {
             let session = self.choices.one_of(outputs);
-            let switch = Switch { session, payload: data_type(self.choices) };
+            let switch = Switch { session, payload: self.data_type() };
             let name = self.unique("Turn");
             self.switches.push((name, switch));
+            self.keyed.extend((self.has_data && self.choices.chance(70)).then_some(name));
         }
     }
 
     fn main(&mut self) -> Block {
         let mut scope = self.actor(&Scope::top());
+        self.kinds.push((ActorKind::main(), scope.state));
         let (mut statements, mut access_points) = (Vec::new(), Vec::new());
         for protocol in self.protocols.iter().collect::<Vec<_>>() {
             let name = self.unique("ap");
@@ -168,16 +271,24 @@ impl Builder<'_> {
     fn finish(self, main: Block) -> Program {
         let used: Vec<Extension> = self.extensions.iter().collect();
         let switch = |&(name, Switch { session, payload }): &(Symbol, Switch)| {
-            DeclKind::Switch(
-                name.into(),
-                self.protocols.ty(payload),
-                self.protocols.session(session),
-            )
+            let [key, payload] = [Type::int(), payload].map(|ty| self.protocols.ty(ty));
+            match self.protocols.session(session) {
+                session if self.keyed.contains(&name) => {
+                    DeclKind::KeyedSwitch(name.into(), key, payload, session)
+                }
+                session => DeclKind::Switch(name.into(), payload, session),
+            }
         };
         let head = ((!used.is_empty()).then_some(DeclKind::Use(used)).into_iter())
             .chain(self.protocols.declarations())
             .chain(self.switches.iter().map(switch));
         let mut decls: Vec<Decl> = head.map(Decl::from).collect();
+        decls.extend(
+            self.has_data
+                .then(|| forms::parse_declarations(data::DECLARATIONS))
+                .into_iter()
+                .flatten(),
+        );
         decls.extend(self.definitions);
         decls.push(DeclKind::Main(main).into());
         Program { decls }

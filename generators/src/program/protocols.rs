@@ -142,6 +142,15 @@ impl Declared {
                     Some(self.effect(pre, post, state)),
                 )
             }
+            TypeKind::Record(_) => Written::Name("Point".into()),
+            TypeKind::Variant(variant) => match variant.option() {
+                Some(item) => Written::Applied("Option".into(), vec![self.ty(item)]),
+                None => Written::Name(variant.name()),
+            },
+            TypeKind::Set(item) => Written::Applied("Set".into(), vec![self.ty(item)]),
+            TypeKind::Map(key, value) => {
+                Written::Applied("Map".into(), vec![self.ty(key), self.ty(value)])
+            }
             _ => Written::Unit,
         })
     }

@@ -70,6 +70,9 @@ impl Builder<'_> {
     fn tie(&mut self, scope: &Scope) -> Block {
         let Scope { session, state, .. } = *scope;
         let (is_defined, count) = (!self.choices.chance(40), self.choices.below(3) as i64);
+        // It is halved at each round, so a long queue needs a large number.
+        let count =
+            if self.sometimes(25) { self.choices.one_of(&[1 << 5, 1 << 36]) } else { count };
         let shape = match session.kind() {
             SessionKind::Input(_) if is_defined => Shape::Handler,
             _ if protocols::streams(session) => Shape::Counted,

@@ -3,8 +3,10 @@
 use maty_syntax::types::FunctionType;
 use maty_syntax::{Session, Symbol, Type};
 
-use super::datum::Datum;
 use super::recursion::Knot;
+
+/// A value that is the same in every run. It holds no code.
+pub(super) type Datum = crate::prediction::Datum<'static>;
 
 /// The `Γ | C | S` of a typing judgement, and what keeps the state space small.
 #[derive(Clone)]
@@ -22,6 +24,8 @@ pub(super) struct Scope {
     pub requests: Option<Symbol>,
     /// How much deeper optional code may nest.
     pub depth: usize,
+    /// Whether it may be run any number of times, from anywhere, so that it must not spawn.
+    pub is_quiet: bool,
 }
 
 #[derive(Clone)]
@@ -41,6 +45,7 @@ impl Scope {
             knots: Vec::new(),
             requests: None,
             depth: 3,
+            is_quiet: false,
         }
     }
 

@@ -5,9 +5,9 @@ use maty_syntax::surface::{Expr, ExprKind, Statement};
 use maty_syntax::types::TypeKind;
 use maty_syntax::{Extension, Protocol, Session, Symbol, Type};
 
+use super::forms::parse_expression;
 use super::{Builder, Scope, when, write};
 use crate::choices::Chooser;
-use crate::protocol::data_type;
 
 type Form<'c> = fn(&mut Builder<'c>, &mut Scope) -> Vec<Statement>;
 
@@ -19,7 +19,7 @@ impl<'c> Builder<'c> {
         }
         // What a message has brought should be put to use.
         let received = scope.variables.last().is_some_and(|it| it.name.as_str() == "got");
-        let first = if received { 70 } else { self.richness };
+        let first = if received { 70 } else { self.richness + when(self.flawed, 8) };
         scope.depth -= 1;
         let made = self.several("statement", &[first, self.richness, self.richness], |this| {
             this.richness -= this.richness / 8;
@@ -33,7 +33,7 @@ impl<'c> Builder<'c> {
         let (grows, failure) = (!scope.in_loop(), self.has(Extension::Failure));
         let has = |wanted: fn(TypeKind) -> bool| !scope.find(|ty| wanted(ty.kind())).is_empty();
         let has_protocol = self.protocols.iter().next().is_some();
-        let forms: [(usize, Form<'c>); 12] = [
+        let forms: [(usize, Form<'c>); 14] = [
             (8, Self::assertion),
             (3, Self::binding),
             (1, Self::closure_binding),
@@ -55,31 +55,65 @@ impl<'c> Builder<'c> {
                 let name = this.choices.one_of(&this.switches).0;
                 vec![this.inline_switch(scope, name)]
             }),
+            (when(grows && self.mixed, 24), Self::display),
+            (when(self.flawed && !self.declares, 30), Self::flaw),
         ];
         self.choices.pick(&forms)(self, scope)
     }
 
     /// `assert(e == v)`, where `v` is what the generator knows `e` to be.
     fn assertion(&mut self, scope: &mut Scope) -> Vec<Statement> {
-        let ty = match data_type(self.choices) {
+        let ty = match self.data_type() {
             ty if ty == Type::unit() => Type::bool(),
             ty => ty,
         };
         vec![write::perform(match self.compound(&Scope { depth: 2, ..scope.clone() }, ty) {
             (expr, None) => expr,
             (expr, Some(known)) => {
-                ExprKind::Assert(write::binary(expr, BinaryOp::Equal, known.literal())).into()
+                ExprKind::Assert(write::binary(expr, BinaryOp::Equal, write::literal(&known)))
+                    .into()
             }
         })]
     }
 
+    /// `let x = e; spawn { x };`, which makes a value the state of an actor, for all to see.
+    fn display(&mut self, scope: &mut Scope) -> Vec<Statement> {
+        let names = scope.find(|ty| matches!(ty.kind(), TypeKind::Pid | TypeKind::AccessPoint(_)));
+        let ty = match !names.is_empty() && self.choices.chance(15) {
+            true => self.choices.one_of(&names).ty,
+            false => Some(self.data_type()).filter(|&ty| ty != Type::unit()).unwrap_or(Type::int()),
+        };
+        let (name, (expr, known)) =
+            (self.local_name(), self.compound(&Scope { depth: 2, ..scope.clone() }, ty));
+        scope.bind(name, ty, known);
+        let spawn = write::perform(ExprKind::Spawn(write::block(write::name(name))));
+        vec![write::destructure(write::typed(name, self.protocols.ty(ty)), expr), spawn]
+    }
+
+    /// An assertion that may be false, or a thread that may never stop.
+    fn flaw(&mut self, scope: &mut Scope) -> Vec<Statement> {
+        let condition = match scope.has_state() && self.choices.chance(60) {
+            true => {
+                let (other, _) =
+                    self.expression(&Scope { depth: 0, ..scope.definition() }, scope.state);
+                write::binary(write::name("st"), BinaryOp::NotEqual, other)
+            }
+            false => self.compound(scope, Type::bool()).0,
+        };
+        vec![write::perform(match self.choices.pick(&[(3, 0), (1, 1), (2, 2)]) {
+            0 => ExprKind::Assert(condition).into(),
+            1 => ExprKind::AssertWith(condition, ExprKind::String("why".into()).into()).into(),
+            _ => write::only_if(condition, parse_expression("(rec spin(x) { spin(x) })()")),
+        })]
+    }
+
     fn binding(&mut self, scope: &mut Scope) -> Vec<Statement> {
-        let ty = data_type(self.choices);
+        let ty = self.data_type();
         self.annotated_binding(scope, ty)
     }
 
     fn closure_binding(&mut self, scope: &mut Scope) -> Vec<Statement> {
-        let param = data_type(self.choices);
+        let param = self.data_type();
         self.annotated_binding(scope, scope.function(param, scope.state, scope.session))
     }
 
@@ -146,7 +180,7 @@ impl<'c> Builder<'c> {
             false => ExprKind::Spawn(write::block(ExprKind::Raise)).into(),
             true => self.expression(scope, Type::pid()).0,
         };
-        vec![write::perform(ExprKind::Monitor(pid, self.callback(scope, Session::end())))]
+        vec![write::perform(ExprKind::Monitor(pid, self.marked_callback(scope, Session::end())))]
     }
 
     fn switch_payload(&mut self, scope: &Scope, name: Symbol) -> Expr {
@@ -155,15 +189,33 @@ impl<'c> Builder<'c> {
         self.expression(scope, ty).0
     }
 
+    /// `action` on the switch `name`. If that has keys, its key is 0, or 1 so many times in a hundred.
+    pub(super) fn keyed(
+        &mut self,
+        scope: &Scope,
+        name: Symbol,
+        action: ExprKind,
+        percent: usize,
+    ) -> ExprKind {
+        if !self.keyed.contains(&name) {
+            return action;
+        }
+        let key = write::int(self.choices.chance(percent).into());
+        ExprKind::Keyed(self.marked(scope, key), action.into())
+    }
+
     /// `become(name, e);`
     pub(super) fn request(&mut self, scope: &Scope, name: Symbol) -> Statement {
-        write::perform(ExprKind::Become(name.into(), self.switch_payload(scope, name)))
+        let request = ExprKind::Become(name.into(), self.switch_payload(scope, name));
+        // With two keys, one request could wait behind another.
+        write::perform(self.keyed(scope, name, request, if self.errata { 40 } else { 0 }))
     }
 
     /// `let (x, st) = ibecome(name, e, st);`
     pub(super) fn inline_switch(&mut self, scope: &mut Scope, name: Symbol) -> Statement {
         let switch =
             ExprKind::IBecome(name.into(), self.switch_payload(scope, name), self.state(scope));
+        let switch = self.keyed(scope, name, switch, 30);
         let (ran, st) = (self.local_name(), "st".into());
         scope.bind(ran, Type::bool(), None);
         scope.bind(st, scope.state, None);

@@ -4,12 +4,18 @@ use maty_syntax::Symbol;
 use maty_syntax::core::BinaryOp;
 use maty_syntax::surface::{Block, Expr, ExprKind, Infix, Pattern, PatternKind, Statement, Type};
 
+use super::scope::Datum;
+
 pub(super) fn name(name: impl Into<Symbol>) -> Expr {
     ExprKind::Name(name.into()).into()
 }
 
 pub(super) fn int(value: i64) -> Expr {
     ExprKind::Int(value).into()
+}
+
+pub(super) fn literal(datum: &Datum) -> Expr {
+    datum.literal().expect("a known value holds no name and no code")
 }
 
 pub(super) fn binary(left: Expr, op: BinaryOp, right: Expr) -> Expr {

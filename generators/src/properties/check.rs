@@ -1,11 +1,12 @@
 //! The names of the properties, and what breaking one looks like.
 
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use maty_checker::{Property, Trace};
 use maty_syntax::core::Program;
 
-use super::Trial;
+use super::trial::Trial;
 
 macro_rules! checks {
     ($($(#[$doc:meta])* $check:ident $name:literal,)*) => {
@@ -16,6 +17,8 @@ macro_rules! checks {
             /// One of the theorems that the explorer checks.
             Theorem(Property),
             $($(#[$doc])* $check,)*
+            /// The property of a [`Judge`](crate::Judge), by its name.
+            Judge(&'static str),
         }
 
         impl Check {
@@ -24,6 +27,7 @@ macro_rules! checks {
                 match self {
                     Self::Theorem(property) => property.name(),
                     $(Self::$check => $name,)*
+                    Self::Judge(name) => name,
                 }
             }
         }
@@ -67,6 +71,40 @@ checks! {
     NearMiss "near_miss",
     /// Nothing panics.
     NoPanic "no_panic",
+    /// A thread has the effects that its source says, with the same values and in the same order.
+    Prediction "prediction",
+    /// What inference accepts, the kernel does.
+    Inference "inference",
+    /// A rule's conclusion fails or changes if one of its premises does.
+    Premises "premises",
+    /// Each subterm of a well-typed term has a type.
+    Subterms "subterms",
+    /// A subterm may be replaced by another of its type.
+    Replacement "replacement",
+    /// A further variable in scope changes no type.
+    Weakening "weakening",
+    /// The kernel refuses a reachable configuration with one thing broken.
+    Configurations "configurations",
+    /// What the kernel remembers changes no judgement.
+    Cache "cache",
+    /// The explorer reports just the violations and outcomes that a plain state graph has.
+    Verdicts "verdicts",
+    /// Rule by rule, the explorer's graph is the reduction relation, up to congruence.
+    Graph "graph",
+    /// A search gives the same result on two threads as on one.
+    Threads "threads",
+    /// Compliance, liveness and crash-robustness are as brute force finds them.
+    Protocols "protocols",
+    /// A safe environment stays safe when it is split, or when roles are cancelled.
+    Safety "safety",
+    /// A projection is compliant, and has just the conversations of its global type.
+    Projection "projection",
+    /// The corpus's ill-typed programs and protocol files get their known verdicts.
+    Corpus "corpus",
+    /// Each declared property has the status that its definition gives it on a plain state graph.
+    Declared "declared",
+    /// The explorer warns of just the hangs and the unreached code that there are.
+    Warnings "warnings",
 }
 
 impl fmt::Display for Check {
@@ -94,6 +132,11 @@ impl Failure {
         Self { check, message: message.into(), run: None, trial: None }
     }
 
+    /// The same failure, which came about with `change`.
+    pub(crate) fn with(self, change: &str) -> Self {
+        Self { message: format!("with {change}: {}", self.message), ..self }
+    }
+
     pub(crate) fn shown_by(self, program: &Program, trace: Trace) -> Self {
         Self { run: Some(Box::new((program.clone(), trace))), ..self }
     }
@@ -112,4 +155,13 @@ pub(crate) type Checked<T = ()> = Result<T, Failure>;
 /// Fails `check` unless `holds`.
 pub(super) fn ensure(holds: bool, check: Check, message: impl FnOnce() -> String) -> Checked {
     if holds { Ok(()) } else { Err(Failure::new(check, message())) }
+}
+
+/// The result of `work`, in which a panic is a failure like any other.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Checked<T>) -> Checked<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied());
+        Err(Failure::new(Check::NoPanic, text.unwrap_or("a panic without a message")))
+    })
 }

@@ -7,8 +7,7 @@ use maty_semantics::Configuration;
 use maty_syntax::{ActorName, ApName, Name, SessionName, Token};
 use maty_typing::{Environment, Kernel};
 
-use super::check::ensure;
-use super::{Check, Checked, Failure};
+use super::check::{Check, Checked, Failure, ensure};
 use crate::choices::Random;
 
 pub(super) fn check(kernel: &mut Kernel, state: &State, random: &mut Random) -> Checked {

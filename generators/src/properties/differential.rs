@@ -1,34 +1,22 @@
 //! Turning off one of the explorer's reductions changes no verdict and no outcome.
 
-use maty_checker::{Exploration, Steps};
+use maty_checker::{Exploration, Options, Steps};
 use maty_syntax::core::{Notation, Program, Value};
 
-use super::subject::{explored, options};
-use super::{Check, Checked, Failure};
+use super::bounds::{explored, options};
+use super::check::{Check, Checked, Failure, ensure};
+use super::trial::Reduction;
 
 /// A space of more states than this, with every reduction on, is too large with one off.
-const MAX_REDUCED: usize = 40;
+pub(super) const MAX_REDUCED: usize = 40;
 /// The most states with a reduction off.
 const MAX_PLAIN: usize = 1_000;
-
-/// A way in which the explorer saves work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reduction {
-    Events,
-    Symmetry,
-    PartialOrder,
-    Memo,
-}
-
-impl Reduction {
-    pub const ALL: &[Self] = &[Self::Events, Self::Symmetry, Self::PartialOrder, Self::Memo];
-}
 
 /// Explores `program`, which need not be well typed, with and without `reduction`. Returns whether
 /// both searches finished, so that there was something to compare.
 pub(super) fn compare(program: &Program, reduction: Reduction, crash: bool) -> Checked<bool> {
     let mut options = options(crash);
-    options.bounds.max_states = MAX_REDUCED;
+    (options.bounds.max_states, options.bounds.max_messages) = (MAX_REDUCED, 8);
     let with = explored(program, &options);
     if !with.bounds.is_empty() {
         return Ok(false);
@@ -48,7 +36,8 @@ pub(super) fn compare(program: &Program, reduction: Reduction, crash: bool) -> C
     if !without.bounds.is_empty() {
         return Ok(false);
     }
-    if (&with.properties, &with.outcomes) == (&without.properties, &without.outcomes) {
+    if findings(program, &with) == findings(program, &without) && with.outcomes == without.outcomes
+    {
         return Ok(true);
     }
     let message = format!(
@@ -59,7 +48,7 @@ pub(super) fn compare(program: &Program, reduction: Reduction, crash: bool) -> C
     );
     let missed_by = |one: &Exploration, other: &Exploration| {
         let only = |it: &&maty_checker::Violation| {
-            one.properties[&it.property] != other.properties[&it.property]
+            other.violations.iter().all(|own| own.title() != it.title())
         };
         one.violations.iter().find(only).map(|violation| violation.trace.clone())
     };
@@ -67,6 +56,17 @@ pub(super) fn compare(program: &Program, reduction: Reduction, crash: bool) -> C
     Err(match missed_by(&without, &with).or_else(|| missed_by(&with, &without)) {
         Some(trace) => failure.shown_by(program, trace),
         None => failure,
+    })
+}
+
+/// A search that `found` this on one thread finds the same on two.
+pub(super) fn on_two_threads(program: &Program, options: &Options, found: &Exploration) -> Checked {
+    let mut options = options.clone();
+    options.threads = 2;
+    let other = explored(program, &options);
+    let summary = |own: &Exploration| (own.states, own.transitions, findings(program, own));
+    ensure(summary(found) == summary(&other), Check::Threads, || {
+        format!("one thread finds {:?}, but two find {:?}", summary(found), summary(&other))
     })
 }
 
@@ -80,6 +80,10 @@ fn findings(program: &Program, exploration: &Exploration) -> String {
         .properties
         .iter()
         .map(|(it, status)| format!("{} {}", it.name(), status.name()));
+    let declared =
+        exploration.declared.iter().map(|own| format!("{} {}", own.name, own.status.name()));
+    let statuses =
+        statuses.chain(declared).chain((!exploration.hangs.is_empty()).then(|| "a hang".into()));
     let outcomes: Vec<String> = exploration.outcomes.iter().map(outcome).collect();
     format!("{} with outcomes {{{}}}", Vec::from_iter(statuses).join(", "), outcomes.join(", "))
 }

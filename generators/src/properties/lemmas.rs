@@ -2,15 +2,16 @@
 
 use maty_checker::{State, Trace, Transition};
 use maty_lts::{Action, Bounds, Entry, SessionEnv, crash_robust};
-use maty_semantics::{Effect, Redex, Rule, Running};
+use maty_semantics::{Effect, Redex, Rule, Running, Thread};
 use maty_syntax::core::{Program, Term, TermKind, Value, ValueKind};
 use maty_syntax::types::Choice;
 use maty_syntax::{ActorName, Session, SessionName, Type};
 use maty_typing::{Kernel, TypeError};
 
-use super::check::ensure;
-use super::{Check, Checked, congruence};
+use super::check::{Check, Checked, ensure};
+use super::congruence;
 use crate::choices::Random;
+use crate::mutation::{term_of, waiting, with_unbound};
 
 /// The lemmas that take a second step or rename a whole state are checked at one state in so many.
 const SPARSE: usize = 6;
@@ -52,6 +53,11 @@ impl Lemmas<'_> {
         }
         if random.once_in(SPARSE) {
             self.independence(state, &steps)?;
+            for (&a, actor) in &state.config.actors {
+                actor
+                    .running()
+                    .map_or(Ok(()), |thread| self.replacement(state, a, thread, random))?;
+            }
             congruence::check(&mut self.kernel, state, random)?;
         }
         Ok(())
@@ -105,6 +111,41 @@ impl Lemmas<'_> {
                 show(&open),
                 show(&closed)
             )
+        })
+    }
+
+    /// Subterm typability: `S ▷ E[M] : A ◁ T  ⟹  S ▷ M : B ◁ T′`
+    ///
+    /// Replacement: then `S′ ▷ N : B ◁ T′  ⟹  S′ ▷ E[N] : A ◁ T`
+    fn replacement(
+        &mut self,
+        state: &State,
+        a: ActorName,
+        thread: &Running,
+        random: &mut Random,
+    ) -> Checked {
+        let [whole, hole] =
+            [thread.term(), thread.focus.clone()].map(|term| self.typing(state, a, &[], &term));
+        ensure(hole.is_ok(), Check::Subterms, || format!("the focus of {a} has {}", show(&hole)))?;
+        let (own, pre) = (state.env.actors[&a], waiting(Session::end()));
+        let replaced = hole.and_then(|after| {
+            let term = thread.context.plug(term_of(own, pre, after));
+            self.kernel.type_of_term(&state.env, &[], own, pre, &term)
+        });
+        ensure(replaced == whole, Check::Replacement, || {
+            format!(
+                "another focus takes the thread of {a} from {} to {}",
+                show(&whole),
+                show(&replaced)
+            )
+        })?;
+        // The explorer re-types a thread alone, and that too must be able to fail.
+        let wrong =
+            with_unbound(&thread.term(), random).map(|term| Running::new(thread.endpoint, term));
+        let is_refused =
+            |wrong| self.kernel.thread_of(&state.env, a, &Thread::Running(wrong)).is_err();
+        ensure(wrong.is_none_or(is_refused), Check::Configurations, || {
+            format!("the kernel accepts the thread of {a} with an unbound name in it")
         })
     }
 

@@ -1,187 +1,269 @@
 //! One program under test, and the trials that are made on it.
 
-use std::cell::{OnceCell, RefCell};
-
-use maty_checker::{Exploration, Options, Property, Run, State, Violation, explore, run};
+use maty_checker::{Exploration, Property, Run, State, Violation, run, walk};
+use maty_lts::{Compliance, SessionEnv, compliance};
 use maty_semantics::Rule;
-use maty_syntax::core::Program;
+use maty_syntax::core::{Child, Program, TermKind};
 use maty_syntax::{DiagnosticKind, Extension, Source, surface};
 use maty_typing::Kernel;
 
-use super::check::ensure;
-use super::differential::Reduction;
-use super::{Check, Checked, Counts, Effort, Failure, Plan, Trial};
-use super::{differential, history, lemmas};
+use super::bounds::{explored, options};
+use super::check::{Check, Checked, Failure, ensure, guarded};
+use super::tally::Tally;
+use super::trial::{Effort, Family, Judge, Reduction, Trial};
+use super::{configurations, corpus, differential, judgements, lemmas, projection, protocols};
+use super::{runs, source, verdicts};
 use crate::choices::Random;
 use crate::mutation::{Mutant, Mutation, Sites};
 
-/// The runs of a thorough trial.
-const RUNS: u64 = 12;
-/// The most steps in one run.
-const RUN_LENGTH: usize = 150;
+/// The seeds of a thorough trial.
+const SEEDS: u64 = 12;
+/// The most steps in a run, and in one that is likely to end by itself.
+const RUN_LENGTH: usize = 200;
+const LONG_RUN_LENGTH: usize = 3_000;
+/// The most states of a large search, and the walks that follow if it is cut off.
+const LARGE: usize = 3_000;
+const WALKS: usize = 8;
 
-/// Small bounds, since a bug that shows at all shows in some small program.
-pub(super) fn options(crash: bool) -> Options {
-    let mut options = Options::default();
-    (options.threads, options.crashes) = (1, u32::from(crash));
-    let bounds = &mut options.bounds;
-    (bounds.max_states, bounds.max_depth, bounds.fuel) = (128, 300, 1_000);
-    (bounds.max_actors, bounds.max_messages, bounds.max_value_size) = (16, 8, 2_000);
-    // The memory of the process depends on the other cases, and no verdict may.
-    bounds.max_memory = usize::MAX;
-    bounds.compliance.max_environments = 20_000;
-    options
+/// What is tested on a program, besides its types.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan<'j> {
+    pub family: Family,
+    pub trials: Vec<Trial>,
+    pub judges: &'j [Judge],
+    pub effort: Effort,
+    /// The seed of its runs and mutants.
+    pub seed: u64,
+    /// Whether a violation that an erratum explains is expected.
+    pub errata: bool,
 }
 
-pub(super) fn explored(program: &Program, options: &Options) -> Exploration {
-    explore(program, &State::initial(program), options)
-}
-
-/// A well-typed program.
 pub(crate) struct Subject<'a> {
-    written: &'a surface::Program,
-    plan: Plan<'a>,
-    program: Program,
-    exploration: OnceCell<Exploration>,
-    counts: RefCell<Counts>,
+    plan: &'a Plan<'a>,
+    source: Source,
+    written: surface::Program,
+    pub program: Program,
+    /// The largest search of it so far.
+    pub exploration: Option<Exploration>,
+    pub tally: Tally,
+}
+
+impl<'a> Plan<'a> {
+    /// Tests `written`, which was parsed from `source` if there is one. `None` means that its
+    /// protocols were not decided within the bounds.
+    pub fn test(
+        &'a self,
+        written: &surface::Program,
+        source: Option<&Source>,
+    ) -> Checked<Option<Subject<'a>>> {
+        let Some(mut subject) = guarded(|| Subject::new(written, source, self))? else {
+            return Ok(None);
+        };
+        for &trial in &self.trials {
+            let blame = |failure| Failure { trial: Some(trial), ..failure };
+            guarded(|| subject.attempt(trial)).map_err(blame)?;
+        }
+        Ok(Some(subject))
+    }
 }
 
 impl<'a> Subject<'a> {
-    /// `None` if compliance is not decided. `source` is the text that `written` was parsed from.
-    pub fn new(
-        written: &'a surface::Program,
+    fn new(
+        written: &surface::Program,
         source: Option<&Source>,
-        plan: Plan<'a>,
+        plan: &'a Plan<'a>,
     ) -> Checked<Option<Self>> {
-        let (options, nowhere) = (options(false), Source::new("generated.maty", ""));
+        let (printed, parsed) = source::printed(written)?;
+        let (source, written) =
+            source.map_or((printed, parsed), |own| (own.clone(), written.clone()));
+        let bounds = options(false).bounds.compliance;
         let rejected = |error: &dyn ToString| Failure::new(Check::WellTyped, error.to_string());
-        let loaded =
-            maty_typing::check(written, source.unwrap_or(&nowhere), &[], options.bounds.compliance);
+        let loaded = maty_typing::check(&written, &source, &[], bounds);
         let loaded = loaded.map_err(|error| rejected(&error))?;
-        if let Some(error) = loaded.errors.iter().find(|it| it.kind != DiagnosticKind::Inconclusive)
-        {
+        let error = loaded.errors.iter().find(|error| error.kind != DiagnosticKind::Inconclusive);
+        let program = loaded.program;
+        if plan.family == Family::Flawed && offers_a_faulty_protocol(&program) {
+            ensure(error.is_some(), Check::NearMiss, || "it passes with a faulty protocol".into())?;
+        } else if let Some(error) = error {
             return Err(rejected(error));
-        }
-        if !loaded.errors.is_empty() {
+        } else if !loaded.errors.is_empty() {
             return Ok(None);
         }
-        let (exploration, counts) = Default::default();
-        Ok(Some(Self { written, plan, program: loaded.program, exploration, counts }))
+        Ok(Some(Self {
+            plan,
+            source,
+            written,
+            program,
+            exploration: None,
+            tally: Tally::default(),
+        }))
     }
 
-    pub fn exploration(&self) -> &Exploration {
-        self.exploration.get_or_init(|| explored(&self.program, &options(false)))
+    fn explored(&mut self) -> &Exploration {
+        self.exploration.get_or_insert_with(|| explored(&self.program, &options(false)))
     }
 
-    pub fn program(&self) -> &Program {
-        &self.program
+    /// Whether a search of it has already found over `most` states.
+    fn is_larger_than(&self, most: usize) -> bool {
+        self.exploration.as_ref().is_some_and(|found| found.states > most)
     }
 
-    pub fn counts(&self) -> Counts {
-        *self.counts.borrow()
-    }
-
+    /// The theorems hold of a sound program, as far as `violations` tell.
     fn theorems(&self, violations: &[Violation]) -> Checked {
-        let unexplained = violations.iter().find(|it| it.erratum.is_none() || !self.plan.errata);
-        unexplained.map_or(Ok(()), |Violation { property, message, trace, .. }| {
+        let is_expected = |violation: &&Violation| {
+            // The assertions of a program of the corpus need not allow for a crash from outside.
+            let is_struck = violation.trace.steps.iter().any(|step| step.rule == Rule::Crash);
+            self.plan.family != Family::Sound
+                || self.plan.errata && violation.erratum.is_some()
+                || is_struck && violation.property == Property::Assertions
+        };
+        violations.iter().find(|own| !is_expected(own)).map_or(Ok(()), |violation| {
+            let Violation { property, message, trace, .. } = violation;
             Err(Failure::new(Check::Theorem(*property), message)
                 .shown_by(&self.program, trace.clone()))
         })
     }
 
-    pub fn attempt(&self, trial: Trial) -> Checked {
+    fn attempt(&mut self, trial: Trial) -> Checked {
         let may_crash = self.program.extensions.has(Extension::Failure);
         match trial {
-            Trial::Theorems => self.theorems(&self.exploration().violations),
-            Trial::Text => self.round_trip(),
+            Trial::Theorems => {
+                let violations = self.explored().violations.clone();
+                self.theorems(&violations)
+            }
+            Trial::Large => self.large(),
             Trial::Crash if may_crash => {
                 let exploration = explored(&self.program, &options(true));
-                self.counts.borrow_mut().crashes +=
-                    exploration.rules.get(&Rule::Crash).unwrap_or(&0);
+                self.tally.counts.crashes += exploration.rules.get(&Rule::Crash).unwrap_or(&0);
                 self.theorems(&exploration.violations)
             }
             Trial::Races if self.may_race() => {
                 self.attempt(Trial::Compare(Reduction::PartialOrder, None, false))
             }
-            Trial::Run => self.runs(|run, _| {
-                history::check(&self.program, run).and_then(|()| self.coverage(run))
+            Trial::Crash | Trial::Races => Ok(()),
+            Trial::Run => self.seeds(Self::follow_a_run),
+            Trial::Text => self.seeds(|this, random| {
+                let trace = this.run(RUN_LENGTH, random)?.trace;
+                source::json(&this.program, trace.before(random.below(trace.steps.len() + 1)))
             }),
-            Trial::RareRun if self.is_rare() => self.attempt(Trial::Run),
-            Trial::Crash | Trial::RareRun | Trial::Races => Ok(()),
-            Trial::Lemmas => self.runs(|run, random| {
-                self.counts.borrow_mut().lemma_states +=
-                    lemmas::check(&self.program, &run.trace, random)?;
+            Trial::Lemmas => self.seeds(|this, random| {
+                let trace = this.run(RUN_LENGTH, random)?.trace;
+                this.tally.counts.lemma_states += lemmas::check(&this.program, &trace, random)?;
                 Ok(())
             }),
-            Trial::NearMiss(mutation) => self.mutants(mutation, |mutant| self.near_miss(mutant)),
-            Trial::Compare(reduction, mutation, crash) => {
-                let compare = |program: &Program| {
-                    let compared = differential::compare(program, reduction, crash && may_crash)?;
-                    self.counts.borrow_mut().comparisons += u64::from(compared);
-                    Ok(())
-                };
-                match mutation {
-                    None => compare(&self.program),
-                    Some(mutation) => self.mutants(mutation, compare),
-                }
+            Trial::Configurations => self.seeds(|this, random| {
+                let trace = this.run(RUN_LENGTH, random)?.trace;
+                configurations::check(&this.program, &trace, random, &mut this.tally)
+            }),
+            Trial::Judgements => {
+                self.seeds(|this, random| judgements::check(&this.program, random, &mut this.tally))
             }
+            Trial::Typo => self.seeds(|this, random| {
+                (0..3).try_for_each(|_| source::with_typo(&this.source, random, &mut this.tally))
+            }),
+            Trial::Graph => verdicts::graph(&self.program, &mut self.tally),
+            Trial::Verdicts(_) if self.is_larger_than(verdicts::MAX_REDUCED) => Ok(()),
+            Trial::Compare(..) if self.is_larger_than(differential::MAX_REDUCED) => Ok(()),
+            Trial::Verdicts(None) => self.seeds(|this, random| {
+                verdicts::check(&this.program, Some(&this.written), random, &mut this.tally)
+            }),
+            Trial::Verdicts(mutation) => {
+                let seed = self.plan.seed;
+                self.each(mutation, |mutant, tally| {
+                    verdicts::check(mutant, None, &mut Random::new(seed), tally)
+                })
+            }
+            Trial::NearMiss(mutation) => self.each(Some(mutation), near_miss),
+            Trial::Compare(reduction, mutation, crash) => self.each(mutation, |program, tally| {
+                let compared = differential::compare(program, reduction, crash && may_crash)?;
+                tally.counts.comparisons += u64::from(compared);
+                Ok(())
+            }),
+            Trial::Protocols => self.seeds(|Self { program, tally, .. }, random| {
+                program.protocols.iter().try_for_each(|&own| protocols::check(own, random, tally))
+            }),
+            Trial::Projection => projection::check(self.plan.seed, &mut self.tally),
+            Trial::Corpus => corpus::check(&mut Random::new(self.plan.seed), &mut self.tally),
+            Trial::Judge(number) => self.seeds(|this, random| {
+                let Judge { name, test, .. } = this.plan.judges[number];
+                let checked = test(&this.program, random.below(1 << 30) as u64);
+                let checked = checked.map_err(|fault| Failure::new(Check::Judge(name), fault))?;
+                checked.into_iter().for_each(|what| this.tally.note(what));
+                Ok(())
+            }),
         }
     }
 
-    /// Whether its runs are of a kind that few programs have, and so are always worth following.
-    fn is_rare(&self) -> bool {
-        let rare = [Rule::SuspendSend2, Rule::IBecome, Rule::Timeout];
-        rare.iter().any(|rule| self.exploration().rules.contains_key(rule))
+    /// Makes a random experiment once, or several times.
+    fn seeds(&mut self, test: impl Fn(&mut Self, &mut Random) -> Checked) -> Checked {
+        let count = if self.plan.effort == Effort::Quick { 1 } else { SEEDS };
+        (0..count).try_for_each(|at| test(self, &mut Random::new(self.plan.seed.wrapping_add(at))))
+    }
+
+    /// A random run, in which an actor may crash.
+    fn run(&mut self, length: usize, random: &mut Random) -> Checked<Run> {
+        let may_crash = self.program.extensions.has(Extension::Failure);
+        let mut options = options(may_crash && random.once_in(3));
+        options.bounds.max_depth = length;
+        let seed = random.below(1 << 30) as u64;
+        let run = run(&self.program, &State::initial(&self.program), &options, seed);
+        self.tally.counts.runs += 1;
+        self.theorems(&run.violations).map(|()| run)
+    }
+
+    fn follow_a_run(&mut self, random: &mut Random) -> Checked {
+        let ends = !self.explored().outcomes.is_empty();
+        let run = self.run(if ends { LONG_RUN_LENGTH } else { 2 * RUN_LENGTH }, random)?;
+        self.tally.cover(&run.trace);
+        runs::reports_its_faults(&self.program, &run)?;
+        if run.violations.iter().all(|violation| violation.property != Property::Compliance) {
+            runs::is_predicted(&self.written, &self.program, &run, &mut self.tally)?;
+        }
+        self.exploration.iter().try_for_each(|found| runs::is_covered(&self.program, &run, found))
+    }
+
+    /// Goes on with a search that was cut off: first further, and then by walks.
+    fn large(&mut self) -> Checked {
+        let mut options = options(false);
+        if self.explored().states < options.bounds.max_states {
+            return Ok(());
+        }
+        options.bounds.max_states = LARGE;
+        let found = explored(&self.program, &options);
+        self.theorems(&found.violations)?;
+        if found.bounds.is_empty() {
+            differential::on_two_threads(&self.program, &options, &found)?;
+        } else {
+            let start = State::initial(&self.program);
+            self.theorems(
+                &walk(&self.program, &start, &options, self.plan.seed, WALKS).violations,
+            )?;
+            self.tally.add("walks through spaces too large to search", WALKS as u64);
+        }
+        self.exploration = Some(found);
+        Ok(())
     }
 
     /// Whether it has several sessions, and no extension that keeps oblivious events in their place.
-    fn may_race(&self) -> bool {
-        let fired = |rule| self.exploration().rules.get(&rule).copied().unwrap_or(0);
-        let extensions = [Extension::Failure, Extension::Switching];
-        !extensions.iter().any(|&it| self.program.extensions.has(it))
+    fn may_race(&mut self) -> bool {
+        let extensions = self.program.extensions;
+        let rules = &self.explored().rules;
+        let fired = |rule| rules.get(&rule).copied().unwrap_or(0);
+        ![Extension::Failure, Extension::Switching].iter().any(|&own| extensions.has(own))
             && fired(Rule::Init) + fired(Rule::Match) > 1
     }
 
-    fn round_trip(&self) -> Checked {
-        let parsed = surface::parse(&Source::new("generated.maty", &self.written.to_string()));
-        let parsed = parsed.map_err(|error| Failure::new(Check::RoundTrip, error.to_string()))?;
-        ensure(parsed == *self.written, Check::RoundTrip, || format!("it parses as\n{parsed}"))
-    }
-
-    fn runs(&self, check: impl Fn(&Run, &mut Random) -> Checked) -> Checked {
-        let mut options = options(false);
-        options.bounds.max_depth = RUN_LENGTH;
-        let count = if self.plan.effort == Effort::Quick { 1 } else { RUNS };
-        (0..count).map(|at| self.plan.seed.wrapping_add(at)).try_for_each(|seed| {
-            let run = run(&self.program, &State::initial(&self.program), &options, seed);
-            self.counts.borrow_mut().runs += 1;
-            self.theorems(&run.violations)?;
-            check(&run, &mut Random::new(seed))
-        })
-    }
-
-    /// The plain rules, with no search around them, reach nothing that the explorer missed.
-    fn coverage(&self, run: &Run) -> Checked {
-        let Exploration { bounds, outcomes, rules, .. } = self.exploration();
-        let missed = match run.trace.steps.iter().find(|step| !rules.contains_key(&step.rule)) {
-            _ if !bounds.is_empty() => return Ok(()),
-            Some(step) => format!("step by {}", step.rule),
-            None if run.bound.is_none() && !outcomes.contains(&run.trace.end().outcome()) => {
-                "outcome".into()
-            }
-            None => return Ok(()),
-        };
-        let message = format!("the explorer finished without finding this run's {missed}");
-        Err(Failure::new(Check::Coverage, message).shown_by(&self.program, run.trace.clone()))
-    }
-
-    fn mutants(&self, mutation: Mutation, check: impl Fn(&Program) -> Checked) -> Checked {
+    /// Checks the program itself, or its mutants of one kind.
+    fn each(
+        &mut self,
+        mutation: Option<Mutation>,
+        check: impl Fn(&Program, &mut Tally) -> Checked,
+    ) -> Checked {
+        let Some(mutation) = mutation else { return check(&self.program, &mut self.tally) };
         let sites = Sites::new(&self.program);
         let check = |mutant: Mutant| {
-            super::guarded(|| check(&mutant.program)).map_err(|failure| Failure {
-                message: format!("with {}: {}", mutant.describe(), failure.message),
-                ..failure
-            })
+            let checked = guarded(|| check(&mutant.program, &mut self.tally));
+            checked.map_err(|failure| failure.with(&mutant.describe()))
         };
         match self.plan.effort {
             Effort::Quick => {
@@ -190,23 +272,32 @@ impl<'a> Subject<'a> {
             Effort::Thorough => sites.all(mutation).try_for_each(check),
         }
     }
+}
 
-    fn near_miss(&self, mutant: &Program) -> Checked {
-        let options = options(false);
-        if Kernel::new(mutant, options.bounds.compliance).program().is_err() {
-            self.counts.borrow_mut().mutants_rejected += 1;
-            return Ok(());
-        }
-        self.counts.borrow_mut().mutants_accepted += 1;
-        // A mutant computes other values, and may request any switch.
-        let counts = |it: &Violation| it.property != Property::Assertions && it.erratum.is_none();
-        explored(mutant, &options).violations.into_iter().find(counts).map_or(Ok(()), |broken| {
-            let message = format!(
-                "the kernel accepts it, but {} fails: {}",
-                broken.property.name(),
-                broken.message
-            );
-            Err(Failure::new(Check::NearMiss, message).shown_by(mutant, broken.trace))
-        })
+fn offers_a_faulty_protocol(program: &Program) -> bool {
+    let definitions =
+        program.definitions.values().map(|definition| Child::Value(&definition.value));
+    definitions.chain([Child::Term(&program.main)]).flat_map(Child::descendants).any(|node| {
+        let Child::Term(term) = node else { return false };
+        let &TermKind::NewAp(protocol) = term.kind() else { return false };
+        let verdict = compliance(&SessionEnv::initial(protocol), options(false).bounds.compliance);
+        matches!(verdict, Compliance::Unsafe(_) | Compliance::Deadlock(_))
+    })
+}
+
+/// A mutant is refused by the kernel, or else satisfies the theorems.
+fn near_miss(mutant: &Program, tally: &mut Tally) -> Checked {
+    let options = options(false);
+    if Kernel::new(mutant, options.bounds.compliance).program().is_err() {
+        tally.counts.mutants_rejected += 1;
+        return Ok(());
     }
+    tally.counts.mutants_accepted += 1;
+    // A mutant computes other values, and may request any switch.
+    let counts = |own: &Violation| own.property != Property::Assertions && own.erratum.is_none();
+    explored(mutant, &options).violations.into_iter().find(counts).map_or(Ok(()), |broken| {
+        let (name, message) = (broken.property.name(), broken.message);
+        let message = format!("the kernel accepts it, but {name} fails: {message}");
+        Err(Failure::new(Check::NearMiss, message).shown_by(mutant, broken.trace))
+    })
 }

@@ -40,7 +40,12 @@ struct Place<'d> {
 pub(super) fn generate(choices: &mut Choices, demands: &Demands, endless: bool) -> Global {
     let few = if demands.wide && !endless { 1 } else { 200 };
     let roles = choices.pick(&[(few, 2), (6, 3), (1, 4)]);
-    let percents = if demands.brief { [90, 20, 10] } else { [85, 45, 30] };
+    let percents = match (demands.long, demands.brief) {
+        (true, true) => [100, 100, 70],
+        (true, false) => [100, 100, 100],
+        (false, true) => [90, 20, 10],
+        (false, false) => [85, 45, 30],
+    };
     Place { demands, roles, depth: 2, round: None, endless }.global(choices, &percents)
 }
 
@@ -67,7 +72,11 @@ impl Place<'_> {
     fn payload(&self, choices: &mut Choices) -> Type {
         // A loop that sent names would have to keep making them.
         let names = if self.round.is_some() { &[][..] } else { &self.demands.names };
-        choices.part("payload", |choices| payload(choices, names))
+        let favoured = &self.demands.data;
+        choices.part("payload", |choices| match !favoured.is_empty() && choices.chance(70) {
+            true => choices.one_of(favoured),
+            false => payload(choices, names),
+        })
     }
 
     /// One exchange, or the same one twice, so that a channel holds two messages of one type.

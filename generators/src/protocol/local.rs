@@ -53,7 +53,28 @@ pub(super) fn starve(choices: &mut Choices, protocol: Protocol) -> Protocol {
 }
 
 /// One state of a role's machine: `None` for `end`. Branches lead to states by number.
-type State = Option<(Direction, Role, Vec<(Label, Type, usize)>)>;
+pub(super) type State = Option<(Direction, Role, Vec<(Label, Type, usize)>)>;
+
+fn states(session: Session) -> Vec<State> {
+    let machine = Machine::new(session);
+    let number = |next| machine.number(next).unwrap_or_default();
+    let state = |session: &Session| {
+        let choice = session.choice()?;
+        let branch = |Branch { label, payload, next }| (label, payload, number(next));
+        Some((choice.direction, choice.peer, choice.branches().map(branch).collect()))
+    };
+    machine.states().iter().map(state).collect()
+}
+
+/// The roles of `protocol`, each with `suffix` after its name.
+pub(super) fn renamed(protocol: Protocol, suffix: &str) -> impl Iterator<Item = (Role, Session)> {
+    let rename = move |role: Role| Role::new(&format!("{role}{suffix}"));
+    protocol.iter().map(move |(role, session)| {
+        let mut states = states(session);
+        states.iter_mut().flatten().for_each(|state| state.1 = rename(state.1));
+        (rename(role), intern(&states))
+    })
+}
 
 #[derive(Clone, Copy)]
 enum Edit {
@@ -70,14 +91,7 @@ enum Edit {
 /// A near miss: one role's type is changed at one state. The result is often not compliant.
 pub(super) fn edit(choices: &mut Choices, protocol: Protocol) -> Protocol {
     let [(own, session), (other, _)] = two_roles(choices, protocol);
-    let machine = Machine::new(session);
-    let number = |next| machine.number(next).unwrap_or_default();
-    let state = |session: &Session| {
-        let choice = session.choice()?;
-        let branches = choice.branches().map(|it| (it.label, it.payload, number(it.next)));
-        Some((choice.direction, choice.peer, branches.collect()))
-    };
-    let mut states: Vec<State> = machine.states().iter().map(state).collect();
+    let mut states = states(session);
     let at = choices.below(states.len());
     states[at] = match states[at].clone() {
         None => {
@@ -133,7 +147,7 @@ fn change(
     Some((direction, peer, branches))
 }
 
-fn intern(states: &[State]) -> Session {
+pub(super) fn intern(states: &[State]) -> Session {
     let mut graph = Graph::default();
     for state in states {
         let node = graph.reserve();

@@ -1,5 +1,6 @@
 //! Random compliant protocols.
 
+pub(crate) mod arbitrary;
 mod global;
 mod local;
 
@@ -13,20 +14,34 @@ const ROLES: [&str; 6] = ["A", "B", "C", "D", "E", "F"];
 const LABELS: [&str; 4] = ["a", "b", "c", "d"];
 
 /// What a protocol must be, and may hold.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Demands {
     pub crash_robust: bool,
     /// Whether it is likely to have more than two roles.
     pub wide: bool,
     /// Whether it is likely to have few messages, as suits a program with many sessions.
     pub brief: bool,
+    /// Whether it is likely to have three messages or more.
+    pub long: bool,
+    /// Whether some of its roles must talk for ever.
+    pub endless: bool,
+    /// Whether it need not be compliant.
+    pub flawed: bool,
+    /// Types of data that its messages are likely to carry.
+    pub data: Vec<Type>,
     /// The types of runtime names that a message may carry.
     pub names: Vec<Type>,
 }
 
 pub(crate) fn generate(choices: &mut Choices, demands: &Demands) -> Protocol {
-    let starves = choices.chance(if demands.wide { 20 } else { 1 });
-    let global = global::generate(choices, demands, starves);
+    let starves = choices.chance(if demands.flawed {
+        25
+    } else if demands.wide {
+        20
+    } else {
+        1
+    });
+    let global = global::generate(choices, demands, starves || demands.endless);
     let mut protocol = project(&global).expect("every role is told of each choice that affects it");
     let silent = choices.one_of(&[1, 0, 2]);
     if protocol.roles().is_empty() {
@@ -43,8 +58,12 @@ pub(crate) fn generate(choices: &mut Choices, demands: &Demands) -> Protocol {
             .maybe("cross", 12, |choices| local::cross(choices, protocol))
             .unwrap_or(protocol);
         // The checker decides here, so if it accepts too much, a theorem fails further on.
-        let edited = choices.maybe("edit", 30, |choices| local::edit(choices, protocol));
-        protocol = edited.filter(|&edited| demands.are_met_by(edited)).unwrap_or(protocol);
+        let edited = choices.maybe("edit", if demands.flawed { 85 } else { 30 }, |choices| {
+            local::edit(choices, protocol)
+        });
+        protocol = edited
+            .filter(|&edited| demands.flawed || demands.are_met_by(edited))
+            .unwrap_or(protocol);
     }
     protocol
 }

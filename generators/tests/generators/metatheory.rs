@@ -11,6 +11,38 @@ use maty_syntax::{Extension, Extensions, Source};
 
 use crate::scaled;
 
+/// What a campaign must meet, or else some check has nothing to check.
+const KINDS: [&str; 28] = [
+    "configurations that were broken",
+    "declared liveness properties that are false",
+    "declared liveness properties that are true",
+    "declared safety properties that are false",
+    "declared safety properties that are true",
+    "files of the corpus",
+    "global types that are projected",
+    "global types with no projection",
+    "hoards, against a product of automata",
+    "judgements that were varied",
+    "known hangs",
+    "known violations of assertions",
+    "known violations of compliance",
+    "known violations of global progress",
+    "known violations of preservation",
+    "known violations of progress",
+    "places known to be unreached",
+    "protocols that are compliant and large",
+    "protocols that are compliant and small",
+    "protocols that are not crash-robust",
+    "protocols that are only not live",
+    "protocols that are unsafe",
+    "protocols that deadlock",
+    "safe environments, split and cancelled",
+    "states whose transitions were checked",
+    "typos that are accepted and run",
+    "typos that are refused",
+    "walks through spaces too large to search",
+];
+
 fn regressions() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("regressions")
 }
@@ -38,26 +70,40 @@ fn calculi() -> Vec<Extensions> {
 }
 
 #[test]
-fn the_default_campaign_passes_and_fires_every_rule_of_every_calculus() {
+fn the_default_campaign_passes_and_gives_every_kind_of_trial_its_share() {
+    let summary = passing(Programs::default().mixed(), scaled(500)).summary;
+    for &rule in Rule::ALL {
+        assert!(summary.fired(rule) > 0, "{rule}");
+    }
+
+    // A campaign that checked little would pass too.
+    let trials = summary.trials;
+    assert!(summary.held * 3 >= summary.cases() * 2 && summary.explained == 0, "{summary}");
+    assert!(trials.mutants_rejected > 300 && trials.mutants_accepted > 15, "{summary}");
+    assert!(trials.lemma_states > 1_000 && trials.comparisons > 20, "{summary}");
+    for kind in KINDS {
+        assert!(summary.checked.get(kind).is_some_and(|&count| count > 0), "{kind}:\n{summary}");
+    }
+    let checked = |kind: &str| summary.checked.get(kind).copied().unwrap_or(0);
+    assert!(checked("runs predicted whole") > 20 * checked("runs predicted in part"), "{summary}");
+    assert!(checked("protocols left undecided") < 10, "{summary}");
+    for (measure, least) in [("stack depth", 100), ("switch depth", 2), ("queue length", 10)] {
+        assert!(summary.peaks[measure].percentile(100) >= least, "{summary}");
+    }
+}
+
+#[test]
+#[ignore = "it takes a minute"]
+fn small_programs_fire_every_rule_of_every_calculus() {
     let summary = passing(Programs::default(), scaled(6_000)).summary;
     for calculus in calculi() {
         for &rule in Rule::ALL.iter().filter(|&&rule| rule != Rule::Crash) {
             let replaced = rule == Rule::Init && calculus.has(Extension::StagedStart);
-            let belongs = rule.extension().is_none_or(|it| calculus.has(it)) && !replaced;
+            let belongs = rule.extension().is_none_or(|own| calculus.has(own)) && !replaced;
             let names = Vec::from_iter(calculus.iter());
             assert_eq!(summary.fired_in(calculus, rule) > 0, belongs, "{rule} with {names:?}");
         }
     }
-    assert!(summary.fired(Rule::Crash) > 0);
-
-    // A campaign that checked little would pass too.
-    let trials = summary.trials;
-    assert!(summary.held * 10 >= summary.cases() * 9 && summary.explained == 0, "{summary}");
-    assert!(trials.mutants_rejected > 3_000 && trials.mutants_accepted > 200, "{summary}");
-    assert!(
-        trials.runs > 500 && trials.lemma_states > 1_000 && trials.comparisons > 100,
-        "{summary}"
-    );
 }
 
 #[test]

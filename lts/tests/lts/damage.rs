@@ -4,11 +4,11 @@ use maty_lts::limits::MAX_STATES;
 use maty_lts::read_protocols;
 use maty_syntax::limits::{MAX_NESTING, MAX_ROLES};
 use maty_syntax::{Source, Symbol};
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use crate::formats::SAMPLES;
 use crate::paper::SHOP;
-use crate::random::cases;
 use crate::{assert_has, check, protocol, unusable};
 
 const CALLS: &str = "module M; global protocol P(role A, role B, role C, role D) {
@@ -20,17 +20,17 @@ const CALLS: &str = "module M; global protocol P(role A, role B, role C, role D)
 fn damaged_input_gets_a_verdict_or_a_placed_error() {
     let samples = [&SAMPLES[..], &[SHOP, CALLS]].concat();
     let mut outcomes = [0; 3];
-    for mut random in cases(6_000) {
-        let sample = random.pick(&samples);
+    for mut random in (0..crate::scaled(6_000)).map(ChaCha8Rng::seed_from_u64) {
+        let sample = samples[random.random_range(0..samples.len())];
         let mut pieces: Vec<Vec<u8>> = sample
             .split_inclusive([' ', ';', '{', '}'])
             .map(|own| own.as_bytes().to_vec())
             .collect();
-        for _ in 0..random.rng.random_range(1..=2) {
-            let [at, other] = [0; 2].map(|_| random.rng.random_range(0..pieces.len()));
-            match random.rng.random_range(0..12) {
+        for _ in 0..random.random_range(1..=2) {
+            let [at, other] = [0; 2].map(|_| random.random_range(0..pieces.len()));
+            match random.random_range(0..12) {
                 0 => pieces.truncate(at + 1),
-                1 => pieces[at].push(random.rng.random()),
+                1 => pieces[at].push(random.random()),
                 2 => _ = pieces[at].pop(),
                 3..6 => pieces[at].clear(),
                 6..9 => pieces.swap(at, other),

@@ -1,19 +1,16 @@
-//! Tests of the transition system, compliance, projection and the readers.
+//! Tests of the transition system, compliance, projection and the readers. The fuzzer holds them
+//! against brute force on random protocols, in `generators/src/properties`.
 
 mod compliance;
 mod congruence;
 mod damage;
 mod formats;
-mod lemmas;
-mod naive;
 mod nuscr;
 mod paper;
 mod projection;
 mod public_files;
-mod random;
 mod rules;
 mod scribble;
-mod search;
 mod shapes;
 mod writer;
 

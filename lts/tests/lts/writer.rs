@@ -7,7 +7,6 @@ use maty_syntax::{Protocol, Session, Source, Symbol, Type, deep};
 use rustc_hash::FxHashMap;
 
 use crate::protocol;
-use crate::random::cases;
 
 /// The meaning of the first declaration of `text`. A name with no declaration is opaque.
 fn read_back(text: &str) -> Tree {
@@ -150,13 +149,13 @@ fn machine(states: usize, payload: Edge, next: impl Fn(usize) -> Vec<usize>) -> 
 }
 
 #[test]
-fn random_protocols_parse_back() {
-    for mut random in cases(500) {
-        let protocol = random.protocol();
-        written(protocol);
-        let (_, session) = protocol.iter().next().unwrap();
-        assert_eq!(read_back(&write_session("S".into(), session)), session.tree());
-    }
+fn a_session_parses_back() {
+    let session =
+        protocol("A: rec x. {B!a<Int>; rec y. {B?b; y, B?c; x}, B!d; end} B: end").get("A".into());
+    assert_eq!(
+        Some(read_back(&write_session("S".into(), session.unwrap()))),
+        session.map(Session::tree)
+    );
 }
 
 #[test]

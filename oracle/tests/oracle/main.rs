@@ -1,9 +1,7 @@
 //! Tests of trace verification, the conformance suite and the Python example.
 
 mod loggers;
-mod naive;
 mod programs;
-mod properties;
 mod protocols;
 mod python;
 mod reading;
@@ -12,3 +10,4 @@ mod runner;
 mod schemas;
 mod suite;
 mod support;
+mod trial;

@@ -36,6 +36,9 @@ pub struct ProgramFlags {
     /// Also generate the programs that the paper's two false statements are false of
     #[arg(long)]
     errata: bool,
+    /// Keep to the small programs of the first release, which the conformance suite has
+    #[arg(long)]
+    small: bool,
 }
 
 fn extension_parser() -> impl TypedValueParser<Value = Extension> {
@@ -46,8 +49,9 @@ fn extension_parser() -> impl TypedValueParser<Value = Extension> {
 impl ProgramFlags {
     /// Programs with exactly the extensions that are given.
     pub fn programs(&self) -> Programs {
-        let programs = Programs::using(self.extensions.iter().copied());
-        if self.errata { programs.with_errata() } else { programs }
+        let mut programs = Programs::using(self.extensions.iter().copied());
+        (programs.errata, programs.mixed) = (self.errata, !self.small);
+        programs
     }
 }
 

@@ -53,6 +53,8 @@ fn each_error_has_its_place() {
 fn an_expression_is_the_whole_text() {
     let error = parse_expression(&Source::new("value", "1 2")).unwrap_err();
     assert_eq!(error.to_string(), "value:1:3: expected nothing more, found `2`");
+    // It is no statement, so a `match` does not end it.
+    assert!(parse_expression(&Source::new("value", "(match 1 { x => x }) - 1")).is_ok());
 }
 
 #[test]

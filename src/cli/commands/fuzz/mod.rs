@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use maty_generators::{Campaign, Finding, ReportForm, replay};
+use maty_generators::{Campaign, Finding, Judge, ReportForm, replay_with};
 use maty_syntax::Diagnostic;
 
 use super::generate::ProgramFlags;
@@ -25,6 +25,9 @@ Examples:
 
 /// Where `cargo test` reads regressions from, in a checkout.
 const CHECKOUT_REGRESSIONS: &str = "generators/regressions";
+
+/// The tests from crates above the fuzzer.
+const JUDGES: &[Judge] = &[maty_oracle::trial::VERIFY];
 
 /// Test the theorems on random programs
 #[derive(Args)]
@@ -59,6 +62,9 @@ pub struct Fuzz {
     /// Do not save a failure
     #[arg(long, conflicts_with = "save")]
     no_save: bool,
+    /// Show a failure as it was found, which is quicker
+    #[arg(long)]
+    no_shrink: bool,
     /// Test every property on this one program, such as a saved failure
     #[arg(long, value_name = "FILE", conflicts_with_all = ["seed", "cases", "seconds", "shard", "first", "extensions", "core", "save"])]
     replay: Option<PathBuf>,
@@ -102,7 +108,7 @@ impl Fuzz {
     }
 
     fn one_program(&self, path: &Path) -> Result<ReportForm, Diagnostic> {
-        let found = replay(&input::read(path)?)?;
+        let found = replay_with(&input::read(path)?, JUDGES)?;
         let form = ReportForm::of_replay(&found);
         self.print(&form, || {
             found.map_or_else(|it| it.text(console::style()), |it| it.to_string())
@@ -116,7 +122,8 @@ impl Fuzz {
         campaign.cases = self.first..self.first.saturating_add(self.cases.unwrap_or(unstated));
         (campaign.seed, campaign.shard) = (self.seed, self.shard);
         campaign.deadline = self.seconds.and_then(|seconds| began.checked_add(seconds));
-        campaign.programs = self.kind.programs();
+        (campaign.programs, campaign.judges) = (self.kind.programs(), JUDGES.into());
+        campaign.shrinks = !self.no_shrink;
         if self.kind.extensions.is_empty() && !self.core {
             campaign.programs.extensions = None;
         }

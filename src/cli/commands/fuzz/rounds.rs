@@ -59,7 +59,7 @@ fn delegate(round: &Campaign, threads: usize) -> Option<ReportForm> {
         return None;
     }
     let mut command = Command::new(std::env::current_exe().ok()?);
-    command.arg("fuzz").args(round.flags()).args(["--json", "--no-save"]);
+    command.arg("fuzz").args(round.flags()).args(["--json", "--no-save", "--no-shrink"]);
     command.args(["--threads", &threads.to_string()]);
     if let Some(deadline) = round.deadline {
         let left = deadline.saturating_duration_since(Instant::now());

@@ -61,7 +61,7 @@ impl Parser<'_> {
         (self.at("(") || self.at("-"))
             && matches!(**expr, ExprKind::For(..) | ExprKind::MatchArms(..))
             && expr.span.start == self.statement.span.start
-            && self.statement.text != "("
+            && !matches!(self.statement.text, "(" | "")
     }
 
     pub(super) fn at_number(&self) -> bool {

@@ -2,13 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use maty_oracle::log::Event;
 use maty_semantics::{Configuration, Effect, Redex, Rule, Step};
 use maty_syntax::core::Program;
 use maty_syntax::json::data;
 use maty_syntax::{ActorName, Endpoint, Extension, SessionName, fingerprint};
 
-use crate::support::Events;
+use super::logs::Events;
+use crate::log::Event;
+use crate::verify::Options;
+
+/// The most points that are looked at.
+const MAX_POINTS: usize = 400;
 
 #[derive(Clone)]
 struct Point {
@@ -20,26 +24,35 @@ struct Point {
 }
 
 /// Whether some run, with roles starting apart, gives each actor one of `parts`, none of which has
-/// `quiescent`. `None` if there are too many runs.
-pub fn explains(program: &Program, parts: &[Events]) -> Option<bool> {
+/// `quiescent`; and then, if the logs are `final`, cannot move. `None` if there are too many runs.
+pub(super) fn explains(
+    program: &Program,
+    parts: &[Events],
+    options: &Options,
+    is_final: bool,
+) -> Option<bool> {
     let mut program = program.clone();
     program.extensions = program.extensions.with(Extension::StagedStart);
     let (config, done) = (Configuration::initial(&program), vec![0; parts.len()]);
     let mut pending =
         vec![Point { config, done, actors: BTreeMap::new(), sessions: BTreeMap::new() }];
+    let has_crash = parts.iter().flatten().any(|event| matches!(event, Event::Crash { .. }));
     let mut seen = BTreeSet::new();
-    for _ in 0..3_000 {
+    for _ in 0..MAX_POINTS {
         let Some(point) = pending.pop() else { return Some(false) };
-        if point.done.iter().zip(parts).all(|(&done, part)| done == part.len()) {
-            return Some(true);
-        }
-        let crashes = point.config.actors.keys().map(|&a| Redex::Crash(a));
+        let victims = point.config.actors.keys().filter(|_| options.injected_crashes && has_crash);
+        let crashes = victims.map(|&a| Redex::Crash(a));
         let redexes = crashes.chain(point.config.redexes());
         let mut steps: Vec<Step> =
-            redexes.flat_map(|it| it.reduce(&program, &point.config)).collect();
+            redexes.flat_map(|redex| redex.reduce(&program, &point.config)).collect();
+        if point.done.iter().zip(parts).all(|(&done, part)| done == part.len())
+            && (!is_final || steps.iter().all(|step| step.rule == Rule::Crash))
+        {
+            return Some(true);
+        }
         // Computing changes nothing that another step can see.
         if let Some(at) =
-            steps.iter().position(|it| it.effect == Effect::Compute && !it.rule.is_choice())
+            steps.iter().position(|step| step.effect == Effect::Compute && !step.rule.is_choice())
         {
             steps = vec![steps.swap_remove(at)];
         } else if !seen.insert(fingerprint(&(
@@ -89,7 +102,7 @@ impl Point {
             }
             _ => return false,
         };
-        let (session, role) = event.endpoint().unwrap();
+        let Some((session, role)) = event.endpoint() else { return false };
         let is_taken =
             self.sessions.iter().any(|(&s, name)| (s == endpoint.session) != (name == session));
         self.sessions.insert(endpoint.session, session.into());
@@ -97,8 +110,9 @@ impl Point {
             && role == endpoint.role.as_str()
             && message.is_none_or(|(logged, peer, q, own)| {
                 (&**peer, &*logged.label) == (q.as_str(), own.label.as_str())
-                    && logged.payload.as_ref().is_none_or(|it| {
-                        *it == data(&own.payload) || it.to_string().contains("opaque")
+                    && logged.payload.as_ref().is_none_or(|payload| {
+                        let sent = data(&own.payload);
+                        *payload == sent || sent.to_string().contains("opaque")
                     })
             })
     }

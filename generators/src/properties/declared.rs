@@ -1,0 +1,111 @@
+//! Declared properties, hangs and unreached code, against a plain state graph.
+
+use std::collections::BTreeSet;
+
+use maty_checker::{Exploration, Status};
+use maty_semantics::{Effect, Redex};
+use maty_syntax::core::{Form, Program, Site, TermKind, What};
+use maty_syntax::surface::{Decl, DeclKind};
+
+use super::check::{Check, Checked, ensure};
+use super::tally::Tally;
+use crate::reference::StateGraph;
+
+/// The status of each declared property that `graph` decides, by its place among them.
+pub(super) fn expected(
+    decls: &[Decl],
+    graph: &StateGraph,
+    tally: &mut Tally,
+) -> Vec<(usize, Status)> {
+    let properties = decls.iter().filter_map(|decl| match decl.kind() {
+        DeclKind::Property(property) if !graph.strays() => Some(property),
+        _ => None,
+    });
+    let decided = properties.enumerate().filter_map(|(at, property)| {
+        let status = graph.status(decls, property)?;
+        tally.note(match (property.form.is_liveness(), status == Status::Violated) {
+            (true, true) => "declared liveness properties that are false",
+            (true, false) => "declared liveness properties that are true",
+            (false, true) => "declared safety properties that are false",
+            (false, false) => "declared safety properties that are true",
+        });
+        Some((at, status))
+    });
+    decided.collect()
+}
+
+pub(super) fn statuses(expected: &[(usize, Status)], found: &Exploration) -> Checked {
+    expected.iter().try_for_each(|&(at, status)| {
+        let own = &found.declared[at];
+        let has_run = found.violations.iter().any(|violation| violation.name == Some(own.name));
+        let is_right = (own.status == status
+            || own.status == Status::Bounded && !found.bounds.is_empty())
+            && has_run == (own.status == Status::Violated)
+            && own.witness.is_some()
+                == (own.form == Form::Reachable && own.status == Status::Holds);
+        ensure(is_right, Check::Declared, || {
+            format!(
+                "by its definition {} is {}, but it is found {}",
+                own.name,
+                status.name(),
+                own.status.name()
+            )
+        })
+    })
+}
+
+/// A whole search warns of a hang just if there is one, and of no code that is executed.
+pub(super) fn warnings(
+    program: &Program,
+    graph: &StateGraph,
+    found: &Exploration,
+    tally: &mut Tally,
+) -> Checked {
+    let require = |holds, fault: &str| ensure(holds, Check::Warnings, || fault.into());
+    let ends = graph.ends.iter().map(|&end| &graph.states[end].config);
+    let waits =
+        ends.flat_map(|config| config.actors.values()).any(|actor| !actor.handlers.is_empty());
+    let hangs = waits || graph.loops();
+    require(
+        found.hangs.is_empty() != hangs,
+        if hangs { "a hang is missed" } else { "a hang is made up" },
+    )?;
+    tally.add("known hangs", hangs.into());
+
+    let (mut executed, mut kinds) = (BTreeSet::<Site>::new(), Vec::new());
+    for edge in &graph.edges {
+        let actor = edge.redex.actor().and_then(|a| graph.states[edge.from].config.actor(a));
+        let focus = actor.and_then(|actor| actor.running()).map(|thread| thread.focus.kind());
+        match (&edge.redex, &edge.effect, actor, focus) {
+            (Redex::Thread(_), .., Some(TermKind::Assert(condition, _))) => {
+                executed.extend(condition.site());
+                kinds.push(What::Assertion);
+            }
+            (_, Effect::Receive(to, _, message), Some(actor), _) => {
+                let handler = program.unfold(&actor.handlers[to].handler).site();
+                executed.extend(handler.and_then(|site| program.sites.clause(site, message.label)));
+                kinds.push(What::Clause(message.label));
+            }
+            _ => {}
+        }
+    }
+    program.sites.iter().try_for_each(|(site, place)| {
+        // The graph takes equal code for one, so only what is like nothing executed is sure to be dead.
+        let is_dead =
+            matches!(place.what, What::Assertion | What::Clause(_)) && !kinds.contains(&place.what);
+        let is_listed = found.unreached.contains(&site);
+        tally.add("places known to be unreached", is_dead.into());
+        ensure(
+            if is_listed { !executed.contains(&site) } else { !is_dead },
+            Check::Warnings,
+            || {
+                let truth = if is_dead {
+                    "unreached, but is not listed"
+                } else {
+                    "executed, but is listed"
+                };
+                format!("the {} at {place} is {truth}", place.what.noun())
+            },
+        )
+    })
+}

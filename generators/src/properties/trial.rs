@@ -1,0 +1,180 @@
+//! The experiments, and which of them are made on which program.
+
+use maty_syntax::core::Program;
+
+use crate::choices::Random;
+use crate::mutation::Mutation;
+
+/// Where a program comes from, which says what can be expected of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    /// It is well typed, so the theorems hold of it.
+    Sound,
+    /// It may have a protocol that is not compliant, a false assertion or an endless loop.
+    Flawed,
+    /// It only declares a protocol, which may be anything.
+    Protocol,
+    /// It is empty: the trials make their own subjects from the seed.
+    Empty,
+}
+
+/// One experiment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trial {
+    /// Explore it.
+    Theorems,
+    /// Explore it much further, and then by random walks.
+    Large,
+    /// Write its core and a state as JSON, and read them.
+    Text,
+    /// Explore it with a crash injected anywhere.
+    Crash,
+    /// Hold a random run against what its source should do.
+    Run,
+    /// Explore it without partial-order reduction, if that may have taken oblivious events first.
+    Races,
+    /// Check the lemmas along a random run.
+    Lemmas,
+    /// Vary the judgements of its derivation.
+    Judgements,
+    /// Break the states of a random run.
+    Configurations,
+    /// Change a word of its source.
+    Typo,
+    /// Hold the explorer's graph against the rules, edge by edge.
+    Graph,
+    /// Hold what is found of it, or of a mutant, against the definitions.
+    Verdicts(Option<Mutation>),
+    /// Check a mutant, if the kernel accepts it.
+    NearMiss(Mutation),
+    /// Explore it or a mutant with one reduction off, and with or without a crash.
+    Compare(Reduction, Option<Mutation>, bool),
+    /// Decide its protocols by brute force too.
+    Protocols,
+    /// Project a global type.
+    Projection,
+    /// Check two files of the corpus.
+    Corpus,
+    /// Ask the [`Judge`] with this number.
+    Judge(usize),
+}
+
+/// A way in which the explorer saves time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reduction {
+    Events,
+    Symmetry,
+    PartialOrder,
+    Memo,
+}
+
+impl Reduction {
+    pub const ALL: &[Self] = &[Self::Events, Self::Symmetry, Self::PartialOrder, Self::Memo];
+}
+
+/// How many runs and mutants a trial looks at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// One.
+    Quick,
+    /// Several runs and every mutant, among them the one of `Quick`. A failure then survives the
+    /// shrinking of its program.
+    Thorough,
+}
+
+/// A test from outside this crate, for a [`Campaign`](crate::Campaign) to make on its well-typed
+/// programs. Its failures are shrunk and saved like any other.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Judge {
+    /// The name of its property.
+    pub name: &'static str,
+    /// It is given one program in this many.
+    pub once_in: usize,
+    /// Given a program and a seed, it says what it has checked, or else what is wrong.
+    pub test: fn(&Program, u64) -> Result<Vec<&'static str>, String>,
+}
+
+impl Judge {
+    /// The judge with these fields.
+    pub const fn new(
+        name: &'static str,
+        once_in: usize,
+        test: fn(&Program, u64) -> Result<Vec<&'static str>, String>,
+    ) -> Self {
+        Self { name, once_in, test }
+    }
+}
+
+impl Family {
+    pub const ALL: &[Self] = &[Self::Sound, Self::Flawed, Self::Protocol, Self::Empty];
+
+    /// Each trial, with the number of cases in which it is made once: the dearer, the more.
+    fn shares(self, judges: &[Judge]) -> Vec<(Trial, usize)> {
+        let judges = judges.iter().enumerate();
+        match self {
+            Self::Sound => [
+                (Trial::Theorems, 1),
+                (Trial::Run, 1),
+                (Trial::Races, 3),
+                (Trial::Judgements, 4),
+                (Trial::Typo, 4),
+                (Trial::Configurations, 8),
+                (Trial::Verdicts(None), 12),
+                (Trial::Lemmas, 24),
+                (Trial::Large, 24),
+                (Trial::Text, 24),
+                (Trial::Crash, 32),
+                (Trial::Graph, 48),
+            ]
+            .into_iter()
+            .chain(judges.map(|(at, judge)| (Trial::Judge(at), judge.once_in.max(1))))
+            .collect(),
+            Self::Flawed => vec![(Trial::Verdicts(None), 3), (Trial::Run, 16)],
+            Self::Protocol => vec![(Trial::Protocols, 2)],
+            Self::Empty => vec![(Trial::Projection, 3), (Trial::Corpus, 6)],
+        }
+    }
+
+    /// The trials of the case with this seed. If there are none, the case has no such program.
+    pub fn sample(self, seed: u64, judges: &[Judge]) -> Vec<Trial> {
+        let random = &mut Random::new(!seed ^ (self as u64) << 60);
+        let drawn = self.shares(judges).into_iter().filter(|share| random.once_in(share.1));
+        let mut trials = Vec::from_iter(drawn.map(|share| share.0));
+        let (reduction, mutation) = (random.one_of(Reduction::ALL), random.one_of(Mutation::ALL));
+        let (mutated, crash) = (random.once_in(2).then_some(mutation), random.once_in(4));
+        match self {
+            Self::Sound => {
+                trials.push(Trial::NearMiss(mutation));
+                trials.extend(random.once_in(2).then_some(Trial::NearMiss(Mutation::Data)));
+                trials.extend(random.once_in(12).then_some(Trial::Verdicts(Some(mutation))));
+                trials.extend(
+                    random.once_in(16).then_some(Trial::Compare(reduction, mutated, crash)),
+                );
+            }
+            Self::Flawed if !trials.is_empty() && random.once_in(4) => {
+                trials.push(Trial::Compare(reduction, None, crash));
+            }
+            Self::Flawed | Self::Protocol | Self::Empty => {}
+        }
+        trials
+    }
+
+    /// Every trial, but of the searches of mutants, which are slow, only those that are `wanted`.
+    pub fn all(self, judges: &[Judge], wanted: impl Fn(Trial) -> bool) -> Vec<Trial> {
+        let mut trials = Vec::from_iter(self.shares(judges).into_iter().map(|share| share.0));
+        let compare = |mutation| {
+            let both = move |&own| [false, true].map(|crash| Trial::Compare(own, mutation, crash));
+            Reduction::ALL.iter().flat_map(both)
+        };
+        if matches!(self, Self::Sound | Self::Flawed) {
+            trials.extend(compare(None));
+        }
+        for &mutation in Mutation::ALL.iter().filter(|_| self == Self::Sound) {
+            trials.push(Trial::NearMiss(mutation));
+            let slow = compare(Some(mutation)).chain([Trial::Verdicts(Some(mutation))]);
+            trials.extend(slow.filter(|&trial| wanted(trial)));
+        }
+        trials
+    }
+}

@@ -1,0 +1,179 @@
+//! A program's state graph by the plain rules, and the explorer's properties read off it.
+//!
+//! There is no memo, no symmetry and no event. The only saving is the paper's independence lemma: a
+//! thread goes first, unless that closes a cycle. With failure, only its computing does.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use maty_checker::{Property, State, Transition};
+use maty_lts::{Action, Bounds, Compliance, SessionEnv, compliance};
+use maty_semantics::{Effect, Redex, Rule, Zapper};
+use maty_syntax::core::{Program, Value};
+use maty_syntax::{Extension, SessionName};
+use maty_typing::Kernel;
+use petgraph::algo::is_cyclic_directed;
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashMap;
+
+use super::leading_to;
+
+pub(crate) struct StateGraph<'p> {
+    pub(super) program: &'p Program,
+    pub states: Vec<State>,
+    pub edges: Vec<Edge>,
+    /// The states that cannot move, unless a crash is injected.
+    pub ends: Vec<usize>,
+}
+
+pub(crate) struct Edge {
+    pub from: usize,
+    pub to: usize,
+    pub redex: Redex,
+    pub rule: Rule,
+    pub effect: Effect,
+}
+
+impl<'p> StateGraph<'p> {
+    /// `None` if there are over `most` states.
+    pub fn new(program: &'p Program, crashes: u32, most: usize) -> Option<Self> {
+        let key = |state: &State, crashes: u32| {
+            (state.config.parts(), state.env.sessions.clone(), state.env.actors.clone(), crashes)
+        };
+        let start = State::initial(program);
+        let mut numbers = FxHashMap::from_iter([(key(&start, crashes), 0)]);
+        let mut graph = Self { program, states: vec![start], edges: Vec::new(), ends: Vec::new() };
+        let mut pending = VecDeque::from([(0, crashes)]);
+        let can_fail = crashes > 0 || program.extensions.has(Extension::Failure);
+        while let Some((from, crashes)) = pending.pop_front() {
+            let state = graph.states[from].clone();
+            let at = |redex: Redex| {
+                let steps = state.reduce(program, &redex).into_iter();
+                Vec::from_iter(steps.map(|step| (redex.clone(), step)))
+            };
+            let is_first = |(_, step): &(Redex, Transition)| {
+                (step.rule.lifted().is_some() || !can_fail)
+                    && numbers.get(&key(&step.target, crashes)).is_none_or(|&known| known > from)
+            };
+            let mut threads = state.config.actors.keys().map(|&a| at(Redex::Thread(a)));
+            let first = threads.find(|steps| !steps.is_empty() && steps.iter().all(is_first));
+            let steps = first.unwrap_or_else(|| {
+                let mut steps = Vec::from_iter(state.config.redexes().flat_map(at));
+                graph.ends.extend(steps.is_empty().then_some(from));
+                let victims = state.config.actors.keys().filter(|_| crashes > 0);
+                steps.extend(victims.flat_map(|&a| at(Redex::Crash(a))));
+                steps
+            });
+            for (redex, Transition { rule, effect, target, .. }) in steps {
+                let crashes = crashes - u32::from(rule == Rule::Crash);
+                let to = *numbers.entry(key(&target, crashes)).or_insert_with(|| {
+                    pending.push_back((graph.states.len(), crashes));
+                    graph.states.push(target);
+                    graph.states.len() - 1
+                });
+                graph.edges.push(Edge { from, to, redex, rule, effect });
+            }
+            if graph.states.len() > most {
+                return None;
+            }
+        }
+        Some(graph)
+    }
+
+    pub fn outcomes(&self) -> BTreeSet<Vec<Option<Value>>> {
+        self.ends.iter().map(|&end| self.states[end].outcome()).collect()
+    }
+
+    /// Whether some thread can run for ever.
+    pub fn loops(&self) -> bool {
+        let own = self.edges.iter().filter(|edge| matches!(edge.redex, Redex::Thread(_)));
+        let pairs = own.map(|edge| (edge.from as u32, edge.to as u32));
+        is_cyclic_directed(&DiGraph::<(), ()>::from_edges(pairs))
+    }
+
+    /// Whether some session takes a step that its type forbids.
+    pub fn strays(&self) -> bool {
+        let is_lost =
+            |state: &State| state.config.queues.keys().any(|s| !state.env.sessions.contains_key(s));
+        // One that ends too soon may be collected at once.
+        let ends_early = |edge: &Edge| {
+            let Effect::Finish(Some(endpoint), _) = edge.effect else { return false };
+            let typing = self.states[edge.from].env.sessions.get(&endpoint.session);
+            typing.is_some_and(|typing| typing.env.step(Action::End(endpoint.role)).is_none())
+        };
+        self.states.iter().any(is_lost) || self.edges.iter().any(ends_early)
+    }
+
+    /// Whether `property` is violated, if that can be told.
+    pub fn violates(&self, property: Property, bounds: Bounds) -> Option<bool> {
+        match property {
+            Property::Preservation => {
+                let mut kernel = Kernel::assuming_compliance(self.program);
+                let is_typed = kernel.program().is_ok()
+                    && (self.states.iter())
+                        .all(|state| kernel.configuration(&state.env, &state.config).is_ok());
+                Some(!is_typed)
+            }
+            Property::Progress => {
+                Some(self.ends.iter().any(|&end| !is_canonical(&self.states[end])))
+            }
+            Property::GlobalProgress => {
+                let starves = (!self.strays()).then(|| self.starves())?;
+                (!starves || !self.loops()).then_some(starves)
+            }
+            Property::Compliance => self.has_bad_environment(bounds),
+            Property::Assertions => Some(
+                self.edges.iter().any(|edge| matches!(edge.effect, Effect::AssertionFailed(_))),
+            ),
+            _ => None,
+        }
+    }
+
+    fn has_bad_environment(&self, bounds: Bounds) -> Option<bool> {
+        let envs = BTreeSet::from_iter(self.states.iter().flat_map(|state| {
+            let offered = state.env.access_points.values().copied().map(SessionEnv::initial);
+            offered.chain(state.env.sessions.values().map(|typing| typing.env.clone()))
+        }));
+        envs.iter().try_fold(false, |is_bad, env| match compliance(env, bounds) {
+            Compliance::Unknown(_) => None,
+            verdict => Some(is_bad || verdict != Compliance::Compliant),
+        })
+    }
+
+    /// Whether a session can come to be ongoing, with no way to communicate or to end.
+    pub fn starves(&self) -> bool {
+        let mut sources = vec![Vec::new(); self.states.len()];
+        let mut talks = BTreeSet::new();
+        for edge in self.edges.iter().filter(|edge| edge.rule != Rule::Crash) {
+            sources[edge.to].push(edge.from);
+            talks.extend(edge.effect.label().map(|s| (edge.from, s)));
+        }
+        let sessions = self.states.iter().flat_map(|state| state.env.sessions.keys().copied());
+        BTreeSet::from_iter(sessions).into_iter().any(|s| {
+            let is_served = |node| talks.contains(&(node, s)) || !is_owed(&self.states[node], s);
+            leading_to(&sources, is_served).contains(&false)
+        })
+    }
+}
+
+/// Whether global progress claims anything of `s`.
+fn is_owed(state: &State, s: SessionName) -> bool {
+    let mut suspended = state.config.actors.values().flat_map(|actor| actor.suspended_endpoints());
+    state.env.sessions.get(&s).is_some_and(|typing| typing.env.is_ongoing())
+        && suspended.all(|(_, endpoint)| endpoint.session != s)
+}
+
+/// Whether `state` has the form at which the progress theorems let a run end: every actor is idle,
+/// no token is cancelled, and each session has a send-suspended endpoint that nobody asks for.
+pub(crate) fn is_canonical(state: &State) -> bool {
+    let config = &state.config;
+    let is_parked = |s: SessionName| {
+        config.actors.values().any(|actor| {
+            actor.suspended_endpoints().any(|(name, endpoint)| {
+                endpoint.session == s && actor.requests.iter().all(|request| request.0 != name)
+            })
+        })
+    };
+    config.actors.values().all(|actor| actor.idle_state().is_some())
+        && config.zappers.iter().all(|zapper| !matches!(zapper, Zapper::Token(_)))
+        && config.queues.keys().copied().all(is_parked)
+}

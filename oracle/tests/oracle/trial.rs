@@ -1,0 +1,28 @@
+//! A slice of what `maty fuzz` asks of `maty verify`, on generated programs and on the corpus.
+
+use std::collections::BTreeMap;
+
+use maty_generators::Programs;
+use maty_oracle::trial::VERIFY;
+use rayon::prelude::*;
+
+use crate::support::{program, scale};
+
+#[test]
+fn real_runs_conform_and_damaged_ones_get_the_verdict_of_a_plainer_method() {
+    let corpus = maty_corpus::examples().iter().map(|example| example.source());
+    let generate =
+        |seed| Programs::default().with_errata().mixed().sample(seed).value().to_string();
+    let sources = Vec::from_iter(corpus.chain((0..250 * scale()).map(generate)));
+    let checked: Vec<&str> = (sources.par_iter().enumerate())
+        .flat_map(|(seed, source)| {
+            let checked = (VERIFY.test)(&program(source), seed as u64);
+            checked.unwrap_or_else(|fault| panic!("seed {seed}\n{source}\n{fault}"))
+        })
+        .collect();
+    let mut counts = BTreeMap::<&str, usize>::new();
+    checked.into_iter().for_each(|kind| *counts.entry(kind).or_default() += 1);
+    let undecided = counts.remove("logs left undecided").unwrap_or(0);
+    assert!(undecided * 10 < counts["logs of real runs"], "{undecided} {counts:?}");
+    assert!(counts.len() == 7 && counts.values().all(|&count| count >= 10), "{counts:?}");
+}
