@@ -156,7 +156,7 @@ fn sigterm_leaves_no_adapter() {
 #[test]
 fn a_signal_that_ends_the_process_leaves_no_draft() {
     let folder = Folder::of(COUNTER);
-    let mut shell = folder.shell(&format!("exec {ENDLESS} --dump - --dot g.dot"));
+    let mut shell = folder.shell(&format!("exec {ENDLESS} --no-por --dump - --dot g.dot"));
     let mut child = shell.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     // Nothing more is read of the dump, so the search blocks and cannot stop by itself.
     let mut dump = child.stdout.take().unwrap();
@@ -178,9 +178,9 @@ fn ctrl_c_and_sigterm_give_what_was_covered() {
 fn gives_what_was_covered(name: &str) {
     let folder = Folder::of(COUNTER);
     let mut shell =
-        folder.shell(&format!("exec {ENDLESS} --json --dump d.jsonl --dot /dev/stderr"));
+        folder.shell(&format!("exec {ENDLESS} --no-por --json --dump d.jsonl --dot /dev/stderr"));
     let mut child = shell.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    // The graph shows that the search is under way.
+    // The graph shows that the search is under way, since without reduction it keeps up with it.
     let mut graph = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
     assert!(graph.any(|line| line.contains("2 -> 3")));
     signal(name, &child);

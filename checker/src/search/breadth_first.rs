@@ -38,6 +38,9 @@ pub fn explore_with(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Exploration {
+    // A start that was read from a file has lost the marks of where its code was written.
+    let initial = State::initial(program);
+    let start = if *start == initial { &initial } else { start };
     let (began, mut work) = (Instant::now(), 0);
     let (mut coverage, mut causes) = (Coverage::default(), Causes::default());
     let found = search(program, start, options, Pace::Eager, |search| {

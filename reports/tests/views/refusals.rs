@@ -53,7 +53,10 @@ fn a_part_cannot_contain_itself() {
 fn types_are_well_formed() {
     let branches = json!({"Ping": {"payload": "Int", "next": "Int"}});
     for (ty, expected) in [
-        (json!({"pair": ["Int", "t0"]}), "t0: unguarded recursion: this pair contains itself"),
+        (
+            json!({"pair": ["Int", "t0"]}),
+            "t0: unguarded recursion: this pair or record contains itself",
+        ),
         (json!({"access_point": {}}), "t0.access_point: a protocol has from 1 to 256 roles"),
         (json!({"send": {"to": "Q", "branches": {}}}), "t0.send.branches: a choice needs a branch"),
         (
