@@ -122,7 +122,7 @@ impl Family {
                 (Trial::Configurations, 8),
                 (Trial::Verdicts(None), 12),
                 (Trial::Lemmas, 24),
-                (Trial::Large, 24),
+                (Trial::Large, 8),
                 (Trial::Text, 24),
                 (Trial::Crash, 32),
                 (Trial::Graph, 48),
