@@ -21,6 +21,7 @@ fn links(page: &str) -> impl Iterator<Item = (&str, &str)> {
 fn every_link_leads_to_its_file_function_or_test() {
     let (pages, mut functions) = (page("rules.md") + &page("errata.md"), 0);
     for (text, target) in links(&pages) {
+        let target = target.split_once('#').map_or(target, |(file, _)| file);
         let file = read_to_string(path("docs").join(target))
             .unwrap_or_else(|_| panic!("{target} is missing"));
         if target.ends_with(".rs") {
