@@ -9,7 +9,7 @@ use maty_checker::{Property, State, Transition};
 use maty_lts::{Action, Bounds, Compliance, SessionEnv, compliance};
 use maty_semantics::{Effect, Redex, Rule, Zapper};
 use maty_syntax::core::{Program, Value};
-use maty_syntax::{Extension, SessionName};
+use maty_syntax::{Endpoint, Extension, SessionName};
 use maty_typing::Kernel;
 use petgraph::algo::is_cyclic_directed;
 use petgraph::graph::DiGraph;
@@ -94,11 +94,23 @@ impl<'p> StateGraph<'p> {
     pub fn strays(&self) -> bool {
         let is_lost =
             |state: &State| state.config.queues.keys().any(|s| !state.env.sessions.contains_key(s));
-        // One that ends too soon may be collected at once.
+        // One whose last step is forbidden is collected at once.
         let ends_early = |edge: &Edge| {
-            let Effect::Finish(Some(endpoint), _) = edge.effect else { return false };
-            let typing = self.states[edge.from].env.sessions.get(&endpoint.session);
-            typing.is_some_and(|typing| typing.env.step(Action::End(endpoint.role)).is_none())
+            let forbids = |s: SessionName, action: Action| {
+                let typing = self.states[edge.from].env.sessions.get(&s);
+                typing.is_some_and(|typing| typing.env.step(action).is_none())
+            };
+            let forbids_zap = |own: &Endpoint| forbids(own.session, Action::Zap(own.role));
+            match edge.effect {
+                Effect::Finish(Some(own), _) => forbids(own.session, Action::End(own.role)),
+                Effect::Cascade(own, q) => forbids(own.session, Action::ZapRecv(own.role, q)),
+                Effect::DropMessage(p, own, label) => {
+                    forbids(own.session, Action::ZapMsg(p, own.role, label))
+                }
+                Effect::Cancel(own) => forbids_zap(&own),
+                Effect::Crash(ref all) => all.iter().any(forbids_zap),
+                _ => false,
+            }
         };
         self.states.iter().any(is_lost) || self.edges.iter().any(ends_early)
     }
