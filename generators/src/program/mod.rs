@@ -114,9 +114,12 @@ pub(crate) fn generate(choices: &mut Choices, settings: Programs, flawed: bool) 
     if emphasis == E::Switches {
         drawn = drawn.with(Extension::Switching);
     }
-    let mut builder = Builder::new(choices, settings.extensions.unwrap_or(drawn), emphasis);
+    // A program turns `data` on by its forms, and never by `use`.
+    let used = settings.extensions.unwrap_or(drawn).iter().filter(|&own| own != Extension::Data);
+    let mut builder = Builder::new(choices, used.collect(), emphasis);
     (builder.errata, builder.mixed, builder.flawed) = (settings.errata, settings.mixed, flawed);
-    builder.has_data = builder.sometimes(if emphasis == E::Code { 65 } else { 25 });
+    builder.has_data = builder.sometimes(if emphasis == E::Code { 65 } else { 25 })
+        && settings.extensions.is_none_or(|fixed| fixed.has(Extension::Data));
     builder.declares = flawed && builder.choices.chance(50);
     builder.errata |= flawed && builder.choices.chance(40);
     builder.program()

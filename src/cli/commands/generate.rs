@@ -42,8 +42,9 @@ pub struct ProgramFlags {
 }
 
 fn extension_parser() -> impl TypedValueParser<Value = Extension> {
-    PossibleValuesParser::new(Extension::ALL.iter().map(|extension| extension.name()))
-        .try_map(|name| Extension::from_name(&name).ok_or("no such extension"))
+    let known = || Extension::KNOWN.iter().copied();
+    PossibleValuesParser::new(known().map(Extension::name))
+        .try_map(move |name| known().find(|own| own.name() == name).ok_or("no such extension"))
 }
 
 impl ProgramFlags {
