@@ -119,8 +119,13 @@ impl Replay<'_, '_, '_> {
     /// Acts out `script` as far as the fault.
     fn go_wrong(&mut self, kind: Kind, script: Script) -> Option<Fault> {
         let runs: Vec<Vec<Transition>> = self.performances(script).map(Vec::from_iter).collect();
+        // Like the search, take the definitions on trust until a step unfolds one that is ill typed.
+        let before = match self.findings.is_well_typed() {
+            true => self.findings.clone(),
+            false => self.auditor.start_part(self.trace.end()),
+        };
         for mut steps in runs {
-            let (mut findings, mut source) = (self.findings.clone(), self.trace.end());
+            let (mut findings, mut source) = (before.clone(), self.trace.end());
             for (at, step) in steps.iter().enumerate() {
                 self.auditor.step(source, step, at + 1 == steps.len(), &mut findings);
                 if let Some(fault) = findings.get(kind) {
