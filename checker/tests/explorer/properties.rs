@@ -136,11 +136,9 @@ fn a_looping_thread_voids_global_progress_only_for_its_own_sessions() {
 
 #[test]
 fn an_ill_typed_definition_is_blamed_at_the_step_that_unfolds_it() {
-    let source = maty_syntax::Source::new("p.maty", "def f(n: Int): Int { true } main { f(1) }");
-    let program = maty_typing::load(&source, &[], Default::default()).unwrap().program;
-    let start = maty_checker::State::initial(&program);
-    let found = maty_checker::explore(&program, &start, &Default::default());
+    let program = ill_typed("def f(n: Int): Int { true } main { f(1) }");
+    let found = maty_checker::explore(&program, &State::initial(&program), &Default::default());
     let [violation] = &found.violations[..] else { panic!("{}", found.violations.len()) };
-    assert_eq!(violation.property, maty_checker::Property::Preservation);
+    assert_eq!(violation.property, Property::Preservation);
     assert!(!violation.trace.steps.is_empty(), "{}", violation.message);
 }
