@@ -39,6 +39,11 @@ impl<'a, 'p> Drawing<'a, 'p> {
     pub(super) fn finish(&mut self, search: &mut Search, observer: &mut dyn Observer) {
         search.space.watch.turn_off();
         self.draw(search, &Watch::new(&search.space.options), observer);
+        // A drawing that kept up lacks at most the round that an alarm cut short.
+        if self.wanted && !search.space.learns() {
+            let rest = self.shown..search.store.len() as u32;
+            rest.for_each(|id| show(search, StateId(id), observer));
+        }
     }
 
     fn draw(&mut self, search: &mut Search, watch: &Watch, observer: &mut dyn Observer) {
