@@ -55,8 +55,16 @@ fn verdict(name: &str, own: Symbol, protocol: Protocol) -> Option<Case> {
     bounds.max_environments = 5_000;
     let found = compliance(&SessionEnv::initial(protocol), bounds);
     (!matches!(found, Compliance::Unknown(_))).then(|| {
-        let (source, expected) = (write_protocol(own, protocol), Said { verdict: found.verdict() });
+        let (source, expected) = (source(own, protocol), Said { verdict: found.verdict() });
         let task = Task::Protocols { source, protocol: LocalTypes::new(protocol), expected };
         Case::new(name, Extensions::default(), task)
     })
+}
+
+/// `protocol` as text, without the declarations `type T;`, which an implementation need not read.
+fn source(name: Symbol, protocol: Protocol) -> String {
+    let text = write_protocol(name, protocol);
+    let is_opaque = |line: &&str| line.starts_with("type ") && !line.contains('=');
+    let kept: String = text.split_inclusive('\n').filter(|line| !is_opaque(line)).collect();
+    kept.trim_start().into()
 }
