@@ -18,7 +18,7 @@ use crate::{Programs, Sample};
 const FOUNDERS: u64 = 3;
 const OFFSPRING: usize = 12;
 
-/// The program of the lineage of `seed` that was the last to reach something new.
+/// The program of the lineage of `seed` that reaches the most, of those that were kept.
 pub(super) fn bred(programs: Programs, seed: u64) -> Sample<surface::Program> {
     let (mut reached, mut kept, random) = (BTreeSet::new(), Vec::new(), &mut Random::new(seed));
     let mut is_novel = |sample: &Sample<surface::Program>| {
@@ -35,7 +35,8 @@ pub(super) fn bred(programs: Programs, seed: u64) -> Sample<surface::Program> {
         };
         kept.extend(Some(parent.varied(random)).filter(&mut is_novel));
     }
-    kept.pop().unwrap_or_else(|| programs.sample(seed))
+    let reach = |sample: &Sample<_>| pairs(sample.value(), seed).map_or(0, |own| own.len());
+    kept.into_iter().max_by_key(reach).unwrap_or_else(|| programs.sample(seed))
 }
 
 fn pairs(written: &surface::Program, seed: u64) -> Option<BTreeSet<(Rule, &'static str)>> {
