@@ -198,6 +198,10 @@ type Entry<'a> = (Cow<'a, Json>, &'a Json);
 /// stand for numbers.
 fn entries(json: &Json, key: Type) -> Option<Vec<Entry<'_>>> {
     if let Some(object) = json.as_object() {
+        // This is a whole map that was too deep to write, and not one with that key.
+        if object.len() == 1 && json["opaque"].is_string() {
+            return None;
+        }
         let read = |text: &String| {
             let plain = Json::from(text.as_str());
             if has_type(&plain, key) { Some(plain) } else { serde_json::from_str(text).ok() }
