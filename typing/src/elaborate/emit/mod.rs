@@ -297,6 +297,9 @@ impl Emitter<'_, '_> {
         });
         let access_points = access_points.collect();
         errors.sort_by_key(|error: &Diagnostic| error.place.as_ref().map(|place| place.1.end));
+        // Both blocks of a `leadsto` may find the same fault in its subject.
+        errors.dedup_by(|one, other| one.to_string() == other.to_string());
+        let warnings = [types.warnings, warnings].concat();
         Elaborated { program, errors, warnings, access_points }
     }
 }

@@ -219,7 +219,7 @@ impl Inference<'_, '_> {
             );
             self.reject(span, Rule::Case, |_| lines);
         }
-        if let Some((arm, _)) = arms.iter().zip(&tree.leaves).find(|(_, leaves)| **leaves == 0) {
+        for (arm, _) in arms.iter().zip(&tree.leaves).filter(|(_, leaves)| **leaves == 0) {
             let warning = Diagnostic::new(DiagnosticKind::Warning, "this arm is never taken");
             let note = "the arms above fit all that it fits. A name in a pattern is a new variable, never a constant";
             self.warnings.push(warning.at(self.declarations.source, arm.pattern.span).note(note));

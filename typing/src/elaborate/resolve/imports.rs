@@ -63,6 +63,7 @@ impl Types<'_> {
     /// by that name.
     fn add_scribble(&mut self, declared: &Declared, protocol: Protocol, span: Span) -> Usable<()> {
         let Declared { name, program_name, respelled, .. } = *declared;
+        self.warnings.extend_from_slice(&declared.warnings);
         let written = self.with_payload_types(protocol.tree());
         if name != program_name && self.named.contains_key(&(Sort::Protocol, program_name)) {
             return self.add(Sort::Protocol, name, span, written);

@@ -59,6 +59,8 @@ pub(super) struct Types<'p> {
     declared: Vec<(Span, Sort, Symbol)>,
     /// The imported protocols that have no projection. Only a use of one is an error.
     ill_formed: FxHashMap<Symbol, Diagnostic>,
+    /// Those of its Scribble protocols.
+    pub warnings: Vec<Diagnostic>,
     /// The Scribble protocols that the program has not named, as their files spell them. Until it
     /// does, commands and logs know them by those names.
     unused_imports: FxHashMap<Symbol, (Symbol, Ty)>,
@@ -85,6 +87,7 @@ impl<'p> Types<'p> {
             named: FxHashMap::default(),
             declared: Vec::new(),
             ill_formed: FxHashMap::default(),
+            warnings: Vec::new(),
             unused_imports: FxHashMap::default(),
             switches: FxHashMap::default(),
             generics: Names::default(),
