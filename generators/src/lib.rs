@@ -14,6 +14,7 @@ mod campaign;
 mod choices;
 mod generator;
 mod mutation;
+mod notation;
 mod prediction;
 mod program;
 mod properties;

@@ -9,7 +9,6 @@ mod interleavings;
 mod lets;
 mod persistent;
 mod properties;
-mod races;
 mod runs;
 mod shallow;
 

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use maty_checker::Erratum;
-use maty_syntax::{Diagnostic, Source, mix, surface};
+use maty_syntax::{Diagnostic, Extension, Source, mix, surface};
 use rayon::prelude::*;
 
 pub use finding::{Example, Finding};
@@ -213,10 +213,22 @@ impl Campaign {
             Family::Flawed => {
                 Sample::new(!seed, move |choices| program::generate(choices, programs, true))
             }
+            Family::Racing => Sample::new(!seed, move |choices| {
+                program::races::generate(choices, programs.extensions)
+            }),
             Family::Protocol => Sample::new(seed, program::of_any_protocol),
             Family::Empty => Sample::new(seed, |_| surface::Program {
                 decls: vec![surface::DeclKind::Main(surface::Block::default()).into()],
             }),
+        }
+    }
+
+    fn has(&self, family: Family) -> bool {
+        let Programs { mixed, extensions, .. } = self.programs;
+        match family {
+            Family::Sound => true,
+            Family::Racing => mixed && extensions.is_none_or(|fixed| fixed.has(Extension::Data)),
+            Family::Flawed | Family::Protocol | Family::Empty => mixed,
         }
     }
 
@@ -225,7 +237,7 @@ impl Campaign {
         let mut summary = Summary::default();
         for &family in Family::ALL {
             let trials = family.sample(self.seed_of(case), &self.judges);
-            if trials.is_empty() || family != Family::Sound && !self.programs.mixed {
+            if trials.is_empty() || !self.has(family) {
                 continue;
             }
             let plan = self.plan(case, family, trials, Effort::Quick);

@@ -208,6 +208,7 @@ impl fmt::Display for Summary {
             "mutants       {mutants_rejected} rejected, {mutants_accepted} accepted and explored"
         )?;
         writeln!(out, "comparisons   {comparisons}, of a search with a reduction on and off")?;
+        writeln!(out, "steps checked {}, in every search, walk and run", self.trials.steps)?;
         writeln!(out, "also checked")?;
         for (what, count) in &self.checked {
             writeln!(out, "  {count:>11} {what}")?;

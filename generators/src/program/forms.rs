@@ -7,7 +7,7 @@ use maty_syntax::types::TypeKind;
 use maty_syntax::{Source, Type};
 
 use super::expression::Valued;
-use super::{Builder, Scope, data};
+use super::{Builder, Emphasis, Scope, data, when};
 use crate::choices::Chooser;
 
 #[derive(Clone, Copy)]
@@ -125,7 +125,12 @@ impl Builder<'_> {
 
     fn hole(&mut self, scope: &Scope, hole: &str, meaning: Meaning) -> String {
         if hole == "Count" {
-            return self.choices.pick(&[(4, 2), (4, 5), (4, 12), (2, 37), (1, 140)]).to_string();
+            // Each state pays for the rounds again, so they are many only where states are few.
+            let deep = when(self.emphasis == Emphasis::Code, 1);
+            return self
+                .choices
+                .pick(&[(4, 2), (4, 5), (1 + 3 * deep, 12), (2 * deep, 37), (deep, 140)])
+                .to_string();
         }
         // A form's own names may hide any that the scope has, so a hole sees only those it is given.
         let (mut scope, mut pieces) = (scope.clone(), hole.split(';'));

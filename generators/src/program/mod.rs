@@ -11,10 +11,12 @@
 mod behaviour;
 mod cast;
 mod claims;
+mod cycles;
 mod data;
 mod expression;
 mod forms;
 mod protocols;
+pub(crate) mod races;
 mod recursion;
 mod scope;
 mod splice;

@@ -1,14 +1,16 @@
 //! How far the fuzzer explores.
 
-use maty_checker::{Exploration, Options, State, explore};
+use maty_checker::{Exploration, Options, State, explore, walk};
 use maty_syntax::core::Program;
+
+use super::tally::Tally;
 
 /// Small bounds, since most bugs that show at all show early.
 pub(crate) fn options(crash: bool) -> Options {
     let mut options = Options::default();
     (options.threads, options.crashes, options.warnings) = (1, u32::from(crash), false);
     let bounds = &mut options.bounds;
-    (bounds.max_states, bounds.max_depth, bounds.fuel) = (128, 300, 5_000);
+    (bounds.max_states, bounds.max_depth, bounds.fuel) = (48, 300, 5_000);
     (bounds.max_actors, bounds.max_messages, bounds.max_value_size) = (40, 48, 2_000);
     // The memory of the process depends on the other cases, and no verdict may.
     bounds.max_memory = usize::MAX;
@@ -16,6 +18,24 @@ pub(crate) fn options(crash: bool) -> Options {
     options
 }
 
-pub(super) fn explored(program: &Program, options: &Options) -> Exploration {
-    explore(program, &State::initial(program), options)
+impl Tally {
+    /// Searches `program` from its start, and counts the steps that this checks.
+    pub(super) fn explored(&mut self, program: &Program, options: &Options) -> Exploration {
+        self.counted(explore(program, &State::initial(program), options))
+    }
+
+    pub(super) fn walked(
+        &mut self,
+        program: &Program,
+        options: &Options,
+        seed: u64,
+        walks: usize,
+    ) -> Exploration {
+        self.counted(walk(program, &State::initial(program), options, seed, walks))
+    }
+
+    fn counted(&mut self, found: Exploration) -> Exploration {
+        self.counts.steps += found.rules.values().sum::<u64>();
+        found
+    }
 }

@@ -99,12 +99,30 @@ checks! {
     Safety "safety",
     /// A projection is compliant, and has just the conversations of its global type.
     Projection "projection",
-    /// The corpus's ill-typed programs and protocol files get their known verdicts.
+    /// The corpus's programs and protocol files get their known verdicts and outcomes.
     Corpus "corpus",
     /// Each declared property has the status that its definition gives it on a plain state graph.
     Declared "declared",
     /// The explorer warns of just the hangs and the unreached code that there are.
     Warnings "warnings",
+    /// Each trace is a run of the plain rules that makes its point, before and after it is cut.
+    Traces "traces",
+    /// A bound is met just if a program needs more than it allows.
+    Bounds "bounds",
+    /// A program of known parts has just their violations, hangs and unreached code.
+    Findings "findings",
+    /// Random walks do not depend on how they are shared among shards and threads.
+    Walks "walks",
+    /// A known mistake is refused for its cause and at its place, in any context.
+    Mistakes "mistakes",
+    /// A `match` takes the first arm that fits, and knows which values and arms are left over.
+    Patterns "patterns",
+    /// The types that an editor is told of fit the text.
+    Survey "survey",
+    /// A protocol is read as itself in each notation, however it is spelt.
+    Notations "notations",
+    /// A chart shows its run, and a counterexample says what is wrong.
+    Charts "charts",
 }
 
 impl fmt::Display for Check {

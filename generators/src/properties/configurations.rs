@@ -2,13 +2,13 @@
 
 use std::mem::discriminant;
 
-use maty_checker::{State, Trace};
+use maty_checker::{Exploration, Property, State, Trace, Verdict, Violation, explore};
 use maty_syntax::core::Program;
 use maty_typing::Kernel;
 use rustc_hash::FxHashSet;
 
 use super::bounds::options;
-use super::check::{Check, Checked, ensure};
+use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
 use crate::choices::Random;
 use crate::mutation::{Broken, near_misses};
@@ -32,6 +32,13 @@ pub(super) fn check(
     if accepts(&mut kernel, state).is_err() {
         return Ok(());
     }
+    let found = from(program, state, 8).violations;
+    let is_false = |own: &&Violation| own.erratum.is_none() && own.property < Property::Assertions;
+    if let Some(Violation { property, message, trace, .. }) = found.iter().find(is_false) {
+        return Err(
+            Failure::new(Check::Theorem(*property), message).shown_by(program, trace.clone())
+        );
+    }
     let checked = near_misses(state, &mut kernel, random).into_iter().try_for_each(|broken| {
         let Broken { state: wrong, change, is_wrong } = broken;
         tally.note("configurations that were broken");
@@ -39,6 +46,14 @@ pub(super) fn check(
         ensure(!(is_wrong && is_accepted), Check::Configurations, || {
             format!("the kernel accepts the last state with {change}")
         })?;
+        if random.once_in(16) && accepts(&mut kernel, &wrong.collect()).is_err() {
+            tally.note("searches from a broken start");
+            ensure(
+                from(program, &wrong, 1).verdict() == Verdict::Violated,
+                Check::Verdicts,
+                || format!("nothing is violated from the last state with {change}"),
+            )?;
+        }
         // A derivation is made without the cache.
         if !is_wrong || random.once_in(16) {
             let is_derived = kernel.derive(|kernel| accepts(kernel, &wrong)).is_ok();
@@ -55,6 +70,13 @@ pub(super) fn check(
         prefix.steps.truncate(at);
         failure.shown_by(program, prefix)
     })
+}
+
+/// A short search from `start`.
+fn from(program: &Program, start: &State, states: usize) -> Exploration {
+    let mut options = options(false);
+    options.bounds.max_states = states;
+    explore(program, start, &options)
 }
 
 fn variety(state: &State) -> usize {

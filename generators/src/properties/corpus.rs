@@ -1,23 +1,38 @@
-//! The corpus's ill-typed programs and protocol files. They reach what no generator writes: each
-//! refusal of the type checker, and the whole of each protocol format.
+//! The corpus, whose answers were worked out apart from the model. It has what no generator writes:
+//! systems that mean something, at the sizes that their constants give.
 
 use std::sync::LazyLock;
 
-use maty_corpus::{ProtocolFile, Rejected};
+use maty_checker::{Exploration, Options, Status};
+use maty_corpus::{Algorithm, Constants, ProtocolFile, Rejected, normalise};
 use maty_lts::{Bounds, SessionEnv, compliance, crash_robust, live, read_protocols};
-use maty_syntax::Source;
+use maty_syntax::json::data;
+use maty_syntax::{Source, surface};
 
-use super::check::{Check, Checked, ensure};
+use super::check::{Check, Checked, Failure, ensure};
+use super::evidence::Evidence;
 use super::source;
 use super::tally::Tally;
+use super::trial::Reduction;
 use crate::choices::Random;
 
 static REJECTED: LazyLock<Vec<Rejected>> = LazyLock::new(maty_corpus::rejected);
 static PROTOCOLS: LazyLock<Vec<ProtocolFile>> = LazyLock::new(maty_corpus::protocols);
+static ALGORITHMS: LazyLock<Vec<Algorithm>> = LazyLock::new(maty_corpus::algorithms);
 
-/// One of each gets its known verdict.
-pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
-    let Rejected { file, rule, .. } = random.one_of(&REJECTED);
+/// A system with more states is left to the corpus's own tests. With a reduction off, most states
+/// are made of parts that have been met, and cost little.
+const MAX_STATES: usize = 1_000;
+const MAX_UNREDUCED: usize = 12_000;
+
+/// The item that is numbered `turn`, counting round and round.
+fn nth<T>(items: &[T], turn: u64) -> &T {
+    &items[(turn % items.len() as u64) as usize]
+}
+
+/// An ill-typed program and a protocol file get their known verdicts.
+pub(super) fn verdicts(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
+    let Rejected { file, rule, .. } = *nth(&REJECTED, turn);
     let source = Source::new(file.name, file.text);
     let found = match maty_typing::load(&source, &[], Bounds::default()) {
         Ok(loaded) => loaded.errors.first().and_then(|error| error.rule),
@@ -29,7 +44,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     source::with_typo(&source, random, tally)?;
 
     let ProtocolFile { file, verdict, crash_robust: robust, live: is_live, .. } =
-        &PROTOCOLS[random.below(PROTOCOLS.len())];
+        nth(&PROTOCOLS, turn);
     let declared = read_protocols(&Source::new(file.name, file.text)).ok();
     let found =
         declared.and_then(|mut all| all.drain(..).next()).map(|first| match first.protocol {
@@ -45,4 +60,82 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     ensure(found == Some(expected), Check::Corpus, || {
         format!("{} should give {expected:?}, but gives {found:?}", file.name)
     })
+}
+
+/// An example has its known outcomes, even with a reduction off.
+pub(super) fn example(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
+    let example = nth(maty_corpus::examples(), turn);
+    let (size, mut options) = (example.small(), options(example.crashes, MAX_UNREDUCED));
+    let reduction =
+        random.one_of(&[Reduction::PartialOrder, Reduction::Symmetry, Reduction::Events]);
+    Reduction::PartialOrder.turn_off(&mut options);
+    reduction.turn_off(&mut options);
+    let found = search(&example.source(), &size.constants, &options, tally)?;
+    let outcomes = found.outcomes.iter().map(|own| own.iter().flatten().map(data).collect());
+    let (outcomes, known) = (normalise(&Vec::from_iter(outcomes)), normalise(&size.outcomes));
+    let broken = Vec::from_iter(found.violations.iter().map(|own| own.title().to_owned()));
+    let mut errata = found.violations.iter().map(|own| own.erratum.map(|own| own.name()));
+    let is_right = outcomes.iter().all(|own| known.contains(own))
+        && broken.iter().all(|own| example.expected.violated.contains(own))
+        && errata.all(|erratum| erratum == example.expected.erratum.as_deref())
+        && (!found.bounds.is_empty() || (outcomes, &broken) == (known, &example.expected.violated));
+    ensure(is_right, Check::Corpus, || {
+        format!(
+            "without the reduction {reduction:?}, {} does not give what it should",
+            example.name
+        )
+    })
+}
+
+/// An algorithm breaks just the properties that it should.
+pub(super) fn algorithm(turn: u64, tally: &mut Tally) -> Checked {
+    let Algorithm { name, variants, .. } = nth(&ALGORITHMS, turn);
+    let variant = nth(variants, turn / ALGORITHMS.len() as u64);
+    let text = nth(&ALGORITHMS, turn).program().text;
+    let found = search(text, &variant.constants, &options(0, MAX_STATES), tally)?;
+    let is_right = |title: &str, status: Status| match status {
+        Status::Bounded => !found.bounds.is_empty(),
+        _ if variant.violated.iter().any(|own| own == title) => status == Status::Violated,
+        _ => status == Status::Holds,
+    };
+    let is_right = found.declared.iter().all(|own| is_right(own.name.as_str(), own.status))
+        && found.properties.iter().all(|(own, &status)| is_right(own.name(), status));
+    ensure(is_right, Check::Corpus, || {
+        format!("{name} does not give what it should with {:?}", variant.constants)
+    })
+}
+
+fn options(crashes: u32, states: usize) -> Options {
+    let mut options = Options::default();
+    (options.threads, options.crashes, options.warnings) = (1, crashes, false);
+    (options.bounds.max_states, options.bounds.max_memory) = (states, usize::MAX);
+    options
+}
+
+fn search(
+    text: &str,
+    constants: &Constants,
+    options: &Options,
+    tally: &mut Tally,
+) -> Checked<Exploration> {
+    let source = Source::new("system.maty", text);
+    let constant = |(name, value): (&String, &_)| {
+        Ok((
+            name.as_str().into(),
+            surface::parse_expression(&Source::new(name, &ToString::to_string(value)))?,
+        ))
+    };
+    let constants: Result<Vec<_>, _> = constants.iter().map(constant).collect();
+    let program = constants
+        .and_then(|constants| maty_typing::load(&source, &constants, Bounds::default()))
+        .and_then(|loaded| loaded.errors.into_iter().next().map_or(Ok(loaded.program), Err))
+        .map_err(|error| Failure::new(Check::Corpus, error.to_string()))?;
+    let found = tally.explored(&program, options);
+    tally.note(if found.bounds.is_empty() {
+        "systems of the corpus, whole"
+    } else {
+        "systems of the corpus, in part"
+    });
+    let evidence = Evidence { program: &program, decls: &[], options };
+    evidence.check(&found.violations, &found.declared, &[]).map(|()| found)
 }

@@ -2,28 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use maty_checker::{Exploration, Status};
+use maty_checker::{Exploration, Run, Status};
 use maty_semantics::{Effect, Redex};
 use maty_syntax::core::{Form, Program, Site, TermKind, What};
-use maty_syntax::surface::{Decl, DeclKind};
 
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
-use crate::reference::StateGraph;
+use crate::reference::{Claim, StateGraph};
 
 /// The status of each declared property that `graph` decides, by its place among them.
-pub(super) fn expected(
-    decls: &[Decl],
+pub(super) fn expected<'p>(
+    claims: impl Iterator<Item = Claim<'p>>,
     graph: &StateGraph,
     tally: &mut Tally,
 ) -> Vec<(usize, Status)> {
-    let properties = decls.iter().filter_map(|decl| match decl.kind() {
-        DeclKind::Property(property) if !graph.strays() => Some(property),
-        _ => None,
-    });
-    let decided = properties.enumerate().filter_map(|(at, property)| {
-        let status = graph.status(decls, property)?;
-        tally.note(match (property.form.is_liveness(), status == Status::Violated) {
+    let decided = claims.filter(|_| !graph.strays()).enumerate().filter_map(|(at, claim)| {
+        let status = graph.status(claim)?;
+        tally.note(match (claim.form().is_liveness(), status == Status::Violated) {
             (true, true) => "declared liveness properties that are false",
             (true, false) => "declared liveness properties that are true",
             (false, true) => "declared safety properties that are false",
@@ -34,12 +29,23 @@ pub(super) fn expected(
     decided.collect()
 }
 
+/// Why a property of this form would be vacuous.
+fn reason(form: Form) -> &'static str {
+    match form {
+        Form::LeadsTo => "premise is never true",
+        Form::Finally => "no run ends",
+        _ => "never all idle",
+    }
+}
+
 pub(super) fn statuses(expected: &[(usize, Status)], found: &Exploration) -> Checked {
     expected.iter().try_for_each(|&(at, status)| {
         let own = &found.declared[at];
         let has_run = found.violations.iter().any(|violation| violation.name == Some(own.name));
         let is_right = (own.status == status
             || own.status == Status::Bounded && !found.bounds.is_empty())
+            && own.remark.as_ref().is_some_and(|remark| remark.contains(reason(own.form)))
+                == (own.status == Status::Vacuous)
             && has_run == (own.status == Status::Violated)
             && own.witness.is_some()
                 == (own.form == Form::Reachable && own.status == Status::Holds);
@@ -54,6 +60,31 @@ pub(super) fn statuses(expected: &[(usize, Status)], found: &Exploration) -> Che
     })
 }
 
+/// One run settles a property only by a counterexample or a witness, and misses neither.
+pub(super) fn along<'p>(claims: impl Iterator<Item = Claim<'p>>, run: &Run) -> Checked {
+    let (trace, stops) = (&run.trace, run.bound.is_none());
+    for (claim, found) in claims.zip(&run.declared).filter(|(_, found)| found.remark.is_none()) {
+        let points = 0..=trace.steps.len();
+        let verdicts: Option<Vec<bool>> = match claim.form().is_liveness() {
+            false => points.map(|length| claim.decides(trace, length, stops)).collect(),
+            true => (claim.subjects([trace.end()]).into_iter().filter(|_| stops))
+                .flat_map(|subject| {
+                    points.clone().map(move |since| claim.is_owed(trace, since, subject))
+                })
+                .collect(),
+        };
+        let expected = verdicts.map(|verdicts| match (verdicts.contains(&true), claim.form()) {
+            (false, _) => Status::Bounded,
+            (true, Form::Reachable) => Status::Holds,
+            (true, _) => Status::Violated,
+        });
+        ensure(expected.is_none_or(|status| status == found.status), Check::Declared, || {
+            format!("one run makes {} {expected:?}, but says {}", found.name, found.status.name())
+        })?;
+    }
+    Ok(())
+}
+
 /// A whole search warns of a hang just if there is one, and of no code that is executed.
 pub(super) fn warnings(
     program: &Program,
@@ -65,7 +96,7 @@ pub(super) fn warnings(
     let ends = graph.ends.iter().map(|&end| &graph.states[end].config);
     let waits =
         ends.flat_map(|config| config.actors.values()).any(|actor| !actor.handlers.is_empty());
-    let hangs = waits || graph.loops();
+    let hangs = waits || graph.spins();
     require(
         found.hangs.is_empty() != hangs,
         if hangs { "a hang is missed" } else { "a hang is made up" },

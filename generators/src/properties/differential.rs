@@ -1,48 +1,76 @@
 //! Turning off one of the explorer's reductions changes no verdict and no outcome.
 
-use maty_checker::{Exploration, Options, Steps};
-use maty_syntax::core::{Notation, Program, Value};
+use std::collections::BTreeSet;
 
-use super::bounds::{explored, options};
+use maty_checker::{Bound, Exploration, Options, Refinement, Steps};
+use maty_syntax::core::{Notation, Program, Site, Value};
+use maty_syntax::surface::Decl;
+
+use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure};
+use super::evidence::Evidence;
+use super::tally::Tally;
 use super::trial::Reduction;
+use crate::choices::Random;
 
 /// A space of more states than this, with every reduction on, is too large with one off.
 pub(super) const MAX_REDUCED: usize = 40;
-/// The most states with a reduction off.
-const MAX_PLAIN: usize = 1_000;
+/// The most states with a reduction off. Without the memo each costs some twenty times as much.
+const MAX_PLAIN: usize = 3_000;
+const MAX_UNREMEMBERED: usize = 40;
 
-/// Explores `program`, which need not be well typed, with and without `reduction`. Returns whether
-/// both searches finished, so that there was something to compare.
-pub(super) fn compare(program: &Program, reduction: Reduction, crash: bool) -> Checked<bool> {
+impl Reduction {
+    /// Returns the property that this must not change.
+    pub(super) fn turn_off(self, options: &mut Options) -> Check {
+        match self {
+            Self::Events => options.steps = Steps::Rule,
+            Self::Symmetry => options.symmetry = false,
+            Self::PartialOrder => options.partial_order = false,
+            Self::Memo => options.memo = false,
+        }
+        [Check::StepModes, Check::Symmetry, Check::PartialOrder, Check::Memo][self as usize]
+    }
+}
+
+/// Explores `program`, which need not be well typed, with and without `reduction`. It counts as a
+/// comparison only if both searches finish.
+pub(super) fn compare(
+    program: &Program,
+    decls: &[Decl],
+    reduction: Reduction,
+    crash: bool,
+    random: &mut Random,
+    tally: &mut Tally,
+) -> Checked {
     let mut options = options(crash);
+    options.warnings = random.once_in(4);
+    options.without.extend(random.once_in(3).then(|| random.one_of(Refinement::ALL)));
     (options.bounds.max_states, options.bounds.max_messages) = (MAX_REDUCED, 8);
-    let with = explored(program, &options);
+    let with = tally.explored(program, &options);
     if !with.bounds.is_empty() {
-        return Ok(false);
+        return Ok(());
     }
-    options.bounds.max_states = MAX_PLAIN;
-    let (check, flag) = match reduction {
-        Reduction::Events => (Check::StepModes, None),
-        Reduction::Symmetry => (Check::Symmetry, Some(&mut options.symmetry)),
-        Reduction::PartialOrder => (Check::PartialOrder, Some(&mut options.partial_order)),
-        Reduction::Memo => (Check::Memo, Some(&mut options.memo)),
-    };
-    match flag {
-        Some(flag) => *flag = false,
-        None => options.steps = Steps::Rule,
-    }
-    let without = explored(program, &options);
+    Evidence { program, decls, options: &options }.check(
+        &with.violations,
+        &with.declared,
+        &with.hangs,
+    )?;
+    options.bounds.max_states =
+        if reduction == Reduction::Memo { MAX_UNREMEMBERED } else { MAX_PLAIN };
+    let check = reduction.turn_off(&mut options);
+    let without = tally.explored(program, &options);
     if !without.bounds.is_empty() {
-        return Ok(false);
+        return Ok(());
     }
     if findings(program, &with) == findings(program, &without) && with.outcomes == without.outcomes
     {
-        return Ok(true);
+        tally.counts.comparisons += 1;
+        return Ok(());
     }
     let message = format!(
-        "{}the explorer finds {}, but without the reduction {}",
+        "{}{}the explorer finds {}, but without the reduction {}",
         if crash { "with one crash " } else { "" },
+        String::from_iter(options.without.iter().map(|part| format!("without {} ", part.name()))),
         findings(program, &with),
         findings(program, &without),
     );
@@ -60,13 +88,41 @@ pub(super) fn compare(program: &Program, reduction: Reduction, crash: bool) -> C
 }
 
 /// A search that `found` this on one thread finds the same on two.
-pub(super) fn on_two_threads(program: &Program, options: &Options, found: &Exploration) -> Checked {
+pub(super) fn on_two_threads(
+    program: &Program,
+    options: &Options,
+    found: &Exploration,
+    tally: &mut Tally,
+) -> Checked {
     let mut options = options.clone();
     options.threads = 2;
-    let other = explored(program, &options);
+    let other = tally.explored(program, &options);
     let summary = |own: &Exploration| (own.states, own.transitions, findings(program, own));
     ensure(summary(found) == summary(&other), Check::Threads, || {
         format!("one thread finds {:?}, but two find {:?}", summary(found), summary(&other))
+    })
+}
+
+/// Some walks are the same on two threads, and in two shards together, as by themselves.
+pub(super) fn walks(program: &Program, random: &mut Random, tally: &mut Tally) -> Checked {
+    let (mut options, seed, count) =
+        (options(false), random.below(1_000) as u64, 3 + random.below(3));
+    (options.bounds.max_states, options.bounds.max_depth) = (usize::MAX, 12);
+    let mut take = |shard: &str, threads: usize| {
+        (options.shard, options.threads) = (shard.parse().unwrap_or_default(), threads);
+        let found = tally.walked(program, &options, seed, count);
+        let done = found.bounds.iter().filter_map(|bound| match bound {
+            Bound::Walks(done) => Some(done),
+            _ => None,
+        });
+        let counts = [done.sum(), found.transitions, found.rules.values().sum::<u64>() as usize];
+        (counts, BTreeSet::from_iter(found.outcomes))
+    };
+    let (whole, odd, even) = (take("1/1", 1), take("1/2", 2), take("2/2", 1));
+    let together = (std::array::from_fn(|at| odd.0[at] + even.0[at]), &odd.1 | &even.1);
+    tally.note("walks that were shared out");
+    ensure(whole == together && [whole.0[0], even.0[0]] == [count, count / 2], Check::Walks, || {
+        format!("{count} walks count {:?}, but their shards {:?} and {:?}", whole.0, odd.0, even.0)
     })
 }
 
@@ -82,8 +138,13 @@ fn findings(program: &Program, exploration: &Exploration) -> String {
         .map(|(it, status)| format!("{} {}", it.name(), status.name()));
     let declared =
         exploration.declared.iter().map(|own| format!("{} {}", own.name, own.status.name()));
-    let statuses =
-        statuses.chain(declared).chain((!exploration.hangs.is_empty()).then(|| "a hang".into()));
+    let warning = |what: &str, site: Option<Site>| {
+        let place = site.and_then(|site| program.sites.get(site));
+        format!("{what} at {}", place.map_or("no place".into(), ToString::to_string))
+    };
+    let hangs = exploration.hangs.iter().map(|hang| warning("a hang", hang.place));
+    let unreached = exploration.unreached.iter().map(|&site| warning("dead code", Some(site)));
+    let statuses = statuses.chain(declared).chain(hangs).chain(unreached);
     let outcomes: Vec<String> = exploration.outcomes.iter().map(outcome).collect();
     format!("{} with outcomes {{{}}}", Vec::from_iter(statuses).join(", "), outcomes.join(", "))
 }

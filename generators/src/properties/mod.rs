@@ -1,23 +1,32 @@
 //! The properties, and the trials that test them.
 //!
-//! Each file uses only those before it: [trial] names the experiments, [check] the ways to fail and
-//! [tally] what was covered. Then comes a file for each kind of experiment, and last [subject], which
-//! makes them on one program.
+//! [trial] names the experiments, [check] the ways to fail and [tally] what was covered. Each kind of
+//! experiment has a file, and [subject] makes them on one program.
 
 mod bounds;
+mod charts;
 mod check;
 mod configurations;
 mod congruence;
 mod corpus;
 mod declared;
 mod differential;
+mod evidence;
+mod findings;
+mod gauges;
+mod graph;
 mod judgements;
 mod lemmas;
+mod mistakes;
+mod notations;
+mod patterns;
 mod projection;
 mod protocols;
 mod runs;
+mod shapes;
 mod source;
 mod subject;
+mod survey;
 mod tally;
 mod trial;
 mod verdicts;

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use maty_lts::{Action, Entry, Global, SessionEnv, compliance, project, read_protocols};
-use maty_syntax::{Label, Protocol, Role, Source, Type};
+use maty_lts::{Action, Entry, Global, SessionEnv, compliance, project};
+use maty_syntax::{Label, Role, Type};
 
 use super::check::{Check, Checked, Failure, ensure, guarded};
 use super::protocols::{agree, answers, bounds};
@@ -61,21 +61,16 @@ impl Case {
         // With no room to search, every answer is projection's own guarantee.
         let (mut none, brute) = (bounds(), Environments::search(&start, false, 60));
         none.max_environments = 0;
+        // Only the latest projections are remembered, and other threads make them too.
+        let is_guaranteed = |max_queue: usize| {
+            let mut none = none;
+            none.max_queue = max_queue;
+            project(&self.global).is_ok() && compliance(&start, none).verdict() == "compliant"
+        };
+        require(!self.told || (1..4).any(is_guaranteed), "needs a search")?;
         let expected = [Some(true), brute.live(), brute.meets_characterisation()];
         agree(answers(local, none), expected, false, "brute force")?;
-        agree(answers(local, bounds()), expected, brute.complete, "brute force")?;
-        if self.told { self.reads_alike(local) } else { Ok(()) }
-    }
-
-    /// Each notation gives the same local types.
-    fn reads_alike(&self, local: Protocol) -> Checked {
-        let roles = Vec::from_iter(local.roles().iter().map(|role| format!("role {role}")));
-        let scribble = format!("global protocol P({}) {{ {self} }}", roles.join(", "));
-        [scribble, mpstk(&self.global), kmc(local)].iter().try_for_each(|text| {
-            let read = read_protocols(&Source::new("global", text)).ok();
-            let read = read.and_then(|mut declared| declared.pop()?.protocol.ok());
-            ensure(read == Some(local), Check::Projection, || format!("`{text}` is not {local}"))
-        })
+        agree(answers(local, bounds()), expected, brute.complete, "brute force")
     }
 }
 
@@ -119,37 +114,4 @@ fn scribble(global: &Global) -> String {
         Global::Var(name) => format!("continue {name};"),
         _ => String::new(),
     }
-}
-
-fn mpstk(global: &Global) -> String {
-    match global {
-        Global::Message { from, to, branches } => {
-            let branch = |(label, payload, next): &(Label, Type, Global)| {
-                format!("{label}({payload}).{}", mpstk(next))
-            };
-            format!("{from}→{to}: {{{}}}", Vec::from_iter(branches.iter().map(branch)).join(","))
-        }
-        Global::Rec(name, body) => format!("μ({name}) {}", mpstk(body)),
-        Global::Var(name) => name.to_string(),
-        _ => "end".into(),
-    }
-}
-
-/// Local types in KMC's notation.
-fn kmc(local: Protocol) -> String {
-    fn session(own: maty_syntax::Session, outer: &mut Vec<maty_syntax::Session>) -> String {
-        let Some(choice) = own.choice() else { return "end".into() };
-        if let Some(depth) = outer.iter().position(|&known| known == own) {
-            return format!("x{depth}");
-        }
-        outer.push(own);
-        let sign = if choice.direction == maty_syntax::types::Direction::Send { '!' } else { '?' };
-        let branches = Vec::from_iter(choice.branches().map(|branch| {
-            let next = session(branch.next, outer);
-            format!("{}{sign}{}<{}>; {next}", choice.peer, branch.label, branch.payload)
-        }));
-        outer.pop();
-        format!("rec x{}. {{{}}}", outer.len(), branches.join(", "))
-    }
-    local.iter().map(|(role, own)| format!("{role}: {}\n", session(own, &mut Vec::new()))).collect()
 }

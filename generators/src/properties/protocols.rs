@@ -1,10 +1,9 @@
 //! What `lts` decides of a protocol, against brute force.
 
-use maty_lts::{
-    Action, Bounds, Compliance, Entry, SessionEnv, compliance, crash_robust, live, write_protocol,
-};
-use maty_syntax::{Protocol, Role, Session, Source, Symbol};
+use maty_lts::{Action, Bounds, Compliance, Entry, SessionEnv, compliance, crash_robust, live};
+use maty_syntax::{Protocol, Role, Session, Symbol};
 
+use super::charts;
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
 use crate::choices::Random;
@@ -61,7 +60,7 @@ pub(super) fn check(
             let robust = Environments::search(&start, true, 3 * LIMIT).compliant();
             agree(found, [None, None, robust], false, "trying every crash")
         }
-        3 => written(protocol),
+        3 => charts::of_a_run(start, random, tally),
         _ => {
             let env = after_a_while(start, random);
             let brute = Environments::search(&env, false, LIMIT);
@@ -122,6 +121,7 @@ fn verdict(env: &SessionEnv, brute: &Environments, tally: &mut Tally) -> Checked
         }
     };
     tally.note(note);
+    verdict.counterexample().map_or(Ok(()), charts::of_a_counterexample)?;
     ensure(is_right, Check::Protocols, || {
         format!(
             "{env} is found {} in {:?} steps, but brute force finds a mismatch in {mismatch:?} and \
@@ -169,12 +169,4 @@ fn lemmas(env: &SessionEnv, random: &mut Random, tally: &mut Tally) -> Checked {
         let is_safe = Environments::search(derived, false, LIMIT).safe() != Some(false);
         ensure(is_safe, Check::Safety, || format!("{env} is safe, but {derived} is not"))
     })
-}
-
-/// What the writer prints, a program reads back.
-fn written(protocol: Protocol) -> Checked {
-    let text = write_protocol("P".into(), protocol) + "main { }";
-    let loaded = maty_typing::load(&Source::new("written.maty", &text), &[], bounds());
-    let is_same = loaded.is_ok_and(|loaded| loaded.program.protocols == [("P".into(), protocol)]);
-    ensure(is_same, Check::RoundTrip, || format!("it is written as\n{text}"))
 }

@@ -1,20 +1,25 @@
 //! One program under test, and the trials that are made on it.
 
-use maty_checker::{Exploration, Property, Run, State, Violation, run, walk};
+use maty_checker::{Exploration, Property, Run, State, Violation, run};
 use maty_lts::{Compliance, SessionEnv, compliance};
 use maty_semantics::Rule;
 use maty_syntax::core::{Child, Program, TermKind};
 use maty_syntax::{DiagnosticKind, Extension, Source, surface};
 use maty_typing::Kernel;
 
-use super::bounds::{explored, options};
+use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure, guarded};
+use super::evidence::Evidence;
 use super::tally::Tally;
 use super::trial::{Effort, Family, Judge, Reduction, Trial};
 use super::{configurations, corpus, differential, judgements, lemmas, projection, protocols};
-use super::{runs, source, verdicts};
+use super::{
+    declared, findings, gauges, graph, mistakes, notations, patterns, runs, shapes, source, survey,
+    verdicts,
+};
 use crate::choices::Random;
 use crate::mutation::{Mutant, Mutation, Sites};
+use crate::reference::Claim;
 
 /// The seeds of a thorough trial.
 const SEEDS: u64 = 12;
@@ -22,8 +27,9 @@ const SEEDS: u64 = 12;
 const RUN_LENGTH: usize = 200;
 const LONG_RUN_LENGTH: usize = 3_000;
 /// The most states of a large search, and the walks that follow if it is cut off.
-const LARGE: usize = 3_000;
-const WALKS: usize = 8;
+const LARGE: usize = 1_500;
+const WALKS: usize = 4;
+const WALK_LENGTH: usize = 100;
 
 /// What is tested on a program, besides its types.
 #[derive(Clone, Debug)]
@@ -100,7 +106,7 @@ impl<'a> Subject<'a> {
     }
 
     fn explored(&mut self) -> &Exploration {
-        self.exploration.get_or_insert_with(|| explored(&self.program, &options(false)))
+        self.exploration.get_or_insert_with(|| self.tally.explored(&self.program, &options(false)))
     }
 
     /// Whether a search of it has already found over `most` states.
@@ -113,7 +119,10 @@ impl<'a> Subject<'a> {
         let is_expected = |violation: &&Violation| {
             // The assertions of a program of the corpus need not allow for a crash from outside.
             let is_struck = violation.trace.steps.iter().any(|step| step.rule == Rule::Crash);
-            self.plan.family != Family::Sound
+            let is_its_own =
+                violation.erratum.is_some() || violation.property >= Property::Assertions;
+            self.plan.family == Family::Flawed
+                || self.plan.family == Family::Racing && is_its_own
                 || self.plan.errata && violation.erratum.is_some()
                 || is_struck && violation.property == Property::Assertions
         };
@@ -126,6 +135,8 @@ impl<'a> Subject<'a> {
 
     fn attempt(&mut self, trial: Trial) -> Checked {
         let may_crash = self.program.extensions.has(Extension::Failure);
+        let (seed, random) = (self.plan.seed, &mut Random::new(self.plan.seed));
+        let turn = || Family::Empty.turn(trial, seed);
         match trial {
             Trial::Theorems => {
                 let violations = self.explored().violations.clone();
@@ -133,11 +144,11 @@ impl<'a> Subject<'a> {
             }
             Trial::Large => self.large(),
             Trial::Crash if may_crash => {
-                let exploration = explored(&self.program, &options(true));
+                let exploration = self.tally.explored(&self.program, &options(true));
                 self.tally.counts.crashes += exploration.rules.get(&Rule::Crash).unwrap_or(&0);
                 self.theorems(&exploration.violations)
             }
-            Trial::Races if self.may_race() => {
+            Trial::Races if self.plan.family == Family::Racing || self.may_race() => {
                 self.attempt(Trial::Compare(Reduction::PartialOrder, None, false))
             }
             Trial::Crash | Trial::Races => Ok(()),
@@ -161,29 +172,51 @@ impl<'a> Subject<'a> {
             Trial::Typo => self.seeds(|this, random| {
                 (0..3).try_for_each(|_| source::with_typo(&this.source, random, &mut this.tally))
             }),
-            Trial::Graph => verdicts::graph(&self.program, &mut self.tally),
+            Trial::Graph => {
+                self.seeds(|this, random| graph::check(&this.program, random, &mut this.tally))
+            }
+            Trial::Walks => self
+                .seeds(|this, random| differential::walks(&this.program, random, &mut this.tally)),
+            Trial::Survey => survey::check(&self.written, &self.source, &mut self.tally),
             Trial::Verdicts(_) if self.is_larger_than(verdicts::MAX_REDUCED) => Ok(()),
             Trial::Compare(..) if self.is_larger_than(differential::MAX_REDUCED) => Ok(()),
             Trial::Verdicts(None) => self.seeds(|this, random| {
                 verdicts::check(&this.program, Some(&this.written), random, &mut this.tally)
             }),
-            Trial::Verdicts(mutation) => {
-                let seed = self.plan.seed;
-                self.each(mutation, |mutant, tally| {
-                    verdicts::check(mutant, None, &mut Random::new(seed), tally)
+            Trial::Verdicts(mutation) => self.each(mutation, |mutant, tally| {
+                verdicts::check(mutant, None, &mut Random::new(seed), tally)
+            }),
+            Trial::NearMiss(mutation) => self.each(Some(mutation), near_miss),
+            Trial::Compare(reduction, mutation, crash) => {
+                let crash = crash && may_crash;
+                let decls =
+                    if mutation.is_none() { self.written.decls.clone() } else { Vec::new() };
+                self.each(mutation, |program, tally| {
+                    differential::compare(
+                        program,
+                        &decls,
+                        reduction,
+                        crash,
+                        &mut Random::new(seed),
+                        tally,
+                    )
                 })
             }
-            Trial::NearMiss(mutation) => self.each(Some(mutation), near_miss),
-            Trial::Compare(reduction, mutation, crash) => self.each(mutation, |program, tally| {
-                let compared = differential::compare(program, reduction, crash && may_crash)?;
-                tally.counts.comparisons += u64::from(compared);
-                Ok(())
-            }),
             Trial::Protocols => self.seeds(|Self { program, tally, .. }, random| {
                 program.protocols.iter().try_for_each(|&own| protocols::check(own, random, tally))
             }),
-            Trial::Projection => projection::check(self.plan.seed, &mut self.tally),
-            Trial::Corpus => corpus::check(&mut Random::new(self.plan.seed), &mut self.tally),
+            Trial::Projection => projection::check(seed, &mut self.tally),
+            Trial::Notations => notations::check(seed, &mut self.tally),
+            Trial::Corpus => corpus::verdicts(turn(), random, &mut self.tally),
+            Trial::Example => corpus::example(turn(), random, &mut self.tally),
+            Trial::Algorithm => corpus::algorithm(turn(), &mut self.tally),
+            Trial::Shape => shapes::check(random, &mut self.tally),
+            Trial::Gauge => gauges::check(random, &mut self.tally),
+            Trial::Findings => findings::check(random, &mut self.tally),
+            Trial::Mistake => mistakes::check(turn(), random, &mut self.tally),
+            Trial::Patterns => {
+                source::with_data(random).and(patterns::check(random, &mut self.tally))
+            }
             Trial::Judge(number) => self.seeds(|this, random| {
                 let Judge { name, test, .. } = this.plan.judges[number];
                 let checked = test(&this.program, random.below(1 << 30) as u64);
@@ -208,6 +241,7 @@ impl<'a> Subject<'a> {
         let seed = random.below(1 << 30) as u64;
         let run = run(&self.program, &State::initial(&self.program), &options, seed);
         self.tally.counts.runs += 1;
+        self.tally.counts.steps += run.trace.steps.len() as u64;
         self.theorems(&run.violations).map(|()| run)
     }
 
@@ -216,6 +250,13 @@ impl<'a> Subject<'a> {
         let run = self.run(if ends { LONG_RUN_LENGTH } else { 2 * RUN_LENGTH }, random)?;
         self.tally.cover(&run.trace);
         runs::reports_its_faults(&self.program, &run)?;
+        let (program, decls) = (&self.program, &self.written.decls);
+        Evidence { program, decls, options: &options(true) }.check(
+            &run.violations,
+            &run.declared,
+            &[],
+        )?;
+        declared::along(Claim::all(decls, program), &run)?;
         if run.violations.iter().all(|violation| violation.property != Property::Compliance) {
             runs::is_predicted(&self.written, &self.program, &run, &mut self.tally)?;
         }
@@ -229,15 +270,14 @@ impl<'a> Subject<'a> {
             return Ok(());
         }
         options.bounds.max_states = LARGE;
-        let found = explored(&self.program, &options);
+        let found = self.tally.explored(&self.program, &options);
         self.theorems(&found.violations)?;
         if found.bounds.is_empty() {
-            differential::on_two_threads(&self.program, &options, &found)?;
+            differential::on_two_threads(&self.program, &options, &found, &mut self.tally)?;
         } else {
-            let start = State::initial(&self.program);
-            self.theorems(
-                &walk(&self.program, &start, &options, self.plan.seed, WALKS).violations,
-            )?;
+            options.bounds.max_depth = WALK_LENGTH;
+            let walked = self.tally.walked(&self.program, &options, self.plan.seed, WALKS);
+            self.theorems(&walked.violations)?;
             self.tally.add("walks through spaces too large to search", WALKS as u64);
         }
         self.exploration = Some(found);
@@ -287,7 +327,8 @@ fn offers_a_faulty_protocol(program: &Program) -> bool {
 
 /// A mutant is refused by the kernel, or else satisfies the theorems.
 fn near_miss(mutant: &Program, tally: &mut Tally) -> Checked {
-    let options = options(false);
+    let mut options = options(false);
+    (options.bounds.max_states, options.bounds.fuel) = (16, 1_000);
     if Kernel::new(mutant, options.bounds.compliance).program().is_err() {
         tally.counts.mutants_rejected += 1;
         return Ok(());
@@ -295,7 +336,7 @@ fn near_miss(mutant: &Program, tally: &mut Tally) -> Checked {
     tally.counts.mutants_accepted += 1;
     // A mutant computes other values, and may request any switch.
     let counts = |own: &Violation| own.property != Property::Assertions && own.erratum.is_none();
-    explored(mutant, &options).violations.into_iter().find(counts).map_or(Ok(()), |broken| {
+    tally.explored(mutant, &options).violations.into_iter().find(counts).map_or(Ok(()), |broken| {
         let (name, message) = (broken.property.name(), broken.message);
         let message = format!("the kernel accepts it, but {name} fails: {message}");
         Err(Failure::new(Check::NearMiss, message).shown_by(mutant, broken.trace))

@@ -23,6 +23,9 @@ pub struct Counts {
     pub comparisons: u64,
     /// How often an injected crash fired.
     pub crashes: u64,
+    /// The steps that were checked, in every search, walk and run.
+    #[serde(default)]
+    pub steps: u64,
 }
 
 impl std::ops::AddAssign for Counts {
@@ -33,6 +36,7 @@ impl std::ops::AddAssign for Counts {
         self.mutants_accepted += other.mutants_accepted;
         self.comparisons += other.comparisons;
         self.crashes += other.crashes;
+        self.steps += other.steps;
     }
 }
 

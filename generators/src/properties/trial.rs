@@ -1,6 +1,7 @@
 //! The experiments, and which of them are made on which program.
 
 use maty_syntax::core::Program;
+use maty_syntax::mix;
 
 use crate::choices::Random;
 use crate::mutation::Mutation;
@@ -12,6 +13,8 @@ pub(crate) enum Family {
     Sound,
     /// It may have a protocol that is not compliant, a false assertion or an endless loop.
     Flawed,
+    /// It is well typed and made of races, and its assertions and properties may be false.
+    Racing,
     /// It only declares a protocol, which may be anything.
     Protocol,
     /// It is empty: the trials make their own subjects from the seed.
@@ -55,6 +58,25 @@ pub(crate) enum Trial {
     Projection,
     /// Check two files of the corpus.
     Corpus,
+    /// Explore an example of the corpus, or an algorithm.
+    Example,
+    Algorithm,
+    /// Take some walks whole, and in shards.
+    Walks,
+    /// Ask what an editor would be told of it.
+    Survey,
+    /// Explore a program that needs a known amount of some bound.
+    Gauge,
+    /// Explore a program whose findings are known.
+    Findings,
+    /// Check a known mistake in some context.
+    Mistake,
+    /// Check and run a `match`.
+    Patterns,
+    /// Spell a protocol in each notation, and read it.
+    Notations,
+    /// Decide a large protocol whose answers are known.
+    Shape,
     /// Ask the [`Judge`] with this number.
     Judge(usize),
 }
@@ -89,7 +111,7 @@ pub(crate) enum Effort {
 pub struct Judge {
     /// The name of its property.
     pub name: &'static str,
-    /// It is given one program in this many.
+    /// It is given one program in this many, and a quarter as many again that are made of races.
     pub once_in: usize,
     /// Given a program and a seed, it says what it has checked, or else what is wrong.
     pub test: fn(&Program, u64) -> Result<Vec<&'static str>, String>,
@@ -107,39 +129,66 @@ impl Judge {
 }
 
 impl Family {
-    pub const ALL: &[Self] = &[Self::Sound, Self::Flawed, Self::Protocol, Self::Empty];
+    pub const ALL: &[Self] =
+        &[Self::Sound, Self::Flawed, Self::Racing, Self::Protocol, Self::Empty];
 
     /// Each trial, with the number of cases in which it is made once: the dearer, the more.
     fn shares(self, judges: &[Judge]) -> Vec<(Trial, usize)> {
         let judges = judges.iter().enumerate();
+        let judges = judges.map(|(at, judge)| (Trial::Judge(at), judge.once_in.max(1)));
         match self {
             Self::Sound => [
                 (Trial::Theorems, 1),
                 (Trial::Run, 1),
-                (Trial::Races, 3),
+                (Trial::Races, 8),
                 (Trial::Judgements, 4),
                 (Trial::Typo, 4),
-                (Trial::Configurations, 8),
-                (Trial::Verdicts(None), 12),
+                (Trial::Configurations, 14),
+                (Trial::Verdicts(None), 24),
                 (Trial::Lemmas, 24),
-                (Trial::Large, 8),
+                (Trial::Large, 16),
                 (Trial::Text, 24),
                 (Trial::Crash, 32),
-                (Trial::Graph, 48),
+                (Trial::Graph, 16),
+                (Trial::Walks, 48),
+                (Trial::Survey, 16),
             ]
             .into_iter()
-            .chain(judges.map(|(at, judge)| (Trial::Judge(at), judge.once_in.max(1))))
+            .chain(judges)
             .collect(),
-            Self::Flawed => vec![(Trial::Verdicts(None), 3), (Trial::Run, 16)],
+            Self::Flawed => vec![(Trial::Verdicts(None), 7), (Trial::Run, 24)],
+            Self::Racing => {
+                let judges = judges.map(|(trial, once_in)| (trial, 4 * once_in));
+                [(Trial::Races, 4), (Trial::Verdicts(None), 6), (Trial::Run, 24)]
+                    .into_iter()
+                    .chain(judges)
+                    .collect()
+            }
             Self::Protocol => vec![(Trial::Protocols, 2)],
-            Self::Empty => vec![(Trial::Projection, 3), (Trial::Corpus, 6)],
+            Self::Empty => vec![
+                (Trial::Mistake, 1),
+                (Trial::Projection, 3),
+                (Trial::Notations, 3),
+                (Trial::Corpus, 4),
+                (Trial::Gauge, 4),
+                (Trial::Shape, 16),
+                (Trial::Findings, 8),
+                (Trial::Patterns, 8),
+                (Trial::Example, 32),
+                (Trial::Algorithm, 96),
+            ],
         }
     }
 
     /// The trials of the case with this seed. If there are none, the case has no such program.
     pub fn sample(self, seed: u64, judges: &[Judge]) -> Vec<Trial> {
         let random = &mut Random::new(!seed ^ (self as u64) << 60);
-        let drawn = self.shares(judges).into_iter().filter(|share| random.once_in(share.1));
+        // Each run of so many cases has the trial once, so even a short campaign gives it its share.
+        let is_due = |&(at, (_, once_in)): &(u64, (Trial, usize))| {
+            let run = mix(seed / once_in as u64) ^ at << 8 ^ self as u64;
+            Random::new(run).below(once_in) as u64 == seed % once_in as u64
+        };
+        let drawn = (0..).zip(self.shares(judges)).filter(is_due).map(|(_, share)| share);
         let mut trials = Vec::from_iter(drawn.map(|share| share.0));
         let (reduction, mutation) = (random.one_of(Reduction::ALL), random.one_of(Mutation::ALL));
         let (mutated, crash) = (random.once_in(2).then_some(mutation), random.once_in(4));
@@ -152,12 +201,18 @@ impl Family {
                     random.once_in(16).then_some(Trial::Compare(reduction, mutated, crash)),
                 );
             }
-            Self::Flawed if !trials.is_empty() && random.once_in(4) => {
+            Self::Flawed | Self::Racing if !trials.is_empty() && random.once_in(6) => {
                 trials.push(Trial::Compare(reduction, None, crash));
             }
-            Self::Flawed | Self::Protocol | Self::Empty => {}
+            Self::Flawed | Self::Racing | Self::Protocol | Self::Empty => {}
         }
         trials
+    }
+
+    /// How often `trial` was made before the case with this seed, for one that goes through a list.
+    pub fn turn(self, trial: Trial, seed: u64) -> u64 {
+        let share = self.shares(&[]).into_iter().find(|share| share.0 == trial);
+        seed / share.map_or(1, |share| share.1 as u64)
     }
 
     /// Every trial, but of the searches of mutants, which are slow, only those that are `wanted`.
@@ -167,7 +222,7 @@ impl Family {
             let both = move |&own| [false, true].map(|crash| Trial::Compare(own, mutation, crash));
             Reduction::ALL.iter().flat_map(both)
         };
-        if matches!(self, Self::Sound | Self::Flawed) {
+        if matches!(self, Self::Sound | Self::Flawed | Self::Racing) {
             trials.extend(compare(None));
         }
         for &mutation in Mutation::ALL.iter().filter(|_| self == Self::Sound) {

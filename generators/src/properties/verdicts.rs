@@ -4,26 +4,24 @@
 use std::collections::BTreeSet;
 
 use maty_checker::{
-    Erratum, Exploration, Move, Observer, Options, Property, Selection, State, Status, Steps,
-    Trace, Verdict, Violation, explore_with, walk,
+    Bound, Exploration, Options, Property, Selection, Status, Steps, Verdict, Violation,
 };
-use maty_lts::{SessionEnv, compliance, crash_robust};
-use maty_semantics::{Effect, Redex, Rule};
 use maty_syntax::core::Program;
+use maty_syntax::surface::Decl;
 use maty_syntax::{Extension, surface};
-use maty_typing::Kernel;
 
-use super::bounds::{explored, options};
+use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure};
 use super::declared;
+use super::evidence::Evidence;
 use super::tally::Tally;
 use crate::choices::Random;
-use crate::reference::{StateGraph, is_canonical};
+use crate::reference::{Claim, StateGraph};
 
 /// A space of more states than this is too large for a plain graph.
-pub(super) const MAX_REDUCED: usize = 48;
+pub(super) const MAX_REDUCED: usize = 32;
 /// The most states of a plain graph.
-const MAX_PLAIN: usize = 1_200;
+const MAX_PLAIN: usize = 400;
 
 /// `written` is the source of `program`, unless that is a mutant.
 pub(super) fn check(
@@ -36,7 +34,7 @@ pub(super) fn check(
     (options.bounds.max_states, options.warnings) = (MAX_REDUCED, true);
     (options.bounds.max_messages, options.bounds.fuel) = (8, 500);
     options.outcome_runs = Some(Selection::new(|found| (0..found.outcomes.len().min(2)).collect()));
-    let mut found = explored(program, &options);
+    let mut found = tally.explored(program, &options);
     options.outcome_runs = None;
     let graph =
         found.bounds.is_empty().then(|| StateGraph::new(program, options.crashes, MAX_PLAIN));
@@ -44,12 +42,12 @@ pub(super) fn check(
     let violated =
         |&property| Some((property, graph.violates(property, options.bounds.compliance)?));
     let violated = Property::ALL.iter().filter_map(violated).collect();
-    let declared =
-        written.map_or_else(Vec::new, |own| declared::expected(&own.decls, &graph, tally));
+    let decls = written.map_or(&[][..], |own| &own.decls);
+    let declared = declared::expected(Claim::all(decls, program), &graph, tally);
     if written.is_some() {
         declared::warnings(program, &graph, &found, tally)?;
     }
-    let expected = Expected { program, graph, violated, declared };
+    let expected = Expected { program, decls, graph, violated, declared };
     tally.note("searches held against a plain graph");
     for &(property, _) in expected.violated.iter().filter(|(_, is_violated)| *is_violated) {
         tally.note(match property {
@@ -63,9 +61,12 @@ pub(super) fn check(
     let under = |setting: &'static str| move |failure: Failure| failure.with(setting);
     let crashes = if options.crashes > 0 { "one crash" } else { "no crash" };
     expected.describes(&found, &options).map_err(under(crashes))?;
+    let whole = found.violations.clone();
     found.cut(program, &options);
+    let evidence = Evidence { program, decls, options: &options };
+    whole.iter().zip(&found.violations).try_for_each(|(whole, cut)| evidence.is_cut(whole, cut))?;
     expected.describes(&found, &options).map_err(under("its runs cut")).map_err(under(crashes))?;
-    let (setting, found) = varied(program, &mut options, found.states, random);
+    let (setting, found) = varied(program, &mut options, found.states, random, tally);
     expected.describes(&found, &options).map_err(under(setting)).map_err(under(crashes))
 }
 
@@ -75,6 +76,7 @@ fn varied(
     options: &mut Options,
     states: usize,
     random: &mut Random,
+    tally: &mut Tally,
 ) -> (&'static str, Exploration) {
     options.bounds.max_states = 4 * MAX_REDUCED;
     type Setting = (&'static str, fn(&mut Options, usize));
@@ -91,17 +93,18 @@ fn varied(
         ("little fuel", |options, few| options.bounds.fuel = 3 * few),
         ("small values", |options, few| options.bounds.max_value_size = few % 4),
     ];
-    match settings.get(random.below(settings.len() + 1)) {
+    match settings.get(random.below(settings.len() + 3)) {
         Some((name, set)) => {
             set(options, 1 + random.below(states));
-            (name, explored(program, options))
+            (name, tally.explored(program, options))
         }
-        None => ("--walks 3", walk(program, &State::initial(program), options, 0, 3)),
+        None => ("--walks 3", tally.walked(program, options, 0, 3)),
     }
 }
 
 struct Expected<'p> {
     program: &'p Program,
+    decls: &'p [Decl],
     graph: StateGraph<'p>,
     /// For each property that the graph decides, whether it is violated.
     violated: Vec<(Property, bool)>,
@@ -132,15 +135,21 @@ impl Expected<'_> {
         require(!progresses || graph.strays() || !graph.starves(), "a session starves unnoticed")?;
         let is_clean = self.violated.iter().all(|&(_, is_violated)| !is_violated);
         require(found.verdict() != Verdict::Holds || is_clean && is_whole, "it is found to hold")?;
+        let has_failed = found.violations.iter().any(|own| own.erratum.is_none());
+        require(
+            has_failed || !found.bounds.contains(&Bound::FailFast),
+            "it stops at no violation",
+        )?;
         require(found.violations.is_empty() || found.verdict() == Verdict::Violated, "it passes")?;
 
         let (outcomes, true_outcomes) =
             (BTreeSet::from_iter(found.outcomes.clone()), graph.outcomes());
         require(outcomes.is_subset(&true_outcomes), "an outcome is found that no run has")?;
         require(!is_whole || outcomes == true_outcomes, "an outcome is missed")?;
+        let evidence = Evidence { program: self.program, decls: self.decls, options };
         for (run, outcome) in found.outcome_runs.iter().zip(&found.outcomes) {
-            let is_right = self.is_run(run, options) && run.end().outcome() == *outcome;
-            require(is_right, "the run to an outcome does not lead there")?;
+            let flaw = (run.end().outcome() != *outcome).then_some("does not lead there");
+            evidence.shows("an outcome", run, |_| flaw)?;
         }
         require(found.states <= options.bounds.max_states.max(1), "it has too many states")?;
         if !self.program.extensions.has(Extension::Failure) {
@@ -150,107 +159,14 @@ impl Expected<'_> {
                 "it has too many actors",
             )?;
         }
-        found.violations.iter().try_for_each(|violation| {
-            self.flaw_of(violation, options).map_or(Ok(()), |flaw| {
-                let message = format!("the violation of {} {flaw}", violation.property.name());
-                Err(Failure::new(Check::Verdicts, message)
-                    .shown_by(self.program, violation.trace.clone()))
-            })
-        })
+        // A step that goes wrong says more than a start that is ill typed.
+        let blames_the_start =
+            |own: &Violation| own.property == Property::Preservation && own.trace.steps.is_empty();
+        let is_first = options.bounds.max_states == MAX_REDUCED;
+        require(
+            !(is_first && graph.strays() && found.violations.iter().any(blames_the_start)),
+            "no step is blamed",
+        )?;
+        evidence.check(&found.violations, &found.declared, &found.hangs)
     }
-
-    /// Whether the plain rules allow `trace`.
-    fn is_run(&self, trace: &Trace, options: &Options) -> bool {
-        let is_step = |(at, step): (usize, &maty_checker::Transition)| {
-            let steps = match step.actor.filter(|_| step.rule == Rule::Crash) {
-                Some(a) => trace.before(at).reduce(self.program, &Redex::Crash(a)),
-                None => trace.before(at).successors(self.program),
-            };
-            steps.iter().any(|own| (own.rule, &own.target) == (step.rule, &step.target))
-        };
-        let crashes = trace.steps.iter().filter(|step| step.rule == Rule::Crash).count();
-        trace.start == State::initial(self.program)
-            && crashes <= options.crashes as usize
-            && trace.steps.iter().enumerate().all(is_step)
-    }
-
-    fn flaw_of(&self, violation: &Violation, options: &Options) -> Option<&'static str> {
-        let (Violation { trace, .. }, program) = (violation, self.program);
-        let (end, bounds) = (trace.end(), options.bounds.compliance);
-        let is_shown = match violation.property {
-            Property::Assertions => {
-                trace.steps.iter().any(|step| matches!(step.effect, Effect::AssertionFailed(_)))
-            }
-            Property::Progress => end.successors(program).is_empty() && !is_canonical(end),
-            // A step that goes wrong says more than a start that is ill typed.
-            Property::Preservation if trace.steps.is_empty() => {
-                !(options.bounds.max_states == MAX_REDUCED && self.graph.strays())
-                    && Kernel::assuming_compliance(program).program().is_err()
-            }
-            Property::Compliance => {
-                let offered = end.env.access_points.values().copied().map(SessionEnv::initial);
-                let mut all = offered.chain(end.env.sessions.values().map(|own| own.env.clone()));
-                all.any(|env| compliance(&env, bounds).counterexample().is_some())
-            }
-            _ => true,
-        };
-        let is_fragile = |&(_, protocol): &(_, _)| {
-            compliance(&SessionEnv::initial(protocol), bounds).counterexample().is_none()
-                && crash_robust(protocol, bounds) == Some(false)
-        };
-        let is_explained = match violation.erratum {
-            None => true,
-            Some(Erratum::SwitchOrder) => {
-                end.config.actors.values().any(|own| own.requests.len() > 1)
-            }
-            Some(_) => program.protocols.iter().any(is_fragile),
-        };
-        [
-            (self.is_run(trace, options), "has a trace that is no run"),
-            (is_shown, "has a trace that does not show it"),
-            (is_explained, "is put down to an erratum that does not apply"),
-        ]
-        .into_iter()
-        .find_map(|(holds, flaw)| (!holds).then_some(flaw))
-    }
-}
-
-/// Rule by rule, the explorer has one state for each class of congruent states, and just their steps.
-pub(super) fn graph(program: &Program, tally: &mut Tally) -> Checked {
-    #[derive(Default)]
-    struct Recorder(Vec<State>, BTreeSet<(usize, usize)>);
-
-    impl Observer for Recorder {
-        fn wants_graph(&self) -> bool {
-            true
-        }
-
-        fn state(&mut self, _: usize, state: &State) {
-            self.0.push(state.canonical());
-        }
-
-        fn transition(&mut self, from: usize, to: usize, _: &[Move]) {
-            self.1.insert((from, to));
-        }
-    }
-
-    let (mut options, mut recorder) = (options(false), Recorder::default());
-    (options.steps, options.bounds.max_states) = (Steps::Rule, 200);
-    let found = explore_with(program, &State::initial(program), &options, &mut recorder);
-    let Recorder(states, edges) = recorder;
-    let require =
-        |holds, fault: &str| ensure(holds, Check::Graph, || format!("rule by rule, {fault}"));
-    let number = |state: &State| states.iter().position(|own| own == state);
-    require(states.len() == found.states, "the states are miscounted")?;
-    for (from, state) in states.iter().enumerate() {
-        require(number(state) == Some(from), "two states are congruent")?;
-        let steps = state.successors(program).into_iter();
-        let targets = BTreeSet::from_iter(steps.map(|step| number(&step.target.canonical())));
-        let reached = edges.range((from, 0)..(from + 1, 0)).map(|edge| Some(edge.1));
-        let reached = BTreeSet::from_iter(reached);
-        require(reached.is_subset(&targets), "a transition is no step")?;
-        require(!found.bounds.is_empty() || reached == targets, "a step is no transition")?;
-    }
-    tally.add("states whose transitions were checked", states.len() as u64);
-    Ok(())
 }

@@ -19,7 +19,7 @@ pub(crate) fn protocol(choices: &mut Choices) -> (Symbol, Protocol) {
         2 | 3 => return (HOARD.into(), hoard(choices)),
         4 => {
             let [one, other] = [(); 2].map(|()| choices.part("group", near_miss));
-            Protocol::new(one.iter().chain(local::renamed(other, "2")))
+            Protocol::new(one.iter().chain(local::renamed(other, |role| format!("{role}2"))))
         }
         _ => near_miss(choices),
     };

@@ -66,9 +66,12 @@ fn states(session: Session) -> Vec<State> {
     machine.states().iter().map(state).collect()
 }
 
-/// The roles of `protocol`, each with `suffix` after its name.
-pub(super) fn renamed(protocol: Protocol, suffix: &str) -> impl Iterator<Item = (Role, Session)> {
-    let rename = move |role: Role| Role::new(&format!("{role}{suffix}"));
+/// The roles of `protocol`, each under its new `name`.
+pub(crate) fn renamed(
+    protocol: Protocol,
+    name: impl Fn(Role) -> String + Copy,
+) -> impl Iterator<Item = (Role, Session)> {
+    let rename = move |role: Role| Role::new(&name(role));
     protocol.iter().map(move |(role, session)| {
         let mut states = states(session);
         states.iter_mut().flatten().for_each(|state| state.1 = rename(state.1));

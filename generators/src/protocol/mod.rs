@@ -4,6 +4,8 @@ pub(crate) mod arbitrary;
 mod global;
 mod local;
 
+pub(crate) use local::renamed;
+
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, crash_robust, project};
 use maty_syntax::types::FunctionType;
 use maty_syntax::{Label, Protocol, Role, Session, Type};

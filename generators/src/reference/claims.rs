@@ -5,42 +5,23 @@ use std::collections::BTreeSet;
 use maty_checker::{State, Status};
 use maty_semantics::{Redex, Rule};
 use maty_syntax::core::Form;
-use maty_syntax::surface::{Block, Decl, Property};
+use maty_syntax::surface::Block;
 use maty_syntax::{ActorName, Extension};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
 
+use super::runs::{Claim, is_alive, is_idle, sources};
 use super::states::{Edge, StateGraph};
-use crate::prediction::truth;
-
-fn is_idle(state: &State) -> bool {
-    state.config.actors.values().all(|actor| actor.idle_state().is_some())
-}
-
-/// What a step serves, for fairness: each of its tokens, or else its redex.
-fn sources(edge: &Edge) -> Vec<Redex> {
-    match &edge.redex {
-        Redex::Tokens(p, tokens) => {
-            tokens.iter().map(|&(role, token)| Redex::Token(*p, role, token)).collect()
-        }
-        redex => vec![redex.clone()],
-    }
-}
 
 impl StateGraph<'_> {
-    /// The status of `property`, of a program with the declarations `decls`, if that can be told.
-    pub fn status(&self, decls: &[Decl], property: &Property) -> Option<Status> {
+    /// The status of a declared property, if that can be told.
+    pub fn status(&self, declared: Claim) -> Option<Status> {
+        let property = declared.property;
         // For each state, the truth of a block there; `None` for a state that is not judged.
         let truths = |block: &Block, subject: Option<ActorName>| -> Option<Vec<Option<bool>>> {
             let judge = |state: &State| match is_idle(state) && is_alive(state, subject) {
-                true => truth(
-                    decls,
-                    block,
-                    (self.program, state),
-                    property.subject.as_ref().zip(subject),
-                )
-                .map(Some),
+                true => declared.truth(block, state, subject).map(Some),
                 false => Some(None),
             };
             self.states.iter().map(judge).collect()
@@ -69,7 +50,7 @@ impl StateGraph<'_> {
         }
         let reachable = self.reached(vec![0], |_| true);
         let (mut is_violated, mut is_judged) = (false, false);
-        for subject in self.subjects(property) {
+        for subject in declared.subjects(&self.states) {
             let claim = truths(&property.claim, subject)?;
             let mut starts = vec![0];
             if let Some(premise) = &property.premise {
@@ -83,12 +64,6 @@ impl StateGraph<'_> {
             is_violated |= self.can_stay_in(&self.reached(starts, owes));
         }
         Some(of(is_violated, is_judged))
-    }
-
-    fn subjects(&self, property: &Property) -> BTreeSet<Option<ActorName>> {
-        let Some((_, kind)) = &property.subject else { return [None].into() };
-        let actors = self.states.iter().flat_map(|state| &state.config.actors);
-        actors.filter(|(_, actor)| actor.kind == Some(**kind)).map(|(&a, _)| Some(a)).collect()
     }
 
     /// The edges of runs in which no event begins while a thread runs.
@@ -119,10 +94,13 @@ impl StateGraph<'_> {
         let is_fair = |cycle: &Vec<usize>| {
             let leaving = Vec::from_iter(self.atomic().filter(|edge| cycle.contains(&edge.from)));
             let within = leaving.iter().filter(|edge| cycle.contains(&edge.to));
-            let served = FxHashSet::from_iter(within.flat_map(|edge| sources(edge)));
+            let served = FxHashSet::from_iter(within.flat_map(|edge| sources(&edge.redex)));
             let enabled = |&node: &usize| {
                 FxHashSet::from_iter(
-                    leaving.iter().filter(|edge| edge.from == node).flat_map(|edge| sources(edge)),
+                    leaving
+                        .iter()
+                        .filter(|edge| edge.from == node)
+                        .flat_map(|edge| sources(&edge.redex)),
                 )
             };
             let idle = cycle.iter().filter(|&&node| is_idle(&self.states[node]));
@@ -133,8 +111,4 @@ impl StateGraph<'_> {
             || (kosaraju_scc(&graph).iter().filter(|cycle| cycle.len() > 1))
                 .any(|cycle| is_fair(&cycle.iter().map(|node| node.index()).collect()))
     }
-}
-
-fn is_alive(state: &State, subject: Option<ActorName>) -> bool {
-    subject.is_none_or(|a| state.config.actors.contains_key(&a))
 }

@@ -4,10 +4,12 @@
 mod claims;
 mod conversations;
 mod environments;
+mod runs;
 mod states;
 
 pub(crate) use conversations::{Message, Unfolding};
 pub(crate) use environments::{Environments, hoard_verdict, is_stuck};
+pub(crate) use runs::{Claim, is_fair, redexes};
 pub(crate) use states::{StateGraph, is_canonical};
 
 /// Which nodes of a graph can reach one that `is_goal`. `sources` lists the edges into each node.

@@ -13,9 +13,12 @@ use maty_syntax::{Endpoint, Extension, SessionName};
 use maty_typing::Kernel;
 use petgraph::algo::is_cyclic_directed;
 use petgraph::graph::DiGraph;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::leading_to;
+
+/// The most steps of mere computing that an edge has after its own.
+const STRIDE: usize = 24;
 
 pub(crate) struct StateGraph<'p> {
     pub(super) program: &'p Program,
@@ -54,7 +57,9 @@ impl<'p> StateGraph<'p> {
                 (step.rule.lifted().is_some() || !can_fail)
                     && numbers.get(&key(&step.target, crashes)).is_none_or(|&known| known > from)
             };
-            let mut threads = state.config.actors.keys().map(|&a| at(Redex::Thread(a)));
+            let mut threads = state.config.actors.keys().map(|&a| {
+                Vec::from_iter(at(Redex::Thread(a)).into_iter().map(|own| computed(program, own)))
+            });
             let first = threads.find(|steps| !steps.is_empty() && steps.iter().all(is_first));
             let steps = first.unwrap_or_else(|| {
                 let mut steps = Vec::from_iter(state.config.redexes().flat_map(at));
@@ -88,6 +93,26 @@ impl<'p> StateGraph<'p> {
         let own = self.edges.iter().filter(|edge| matches!(edge.redex, Redex::Thread(_)));
         let pairs = own.map(|edge| (edge.from as u32, edge.to as u32));
         is_cyclic_directed(&DiGraph::<(), ()>::from_edges(pairs))
+    }
+
+    /// Whether some thread comes to run for ever, whatever it chooses.
+    pub fn spins(&self) -> bool {
+        let is_trapped = |edge: &Edge| {
+            let Redex::Thread(a) = edge.redex else { return false };
+            let (mut pending, mut seen) =
+                (vec![self.states[edge.to].config.clone()], FxHashSet::default());
+            while let Some(config) = pending.pop() {
+                let steps = edge.redex.reduce(self.program, &config);
+                if steps.is_empty() {
+                    return false;
+                }
+                let targets = steps.into_iter().map(|step| step.target);
+                pending
+                    .extend(targets.filter(|target| seen.insert(target.actors.get(&a).cloned())));
+            }
+            true
+        };
+        self.loops() && self.edges.iter().filter(|edge| edge.to <= edge.from).any(is_trapped)
     }
 
     /// Whether some session takes a step that its type forbids.
@@ -165,6 +190,19 @@ impl<'p> StateGraph<'p> {
             leading_to(&sources, is_served).contains(&false)
         })
     }
+}
+
+/// A step of a thread, with some of those after it that only compute and offer no choice.
+fn computed(program: &Program, (redex, mut step): (Redex, Transition)) -> (Redex, Transition) {
+    for _ in 0..STRIDE {
+        match &mut step.target.reduce(program, &redex)[..] {
+            [next] if next.effect == Effect::Compute && next.rule != Rule::LiftAssert => {
+                std::mem::swap(&mut step.target, &mut next.target);
+            }
+            _ => break,
+        }
+    }
+    (redex, step)
 }
 
 /// Whether global progress claims anything of `s`.

@@ -12,7 +12,8 @@ use maty_syntax::{Extension, Extensions, Source};
 use crate::scaled;
 
 /// What a campaign must meet, or else some check has nothing to check.
-const KINDS: [&str; 28] = [
+const KINDS: &[&str] = &[
+    "charts that were read back",
     "configurations that were broken",
     "declared liveness properties that are false",
     "declared liveness properties that are true",
@@ -29,17 +30,30 @@ const KINDS: [&str; 28] = [
     "known violations of global progress",
     "known violations of preservation",
     "known violations of progress",
+    "matches that are exhaustive",
+    "matches that miss a value",
+    "mistakes with a known cause and place",
     "places known to be unreached",
+    "places whose types were surveyed",
+    "programs that need a known amount of a bound",
+    "programs whose findings are known line by line",
     "protocols that are compliant and large",
     "protocols that are compliant and small",
+    "protocols that are known by their shape",
     "protocols that are not crash-robust",
     "protocols that are only not live",
     "protocols that are unsafe",
     "protocols that deadlock",
+    "protocols that were spelt and read",
+    "protocols that were written and read",
     "safe environments, split and cancelled",
+    "searches from a broken start",
+    "searches held against a plain graph",
     "states whose transitions were checked",
+    "systems of the corpus, whole",
     "typos that are accepted and run",
     "typos that are refused",
+    "walks that were shared out",
     "walks through spaces too large to search",
 ];
 
@@ -81,7 +95,7 @@ fn the_default_campaign_passes_and_gives_every_kind_of_trial_its_share() {
     assert!(summary.held * 3 >= summary.cases() * 2 && summary.explained == 0, "{summary}");
     assert!(trials.mutants_rejected > 300 && trials.mutants_accepted > 15, "{summary}");
     assert!(trials.lemma_states > 1_000 && trials.comparisons > 20, "{summary}");
-    for kind in KINDS {
+    for &kind in KINDS {
         assert!(summary.checked.get(kind).is_some_and(|&count| count > 0), "{kind}:\n{summary}");
     }
     let checked = |kind: &str| summary.checked.get(kind).copied().unwrap_or(0);

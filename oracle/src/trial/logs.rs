@@ -2,23 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use maty_syntax::mix;
 use serde_json::{Value as Json, json};
 
+use super::Dice;
 use crate::log::{Event, Message};
 
 pub(super) type Events = Vec<Event<'static>>;
-
-/// Seeded numbers.
-pub(super) struct Dice(pub u64);
-
-impl Dice {
-    /// A number below `count`, or 0.
-    pub fn below(&mut self, count: usize) -> usize {
-        self.0 = mix(self.0.wrapping_add(1));
-        (self.0 >> 8) as usize % count.max(1)
-    }
-}
 
 /// The events of each actor, with `quiescent` left to the first. One that is nobody's is dropped.
 pub(super) fn by_actor(events: &[Event<'static>]) -> Vec<Events> {
@@ -55,43 +44,6 @@ pub(super) fn without_payloads(events: &Events) -> Events {
     let mut events = events.clone();
     events.iter_mut().filter_map(message).for_each(|message| message.payload = None);
     events
-}
-
-/// `events` as some logger would write them, among lines that are no events.
-pub(super) fn dressed(events: &Events, dice: &mut Dice) -> Vec<u8> {
-    let end = ["\n", "\r\n", "\r"][dice.below(3)];
-    let text = String::from_iter(events.iter().map(|event| {
-        let event = json!(event);
-        let line = match dice.below(7) {
-            0 => format!("12:00:01 [info] {event} (took 3 ms)"),
-            1 => format!("\u{1b}[32m{event}\u{1b}[0m"),
-            2 => json!({ "level": 30, "fields": event }).to_string(),
-            3 => json!({ "message": event.to_string(), "time": 1 }).to_string(),
-            4 => format!("level=info msg={}", json!(event.to_string())),
-            5 => format!("starting {{ up }}{end}{end}{}{end}{event}", json!({ "level": 30 })),
-            _ => event.to_string(),
-        };
-        line + end
-    }));
-    match dice.below(3) {
-        0 => "\u{feff}"
-            .encode_utf16()
-            .chain(text.encode_utf16())
-            .flat_map(u16::to_le_bytes)
-            .collect(),
-        _ => text.into_bytes(),
-    }
-}
-
-/// Whether some channel delivers a label more often than it is sent.
-pub(super) fn has_a_stray(events: &Events) -> bool {
-    let mut balance = BTreeMap::new();
-    for event in events {
-        let (Event::Send(own) | Event::Recv(own)) = event else { continue };
-        *balance.entry((&own.session, &own.from, &own.to, &own.label)).or_insert(0) +=
-            if matches!(event, Event::Send(_)) { 1 } else { -1 };
-    }
-    balance.values().any(|&left| left < 0)
 }
 
 /// `events` with one thing changed. It may well still be right.

@@ -1,4 +1,4 @@
-//! A second opinion on one log against protocols: a single pass with the plain transition system,
+//! A second opinion on logs against protocols: a single pass with the plain transition system,
 //! which forgets nothing.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -8,9 +8,11 @@ use maty_syntax::types::TypeKind;
 use maty_syntax::{Protocol, Role, Symbol, Type};
 use serde_json::Value as Json;
 
+use super::logs::Events;
 use crate::log::{Event, Message};
-use crate::verify::Options;
+use crate::verify::{OpenMessages, OpenSession, Options};
 
+#[derive(Clone)]
 struct Session<'e> {
     protocol: Protocol,
     env: SessionEnv,
@@ -18,32 +20,67 @@ struct Session<'e> {
     payloads: BTreeMap<(Role, Role), VecDeque<&'e Option<Json>>>,
     /// Whether anything but a `start` has happened in it.
     has_begun: bool,
+    /// Its name for its protocol, and how many sessions began before it.
+    title: &'e str,
+    serial: usize,
 }
 
-struct Pass<'e> {
+#[derive(Clone)]
+pub(super) struct Pass<'e> {
     protocols: &'e [(Symbol, Protocol)],
     options: &'e Options,
     sessions: BTreeMap<&'e str, Session<'e>>,
     crashed: BTreeSet<&'e str>,
 }
 
-/// The line of the first event that is wrong, if any is. The outer `None` is for a log on which
-/// the manual leaves room, such as one that cancels a role that has ended.
-pub(super) fn first_fault(
-    protocols: &[(Symbol, Protocol)],
-    events: &[Event],
-    options: &Options,
-) -> Option<Option<usize>> {
-    let mut pass = Pass { protocols, options, sessions: BTreeMap::new(), crashed: BTreeSet::new() };
-    for (at, event) in events.iter().enumerate() {
-        if !pass.allows(event)? {
-            return Some(Some(at + 1));
+impl<'e> Pass<'e> {
+    pub fn new(protocols: &'e [(Symbol, Protocol)], options: &'e Options) -> Self {
+        Self { protocols, options, sessions: BTreeMap::new(), crashed: BTreeSet::new() }
+    }
+
+    /// Takes turns among `logs`, each as far as it can go, and says how far that is. `None` is for
+    /// logs on which the manual leaves room, such as one that cancels a role that has ended.
+    pub fn follow(&mut self, logs: &'e [Events]) -> Option<Vec<usize>> {
+        let mut done = vec![0; logs.len()];
+        loop {
+            let before = done.clone();
+            for (log, done) in logs.iter().zip(&mut done) {
+                while let Some(event) = log.get(*done) {
+                    let mut next = self.clone();
+                    if !next.allows(event)? {
+                        break;
+                    }
+                    (*self, *done) = (next, *done + 1);
+                }
+            }
+            if done == before {
+                return Some(done);
+            }
         }
     }
-    Some(None)
-}
 
-impl<'e> Pass<'e> {
+    /// The sessions in which something is still to happen, oldest first.
+    pub fn open(&self) -> Vec<OpenSession> {
+        let mut all = Vec::from_iter(&self.sessions);
+        all.sort_by_key(|(_, session)| session.serial);
+        let mut open = Vec::from_iter(all.into_iter().map(|(name, session)| session.summary(name)));
+        open.retain(|own| own.unstarted.len() + own.unfinished.len() + own.messages.len() > 0);
+        open
+    }
+
+    /// The sends and receipts that `role` may log next in the session `name`, as a report begins them.
+    pub fn expected(&self, name: &str, role: &str) -> Vec<String> {
+        let session = self.sessions.get(name).filter(|own| own.players.contains_key(&role.into()));
+        let actions = session.into_iter().flat_map(|session| session.env.actions());
+        let words = |action| match action {
+            Action::Send(p, _, label) => Some(format!("{p} sends {label}(")),
+            Action::Recv(_, p, label) => Some(format!("{p} receives {label}(")),
+            Action::ZapRecv(p, _) => Some(format!("{p} is cancelled in {name}")),
+            _ => None,
+        };
+        actions.filter(|action| action.subject().as_str() == role).filter_map(words).collect()
+    }
+
     fn allows(&mut self, event: &'e Event) -> Option<bool> {
         let session = event.session().and_then(|name| self.sessions.get_mut(name));
         match (event, session) {
@@ -69,13 +106,13 @@ impl<'e> Pass<'e> {
         }
     }
 
-    fn start(&mut self, name: &'e str, protocol: &str, role: Role, actor: &'e str) -> Option<bool> {
-        let Some(&(_, protocol)) = self.protocols.iter().find(|own| own.0.as_str() == protocol)
-        else {
+    fn start(&mut self, name: &'e str, title: &'e str, role: Role, actor: &'e str) -> Option<bool> {
+        let Some(&(_, protocol)) = self.protocols.iter().find(|own| own.0.as_str() == title) else {
             return Some(false);
         };
         let (env, (players, payloads)) = (SessionEnv::initial(protocol), Default::default());
-        let new = Session { protocol, env, players, payloads, has_begun: false };
+        let serial = self.sessions.len();
+        let new = Session { protocol, env, players, payloads, has_begun: false, title, serial };
         let session = self.sessions.entry(name).or_insert(new);
         // A session that has ended frees its name.
         if session.players.contains_key(&role) && session.is_full() && !session.env.is_ongoing() {
@@ -93,6 +130,33 @@ impl<'e> Pass<'e> {
 }
 
 impl<'e> Session<'e> {
+    fn summary(&self, name: &str) -> OpenSession {
+        let is_cancelled = |role: Role| self.env.entry(role) == Some(Entry::Cancelled);
+        let roles = |wanted: &dyn Fn(Role) -> bool| {
+            self.protocol
+                .roles()
+                .iter()
+                .filter(|&&role| wanted(role))
+                .map(Role::to_string)
+                .collect()
+        };
+        let queued = Vec::from_iter(self.env.messages().filter(|own| !is_cancelled(own.1)));
+        let channels = queued.chunk_by(|one, next| (one.0, one.1) == (next.0, next.1));
+        let messages = channels.map(|channel| OpenMessages {
+            from: channel[0].0.to_string(),
+            to: channel[0].1.to_string(),
+            label: channel[0].2.label.to_string(),
+            count: channel.len(),
+        });
+        OpenSession {
+            session: name.into(),
+            protocol: self.title.into(),
+            unstarted: roles(&|role| !self.players.contains_key(&role)),
+            unfinished: roles(&|role| self.is_under_way(role)),
+            messages: messages.collect(),
+        }
+    }
+
     fn is_full(&self) -> bool {
         self.players.len() == self.protocol.roles().len()
     }

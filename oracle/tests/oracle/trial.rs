@@ -1,9 +1,9 @@
-//! A slice of what `maty fuzz` asks of `maty verify`, on generated programs and on the corpus.
+//! A slice of what `maty fuzz` asks of this crate, on generated programs and on the corpus.
 
 use std::collections::BTreeMap;
 
 use maty_generators::Programs;
-use maty_oracle::trial::VERIFY;
+use maty_oracle::trial::{JUDGES, VERIFY};
 use rayon::prelude::*;
 
 use crate::support::{program, scale};
@@ -24,5 +24,15 @@ fn real_runs_conform_and_damaged_ones_get_the_verdict_of_a_plainer_method() {
     checked.into_iter().for_each(|kind| *counts.entry(kind).or_default() += 1);
     let undecided = counts.remove("logs left undecided").unwrap_or(0);
     assert!(undecided * 10 < counts["logs of real runs"], "{undecided} {counts:?}");
-    assert!(counts.len() == 7 && counts.values().all(|&count| count >= 10), "{counts:?}");
+    assert!(counts.len() == 9 && counts.values().all(|&count| count >= 10), "{counts:?}");
+}
+
+#[test]
+fn every_other_judge_passes_the_subjects_that_it_makes() {
+    let unused = program("main { () }");
+    for judge in &JUDGES[1..] {
+        let test = |seed| (judge.test)(&unused, seed).unwrap_or_else(|fault| panic!("{fault}"));
+        let checked = (0..12 * scale()).into_par_iter().flat_map(test).count();
+        assert!(checked >= 12, "{}: {checked}", judge.name);
+    }
 }

@@ -6,7 +6,6 @@ mod data;
 mod imports;
 mod meaning;
 mod mistakes;
-mod patterns;
 mod properties;
 mod refused;
 mod round_trip;

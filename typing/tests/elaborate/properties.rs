@@ -1,9 +1,8 @@
-//! Kinds, declared properties, and names that hide built-ins. An error's place is marked `«so»`.
+//! Kinds, declared properties, and names that hide built-ins.
 
 use maty_syntax::core::{Observer, TermKind, What};
 use maty_syntax::json::ProgramForm;
-use maty_syntax::{ActorKind, DiagnosticKind, Type, surface};
-use maty_typing::Kernel;
+use maty_syntax::{ActorKind, Type, surface};
 
 use crate::{accept, refuse, source, try_source};
 
@@ -39,34 +38,6 @@ fn a_block_is_a_function_of_its_observers_and_survives_printing_and_json() {
     assert_eq!(read.properties.len(), 5);
     let parsed = surface::parse(&source(&text)).unwrap();
     assert_eq!(surface::parse(&source(&parsed.to_string())).unwrap(), parsed);
-}
-
-#[test]
-fn t_property_refuses_effects_unknown_kinds_and_what_cannot_be_sorted() {
-    for (marked, cause) in [
-        ("invariant p { «flip()» }", "`flip` is one"),
-        ("invariant p { true && «lucky»() }", "leads to `flip`"),
-        ("finally p { «spawn { 1 }»; true }", "`spawn` is one"),
-        ("invariant p { states(«Wroker») == [] }", "did you mean `Worker`?"),
-        ("leadsto p for _ in «Nobody» { true } => { true }", "unknown kind"),
-        ("invariant p { let all = «states(Keeper)»; true }", "cannot be sorted"),
-        ("leadsto p for _ in «Keeper» { true } => { true }", "cannot be sorted"),
-        ("invariant p { queued(P, «Gone») == [] }", "no message `Gone`"),
-        ("invariant p { queued(P, «Go») == [] }", "several types"),
-        ("reachable p { «sessions(P)» }", "must have type Bool"),
-    ] {
-        let text = marked.replace(['«', '»'], "") + SYSTEM;
-        let elaborated = try_source(&source(&text)).unwrap();
-        let error = &elaborated.errors[0];
-        let span = error.place.as_ref().unwrap().1;
-        let (before, within) = (&text[..span.start], &text[span.start..span.end]);
-        assert!(marked.starts_with(&format!("{before}«{within}»")), "{marked}\n{error}");
-        assert!(error.to_string().contains(cause), "{marked}\n{error}");
-        assert_eq!((error.kind, error.rule), (DiagnosticKind::Rejected, Some("T-Property")));
-        let (program, kernel) = (&elaborated.program, Kernel::assuming_compliance);
-        assert!(kernel(program).main().is_ok(), "{marked}");
-        assert!(kernel(program).property(&program.properties[0]).is_err(), "{marked}");
-    }
 }
 
 #[test]

@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use maty_generators::{Campaign, Finding, Judge, ReportForm, replay_with};
+use maty_generators::{Campaign, Finding, ReportForm, replay_with};
+use maty_oracle::trial::JUDGES;
 use maty_syntax::Diagnostic;
 
 use super::generate::ProgramFlags;
@@ -25,9 +26,6 @@ Examples:
 
 /// Where `cargo test` reads regressions from, in a checkout.
 const CHECKOUT_REGRESSIONS: &str = "generators/regressions";
-
-/// The tests from crates above the fuzzer.
-const JUDGES: &[Judge] = &[maty_oracle::trial::VERIFY];
 
 /// Test the theorems on random programs
 #[derive(Args)]
@@ -138,9 +136,10 @@ impl Fuzz {
 
         // Times go to standard error, so that the same cases always print the same bytes.
         let seconds = began.elapsed().as_secs_f64();
-        let [programs, steps] = [form.cases, form.steps].map(|count| count as f64 / seconds);
+        let [programs, steps] =
+            [form.cases, form.summary.trials.steps].map(|count| count as f64 / seconds);
         console::tell(&format!(
-            "{seconds:.2} s: {programs:.0} programs and {steps:.0} steps a second\n"
+            "{seconds:.2} s: {programs:.0} programs and {steps:.0} checked steps a second\n"
         ));
         if let Some(finding) = report.finding.as_ref().filter(|_| !self.no_save) {
             // The verdict stands even if it cannot be saved.

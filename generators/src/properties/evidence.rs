@@ -1,0 +1,234 @@
+//! Each trace that a search or a run shows is a run of the plain rules, and makes its point.
+
+use std::collections::BTreeSet;
+
+use maty_checker::{Declared, Erratum, Event, Hang, Options, Property, State, Trace, Violation};
+use maty_lts::{SessionEnv, compliance, crash_robust};
+use maty_semantics::{Effect, Redex, Rule};
+use maty_syntax::Name;
+use maty_syntax::core::Program;
+use maty_syntax::surface::Decl;
+use maty_typing::Kernel;
+
+use super::check::{Check, Checked, Failure};
+use crate::reference::{Claim, is_canonical, is_fair, redexes};
+
+/// The most steps of a looping thread that are followed.
+const LOOP: usize = 60;
+
+pub(super) struct Evidence<'p> {
+    pub program: &'p Program,
+    /// The source of the program. A mutant has none.
+    pub decls: &'p [Decl],
+    pub options: &'p Options,
+}
+
+impl Evidence<'_> {
+    pub fn check(
+        &self,
+        violations: &[Violation],
+        declared: &[Declared],
+        hangs: &[Hang],
+    ) -> Checked {
+        for own in violations {
+            let what = format!("the violation of {}", own.title());
+            self.shows(&what, &own.trace, |taken| self.flaw_of(own, taken))?;
+        }
+        for (own, trace) in declared.iter().filter_map(|own| Some((own, own.witness.as_ref()?))) {
+            let claim = Claim::named(self.decls, self.program, own.name);
+            let is_false = claim.and_then(|claim| claim.is_true(trace.end(), None)) == Some(false);
+            self.shows(&format!("the witness of {}", own.name), trace, |_| {
+                (is_false || !trace.end().is_idle()).then_some("does not show it")
+            })?;
+        }
+        hangs.iter().try_for_each(|hang| {
+            self.shows("a hang", &hang.trace, |_| (!self.hangs(hang)).then_some("does not show it"))
+        })
+    }
+
+    /// Fails unless `trace` is a run in which `flaw` finds nothing, given the redex of each step.
+    pub fn shows(
+        &self,
+        what: &str,
+        trace: &Trace,
+        flaw: impl FnOnce(&[Redex]) -> Option<&'static str>,
+    ) -> Checked {
+        let crashes = trace.steps.iter().filter(|step| step.rule == Rule::Crash).count();
+        let is_allowed =
+            trace.start == State::initial(self.program) && crashes <= self.options.crashes as usize;
+        let flaw = match redexes(self.program, trace).filter(|_| is_allowed) {
+            None => Some("is no run"),
+            Some(_) if !is_told_by_its_events(trace) => Some("has other events than it lists"),
+            Some(taken) => flaw(&taken),
+        };
+        flaw.map_or(Ok(()), |flaw| {
+            let failure = Failure::new(Check::Traces, format!("the trace of {what} {flaw}"));
+            Err(failure.shown_by(self.program, trace.clone()))
+        })
+    }
+
+    fn stops(&self, trace: &Trace) -> bool {
+        trace.end().successors(self.program).is_empty()
+    }
+
+    fn flaw_of(&self, violation: &Violation, taken: &[Redex]) -> Option<&'static str> {
+        let (Violation { trace, .. }, program) = (violation, self.program);
+        let (end, bounds) = (trace.end(), self.options.bounds.compliance);
+        let is_shown = match violation.property {
+            _ if violation.message.contains("the checker itself is at fault") => false,
+            Property::Assertions => trace
+                .steps
+                .last()
+                .is_some_and(|own| matches!(own.effect, Effect::AssertionFailed(_))),
+            Property::Progress => self.stops(trace) && !is_canonical(end),
+            Property::Preservation if trace.steps.is_empty() => {
+                Kernel::assuming_compliance(program).program().is_err()
+            }
+            // The run ends at the first step that goes wrong.
+            Property::Preservation => {
+                let (mut kernel, last) =
+                    (Kernel::assuming_compliance(program), trace.steps.len() - 1);
+                let mut is_typed =
+                    |state: &State| kernel.configuration(&state.env, &state.config).is_ok();
+                !is_typed(&trace.start) || is_typed(trace.before(last))
+            }
+            Property::Compliance => {
+                let offered = end.env.access_points.values().copied().map(SessionEnv::initial);
+                let mut all = offered.chain(end.env.sessions.values().map(|own| own.env.clone()));
+                all.any(|env| compliance(&env, bounds).counterexample().is_some())
+            }
+            Property::GlobalProgress => {
+                end.config.queues.keys().any(|s| violation.message.starts_with(&format!("{s} ")))
+            }
+            Property::Declared => self.breaks_its_claim(violation, taken) != Some(false),
+            _ => true,
+        };
+        let is_fragile = |&(_, protocol): &(_, _)| {
+            compliance(&SessionEnv::initial(protocol), bounds).counterexample().is_none()
+                && crash_robust(protocol, bounds) == Some(false)
+        };
+        let is_explained = match violation.erratum {
+            None => true,
+            Some(Erratum::SwitchOrder) => {
+                end.config.actors.values().any(|own| own.requests.len() > 1)
+            }
+            Some(_) => program.protocols.iter().any(is_fragile),
+        };
+        [(is_shown, "does not show it"), (is_explained, "has an erratum that does not apply")]
+            .into_iter()
+            .find_map(|(holds, flaw)| (!holds).then_some(flaw))
+    }
+
+    /// `None` if the source cannot tell.
+    fn breaks_its_claim(&self, violation: &Violation, taken: &[Redex]) -> Option<bool> {
+        let Violation { trace, name, subject, premise, .. } = violation;
+        let claim = Claim::named(self.decls, self.program, (*name)?)?;
+        if !claim.form().is_liveness() {
+            // No run can show that nothing is reachable.
+            let is_unmet = claim.form() == maty_syntax::core::Form::Reachable;
+            return Some(is_unmet || claim.decides(trace, trace.steps.len(), self.stops(trace))?);
+        }
+        let is_whole = match trace.cycle {
+            None => self.stops(trace),
+            Some(start) => {
+                *premise <= Some(start)
+                    && trace.before(start).canonical() == trace.end().canonical()
+                    && is_fair(self.program, trace, start, taken)
+            }
+        };
+        Some(is_whole && claim.is_owed(trace, premise.unwrap_or(0), *subject)?)
+    }
+
+    fn hangs(&self, Hang { actor: a, place, message, trace, .. }: &Hang) -> bool {
+        let Some(actor) = trace.end().config.actor(*a) else { return false };
+        let at = place.and_then(|site| self.program.sites.get(site));
+        let mut handlers = actor.handlers.values();
+        let waits = handlers.any(|own| self.program.unfold(&own.handler).site() == *place);
+        let last = |state: &State| state.reduce(self.program, &Redex::Thread(*a)).pop();
+        let steps = std::iter::successors(last(trace.end()), |step| last(&step.target));
+        (waits && self.stops(trace) || !waits && steps.take(LOOP).count() == LOOP)
+            && message.contains(&format!(" {a} "))
+            && at.is_none_or(|at| message.ends_with(&at.to_string()))
+    }
+
+    /// `cut` is what is left of `whole`. If it ends in a false assertion, that needs each event.
+    pub fn is_cut(&self, whole: &Violation, cut: &Violation) -> Checked {
+        let (before, events) = (whole.trace.events().len(), cut.trace.events());
+        let crashes = |own: &Violation| {
+            own.trace.steps.iter().filter(|step| step.rule == Rule::Crash).count()
+        };
+        let flaw = if (whole.title(), whole.erratum) != (cut.title(), cut.erratum) {
+            Some("is of another fault")
+        } else if cut.trace.left_out == 0
+            && crashes(cut) == crashes(whole)
+            && cut.trace.steps.len() != whole.trace.steps.len()
+        {
+            Some("is another, though it leaves nothing out")
+        } else if events.len() + cut.trace.left_out != before {
+            Some("miscounts what it leaves out")
+        } else if cut.property == Property::Assertions && has_a_needless_event(&cut.trace, &events)
+        {
+            Some("keeps an event that nothing depends on")
+        } else {
+            None
+        };
+        flaw.map_or(Ok(()), |flaw| {
+            let message = format!("once it is cut, the trace of {} {flaw}", cut.title());
+            Err(Failure::new(Check::Traces, message).shown_by(self.program, cut.trace.clone()))
+        })
+    }
+}
+
+/// Each step is the cause of some events, or else is in the latest event of the thread that takes it.
+fn is_told_by_its_events(trace: &Trace) -> bool {
+    let events = trace.events();
+    let mut owners = vec![Vec::new(); trace.steps.len()];
+    for event in &events {
+        event.cause.iter().chain(&event.steps).for_each(|&at| owners[at].push(event));
+    }
+    let is_placed = |(at, step): (usize, &maty_checker::Transition)| {
+        let actor = step.actor.and_then(|a| trace.before(at).config.actor(a));
+        let actors = Vec::from_iter(owners[at].iter().map(|event| event.actor));
+        match &step.effect {
+            Effect::Establish(_, _, roles) if step.rule == Rule::Init => {
+                BTreeSet::from_iter(actors) == roles.iter().map(|own| Some(own.2)).collect()
+            }
+            _ if actors != [step.actor] => false,
+            _ if actor.is_none_or(|actor| actor.idle_state().is_some()) => {
+                owners[at][0].cause == Some(at)
+            }
+            _ => {
+                let latest =
+                    events.iter().rfind(|own| own.actor == step.actor && own.first() <= at);
+                latest == Some(owners[at][0]) && owners[at][0].last() >= at
+            }
+        }
+    };
+    trace.steps.iter().enumerate().all(is_placed) && events.is_sorted_by_key(Event::first)
+}
+
+/// Whether some event shares no name with a later one, but for sessions that it only reads.
+fn has_a_needless_event(trace: &Trace, events: &[Event]) -> bool {
+    let names = |group: &[Event], is_wanted: fn(&Effect) -> bool| {
+        let mut names =
+            BTreeSet::from_iter(group.iter().filter_map(|own| own.actor.map(Name::from)));
+        let steps = group.iter().flat_map(|own| own.cause.iter().chain(&own.steps));
+        for effect in steps.map(|&at| &trace.steps[at].effect).filter(|&own| is_wanted(own)) {
+            _ = effect.rename(&mut |name| {
+                names.insert(name);
+                name.index()
+            });
+        }
+        names
+    };
+    let is_outward = |effect: &Effect| {
+        !matches!(effect, Effect::Receive(..) | Effect::Suspend(_) | Effect::Finish(..))
+    };
+    // The events of one E-Init stay or go together.
+    let groups = Vec::from_iter(events.chunk_by(|one, next| one.first() == next.first()));
+    groups.iter().enumerate().any(|(at, &group)| {
+        let written = names(group, is_outward);
+        group.iter().all(|event| event.last() + 1 < trace.steps.len())
+            && groups[at + 1..].iter().all(|later| written.is_disjoint(&names(later, |_| true)))
+    })
+}
