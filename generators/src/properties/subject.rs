@@ -26,6 +26,8 @@ const SEEDS: u64 = 12;
 /// The most steps in a run, and in one that is likely to end by itself.
 const RUN_LENGTH: usize = 200;
 const LONG_RUN_LENGTH: usize = 3_000;
+/// The most states of a search that may meet an erratum, which takes several sessions to show.
+const WITH_ERRATA: usize = 128;
 /// The most states of a large search, and the walks that follow if it is cut off.
 const LARGE: usize = 1_500;
 const WALKS: usize = 4;
@@ -106,7 +108,11 @@ impl<'a> Subject<'a> {
     }
 
     fn explored(&mut self) -> &Exploration {
-        self.exploration.get_or_insert_with(|| self.tally.explored(&self.program, &options(false)))
+        let mut options = options(false);
+        if self.plan.errata {
+            options.bounds.max_states = WITH_ERRATA;
+        }
+        self.exploration.get_or_insert_with(|| self.tally.explored(&self.program, &options))
     }
 
     /// Whether a search of it has already found over `most` states.

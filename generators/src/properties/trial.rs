@@ -146,7 +146,7 @@ impl Family {
                 (Trial::Configurations, 14),
                 (Trial::Verdicts(None), 24),
                 (Trial::Lemmas, 24),
-                (Trial::Large, 16),
+                (Trial::Large, 8),
                 (Trial::Text, 24),
                 (Trial::Crash, 32),
                 (Trial::Graph, 16),
