@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use maty_checker::{Exploration, Options, Status};
+use maty_checker::{Bound, Exploration, Options, Status};
 use maty_corpus::{Algorithm, Constants, ProtocolFile, Rejected, normalise};
 use maty_lts::{Bounds, SessionEnv, compliance, crash_robust, live, read_protocols};
 use maty_syntax::json::data;
@@ -24,6 +24,9 @@ static ALGORITHMS: LazyLock<Vec<Algorithm>> = LazyLock::new(maty_corpus::algorit
 /// are made of parts that have been met, and cost little.
 const MAX_STATES: usize = 1_000;
 const MAX_UNREDUCED: usize = 12_000;
+/// No system of the corpus has so many messages waiting. One that a wrong rule makes send for ever
+/// must fail soon, and not hold up the campaign.
+const MAX_MESSAGES: usize = 200;
 
 /// The item that is numbered `turn`, counting round and round.
 fn nth<T>(items: &[T], turn: u64) -> &T {
@@ -109,6 +112,7 @@ fn options(crashes: u32, states: usize) -> Options {
     let mut options = Options::default();
     (options.threads, options.crashes, options.warnings) = (1, crashes, false);
     (options.bounds.max_states, options.bounds.max_memory) = (states, usize::MAX);
+    options.bounds.max_messages = MAX_MESSAGES;
     options
 }
 
@@ -131,6 +135,9 @@ fn search(
         .and_then(|loaded| loaded.errors.into_iter().next().map_or(Ok(loaded.program), Err))
         .map_err(|error| Failure::new(Check::Corpus, error.to_string()))?;
     let found = tally.explored(&program, options);
+    ensure(!found.bounds.contains(&Bound::Messages(MAX_MESSAGES)), Check::Corpus, || {
+        format!("over {MAX_MESSAGES} messages wait in this system of the corpus:\n{text}")
+    })?;
     tally.note(if found.bounds.is_empty() {
         "systems of the corpus, whole"
     } else {
