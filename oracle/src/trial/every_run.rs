@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use maty_semantics::{Configuration, Effect, Redex, Rule, Step};
 use maty_syntax::core::Program;
 use maty_syntax::json::data;
-use maty_syntax::{ActorName, Endpoint, Extension, SessionName, fingerprint};
+use maty_syntax::{ActorName, Endpoint, Extension, Protocol, SessionName, fingerprint};
 
 use super::logs::Events;
 use crate::log::Event;
@@ -21,6 +21,7 @@ struct Point {
     done: Vec<usize>,
     actors: BTreeMap<ActorName, usize>,
     sessions: BTreeMap<SessionName, String>,
+    protocols: BTreeMap<SessionName, Protocol>,
 }
 
 /// Whether some run, with roles starting apart, gives each actor one of `parts`, none of which has
@@ -31,11 +32,11 @@ pub(super) fn explains(
     options: &Options,
     is_final: bool,
 ) -> Option<bool> {
-    let mut program = program.clone();
+    let (written, mut program) = (program, program.clone());
     program.extensions = program.extensions.with(Extension::StagedStart);
     let (config, done) = (Configuration::initial(&program), vec![0; parts.len()]);
-    let mut pending =
-        vec![Point { config, done, actors: BTreeMap::new(), sessions: BTreeMap::new() }];
+    let (actors, sessions, protocols) = Default::default();
+    let mut pending = vec![Point { config, done, actors, sessions, protocols }];
     let has_crash = parts.iter().flatten().any(|event| matches!(event, Event::Crash { .. }));
     let mut seen = BTreeSet::new();
     for _ in 0..MAX_POINTS {
@@ -45,8 +46,14 @@ pub(super) fn explains(
         let redexes = crashes.chain(point.config.redexes());
         let mut steps: Vec<Step> =
             redexes.flat_map(|redex| redex.reduce(&program, &point.config)).collect();
+        // Roles may start apart, but need not: a session is owed only if the program's own rule makes it.
+        let is_still = || {
+            steps.iter().all(|step| matches!(step.rule, Rule::Crash | Rule::Match))
+                && point.config.redexes().flat_map(|own| own.reduce(written, &point.config)).count()
+                    == 0
+        };
         if point.done.iter().zip(parts).all(|(&done, part)| done == part.len())
-            && (!is_final || steps.iter().all(|step| step.rule == Rule::Crash))
+            && (!is_final || is_still())
         {
             return Some(true);
         }
@@ -60,17 +67,21 @@ pub(super) fn explains(
             &point.done,
             &point.actors,
             &point.sessions,
+            &point.protocols,
         ))) {
             continue;
         }
-        pending.extend(steps.iter().flat_map(|step| point.after(step, parts)));
+        pending.extend(steps.iter().flat_map(|step| point.after(&program, step, parts)));
     }
     None
 }
 
 impl Point {
-    fn after(&self, step: &Step, parts: &[Events]) -> Vec<Self> {
-        let unlogged = Self { config: step.target.clone(), ..self.clone() };
+    fn after(&self, program: &Program, step: &Step, parts: &[Events]) -> Vec<Self> {
+        let mut unlogged = Self { config: step.target.clone(), ..self.clone() };
+        if let Effect::Establish(p, s, _) = step.effect {
+            unlogged.protocols.insert(s, self.config.access_points[&p].protocol);
+        }
         let is_logged = match step.effect {
             Effect::Send(..) | Effect::Receive(..) | Effect::Crash(_) => true,
             Effect::Cancel(_) | Effect::Cascade(..) => true,
@@ -83,16 +94,22 @@ impl Point {
             let mut next = unlogged.clone();
             next.actors.insert(a, part);
             next.done[part] += 1;
-            next.shows(parts[part].get(self.done[part])?, &step.effect).then_some(next)
+            next.shows(program, parts[part].get(self.done[part])?, &step.effect).then_some(next)
         });
         let may_go_unlogged = step.rule != Rule::Crash && step.effect == Effect::Crash(Vec::new());
         logged.chain(may_go_unlogged.then(|| unlogged.clone())).collect()
     }
 
-    fn shows(&mut self, event: &Event, effect: &Effect) -> bool {
+    fn shows(&mut self, program: &Program, event: &Event, effect: &Effect) -> bool {
         let (endpoint, message): (Endpoint, _) = match (event, effect) {
             (Event::Crash { .. }, Effect::Crash(_)) => return true,
-            (Event::Start { .. }, &Effect::Enter(it)) => (it, None),
+            (Event::Start { protocol, .. }, &Effect::Enter(it))
+                if program.protocols.iter().any(|(name, own)| {
+                    name.as_str() == protocol && self.protocols.get(&it.session) == Some(own)
+                }) =>
+            {
+                (it, None)
+            }
             (Event::Cancel { .. }, &(Effect::Cancel(it) | Effect::Cascade(it, _))) => (it, None),
             (Event::Send(logged), Effect::Send(it, q, own)) => {
                 (*it, Some((logged, &logged.to, q, own)))

@@ -38,3 +38,22 @@ fn every_other_judge_passes_the_subjects_that_it_makes() {
         assert!(checked >= 12, "{}: {checked}", judge.name);
     }
 }
+
+/// E-Init needs two actors for `P`, so a log may be quiescent although E-Match could still fire. And
+/// the roles of `P` and `Q` have the same names, so only its protocol tells one start from another.
+#[test]
+fn the_plainer_method_tells_protocols_apart_and_owes_no_staged_start() {
+    let program = program(
+        "protocol P = { A: B ! a(). end, B: A ? a(). end }; protocol Q = { A: end, B: end };
+        main {
+          let p = newAP[P]; let q = newAP[Q];
+          spawn { register(q, B, fun (st) { st }); };
+          register(p, A, fun (st) { B ! a(); st });
+          register(p, B, fun (st) { suspend(handler A st { a() => st }, st) });
+          register(q, A, fun (st) { st });
+        }",
+    );
+    (0..1_000).into_par_iter().for_each(|seed| {
+        (VERIFY.test)(&program, seed).unwrap_or_else(|fault| panic!("seed {seed}\n{fault}"));
+    });
+}
