@@ -63,7 +63,10 @@ impl<'e> Pass<'e> {
     pub fn open(&self) -> Vec<OpenSession> {
         let mut all = Vec::from_iter(&self.sessions);
         all.sort_by_key(|(_, session)| session.serial);
-        let mut open = Vec::from_iter(all.into_iter().map(|(name, session)| session.summary(name)));
+        let mut open =
+            Vec::from_iter(all.into_iter().map(|(name, session)| {
+                session.summary(name, |actor| self.crashed.contains(actor))
+            }));
         open.retain(|own| own.unstarted.len() + own.unfinished.len() + own.messages.len() > 0);
         open
     }
@@ -130,8 +133,12 @@ impl<'e> Pass<'e> {
 }
 
 impl<'e> Session<'e> {
-    fn summary(&self, name: &str) -> OpenSession {
-        let is_cancelled = |role: Role| self.env.entry(role) == Some(Entry::Cancelled);
+    fn summary(&self, name: &str, has_crashed: impl Fn(&str) -> bool) -> OpenSession {
+        // Nothing is owed to an actor that has crashed, even in a role that it had finished.
+        let is_cancelled = |role: Role| {
+            self.env.entry(role) == Some(Entry::Cancelled)
+                || self.players.get(&role).is_some_and(|actor| has_crashed(actor))
+        };
         let roles = |wanted: &dyn Fn(Role) -> bool| {
             self.protocol
                 .roles()

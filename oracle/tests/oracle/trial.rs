@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use maty_generators::Programs;
 use maty_oracle::trial::{JUDGES, VERIFY};
+use maty_syntax::core::Program;
 use rayon::prelude::*;
 
 use crate::support::{program, scale};
@@ -53,7 +54,31 @@ fn the_plainer_method_tells_protocols_apart_and_owes_no_staged_start() {
           register(q, A, fun (st) { st });
         }",
     );
-    (0..1_000).into_par_iter().for_each(|seed| {
-        (VERIFY.test)(&program, seed).unwrap_or_else(|fault| panic!("seed {seed}\n{fault}"));
+    passes(&program, 1_000);
+}
+
+/// `C` ends with a message from `A` still queued, and its actor may then crash.
+#[test]
+fn no_message_stays_open_for_an_actor_that_has_crashed() {
+    let program = program(
+        "protocol P = {
+          A: C ! a(). end, C: end, B: rec X. D ! a(). X, D: rec X. B ? a(). X,
+        };
+        def flood(st: Unit): Unit [P@B => end; Unit] { D ! a(); flood(st) }
+        def drain: Handler(P@D, Unit) = handler B st { a() => suspend(drain, st) };
+        main {
+          let ap = newAP[P];
+          spawn { register(ap, C, fun (st) { st }); };
+          spawn { register(ap, D, fun (st) { suspend(drain, st) }); };
+          spawn { register(ap, A, fun (st) { C ! a(); st }); };
+          register(ap, B, flood);
+        }",
+    );
+    passes(&program, 200);
+}
+
+fn passes(program: &Program, seeds: u64) {
+    (0..seeds).into_par_iter().for_each(|seed| {
+        (VERIFY.test)(program, seed).unwrap_or_else(|fault| panic!("seed {seed}\n{fault}"));
     });
 }
