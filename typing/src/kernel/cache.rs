@@ -1,9 +1,12 @@
 //! Judgements that are known to hold. A step changes little of a configuration, so with these
 //! re-typing it takes time in proportion to the change.
 
-use maty_semantics::Context;
+use std::hash::{Hash, Hasher};
+use std::ptr;
+
+use maty_semantics::Frame;
 use maty_syntax::Type;
-use maty_syntax::core::{Summary, Term, Value};
+use maty_syntax::core::{Node, Summary, Term, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -23,7 +26,26 @@ pub(super) enum Subject {
     Value(Value),
     Computation(Before, Term),
     /// A context, with the type of its hole.
-    Context(Before, Type, Context),
+    Context(Before, Type, Same),
+}
+
+/// A context that equals only itself. Two threads may build equal ones, and to compare those at each
+/// step would take time in proportion to their depth.
+#[derive(Debug)]
+pub(super) struct Same(pub Node<Frame>);
+
+impl PartialEq for Same {
+    fn eq(&self, other: &Self) -> bool {
+        ptr::eq(self.0.kind(), other.0.kind())
+    }
+}
+
+impl Eq for Same {}
+
+impl Hash for Same {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        ptr::hash(self.0.kind(), state);
+    }
 }
 
 type Table = FxHashMap<(Subject, SmallVec<[Type; 2]>), After>;

@@ -8,7 +8,7 @@ use maty_syntax::core::{BinaryOp, Binder, Exit, Recovery, Term, TermKind, UnaryO
 use maty_syntax::types::{SessionKind, TypeKind};
 use maty_syntax::{Extension, Label, Protocol, Role, Session, Type};
 
-use super::cache::Subject;
+use super::cache::{Same, Subject};
 use super::{After, Before, Checked, Kernel, TypeError};
 use crate::{Judgement, Rule};
 
@@ -100,7 +100,7 @@ impl Kernel<'_> {
     ) -> Checked<After> {
         let Some(node) = context.innermost() else { return Ok(hole) };
         let Frame { binder, body, outer } = node.kind();
-        let subject = || Subject::Context(Before { state, pre: hole.1 }, hole.0, context.clone());
+        let subject = || Subject::Context(Before { state, pre: hole.1 }, hole.0, Same(node.clone()));
         self.cached(node.summary(), subject, |kernel| {
             let inner = kernel.let_body(state, hole, *binder, body)?;
             node.descend(|| kernel.context(state, inner, outer))
