@@ -52,6 +52,10 @@ fn explorations(criterion: &mut Criterion) {
     }
     measure("bank, with records", load("records", include_str!("data/records.maty"), &[]), |_| {});
     measure("bank, with tuples", load("tuples", include_str!("data/tuples.maty"), &[]), |_| {});
+    measure("two deep recursions", load("deep", include_str!("data/deep.maty"), &[]), |_| {});
+    measure("sessions that pile up", load("pile", include_str!("data/pile.maty"), &[]), |it| {
+        (it.bounds.max_states, it.bounds.max_actors) = (48, 24)
+    });
     let lock_server = |clients: &str| example("lock_server", &[("clients", clients)]);
     measure("lock server, 6 clients", lock_server("6"), |_| {});
     measure("lock server, 4 clients, no partial order", lock_server("4"), |it| {

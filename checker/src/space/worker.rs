@@ -48,6 +48,8 @@ struct Course {
     woken: VecDeque<Id>,
     /// The sessions whose queues have changed.
     stirred: Vec<Id>,
+    /// The handlers that were ready, in actors with many facts. Each try runs one, so there is no second.
+    tried: Vec<Fact>,
     hops: Vec<Hop>,
     found: Events,
 }
@@ -151,6 +153,7 @@ impl<'a, 'p> Worker<'a, 'p> {
         course.running.clear();
         course.woken.clear();
         course.stirred.clear();
+        course.tried.clear();
         for &fact in pending {
             course.wake(source.owner(fact), self.space);
             course.stirred.extend((fact.tag == Tag::Handler).then(|| source.subject(fact)));
@@ -191,15 +194,18 @@ impl<'a, 'p> Worker<'a, 'p> {
 
     /// Whether `owner` has an event that may go first, with one outcome. That is first in `found`.
     #[inline]
-    fn find_next(&mut self, course: &Course, owner: Id, found: &mut Events) -> bool {
+    fn find_next(&mut self, course: &mut Course, owner: Id, found: &mut Events) -> bool {
         let (state, space) = (&course.state, self.space);
         let (component, purpose, reorders) =
             (state.component(owner), purpose(state), space.reorders(state));
         component.iter().any(|&source| {
+            let is_one_of_many = source.tag == Tag::Handler && component.len() > FEW_FACTS;
             let is_worth_trying = match source.tag {
                 Tag::Busy | Tag::Queue | Tag::Registration => true,
-                Tag::Handler if component.len() > FEW_FACTS => {
-                    reorders && course.stirred.contains(&state.subject(source))
+                _ if is_one_of_many => {
+                    reorders
+                        && course.stirred.contains(&state.subject(source))
+                        && !course.tried.contains(&source)
                 }
                 _ => reorders,
             };
@@ -209,6 +215,7 @@ impl<'a, 'p> Worker<'a, 'p> {
             found.clear();
             self.memo.offer(state, source, purpose, found);
             let Some(event) = found.all.first() else { return false };
+            course.tried.extend(is_one_of_many.then_some(source));
             let is_enabled = |other: Fact| {
                 self.spare.clear();
                 self.memo.offer(state, other, purpose, &mut self.spare);
