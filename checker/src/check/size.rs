@@ -1,7 +1,7 @@
 //! The bounds on the size of one state.
 
 use maty_semantics::Effect;
-use maty_syntax::core::{Program, TermKind};
+use maty_syntax::core::{Program, Term, TermKind};
 
 use crate::{Bound, Bounds, Transition};
 
@@ -19,7 +19,7 @@ impl Sizes {
 
     /// The bound that `step` goes past. Only what the step can have enlarged is measured.
     pub(crate) fn exceeded(&self, step: &Transition) -> Option<Bound> {
-        let Bounds { max_actors, max_messages, max_value_size, .. } = self.bounds;
+        let Bounds { max_actors, max_messages, .. } = self.bounds;
         let config = &step.target.config;
         let actor = step.actor.and_then(|a| config.actor(a));
         let (names, messages) = match step.effect {
@@ -33,16 +33,20 @@ impl Sizes {
             Effect::Request(_) => (0, actor.map_or(0, |actor| actor.requests.len())),
             _ => (0, 0),
         };
-        let value =
-            actor.and_then(|actor| actor.running()).map_or(0, |thread| match thread.focus.kind() {
-                TermKind::Binary(_, left, right) => {
-                    left.summary().size.max(right.summary().size) as usize
-                }
-                _ => (thread.focus.summary().size as usize).saturating_sub(self.text),
-            });
         (names > max_actors)
             .then_some(Bound::Actors(max_actors))
             .or((messages > max_messages).then_some(Bound::Messages(max_messages)))
-            .or((value > max_value_size).then_some(Bound::ValueSize(max_value_size)))
+            .or_else(|| self.exceeded_by(&actor?.running()?.focus))
+    }
+
+    /// The bound on values, if a thread that has come to `focus` is past it.
+    pub(crate) fn exceeded_by(&self, focus: &Term) -> Option<Bound> {
+        let size = match focus.kind() {
+            TermKind::Binary(_, left, right) => {
+                left.summary().size.max(right.summary().size) as usize
+            }
+            _ => (focus.summary().size as usize).saturating_sub(self.text),
+        };
+        (size > self.bounds.max_value_size).then_some(Bound::ValueSize(self.bounds.max_value_size))
     }
 }

@@ -73,6 +73,10 @@ impl Reducer<'_, '_> {
         for _ in 0..MAX_STEPS {
             let actor = path.state.config.actor(a)?;
             let Running { focus, context, .. } = actor.running()?;
+            // No step has led to the first focus, so nothing has measured that.
+            if self.space.sizes.exceeded_by(focus).is_some() {
+                return None;
+            }
             let is_last = context.innermost()?.kind().outer.innermost().is_none();
             let value = match focus.kind() {
                 TermKind::Return(value) if is_last => Some(value.clone()),

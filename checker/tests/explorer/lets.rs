@@ -53,3 +53,13 @@ fn a_chain_spends_fuel_and_a_loop_through_one_is_seen() {
     let found = explored(&endless, |_| {});
     assert_eq!((found.bounds.len(), found.hangs.len()), (0, 1));
 }
+
+#[test]
+fn a_value_that_grows_along_a_chain_meets_its_bound() {
+    let program =
+        program(&format!("main {{ let x = \"\"; {} 0 }}", "let x = x ++ \"a\";".repeat(60)));
+    for (most, met) in [(59, vec![Bound::ValueSize(59)]), (60, vec![])] {
+        // The last operand has 59 bytes in one node.
+        assert_eq!(explored(&program, |options| options.bounds.max_value_size = most).bounds, met);
+    }
+}
