@@ -41,6 +41,18 @@ pub(super) struct Scheduler {
     tasks: Vec<Option<Task>>,
     changes: Vec<usize>,
     step: usize,
+    length: usize,
+}
+
+/// The `crashes` once in `odds` times, and otherwise the `others`. A crash is on offer at nearly
+/// every point, so a free choice would spend it at the start of each walk.
+pub(super) fn rationed<T>(
+    (crashes, others): (Vec<T>, Vec<T>),
+    odds: usize,
+    random: &mut ChaCha8Rng,
+) -> Vec<T> {
+    let is_due = others.is_empty() || !crashes.is_empty() && random.random_range(0..odds) == 0;
+    if is_due { crashes } else { others }
 }
 
 impl Scheduler {
@@ -49,7 +61,7 @@ impl Scheduler {
         let kind = [Tasks::Uniform, Tasks::Sessions, Tasks::Actors][walk % 3];
         let count = random.random_range(0..=MAX_CHANGES);
         let changes = (0..count).map(|_| random.random_range(0..=length)).collect();
-        Self { random, kind, tasks: Vec::new(), changes, step: 0 }
+        Self { random, kind, tasks: Vec::new(), changes, step: 0, length }
     }
 
     /// One of `events`, which are those of `state`, and one of its outcomes.
@@ -58,12 +70,23 @@ impl Scheduler {
         state: &Packed,
         events: &[&'e Event],
     ) -> Option<(&'e Event, &'e Outcome)> {
+        let is_crash = |outcome: &Outcome| outcome.script.ends_in_a_crash;
+        let ways = events.iter().flat_map(|&event| {
+            event.reduction.outcomes.iter().map(move |outcome| (event, outcome))
+        });
+        let ways =
+            rationed(ways.partition(|way| is_crash(way.1)), self.length.max(2), &mut self.random);
+        if is_crash(ways.first()?.1) {
+            return ways.choose(&mut self.random).copied();
+        }
+        // Each event, as the ways that it can go.
+        let events = Vec::from_iter(ways.chunk_by(|one, next| std::ptr::eq(one.0, next.0)));
         let kind = self.kind;
         let task = |event: &Event| match event.source.tag {
             Tag::Handler | Tag::Starting if kind != Tasks::Actors => state.names(event.source)[1],
             _ => state.owner(event.source),
         };
-        let mut enabled: Vec<Id> = events.iter().copied().map(task).collect();
+        let mut enabled: Vec<Id> = events.iter().map(|own| task(own[0].0)).collect();
         enabled.sort_unstable();
         enabled.dedup();
         self.tasks.resize(state.ids().len(), None);
@@ -73,30 +96,25 @@ impl Scheduler {
         }
         let of = |id: &Id| self.tasks[id.index()].unwrap_or(Task { priority: 0, waited: 0 });
         let longest = enabled.iter().copied().max_by_key(|id| of(id).waited)?;
-        let running = events
-            .iter()
-            .copied()
-            .find(|event| event.source.tag == Tag::Busy && event.reduction.outcomes.len() > 1);
+        let running = events.iter().find(|own| own[0].0.source.tag == Tag::Busy && own.len() > 1);
         let chosen = if of(&longest).waited > PATIENCE + 4 * enabled.len() {
             Some(longest)
         } else {
             // Properties are judged when every actor is idle, so a thread goes on from its choice.
             let highest = || enabled.iter().copied().max_by_key(|id| of(id).priority);
-            running.map(task).or_else(|| highest().filter(|_| kind != Tasks::Uniform))
+            running
+                .map(|own| task(own[0].0))
+                .or_else(|| highest().filter(|_| kind != Tasks::Uniform))
         };
-        let offered: Vec<&Event> = events
-            .iter()
-            .copied()
-            .filter(|event| chosen.is_none_or(|id| id == task(event)))
-            .collect();
-        let event = *offered.choose(&mut self.random)?;
-        let moved = self.tasks[task(event).index()].as_mut()?;
+        let offered = events.iter().filter(|own| chosen.is_none_or(|id| id == task(own[0].0)));
+        let ways = *Vec::from_iter(offered).choose(&mut self.random)?;
+        let moved = self.tasks[task(ways[0].0).index()].as_mut()?;
         moved.waited = 0;
         if self.changes.contains(&self.step) {
             moved.priority = -1 - self.step as i64;
         }
         self.step += 1;
-        Some((event, event.reduction.outcomes.choose(&mut self.random)?))
+        ways.choose(&mut self.random).copied()
     }
 
     /// Follows each task into a state that calls it `renamed`.

@@ -35,6 +35,8 @@ pub(crate) struct Edge {
     pub from: StateId,
     pub to: Target,
     pub events: u32,
+    /// Whether it injects a crash.
+    pub crashes: bool,
     /// Empty unless the worker records.
     pub hops: Vec<Hop>,
     /// If the worker records, what `to` calls each name of the last hop, unless it has gone.

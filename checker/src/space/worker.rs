@@ -170,7 +170,8 @@ impl<'a, 'p> Worker<'a, 'p> {
         let renaming = names.map(|name| self.keys.number_of(name)).collect();
         let hops = std::mem::take(&mut course.hops);
         self.course = course;
-        Edge { from: batch.from, to, events, hops, renaming }
+        let crashes = outcome.script.ends_in_a_crash;
+        Edge { from: batch.from, to, events, crashes, hops, renaming }
     }
 
     /// Runs each thread as far as a choice, before any further event. Returns the count of events.

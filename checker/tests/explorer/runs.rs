@@ -101,3 +101,28 @@ fn walks_go_on_when_the_store_is_full() {
     assert_eq!((found.verdict(), &found.bounds[..]), (Verdict::Violated, &[Bound::Walks(400)][..]));
     assert_is_a_run(&program, &found.violations[0].trace);
 }
+
+#[test]
+fn walks_inject_crashes_late_as_well_as_early() {
+    // Only a crash of the worker after its tenth event breaks either property.
+    let program = program(
+        "use failure;
+        def work(ap: AP({ C: end })): Unit { register(ap, C, fun (n) { if n < 15 { work(ap) }; n + 1 }) }
+        invariant safe { not (states(Worker) == [] && states(Main) == [true]) }
+        leadsto live { states(Main) == [true] } => { false }
+        main {
+          let ap = newAP[{ W: M ! late(). end, M: W ? late(). end }];
+          let worker = spawn Worker { tell(ap, newAP[{ C: end }]); 0 };
+          register(ap, M, fun (st) { suspend(handler W st { late() => { monitor(worker, fun (_) { true }); st } }, st) });
+          false
+        }
+        def tell(ap: _, own: AP({ C: end })): Unit {
+          register(own, C, fun (n) {
+            if n < 10 { tell(ap, own) } else { register(ap, W, fun (n) { M ! late(); work(own); n }) };
+            n + 1
+          })
+        }",
+    );
+    let found = walk(&program, &State::initial(&program), &options(|it| it.crashes = 1), 0, 200);
+    assert_eq!(Vec::from_iter(found.violations.iter().map(|own| own.title())), ["safe", "live"]);
+}

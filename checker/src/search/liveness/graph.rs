@@ -17,12 +17,14 @@ use std::rc::Rc;
 use maty_syntax::core::Value;
 use petgraph::algo::toposort;
 use petgraph::graph::DiGraph;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::declared::Doubt;
 use crate::search::Observer;
+use crate::search::scheduler::rationed;
 use crate::search::team::Team;
 use crate::space::{
     Batch, Block, Deed, Id, Note, Packed, Regime, Space, StateId, Store, Target, Worker,
@@ -76,6 +78,8 @@ struct Arrow {
     /// Its place among the edges of its source.
     place: u32,
     to: StateId,
+    /// Whether it injects a crash.
+    crashes: bool,
     /// What the target calls the actor of each slot.
     actors: Rc<[Option<Id>]>,
 }
@@ -194,14 +198,17 @@ impl<'a, 'p> Graph<'a, 'p> {
     /// Expands the states along one random run.
     pub(super) fn walk(&mut self, random: &mut ChaCha8Rng) {
         let (mut id, mut own) = (StateId::START, FxHashSet::default());
+        // Nothing is known of how long a run is.
+        let odds = if self.space.options.crashes > 0 { 2 << random.random_range(0..7) } else { 1 };
         for length in 0..LONGEST_WALK {
             own.insert(id);
             if length > 2 * own.len() + PATIENCE || self.is_stopped() {
                 return;
             }
             self.expand(&[id]);
-            let arrows = self.vertex(id).map(|vertex| &self.arrows[vertex.arrows.clone()]);
-            let Some(arrow) = arrows.and_then(|arrows| arrows.choose(random)) else { return };
+            let arrows = self.vertex(id).map_or(&[][..], |own| &self.arrows[own.arrows.clone()]);
+            let arrows = rationed(arrows.iter().partition(|arrow| arrow.crashes), odds, random);
+            let Some(arrow) = arrows.choose(random) else { return };
             id = arrow.to;
         }
     }
@@ -267,7 +274,7 @@ impl<'a, 'p> Graph<'a, 'p> {
                 self.shared.insert(new.clone());
                 new
             });
-            self.arrows.push(Arrow { place, to, actors });
+            self.arrows.push(Arrow { place, to, crashes: edge.crashes, actors });
         }
         let (slots, arrows) = (first_slot..self.slots.len() as u32, first_arrow..self.arrows.len());
         self.vertices.resize(self.store.len(), None);
