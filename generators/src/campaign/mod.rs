@@ -217,6 +217,9 @@ impl Campaign {
                 program::races::generate(choices, programs.extensions)
             }),
             Family::Protocol => Sample::new(seed, program::of_any_protocol),
+            Family::Form => Sample::new(seed, move |choices| {
+                program::of_one_form(choices, family.turn(Trial::Run, seed))
+            }),
             Family::Empty => Sample::new(seed, |_| surface::Program {
                 decls: vec![surface::DeclKind::Main(surface::Block::default()).into()],
             }),
@@ -227,7 +230,9 @@ impl Campaign {
         let Programs { mixed, extensions, .. } = self.programs;
         match family {
             Family::Sound => true,
-            Family::Racing => mixed && extensions.is_none_or(|fixed| fixed.has(Extension::Data)),
+            Family::Racing | Family::Form => {
+                mixed && extensions.is_none_or(|fixed| fixed.has(Extension::Data))
+            }
             Family::Flawed | Family::Protocol | Family::Empty => mixed,
         }
     }

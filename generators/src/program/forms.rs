@@ -83,6 +83,12 @@ impl Meaning {
 }
 
 impl Builder<'_> {
+    /// The form that is numbered `turn`, counting round and round.
+    pub(super) fn nth_form(&mut self, scope: &Scope, turn: u64) -> Expr {
+        let meaning = Meaning(self.data_type(), self.data_type());
+        self.filled(scope, TABLE.forms[(turn % TABLE.forms.len() as u64) as usize], meaning)
+    }
+
     /// One of the forms that can have the type `ty`.
     pub(super) fn written_form(&mut self, scope: &Scope, ty: Type) -> Valued {
         let other = self.data_type();
@@ -104,6 +110,10 @@ impl Builder<'_> {
             fitting.partition(|(form, _)| form.result == "T");
         let (form, meaning) =
             self.choices.one_of(if is_general || special.is_empty() { &general } else { &special });
+        (self.filled(scope, form, meaning), None)
+    }
+
+    fn filled(&mut self, scope: &Scope, form: Form, meaning: Meaning) -> Expr {
         if !self.families.contains(&form.family) {
             self.families.push(form.family);
             self.definitions.extend(TABLE.needs[form.family].iter().cloned());
@@ -120,7 +130,7 @@ impl Builder<'_> {
             };
             text.extend(piece.split('@').enumerate().map(written));
         }
-        (parse_expression(&text), None)
+        parse_expression(&text)
     }
 
     fn hole(&mut self, scope: &Scope, hole: &str, meaning: Meaning) -> String {

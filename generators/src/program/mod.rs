@@ -133,6 +133,15 @@ pub(crate) fn spliced(choices: &mut Choices, settings: Programs) -> Program {
         .unwrap_or_else(|| generate(choices, settings, false))
 }
 
+/// A program that is one expression, of the form that is numbered `turn`. Most forms are rare in
+/// larger programs.
+pub(crate) fn of_one_form(choices: &mut Choices, turn: u64) -> Program {
+    let mut builder = Builder::new(choices, Extensions::default(), Emphasis::None);
+    (builder.mixed, builder.has_data) = (true, true);
+    let main = write::block(builder.nth_form(&Scope::top().deeper(), turn));
+    builder.finish(main)
+}
+
 /// A program that only declares a protocol, which need not be compliant.
 pub(crate) fn of_any_protocol(choices: &mut Choices) -> Program {
     let ((name, protocol), mut declared) =

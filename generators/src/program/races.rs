@@ -3,6 +3,9 @@
 //! A few actors share two access points. Their events read and write fields in ways that do not
 //! commute, and go on to register, switch, spawn, monitor, crash, loop and repeat for ever. They are
 //! well typed, but their assertions and declared properties may be false.
+//!
+//! A conflict needs two events of like kinds, which a free choice seldom gives. So most programs are
+//! *duels*: they are small, and draw on only a few kinds of task and statement.
 
 use maty_syntax::surface::Program;
 use maty_syntax::{Extension, Extensions};
@@ -29,12 +32,14 @@ pub(crate) fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Prog
         fixed.map_or_else(|| choices.chance(percent), |fixed| fixed.has(own))
     };
     let used: Extensions = odds.into_iter().filter(is_on).map(|(own, _)| own).collect();
-    if choices.chance(33) {
+    if choices.chance(20) {
         return cycles::generate(choices, used);
     }
     let (fails, switches) = (used.has(Extension::Failure), used.has(Extension::Switching));
-    let mut writer = Writer { choices, fails, switches, definitions: Vec::new() };
-    let actors = writer.several("actor", &[100, 90, 35], |own| own.actor("Node", 1) + ";");
+    let is_duel = choices.chance(75);
+    let mut writer = Writer::new(choices, fails, switches, is_duel);
+    let percents = if is_duel { [100, 40, 0] } else { [100, 90, 35] };
+    let actors = writer.several("actor", &percents, |own| own.actor("Node", 1) + ";");
     let (actors, observer) = (actors.concat(), writer.choices.below(4));
     let (is_liveness, mut number) = (writer.choices.chance(35), 0);
     let properties = writer.several("property", &[50, 100, 80, 60], |own| {
@@ -58,6 +63,12 @@ struct Writer<'c> {
     choices: &'c mut Choices,
     fails: bool,
     switches: bool,
+    is_duel: bool,
+    tasks: Vec<(usize, Task)>,
+    statements: Vec<(usize, Statement)>,
+    /// In percent, the sessions that are of `Call`, and the sends that wait for a switch.
+    calls: usize,
+    parks: usize,
     definitions: Vec<String>,
 }
 
@@ -86,6 +97,18 @@ enum Task {
     Park,
 }
 
+#[derive(Clone, Copy)]
+enum Statement {
+    Set,
+    Update,
+    Assert,
+    Task,
+    Become,
+    BecomeKeyed,
+    IBecome,
+    Raise,
+}
+
 fn register(ap: &str, role: &str, body: &str) -> String {
     format!("register({ap}, {role}, fun (st: St) {{ {body} }})")
 }
@@ -94,7 +117,47 @@ fn stranger(task: &str) -> String {
     format!("spawn Other {{ {task}; {ZERO} }}")
 }
 
-impl Writer<'_> {
+/// Some of `options`, each drawn by its weight.
+fn few<T: Copy>(choices: &mut Choices, options: &[(usize, T)]) -> Vec<(usize, T)> {
+    choices.several("kind", &[100, 90, 40], |choices| (1, choices.pick(options)))
+}
+
+impl<'c> Writer<'c> {
+    fn new(choices: &'c mut Choices, fails: bool, switches: bool, is_duel: bool) -> Self {
+        let mut tasks = vec![
+            (6, Task::Alone),
+            (6, Task::Client),
+            (4, Task::Serve),
+            (4, Task::ServeAgain),
+            (4, Task::Host),
+            (4, Task::Guest),
+            (4, Task::Crowd),
+            (when(fails, 6), Task::Monitor),
+            (1, Task::Spawn),
+            (2, Task::Tell),
+            (2, Task::Tick),
+            (2, Task::Spin),
+            (when(switches, 4), Task::Park),
+        ];
+        let mut statements = vec![
+            (3, Statement::Update),
+            (1, Statement::Set),
+            (1, Statement::Assert),
+            (3, Statement::Task),
+            (when(switches, 1), Statement::Become),
+            (when(switches, 1), Statement::BecomeKeyed),
+            (when(switches, 1), Statement::IBecome),
+            (when(fails, 1), Statement::Raise),
+        ];
+        let (mut calls, mut parks) = (40, 40);
+        if is_duel {
+            (tasks, statements) = (few(choices, &tasks), few(choices, &statements));
+            [calls, parks] = [(); 2].map(|()| choices.one_of(&[0, 50, 100]));
+        }
+        let definitions = Vec::new();
+        Self { choices, fails, switches, is_duel, tasks, statements, calls, parks, definitions }
+    }
+
     fn field(&mut self) -> &'static str {
         self.choices.one_of(&["a", "b"])
     }
@@ -117,15 +180,17 @@ impl Writer<'_> {
 
     fn statement(&mut self, depth: usize) -> String {
         let (field, number) = (self.field(), self.number());
-        let action = match self.choices.below(14) {
-            0 => return format!("let st = {{ ..st, {field}: {number} }}; "),
-            1 if self.switches => format!("become(Later, {number})"),
-            2 if self.switches => format!("become(Reply[{}], {number})", self.choices.below(2)),
-            3 if self.switches => return format!("let (_, st) = ibecome(Later, {number}, st); "),
-            4 if self.fails => return format!("if {} {{ raise }}; ", self.condition()),
-            5 => format!("assert(st.{field} != {})", self.choices.below(4)),
-            6..=8 if depth > 0 => self.task(depth - 1),
-            _ => return format!("let st = {{ ..st, {field}: (2 * st.{field} + {number}) % 5 }}; "),
+        let action = match self.choices.pick(&self.statements) {
+            Statement::Set => return format!("let st = {{ ..st, {field}: {number} }}; "),
+            Statement::Become => format!("become(Later, {number})"),
+            Statement::BecomeKeyed => format!("become(Reply[{}], {number})", self.choices.below(2)),
+            Statement::IBecome => return format!("let (_, st) = ibecome(Later, {number}, st); "),
+            Statement::Raise => return format!("if {} {{ raise }}; ", self.condition()),
+            Statement::Assert => format!("assert(st.{field} != {})", self.choices.below(4)),
+            Statement::Task if depth > 0 => self.task(depth - 1),
+            Statement::Task | Statement::Update => {
+                return format!("let st = {{ ..st, {field}: (2 * st.{field} + {number}) % 5 }}; ");
+            }
         };
         match self.choices.chance(33) {
             true => format!("if {} {{ {action} }}; ", self.condition()),
@@ -147,7 +212,7 @@ impl Writer<'_> {
     /// Sends `message` now, or when `switch` is asked for; or leaves.
     fn send(&mut self, message: &str, switch: &str) -> String {
         let now = format!("{message}({}); st", self.number());
-        if self.switches && self.choices.chance(40) {
+        if self.switches && self.choices.chance(self.parks) {
             format!("suspend_send({switch}, fun (x: Int, st: St) {{ {}{now} }}, st)", self.body(0))
         } else if self.fails && self.choices.chance(20) {
             format!("if {} {{ leave(st) }}; {now}", self.condition())
@@ -185,31 +250,26 @@ impl Writer<'_> {
 
     /// An expression that leaves the actor something to do.
     fn task(&mut self, depth: usize) -> String {
-        let is_call = self.choices.chance(40);
+        let is_call = self.choices.chance(self.calls);
         let (ap, protocol) = if is_call { ("call", "Call") } else { ("note", "Note") };
-        match self.choices.pick(&[
-            (6, Task::Alone),
-            (6, Task::Client),
-            (4, Task::Serve),
-            (4, Task::ServeAgain),
-            (3, Task::Host),
-            (3, Task::Guest),
-            (when(depth > 0, 3), Task::Crowd),
-            (when(self.fails, 4), Task::Monitor),
-            (1, Task::Spawn),
-            (2, Task::Tell),
-            (2, Task::Tick),
-            (1, Task::Spin),
-            (when(self.switches, 3), Task::Park),
-        ]) {
-            Task::Alone => register(ALONE, "C", &(self.body(depth) + "st")),
+        // What only starts other actors could go on doing so for ever.
+        let task = match self.choices.pick(&self.tasks) {
+            Task::Crowd | Task::Monitor | Task::Spawn if depth == 0 && self.is_duel => Task::Alone,
+            Task::Crowd if depth == 0 => Task::Client,
+            task => task,
+        };
+        match task {
+            Task::Alone => {
+                let callback = self.choices.one_of(&["fun", "rec once"]);
+                format!("register({ALONE}, C, {callback} (st: St) {{ {}st }})", self.body(depth))
+            }
             Task::Client => register(ap, "C", &self.client(is_call, depth)),
             Task::Serve => register(ap, "S", &self.server(is_call, depth)),
             Task::ServeAgain => {
                 let server = self.server(is_call, 0);
                 format!("{}({ap})", self.again(protocol, "S", &server))
             }
-            task @ (Task::Host | Task::Guest) => {
+            Task::Host | Task::Guest => {
                 let mut parts = [
                     register("own", "S", &self.server(is_call, 0)),
                     register("own", "C", &self.client(is_call, 0)),
@@ -272,7 +332,8 @@ impl Writer<'_> {
     }
 
     fn actor(&mut self, kind: &str, depth: usize) -> String {
-        let tasks = self.several("task", &[100, 30 + 30 * depth, 20], |own| own.task(depth) + "; ");
+        let second = 30 + depth * if self.is_duel { 65 } else { 30 };
+        let tasks = self.several("task", &[100, second, 20], |own| own.task(depth) + "; ");
         let (kind, x) = (self.choices.one_of(&[kind, "Other"]), self.choices.below(3));
         let first = self.choices.below(2);
         format!("spawn {kind} {{ let x = {x}; {}{{ a: {first}, b: 0 }} }}", tasks.concat())

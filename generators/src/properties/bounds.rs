@@ -1,6 +1,6 @@
 //! How far the fuzzer explores.
 
-use maty_checker::{Exploration, Options, State, explore, walk};
+use maty_checker::{Exploration, Options, Run, State, explore, run, walk};
 use maty_syntax::core::Program;
 
 use super::tally::Tally;
@@ -34,7 +34,14 @@ impl Tally {
         self.counted(walk(program, &State::initial(program), options, seed, walks))
     }
 
-    fn counted(&mut self, found: Exploration) -> Exploration {
+    pub(super) fn ran(&mut self, program: &Program, options: &Options, seed: u64) -> Run {
+        let run = run(program, &State::initial(program), options, seed);
+        self.counts.runs += 1;
+        self.counts.steps += run.trace.steps.len() as u64;
+        run
+    }
+
+    pub(super) fn counted(&mut self, found: Exploration) -> Exploration {
         self.counts.steps += found.rules.values().sum::<u64>();
         found
     }

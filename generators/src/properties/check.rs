@@ -123,6 +123,10 @@ checks! {
     Notations "notations",
     /// A chart shows its run, and a counterexample says what is wrong.
     Charts "charts",
+    /// A search says of a small program what follows from the manual.
+    Specimens "specimens",
+    /// A protocol is read as itself, through whatever modules and imports.
+    Imports "imports",
 }
 
 impl fmt::Display for Check {

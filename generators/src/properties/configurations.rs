@@ -13,8 +13,11 @@ use super::tally::Tally;
 use crate::choices::Random;
 use crate::mutation::{Broken, near_misses};
 
-/// The states of a run among which the one with the most kinds of part is broken.
-const CANDIDATES: usize = 12;
+/// After how many steps `trace` has the most kinds of part, of a dozen points that are tried.
+pub(super) fn rich(trace: &Trace, random: &mut Random) -> usize {
+    let candidates = (0..12).map(|_| random.below(trace.steps.len() + 1));
+    candidates.max_by_key(|&at| variety(trace.before(at))).unwrap_or(0)
+}
 
 pub(super) fn check(
     program: &Program,
@@ -22,8 +25,7 @@ pub(super) fn check(
     random: &mut Random,
     tally: &mut Tally,
 ) -> Checked {
-    let candidates = (0..CANDIDATES).map(|_| random.below(trace.steps.len() + 1));
-    let at = candidates.max_by_key(|&at| variety(trace.before(at))).unwrap_or(0);
+    let at = rich(trace, random);
     let (state, bounds) = (trace.before(at), options(false).bounds.compliance);
     let mut kernel = Kernel::new(program, bounds);
     let accepts =

@@ -6,10 +6,10 @@ use std::sync::LazyLock;
 use maty_checker::{Bound, Exploration, Options, Status};
 use maty_corpus::{Algorithm, Constants, ProtocolFile, Rejected, normalise};
 use maty_lts::{Bounds, SessionEnv, compliance, crash_robust, live, read_protocols};
+use maty_syntax::Source;
 use maty_syntax::json::data;
-use maty_syntax::{Source, surface};
 
-use super::check::{Check, Checked, Failure, ensure};
+use super::check::{Check, Checked, ensure};
 use super::evidence::Evidence;
 use super::source;
 use super::tally::Tally;
@@ -92,9 +92,8 @@ pub(super) fn example(turn: u64, random: &mut Random, tally: &mut Tally) -> Chec
 
 /// An algorithm breaks just the properties that it should.
 pub(super) fn algorithm(turn: u64, tally: &mut Tally) -> Checked {
-    let Algorithm { name, variants, .. } = nth(&ALGORITHMS, turn);
-    let variant = nth(variants, turn / ALGORITHMS.len() as u64);
-    let text = nth(&ALGORITHMS, turn).program().text;
+    let algorithm @ Algorithm { name, variants, .. } = nth(&ALGORITHMS, turn);
+    let (text, variant) = (algorithm.program().text, nth(variants, turn / ALGORITHMS.len() as u64));
     let found = search(text, &variant.constants, &options(0, MAX_STATES), tally)?;
     let is_right = |title: &str, status: Status| match status {
         Status::Bounded => !found.bounds.is_empty(),
@@ -122,18 +121,8 @@ fn search(
     options: &Options,
     tally: &mut Tally,
 ) -> Checked<Exploration> {
-    let source = Source::new("system.maty", text);
-    let constant = |(name, value): (&String, &_)| {
-        Ok((
-            name.as_str().into(),
-            surface::parse_expression(&Source::new(name, &ToString::to_string(value)))?,
-        ))
-    };
-    let constants: Result<Vec<_>, _> = constants.iter().map(constant).collect();
-    let program = constants
-        .and_then(|constants| maty_typing::load(&source, &constants, Bounds::default()))
-        .and_then(|loaded| loaded.errors.into_iter().next().map_or(Ok(loaded.program), Err))
-        .map_err(|error| Failure::new(Check::Corpus, error.to_string()))?;
+    let constants = constants.iter().map(|(name, value)| (name.clone(), value.to_string()));
+    let program = source::well_typed_with(text, &Vec::from_iter(constants))?;
     let found = tally.explored(&program, options);
     ensure(!found.bounds.contains(&Bound::Messages(MAX_MESSAGES)), Check::Corpus, || {
         format!("over {MAX_MESSAGES} messages wait in this system of the corpus:\n{text}")

@@ -1,9 +1,11 @@
-//! Turning off one of the explorer's reductions changes no verdict and no outcome.
+//! Turning off one of the explorer's reductions changes no verdict and no outcome. Nor does it change
+//! the configurations that cannot move, or what an invariant can see on the way.
 
 use std::collections::BTreeSet;
 
-use maty_checker::{Bound, Exploration, Options, Refinement, Steps};
-use maty_syntax::core::{Notation, Program, Site, Value};
+use maty_checker::{Bound, Exploration, Observer, Options, Refinement, State, Steps, explore_with};
+use maty_syntax::core::{Form, Notation, Program, Site, Value};
+use maty_syntax::fingerprint;
 use maty_syntax::surface::Decl;
 
 use super::bounds::options;
@@ -16,7 +18,7 @@ use crate::choices::Random;
 /// A space of more states than this, with every reduction on, is too large with one off.
 pub(super) const MAX_REDUCED: usize = 40;
 /// The most states with a reduction off. Without the memo each costs some twenty times as much.
-const MAX_PLAIN: usize = 3_000;
+const MAX_PLAIN: usize = 1_000;
 const MAX_UNREMEMBERED: usize = 40;
 
 impl Reduction {
@@ -29,6 +31,40 @@ impl Reduction {
             Self::Memo => options.memo = false,
         }
         [Check::StepModes, Check::Symmetry, Check::PartialOrder, Check::Memo][self as usize]
+    }
+}
+
+/// What every reduction must keep of the states of a search.
+#[derive(PartialEq)]
+struct Kept {
+    ends: BTreeSet<u64>,
+    /// The place of a property, with what its observers see of some idle state.
+    sights: BTreeSet<(usize, Vec<Option<Value>>)>,
+}
+
+struct Keeper<'p> {
+    program: &'p Program,
+    is_wanted: bool,
+    kept: Kept,
+}
+
+impl Observer for Keeper<'_> {
+    fn wants_graph(&self) -> bool {
+        self.is_wanted
+    }
+
+    fn state(&mut self, _: usize, state: &State) {
+        let (program, config) = (self.program, &state.config);
+        if config.redexes().all(|redex| redex.reduce(program, config).is_empty()) {
+            self.kept.ends.insert(fingerprint(&config.canonical().parts()));
+        }
+        for (at, property) in program.properties.iter().enumerate() {
+            if state.is_idle() && matches!(property.form, Form::Invariant | Form::Reachable) {
+                let seen = property.claim.observers.iter();
+                let seen = seen.map(|&own| state.observe(program, own, None));
+                self.kept.sights.insert((at, seen.collect()));
+            }
+        }
     }
 }
 
@@ -46,7 +82,15 @@ pub(super) fn compare(
     options.warnings = random.once_in(4);
     options.without.extend(random.once_in(3).then(|| random.one_of(Refinement::ALL)));
     (options.bounds.max_states, options.bounds.max_messages) = (MAX_REDUCED, 8);
-    let with = tally.explored(program, &options);
+    // To be shown the states costs as much again as the search.
+    let is_wanted = !crash && random.below(3) > 0;
+    let mut search = |options: &Options| {
+        let kept = Kept { ends: BTreeSet::new(), sights: BTreeSet::new() };
+        let mut keeper = Keeper { program, is_wanted, kept };
+        let found = explore_with(program, &State::initial(program), options, &mut keeper);
+        (tally.counted(found), keeper.kept)
+    };
+    let (with, kept) = search(&options);
     if !with.bounds.is_empty() {
         return Ok(());
     }
@@ -58,14 +102,21 @@ pub(super) fn compare(
     options.bounds.max_states =
         if reduction == Reduction::Memo { MAX_UNREMEMBERED } else { MAX_PLAIN };
     let check = reduction.turn_off(&mut options);
-    let without = tally.explored(program, &options);
+    let (without, all) = search(&options);
     if !without.bounds.is_empty() {
         return Ok(());
     }
     if findings(program, &with) == findings(program, &without) && with.outcomes == without.outcomes
     {
         tally.counts.comparisons += 1;
-        return Ok(());
+        return ensure(kept == all, check, || {
+            let [with, without] = [&kept, &all].map(|own| (own.ends.len(), own.sights.len()));
+            format!(
+                "without {:?}, the counts of final configurations and of what invariants see are \
+                 {with:?}, but without the reduction {without:?}",
+                options.without
+            )
+        });
     }
     let message = format!(
         "{}{}the explorer finds {}, but without the reduction {}",

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use maty_checker::{Declared, Erratum, Event, Hang, Options, Property, State, Trace, Violation};
+use maty_checker::{
+    Declared, Erratum, Event, Exploration, Hang, Options, Property, State, Trace, Violation,
+};
 use maty_lts::{SessionEnv, compliance, crash_robust};
 use maty_semantics::{Effect, Redex, Rule};
 use maty_syntax::Name;
@@ -151,8 +153,15 @@ impl Evidence<'_> {
             && at.is_none_or(|at| message.ends_with(&at.to_string()))
     }
 
+    /// Cuts the runs of `found`, and compares each with what it was.
+    pub fn cut(&self, found: &mut Exploration) -> Checked {
+        let whole = found.violations.clone();
+        found.cut(self.program, self.options);
+        whole.iter().zip(&found.violations).try_for_each(|(whole, cut)| self.is_cut(whole, cut))
+    }
+
     /// `cut` is what is left of `whole`. If it ends in a false assertion, that needs each event.
-    pub fn is_cut(&self, whole: &Violation, cut: &Violation) -> Checked {
+    fn is_cut(&self, whole: &Violation, cut: &Violation) -> Checked {
         let (before, events) = (whole.trace.events().len(), cut.trace.events());
         let crashes = |own: &Violation| {
             own.trace.steps.iter().filter(|step| step.rule == Rule::Crash).count()

@@ -50,14 +50,11 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     (options.bounds.max_actors, options.fail_fast) = (24, fails && random.once_in(4));
     let mut found = tally.explored(&program, &options);
     let evidence = Evidence { program: &program, decls: &[], options: &options };
-    let whole = found.violations.clone();
-    found.cut(&program, &options);
     let require =
         |holds, fault: &str| ensure(holds, Check::Findings, || format!("{fault}, in\n{text}"));
     let of_text = |failure: super::Failure| failure.with(&format!("the program\n{text}\n"));
+    evidence.cut(&mut found).map_err(of_text)?;
     evidence.check(&found.violations, &[], &found.hangs).map_err(of_text)?;
-    let mut pairs = whole.iter().zip(&found.violations);
-    pairs.try_for_each(|(whole, cut)| evidence.is_cut(whole, cut)).map_err(of_text)?;
     tally.note("programs whose findings are known line by line");
 
     let broken = Vec::from_iter(found.violations.iter().map(|own| own.property));

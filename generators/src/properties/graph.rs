@@ -57,7 +57,8 @@ pub(super) fn check(program: &Program, random: &mut Random, tally: &mut Tally) -
     options.partial_order = random.once_in(2);
     let setting = format!("{:?} steps and partial_order {}", options.steps, options.partial_order);
     let mut graph = Recorder::default();
-    let found = explore_with(&program, &State::initial(&program), &options, &mut graph);
+    let start = State::initial(&program);
+    let found = tally.counted(explore_with(&program, &start, &options, &mut graph));
     tally.add("states whose transitions were checked", graph.states.len() as u64);
     graph.describes(&program, &options, &found, tally).map_err(|failure| failure.with(&setting))
 }

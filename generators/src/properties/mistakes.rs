@@ -9,6 +9,7 @@ use maty_typing::{Kernel, load};
 
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
+use super::template::expanded;
 use crate::choices::Random;
 
 #[derive(Clone, Default)]
@@ -51,24 +52,13 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
     MISTAKES[(turn % MISTAKES.len() as u64) as usize].check(random)
 }
 
-/// `text`, with each `⟨count:part⟩` written out.
-fn repeated(text: &str) -> String {
-    let piece = |(at, piece): (usize, &str)| match piece.split_once(':').filter(|_| at % 2 == 1) {
-        Some((count, part)) => (0..count.parse().unwrap_or(0))
-            .map(|k: usize| part.replace('#', &k.to_string()))
-            .collect(),
-        None => piece.to_owned(),
-    };
-    text.split(['⟨', '⟩']).enumerate().map(piece).collect()
-}
-
 impl Mistake {
     fn check(&self, random: &mut Random) -> Checked {
         let marked = (1..=random.below(4)).fold(self.text.to_owned(), |text, number| {
             let context = random.one_of(&self.contexts).replace('#', &number.to_string());
             context.replace("\\n", "\n").replace('$', &text)
         });
-        let marked = repeated(&self.frame.replace('$', &marked));
+        let marked = expanded(&self.frame.replace('$', &marked), random);
         let pieces = Vec::from_iter(marked.split(['«', '»', '‹', '›']));
         let (start, end) = (pieces[0].len(), pieces[0].len() + pieces[1].len());
         let (said, has_core) = self.said(&Source::new("mistake", &pieces.concat()));

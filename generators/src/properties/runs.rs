@@ -8,7 +8,7 @@ use maty_syntax::surface;
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
 use crate::prediction::{Agreement, follow};
-use crate::reference::is_canonical;
+use crate::reference::{is_canonical, is_owed};
 
 /// Each value, name and effect of `run` is the one that `written` says, in the order that it says.
 pub(super) fn is_predicted(
@@ -29,7 +29,7 @@ pub(super) fn is_predicted(
     Ok(agreement)
 }
 
-/// `run` reports a false assertion or a stuck end just if it has one.
+/// `run` reports a false assertion or a stuck end just if it has one, and a session that is left.
 pub(super) fn reports_its_faults(program: &Program, run: &Run) -> Checked {
     let fails =
         run.trace.steps.iter().any(|step| matches!(step.effect, Effect::AssertionFailed(_)));
@@ -37,7 +37,10 @@ pub(super) fn reports_its_faults(program: &Program, run: &Run) -> Checked {
     let is_stuck = has_ended && !is_canonical(run.trace.end());
     let shown = |failure: Failure| failure.shown_by(program, run.trace.clone());
     ensure(has_ended || run.bound.is_some(), Check::Verdicts, || "a run stops early".into())?;
-    let expected = [(Property::Assertions, fails), (Property::Progress, is_stuck)];
+    let mut sessions = run.trace.end().config.queues.keys();
+    let starves = has_ended && sessions.any(|&s| is_owed(run.trace.end(), s));
+    let mut expected = vec![(Property::Assertions, fails), (Property::Progress, is_stuck)];
+    expected.extend(starves.then_some((Property::GlobalProgress, true)));
     expected.into_iter().try_for_each(|(property, is_broken)| {
         let is_reported = run.violations.iter().any(|violation| violation.property == property);
         ensure(is_reported == is_broken || run.bound.is_some() && !fails, Check::Verdicts, || {

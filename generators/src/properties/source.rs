@@ -1,11 +1,12 @@
 //! Programs as text: what is written reads back, and a changed word is handled soundly.
 
 use maty_checker::json::StateForm;
-use maty_checker::{Property, State, run};
+use maty_checker::{Property, State};
+use maty_lts::Bounds;
 use maty_syntax::core::Program;
 use maty_syntax::json::ProgramForm;
-use maty_syntax::{Extension, Source, surface};
-use maty_typing::{Kernel, elaborate};
+use maty_syntax::{Diagnostic, Extension, Source, surface};
+use maty_typing::{Kernel, Loaded, elaborate, load};
 
 use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure};
@@ -23,11 +24,28 @@ pub(super) fn printed(written: &surface::Program) -> Checked<(Source, surface::P
     Ok((source, parsed))
 }
 
+/// Loads `text`, with the written value of each of `constants` in place of its own.
+pub(super) fn loaded(
+    text: &str,
+    constants: &[(String, String)],
+    bounds: Bounds,
+) -> Result<Loaded, Diagnostic> {
+    let constant = |(name, value): &(String, String)| {
+        Ok((name.as_str().into(), surface::parse_expression(&Source::new(name, value))?))
+    };
+    let constants: Result<Vec<_>, Diagnostic> = constants.iter().map(constant).collect();
+    load(&Source::new("trial.maty", text), &constants?, bounds)
+}
+
 /// The core of a program that a trial has written.
 pub(super) fn well_typed(text: &str) -> Checked<Program> {
-    let loaded = maty_typing::load(&Source::new("trial.maty", text), &[], Default::default());
-    let program = loaded.and_then(|own| own.errors.into_iter().next().map_or(Ok(own.program), Err));
-    program.map_err(|error| Failure::new(Check::WellTyped, format!("{error}, in\n{text}")))
+    well_typed_with(text, &[])
+}
+
+pub(super) fn well_typed_with(text: &str, constants: &[(String, String)]) -> Checked<Program> {
+    loaded(text, constants, Bounds::default())
+        .and_then(|own| own.errors.into_iter().next().map_or(Ok(own.program), Err))
+        .map_err(|error| Failure::new(Check::WellTyped, format!("{error}, in\n{text}")))
 }
 
 /// A program has the extension `data` just if it has some form of data, even one that is never used.
@@ -91,7 +109,7 @@ pub(super) fn with_typo(source: &Source, random: &mut Random, tally: &mut Tally)
         })?;
         let mut options = options(false);
         options.bounds.max_depth = 100;
-        let run = run(&program, &State::initial(&program), &options, 0);
+        let run = tally.ran(&program, &options, 0);
         // A changed protocol may no longer be compliant, and then nothing is promised.
         if run.violations.iter().all(|violation| violation.property != Property::Compliance) {
             runs::is_predicted(&written, &program, &run, tally)?;

@@ -1,9 +1,10 @@
 //! One program under test, and the trials that are made on it.
 
-use maty_checker::{Exploration, Property, Run, State, Violation, run};
+use maty_checker::{Bound, Exploration, Property, Run, Violation};
 use maty_lts::{Compliance, SessionEnv, compliance};
 use maty_semantics::Rule;
 use maty_syntax::core::{Child, Program, TermKind};
+use maty_syntax::surface::Decl;
 use maty_syntax::{DiagnosticKind, Extension, Source, surface};
 use maty_typing::Kernel;
 
@@ -14,8 +15,8 @@ use super::tally::Tally;
 use super::trial::{Effort, Family, Judge, Reduction, Trial};
 use super::{configurations, corpus, differential, judgements, lemmas, projection, protocols};
 use super::{
-    declared, findings, gauges, graph, mistakes, notations, patterns, runs, shapes, source, survey,
-    verdicts,
+    declared, findings, gauges, graph, imports, mistakes, notations, patterns, runs, shapes,
+    source, specimens, survey, verdicts,
 };
 use crate::choices::Random;
 use crate::mutation::{Mutant, Mutation, Sites};
@@ -28,8 +29,9 @@ const RUN_LENGTH: usize = 200;
 const LONG_RUN_LENGTH: usize = 3_000;
 /// The most states of a search that may meet an erratum, which takes several sessions to show.
 const WITH_ERRATA: usize = 128;
-/// The most states of a large search, and the walks that follow if it is cut off.
+/// The most states of a large search, about the most steps, and the walks that follow if it is cut off.
 const LARGE: usize = 1_500;
+const LARGE_STEPS: usize = 60_000;
 const WALKS: usize = 4;
 const WALK_LENGTH: usize = 100;
 
@@ -91,7 +93,8 @@ impl<'a> Subject<'a> {
         let error = loaded.errors.iter().find(|error| error.kind != DiagnosticKind::Inconclusive);
         let program = loaded.program;
         if plan.family == Family::Flawed && offers_a_faulty_protocol(&program) {
-            ensure(error.is_some(), Check::NearMiss, || "it passes with a faulty protocol".into())?;
+            let is_refused = error.is_some() && Kernel::new(&program, bounds).program().is_err();
+            ensure(is_refused, Check::NearMiss, || "it passes with a faulty protocol".into())?;
         } else if let Some(error) = error {
             return Err(rejected(error));
         } else if !loaded.errors.is_empty() {
@@ -161,7 +164,7 @@ impl<'a> Subject<'a> {
             Trial::Run => self.seeds(Self::follow_a_run),
             Trial::Text => self.seeds(|this, random| {
                 let trace = this.run(RUN_LENGTH, random)?.trace;
-                source::json(&this.program, trace.before(random.below(trace.steps.len() + 1)))
+                source::json(&this.program, trace.before(configurations::rich(&trace, random)))
             }),
             Trial::Lemmas => self.seeds(|this, random| {
                 let trace = this.run(RUN_LENGTH, random)?.trace;
@@ -183,29 +186,23 @@ impl<'a> Subject<'a> {
             }
             Trial::Walks => self
                 .seeds(|this, random| differential::walks(&this.program, random, &mut this.tally)),
-            Trial::Survey => survey::check(&self.written, &self.source, &mut self.tally),
+            Trial::Survey => survey::check(&self.written, &self.source, random, &mut self.tally),
             Trial::Verdicts(_) if self.is_larger_than(verdicts::MAX_REDUCED) => Ok(()),
             Trial::Compare(..) if self.is_larger_than(differential::MAX_REDUCED) => Ok(()),
             Trial::Verdicts(None) => self.seeds(|this, random| {
                 verdicts::check(&this.program, Some(&this.written), random, &mut this.tally)
             }),
-            Trial::Verdicts(mutation) => self.each(mutation, |mutant, tally| {
+            Trial::Verdicts(mutation) => self.each(mutation, |mutant, _, tally| {
                 verdicts::check(mutant, None, &mut Random::new(seed), tally)
             }),
-            Trial::NearMiss(mutation) => self.each(Some(mutation), near_miss),
+            Trial::NearMiss(mutation) => {
+                self.each(Some(mutation), |mutant, _, tally| near_miss(mutant, tally))
+            }
             Trial::Compare(reduction, mutation, crash) => {
                 let crash = crash && may_crash;
-                let decls =
-                    if mutation.is_none() { self.written.decls.clone() } else { Vec::new() };
-                self.each(mutation, |program, tally| {
-                    differential::compare(
-                        program,
-                        &decls,
-                        reduction,
-                        crash,
-                        &mut Random::new(seed),
-                        tally,
-                    )
+                self.each(mutation, |program, decls, tally| {
+                    let random = &mut Random::new(seed);
+                    differential::compare(program, decls, reduction, crash, random, tally)
                 })
             }
             Trial::Protocols => self.seeds(|Self { program, tally, .. }, random| {
@@ -219,6 +216,8 @@ impl<'a> Subject<'a> {
             Trial::Shape => shapes::check(random, &mut self.tally),
             Trial::Gauge => gauges::check(random, &mut self.tally),
             Trial::Findings => findings::check(random, &mut self.tally),
+            Trial::Specimen => specimens::check(turn(), random, &mut self.tally),
+            Trial::Imports => imports::check(seed, &mut self.tally),
             Trial::Mistake => mistakes::check(turn(), random, &mut self.tally),
             Trial::Patterns => {
                 source::with_data(random).and(patterns::check(random, &mut self.tally))
@@ -244,10 +243,7 @@ impl<'a> Subject<'a> {
         let may_crash = self.program.extensions.has(Extension::Failure);
         let mut options = options(may_crash && random.once_in(3));
         options.bounds.max_depth = length;
-        let seed = random.below(1 << 30) as u64;
-        let run = run(&self.program, &State::initial(&self.program), &options, seed);
-        self.tally.counts.runs += 1;
-        self.tally.counts.steps += run.trace.steps.len() as u64;
+        let run = self.tally.ran(&self.program, &options, random.below(1 << 30) as u64);
         self.theorems(&run.violations).map(|()| run)
     }
 
@@ -272,10 +268,12 @@ impl<'a> Subject<'a> {
     /// Goes on with a search that was cut off: first further, and then by walks.
     fn large(&mut self) -> Checked {
         let mut options = options(false);
-        if self.explored().states < options.bounds.max_states {
+        let Exploration { states, rules, bounds, .. } = self.explored();
+        if !bounds.contains(&Bound::States(*states)) {
             return Ok(());
         }
-        options.bounds.max_states = LARGE;
+        let steps = rules.values().sum::<u64>() as usize;
+        options.bounds.max_states = (LARGE_STEPS * states / steps.max(1)).clamp(*states, LARGE);
         let found = self.tally.explored(&self.program, &options);
         self.theorems(&found.violations)?;
         if found.bounds.is_empty() {
@@ -299,16 +297,18 @@ impl<'a> Subject<'a> {
             && fired(Rule::Init) + fired(Rule::Match) > 1
     }
 
-    /// Checks the program itself, or its mutants of one kind.
+    /// Checks the program itself with its source, or its mutants of one kind, which have none.
     fn each(
         &mut self,
         mutation: Option<Mutation>,
-        check: impl Fn(&Program, &mut Tally) -> Checked,
+        check: impl Fn(&Program, &[Decl], &mut Tally) -> Checked,
     ) -> Checked {
-        let Some(mutation) = mutation else { return check(&self.program, &mut self.tally) };
+        let Some(mutation) = mutation else {
+            return check(&self.program, &self.written.decls, &mut self.tally);
+        };
         let sites = Sites::new(&self.program);
         let check = |mutant: Mutant| {
-            let checked = guarded(|| check(&mutant.program, &mut self.tally));
+            let checked = guarded(|| check(&mutant.program, &[], &mut self.tally));
             checked.map_err(|failure| failure.with(&mutant.describe()))
         };
         match self.plan.effort {

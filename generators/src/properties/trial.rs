@@ -19,6 +19,8 @@ pub(crate) enum Family {
     Protocol,
     /// It is empty: the trials make their own subjects from the seed.
     Empty,
+    /// It is one well-typed expression.
+    Form,
 }
 
 /// One experiment.
@@ -69,6 +71,10 @@ pub(crate) enum Trial {
     Gauge,
     /// Explore a program whose findings are known.
     Findings,
+    /// Explore a small program, of which a search must say certain things.
+    Specimen,
+    /// Spread a protocol over several files, and read it.
+    Imports,
     /// Check a known mistake in some context.
     Mistake,
     /// Check and run a `match`.
@@ -130,7 +136,7 @@ impl Judge {
 
 impl Family {
     pub const ALL: &[Self] =
-        &[Self::Sound, Self::Flawed, Self::Racing, Self::Protocol, Self::Empty];
+        &[Self::Sound, Self::Flawed, Self::Racing, Self::Protocol, Self::Empty, Self::Form];
 
     /// Each trial, with the number of cases in which it is made once: the dearer, the more.
     fn shares(self, judges: &[Judge]) -> Vec<(Trial, usize)> {
@@ -159,11 +165,16 @@ impl Family {
             Self::Flawed => vec![(Trial::Verdicts(None), 7), (Trial::Run, 24)],
             Self::Racing => {
                 let judges = judges.map(|(trial, once_in)| (trial, 4 * once_in));
-                [(Trial::Races, 4), (Trial::Verdicts(None), 6), (Trial::Run, 24)]
-                    .into_iter()
-                    .chain(judges)
-                    .collect()
+                let own = [
+                    (Trial::Races, 2),
+                    (Trial::Verdicts(None), 6),
+                    (Trial::Run, 24),
+                    (Trial::Text, 24),
+                    (Trial::Configurations, 48),
+                ];
+                own.into_iter().chain(judges).collect()
             }
+            Self::Form => vec![(Trial::Run, 2)],
             Self::Protocol => vec![(Trial::Protocols, 2)],
             Self::Empty => vec![
                 (Trial::Mistake, 1),
@@ -171,6 +182,8 @@ impl Family {
                 (Trial::Notations, 3),
                 (Trial::Corpus, 4),
                 (Trial::Gauge, 4),
+                (Trial::Specimen, 3),
+                (Trial::Imports, 12),
                 (Trial::Shape, 16),
                 (Trial::Findings, 8),
                 (Trial::Patterns, 8),
@@ -204,7 +217,8 @@ impl Family {
             Self::Flawed | Self::Racing if !trials.is_empty() && random.once_in(6) => {
                 trials.push(Trial::Compare(reduction, None, crash));
             }
-            Self::Flawed | Self::Racing | Self::Protocol | Self::Empty => {}
+            Self::Form if !trials.is_empty() => trials.push(Trial::NearMiss(Mutation::Data)),
+            Self::Flawed | Self::Racing | Self::Protocol | Self::Empty | Self::Form => {}
         }
         trials
     }
@@ -225,7 +239,7 @@ impl Family {
         if matches!(self, Self::Sound | Self::Flawed | Self::Racing) {
             trials.extend(compare(None));
         }
-        for &mutation in Mutation::ALL.iter().filter(|_| self == Self::Sound) {
+        for &mutation in Mutation::ALL.iter().filter(|_| matches!(self, Self::Sound | Self::Form)) {
             trials.push(Trial::NearMiss(mutation));
             let slow = compare(Some(mutation)).chain([Trial::Verdicts(Some(mutation))]);
             trials.extend(slow.filter(|&trial| wanted(trial)));

@@ -12,9 +12,9 @@ use maty_syntax::{Extension, surface};
 
 use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure};
-use super::declared;
 use super::evidence::Evidence;
 use super::tally::Tally;
+use super::{declared, runs};
 use crate::choices::Random;
 use crate::reference::{Claim, StateGraph};
 
@@ -34,7 +34,7 @@ pub(super) fn check(
     (options.bounds.max_states, options.warnings) = (MAX_REDUCED, true);
     (options.bounds.max_messages, options.bounds.fuel) = (8, 500);
     options.outcome_runs = Some(Selection::new(|found| (0..found.outcomes.len().min(2)).collect()));
-    let mut found = tally.explored(program, &options);
+    let found = tally.explored(program, &options);
     options.outcome_runs = None;
     let graph =
         found.bounds.is_empty().then(|| StateGraph::new(program, options.crashes, MAX_PLAIN));
@@ -60,14 +60,14 @@ pub(super) fn check(
     }
     let under = |setting: &'static str| move |failure: Failure| failure.with(setting);
     let crashes = if options.crashes > 0 { "one crash" } else { "no crash" };
-    expected.describes(&found, &options).map_err(under(crashes))?;
-    let whole = found.violations.clone();
-    found.cut(program, &options);
-    let evidence = Evidence { program, decls, options: &options };
-    whole.iter().zip(&found.violations).try_for_each(|(whole, cut)| evidence.is_cut(whole, cut))?;
-    expected.describes(&found, &options).map_err(under("its runs cut")).map_err(under(crashes))?;
-    let (setting, found) = varied(program, &mut options, found.states, random, tally);
-    expected.describes(&found, &options).map_err(under(setting)).map_err(under(crashes))
+    let states = found.states;
+    expected.describes_whole_and_cut(found, &options).map_err(under(crashes))?;
+    expected.allows_a_run(&options, random, tally).map_err(under(crashes))?;
+    let (setting, found) = varied(program, &mut options, states, random, tally);
+    expected
+        .describes_whole_and_cut(found, &options)
+        .map_err(under(setting))
+        .map_err(under(crashes))
 }
 
 /// Another search, with one setting changed.
@@ -112,6 +112,27 @@ struct Expected<'p> {
 }
 
 impl Expected<'_> {
+    fn describes_whole_and_cut(&self, mut found: Exploration, options: &Options) -> Checked {
+        self.describes(&found, options)?;
+        let evidence = Evidence { program: self.program, decls: self.decls, options };
+        evidence.cut(&mut found)?;
+        self.describes(&found, options).map_err(|failure| failure.with("its runs cut"))
+    }
+
+    /// A random run reports what it meets, and nothing that the graph does not have.
+    fn allows_a_run(&self, options: &Options, random: &mut Random, tally: &mut Tally) -> Checked {
+        let (program, mut options) = (self.program, options.clone());
+        options.bounds.max_depth = 150;
+        let run = tally.ran(program, &options, random.below(1 << 30) as u64);
+        runs::reports_its_faults(program, &run)?;
+        let is_false = |own: &&Violation| self.violated.contains(&(own.property, false));
+        if let Some(Violation { message, trace, .. }) = run.violations.iter().find(is_false) {
+            let message = format!("a run says, but the graph does not, that {message}");
+            return Err(Failure::new(Check::Verdicts, message).shown_by(program, trace.clone()));
+        }
+        Evidence { program, decls: self.decls, options: &options }.check(&run.violations, &[], &[])
+    }
+
     fn describes(&self, found: &Exploration, options: &Options) -> Checked {
         let require = |holds, fault: &str| ensure(holds, Check::Verdicts, || fault.into());
         let (graph, is_whole) = (&self.graph, found.bounds.is_empty());

@@ -10,7 +10,7 @@ mod states;
 pub(crate) use conversations::{Message, Unfolding};
 pub(crate) use environments::{Environments, hoard_verdict, is_stuck};
 pub(crate) use runs::{Claim, is_fair, redexes};
-pub(crate) use states::{StateGraph, is_canonical};
+pub(crate) use states::{StateGraph, is_canonical, is_owed};
 
 /// Which nodes of a graph can reach one that `is_goal`. `sources` lists the edges into each node.
 fn leading_to(sources: &[Vec<usize>], is_goal: impl Fn(usize) -> bool) -> Vec<bool> {

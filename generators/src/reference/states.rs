@@ -206,7 +206,7 @@ fn computed(program: &Program, (redex, mut step): (Redex, Transition)) -> (Redex
 }
 
 /// Whether global progress claims anything of `s`.
-fn is_owed(state: &State, s: SessionName) -> bool {
+pub(crate) fn is_owed(state: &State, s: SessionName) -> bool {
     let mut suspended = state.config.actors.values().flat_map(|actor| actor.suspended_endpoints());
     state.env.sessions.get(&s).is_some_and(|typing| typing.env.is_ongoing())
         && suspended.all(|(_, endpoint)| endpoint.session != s)

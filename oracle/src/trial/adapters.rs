@@ -4,11 +4,12 @@
 use std::time::Duration;
 
 use maty_generators::Protocols;
+use maty_syntax::Extension;
 use serde_json::json;
 
 use super::{Dice, Tested, ensure};
-use crate::runner::{Options, Status, run};
-use crate::suite::{Case, Level, of_protocol};
+use crate::runner::{CaseResult, Options, Status, run};
+use crate::suite::{self, Case, Level, of_protocol};
 use crate::verify::Verdict;
 
 /// A command for the script that answers `case`, with the status and the words that it must get.
@@ -29,8 +30,43 @@ fn reply(case: &Case, dice: &mut Dice) -> (String, Status, &'static str) {
     }
 }
 
+/// A script that calls every program well typed is asked just what it says that it supports.
+fn supported(seed: u64, dice: &mut Dice) -> Tested {
+    let extensions = Vec::from_iter(Extension::ALL.iter().filter(|_| dice.once_in(2)));
+    let hello = json!({ "levels": ["typing"], "extensions": extensions, "big_integers": false });
+    let script = format!(
+        r#"while read -r line; do case $line in
+          *'"id":"typing/'*) id=${{line#*'"id":"'}}; echo "{{\"id\":\"${{id%%'"'*}}\",\"verdict\":\"well-typed\"}}";;
+          *) echo '{hello}';; esac; done"#
+    );
+    let (is_fresh, timeout) = (dice.below(4) > 0, Duration::from_secs(600));
+    let levels = if is_fresh { Level::ALL.to_vec() } else { vec![Level::Projection] };
+    let options = Options {
+        fresh: is_fresh.then_some(seed..seed + 4),
+        levels,
+        timeout,
+        ..Options::default()
+    };
+    let Ok(summary) = run(&["sh".into(), "-c".into(), script.clone().into()], &options, |_| {})
+    else {
+        return Ok(Vec::new());
+    };
+    let is_right = |own: &CaseResult| match is_fresh {
+        true => own.status == Status::Passed || own.message.contains("2^53"),
+        false => own.status == Status::Skipped && own.message.contains("level projection"),
+    };
+    let count = if is_fresh { 4 } else { suite::cases(&options.levels).len() };
+    ensure(summary.cases.len() == count && summary.cases.iter().all(is_right), || {
+        format!("`{script}` gets\n{summary}")
+    })?;
+    Ok(vec!["runs of a scripted implementation"])
+}
+
 pub(super) fn test(dice: &mut Dice) -> Tested {
     let seed = dice.below(1 << 30) as u64;
+    if dice.once_in(4) {
+        return supported(seed, dice);
+    }
     let mut cases = of_protocol(seed, Protocols::default().sample(seed).into_value());
     let options = Options {
         fresh: Some(seed..seed + 1),

@@ -1,14 +1,18 @@
 //! The conformance cases of a generated program. An implementation that answers by the plain rules
 //! passes each, and one with a single thing wrong fails it.
 
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
 use maty_checker::json::StateForm;
 use maty_checker::{Options, State, explore, run};
-use maty_corpus::normalise;
+use maty_corpus::{ProtocolFile, normalise};
 use maty_generators::Protocols;
 use maty_lts::{SessionEnv, compliance};
 use maty_syntax::core::Program;
-use maty_syntax::json::{ProgramForm, data};
+use maty_syntax::json::{Parts, ProgramForm, Reader, TypeRef, TypeTable, data};
 use maty_syntax::{Extension, Source, surface};
+use maty_typing::Kernel;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
@@ -18,9 +22,35 @@ use crate::log::{Log, record};
 use crate::suite::{Case, Judgement, Level, Subject, files, of_protocol, programs_for};
 use crate::verify::{self, against_program, against_protocols};
 
+static FIXED: OnceLock<Tested<Vec<Case>>> = OnceLock::new();
+
+/// The suite's cases of the cheap levels, if each thing that should give one does.
+fn fixed() -> Tested<Vec<Case>> {
+    let levels = [Level::Protocols, Level::Projection, Level::Typing];
+    // The pool of a campaign might take up another case meanwhile, which would wait for this one.
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(|own| own.to_string())?;
+    let cases = pool.install(|| crate::suite::cases(&levels));
+    let has = |start: String| cases.iter().any(|case| case.id.starts_with(&start));
+    let is_projected = |own: &ProtocolFile| {
+        has(format!("projection/{}/", own.file.name)) == own.file.name.ends_with(".scr")
+    };
+    let is_whole = maty_corpus::protocols().iter().all(is_projected)
+        && maty_corpus::examples().iter().all(|own| has(format!("typing/{}", own.name)))
+        && ["protocols/seed-29", "typing/seed-47", "typing/rejected/", "typing/fifo_order"]
+            .map(String::from)
+            .into_iter()
+            .all(has)
+        && cases.iter().all(|case| levels.contains(&case.level()))
+        && cases.is_sorted_by_key(Case::level);
+    ensure(is_whole, || "the suite lacks some of its cases".into()).map(|()| cases)
+}
+
 pub(super) fn test(dice: &mut Dice) -> Tested {
     let seed = dice.below(1 << 30) as u64;
     let written = programs_for(seed, Extension::ALL).sample(seed).into_value();
+    let calculi = (seed..seed + 8).map(|seed| programs_for(seed, Extension::ALL).flags());
+    ensure(BTreeSet::from_iter(calculi).len() == 8, || "eight seeds miss a calculus".into())?;
     let levels = Vec::from_iter(Level::ALL.iter().copied().filter(|_| dice.below(3) > 0));
     let subject =
         Subject::generated(seed, &written).ok_or(format!("there are no cases of\n{written}"))?;
@@ -32,17 +62,9 @@ pub(super) fn test(dice: &mut Dice) -> Tested {
         format!("{levels:?} are not the levels of the cases of\n{written}")
     })?;
     cases.extend(of_protocol(seed, Protocols::default().sample(seed).into_value()));
-    if dice.once_in(6) {
-        let projections = crate::suite::cases(&[Level::Projection]);
-        let has = |name: &str| {
-            projections.iter().any(|case| case.id.starts_with(&format!("projection/{name}/")))
-        };
-        let mut files = maty_corpus::protocols().into_iter().map(|own| own.file.name);
-        ensure(files.all(|name| has(name) == name.ends_with(".scr")), || {
-            "a Scribble file has no case".into()
-        })?;
-        cases.push(dice.one_of(&projections));
-    }
+    let fixed = FIXED.get_or_init(fixed).as_ref().map_err(String::clone)?;
+    let first = dice.below(fixed.len());
+    cases.extend(fixed.iter().cycle().skip(first).step_by(fixed.len() / 5).take(5).cloned());
     let mut checked = Vec::new();
     for case in &cases {
         let request = case.request();
@@ -90,10 +112,22 @@ fn answer(case: &Case, request: &Json, dice: &mut Dice) -> Tested<Json> {
     (options.threads, options.warnings, options.bounds.max_memory) = (1, false, usize::MAX);
     Ok(match case.level() {
         Level::Protocols => {
-            let protocol = well_typed(&format!("{text} main {{}}"), &[])?.protocols[0].1;
+            let types = TypeTable::deserialize(&request["types"]).map_err(|error| fault(&error))?;
+            let key = TypeRef::deserialize(&request["protocol"]).map_err(|error| fault(&error))?;
+            let (parts, nothing) = (Parts::default(), well_typed("main {}", &[])?);
+            let protocol = Reader::new(&types, &parts, &nothing).and_then(|own| own.protocol(&key));
+            let protocol = protocol.map_err(|error| fault(&error))?;
+            let is_written =
+                case.id.contains("/seed-").then(|| well_typed(&format!("{text} main {{}}"), &[]));
+            let is_same = is_written.transpose()?.is_none_or(|own| own.protocols[0].1 == protocol);
+            ensure(is_same, || fault(&"its two forms differ"))?;
             json!({ "verdict": compliance(&SessionEnv::initial(protocol), Default::default()).verdict() })
         }
-        Level::Typing => well_typed(text, &[]).map(|_| json!({ "verdict": "well-typed" }))?,
+        Level::Typing => {
+            let is_typed = Kernel::new(&program()?, Default::default()).program().is_ok();
+            ensure(is_typed == well_typed(text, &[]).is_ok(), || fault(&"its two forms differ"))?;
+            json!({ "verdict": if is_typed { "well-typed" } else { "ill-typed" } })
+        }
         Level::Steps => {
             let (program, form) = (program()?, StateForm::deserialize(&request["state"]));
             let state = form

@@ -5,9 +5,10 @@ use std::io::Write;
 
 use flate2::write::GzEncoder;
 use serde_json::{Value as Json, json};
+use tempfile::NamedTempFile;
 
 use super::{Dice, Tested, ensure};
-use crate::log::{Event, Log, Message};
+use crate::log::{Event, Log, MAX_LINE_BYTES, Message};
 
 /// What a program may print besides events.
 const NOISE: [&str; 14] = [
@@ -29,7 +30,7 @@ const NOISE: [&str; 14] = [
 
 /// An event, and one way to write it.
 fn event(dice: &mut Dice) -> (Event<'static>, Json) {
-    let mut name = || dice.one_of(&["s", "a b", "é{", "7", "-3", "0"]).into();
+    let mut name = || dice.one_of(&["s", "a b", "é{", "\\", "7", "-3", "0"]).into();
     let (session, role, other) = (name(), name(), name());
     let payload = dice.one_of(&[
         None,
@@ -107,7 +108,7 @@ fn dressed(event: &Json, dice: &mut Dice) -> Vec<String> {
 fn damaged(dice: &mut Dice) -> (String, &'static str) {
     let send = r#"{"event":"send","session":"s","from":"A","to":"B","label":"m"}"#;
     let edited = |old: &str, new: &str| send.replace(old, new);
-    let (line, cause) = match dice.below(16) {
+    let (line, cause) = match dice.below(17) {
         0 => (send[..3 + dice.below(send.len() - 3)].into(), "JSON"),
         1 => (send[1 + dice.below(15)..].into(), "not a whole JSON object"),
         2 => (edited(",\"to\":\"B\"", ""), "`to` is missing"),
@@ -127,6 +128,7 @@ fn damaged(dice: &mut Dice) -> (String, &'static str) {
         14 if dice.once_in(2) => {
             (json!({ "message": send, "log": edited("\"m\"", "\"n\"") }).to_string(), "two events")
         }
+        15 => return (r#"{"label":"m"}"#.into(), "`event` is missing"),
         14 => (r#"{"event":"quiescnt","level":1}"#.into(), "did you mean `quiescent`?"),
         _ => (format!("{{\"level\":1,\"fields\":{}}}", edited(",\"to\"", " \"to\"")), "at column"),
     };
@@ -142,15 +144,52 @@ fn encoded(text: &str, dice: &mut Dice) -> Vec<u8> {
         3 => text.chars().map(|letter| letter as u8).collect(),
         _ => text.into(),
     };
-    if !dice.once_in(12) {
-        return bytes;
-    }
+    if dice.once_in(12) { packed(&bytes) } else { bytes }
+}
+
+fn packed(bytes: &[u8]) -> Vec<u8> {
     let mut packed = GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    packed.write_all(&bytes).and_then(|()| packed.finish()).unwrap_or_default()
+    packed.write_all(bytes).and_then(|()| packed.finish()).unwrap_or_default()
 }
 
 pub(super) fn test(dice: &mut Dice) -> Tested {
-    (0..4).map(|_| one_log(dice)).collect()
+    (0..4).map(|_| if dice.once_in(32) { in_a_file(dice) } else { one_log(dice) }).collect()
+}
+
+/// A file of any length is read whole, or as far as it can be unpacked. What cannot be is refused.
+fn in_a_file(dice: &mut Dice) -> Tested<&'static str> {
+    let (count, crash) =
+        (dice.one_of(&[1, 40, 3_000]), |at: usize| Event::Crash { actor: at.to_string().into() });
+    let text = String::from_iter((0..count).map(|at| format!("{}\n", json!(crash(at)))));
+    let packed = packed(text.as_bytes());
+    let padded = |length: usize| format!("{text}{}\n", " ".repeat(length)).into_bytes();
+    let (bytes, expected) = match dice.below(12) {
+        0 if dice.once_in(2) => (padded(MAX_LINE_BYTES), Ok(count)),
+        0 => (padded(MAX_LINE_BYTES + 1), Err("line length limit of 16 MiB")),
+        1 | 2 => (
+            dice.one_of(&[&b"\x28\xb5\x2f\xfd.."[..], b"\xfd7zXZ", b"BZh9", b"PK\x03\x04"]).into(),
+            Err("unpack it"),
+        ),
+        3 | 4 => (packed[..packed.len() - 1 - dice.below(8)].into(), Ok(count)),
+        5 => ([&packed[..], &packed[..10], &[0xff; 9]].concat(), Err("cannot read")),
+        6 => ([&packed[..], &packed].concat(), Ok(2 * count)),
+        _ => (text.into(), Ok(count)),
+    };
+    let Ok(file) = NamedTempFile::new().and_then(|mut own| own.write_all(&bytes).map(|()| own))
+    else {
+        return one_log(dice);
+    };
+    let read = Log::open(file.path()).and_then(Log::events);
+    let is_right = match (&read, expected) {
+        (Ok(events), Ok(all)) => events.iter().cloned().eq((0..all).map(|at| crash(at % count))),
+        (Err(error), Err(cause)) => error.message.contains(cause),
+        _ => false,
+    };
+    let read = read.map(|events| events.len());
+    ensure(is_right, || {
+        format!("a file of {} bytes is {expected:?}, but is read as {read:?}", bytes.len())
+    })?;
+    Ok("logs in files, long and packed")
 }
 
 fn one_log(dice: &mut Dice) -> Tested<&'static str> {
@@ -187,6 +226,11 @@ fn one_log(dice: &mut Dice) -> Tested<&'static str> {
                 "logs that are cut off",
             )
         }
+        _ if dice.once_in(3) => (
+            format!("{end}{}", dice.one_of(&["ready", "starting { up }"])),
+            Ok((events, skipped + 1, None)),
+            "logs in a logger's own format",
+        ),
         _ => (
             dice.one_of(&["", end]).into(),
             Ok((events, skipped, None)),

@@ -16,6 +16,7 @@ mod logs;
 mod one_pass;
 mod payloads;
 mod runs;
+mod stories;
 mod summaries;
 
 use maty_generators::Judge;
@@ -31,9 +32,10 @@ pub const JUDGES: &[Judge] = &[
     VERIFY,
     Judge::new("loggers", 2, |_, seed| loggers::test(&mut Dice(seed))),
     Judge::new("payloads", 4, |_, seed| payloads::test(&mut Dice(seed))),
+    Judge::new("stories", 5, |_, seed| stories::test(&mut Dice(seed))),
     Judge::new("crowds", 24, |_, seed| crowds::test(&mut Dice(seed))),
     Judge::new("answers", 40, |_, seed| answers::test(&mut Dice(seed))),
-    Judge::new("adapters", 40, |_, seed| adapters::test(&mut Dice(seed))),
+    Judge::new("adapters", 30, |_, seed| adapters::test(&mut Dice(seed))),
 ];
 
 /// What has been checked, or else what is wrong.

@@ -100,7 +100,8 @@ impl Kernel<'_> {
     ) -> Checked<After> {
         let Some(node) = context.innermost() else { return Ok(hole) };
         let Frame { binder, body, outer } = node.kind();
-        let subject = || Subject::Context(Before { state, pre: hole.1 }, hole.0, Same(node.clone()));
+        let subject =
+            || Subject::Context(Before { state, pre: hole.1 }, hole.0, Same(node.clone()));
         self.cached(node.summary(), subject, |kernel| {
             let inner = kernel.let_body(state, hole, *binder, body)?;
             node.descend(|| kernel.context(state, inner, outer))
