@@ -55,8 +55,10 @@ impl Inference<'_, '_> {
         self.expect_type(span, tuple, goal);
         let last = items.last().map_or(span, |item| item.span);
         let places = [span, last].map(|span| self.declarations.source.locate(span).1);
+        // A survey goes on past an unknown name, which is no fault of the tuple.
         let is_of_tuple = |error: &Diagnostic| {
-            error.place.as_ref().is_some_and(|place| places.contains(&place.1))
+            error.rule.is_some()
+                && error.place.as_ref().is_some_and(|place| places.contains(&place.1))
         };
         if items.len() != count && self.errors[earlier..].iter().any(is_of_tuple) {
             self.errors.truncate(earlier);
