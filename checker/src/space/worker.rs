@@ -177,7 +177,8 @@ impl<'a, 'p> Worker<'a, 'p> {
     /// Runs each thread as far as a choice, before any further event. Returns the count of events.
     fn go_on(&mut self, course: &mut Course, most: u32, batch: &mut Batch) -> u32 {
         let (mut events, mut threads, mut found) = (1, 0, std::mem::take(&mut course.found));
-        loop {
+        // Threads that each spawn many would otherwise make millions before the state is measured.
+        while course.running.len() <= self.space.options.bounds.max_actors {
             let (owner, count) = match course.running.pop_front() {
                 Some(a) if threads < MAX_THREADS => (Some(a), &mut threads),
                 _ => (course.woken.pop_front().filter(|_| events < most), &mut events),

@@ -115,3 +115,12 @@ fn failing_fast_claims_nothing_of_the_rest() {
     assert_eq!((result.verdict(), &result.bounds[..]), (Verdict::Violated, &[Bound::FailFast][..]));
     assert_eq!(result.properties[&Property::Progress], Status::Bounded);
 }
+
+#[test]
+fn threads_that_each_spawn_many_are_stopped_as_soon_as_they_are_too_many() {
+    let text = "def breed(n: Int): Unit { if n > 0 { spawn { breed(30) }; breed(n - 1) } } main { breed(30) }";
+    let found = explored(&program(text), |it| it.bounds.max_actors = 100);
+    assert_eq!(found.bounds, [Bound::Actors(100)]);
+    // Each thread adds 30, so the fourth passes the bound.
+    assert_eq!(found.rules[&maty_semantics::Rule::Spawn], 4 * 30);
+}
