@@ -216,6 +216,9 @@ impl Campaign {
             Family::Racing => Sample::new(!seed, move |choices| {
                 program::races::generate(choices, programs.extensions)
             }),
+            Family::Cycling => Sample::new(seed.rotate_left(7), move |choices| {
+                program::cycles::generate(choices, programs.extensions)
+            }),
             Family::Protocol => Sample::new(seed, program::of_any_protocol),
             Family::Form => Sample::new(seed, move |choices| {
                 program::of_one_form(choices, family.turn(Trial::Run, seed))
@@ -230,7 +233,7 @@ impl Campaign {
         let Programs { mixed, extensions, .. } = self.programs;
         match family {
             Family::Sound => true,
-            Family::Racing | Family::Form => {
+            Family::Racing | Family::Cycling | Family::Form => {
                 mixed && extensions.is_none_or(|fixed| fixed.has(Extension::Data))
             }
             Family::Flawed | Family::Protocol | Family::Empty => mixed,

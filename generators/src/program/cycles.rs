@@ -7,6 +7,7 @@ use maty_syntax::surface::Program;
 use maty_syntax::{Extension, Extensions};
 
 use super::forms::parse_declarations;
+use super::races::extensions;
 use crate::choices::{Choices, Chooser};
 
 const PROTOCOL: &str = "protocol Talk = {
@@ -23,7 +24,8 @@ fn condition(choices: &mut Choices) -> &'static str {
     choices.one_of(&["true", "n == 0", "n != 0", "flip()", "false"])
 }
 
-pub(super) fn generate(choices: &mut Choices, used: Extensions) -> Program {
+pub(crate) fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
+    let used = extensions(choices, fixed);
     let (fails, switches) = (used.has(Extension::Failure), used.has(Extension::Switching));
     let [granted, refused, pleased, denied] = [(); 4].map(|()| next(choices));
     let answer = format!(
@@ -62,8 +64,8 @@ pub(super) fn generate(choices: &mut Choices, used: Extensions) -> Program {
     let extra = choices.maybe("extra", 45, |choices| {
         let body = choices.pick(&[
             (6, "2"),
-            (2, "(rec spin(n) { if flip() { spin(n) } else { 2 } })(n)"),
-            (1, "(rec spin(n) { spin(n) })(n)"),
+            (3, "(rec spin(n) { if flip() { spin(n) } else { 2 } })(n)"),
+            (2, "(rec spin(n) { spin(n) })(n)"),
             (usize::from(fails), "raise"),
         ]);
         let event = format!("register(newAP[{{ C: end }}], C, fun (n: Int) {{ {body} }});");

@@ -11,7 +11,7 @@
 mod behaviour;
 mod cast;
 mod claims;
-mod cycles;
+pub(crate) mod cycles;
 mod data;
 mod expression;
 mod forms;

@@ -11,7 +11,7 @@ use maty_syntax::surface::Program;
 use maty_syntax::{Extension, Extensions};
 
 use super::forms::parse_declarations;
-use super::{cycles, when};
+use super::when;
 use crate::choices::{Choices, Chooser};
 
 const DECLARATIONS: &str = "
@@ -24,17 +24,17 @@ const ZERO: &str = "{ a: 0, b: 0 }";
 /// A session with one role is an event that needs nobody else.
 const ALONE: &str = "newAP[{ C: end }]";
 
-/// A program with the `fixed` extensions, or else with few, so that each is often seen by itself.
-/// Some are [`cycles`] instead.
-pub(crate) fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
+/// The `fixed` extensions, or else few, so that each is often seen by itself.
+pub(super) fn extensions(choices: &mut Choices, fixed: Option<Extensions>) -> Extensions {
     let odds = [(Extension::Failure, 30), (Extension::Switching, 35), (Extension::StagedStart, 20)];
     let is_on = |&(own, percent): &(Extension, usize)| {
         fixed.map_or_else(|| choices.chance(percent), |fixed| fixed.has(own))
     };
-    let used: Extensions = odds.into_iter().filter(is_on).map(|(own, _)| own).collect();
-    if choices.chance(20) {
-        return cycles::generate(choices, used);
-    }
+    odds.into_iter().filter(is_on).map(|(own, _)| own).collect()
+}
+
+pub(crate) fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
+    let used = extensions(choices, fixed);
     let (fails, switches) = (used.has(Extension::Failure), used.has(Extension::Switching));
     let is_duel = choices.chance(75);
     let mut writer = Writer::new(choices, fails, switches, is_duel);
@@ -298,8 +298,21 @@ impl<'c> Writer<'c> {
             Task::Tell => {
                 let late = register("told", "C", &self.send("S ! note", "Later"));
                 let hear = format!("suspend(handler C st {{ at(told) => {{ {late}; st }} }}, st)");
+                // Whoever is told may come too late for the one server.
+                let own = self.choices.chance(60).then(|| {
+                    let [server, client] = [
+                        register(
+                            "note",
+                            "S",
+                            "suspend(handler C st { note(x) => { ..st, a: x } }, st)",
+                        ),
+                        register("note", "C", "S ! note(4); st"),
+                    ];
+                    format!("let note = newAP[Note]; {}; {};", stranger(&server), stranger(&client))
+                });
                 format!(
-                    "{{ let tell = newAP[{{ C: S ! at(AP(Note)). end, S: C ? at(AP(Note)). end }}]; {}; {} }}",
+                    "{{ {} let tell = newAP[{{ C: S ! at(AP(Note)). end, S: C ? at(AP(Note)). end }}]; {}; {} }}",
+                    own.unwrap_or_default(),
                     stranger(&register("tell", "S", &hear)),
                     register("tell", "C", "S ! at(note); st"),
                 )

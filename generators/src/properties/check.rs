@@ -127,6 +127,8 @@ checks! {
     Specimens "specimens",
     /// A protocol is read as itself, through whatever modules and imports.
     Imports "imports",
+    /// A large search finds just as many states and transitions as there are.
+    Census "census",
 }
 
 impl fmt::Display for Check {

@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 
 use maty_checker::State;
-use maty_semantics::Configuration;
-use maty_syntax::{ActorName, ApName, Name, SessionName, Token};
+use maty_semantics::{Actor, Configuration, Thread};
+use maty_syntax::core::{Value, ValueKind};
+use maty_syntax::{ActorName, ApName, Name, SessionName, Token, Type};
 use maty_typing::{Environment, Kernel};
 
 use super::check::{Check, Checked, Failure, ensure};
+use super::source::well_typed;
+use super::tally::Tally;
 use crate::choices::Random;
 
 pub(super) fn check(kernel: &mut Kernel, state: &State, random: &mut Random) -> Checked {
@@ -26,6 +29,30 @@ pub(super) fn check(kernel: &mut Kernel, state: &State, random: &mut Random) -> 
     ensure(same, Check::CanonicalForm, || {
         "renaming this state, or two copies of it, changes its canonical form".into()
     })
+}
+
+/// Actors that differ only in whom they name. Each is named as often as any other, so no colouring
+/// tells them apart, though no renaming need take one to another.
+pub(super) fn web(random: &mut Random, tally: &mut Tally) -> Checked {
+    let (count, program) = (2 + random.below(8) as u32, well_typed("use failure; main {}")?);
+    let permutations = Vec::from_iter((0..=random.below(2)).map(|_| {
+        let mut targets = Vec::from_iter((0..count).map(ActorName));
+        // A ring has many symmetries.
+        match random.once_in(3) {
+            true => targets.rotate_left(random.below(count as usize)),
+            false => random.shuffle(&mut targets),
+        }
+        targets
+    }));
+    let mut state = State::new(Configuration::default(), Environment::default());
+    for a in (0..count).map(ActorName) {
+        let named = permutations.iter().map(|own| ValueKind::Pid(own[a.0 as usize]).into());
+        state.config.actors.insert(a, Actor::new(Thread::Idle(Value::tuple(named))).into());
+        state.env.actors.insert(a, Type::tuple(&vec![Type::pid(); permutations.len()]));
+    }
+    tally.note("webs of actors that are all alike");
+    let checked = check(&mut Kernel::assuming_compliance(&program), &state, random);
+    checked.map_err(|failure| failure.with(&format!("actors that name {permutations:?}")))
 }
 
 /// `copies` of `state` in parallel, with new numbers for the names, put together in a new order.

@@ -65,14 +65,19 @@ pub(super) fn verdicts(turn: u64, random: &mut Random, tally: &mut Tally) -> Che
     })
 }
 
-/// An example has its known outcomes, even with a reduction off.
+/// An example has its known outcomes at each size, even with reductions off.
 pub(super) fn example(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
     let example = nth(maty_corpus::examples(), turn);
-    let (size, mut options) = (example.small(), options(example.crashes, MAX_UNREDUCED));
-    let reduction =
-        random.one_of(&[Reduction::PartialOrder, Reduction::Symmetry, Reduction::Events]);
-    Reduction::PartialOrder.turn_off(&mut options);
-    reduction.turn_off(&mut options);
+    let mut options = options(example.crashes, MAX_UNREDUCED);
+    let any = example.other_sizes.get(random.below(example.other_sizes.len() + 1)).cloned();
+    let any = any.unwrap_or_else(|| example.size());
+    let (size, off): (_, &[Reduction]) = match random.below(6) {
+        0 => (example.small(), &[Reduction::PartialOrder, Reduction::Symmetry]),
+        1 => (example.small(), &[Reduction::Events]),
+        2 | 3 => (any, &[Reduction::PartialOrder]),
+        _ => (any, &[]),
+    };
+    off.iter().for_each(|reduction| _ = reduction.turn_off(&mut options));
     let found = search(&example.source(), &size.constants, &options, tally)?;
     let outcomes = found.outcomes.iter().map(|own| own.iter().flatten().map(data).collect());
     let (outcomes, known) = (normalise(&Vec::from_iter(outcomes)), normalise(&size.outcomes));
@@ -83,10 +88,8 @@ pub(super) fn example(turn: u64, random: &mut Random, tally: &mut Tally) -> Chec
         && errata.all(|erratum| erratum == example.expected.erratum.as_deref())
         && (!found.bounds.is_empty() || (outcomes, &broken) == (known, &example.expected.violated));
     ensure(is_right, Check::Corpus, || {
-        format!(
-            "without the reduction {reduction:?}, {} does not give what it should",
-            example.name
-        )
+        let (name, constants) = (example.name, &size.constants);
+        format!("without the reductions {off:?}, {name} goes wrong with {constants:?}")
     })
 }
 

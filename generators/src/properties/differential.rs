@@ -3,7 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use maty_checker::{Bound, Exploration, Observer, Options, Refinement, State, Steps, explore_with};
+use maty_checker::{
+    Bound, Exploration, Observer, Options, Refinement, Shard, State, Steps, explore_with,
+};
 use maty_syntax::core::{Form, Notation, Program, Site, Value};
 use maty_syntax::fingerprint;
 use maty_syntax::surface::Decl;
@@ -171,6 +173,10 @@ pub(super) fn walks(program: &Program, random: &mut Random, tally: &mut Tally) -
     };
     let (whole, odd, even) = (take("1/1", 1), take("1/2", 2), take("2/2", 1));
     let together = (std::array::from_fn(|at| odd.0[at] + even.0[at]), &odd.1 | &even.1);
+    let is_written = "2/3".parse().is_ok_and(|shard: Shard| shard.to_string() == "2/3");
+    ensure(is_written && "0/3".parse::<Shard>().is_err(), Check::Walks, || {
+        "a shard is misread".into()
+    })?;
     tally.note("walks that were shared out");
     ensure(whole == together && [whole.0[0], even.0[0]] == [count, count / 2], Check::Walks, || {
         format!("{count} walks count {:?}, but their shards {:?} and {:?}", whole.0, odd.0, even.0)

@@ -39,8 +39,12 @@ impl Evidence<'_> {
         for (own, trace) in declared.iter().filter_map(|own| Some((own, own.witness.as_ref()?))) {
             let claim = Claim::named(self.decls, self.program, own.name);
             let is_false = claim.and_then(|claim| claim.is_true(trace.end(), None)) == Some(false);
+            let property = self.program.properties.iter().find(|known| known.name == own.name);
+            let judged = |state: &State| state.judge(self.program, &property?.claim, None);
+            // It is not judged at the start, where `main` has yet to run.
+            let is_judged = (judged(&trace.start), judged(trace.end())) == (None, Some(true));
             self.shows(&format!("the witness of {}", own.name), trace, |_| {
-                (is_false || !trace.end().is_idle()).then_some("does not show it")
+                (is_false || !is_judged).then_some("does not show it")
             })?;
         }
         hangs.iter().try_for_each(|hang| {

@@ -4,7 +4,9 @@
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use maty_checker::{Bound, Bounds, Exploration, Options, State, Status, Steps, Verdict, run};
+use maty_checker::{
+    Bound, Bounds, Exploration, Options, State, Status, Steps, Verdict, explore, run,
+};
 use maty_syntax::core::Program;
 
 use super::bounds::options;
@@ -46,7 +48,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     let parked = format!("use switching; {NOTE} switch Later(Int): Note@C;");
     let alone = "newAP[{ C: end }]";
     tally.note("programs that need a known amount of a bound");
-    match random.below(16) {
+    match random.below(19) {
         0 => needs(&format!("main {{ {} }}", times("spawn {};")), actors, n + 1, random, tally),
         1 => {
             needs(&format!("main {{ {} }}", times(&format!("{alone};"))), actors, n, random, tally)
@@ -169,6 +171,25 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
             let main = format!("let (ap, hear) = (newAP[Note], {HEAR}); {clients} {offers}");
             is_reduced(&format!("{NOTE} {serve} main {{ {main} }}"), 2 * n + 2, tally)
         }
+        15 => {
+            // No one event makes too many, so only the whole state shows it.
+            let token = format!("register(ap, S, {HEAR});");
+            let (made, amount) = random.one_of(&[("newAP[Note];", 3 * n + 1), (&token, 3 * n)]);
+            let spawns = times(&format!("spawn {{ {} }};", made.repeat(3)));
+            let text = format!("{NOTE} main {{ let ap = newAP[Note]; {spawns} }}");
+            needs(&text, actors, amount, random, tally)
+        }
+        16 => {
+            // An invariant sees none of these events, and a crash matters only to its own actor.
+            let (heading, last) = random.one_of(&[
+                ("invariant p { states(Main) == [()] }", "assert(true); spawn {}; st + 1"),
+                ("invariant p { sessions(Note) == 0 }", "newAP[Note]; st + 1"),
+                ("use failure;", "raise"),
+            ]);
+            let event = format!("spawn {{ register({alone}, C, fun (st) {{ {last} }}); # }};");
+            is_reduced(&format!("{heading} {NOTE} main {{ {} }}", each(&event)), n + 2, tally)
+        }
+        17 if random.once_in(3) => is_out_of_memory(),
         _ => {
             // Each actor has two events that race, and both orders end alike.
             let set = |value: usize| format!("register({alone}, C, fun (st) {{ st + {value} }});");
@@ -229,6 +250,17 @@ fn is_stopped(text: &str, random: &mut Random, tally: &mut Tally) -> Checked {
         && claims_nothing(tally.walked(&program, &options, 0, 2))
         && run(&program, &start, &options, 0).bound == Some(bound);
     ensure(is_right, Check::Bounds, || format!("`{text}` is not stopped by {bound:?}"))
+}
+
+/// With no memory to spare, a search that has no end is stopped. How far it gets depends on the
+/// machine, so its steps are not counted.
+fn is_out_of_memory() -> Checked {
+    let program = well_typed("def up(n: Int): Int { flip(); up(n + 1) } main { up(0) }")?;
+    let mut options = options(false);
+    let Bounds { max_memory, max_states, max_depth, .. } = &mut options.bounds;
+    (*max_memory, *max_states, *max_depth) = (1, usize::MAX, usize::MAX);
+    let met = explore(&program, &State::initial(&program), &options).bounds;
+    ensure(met == [Bound::Memory(1)], Check::Bounds, || format!("with 1 MiB, it meets {met:?}"))
 }
 
 /// The events of `text` commute, so that `most` states stand for exponentially many.

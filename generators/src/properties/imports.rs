@@ -9,7 +9,7 @@ use maty_typing::declared_protocols;
 
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
-use super::template::expanded;
+use super::template::expansions;
 use crate::choices::{Choices, Random};
 use crate::notation;
 use crate::protocol::{arbitrary, renamed};
@@ -62,7 +62,7 @@ pub(super) fn check(seed: u64, tally: &mut Tally) -> Checked {
         ),
         ("bad.maty", "import \"x/Main.scr\"; protocol Used = Bad;".into()),
     ]
-    .map(|(path, text)| (path, expanded(&text, random)));
+    .map(|(path, text)| (path, expansions(&text, random).swap_remove(0)));
     let Ok(folder) = written(&files) else { return Ok(()) };
     tally.note("protocols that were spread over files");
     let require = |holds, fault: &dyn std::fmt::Debug| {

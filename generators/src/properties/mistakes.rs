@@ -9,7 +9,7 @@ use maty_typing::{Kernel, load};
 
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
-use super::template::expanded;
+use super::template::expansions;
 use crate::choices::Random;
 
 #[derive(Clone, Default)]
@@ -58,7 +58,11 @@ impl Mistake {
             let context = random.one_of(&self.contexts).replace('#', &number.to_string());
             context.replace("\\n", "\n").replace('$', &text)
         });
-        let marked = expanded(&self.frame.replace('$', &marked), random);
+        let all = expansions(&self.frame.replace('$', &marked), random);
+        all.iter().try_for_each(|marked| self.is_said_of(marked))
+    }
+
+    fn is_said_of(&self, marked: &str) -> Checked {
         let pieces = Vec::from_iter(marked.split(['«', '»', '‹', '›']));
         let (start, end) = (pieces[0].len(), pieces[0].len() + pieces[1].len());
         let (said, has_core) = self.said(&Source::new("mistake", &pieces.concat()));

@@ -4,6 +4,7 @@
 //! experiment has a file, and [subject] makes them on one program.
 
 mod bounds;
+mod census;
 mod charts;
 mod check;
 mod configurations;

@@ -1,9 +1,9 @@
 //! A random run: against its source, against the definitions, and against a finished search.
 
-use maty_checker::{Exploration, Property, Run};
-use maty_semantics::{Effect, Rule};
+use maty_checker::{Exploration, Property, Run, Transition};
+use maty_semantics::{Effect, Redex, Rule};
 use maty_syntax::core::Program;
-use maty_syntax::surface;
+use maty_syntax::{ActorName, surface};
 
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
@@ -37,6 +37,16 @@ pub(super) fn reports_its_faults(program: &Program, run: &Run) -> Checked {
     let is_stuck = has_ended && !is_canonical(run.trace.end());
     let shown = |failure: Failure| failure.shown_by(program, run.trace.clone());
     ensure(has_ended || run.bound.is_some(), Check::Verdicts, || "a run stops early".into())?;
+    // Properties are judged when every actor is idle, so threads go first.
+    let overtakes = |(at, step): (usize, &Transition)| {
+        let config = &run.trace.before(at).config;
+        let can_move = |&a: &ActorName| !Redex::Thread(a).reduce(program, config).is_empty();
+        let is_of_a_thread = step.actor.iter().any(can_move);
+        !is_of_a_thread && step.rule != Rule::Crash && config.actors.keys().any(can_move)
+    };
+    let is_orderly =
+        program.properties.is_empty() || !run.trace.steps.iter().enumerate().any(overtakes);
+    ensure(is_orderly, Check::Declared, || "an event overtakes a thread".into()).map_err(shown)?;
     let mut sessions = run.trace.end().config.queues.keys();
     let starves = has_ended && sessions.any(|&s| is_owed(run.trace.end(), s));
     let mut expected = vec![(Property::Assertions, fails), (Property::Progress, is_stuck)];

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use maty_checker::{Declared, Exploration, Hang, Options, Steps, Trace, Violation};
-use maty_syntax::core::Program;
+use maty_syntax::core::{Place, Program, What};
 use maty_syntax::json::data;
 
 use super::bounds::options;
@@ -11,7 +11,7 @@ use super::check::{Check, Checked, ensure};
 use super::evidence::Evidence;
 use super::source::loaded;
 use super::tally::Tally;
-use super::template::expanded;
+use super::template::expansions;
 use crate::choices::Random;
 
 /// The declarations that all share, and then each specimen.
@@ -22,7 +22,10 @@ static PARAGRAPHS: LazyLock<Vec<&str>> = LazyLock::new(|| {
 /// Tests the specimen that is numbered `turn`, counting round and round.
 pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
     let paragraph = PARAGRAPHS[1 + (turn % (PARAGRAPHS.len() - 1) as u64) as usize];
-    let paragraph = expanded(paragraph, random);
+    expansions(paragraph, random).iter().try_for_each(|own| one(own, random, tally))
+}
+
+fn one(paragraph: &str, random: &mut Random, tally: &mut Tally) -> Checked {
     let lines =
         |word: &'static str| paragraph.lines().filter_map(move |own| own.strip_prefix(word));
     let code = paragraph.lines().filter(|own| !own.starts_with('>'));
@@ -39,7 +42,13 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
             let errors = loaded.errors.iter().chain(&loaded.warnings);
             let errors = errors.map(|own| format!("{:?}: {}\n", own.kind, own.message));
             let found = findings(&loaded.program, &options, &settings, random, tally);
-            String::from_iter(errors) + &found.map_err(|failure| failure.with(&paragraph))?
+            let place = |(_, own): (_, &Place)| {
+                let text = own.source.text().get(own.span.start..own.span.end).unwrap_or_default();
+                matches!(own.what, What::Operand(_) | What::Message(_))
+                    .then(|| format!("{} `{text}`\n", own.what.noun()))
+            };
+            String::from_iter(errors.chain(loaded.program.sites.iter().filter_map(place)))
+                + &found.map_err(|failure| failure.with(paragraph))?
         }
         Err(error) => error.to_string(),
     };
@@ -136,7 +145,7 @@ mod tests {
     fn a_search_says_what_it_must_of_each_specimen() {
         let tested = (1..PARAGRAPHS.len() as u64).filter_map(|turn| {
             let once = |seed| check(turn, &mut Random::new(seed), &mut Tally::default());
-            (0..12).try_for_each(once).err()
+            (0..3).try_for_each(once).err()
         });
         let faults = Vec::from_iter(tested.map(|failure| failure.message));
         assert!(faults.is_empty() && PARAGRAPHS.len() > 40, "{}", faults.join("\n\n"));

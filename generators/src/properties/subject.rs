@@ -13,7 +13,10 @@ use super::check::{Check, Checked, Failure, ensure, guarded};
 use super::evidence::Evidence;
 use super::tally::Tally;
 use super::trial::{Effort, Family, Judge, Reduction, Trial};
-use super::{configurations, corpus, differential, judgements, lemmas, projection, protocols};
+use super::{
+    census, configurations, congruence, corpus, differential, judgements, lemmas, projection,
+    protocols,
+};
 use super::{
     declared, findings, gauges, graph, imports, mistakes, notations, patterns, runs, shapes,
     source, specimens, survey, verdicts,
@@ -131,7 +134,7 @@ impl<'a> Subject<'a> {
             let is_its_own =
                 violation.erratum.is_some() || violation.property >= Property::Assertions;
             self.plan.family == Family::Flawed
-                || self.plan.family == Family::Racing && is_its_own
+                || self.plan.family.may_break_its_claims() && is_its_own
                 || self.plan.errata && violation.erratum.is_some()
                 || is_struck && violation.property == Property::Assertions
         };
@@ -157,7 +160,7 @@ impl<'a> Subject<'a> {
                 self.tally.counts.crashes += exploration.rules.get(&Rule::Crash).unwrap_or(&0);
                 self.theorems(&exploration.violations)
             }
-            Trial::Races if self.plan.family == Family::Racing || self.may_race() => {
+            Trial::Races if self.plan.family.may_break_its_claims() || self.may_race() => {
                 self.attempt(Trial::Compare(Reduction::PartialOrder, None, false))
             }
             Trial::Crash | Trial::Races => Ok(()),
@@ -218,6 +221,8 @@ impl<'a> Subject<'a> {
             Trial::Findings => findings::check(random, &mut self.tally),
             Trial::Specimen => specimens::check(turn(), random, &mut self.tally),
             Trial::Imports => imports::check(seed, &mut self.tally),
+            Trial::Census => census::check(random, &mut self.tally),
+            Trial::Web => congruence::web(random, &mut self.tally),
             Trial::Mistake => mistakes::check(turn(), random, &mut self.tally),
             Trial::Patterns => {
                 source::with_data(random).and(patterns::check(random, &mut self.tally))

@@ -105,13 +105,11 @@ fn goes_on(text: &str, terms: &[Term], random: &mut Random) -> Checked {
     let source = Source::new("changed.maty", &changed);
     let found = surface::parse(&source).and_then(|written| survey(&written, &source));
     let found = found.map_err(|error| refused(&error))?;
+    let said = Vec::from_iter(found.errors.iter().map(ToString::to_string));
     let is_unknown = |error: &&Diagnostic| error.message.starts_with("unknown name");
     let places =
         found.errors.iter().filter(is_unknown).filter_map(|own| Some(own.place.as_ref()?.1));
     ensure(places.eq([span]) && spans(&found.terms) == spans(terms), Check::Survey, || {
-        format!(
-            "with an unknown name at {span:?}, it leaves places out, or says {:?}",
-            found.errors
-        )
+        format!("with an unknown name at {span:?}, it leaves places out, or says {said:?}")
     })
 }

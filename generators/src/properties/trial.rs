@@ -21,6 +21,8 @@ pub(crate) enum Family {
     Empty,
     /// It is one well-typed expression.
     Form,
+    /// It is well typed and goes round for ever, and its liveness properties may be false.
+    Cycling,
 }
 
 /// One experiment.
@@ -75,6 +77,10 @@ pub(crate) enum Trial {
     Specimen,
     /// Spread a protocol over several files, and read it.
     Imports,
+    /// Count the states of a large system.
+    Census,
+    /// Rename actors that are all alike.
+    Web,
     /// Check a known mistake in some context.
     Mistake,
     /// Check and run a `match`.
@@ -135,8 +141,20 @@ impl Judge {
 }
 
 impl Family {
-    pub const ALL: &[Self] =
-        &[Self::Sound, Self::Flawed, Self::Racing, Self::Protocol, Self::Empty, Self::Form];
+    pub const ALL: &[Self] = &[
+        Self::Sound,
+        Self::Flawed,
+        Self::Racing,
+        Self::Protocol,
+        Self::Empty,
+        Self::Form,
+        Self::Cycling,
+    ];
+
+    /// Whether its programs are well typed, but may break their own assertions and properties.
+    pub fn may_break_its_claims(self) -> bool {
+        matches!(self, Self::Racing | Self::Cycling)
+    }
 
     /// Each trial, with the number of cases in which it is made once: the dearer, the more.
     fn shares(self, judges: &[Judge]) -> Vec<(Trial, usize)> {
@@ -166,13 +184,16 @@ impl Family {
             Self::Racing => {
                 let judges = judges.map(|(trial, once_in)| (trial, 4 * once_in));
                 let own = [
-                    (Trial::Races, 2),
-                    (Trial::Verdicts(None), 6),
+                    (Trial::Races, 3),
+                    (Trial::Verdicts(None), 8),
                     (Trial::Run, 24),
                     (Trial::Text, 24),
                     (Trial::Configurations, 48),
                 ];
                 own.into_iter().chain(judges).collect()
+            }
+            Self::Cycling => {
+                vec![(Trial::Verdicts(None), 10), (Trial::Races, 32), (Trial::Run, 64)]
             }
             Self::Form => vec![(Trial::Run, 2)],
             Self::Protocol => vec![(Trial::Protocols, 2)],
@@ -182,12 +203,14 @@ impl Family {
                 (Trial::Notations, 3),
                 (Trial::Corpus, 4),
                 (Trial::Gauge, 4),
-                (Trial::Specimen, 3),
+                (Trial::Specimen, 5),
                 (Trial::Imports, 12),
+                (Trial::Web, 4),
                 (Trial::Shape, 16),
                 (Trial::Findings, 8),
                 (Trial::Patterns, 8),
                 (Trial::Example, 32),
+                (Trial::Census, 48),
                 (Trial::Algorithm, 96),
             ],
         }
@@ -214,11 +237,13 @@ impl Family {
                     random.once_in(16).then_some(Trial::Compare(reduction, mutated, crash)),
                 );
             }
-            Self::Flawed | Self::Racing if !trials.is_empty() && random.once_in(6) => {
+            Self::Flawed | Self::Racing | Self::Cycling
+                if !trials.is_empty() && random.once_in(10) =>
+            {
                 trials.push(Trial::Compare(reduction, None, crash));
             }
             Self::Form if !trials.is_empty() => trials.push(Trial::NearMiss(Mutation::Data)),
-            Self::Flawed | Self::Racing | Self::Protocol | Self::Empty | Self::Form => {}
+            _ => {}
         }
         trials
     }
@@ -236,7 +261,7 @@ impl Family {
             let both = move |&own| [false, true].map(|crash| Trial::Compare(own, mutation, crash));
             Reduction::ALL.iter().flat_map(both)
         };
-        if matches!(self, Self::Sound | Self::Flawed | Self::Racing) {
+        if matches!(self, Self::Sound | Self::Flawed | Self::Racing | Self::Cycling) {
             trials.extend(compare(None));
         }
         for &mutation in Mutation::ALL.iter().filter(|_| matches!(self, Self::Sound | Self::Form)) {

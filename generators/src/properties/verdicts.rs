@@ -123,13 +123,15 @@ impl Expected<'_> {
     fn allows_a_run(&self, options: &Options, random: &mut Random, tally: &mut Tally) -> Checked {
         let (program, mut options) = (self.program, options.clone());
         options.bounds.max_depth = 150;
-        let run = tally.ran(program, &options, random.below(1 << 30) as u64);
+        let mut run = tally.ran(program, &options, random.below(1 << 30) as u64);
         runs::reports_its_faults(program, &run)?;
         let is_false = |own: &&Violation| self.violated.contains(&(own.property, false));
         if let Some(Violation { message, trace, .. }) = run.violations.iter().find(is_false) {
             let message = format!("a run says, but the graph does not, that {message}");
             return Err(Failure::new(Check::Verdicts, message).shown_by(program, trace.clone()));
         }
+        // From an ill-typed start a run is typed no more, so it may blame a later step than a search.
+        run.violations.retain(|own| own.property != Property::Preservation);
         Evidence { program, decls: self.decls, options: &options }.check(&run.violations, &[], &[])
     }
 

@@ -51,12 +51,14 @@ const KINDS: &[&str] = &[
     "searches from a broken start",
     "searches held against a plain graph",
     "specimens, each for one thing that a search must say",
+    "states of systems whose number of states is known",
     "states whose transitions were checked",
     "systems of the corpus, whole",
     "typos that are accepted and run",
     "typos that are refused",
     "walks that were shared out",
     "walks through spaces too large to search",
+    "webs of actors that are all alike",
 ];
 
 fn regressions() -> PathBuf {
