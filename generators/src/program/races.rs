@@ -252,7 +252,7 @@ impl<'c> Writer<'c> {
     fn task(&mut self, depth: usize) -> String {
         let is_call = self.choices.chance(self.calls);
         let (ap, protocol) = if is_call { ("call", "Call") } else { ("note", "Note") };
-        // What only starts other actors could go on doing so for ever.
+        // Actors within actors must come to an end, even if a duel has no other kind of task.
         let task = match self.choices.pick(&self.tasks) {
             Task::Crowd | Task::Monitor | Task::Spawn if depth == 0 && self.is_duel => Task::Alone,
             Task::Crowd if depth == 0 => Task::Client,

@@ -258,7 +258,7 @@ fn is_out_of_memory() -> Checked {
     let program = well_typed("def up(n: Int): Int { flip(); up(n + 1) } main { up(0) }")?;
     let mut options = options(false);
     let Bounds { max_memory, max_states, max_depth, .. } = &mut options.bounds;
-    (*max_memory, *max_states, *max_depth) = (1, usize::MAX, usize::MAX);
+    (*max_memory, *max_states, *max_depth) = (1, 1_000_000, usize::MAX);
     let met = explore(&program, &State::initial(&program), &options).bounds;
     ensure(met == [Bound::Memory(1)], Check::Bounds, || format!("with 1 MiB, it meets {met:?}"))
 }

@@ -46,10 +46,11 @@ static MISTAKES: LazyLock<Vec<Mistake>> = LazyLock::new(|| {
     all
 });
 
-/// Tests the mistake that is numbered `turn`, counting round and round.
+/// Tests the two mistakes whose `turn` it is, counting round and round.
 pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
-    tally.note("mistakes with a known cause and place");
-    MISTAKES[(turn % MISTAKES.len() as u64) as usize].check(random)
+    tally.add("mistakes with a known cause and place", 2);
+    let first = 2 * (turn % MISTAKES.len() as u64) as usize;
+    MISTAKES.iter().cycle().skip(first).take(2).try_for_each(|mistake| mistake.check(random))
 }
 
 impl Mistake {

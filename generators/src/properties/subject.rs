@@ -14,12 +14,9 @@ use super::evidence::Evidence;
 use super::tally::Tally;
 use super::trial::{Effort, Family, Judge, Reduction, Trial};
 use super::{
-    census, configurations, congruence, corpus, differential, judgements, lemmas, projection,
-    protocols,
-};
-use super::{
-    declared, findings, gauges, graph, imports, mistakes, notations, patterns, runs, shapes,
-    source, specimens, survey, verdicts,
+    census, configurations, congruence, corpus, declared, differential, findings, gauges, graph,
+    imports, judgements, lemmas, mistakes, notations, patterns, projection, protocols, runs,
+    shapes, source, specimens, survey, verdicts,
 };
 use crate::choices::Random;
 use crate::mutation::{Mutant, Mutation, Sites};

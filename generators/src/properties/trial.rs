@@ -195,7 +195,7 @@ impl Family {
             Self::Cycling => {
                 vec![(Trial::Verdicts(None), 10), (Trial::Races, 32), (Trial::Run, 64)]
             }
-            Self::Form => vec![(Trial::Run, 2)],
+            Self::Form => vec![(Trial::Run, 1)],
             Self::Protocol => vec![(Trial::Protocols, 2)],
             Self::Empty => vec![
                 (Trial::Mistake, 1),
@@ -203,7 +203,7 @@ impl Family {
                 (Trial::Notations, 3),
                 (Trial::Corpus, 4),
                 (Trial::Gauge, 4),
-                (Trial::Specimen, 5),
+                (Trial::Specimen, 3),
                 (Trial::Imports, 12),
                 (Trial::Web, 4),
                 (Trial::Shape, 16),
@@ -242,7 +242,7 @@ impl Family {
             {
                 trials.push(Trial::Compare(reduction, None, crash));
             }
-            Self::Form if !trials.is_empty() => trials.push(Trial::NearMiss(Mutation::Data)),
+            Self::Form => trials.push(Trial::NearMiss(Mutation::Data)),
             _ => {}
         }
         trials

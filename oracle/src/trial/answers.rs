@@ -27,10 +27,11 @@ static FIXED: OnceLock<Tested<Vec<Case>>> = OnceLock::new();
 /// The suite's cases of the cheap levels, if each thing that should give one does.
 fn fixed() -> Tested<Vec<Case>> {
     let levels = [Level::Protocols, Level::Projection, Level::Typing];
-    // The pool of a campaign might take up another case meanwhile, which would wait for this one.
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(|own| own.to_string())?;
-    let cases = pool.install(|| crate::suite::cases(&levels));
+    // Other trials wait for these, so no thread of theirs may be needed, or take one up meanwhile.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+    let make = || Some(pool.ok()?.install(|| crate::suite::cases(&levels)));
+    let cases = std::thread::scope(|scope| scope.spawn(make).join().ok().flatten());
+    let cases = cases.ok_or("the suite's cases cannot be made")?;
     let has = |start: String| cases.iter().any(|case| case.id.starts_with(&start));
     let is_projected = |own: &ProtocolFile| {
         has(format!("projection/{}/", own.file.name)) == own.file.name.ends_with(".scr")
