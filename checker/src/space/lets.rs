@@ -51,7 +51,10 @@ impl Reducer<'_, '_> {
         {
             let alone = TermKind::Let(x, bound.substitute(&values), bottom.clone());
             let mut next =
-                with_thread(done.clone(), a, Running::new(thread.endpoint, alone.into()));
+                self.with_thread(done.clone(), a, Running::new(thread.endpoint, alone.into()));
+            if next.bound.is_some() {
+                break;
+            }
             match self.evaluate(&mut next, a) {
                 Some((value, cost))
                     if spent + cost <= fuel && self.space.watch.alarm().is_none() =>
@@ -63,7 +66,7 @@ impl Reducer<'_, '_> {
             }
         }
         let term = frame.outer.plug(rest?.substitute(&values));
-        Some((with_thread(done, a, Running::new(thread.endpoint, term)), spent))
+        Some((self.with_thread(done, a, Running::new(thread.endpoint, term)), spent))
     }
 
     /// Runs `let x = M in ⊥` to `⊥`, if that only computes and nothing goes wrong. Returns
@@ -73,10 +76,6 @@ impl Reducer<'_, '_> {
         for _ in 0..MAX_STEPS {
             let actor = path.state.config.actor(a)?;
             let Running { focus, context, .. } = actor.running()?;
-            // No step has led to the first focus, so nothing has measured that.
-            if self.space.sizes.exceeded_by(focus).is_some() {
-                return None;
-            }
             let is_last = context.innermost()?.kind().outer.innermost().is_none();
             let value = match focus.kind() {
                 TermKind::Return(value) if is_last => Some(value.clone()),
@@ -98,18 +97,21 @@ impl Reducer<'_, '_> {
         }
         None
     }
+
+    /// `path`, as if its last step had led to `thread`, and so had measured it.
+    fn with_thread(&self, mut path: Path, a: ActorName, thread: Running) -> Path {
+        path.bound = self.space.sizes.exceeded_by(&thread.focus);
+        path.abandoned = path.bound.is_some();
+        if let Some(actor) = path.state.config.actors.get_mut(&a) {
+            Arc::make_mut(actor).thread = Thread::Running(thread);
+        }
+        path
+    }
 }
 
 fn binding(term: &Term) -> Option<(Binder, &Term, &Term)> {
     let TermKind::Let(x, bound, body) = term.kind() else { return None };
     Some((*x, bound, body))
-}
-
-fn with_thread(mut path: Path, a: ActorName, thread: Running) -> Path {
-    if let Some(actor) = path.state.config.actors.get_mut(&a) {
-        Arc::make_mut(actor).thread = Thread::Running(thread);
-    }
-    path
 }
 
 /// `⊥ = (rec f(x). f x) ()`, at the type that the whole `thread` of `a` has.
