@@ -62,6 +62,27 @@ fn messages_and_sessions_are_seen_in_every_order() {
 }
 
 #[test]
+fn a_message_of_another_protocol_is_not_seen_for_its_label() {
+    let pair = |protocol: &str, payload: &str| {
+        format!(
+            "let ap = newAP[{protocol}];
+            spawn {{ register(ap, A, fun (st: Unit) {{ B ! m({payload}) }}) }};
+            spawn {{ register(ap, B, fun (st: Unit) {{ suspend(handler A st {{ m(_) => st }}, st) }}) }}"
+        )
+    };
+    let text = format!(
+        "protocol P = {{ A: B ! m(Int). end, B: A ? m(Int). end }};
+        protocol Q = {{ A: B ! m(Bool). end, B: A ? m(Bool). end }};
+        invariant own {{ len(queued(P, m)) <= 1 }}
+        reachable both {{ queued(P, m) == [1] && queued(Q, m) == [true] }}
+        main {{ {}; {} }}",
+        pair("P", "1"),
+        pair("Q", "true")
+    );
+    assert_eq!(verdicts(&text), "own holds, both holds");
+}
+
+#[test]
 fn events_that_an_invariant_cannot_see_stay_independent() {
     let others = (0..8).map(|k| format!("spawn {{ soon(fun (n) {{ n + 1 }}); {k}0 }};"));
     let text = format!(
