@@ -47,16 +47,18 @@ impl Search<'_, '_> {
         let merges = with_clauses(space.program, space.shapes.merges());
         let merged = BTreeSet::from_iter(merges.iter().flat_map(|&(one, other)| [one, other]));
         let mut doubtful = merged.clone();
-        doubtful.retain(|&site| space.executed.has(site));
+        // No record is kept of whether code with no mark was executed.
+        doubtful.retain(|site| site.is_none_or(|site| space.executed.has(site)));
         while let Some(&(one, other)) =
             merges.iter().find(|(one, other)| doubtful.contains(one) != doubtful.contains(other))
         {
             doubtful.extend([one, other]);
         }
         let mut unreached = reportable(space.program);
-        doubtful.retain(|site| unreached.remove(site));
+        let doubtful =
+            doubtful.into_iter().flatten().filter(|site| unreached.remove(site)).collect();
         unreached.retain(|&site| !space.executed.has(site));
-        let hides_a_hang = self.tally.hangs.keys().flatten().any(|site| merged.contains(site));
+        let hides_a_hang = self.tally.hangs.keys().any(|site| merged.contains(site));
         Coverage { unreached, doubtful, hides_a_hang }
     }
 }
@@ -123,8 +125,9 @@ fn is_within(inner: &Place, outer: &Place) -> bool {
 /// `merges`, with the clauses of each two handlers among them.
 fn with_clauses(program: &Program, mut merges: Merges) -> Merges {
     for (one, other) in merges.clone() {
-        let twin = |(label, clause)| Some((clause, program.sites.clause(other, label)?));
-        merges.extend(program.sites.clauses(one).filter_map(twin));
+        let twin = |label| one.and_then(|one| program.sites.clause(one, label));
+        let clauses = other.into_iter().flat_map(|other| program.sites.clauses(other));
+        merges.extend(clauses.map(|(label, clause)| (twin(label), Some(clause))));
     }
     merges
 }

@@ -47,19 +47,22 @@ fn entered(program: &Program, source: &Configuration, step: &Transition) -> Opti
     }
 }
 
-/// Two sites that stand at the same point of equal code, the lesser first.
-pub(crate) type Merges = BTreeSet<(Site, Site)>;
+/// Two marks at the same point of equal code, the lesser first. A value of the prelude, or one that
+/// was built by hand, has none.
+pub(crate) type Merges = BTreeSet<(Option<Site>, Option<Site>)>;
 
 /// Where two equal parts have different marks.
 pub(super) fn merges(one: &Part, other: &Part) -> Merges {
     let (mut pending, mut merges) = (Vec::from_iter(code(one).zip(code(other))), Merges::new());
     while let Some(pair) = pending.pop() {
         let (is_shared, sites) = match pair {
+            // The rules make terms with no mark, which stand for no other place.
             (Child::Term(m), Child::Term(n)) => {
-                (std::ptr::eq(m.kind(), n.kind()), m.site().zip(n.site()))
+                let sites = m.site().and(n.site()).map(|_| (m.site(), n.site()));
+                (std::ptr::eq(m.kind(), n.kind()), sites)
             }
             (Child::Value(v), Child::Value(w)) => {
-                (std::ptr::eq(v.kind(), w.kind()), v.site().zip(w.site()))
+                (std::ptr::eq(v.kind(), w.kind()), Some((v.site(), w.site())))
             }
             _ => continue,
         };

@@ -1,6 +1,7 @@
 //! Hangs and unreached code.
 
 use maty_checker::{State, Verdict, Warning, run, walk};
+use maty_syntax::core::{MapChildren, Term, Value};
 
 use crate::{agreed, explored, line, options, program};
 
@@ -66,25 +67,50 @@ fn a_warning_is_accepted_at_its_line() {
     assert_eq!(warnings(within), (vec![], vec![]));
 }
 
+/// Equal waiters on lines 2 and 3, whose peers do `first` and `second`.
+fn twins(first: &str, second: &str) -> String {
+    let waiter = "register(ap, B, fun (st: Unit) { suspend(handler A st { x() => assert(true), y() => st }, st) })";
+    format!(
+        "protocol P = {{ A: B ! {{ x(). end, y(). end }}, B: A ? {{ x(). end, y(). end }} }};
+        def one(ap: AP(P)): Unit {{ spawn {{ {waiter} }} }}
+        def two(ap: AP(P)): Unit {{ spawn {{ {waiter} }} }}
+        main {{
+          let (p, q) = (newAP[P], newAP[P]); one(p); two(q);
+          register(p, A, fun (st: Unit) {{ {first} }}); register(q, A, fun (st: Unit) {{ {second} }})
+        }}"
+    )
+}
+
 #[test]
 fn equal_code_on_two_lines_is_told_apart() {
-    let waiter = "register(ap, B, fun (st: Unit) { suspend(handler A st { x() => assert(true), y() => st }, st) })";
-    let text = |first: &str, second: &str| {
-        format!(
-            "protocol P = {{ A: B ! {{ x(). end, y(). end }}, B: A ? {{ x(). end, y(). end }} }};
-            def one(ap: AP(P)): Unit {{ spawn {{ {waiter} }} }}
-            def two(ap: AP(P)): Unit {{ spawn {{ {waiter} }} }}
-            main {{
-              let (p, q) = (newAP[P], newAP[P]); one(p); two(q);
-              register(p, A, fun (st: Unit) {{ {first} }}); register(q, A, fun (st: Unit) {{ {second} }})
-            }}"
-        )
-    };
     // A clause `x` goes with its assertion.
-    assert_eq!(warnings(&text("B ! x()", "B ! y()")).1, [2, 3, 3]);
-    assert_eq!(warnings(&text("B ! y()", "B ! x()")).1, [2, 2, 3]);
+    assert_eq!(warnings(&twins("B ! x()", "B ! y()")).1, [2, 3, 3]);
+    assert_eq!(warnings(&twins("B ! y()", "B ! x()")).1, [2, 2, 3]);
     let either = "if flip() { B ! x() } else { B ! y() }";
-    assert_eq!(warnings(&text(either, either)).1, [0; 0]);
+    assert_eq!(warnings(&twins(either, either)).1, [0; 0]);
+}
+
+#[test]
+fn code_with_no_marks_is_told_apart_from_its_twin() {
+    struct Unmark;
+    impl MapChildren for Unmark {
+        fn term(&mut self, term: &Term, _: u32) -> Term {
+            term.kind().map_children(self).into()
+        }
+        fn value(&mut self, value: &Value, _: u32) -> Value {
+            value.kind().map_children(self).into()
+        }
+    }
+    // The one that is sent `x` misses only `y`; the other misses `x` and its assertion.
+    for (unmarked, marked_line, missed) in [("one", 3, 2), ("two", 2, 1)] {
+        let mut program = program(&twins("B ! x()", "B ! y()"));
+        let mut definitions = program.definitions.iter_mut();
+        let (_, definition) = definitions.find(|(name, _)| name.as_str() == unmarked).unwrap();
+        definition.value = Unmark.value(&definition.value, 0);
+        let found = agreed(&program, |_| {});
+        let lines = found.unreached.iter().map(|&site| line(&program, site));
+        assert_eq!(lines.filter(|&own| own == marked_line).count(), missed, "{unmarked}");
+    }
 }
 
 #[test]
