@@ -194,6 +194,8 @@ pub struct Exploration {
     /// Each assertion, clause and callback that no run executes, unless the program accepts that.
     /// Only a whole search from `main` has any.
     pub unreached: Vec<Site>,
+    /// The warnings that may lack a place, since equal code from two lines took too long to tell apart.
+    pub incomplete: Vec<Warning>,
     /// The warnings that count as failures, as [`Options::deny`](crate::Options::deny) has them.
     pub deny: Vec<Warning>,
     /// What to try next, if a search ends `bounded`.

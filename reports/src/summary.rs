@@ -125,6 +125,12 @@ pub(crate) fn warning(
         .then(|| format!("{}: {heading}\n{}", style.verdict(level), indented(&list, 2)))
 }
 
+/// What to call a list of `warning` that may lack a place.
+pub(crate) fn incomplete(warning: Warning) -> String {
+    let what = if warning == Warning::Hangs { "hangs" } else { "unreached code" };
+    format!("an incomplete list of {what}")
+}
+
 /// The verdict, with a count of all that keeps it from being a plain pass.
 pub(crate) fn verdict(found: &Exploration, style: Style) -> String {
     let statuses = found.properties.values().chain(found.declared.iter().map(|own| &own.status));
@@ -145,6 +151,7 @@ pub(crate) fn verdict(found: &Exploration, style: Style) -> String {
     if let count @ 1.. = found.hangs.len() + found.unreached.len() {
         doubts.push(format!("{}: {}", counted(count, "warning"), Vec::from_iter(each).join(", ")));
     }
+    doubts.extend(found.incomplete.iter().map(|&warning| incomplete(warning)));
     match (found.verdict(), doubts.join(" and ").as_str()) {
         (Verdict::Holds, "") => format!("every property {}", style.verdict("holds")),
         (Verdict::Holds, doubts) => format!("no violation, but {doubts}"),

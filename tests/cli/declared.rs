@@ -73,6 +73,26 @@ fn a_warning_changes_the_last_line_and_the_status_only_if_it_is_denied() {
 }
 
 #[test]
+fn a_list_that_may_lack_a_place_is_no_plain_pass() {
+    // The last client has no server. Telling it from its twins takes 20 final states.
+    let client = "spawn { register(ap, C, fun (st: Unit) { st }) };\n";
+    let folder = Folder::of(&format!(
+        "protocol P = {{ C: end, S: end }};
+        main {{
+          let ap = newAP[P]; {} for _ in range(0, 3) {{ register(ap, S, fun (st: Unit) {{ st }}) }}
+          let ap = newAP[P]; {client}
+        }}",
+        client.repeat(6)
+    ));
+    let brief = "p.maty --max-states 19";
+    let last = "no violation, but an incomplete list of unreached code";
+    folder.run(&format!("maty-explore {brief} --html r.html")).exits(0).prints(last);
+    folder.run("grep -c 'This has an incomplete list of unreached code' r.html").exits(0);
+    assert_eq!(folder.explore(brief)["incomplete"], json!(["unreached"]));
+    assert_eq!(folder.explore("p.maty").get("incomplete"), None);
+}
+
+#[test]
 fn a_config_and_a_single_run_can_deny_too() {
     let folder = Folder::of(FORGOTTEN);
     let config = r#"echo '{ "program": "p.maty", "deny": ["hangs"] }' > c.json"#;

@@ -114,6 +114,7 @@ impl Tally {
             liveness_states: 0,
             hangs: Vec::new(),
             unreached: Vec::new(),
+            incomplete: Vec::new(),
             deny: Vec::new(),
             advice: Vec::new(),
         }

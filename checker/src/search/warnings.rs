@@ -64,8 +64,8 @@ impl Search<'_, '_> {
 }
 
 impl Coverage {
-    /// Adds the unreached code to `found`, whose search took `work`. What a second search of about
-    /// that size leaves in doubt is not reported.
+    /// Adds the unreached code to `found`, whose search took `work`. A second search of about
+    /// that size may leave some in doubt, and the warning is then incomplete.
     pub(super) fn report(
         mut self,
         program: &Program,
@@ -88,6 +88,8 @@ impl Coverage {
                 self.look_closely(search, budget);
             });
             found.adopt_hangs(second.hangs);
+            found.incomplete.extend(self.hides_a_hang.then_some(Warning::Hangs));
+            found.incomplete.extend(self.doubtful.first().map(|_| Warning::Unreached));
         }
         let places =
             self.unreached.iter().filter_map(|&site| Some((site, program.sites.get(site)?)));
@@ -99,6 +101,7 @@ impl Coverage {
         found.unreached = places.into_iter().map(|(site, _)| site).collect();
     }
 
+    /// Settles what doubts it can.
     fn look_closely(&mut self, search: &mut Search, budget: usize) {
         let (space, mut work) = (search.space, 0);
         space.shapes.tell_places_apart();
@@ -111,8 +114,10 @@ impl Coverage {
         }
         search.begin();
         search.exhaust(&mut work, budget, &mut Drawing::new(space), &mut ());
+        self.doubtful.retain(|&site| !space.executed.has(site));
         if search.tally.is_whole() {
-            self.unreached.extend(self.doubtful.iter().filter(|&&site| !space.executed.has(site)));
+            self.unreached.append(&mut self.doubtful);
+            self.hides_a_hang = false;
         }
     }
 }

@@ -114,6 +114,28 @@ fn code_with_no_marks_is_told_apart_from_its_twin() {
 }
 
 #[test]
+fn twins_that_are_too_dear_to_tell_apart_leave_the_list_incomplete() {
+    // Six like clients, each on its own line, of which the server takes any three. A seventh has no server.
+    let client = |ap: &str| format!("spawn {{ register({ap}, C, fun (st: Unit) {{ st }}) }};\n");
+    let program = program(&format!(
+        "protocol P = {{ C: end, S: end }};
+        main {{
+          let (ap, lonely) = (newAP[P], newAP[P]);
+          {}{} for _ in range(0, 3) {{ register(ap, S, fun (st: Unit) {{ st }}) }}
+        }}",
+        client("ap").repeat(6),
+        client("lonely"),
+    ));
+    let whole = explored(&program, |_| {});
+    assert_eq!(Vec::from_iter(whole.unreached.iter().map(|&site| line(&program, site))), [10]);
+    assert_eq!(whole.incomplete, []);
+    // There are 20 ways to pick three lines, so no fewer final states.
+    let brief = explored(&program, |options| options.bounds.max_states = 19);
+    assert_eq!(brief.verdict(), Verdict::Holds);
+    assert_eq!((brief.unreached, brief.incomplete), (vec![], vec![Warning::Unreached]));
+}
+
+#[test]
 fn an_accepted_wait_does_not_hide_its_twin() {
     let client = "spawn { register(ap, C, fun (st) { S ! Ask(); suspend(handler S _ { Answer() => true }, st) }); false };";
     let (before, _) = FORGOTTEN.split_once("  register(ap, C").unwrap();

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use maty_checker::{
-    Bound, Exploration, Observer, Options, Refinement, Shard, State, Steps, explore_with,
+    Bound, Exploration, Observer, Options, Refinement, Shard, State, Steps, Warning, explore_with,
 };
 use maty_syntax::core::{Form, Notation, Program, Site, Value};
 use maty_syntax::fingerprint;
@@ -92,7 +92,7 @@ pub(super) fn compare(
         let found = explore_with(program, &State::initial(program), options, &mut keeper);
         (tally.counted(found), keeper.kept)
     };
-    let (with, kept) = search(&options);
+    let (mut with, kept) = search(&options);
     if !with.bounds.is_empty() {
         return Ok(());
     }
@@ -104,10 +104,12 @@ pub(super) fn compare(
     options.bounds.max_states =
         if reduction == Reduction::Memo { MAX_UNREMEMBERED } else { MAX_PLAIN };
     let check = reduction.turn_off(&mut options);
-    let (without, all) = search(&options);
+    let (mut without, all) = search(&options);
     if !without.bounds.is_empty() {
         return Ok(());
     }
+    forget_incomplete(&with, &mut without);
+    forget_incomplete(&without, &mut with);
     if findings(program, &with) == findings(program, &without) && with.outcomes == without.outcomes
     {
         tally.counts.comparisons += 1;
@@ -138,6 +140,16 @@ pub(super) fn compare(
         Some(trace) => failure.shown_by(program, trace),
         None => failure,
     })
+}
+
+/// Drops the warnings of `other` that `one` lacks, where it says that it may.
+fn forget_incomplete(one: &Exploration, other: &mut Exploration) {
+    if one.incomplete.contains(&Warning::Hangs) {
+        other.hangs.retain(|hang| one.hangs.iter().any(|own| own.place == hang.place));
+    }
+    if one.incomplete.contains(&Warning::Unreached) {
+        other.unreached.retain(|site| one.unreached.contains(site));
+    }
 }
 
 /// A search that `found` this on one thread finds the same on two.

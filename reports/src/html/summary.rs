@@ -12,6 +12,7 @@ use crate::finding::{Finding, Point};
 use crate::result::outcomes;
 use crate::story::ClaimForm;
 use crate::style::{clipped, counted};
+use crate::summary::incomplete;
 use crate::text::{Detail, refutation};
 
 /// The most outcomes, and likewise type errors, that are listed.
@@ -115,6 +116,9 @@ fn properties(found: &Exploration, findings: &[Finding<'_>], out: &mut String) {
         );
     }
     *out += "</ul>";
+    for &warning in &found.incomplete {
+        _ = write!(out, r#"<p class="finding warning">This has {}.</p>"#, incomplete(warning));
+    }
     for bound in &found.bounds {
         let text = escaped(&bound.to_string());
         _ = write!(out, r#"<p class="finding warning">The search is incomplete: {text}.</p>"#);

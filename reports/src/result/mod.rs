@@ -45,6 +45,9 @@ pub struct ExploreReport {
     /// Each assertion, handler clause and callback that no run executes. Only of a whole search.
     #[serde(default)]
     pub unreached: Vec<UnreachedForm>,
+    /// The warnings that may lack a place, since equal code from two lines took too long to tell apart.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub incomplete: Vec<String>,
     /// The warnings that were found and are denied, which gives status 1: `hangs` or `unreached`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub denied: Vec<String>,
@@ -306,6 +309,9 @@ impl ExploreReport {
                 found.map(|found| (&*found.declared, &*found.hangs)),
             ),
             unreached: UnreachedForm::all(&loaded.program, found.map_or(&[], |own| &own.unreached)),
+            incomplete: (found.iter().flat_map(|own| &own.incomplete))
+                .map(|own| own.name().into())
+                .collect(),
             denied: (found.iter().flat_map(|own| own.denied()))
                 .map(|own| own.name().into())
                 .collect(),
