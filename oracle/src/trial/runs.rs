@@ -1,6 +1,8 @@
 //! The log of a run of a generated program conforms. With one thing wrong, it gets the verdict of a
 //! plainer method.
 
+use std::collections::BTreeSet;
+
 use maty_checker::State;
 use maty_syntax::Extension;
 use maty_syntax::core::Program;
@@ -214,6 +216,11 @@ impl Trial<'_> {
         };
         parts[0].extend(is_final.then_some(Event::Quiescent));
         let report = self.by_program(&parts, &options)?;
+        // The second opinion takes a name for one session, but it is free again once that has ended.
+        let names = parts.iter().flatten().filter_map(|event| Some(event.endpoint()?.0));
+        if report.sessions > BTreeSet::from_iter(names).len() {
+            return Ok(());
+        }
         let (verdict, note) = match explained {
             true => (Verdict::Conforms, "logs that one of all the runs explains"),
             false => (Verdict::Diverges, "logs that none of all the runs explains"),

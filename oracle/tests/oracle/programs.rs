@@ -1,6 +1,6 @@
 //! Logs against programs.
 
-use maty_oracle::verify::Options;
+use maty_oracle::verify::{Options, Verdict};
 
 use crate::support::{PING_PONG, PINGED, brief, by_program, options, with_clients};
 
@@ -232,4 +232,23 @@ fn an_actor_may_be_matched_for_two_sessions_and_crash_before_it_starts_either() 
     check(source, log, "conforms");
     // Without its second token, the child cannot have been matched for `t`.
     check(&source.replace("register(q, A, fun (st) { st });", ""), log, "0:4");
+}
+
+#[test]
+fn a_session_that_ends_before_a_role_starts_frees_its_name() {
+    let source = |times: usize| {
+        format!(
+            "use failure;
+            protocol P = {{ A: B ! a(). end, B: A ? a(). end }};
+            main {{
+              let ap = newAP[P];
+              spawn {{ for _ in range(0, {times}) {{ register(ap, A, fun (st: Unit) {{ raise }}) }} }};
+              for _ in range(0, 2) {{ register(ap, B, fun (st) {{ suspend(handler A st {{ a() => st }}, st) }}) }}
+            }}"
+        )
+    };
+    // `b` is matched twice. It starts in one session, and its crash cancels the other.
+    let log = "start s P A a; crash a; cancel s B; start s P B b; crash b";
+    check(&source(2), log, "conforms");
+    assert_eq!(by_program(&source(1), log, options(|_| {})).verdict, Verdict::Diverges);
 }
