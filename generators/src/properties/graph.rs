@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use maty_checker::{Bound, Exploration, Link, Move, Observer, Options, State, Steps, explore_with};
+use maty_semantics::Effect;
 use maty_syntax::core::Program;
 use maty_syntax::{ActorName, Name};
 
@@ -157,11 +158,20 @@ fn ends(program: &Program, start: &State, moves: &[Move]) -> Vec<State> {
         let mut next = Vec::new();
         for step in states.iter().flat_map(|state| state.successors(program)) {
             let is_like = (step.rule, old(step.actor)) == (wanted.rule, old(wanted.actor))
-                && step.effect.rename(&mut |_| 0) == wanted.effect.rename(&mut |_| 0);
+                && nameless(&step.effect) == nameless(&wanted.effect);
             if is_like && !next.contains(&step.target) {
                 next.push(step.target);
             }
         }
         next
     })
+}
+
+/// `effect` without its names, nor the order that they gave to the endpoints of a crash.
+fn nameless(effect: &Effect) -> Effect {
+    let mut effect = effect.rename(&mut |_| 0);
+    if let Effect::Crash(endpoints) = &mut effect {
+        endpoints.sort_unstable();
+    }
+    effect
 }

@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use maty_semantics::{Configuration, Effect, Redex, Rule, Step};
-use maty_syntax::core::Program;
+use maty_syntax::core::{Program, Value, ValueKind};
 use maty_syntax::json::data;
-use maty_syntax::{ActorName, Endpoint, Extension, Protocol, SessionName, fingerprint};
+use maty_syntax::types::TypeKind;
+use maty_syntax::{ActorName, Endpoint, Extension, Protocol, SessionName, Type, fingerprint};
+use serde_json::Value as Json;
 
 use super::logs::Events;
 use crate::log::Event;
@@ -127,10 +129,29 @@ impl Point {
             && role == endpoint.role.as_str()
             && message.is_none_or(|(logged, peer, q, own)| {
                 (&**peer, &*logged.label) == (q.as_str(), own.label.as_str())
-                    && logged.payload.as_ref().is_none_or(|payload| {
-                        let sent = data(&own.payload);
-                        *payload == sent || sent.to_string().contains("opaque")
-                    })
+                    && logged.payload.as_ref().is_none_or(|json| fits(json, &own.payload))
             })
     }
+}
+
+/// Whether `logged` may stand for `sent`: what is opaque fits all but plain words and numbers.
+fn fits(logged: &Json, sent: &Value) -> bool {
+    fn like(logged: &Json, sent: &Json) -> bool {
+        match (logged, sent) {
+            _ if sent.get("opaque").is_some() => true,
+            (_, Json::Array(_) | Json::Object(_)) if logged.get("opaque").is_some() => true,
+            (Json::Array(one), Json::Array(other)) => {
+                one.len() == other.len() && one.iter().zip(other).all(|(x, y)| like(x, y))
+            }
+            (Json::Object(one), Json::Object(other)) => {
+                one.keys().eq(other.keys()) && one.iter().all(|(key, x)| like(x, &other[key]))
+            }
+            _ => logged == sent,
+        }
+    }
+    // A case with no payload is written as a word.
+    let is_plain =
+        |ty: &Type| matches!(ty.kind(), TypeKind::Variant(own) if own.option().is_none());
+    let is_case = matches!(sent.kind(), ValueKind::Case(ty, ..) if is_plain(ty));
+    (is_case && logged.get("opaque").is_some()) || like(logged, &data(sent))
 }
