@@ -152,7 +152,13 @@ impl<'a> Finding<'a> {
             notes
                 .push((trace.steps.len(), format!("from here the thread of {name} runs for ever")));
         }
-        notes.extend(trace.cycle.map(|steps| (steps, "the rest repeats for ever".to_owned())));
+        if let Some(steps) = trace.cycle {
+            let note = match trace.before(steps).is_idle() {
+                true => "the rest repeats for ever",
+                false => "what is still running goes on for ever, and the rest repeats",
+            };
+            notes.push((steps, note.to_owned()));
+        }
         notes
     }
 

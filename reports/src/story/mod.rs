@@ -47,10 +47,10 @@ impl<'a> Story<'a> {
         self.trace.events().iter().rposition(holds).map_or(0, |index| index + 1)
     }
 
-    /// How many events are over after the first `steps` steps.
+    /// The place after the last event that is over within the first `steps` steps.
     pub fn position_before(&self, steps: usize) -> usize {
         let events = self.trace.events();
-        events.iter().position(|event| event.last() >= steps).unwrap_or(events.len())
+        events.iter().rposition(|event| event.last() < steps).map_or(0, |index| index + 1)
     }
 
     /// What `a` has yet to hear or do in `state`, in phrases.
