@@ -18,6 +18,8 @@ pub(crate) enum Source {
     Token(Token),
     /// A thread, a stored handler, a monitor, a queue of requests, a pending start or a channel.
     Other(Redex),
+    /// Whichever a bound has cut off. It is owed a step that the search cannot take.
+    Cut,
 }
 
 impl Source {
@@ -35,6 +37,7 @@ impl Source {
     pub(crate) fn renamed(&self, number: impl Fn(Name) -> Option<u32>) -> Option<Self> {
         match self {
             Self::Token(token) => number((*token).into()).map(Token).map(Self::Token),
+            Self::Cut => Some(Self::Cut),
             Self::Other(redex) => {
                 let mut is_gone = false;
                 let renamed = redex.rename(&mut |name| {

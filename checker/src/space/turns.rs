@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use maty_semantics::{Part, Redex};
 use maty_syntax::core::TermKind;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::batch::{Batch, Edge};
 use super::event::Event;
@@ -81,8 +81,11 @@ impl Worker<'_, '_> {
                         || self.saves_a_token(&state, redex.as_ref())
                 }
             };
-            let sources =
-                redex.filter(|_| event.reduction.moves).map(Source::of).unwrap_or_default();
+            let sources = match redex {
+                _ if !event.reduction.moves => SmallVec::new(),
+                Some(redex) => Source::of(redex),
+                None => smallvec![Source::Cut],
+            };
             enabled.extend(sources.iter().cloned());
             for outcome in event.reduction.outcomes.iter().filter(|_| is_allowed) {
                 let edge =

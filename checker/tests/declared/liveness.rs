@@ -244,3 +244,21 @@ fn a_fair_cycle_is_found_in_a_space_with_no_end() {
     let found = explored(&program, |options| options.bounds.max_states = 50);
     assert_eq!(found.declared[0].status, Status::Violated);
 }
+
+#[test]
+fn a_thread_that_a_bound_has_stopped_is_still_owed_its_turn() {
+    // `main` loops, so no run is idle again. A fair one must still let `A` send after its `spawn`.
+    let text = format!(
+        "{PING} def spin(n: Int): Int {{ spin(n) }}
+        eventually never {{ false }}
+        main {{
+          let ap = newAP[Ping];
+          spawn {{ register(ap, A, fun (st: Unit) {{ spawn {{ () }}; B ! m() }}) }};
+          spawn {{ register(ap, B, fun (st: Unit) {{ suspend(handler A st {{ m() => st }}, st) }}) }};
+          spin(0)
+        }}"
+    );
+    assert_eq!(verdicts(&text), "never violated");
+    let found = explored(&program(&text), |options| options.bounds.max_messages = 0);
+    assert_eq!(statuses(&found), "never bounded");
+}
