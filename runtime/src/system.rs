@@ -22,6 +22,8 @@ pub struct Summary {
     pub sessions: u64,
     /// The starts, sends, receives, cancellations and crashes: the lines of the log.
     pub events: u64,
+    /// The endpoints that came to the end of their protocol here.
+    pub finished: u64,
     /// The actors that crashed.
     pub crashes: u64,
     /// The endpoints that still waited for a message when the run ended.

@@ -65,6 +65,7 @@ impl World {
         let slot = &self.endpoints[id];
         let Step::End = slot.step() else { slot.misuse("finish") };
         if !self.is_halted() {
+            self.summary.finished += 1;
             self.remove_endpoint(id, Seat::Finished);
         }
     }

@@ -90,7 +90,7 @@ impl Payload {
     }
 
     #[inline]
-    pub fn read<T: DeserializeOwned + 'static>(self) -> Result<T, String> {
+    pub fn read<T: Serialize + DeserializeOwned + 'static>(self) -> Result<T, String> {
         let value = match self {
             Self::Moved(value) => value.downcast().ok().map(|value| *value),
             Self::Int(number) => <dyn Any>::downcast_mut(&mut Some(number)).and_then(Option::take),
