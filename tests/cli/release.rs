@@ -17,17 +17,24 @@ use serde_json::{Value, json};
 use crate::support::{Folder, checkout};
 
 /// Keys that must stay, though their values may change: wording, and the route of a search.
-const MAY_CHANGE: [&str; 16] = [
+const MAY_CHANGE: &[&str] = &[
     "chart",
     "depth",
     "expected",
     "found",
+    "hint",
+    "left_out",
+    "liveness_states",
+    "loop",
     "message",
     "notes",
+    "premise",
     "reason",
+    "remarks",
     "state",
     "states",
     "steps",
+    "subject",
     "summary",
     "text",
     "trace",
@@ -67,7 +74,8 @@ fn broken(old: &Value, new: &Value, exactly: bool, path: &str) -> Vec<String> {
                 // Its keys are counts of what some random programs did; the schema has the rest.
                 Some(_) if key == "summary" => Vec::new(),
                 Some(new) => {
-                    let exactly = exactly && !MAY_CHANGE.contains(&key.as_str());
+                    let is_run = key == "events" && old.is_array();
+                    let exactly = exactly && !is_run && !MAY_CHANGE.contains(&key.as_str());
                     broken(old, new, exactly, &format!("{path}.{key}"))
                 }
                 None => vec![format!("{path}.{key} is gone")],
@@ -87,18 +95,60 @@ fn broken(old: &Value, new: &Value, exactly: bool, path: &str) -> Vec<String> {
     }
 }
 
-#[test]
-fn each_command_gives_the_same_status_and_result() {
-    for release in releases() {
-        let faults = read(&release.join("answers.jsonl")).into_par_iter().flat_map_iter(|answer| {
-            let command = answer["command"].as_str().unwrap();
-            let ran = copy_of(&release).run(command);
-            ran.exits(answer["status"].as_i64().unwrap() as i32);
-            let result = answer.get("result");
-            result.map_or_else(Vec::new, |old| broken(old, &ran.json(), true, command))
-        });
-        assert_eq!(faults.collect::<Vec<_>>().join("\n"), "");
+/// A line of `breaks.jsonl`: a recorded command whose answer was changed on purpose.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Break {
+    command: String,
+    why: String,
+    /// The parts of today's `status` and `result` that differ from the record.
+    now: Value,
+}
+
+/// Merges objects key by key. Any other part of `change` replaces that of `answer`.
+fn merge(answer: &mut Value, change: &Value) {
+    match change {
+        Value::Object(change) if answer.is_object() => {
+            change.iter().for_each(|(key, change)| merge(&mut answer[key], change));
+        }
+        _ => *answer = change.clone(),
     }
+}
+
+/// What `command` gives today, in the form of a line of `answers.jsonl`.
+fn answer(release: &Path, command: &str) -> Value {
+    let ran = copy_of(release).run(command);
+    let result = serde_json::from_str::<Value>(&ran.out).unwrap_or_default();
+    json!({ "command": command, "status": ran.status, "result": result })
+}
+
+#[test]
+fn each_command_gives_the_same_status_and_result_or_is_a_listed_break() {
+    let breaks = read(&checkout().join("tests/release/breaks.jsonl"));
+    let breaks = Vec::<Break>::deserialize(Value::from(breaks)).unwrap();
+    let (mut faults, mut changed) = (Vec::new(), BTreeSet::new());
+    for release in releases() {
+        let recorded = read(&release.join("answers.jsonl"));
+        let today =
+            recorded.par_iter().map(|old| answer(&release, old["command"].as_str().unwrap()));
+        let today: Vec<Value> = today.collect();
+        for (mut expected, today) in recorded.into_iter().zip(today) {
+            let command = today["command"].as_str().unwrap();
+            if !broken(&expected, &today, true, "").is_empty() {
+                changed.insert(command.to_owned());
+            }
+            for listed in breaks.iter().filter(|listed| listed.command == command) {
+                merge(&mut expected, &listed.now);
+            }
+            let name = release.file_name().unwrap().display();
+            faults.extend(broken(&expected, &today, true, &format!("{name}: `{command}`: ")));
+        }
+    }
+    for Break { command, why, .. } in breaks.iter().filter(|it| !changed.contains(&it.command)) {
+        faults.push(format!("`{command}` has not changed, but is listed with: {why}"));
+    }
+    let advice = "List each deliberate change in tests/release/breaks.jsonl; see CONTRIBUTING.md.";
+    assert!(faults.is_empty(), "{}\n{advice}", faults.join("\n"));
 }
 
 #[test]
@@ -121,10 +171,12 @@ fn a_program_has_the_same_core_json() {
 fn a_dump_has_the_same_keys_and_configurations() {
     for release in releases() {
         let folder = copy_of(&release);
-        folder.run("maty-explore id_server --set clients=1 --no-por --dump new.jsonl").exits(0);
-        let program =
-            program(&folder.run("maty conformance core id_server --set clients=1").json());
-        let [old, new] = ["id_server/dump.jsonl", "new.jsonl"].map(|name| folder.lines(name));
+        let script = fs::read_to_string(release.join("write.sh")).unwrap();
+        let mut explored = script.lines().filter_map(|line| line.strip_prefix("maty-explore "));
+        let (input, stored) = explored.find_map(|it| it.split_once(" --no-por --dump ")).unwrap();
+        folder.run(&format!("maty-explore {input} --no-por --dump new.jsonl")).exits(0);
+        let program = program(&folder.run(&format!("maty conformance core {input}")).json());
+        let [old, new] = [stored, "new.jsonl"].map(|name| folder.lines(name));
         let configurations = |dump: &[Value]| -> Vec<Configuration> {
             let states = dump.iter().filter(|line| line["kind"] == "state");
             states.map(|line| state(line, &program).config.canonical()).collect()
