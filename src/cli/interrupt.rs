@@ -1,4 +1,4 @@
-//! Ctrl-C, and SIGTERM, which is treated alike.
+//! Ctrl-C, and SIGTERM and SIGHUP, which are treated alike.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -58,15 +58,27 @@ impl Watch {
 /// If this fails, a signal still ends the process.
 #[cfg(unix)]
 fn listen() {
-    use signal_hook::consts::{SIGTERM, SIGXFSZ};
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([CTRL_C, SIGTERM, SIGXFSZ]) else {
-        return;
-    };
+    use signal_hook::consts::{SIGHUP, SIGTERM, SIGXFSZ};
+    let mut wanted = vec![CTRL_C, SIGTERM, SIGXFSZ];
+    // `nohup` has SIGHUP ignored, and to listen for it would undo that.
+    if is_ignored(SIGHUP) == Some(false) {
+        wanted.push(SIGHUP);
+    }
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
     // Once SIGXFSZ is caught, a write past the limit on file size fails like any other.
     std::thread::spawn(move || {
         let stops = signals.forever().filter(|&signal| signal != SIGXFSZ);
         stops.for_each(|signal| watch().signalled(signal));
     });
+}
+
+/// Whether this process ignores `signal`. Without `unsafe`, only a system with `/proc` tells.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> Option<bool> {
+    let status = std::fs::read("/proc/self/status").ok()?;
+    let status = String::from_utf8_lossy(&status);
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    Some(u128::from_str_radix(mask.trim(), 16).ok()? & (1 << (signal - 1)) != 0)
 }
 
 #[cfg(not(unix))]

@@ -1,7 +1,7 @@
 //! Output files, which are replaced whole or not at all.
 
-use std::fs::{File, OpenOptions, Permissions};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::fs::{File, Metadata, OpenOptions};
+use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use maty_syntax::{Diagnostic, Source};
@@ -32,7 +32,7 @@ enum Place {
 pub struct Output {
     path: PathBuf,
     writer: BufWriter<Box<dyn Write>>,
-    rename: Option<(tempfile::TempPath, PathBuf)>,
+    rename: Option<(NamedTempFile, PathBuf)>,
 }
 
 impl Target {
@@ -83,8 +83,9 @@ impl Target {
             Place::Stdout => (Box::new(io::stdout()), None),
             Place::Stream(stream) => (Box::new(stream), None),
             Place::File(file) => {
-                let draft = draft(&file).map_err(|error| refusal(&self.path, &error))?;
-                let (writer, draft) = draft.into_parts();
+                let refuse = |error| refusal(&self.path, &error);
+                let draft = draft(&file).map_err(refuse)?;
+                let writer = draft.as_file().try_clone().map_err(refuse)?;
                 (Box::new(writer), Some((draft, file)))
             }
         };
@@ -155,9 +156,42 @@ fn draft(file: &Path) -> io::Result<NamedTempFile> {
     let mut watch = interrupt::watch();
     let draft = tempfile::Builder::new().prefix(".maty-").make_in(folder(file), create)?;
     watch.clean_up(draft.path());
-    let permissions: Option<Permissions> = file.metadata().ok().map(|old| old.permissions());
-    permissions.map_or(Ok(()), |old| draft.as_file().set_permissions(old))?;
+    if let Ok(old) = file.metadata() {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
     Ok(draft)
+}
+
+/// Puts a finished `draft` in place of `file`, which keeps its owner, group and permissions.
+fn replace(file: &Path, mut draft: NamedTempFile) -> io::Result<()> {
+    if let Ok(old) = file.metadata() {
+        if !give_owner(draft.as_file(), &old) {
+            // Only root can give a file away, so anyone else must write into the old one. No signal
+            // ends the process meanwhile.
+            let _watch = interrupt::watch();
+            let mut file = OpenOptions::new().write(true).open(file)?;
+            draft.rewind()?;
+            let length = io::copy(&mut draft, &mut file)?;
+            return file.set_len(length);
+        }
+        // Writing, and a change of owner, clear some bits of the mode.
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    draft.persist(file).map(drop).map_err(|failure| failure.error)
+}
+
+/// Gives `draft` the owner and group of `old`, and says whether this user may do so.
+#[cfg(unix)]
+fn give_owner(draft: &File, old: &Metadata) -> bool {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let owner = |file: &Metadata| (file.uid(), file.gid());
+    draft.metadata().is_ok_and(|new| owner(&new) == owner(old))
+        || fchown(draft, Some(old.uid()), Some(old.gid())).is_ok()
+}
+
+#[cfg(not(unix))]
+fn give_owner(_: &File, _: &Metadata) -> bool {
+    true
 }
 
 fn refusal(path: &Path, error: &io::Error) -> Diagnostic {
@@ -170,7 +204,7 @@ impl Output {
         let flushed = written.and_then(|()| self.writer.flush());
         drop(self.writer);
         let renamed = flushed.and_then(|()| match self.rename {
-            Some((draft, file)) => draft.persist(file).map_err(|failure| failure.error),
+            Some((draft, file)) => replace(&file, draft),
             None => Ok(()),
         });
         match renamed {

@@ -175,6 +175,25 @@ fn ctrl_c_and_sigterm_give_what_was_covered() {
     ["INT", "TERM"].into_iter().for_each(gives_what_was_covered);
 }
 
+#[test]
+#[cfg(target_os = "linux")]
+fn sighup_is_as_sigterm_unless_it_is_ignored() {
+    let folder = Folder::of(COUNTER);
+    // The dump is more than a pipe holds, so the search is still under way when the signal comes.
+    let search = "maty-explore p.maty --no-por --max-states 2000 --dump - --dot g.dot";
+    let mut shell = folder.shell(&format!("trap '' HUP; exec {search}"));
+    let mut child = shell.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    signal("HUP", &child);
+    let summary = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    assert!(summary.contains("--max-states") && !summary.contains("interrupt"), "{summary}");
+
+    if folder.run("kill -HUP $$").status == Some(0) {
+        return eprintln!("skipped: the tests themselves run with SIGHUP ignored");
+    }
+    gives_what_was_covered("HUP");
+}
+
 fn gives_what_was_covered(name: &str) {
     let folder = Folder::of(COUNTER);
     let mut shell =
