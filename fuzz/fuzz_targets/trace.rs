@@ -8,7 +8,7 @@ use maty_oracle::log::Log;
 use maty_oracle::verify::{Options, Verdict, against_program, against_protocols};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let mut options = Options::default();
+    let mut options = Options::for_prefixes();
     (options.max_steps, options.max_states) = (2_000, 200);
     let logs = || Log::new("input", bytes).map(|log| vec![log]);
     let verdicts = [false, true].map(|reorder| {

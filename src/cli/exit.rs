@@ -50,7 +50,7 @@ impl From<verify::Verdict> for Exit {
         match verdict {
             verify::Verdict::Conforms => Self::Holds,
             verify::Verdict::Diverges => Self::Negative,
-            verify::Verdict::Bounded => Self::Inconclusive,
+            verify::Verdict::Bounded | verify::Verdict::Incomplete => Self::Inconclusive,
         }
     }
 }

@@ -93,12 +93,15 @@ fn what_checks_little_is_pointed_out_and_can_be_denied() {
         ": > empty; head -n 3 run.jsonl > prefix; head -n 2 run.jsonl | cat - crashes > crashed",
     );
     let verify = |arguments: &str| folder.run(&format!("maty verify p.scr {arguments}"));
-    verify("empty").exits(0).tells("nothing was checked");
-    verify("prefix")
+    verify("empty --allow empty").exits(0);
+    verify("prefix --allow prefix")
         .exits(0)
+        .prints("as a prefix")
         .prints("1 session is still open")
         .prints("Ping from Pinger to Ponger");
-    verify("crashed --no-injected-crashes").exits(0).prints("2 crashes").tells("has no effect");
+    verify("crashed").exits(0).prints("2 crashes");
+    verify("crashed --no-injected-crashes").exits(2).tells("--deny crashes");
+    verify("run.jsonl --no-injected-crashes").exits(0).tells("has no effect");
     verify("noise run.jsonl").exits(0).prints("1 line held no event");
     for (log, denied) in
         [("empty", "empty"), ("noise", "empty"), ("prefix", "prefix"), ("crashed", "crashes")]
@@ -107,7 +110,7 @@ fn what_checks_little_is_pointed_out_and_can_be_denied() {
     }
     let result = verify("empty --deny crashes,prefix --deny empty --json").exits(1).json();
     assert_eq!(result["denied"], serde_json::json!(["empty", "prefix"]));
-    assert_eq!(verify("run.jsonl --deny empty,prefix,crashes").exits(0).err, "");
+    assert_eq!(verify("run.jsonl --deny empty,prefix,crashes,cancellations").exits(0).err, "");
 }
 
 #[test]
@@ -137,4 +140,146 @@ fn another_order_is_suggested_only_if_it_explains_the_logs() {
     }
     folder.run("sed 4q run.jsonl > old; sed 1,4d run.jsonl > new").exits(0);
     folder.run("maty verify p.scr old new").exits(1).prints("Another order");
+}
+
+/// The folder of a protocol with one message of type `ty`.
+fn one(ty: &str) -> Folder {
+    Folder::with(&[(
+        "one.scr",
+        &format!("global protocol One(role A, role B) {{ m({ty}) from A to B; }}"),
+    )])
+}
+
+const STARTS: &str = r#"{"event":"start","session":1,"protocol":"One","role":"A","actor":"a"}
+{"event":"start","session":1,"protocol":"One","role":"B","actor":"b"}
+"#;
+
+fn message(event: &str, payload: &str) -> String {
+    format!(
+        r#"{{"event":"{event}","session":1,"from":"A","to":"B","label":"m","payload":{payload}}}"#
+    ) + "\n"
+}
+
+fn exchange(sent: &str, received: &str) -> String {
+    format!("{STARTS}{}{}", message("send", sent), message("recv", received))
+}
+
+#[test]
+fn a_log_with_no_quiescent_is_judged_as_if_it_ended_with_one() {
+    let folder = logged();
+    let outstanding = [
+        "no session starts",
+        "never started",
+        "Pinger has yet to send",
+        "Ping from Pinger was never handled by Ponger in s0",
+        "Ponger has yet to send",
+        "Pong from Ponger was never handled by Pinger in s0",
+    ];
+    for spec in ["p.scr", "p.maty", "p.scr --reorder"] {
+        let verify = |lines: usize, flags: &str| {
+            folder.run(&format!("head -n {lines} run.jsonl | maty verify {spec} - {flags}"))
+        };
+        for (lines, outstanding) in outstanding.into_iter().enumerate() {
+            let (own, other) = if lines == 0 { ("empty", "prefix") } else { ("prefix", "empty") };
+            verify(lines, "")
+                .exits(3)
+                .prints("incomplete: ")
+                .prints(outstanding)
+                .prints(&format!("--allow {own}"));
+            let result = verify(lines, &format!("--json --allow {other}")).exits(3).json();
+            assert_eq!(result["verdict"], "incomplete");
+            assert!(result["outstanding"].to_string().contains(outstanding), "{result}");
+            verify(lines, &format!("--allow {own}")).exits(0).prints("conforms");
+        }
+        verify(6, "").exits(0).prints("with nothing outstanding");
+    }
+    // A wrong event outranks a missing end.
+    folder.run("head -n 5 wrong.jsonl | maty verify p.maty -").exits(1).prints("-:5");
+    folder.run("tail -n 1 run.jsonl | maty verify p.scr -").exits(3).prints("no session starts");
+}
+
+#[test]
+fn a_program_knows_of_sessions_that_are_yet_to_come() {
+    let folder = Folder::of(
+        "protocol One = { A: B ! m(Int). end, B: A ? m(Int). end };
+         def pair(): Unit {
+           let ap = newAP[One];
+           spawn { register(ap, A, fun (st) { B ! m(1); st }) };
+           spawn { register(ap, B, fun (st) { suspend(handler A st { m(_) => st }, st) }) };
+           ()
+         }
+         main { pair(); pair() }",
+    );
+    folder.write("log", exchange("1", "1"));
+    folder.run("maty verify p.maty log --protocols").exits(0);
+    folder.run("maty verify p.maty log").exits(3).prints("outstanding: a session of One starts");
+    folder.run("maty verify p.maty log --allow prefix").exits(0);
+    folder.run(r#"sed 's/"session":1/"session":2/; s/"[ab]"/"c"/; 2s/"c"/"d"/' log > more; maty verify p.maty log more"#).exits(0);
+}
+
+#[test]
+fn a_log_that_is_cut_off_between_sessions_is_incomplete() {
+    let folder = one("Int");
+    folder.write("log", exchange("1", "1"));
+    folder.write("torn", exchange("1", "1") + r#"{"event":"sta"#);
+    folder
+        .run("gzip < log > whole.gz; head -c $(($(wc -c < whole.gz) - 4)) whole.gz > half.gz")
+        .exits(0);
+    folder.run("maty verify one.scr whole.gz").exits(0);
+    for cut in ["torn", "half.gz"] {
+        folder.run(&format!("maty verify one.scr {cut}")).exits(3).prints("cut off");
+        folder.run(&format!("maty verify one.scr {cut} --allow prefix")).exits(0).tells("cut off");
+    }
+}
+
+#[test]
+fn a_payload_of_a_named_type_may_not_change_on_the_way() {
+    let folder = one("T");
+    for (sent, received, status) in [
+        (r#"{"from":1,"to":2,"amount":101}"#, r#"{"from":2,"to":1,"amount":-51}"#, 1),
+        ("[1,2]", "[2,1]", 1),
+        ("[1]", "[1,1]", 1),
+        ("1", r#""1""#, 1),
+        ("1", "null", 1),
+        (r#"{"a":1}"#, r#"{"a":1,"b":2}"#, 1),
+        (r#"{"opaque":true,"a":1}"#, r#"{"opaque":true,"a":2}"#, 1),
+        ("9007199254740993", "9007199254740992", 1),
+        ("9007199254740993", "9007199254740992.0", 1),
+        (r#"{"a":[1,0.5],"b":"é"}"#, r#"{"b":"\u00e9","a":[1.0,5e-1],"c":null}"#, 0),
+        (r#"[{"opaque":"f"}]"#, "[[1]]", 0),
+    ] {
+        folder.write("log", exchange(sent, received));
+        let result = folder.run("maty verify one.scr log --json").exits(status).json();
+        assert_eq!(result["line"] == 4, status == 1, "{sent}");
+    }
+}
+
+#[test]
+fn a_cancellation_can_be_denied_whatever_causes_it() {
+    let folder = one("Int");
+    let sent = format!("{STARTS}{}", message("send", "1"));
+    let crash = |actor: &str| format!("{{\"event\":\"crash\",\"actor\":\"{actor}\"}}\n");
+    let unstarted =
+        format!("{}\n{}{}", STARTS.lines().next().unwrap(), message("send", "1"), crash("b"));
+    for (log, line) in [
+        (sent.clone() + r#"{"event":"cancel","session":1,"role":"B"}"#, Some(4)),
+        (sent.clone() + &crash("b"), Some(4)),
+        (unstarted, Some(3)),
+        (sent + &crash("a") + &message("recv", "1"), None),
+    ] {
+        folder.write("log", log);
+        folder.run("maty verify one.scr log").exits(0);
+        let ran = folder.run("maty verify one.scr log --deny cancellations --json");
+        let result = ran.exits(line.is_some().into()).json();
+        assert_eq!(result["verdict"], if line.is_some() { "diverges" } else { "conforms" });
+        assert_eq!(result["line"].as_u64(), line);
+    }
+}
+
+#[test]
+fn an_actor_that_crashed_long_ago_cannot_start() {
+    let folder = one("Int");
+    let crashes = (0..2000).map(|actor| format!("{{\"event\":\"crash\",\"actor\":{actor}}}\n"));
+    folder.write("log", String::from_iter(crashes) + &edited(&exchange("1", "1"), r#""a""#, "0"));
+    folder.run("maty verify one.scr log").exits(1).prints("log:2001: this actor has crashed");
 }

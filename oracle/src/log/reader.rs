@@ -92,6 +92,11 @@ impl<'a> Log<'a> {
         &self.name
     }
 
+    /// How many lines have been read.
+    pub(crate) fn lines_read(&self) -> usize {
+        self.number
+    }
+
     /// Every event that is left.
     pub fn events(mut self) -> Result<Vec<Event<'static>>, Diagnostic> {
         let mut events = Vec::new();

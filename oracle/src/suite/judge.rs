@@ -163,7 +163,7 @@ fn run(answer: &Json, program: &ProgramForm, expected: &[Outcome]) -> Checked<Ju
         Event::parse(line).map_err(|cause| format!("trace:{number}: {cause}"))?;
     }
     let lines = lines.concat();
-    let options = Options { injected_crashes: false, ..Options::default() };
+    let options = Options { injected_crashes: false, allow_empty: true, ..Options::default() };
     let report = Log::new("trace", lines.as_bytes())
         .and_then(|log| against_program(&program, vec![log], &options))
         .map_err(|error| error.to_string())?;

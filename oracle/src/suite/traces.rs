@@ -46,7 +46,7 @@ impl Subject {
 
     fn logged(&self, level: Level, name: &str, events: &Events) -> Option<Case> {
         let switching = self.program.extensions.has(Extension::Switching);
-        let options = Options { switching, max_steps: 50_000, ..Options::default() };
+        let options = Options { switching, max_steps: 50_000, ..Options::for_prefixes() };
         let logs = vec![Log::of(name, events)];
         let (report, task): (_, fn(Logged) -> Task) = match level {
             Level::ProgramTraces => {

@@ -162,7 +162,7 @@ fn answer(case: &Case, request: &Json, dice: &mut Dice) -> Tested<Json> {
                 String::from_iter(events.into_iter().flatten().map(|event| format!("{event}\n")));
             let options = verify::Options {
                 switching: program.extensions.has(Extension::Switching),
-                ..Default::default()
+                ..verify::Options::for_prefixes()
             };
             let report = Log::new("trace", log.as_bytes()).and_then(|log| match case.level() {
                 Level::ProgramTraces => against_program(&program, vec![log], &options),

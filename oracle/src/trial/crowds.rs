@@ -85,7 +85,7 @@ pub(super) fn test(dice: &mut Dice) -> Tested {
     let (begun, rest): (Vec<_>, Vec<_>) =
         sessions[..clients].iter().map(|own| (&own[..2], own[2..].to_vec())).unzip();
     let log = [begun.concat(), merged(rest, dice), vec![Event::Quiescent]].concat();
-    let options = Options { max_steps: 0, max_states: 4 * clients, ..Options::default() };
+    let options = Options { max_steps: 0, max_states: 4 * clients, ..Options::for_prefixes() };
     let judge = |parts: &[Events], options: &Options| {
         against_program(&program, files(parts), options).map_err(|error| error.to_string())
     };
@@ -108,7 +108,7 @@ pub(super) fn test(dice: &mut Dice) -> Tested {
     let (last, extra, next) = (&sessions[few - 1], &sessions[few], before.len() + 1);
     let wrong = session(few - 1, few - 1, 77, dice);
     let crash = vec![Event::Crash { actor: "server".into() }];
-    let options = Options { injected_crashes: false, ..Options::default() };
+    let options = Options { injected_crashes: false, ..Options::for_prefixes() };
     for (end, at, reason, expected) in [
         (wrong, next + 1, "no run", format!("S sends id({}) to C in s{}", few - 1, few - 1)),
         (vec![Event::Quiescent], next, "goes on", "a session of P starts".into()),
@@ -152,7 +152,7 @@ pub(super) fn test(dice: &mut Dice) -> Tested {
     endless(&program, dice).map(|()| vec!["logs of a server and a crowd"])
 }
 
-/// A log of more sessions and crashes than are remembered, with few names between them.
+/// A log of more sessions than are remembered, with few names between them.
 fn endless(program: &Program, dice: &mut Dice) -> Tested<()> {
     let (count, names) = (if dice.once_in(5) { 1_100 } else { 8 }, dice.one_of(&[1, 1_030, 2_000]));
     let one = |at: usize| {
@@ -165,7 +165,7 @@ fn endless(program: &Program, dice: &mut Dice) -> Tested<()> {
     };
     let mut log = Vec::from_iter((0..count).flat_map(one));
     let judge = |log: &Events, reorder: bool| -> Tested<Report> {
-        let options = Options { reorder, max_held: 0, ..Options::default() };
+        let options = Options { reorder, max_held: 0, ..Options::for_prefixes() };
         against_protocols(&program.protocols, files(std::slice::from_ref(log)), &options)
             .map_err(|error| error.to_string())
     };
@@ -174,8 +174,8 @@ fn endless(program: &Program, dice: &mut Dice) -> Tested<()> {
     ensure(counts == [log.len(), count, count, 0], || {
         format!("{count} sessions with {names} names all end, but it {report}")
     })?;
-    // A recent crash is not forgotten.
-    log.push(session(0, count - 1 - dice.below(count.min(1_024)), 0, dice).swap_remove(2));
+    // No crash is forgotten.
+    log.push(session(0, dice.below(count), 0, dice).swap_remove(2));
     let report = judge(&log, false)?;
     ensure(line(&report) == Some(log.len()), || {
         format!("an actor starts after its crash, but it {report}")

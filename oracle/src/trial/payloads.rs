@@ -293,7 +293,7 @@ pub(super) fn test(dice: &mut Dice) -> Tested {
         .map_err(|error| error.to_string())?;
     let program =
         well_typed(&text, &Vec::from_iter(sort.is_data().then_some(("sent".into(), value))))?;
-    let options = Options::default();
+    let options = Options::for_prefixes();
     let judge = |sent: Option<&Json>,
                  received: Option<&Json>,
                  by_protocol: Option<usize>,
@@ -339,18 +339,26 @@ pub(super) fn test(dice: &mut Dice) -> Tested {
     of_a_named_type(dice).map(|()| vec!["payloads, spelt and misspelt"])
 }
 
-/// Any value passes for a type that a protocol only names, but plain data may not change in transit.
+/// Any value passes for a type that a protocol only names, but it may not change in transit.
 fn of_a_named_type(dice: &mut Dice) -> Tested<()> {
     let text = "global protocol P(role A, role B) { m(Key) from A to B; }";
     let declared = maty_lts::read_protocols(&Source::new("p.scr", text))
         .and_then(|mut all| all.remove(0).protocol);
+    // Those with the same number are one value.
     let values = [
         (0, json!(1)),
         (0, json!(1.0)),
-        (0, json!(2)),
-        (1, json!("a")),
-        (1, json!(true)),
-        (2, json!([1])),
+        (1, json!(2)),
+        (2, json!("1")),
+        (3, json!(true)),
+        (4, json!(null)),
+        (5, json!([1, 2])),
+        (6, json!([2, 1])),
+        (7, json!({ "a": [1] })),
+        (7, json!({ "a": [1.0], "b": null })),
+        (8, json!({ "a": [1], "b": 0 })),
+        (9, json!(1_u64 << 53)),
+        (10, json!((1_u64 << 53) + 1)),
     ];
     let [(kind, sent), (other, received)] = [(); 2].map(|()| dice.one_of(&values));
     let report = declared
@@ -358,12 +366,11 @@ fn of_a_named_type(dice: &mut Dice) -> Tested<()> {
             against_protocols(
                 &[("P".into(), own)],
                 log(Some(&sent), Some(&received)),
-                &Options::default(),
+                &Options::for_prefixes(),
             )
         })
         .map_err(|error| error.to_string())?;
-    let is_changed = kind == other
-        && if kind == 0 { sent.as_f64() != received.as_f64() } else { sent != received };
+    let is_changed = kind != other;
     let is_warned = report.unchecked_types == ["Key"] && report.warnings.len() == 1;
     ensure(is_warned && line(&report) == is_changed.then_some(4), || {
         format!("a Key is sent as {sent} and received as {received}. It {report}")

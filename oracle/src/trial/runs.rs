@@ -26,7 +26,8 @@ struct Trial<'p> {
 
 pub(super) fn test(program: &Program, seed: u64) -> Tested {
     let switching = program.extensions.has(Extension::Switching);
-    let options = Options { switching, max_steps: 20_000, max_states: 300, ..Options::default() };
+    let options =
+        Options { switching, max_steps: 20_000, max_states: 300, ..Options::for_prefixes() };
     let mut trial = Trial { program, options, dice: Dice(seed), checked: Vec::new() };
     // In some runs actors crash, and in some the roles start apart.
     let (mut rules, mut bounds) = (program.clone(), maty_checker::Options::default());
@@ -40,6 +41,7 @@ pub(super) fn test(program: &Program, seed: u64) -> Tested {
     trial.real(&events, !rules.extensions.has(Extension::StagedStart), bounds.crashes == 0)?;
     (0..4).try_for_each(|_| trial.damaged(&events))?;
     trial.forged(&events)?;
+    trial.stopped(&events)?;
     trial.shaken(events)?;
     Ok(trial.checked)
 }
@@ -69,6 +71,12 @@ pub(super) fn has_no(flaw: Option<&str>, parts: &[Events], report: &Report) -> T
 
 pub(super) fn line(report: &Report) -> Option<usize> {
     report.divergence.as_ref().map(|divergence| divergence.line)
+}
+
+/// The second opinion takes a name for one session, but it is free again once that has ended.
+fn reuses_a_name(parts: &[Events], report: &Report) -> bool {
+    let names = parts.iter().flatten().filter_map(|event| Some(event.endpoint()?.0));
+    report.sessions > BTreeSet::from_iter(names).len()
 }
 
 impl Trial<'_> {
@@ -187,6 +195,25 @@ impl Trial<'_> {
         )
     }
 
+    /// A log with no `quiescent` is incomplete just if a single pass would stop at one.
+    fn stopped(&mut self, events: &Events) -> Tested<()> {
+        let mut events = events[..self.dice.below(events.len() + 1)].to_vec();
+        events.retain(|event| *event != Event::Quiescent);
+        let ended = [[&events[..], &[Event::Quiescent]].concat()];
+        let Some(done) = Pass::new(&self.program.protocols, &self.options).follow(&ended) else {
+            return Ok(());
+        };
+        let has_session = events.iter().any(|event| event.session().is_some());
+        let is_whole = has_session && done[0] == ended[0].len();
+        let verdict = if is_whole { Verdict::Conforms } else { Verdict::Incomplete };
+        let (parts, options) =
+            ([events], Options { allow_prefix: false, allow_empty: false, ..self.options });
+        let report = self.by_protocols(&parts, &options)?;
+        self.checked.push("logs with no `quiescent`");
+        let is_right = report.verdict == verdict && report.outstanding.is_empty() == is_whole;
+        require(is_right, &format!("the verdict on this log is {verdict:?}"), &parts, &report)
+    }
+
     /// A number that is changed at both ends of its channel fits the protocol, but not the program.
     fn forged(&mut self, events: &Events) -> Tested<()> {
         let Some((events, at)) = logs::forged(events, &mut self.dice) else { return Ok(()) };
@@ -214,11 +241,18 @@ impl Trial<'_> {
         let Some(explained) = every_run::explains(self.program, &parts, &options, is_final) else {
             return Ok(());
         };
+        if is_final && parts.iter().any(|part| !part.is_empty()) {
+            let report = self.by_program(&parts, &Options { allow_prefix: false, ..options })?;
+            let is_right = (report.verdict == Verdict::Conforms) == explained
+                || report.verdict == Verdict::Bounded
+                || reuses_a_name(&parts, &report);
+            let expected =
+                format!("with {options:?}, that a whole run explains this is {explained}");
+            require(is_right, &expected, &parts, &report)?;
+        }
         parts[0].extend(is_final.then_some(Event::Quiescent));
         let report = self.by_program(&parts, &options)?;
-        // The second opinion takes a name for one session, but it is free again once that has ended.
-        let names = parts.iter().flatten().filter_map(|event| Some(event.endpoint()?.0));
-        if report.sessions > BTreeSet::from_iter(names).len() {
+        if reuses_a_name(&parts, &report) {
             return Ok(());
         }
         let (verdict, note) = match explained {

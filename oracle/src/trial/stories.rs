@@ -39,7 +39,7 @@ fn line(written: &str) -> String {
 
 fn tell(story: &str, dice: &mut Dice) -> Tested<()> {
     let lines = |word: &'static str| story.lines().filter_map(move |own| own.strip_prefix(word));
-    let (mut options, mut reads_the_program) = (Options::default(), false);
+    let (mut options, mut reads_the_program) = (Options::for_prefixes(), false);
     for setting in lines("> with ").flat_map(|own| own.split(", ")) {
         match dice.one_of(&Vec::from_iter(setting.split(" or "))) {
             "protocols" | "order" => {}

@@ -39,18 +39,24 @@ pub(super) fn flaw_of_a_pass(
     let is_listed = pass.map(Pass::open).is_none_or(|open| {
         report.open_sessions == open.len() && listed(&report.open) == listed(&open)
     });
-    let is_idle = count(|own| matches!(own, Event::Send(_))) == 0;
+    let is_idle = !sessions.is_empty() && count(|own| matches!(own, Event::Send(_))) == 0;
     let mut denying = report.clone();
     denying.deny(Denial::ALL);
     let found = [
         (Denial::Empty, sessions.is_empty()),
         (Denial::Prefix, claims == 0),
         (Denial::Crashes, crashes > 0),
+        // A crash may or may not have cancelled something.
+        (
+            Denial::Cancellations,
+            cancellations > 0 || (crashes > 0 && denying.denied.contains(&Denial::Cancellations)),
+        ),
     ];
-    let text = denying.to_string();
+    let (text, denial_text) = (report.to_string(), denying.to_string());
     let is_denied = |&(denial, is_found): &(Denial, bool)| {
         denying.denied.contains(&denial) == is_found
-            && text.contains(&format!("--deny {}:", denial.name())) == is_found
+            && denial_text.contains(&format!("--deny {}:", denial.name())) == is_found
+            && (!is_found || denying.verdict == Verdict::Diverges)
     };
     let says =
         |number: usize, words: &str| text.contains(&format!("  {number} {words}")) == (number > 0);

@@ -4,6 +4,11 @@
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// Whether the logs may stop in the middle of a run. Otherwise logs with no `quiescent` are
+    /// judged as if they ended with one.
+    pub allow_prefix: bool,
+    /// Whether logs in which no session starts may conform.
+    pub allow_empty: bool,
     /// Whether all the roles of a session start at once, as in E-Init.
     pub atomic_start: bool,
     /// Against protocols: whether a role may still owe a message at `quiescent`, as one that is
@@ -23,9 +28,18 @@ pub struct Options {
     pub max_states: usize,
 }
 
+impl Options {
+    /// Options that ask only whether each logged event is explained, so that no log is incomplete.
+    pub fn for_prefixes() -> Self {
+        Self { allow_prefix: true, allow_empty: true, ..Self::default() }
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {
+            allow_prefix: false,
+            allow_empty: false,
             atomic_start: false,
             switching: false,
             injected_crashes: true,

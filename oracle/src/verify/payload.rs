@@ -11,7 +11,7 @@ use maty_syntax::core::{Value, ValueKind};
 use maty_syntax::limits::MAX_NESTING;
 use maty_syntax::types::{CaseType, TypeKind};
 use maty_syntax::{Symbol, Type};
-use serde_json::Value as Json;
+use serde_json::{Number, Value as Json};
 
 /// Whether some value of type `ty` is written as `json`.
 pub(super) fn has_type(json: &Json, ty: Type) -> bool {
@@ -126,19 +126,45 @@ pub(super) fn agree(sent: &Json, received: &Json, ty: Type) -> bool {
                 })
             })
         }
-        // Nothing is known of a protocol file's own types, but plain data does not change in transit.
-        TypeKind::Opaque(_) => {
-            let is_word = |json: &Json| json.is_string() || json.is_boolean();
-            match sent.as_f64().zip(received.as_f64()) {
-                Some((sent, received)) => sent == received,
-                None => !is_word(sent) || !is_word(received) || sent == received,
-            }
-        }
+        TypeKind::Opaque(_) => is_same_data(sent, received),
         TypeKind::Pid
         | TypeKind::Function(_)
         | TypeKind::AccessPoint(_)
         | TypeKind::Handler(..) => true,
         _ => false,
+    }
+}
+
+/// Whether two values of a type that a protocol only names are the same. As in a record, a key that
+/// is left out is `null`.
+fn is_same_data(one: &Json, other: &Json) -> bool {
+    match (one, other) {
+        _ if is_opaque(one) || is_opaque(other) => true,
+        (Json::Number(one), Json::Number(other)) => is_same_number(one, other),
+        (Json::Array(these), Json::Array(those)) => pairwise(these, those, is_same_data),
+        (Json::Object(these), Json::Object(those)) => {
+            these.iter().all(|(key, own)| {
+                those.get(key).map_or(own.is_null(), |other| is_same_data(own, other))
+            }) && those.iter().all(|(key, own)| own.is_null() || these.contains_key(key))
+        }
+        _ => one == other,
+    }
+}
+
+/// Integers are compared exactly. A whole double may be written as an integer, with all its digits
+/// or with the fewest that tell it from its neighbours.
+fn is_same_number(one: &Number, other: &Number) -> bool {
+    let is_written = |integer: i128, double: &Number| {
+        double.as_f64().is_some_and(|double| {
+            (double.fract() == 0.0 && double as i128 == integer)
+                || double.to_string() == integer.to_string()
+        })
+    };
+    match (one.as_i128(), other.as_i128()) {
+        (Some(one), Some(other)) => one == other,
+        (Some(integer), None) => is_written(integer, other),
+        (None, Some(integer)) => is_written(integer, one),
+        (None, None) => one == other,
     }
 }
 
@@ -149,7 +175,7 @@ fn array(json: &Json, fit: impl FnOnce(&[Json]) -> bool) -> bool {
 }
 
 fn is_opaque(json: &Json) -> bool {
-    json.as_object().is_some_and(|object| object.contains_key("opaque"))
+    json.as_object().is_some_and(|object| object.len() == 1 && json["opaque"].is_string())
 }
 
 /// Whether `json` is an object with no other keys than `fields`, each of which `fits`. One that is
@@ -199,7 +225,7 @@ type Entry<'a> = (Cow<'a, Json>, &'a Json);
 fn entries(json: &Json, key: Type) -> Option<Vec<Entry<'_>>> {
     if let Some(object) = json.as_object() {
         // This is a whole map that was too deep to write, and not one with that key.
-        if object.len() == 1 && json["opaque"].is_string() {
+        if is_opaque(json) {
             return None;
         }
         let read = |text: &String| {

@@ -11,12 +11,14 @@ use crate::log::Event;
 #[serde(rename_all = "lowercase")]
 #[schemars(rename = "LogVerdict")]
 pub enum Verdict {
-    /// Some run explains every event.
+    /// Some run explains every event, and that the logs end where they do.
     Conforms,
-    /// No run does.
+    /// No run explains some event, or the logs hold something that was denied.
     Diverges,
     /// The search for a run met a bound.
     Bounded,
+    /// Every event is explained, but the logs stop too soon or have no session.
+    Incomplete,
 }
 
 /// The result of `maty verify --json`.
@@ -41,6 +43,8 @@ pub struct Report {
     /// have no explanation either.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bound: Option<String>,
+    /// What makes the logs `incomplete`.
+    pub outstanding: Vec<String>,
     /// How many of the events are a `crash`.
     pub crashes: usize,
     /// How many are a `cancel`.
@@ -57,11 +61,17 @@ pub struct Report {
     pub open: Vec<OpenSession>,
     /// Why the verdict may mean less than it seems to.
     pub warnings: Vec<String>,
-    /// For a divergence, that another order of the events may explain them, and how to ask for it.
+    /// Which flag would accept the logs, if they are incomplete or only out of order.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
-    /// What was [denied](Self::deny) and was found. It leaves the verdict as it is.
+    /// What was [denied](Self::deny) and was found.
     pub denied: Vec<Denial>,
+    /// The first place of each thing in the logs that can be denied.
+    #[serde(skip)]
+    pub(super) deniable: Vec<(Denial, Divergence)>,
+    /// Whether the logs say no `quiescent`, and were not judged as if they did.
+    #[serde(skip)]
+    pub(super) is_prefix: bool,
 }
 
 /// A session in which something is still to happen.
@@ -105,11 +115,13 @@ pub enum Denial {
     Prefix,
     /// An actor crashes.
     Crashes,
+    /// An endpoint is cancelled, by a `cancel` or by a crash before its role has ended.
+    Cancellations,
 }
 
 impl Denial {
     /// Each of them.
-    pub const ALL: &[Self] = &[Self::Empty, Self::Prefix, Self::Crashes];
+    pub const ALL: &[Self] = &[Self::Empty, Self::Prefix, Self::Crashes, Self::Cancellations];
 
     /// Its name in JSON, and after `--deny`.
     pub fn name(self) -> &'static str {
@@ -117,6 +129,17 @@ impl Denial {
             Self::Empty => "empty",
             Self::Prefix => "prefix",
             Self::Crashes => "crashes",
+            Self::Cancellations => "cancellations",
+        }
+    }
+
+    /// What it finds, in words.
+    pub(super) fn cause(self) -> &'static str {
+        match self {
+            Self::Empty => "no session starts",
+            Self::Prefix => "no log says `quiescent`",
+            Self::Crashes => "an actor crashes",
+            Self::Cancellations => "an endpoint is cancelled",
         }
     }
 }
@@ -154,6 +177,17 @@ pub(super) struct Place<'a> {
 }
 
 impl Place<'_> {
+    /// The divergence that `event` is if `denial` is asked for.
+    pub fn denied(self, event: &Event, denial: Denial) -> (Denial, Divergence) {
+        let expected = match denial {
+            Denial::Empty => "a session starts",
+            Denial::Prefix => "the event `quiescent`",
+            Denial::Crashes => "no crash",
+            Denial::Cancellations => "every role goes on to its end",
+        };
+        (denial, self.divergence(event, denial.cause().into(), vec![expected.into()]))
+    }
+
     pub fn divergence(self, event: &Event, reason: String, expected: Vec<String>) -> Divergence {
         let (file, found) = (self.file.into(), event.to_string());
         let session = event.session().map(str::to_owned);
@@ -180,6 +214,7 @@ impl Report {
             quiescent,
             divergence: None,
             bound: None,
+            outstanding: Vec::new(),
             crashes: 0,
             cancellations: 0,
             skipped_lines: 0,
@@ -190,30 +225,49 @@ impl Report {
             warnings: Vec::new(),
             hint: None,
             denied: Vec::new(),
+            deniable: Vec::new(),
+            is_prefix: false,
         }
     }
 
-    /// Lists in `denied` those of `denials` that are true of the logs. Logs that diverge were not
-    /// read to the end, so nothing is said of them.
+    /// Lists in `denied` those of `denials` that are true of the logs, which then diverge at the
+    /// first. Logs that diverge already were not read to the end, so nothing is said of them.
     pub fn deny(&mut self, denials: &[Denial]) {
-        let is_found = |denial: &Denial| match denial {
-            Denial::Empty => self.sessions == 0,
-            Denial::Prefix => !self.quiescent,
-            Denial::Crashes => self.crashes > 0,
-        };
-        let asked = Denial::ALL.iter().filter(|denial| denials.contains(denial));
-        self.denied =
-            asked.copied().filter(|denial| self.divergence.is_none() && is_found(denial)).collect();
+        let found = || self.deniable.iter().filter(|(denial, _)| denials.contains(denial));
+        let Some((_, first)) = found().next().filter(|_| self.divergence.is_none()) else { return };
+        let is_found = |denial: &Denial| found().any(|(own, _)| own == denial);
+        self.denied = Denial::ALL.iter().copied().filter(is_found).collect();
+        (self.verdict, self.divergence, self.hint) = (Verdict::Diverges, Some(first.clone()), None);
     }
 
-    pub(super) fn with(self, divergence: Option<Divergence>, bound: Option<String>) -> Self {
+    /// Notes what is outstanding, and what follows `--allow` to accept that.
+    pub(super) fn lacks(&mut self, outstanding: impl IntoIterator<Item = String>, allow: Denial) {
+        let before = self.outstanding.len();
+        self.outstanding.extend(outstanding);
+        let advice = match allow {
+            Denial::Empty => "If no session was meant to start, add --allow empty.",
+            _ => "If the logs were meant to stop before the run's end, add --allow prefix.",
+        };
+        match &mut self.hint {
+            _ if self.outstanding.len() == before => {}
+            None => self.hint = Some(advice.into()),
+            Some(hint) if !hint.contains(advice) => *hint += &format!("\n{advice}"),
+            Some(_) => {}
+        }
+    }
+
+    /// Gives the verdict. A divergence outranks a bound, and a bound outranks what is outstanding.
+    pub(super) fn with(mut self, divergence: Option<Divergence>, bound: Option<String>) -> Self {
         let verdict = match (&divergence, &bound) {
             (Some(_), _) => Verdict::Diverges,
             (None, Some(_)) => Verdict::Bounded,
-            (None, None) => Verdict::Conforms,
+            (None, None) if self.outstanding.is_empty() => Verdict::Conforms,
+            (None, None) => Verdict::Incomplete,
         };
-        let (open, open_sessions) =
-            if divergence.is_some() { (Vec::new(), 0) } else { (self.open, self.open_sessions) };
-        Self { verdict, divergence, bound, open, open_sessions, ..self }
+        if divergence.is_some() {
+            (self.open, self.open_sessions) = (Vec::new(), 0);
+            (self.outstanding, self.hint) = (Vec::new(), None);
+        }
+        Self { verdict, divergence, bound, ..self }
     }
 }

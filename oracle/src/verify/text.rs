@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::report::{Denial, Divergence, OpenMessages, OpenSession, Report};
+use super::report::{Divergence, OpenMessages, OpenSession, Report};
 
 /// The most open sessions that the text lists.
 const SHOWN: usize = 10;
@@ -30,11 +30,15 @@ impl fmt::Display for Report {
             (None, Some(bound)) => {
                 writeln!(out, "bounded: {size} follow their protocols, but {bound}")
             }
+            (None, None) if !self.outstanding.is_empty() => writeln!(out, "incomplete: {size}"),
             (None, None) if self.quiescent => writeln!(out, "conforms: {size}, to quiescence"),
-            (None, None) => writeln!(out, "conforms: {size}, as a prefix of a run"),
+            (None, None) if self.is_prefix => {
+                writeln!(out, "conforms: {size}, as a prefix of a run")
+            }
+            (None, None) => writeln!(out, "conforms: {size}, with nothing outstanding"),
         }?;
-        if let Some(hint) = &self.hint {
-            writeln!(out, "\n{hint}")?;
+        for outstanding in &self.outstanding {
+            writeln!(out, "  outstanding: {}", safe(outstanding))?;
         }
         for (number, one, many) in [
             (self.skipped_lines, "line held no event", "lines held no event"),
@@ -55,14 +59,10 @@ impl fmt::Display for Report {
         if self.open_sessions > SHOWN {
             writeln!(out, "    … and {} more", self.open_sessions - SHOWN)?;
         }
-        self.denied.iter().try_for_each(|denial| {
-            let cause = match denial {
-                Denial::Empty => "no session starts",
-                Denial::Prefix => "no log says `quiescent`",
-                Denial::Crashes => "an actor crashes",
-            };
-            writeln!(out, "denied by --deny {}: {cause}", denial.name())
-        })
+        for denial in &self.denied {
+            writeln!(out, "denied by --deny {}: {}", denial.name(), denial.cause())?;
+        }
+        self.hint.iter().try_for_each(|hint| writeln!(out, "\n{hint}"))
     }
 }
 

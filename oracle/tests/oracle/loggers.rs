@@ -135,7 +135,8 @@ fn a_last_line_may_be_cut_anywhere() {
             let log = [before.as_bytes(), &whole.as_bytes()[..length]].concat();
             let shown = String::from_utf8_lossy(&log);
             let report = verify(&log).unwrap_or_else(|error| panic!("{shown}\n{error}"));
-            let is_told = report.warnings.iter().any(|warning| warning.contains("log:2: the last"));
+            let is_told =
+                report.outstanding.iter().any(|own| own.contains("log:2: the log is cut"));
             let is_skipped =
                 report.skipped_lines == 1 && !shown[before.len()..].contains("session\"");
             assert!(report.events == 2 || is_told || is_skipped, "{shown}");
@@ -157,7 +158,7 @@ fn a_long_line_that_a_container_split_is_joined() {
     for log in [by_docker, by_cri] {
         assert_eq!(read(&log), read(&event));
         let first = log.split_inclusive('\n').next().unwrap();
-        assert!(verify(first).unwrap().warnings[0].contains("cut off"));
+        assert!(verify(first).unwrap().outstanding[0].contains("cut off"));
     }
 }
 
@@ -168,8 +169,14 @@ fn gzip_is_read_in_members_and_up_to_a_cut() {
     assert_eq!(read([gzip(first), gzip(second)].concat()), read(&text));
     let mut packed = gzip(&text);
     let report = verify(&packed[..packed.len() - 20]).unwrap();
-    assert!(brief(&report) == "conforms" && report.events > 2 && !report.quiescent);
-    assert!(report.warnings[0].contains("cut off"));
+    assert!(brief(&report) == "incomplete" && report.events > 2 && !report.quiescent);
+    assert!(report.outstanding[0].contains("cut off"));
+    for length in 0..packed.len() {
+        assert!(
+            !verify(&packed[..length]).is_ok_and(|report| brief(&report) == "conforms"),
+            "{length}"
+        );
+    }
     let checksum = packed.len() - 6;
     packed[checksum] ^= 1;
     assert!(read(&packed).unwrap_err().contains("cannot read log"));
@@ -197,7 +204,7 @@ fn random_damage_never_panics_and_never_loses_an_event_in_silence() {
                 None => _ = bytes.remove(at),
             }
             let Ok(report) = verify(&bytes) else { continue };
-            let is_noticed = report.divergence.is_some() || !report.warnings.is_empty();
+            let is_noticed = brief(&report) != "conforms";
             let is_counted = report.skipped_lines > NOISE.len();
             assert!(
                 report.events == 7 || is_noticed || is_counted,

@@ -49,7 +49,7 @@ fn payloads_are_the_programs_own() {
     check(PING_PONG, &PINGED.replace(" 41", "").replace(" 42", ""), "conforms");
     check(PING_PONG, &PINGED.replace("41", "40"), "0:3");
     check(PING_PONG, &PINGED.replace("Pong 42", "Pong").replace("Pong; q", "Pong 7; q"), "0:6");
-    let report = by_program(PING_PONG, &PINGED.replace("42", "43"), Options::default());
+    let report = by_program(PING_PONG, &PINGED.replace("42", "43"), Options::for_prefixes());
     let divergence = report.divergence.unwrap();
     assert_eq!(
         (divergence.line, divergence.expected),

@@ -8,7 +8,7 @@ const STARTED: &str = "start s P A a; start s P B b;";
 
 #[track_caller]
 fn check(source: &str, short: &str, expected: &str) {
-    assert_eq!(brief(&by_protocols(source, short, Options::default())), expected, "{short}");
+    assert_eq!(brief(&by_protocols(source, short, Options::for_prefixes())), expected, "{short}");
 }
 
 #[track_caller]
@@ -50,7 +50,7 @@ fn an_event_that_the_types_forbid_diverges_at_its_line() {
 #[test]
 fn a_divergence_says_what_was_allowed_and_charts_the_session() {
     let short = format!("{STARTED} send s A B Ping; recv s A B Ping; send s B A Pang");
-    let divergence = by_protocols(PING_PONG, &short, Options::default()).divergence.unwrap();
+    let divergence = by_protocols(PING_PONG, &short, Options::for_prefixes()).divergence.unwrap();
     assert_eq!(divergence.expected, ["B sends Pong(Int) to A in s"]);
     let chart = divergence.chart.unwrap();
     assert!(chart.contains("A sends Ping to B") && chart.contains("B receives Ping from A"));
@@ -138,7 +138,7 @@ fn finished_sessions_are_forgotten_and_their_names_are_free() {
     let report = by_protocols(
         PING_PONG,
         &format!("start open P A c; {many} send open A B Ping"),
-        Options::default(),
+        Options::for_prefixes(),
     );
     assert_eq!((brief(&report), report.sessions, report.events), ("conforms".into(), 1501, 9002));
 }

@@ -133,7 +133,7 @@ fn the_results_of_the_oracle_fit() {
     let verified = |short: &str| json!(by_program(PING_PONG, short, verify::Options::default()));
     fit(
         "verify",
-        [verified(PINGED), verified(&PINGED.replace("41", "0"))],
+        [verified(PINGED), verified("start s P A a"), verified(&PINGED.replace("41", "0"))],
         json!({ "verdict": "holds" }),
     );
     let manifest = suite::files(&[]).pop().unwrap().1.parse().unwrap();

@@ -74,17 +74,18 @@ pub fn logs(short: &str) -> Vec<Log<'static>> {
     short.split('|').enumerate().map(log).collect()
 }
 
-/// `conforms`, `bounded`, or the file and line of the divergence.
+/// `conforms`, `incomplete`, `bounded`, or the file and line of the divergence.
 pub fn brief(report: &Report) -> String {
     match (&report.divergence, report.verdict) {
         (Some(divergence), _) => format!("{}:{}", divergence.file, divergence.line),
         (None, Verdict::Conforms) => "conforms".into(),
+        (None, Verdict::Incomplete) => "incomplete".into(),
         (None, _) => "bounded".into(),
     }
 }
 
 pub fn options(change: impl FnOnce(&mut Options)) -> Options {
-    let mut options = Options::default();
+    let mut options = Options::for_prefixes();
     change(&mut options);
     options
 }

@@ -16,6 +16,7 @@ use crate::log::{Event, with_payload};
 const KEPT: usize = 16;
 
 const NO_RUN: &str = "no run of the program explains this event";
+const GOES_ON: &str = "every run of the program that explains the log goes on";
 
 /// The event at which the runs that got furthest failed.
 pub(super) struct Failure {
@@ -29,6 +30,12 @@ pub(super) struct Failure {
 }
 
 impl Failure {
+    /// What the program has yet to do, if only the `quiescent` at `end` is unexplained.
+    pub fn outstanding(self, end: usize) -> Vec<String> {
+        let next = self.moved_to(end).expected;
+        if next.is_empty() { vec![GOES_ON.into()] } else { next }
+    }
+
     /// The failure at `event`, with the details only if they are about that event.
     pub fn moved_to(self, event: usize) -> Self {
         if self.event == event {
@@ -136,7 +143,7 @@ pub(super) fn failure(model: &Model, suspects: &Suspects) -> Failure {
     expected.dedup();
     expected.truncate(KEPT);
     let reason = match act {
-        None => "every run of the program that explains the log goes on",
+        None => GOES_ON,
         Some((Act::Crash, _)) => "no run of the program has an actor that can crash here",
         Some((Act::Start(_), _)) => "no run of the program lets this actor start this session here",
         Some(_) => NO_RUN,

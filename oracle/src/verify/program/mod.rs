@@ -57,7 +57,7 @@ use maty_syntax::{Diagnostic, Extension};
 
 use super::options::Options;
 use super::protocol::{Monitor, follow};
-use super::report::{Place, Report};
+use super::report::{Denial, Place, Report};
 use crate::log::{Event, Log};
 use blame::Failure;
 use model::Model;
@@ -85,11 +85,38 @@ pub fn against_program(
         },
     )?;
     let off_protocol = report.divergence.take();
+    let logged = entries.len();
+    // Where the protocols have found the end too soon, no search is needed to tell.
+    let judges_end = off_protocol.is_none()
+        && !report.quiescent
+        && !report.is_prefix
+        && (report.outstanding.is_empty() || report.sessions == 0);
+    if let Some(&Entry { log, line, .. }) = entries.last().filter(|_| judges_end) {
+        entries.push(Entry { log, line, event: Event::Quiescent, serial: None });
+    }
     let search = |length: usize| {
         Search::new(&Model::new(program, &Script::new(program, &entries[..length]), options)).run()
     };
-    let (failure, bound) = match search(entries.len()) {
-        Answer::Explained => return Ok(report.with(off_protocol, None)),
+    let end = (entries.len() > logged).then(|| search(entries.len()));
+    let entries = &entries[..logged];
+    let answer = match end {
+        Some(Answer::Explained) => Answer::Explained,
+        _ => search(logged),
+    };
+    let (failure, bound) = match answer {
+        Answer::Explained => {
+            let mut bound = None;
+            match end {
+                Some(Answer::Failed(failure)) => {
+                    report.lacks(failure.outstanding(logged), Denial::Prefix)
+                }
+                Some(Answer::Bounded(met, _)) => {
+                    bound = Some(format!("to tell whether the run can end here, {met}"));
+                }
+                Some(Answer::Explained) | None => {}
+            }
+            return Ok(report.with(off_protocol, bound));
+        }
         Answer::Bounded(mut bound, suspect) => {
             if let Some(&Entry { log, line, .. }) = suspect.and_then(|event| entries.get(event)) {
                 bound += &format!("; the runs that were tried point to {}:{line}", files[log]);
@@ -103,13 +130,13 @@ pub fn against_program(
         Answer::Failed(failure) if off_protocol.is_some() && !failure.is_refusal => {
             return Ok(report.with(off_protocol, None));
         }
-        Answer::Failed(failure) => (before_claim(failure, &entries, search), None),
+        Answer::Failed(failure) => (before_claim(failure, entries, search), None),
     };
     let Entry { log, line, ref event, .. } = entries[failure.event];
     let place = Place { file: &files[log], log, line };
     let mut divergence = place.divergence(event, failure.reason, failure.expected);
     divergence.session = divergence.session.or(failure.session);
-    divergence.depends_on_order = Script::new(program, &entries).has_split_part();
+    divergence.depends_on_order = Script::new(program, entries).has_split_part();
     divergence.chart = divergence.session.as_ref().and_then(|name| {
         let before = entries[..failure.event].iter().map(|entry| &entry.event);
         Monitor::new(&program.protocols, options).chart_after(before, name)

@@ -56,7 +56,7 @@ pub(super) fn unfinished(monitor: &Monitor, place: Place) -> Option<Divergence> 
     monitor.open_sessions().into_iter().find_map(|session| {
         let mut env = session.env(&monitor.table);
         // A role that never started may have been matched with an actor that then crashed.
-        if !monitor.crashes.is_empty() && !monitor.options.atomic_start {
+        if monitor.counts.crashes > 0 && !monitor.options.atomic_start {
             env = session.unstarted().fold(env, |env, p| env.with_entry(p, Entry::Cancelled));
         }
         let mut steps = next(session, &env);

@@ -62,7 +62,7 @@ impl Merge<'_, '_, '_> {
                 self.monitor.claim.get_or_insert((log, place.line));
                 return self.after_claim(log);
             }
-            Some((event, place)) => match self.monitor.accept(&event, log) {
+            Some((event, place)) => match self.monitor.accept(&event, place) {
                 Ok(serial) => {
                     if !self.waiting.is_empty() {
                         let woken = event.session().and_then(|name| self.waiting.remove(name));

@@ -18,7 +18,7 @@ use monitor::Accepted;
 pub(super) use monitor::Monitor;
 
 use super::options::Options;
-use super::report::{Divergence, Place, Report};
+use super::report::{Denial, Divergence, Place, Report};
 use crate::log::{Event, Log};
 
 /// Checks that every session in `logs` follows the transition system of the protocol that it
@@ -60,10 +60,56 @@ pub(super) fn follow(
         // Several logs may be the pieces of one that was rotated.
         divergence.depends_on_order |= logs.len() > 1;
     }
-    Ok(report(&monitor, &logs, divergence))
+    let mut report = summary(&monitor, &logs, divergence.is_some());
+    if divergence.is_none() {
+        judge_end(&monitor, &logs, &mut report);
+    }
+    Ok(report.with(divergence, None))
 }
 
-fn report(monitor: &Monitor, logs: &[Log], divergence: Option<Divergence>) -> Report {
+/// Notes what is missing from `logs`, which have been read to their ends with no divergence.
+fn judge_end(monitor: &Monitor, logs: &[Log], report: &mut Report) {
+    let Monitor { options, counts, claim, .. } = monitor;
+    let last = logs.last();
+    let (file, line) = last.map_or(("", 1), |log| (log.name(), log.lines_read().max(1)));
+    let end = Place { file, log: logs.len().saturating_sub(1), line };
+    // Logs with nothing in them are empty, and not also a run that stops too soon.
+    report.is_prefix = claim.is_none() && (options.allow_prefix || counts.events == 0);
+    let cuts = logs.iter().filter_map(cut);
+    if options.allow_prefix {
+        report.warnings.extend(cuts);
+    } else {
+        report.lacks(cuts, Denial::Prefix);
+    }
+    let unfinished = explain::unfinished(monitor, end).filter(|_| !report.is_prefix);
+    let is_over = unfinished.is_none() && !report.is_prefix;
+    let words = |own: Divergence| format!("{} in {}", own.reason, own.session.unwrap_or_default());
+    report.lacks(unfinished.map(words), Denial::Prefix);
+    if counts.sessions == 0 && !options.allow_empty {
+        report.lacks(["no session starts, so nothing was checked".into()], Denial::Empty);
+    }
+    if counts.sessions > 0 && !monitor.ledger.has_sends {
+        report.warnings.push("no message is sent in the logs, so none was checked".into());
+    }
+    // In a run that is over, only a crash explains a role that never started.
+    let has_lost_role =
+        is_over && monitor.open_sessions().iter().any(|own| own.unstarted().next().is_some());
+    let at_end = [
+        (Denial::Empty, counts.sessions == 0),
+        (Denial::Prefix, claim.is_none()),
+        (Denial::Cancellations, has_lost_role),
+    ];
+    let at_end = at_end.into_iter().filter(|&(_, is_found)| is_found);
+    report.deniable = monitor.deniable.clone();
+    report.deniable.extend(at_end.map(|(denial, _)| end.denied(&Event::Quiescent, denial)));
+}
+
+/// That `log` is cut off, if it is.
+fn cut(log: &Log) -> Option<String> {
+    Some(format!("{}:{}: the log is cut off here", log.name(), log.cut?.max(1)))
+}
+
+fn summary(monitor: &Monitor, logs: &[Log], diverges: bool) -> Report {
     let Monitor { counts, ledger, claim, .. } = monitor;
     let mut report = Report::new(counts.events, counts.sessions, claim.is_some());
     (report.crashes, report.cancellations) = (counts.crashes, counts.cancellations);
@@ -71,23 +117,12 @@ fn report(monitor: &Monitor, logs: &[Log], divergence: Option<Divergence>) -> Re
     report.unlogged_payloads = ledger.unlogged_payloads;
     report.unchecked_types = open::unchecked_types(monitor);
     (report.open, report.open_sessions) = open::open_sessions(monitor);
-    let cuts = logs.iter().filter_map(|log| Some((log.name(), log.cut?)));
-    report.warnings.extend(cuts.map(|(file, line)| {
-        format!("{file}:{line}: the last line is cut off, so this log is judged up to there")
-    }));
+    report.warnings.extend(logs.iter().filter(|_| diverges).filter_map(cut));
     if !report.unchecked_types.is_empty() {
         let names = report.unchecked_types.join(", ");
         report.warnings.push(format!(
             "payloads are unchecked where the protocol only names their type: {names}"
         ));
     }
-    if divergence.is_none() && counts.sessions == 0 {
-        report.warnings.push(
-            "the logs are empty of sessions, so nothing was checked; --deny empty makes that fail"
-                .into(),
-        );
-    } else if divergence.is_none() && !ledger.has_sends {
-        report.warnings.push("no message is sent in the logs, so none was checked".into());
-    }
-    report.with(divergence, None)
+    report
 }

@@ -1,6 +1,7 @@
 //! The open sessions of a log, and what each event does to them.
 
 use std::collections::VecDeque;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::rc::Rc;
 
 use maty_syntax::{Protocol, Symbol};
@@ -11,9 +12,9 @@ use super::session::{Cause, Ledger, Player, Session};
 use super::table::Table;
 use crate::log::Event;
 use crate::verify::options::Options;
-use crate::verify::report::Place;
+use crate::verify::report::{Denial, Divergence, Place};
 
-/// How many finished sessions are remembered, and how many crashed actors.
+/// How many finished sessions are remembered.
 const REMEMBERED: usize = 1024;
 
 /// Sees each event that follows its protocol, with the serial number of its session.
@@ -31,9 +32,10 @@ pub(in crate::verify) struct Monitor<'a> {
     finished: VecDeque<usize>,
     /// The slot and place of each endpoint that an actor has in an open session.
     held: FxHashMap<Rc<str>, FxHashSet<(usize, usize)>>,
-    crashed: FxHashSet<Rc<str>>,
-    /// The last actors to crash, oldest first.
-    pub(super) crashes: VecDeque<Rc<str>>,
+    /// A hash of each actor that has crashed, which takes less room than its name.
+    crashed: FxHashSet<u64>,
+    /// The first crash and the first cancellation.
+    pub(super) deniable: Vec<(Denial, Divergence)>,
     pub(super) ledger: Ledger,
     pub(super) counts: Counts,
     /// The log and line of the first `quiescent`.
@@ -60,7 +62,7 @@ impl<'a> Monitor<'a> {
             finished: VecDeque::new(),
             held: FxHashMap::default(),
             crashed: FxHashSet::default(),
-            crashes: VecDeque::new(),
+            deniable: Vec::new(),
             ledger: Ledger::default(),
             counts: Counts::default(),
             claim: None,
@@ -90,13 +92,15 @@ impl<'a> Monitor<'a> {
         events: impl IntoIterator<Item = &'e Event<'e>>,
         name: &str,
     ) -> Option<String> {
-        events.into_iter().try_for_each(|event| self.accept(event, 0).map(drop)).ok()?;
+        let nowhere = Place { file: "", log: 0, line: 0 };
+        events.into_iter().try_for_each(|event| self.accept(event, nowhere).map(drop)).ok()?;
         self.session(name)?.chart()
     }
 
-    /// Takes an event of the log numbered `log`, and gives the serial number of its session. After
+    /// Takes the event at `place`, and gives the serial number of its session. After
     /// a fault that [waits](Fault::waits), nothing has changed.
-    pub(super) fn accept(&mut self, event: &Event, log: usize) -> Result<Option<usize>, Fault> {
+    pub(super) fn accept(&mut self, event: &Event, place: Place) -> Result<Option<usize>, Fault> {
+        let log = place.log;
         if self.ledger.unread.len() <= log {
             self.ledger.unread.resize(log + 1, 0);
         }
@@ -119,14 +123,27 @@ impl<'a> Monitor<'a> {
                 let at = self.slots[slot].find(role)?;
                 self.slots[slot].cancel(at, Cause::Cancel, &mut self.ledger)?;
                 self.counts.cancellations += 1;
+                self.note(Denial::Cancellations, event, place);
                 slot
             }
-            Event::Crash { actor } => return self.crash(actor).map(|()| None),
+            Event::Crash { actor } => {
+                if self.crash(actor)? {
+                    self.note(Denial::Cancellations, event, place);
+                }
+                self.note(Denial::Crashes, event, place);
+                return Ok(None);
+            }
             Event::Quiescent => return Ok(None),
         };
         self.counts.events += 1;
         self.close_if_finished(slot);
         Ok(Some(self.slots[slot].serial))
+    }
+
+    fn note(&mut self, denial: Denial, event: &Event, place: Place) {
+        if self.deniable.iter().all(|(known, _)| *known != denial) {
+            self.deniable.push(place.denied(event, denial));
+        }
     }
 
     fn started(&self, name: &str) -> Result<usize, Fault> {
@@ -149,7 +166,7 @@ impl<'a> Monitor<'a> {
         let &protocol = known.ok_or(Fault::UnknownProtocol)?;
         let at = protocol.1.roles().iter().position(|own| own.as_str() == role);
         let at = at.ok_or(Fault::UnknownRole)?;
-        if self.crashed.contains(actor) {
+        if !self.crashed.is_empty() && self.crashed.contains(&hash(actor)) {
             return Err(Fault::Crashed);
         }
         let open = self.named.get(name).copied().filter(|&slot| !self.slots[slot].closed);
@@ -192,23 +209,20 @@ impl<'a> Monitor<'a> {
         slot
     }
 
-    fn crash(&mut self, actor: &str) -> Result<(), Fault> {
-        let name: Rc<str> = actor.into();
-        if !self.crashed.insert(Rc::clone(&name)) {
+    /// Whether it cancels an endpoint that has not ended.
+    fn crash(&mut self, actor: &str) -> Result<bool, Fault> {
+        if !self.crashed.insert(hash(actor)) {
             return Err(Fault::Crashed);
         }
         self.counts.events += 1;
         self.counts.crashes += 1;
-        self.crashes.push_back(name);
-        let full = self.crashes.len() > REMEMBERED;
-        if let Some(oldest) = self.crashes.pop_front_if(|_| full) {
-            self.crashed.remove(&oldest);
-        }
+        let mut cancels = false;
         for (slot, at) in self.held.remove(actor).unwrap_or_default() {
+            cancels |= !self.table.session(self.slots[slot].endpoints[at].state).is_end();
             self.slots[slot].cancel(at, Cause::Crash, &mut self.ledger)?;
             self.close_if_finished(slot);
         }
-        Ok(())
+        Ok(cancels)
     }
 
     fn close_if_finished(&mut self, slot: usize) {
@@ -228,4 +242,8 @@ impl<'a> Monitor<'a> {
             }
         }
     }
+}
+
+fn hash(actor: &str) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(actor)
 }

@@ -118,7 +118,7 @@ impl<'a> Reorder<'a, '_> {
     ) -> Result<Vec<Author>, Box<Divergence>> {
         let mut woken = Vec::new();
         while let Some(Held { event, place }) = events.pop_front() {
-            match self.monitor.accept(&event, place.log) {
+            match self.monitor.accept(&event, place) {
                 Ok(serial) => {
                     match event.session() {
                         Some(session) => {

@@ -15,7 +15,7 @@ use maty_syntax::surface::{self, DeclKind};
 use maty_syntax::{Diagnostic, DiagnosticKind, Extension, Protocol, Symbol};
 
 use crate::cli::console;
-use crate::cli::exit::{Ending, Exit};
+use crate::cli::exit::Ending;
 use crate::cli::flags::ComplianceFlags;
 use crate::cli::input::{Job, is_job, is_main, read};
 use crate::cli::protocols::{Named, of_program};
@@ -30,7 +30,8 @@ Examples:
   maty verify shop.maty run.jsonl                     Some run of the program explains the log
   maty verify shop.maty --set clients=9 host*.jsonl   Logs that have no common clock
   maty verify Shop.scr app.log* --reorder             Logs that were rotated, or merged by time
-  maty verify Shop.scr app.log --deny empty,prefix    In CI: fail unless a whole run was logged
+  maty verify Shop.scr app.log --allow prefix         The log of a server that is still running
+  maty verify Shop.scr app.log --deny cancellations   Fail unless every role went on to its end
   ./my-shop | maty verify Shop.scr - --json           A log on standard input";
 
 /// Judge another implementation's log against a protocol file or a program
@@ -49,8 +50,11 @@ pub struct Verify {
     /// Replace the value of a `def`, as in clients=4
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<Setting>,
-    /// Give status 1 for logs with no session, without `quiescent`, or with a crash
-    #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = denial())]
+    /// Accept logs that stop in the middle of a run, or that have no session
+    #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = among(&[Denial::Prefix, Denial::Empty]))]
+    allow: Vec<Denial>,
+    /// Give status 1 for logs with no session, no `quiescent`, a crash or a cancellation
+    #[arg(long, value_name = "WHAT", value_delimiter = ',', value_parser = among(Denial::ALL))]
     deny: Vec<Denial>,
     /// Trust only each actor's own order, for logs that were merged by time or rotated
     #[arg(long)]
@@ -77,13 +81,13 @@ pub struct Verify {
     bounds: ComplianceFlags,
 }
 
-fn denial() -> impl TypedValueParser<Value = Denial> {
-    PossibleValuesParser::new(Denial::ALL.iter().map(|denial| denial.name())).try_map(|name| {
-        Denial::ALL
+fn among(choices: &'static [Denial]) -> impl TypedValueParser<Value = Denial> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.name())).try_map(|name| {
+        choices
             .iter()
             .copied()
-            .find(|denial| denial.name() == name)
-            .ok_or("it cannot be denied")
+            .find(|choice| choice.name() == name)
+            .ok_or("there is no such choice")
     })
 }
 
@@ -119,13 +123,19 @@ impl Verify {
         };
         report.deny(&self.deny);
         let is_other_text = report.events == 0 && report.skipped_lines > 0;
-        if is_other_text && report.verdict == Verdict::Conforms && report.denied.is_empty() {
+        if is_other_text && report.verdict != Verdict::Diverges {
             let files: Vec<_> = self.traces.iter().map(|path| path.to_string_lossy()).collect();
             let error = format!("{:.200}: no line holds an event", files.join(", "));
             let error = Diagnostic::malformed(error);
             return Err(
                 error.note(r#"expected one JSON object on a line, such as {"event": "start", …}"#)
             );
+        }
+        let is_unjudged = matches!(spec, Spec::Protocols { .. }) && report.crashes > 0;
+        if self.no_injected_crashes && is_unjudged && report.verdict != Verdict::Diverges {
+            let error = "an actor crashes, and only a program can tell whether that was injected";
+            return Err(Diagnostic::malformed(error)
+                .note("give a program, or replace --no-injected-crashes with --deny crashes"));
         }
         report.warnings.extend(self.idle_flags(&spec));
         let warning = |text: &String| Diagnostic::new(DiagnosticKind::Warning, text);
@@ -135,7 +145,7 @@ impl Verify {
         } else {
             console::print(&report.to_string())?;
         }
-        Ok(if report.denied.is_empty() { report.verdict.into() } else { Exit::Negative })
+        Ok(report.verdict.into())
     }
 
     /// The verdict on the logs in their own order, with a hint if another would explain them.
@@ -150,7 +160,7 @@ impl Verify {
         options.max_held = MAX_HELD_FOR_HINT;
         let finding = match can_be_reread(&self.traces).then(|| self.reordered(spec, options)) {
             None => "A stream is read once, so no other order was tried.",
-            Some(Ok(other)) if other.verdict == Verdict::Conforms => {
+            Some(Ok(other)) if matches!(other.verdict, Verdict::Conforms | Verdict::Incomplete) => {
                 "Another order of the same events explains them."
             }
             Some(Ok(other)) if other.verdict == Verdict::Diverges => return Ok(report),
@@ -254,6 +264,8 @@ impl Verify {
     fn options(&self) -> Options {
         let mut options = Options::default();
         (options.atomic_start, options.switching) = (self.atomic_start, self.switching);
+        options.allow_prefix = self.allow.contains(&Denial::Prefix);
+        options.allow_empty = self.allow.contains(&Denial::Empty);
         options.injected_crashes = !self.no_injected_crashes;
         options.max_steps = self.max_steps.unwrap_or(options.max_steps);
         options.max_states = self.max_states.unwrap_or(options.max_states);
