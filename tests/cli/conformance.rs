@@ -63,3 +63,27 @@ fn a_program_is_given_as_core_json() {
         Folder::of(PING_PONG).run("maty conformance core p.maty --set first=1234").exits(0).json();
     assert!(core["main"].to_string().contains(r#"{"int":1234}"#));
 }
+
+#[test]
+fn what_was_claimed_or_asked_for_must_be_answered() {
+    let skip = r#";; *) echo "{\"id\": \"${id%%\"*}\", \"skip\": \"later\"}";; esac"#;
+    let shirker =
+        PESSIMIST.replace("*) echo \"{", "*Untold*) echo \"{").replace(";;\n  esac", skip);
+    let folder = Folder::with(&[("it.sh", &shirker)]);
+    let run = |flags: &str, status: i32| {
+        let command = format!("maty conformance run --json --junit out.xml {flags} -- sh it.sh");
+        let result = folder.run(&command).exits(status).json();
+        assert_eq!(result["verdict"] == "conforms", status == 0);
+        assert_eq!(folder.read("out.xml").contains("<error "), status == 3);
+        result
+    };
+    let result = run("--level projection", 3);
+    assert_eq!((&result["verdict"], &result["passed"]), (&"incomplete".into(), &1.into()));
+    run("--level projection --known-failures known --update-known-failures", 3);
+    run("--level projection --known-failures known", 0);
+    let result = run("--level projection,protocols --known-failures known", 3);
+    assert_eq!(result["outstanding"][0], "No case of the level protocols was answered.");
+    let result = run("--level projection --filter turns --known-failures known", 3);
+    assert_eq!(result["outstanding"][0], "No case passed.");
+    run("--level projection --filter nothing", 3);
+}

@@ -54,3 +54,15 @@ fn a_replay_tests_one_program() {
     assert_eq!(result["failure"]["property"], "assertions");
     folder.run("maty fuzz --replay absent.maty").exits(2).tells("absent.maty");
 }
+
+#[test]
+fn a_campaign_that_tests_less_than_was_asked_has_not_passed() {
+    let folder = Folder::with(&[]);
+    for flags in
+        ["--cases 3 --shard 5/8", "--cases 0", "--seconds 0", "--first 18446744073709551615"]
+    {
+        folder.run(&format!("maty fuzz {flags}")).exits(3).prints("No case was tested");
+        assert_eq!(folder.run(&format!("maty fuzz {flags} --json")).json()["verdict"], "bounded");
+    }
+    folder.run("maty fuzz --cases 1000000 --seconds 0.2 --small").exits(3).prints("stopped");
+}

@@ -15,7 +15,7 @@ use crate::Failure;
 pub struct ReportForm {
     /// The version of this format.
     pub format: u32,
-    /// `passed`, `failed`, or `bounded` if Ctrl-C or a bound left the work unfinished.
+    /// `passed`, `failed`, or `bounded` if the work was left unfinished or no case was tested.
     pub verdict: String,
     /// The number of cases that passed.
     pub cases: u64,
@@ -60,7 +60,7 @@ pub struct FailureForm {
 }
 
 impl ReportForm {
-    /// The form of `report`. A campaign that was `cut_short` has no verdict of `passed`.
+    /// The form of `report`. A campaign that was `cut_short`, or that tested nothing, has not passed.
     pub fn new(report: &Report, cut_short: bool) -> Self {
         let failure = report.finding.as_ref().map(|finding| FailureForm {
             case: Some(finding.case),
@@ -73,7 +73,7 @@ impl ReportForm {
             case: example.case,
             program: example.program.clone(),
         });
-        let verdict = match (&failure, cut_short) {
+        let verdict = match (&failure, cut_short || report.summary.cases() == 0) {
             (Some(_), _) => "failed",
             (None, true) => "bounded",
             (None, false) => "passed",

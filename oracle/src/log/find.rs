@@ -11,6 +11,7 @@ use serde_json::{Deserializer, Map, Value as Json};
 
 use super::event::Event;
 use super::line::{KINDS, cause};
+use super::{decode, journal};
 
 /// The keys of events that hold a name.
 const NAMES: [&str; 7] = ["session", "protocol", "role", "actor", "from", "to", "label"];
@@ -42,8 +43,20 @@ enum Setting {
     InObject,
 }
 
-pub(super) fn find(line: &str) -> Reading {
-    in_text(undecorated(line).trim(), 0)
+pub(super) fn find(line: &[u8]) -> Reading {
+    in_bytes(line, 0)
+}
+
+/// Bytes that are not valid text matter only beside an event.
+fn in_bytes(bytes: &[u8], escapes: usize) -> Reading {
+    let text = String::from_utf8_lossy(bytes);
+    let reading = in_text(undecorated(&text).trim(), escapes);
+    match (reading, decode::fault(&text, matches!(text, Cow::Borrowed(_)))) {
+        (Reading::Event(_) | Reading::Damaged(_), Some(cause)) => Reading::Damaged(cause.into()),
+        // The cut may be in the middle of a character.
+        (Reading::Cut(_), Some(cause)) => Reading::Cut(cause.into()),
+        (reading, _) => reading,
+    }
 }
 
 impl Reading {
@@ -63,7 +76,7 @@ fn two_events() -> Reading {
     Reading::Damaged("two events are on one line".into())
 }
 
-/// `line` without colours, and without the zeros that a crash or a change of encoding leaves.
+/// `line` without colours, and without the zeros that a crash leaves or the mark of a joined file.
 fn undecorated(line: &str) -> Cow<'_, str> {
     if !line.contains(['\x1b', '\0', '\u{feff}']) {
         return line.into();
@@ -109,6 +122,9 @@ fn in_text(text: &str, escapes: usize) -> Reading {
         };
     }
     around.push_str(&text[unread..]);
+    if let (Reading::Nothing, Some(cause)) = (&found, journal::loss_in_text(text)) {
+        return Reading::Damaged(cause.into());
+    }
     if !speaks_of_event(&around, matches!(found, Reading::Nothing)) {
         return found;
     }
@@ -123,18 +139,22 @@ fn in_json(json: &Json, written: Option<&str>, setting: Setting, escapes: usize)
         readings.fold(Reading::Nothing, Reading::and)
     };
     match json {
-        Json::String(text) if escapes < MAX_ESCAPES => {
-            in_text(undecorated(text).trim(), escapes + 1)
-        }
-        Json::Array(items) => inside(&mut items.iter()),
+        Json::String(text) if escapes < MAX_ESCAPES => in_bytes(text.as_bytes(), escapes + 1),
+        Json::Array(items) => match journal::bytes(items) {
+            Some(bytes) if escapes < MAX_ESCAPES => in_bytes(&bytes, escapes + 1),
+            _ => inside(&mut items.iter()),
+        },
         Json::Object(object) => {
             let mut others =
                 object.iter().filter(|(key, _)| *key != "payload").map(|entry| entry.1);
             let has_kind = object.get("event").is_some_and(is_kind);
             let wrapped = if has_kind { Reading::Nothing } else { inside(&mut others) };
-            if !matches!(wrapped, Reading::Nothing) || !(has_kind || is_miswritten(object, setting))
-            {
+            if !matches!(wrapped, Reading::Nothing) {
                 return wrapped;
+            }
+            if !has_kind && !is_miswritten(object, setting) {
+                return journal::loss(object)
+                    .map_or(wrapped, |cause| Reading::Damaged(cause.into()));
             }
             match Event::parse(&written.map_or_else(|| json.to_string().into(), Cow::from)) {
                 Ok(event) => {

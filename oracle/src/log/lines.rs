@@ -2,9 +2,9 @@
 
 use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
-use maty_syntax::Source;
+
+use super::decode::as_utf8;
 
 /// The longest line of a log, in bytes.
 pub const MAX_LINE_BYTES: usize = 16 << 20;
@@ -51,13 +51,7 @@ impl<'a> Lines<'a> {
 
     /// The lines of `text`, which begins with `first`.
     pub fn of_text(first: &[u8], text: impl Read + 'a) -> Self {
-        let encoding = Source::encoding(first);
-        let input: Box<dyn BufRead> = if encoding.is_ascii_compatible() {
-            Box::new(BufReader::with_capacity(BUFFER_BYTES, text))
-        } else {
-            let mut decoder = DecodeReaderBytesBuilder::new();
-            Box::new(BufReader::new(decoder.encoding(Some(encoding)).build(text)))
-        };
+        let input = as_utf8(first, BufReader::with_capacity(BUFFER_BYTES, text));
         Self { input, after_cr: false, is_truncated: false }
     }
 

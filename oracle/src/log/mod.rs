@@ -1,8 +1,10 @@
 //! Logs: what an implementation did, as JSON Lines.
 
 mod container;
+mod decode;
 mod event;
 mod find;
+mod journal;
 mod line;
 mod lines;
 mod reader;

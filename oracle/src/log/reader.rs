@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use maty_syntax::{Diagnostic, Source};
+use maty_syntax::Diagnostic;
 
 use super::container::Pieces;
 use super::event::Event;
@@ -21,7 +21,7 @@ pub struct Log<'a> {
     lines: Lines<'a>,
     /// The current line: its number, its text, how it ends, and its event if that took a search.
     number: usize,
-    text: String,
+    text: Vec<u8>,
     end: End,
     found: Option<Event<'static>>,
     pieces: Pieces,
@@ -57,8 +57,8 @@ impl<'a> Log<'a> {
         Self::new(name, file)
     }
 
-    /// The log that `input` gives, in UTF-8 or UTF-16 and perhaps compressed by gzip. `name` stands
-    /// for it in messages.
+    /// The log that `input` gives, perhaps compressed by gzip. It is in UTF-8 unless a byte-order
+    /// mark says UTF-16. `name` stands for it in messages.
     pub fn new(name: impl Into<String>, input: impl Read + 'a) -> Result<Self, Diagnostic> {
         let name = name.into();
         let lines = Lines::new(input).map_err(|error| unreadable(&name, &error))?;
@@ -108,14 +108,13 @@ impl<'a> Log<'a> {
 
     /// Moves to the next line, unless the log has ended.
     pub(crate) fn advance(&mut self) -> Result<bool, Diagnostic> {
-        let mut bytes = std::mem::take(&mut self.text).into_bytes();
-        bytes.clear();
+        self.text.clear();
         self.found = None;
         if self.end == End::Newline {
             self.end =
-                self.lines.read(&mut bytes).map_err(|error| unreadable(&self.name, &error))?;
+                self.lines.read(&mut self.text).map_err(|error| unreadable(&self.name, &error))?;
         }
-        if self.end == End::Input && bytes.is_empty() {
+        if self.end == End::Input && self.text.is_empty() {
             self.cut = self.cut.or(self.lines.is_truncated.then_some(self.number));
             self.text = self.pieces.unfinished().unwrap_or_default();
             return Ok(!self.text.is_empty());
@@ -125,24 +124,24 @@ impl<'a> Log<'a> {
             let limit = MAX_LINE_BYTES >> 20;
             return Err(self.refusal(&format!("it is over the line length limit of {limit} MiB")));
         }
-        self.text = String::from_utf8(bytes)
-            .unwrap_or_else(|legacy| Source::decode("", legacy.as_bytes()).text().into());
         Ok(true)
     }
 
     /// The current line, if it holds an event. Only then may it be asked for again.
     pub(crate) fn line(&mut self) -> Result<Option<Line<'_>>, Diagnostic> {
         let (file, number) = (&*self.name, self.number);
-        let text = self.text.trim_start_matches('\u{feff}').trim_ascii();
-        let plain = after_prefix(text).filter(|_| self.found.is_none() && self.pieces.len() == 0);
+        let text = self.text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.text).trim_ascii();
+        let plain = str::from_utf8(text).ok().and_then(after_prefix);
+        let plain = plain.filter(|_| self.found.is_none() && self.pieces.len() == 0);
         match plain.map(Event::parse) {
             Some(Ok(Some(event))) => return Ok(Some(Line { file, number, event })),
             // A line that only states the format.
-            Some(Ok(None)) if text.rfind('{') == Some(0) => return Ok(None),
+            Some(Ok(None)) if memchr::memrchr(b'{', text) == Some(0) => return Ok(None),
             _ if text.is_empty() || self.found.is_some() => {}
             _ => {
                 let is_last = self.end == End::Input;
-                let is_open = || text.matches('{').count() > text.matches('}').count();
+                let count = |brace| memchr::memchr_iter(brace, text).count();
+                let is_open = || count(b'{') > count(b'}');
                 match self.pieces.read(&self.text) {
                     None => {}
                     Some(Reading::Event(event)) => self.found = Some(event),

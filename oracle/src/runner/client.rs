@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use maty_syntax::{Diagnostic, Extension, FORMAT, Source, nearest};
+use maty_syntax::{Diagnostic, Extension, FORMAT, nearest};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
@@ -76,6 +76,7 @@ impl<'a> Client<'a> {
         let lacking = case.extensions.iter().find(|&&it| !self.hello.has_extension(it));
         let takes_big_integers =
             self.options.big_integers && self.hello.big_integers != Some(false);
+        let mut declined = false;
         let (status, message) = if !self.hello.has_level(case.level()) {
             (Status::Skipped, format!("the level {} is not supported", case.level()))
         } else if let Some(extension) = lacking {
@@ -89,7 +90,10 @@ impl<'a> Client<'a> {
                     (_, Some(error)) => {
                         (Status::Failed, format!("it reports an error: {error:.2000}"))
                     }
-                    (Some(reason), _) => (Status::Skipped, format!("{reason:.200}")),
+                    (Some(reason), _) => {
+                        declined = !case.big_integers;
+                        (Status::Skipped, format!("{reason:.200}"))
+                    }
                     (None, None) => match case.judge(&answer) {
                         Judgement::Right => (Status::Passed, String::new()),
                         Judgement::Wrong(reason) => (Status::Failed, reason),
@@ -98,7 +102,8 @@ impl<'a> Client<'a> {
                 },
             }
         };
-        (!self.options.is_interrupted()).then(|| CaseResult::new(case, status, message))
+        (!self.options.is_interrupted())
+            .then(|| CaseResult { declined, ..CaseResult::new(case, status, message) })
     }
 
     fn answer(&mut self, case: &Case) -> Result<Json, String> {
@@ -154,11 +159,13 @@ fn greet(process: &mut Process, options: &Options) -> Result<Hello, String> {
 }
 
 fn exchange(process: &mut Process, request: &Json, options: &Options) -> Result<Json, String> {
-    let line = Source::decode("", &process.exchange(request.to_string(), options)?);
-    let answer = serde_json::from_str(line.text()).ok().filter(Json::is_object);
-    answer.ok_or_else(|| {
-        format!("it wrote a line that is not a JSON object: {:.300}", line.text().trim())
-    })
+    let bytes = process.exchange(request.to_string(), options)?;
+    let (line, _, is_invalid) = encoding_rs::UTF_8.decode(&bytes);
+    if is_invalid {
+        return Err(format!("it wrote a line that is not valid UTF-8: {:.300}", line.trim()));
+    }
+    let answer = serde_json::from_str(&line).ok().filter(Json::is_object);
+    answer.ok_or_else(|| format!("it wrote a line that is not a JSON object: {:.300}", line.trim()))
 }
 
 fn with_errors(cause: String, process: Process) -> String {

@@ -24,6 +24,8 @@ pub use summary::{CaseResult, Status, Summary};
 pub struct Options {
     /// The levels to ask.
     pub levels: Vec<Level>,
+    /// The levels of which some case must be answered, even if the implementation does not claim them.
+    pub required_levels: Vec<Level>,
     /// Only cases whose `id` holds this text are asked.
     pub filter: String,
     /// Whether to ask the cases that are marked `big_integers`, or else skip them.
@@ -44,6 +46,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             levels: Level::ALL.to_vec(),
+            required_levels: Vec::new(),
             filter: String::new(),
             big_integers: true,
             fresh: None,
@@ -90,5 +93,8 @@ pub fn run(
             asked.map_while(|case| client.ask(case)).for_each(&mut record);
         }
     }
-    Ok(Summary::new(name, results, options.is_interrupted()))
+    // A filter may well leave out a whole level, though not one that was never claimed.
+    let mut required = options.required_levels.clone();
+    required.retain(|&level| options.filter.is_empty() || !client.hello.has_level(level));
+    Ok(Summary::new(name, results, &required, options.is_interrupted()))
 }

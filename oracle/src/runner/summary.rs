@@ -23,9 +23,9 @@ pub enum Status {
     Passed,
     /// The answer is wrong, or there was none.
     Failed,
-    /// It failed, and is listed as a known failure.
+    /// It failed or was declined, and is listed as a known failure.
     KnownFailure,
-    /// The implementation does not support it.
+    /// The implementation does not support it, or declined it.
     Skipped,
     /// The model met a bound before it could judge the answer.
     Undecided,
@@ -41,6 +41,9 @@ pub struct CaseResult {
     pub level: Option<Level>,
     /// How it ended.
     pub status: Status,
+    /// Whether the implementation answered `skip`, though it claims the case's level and extensions.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub declined: bool,
     /// Why it did not pass, or that it passed though it is listed as a known failure.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub message: String,
@@ -57,7 +60,7 @@ pub struct Summary {
     /// The version of this format.
     pub format: u32,
     /// `diverges` if a case failed. Otherwise `bounded` if one is undecided, none was answered or
-    /// the run was interrupted.
+    /// the run was interrupted, and `incomplete` if anything else is `outstanding`.
     pub verdict: Verdict,
     /// The version of the suite.
     pub version: &'static str,
@@ -75,18 +78,29 @@ pub struct Summary {
     pub undecided: usize,
     /// Whether the run was cut short.
     pub interrupted: bool,
+    /// What keeps the run from passing, besides the cases that failed or are undecided.
+    pub outstanding: Vec<String>,
     /// Each case.
     pub cases: Vec<CaseResult>,
 }
 
 impl CaseResult {
     pub(super) fn new(case: &Case, status: Status, message: String) -> Self {
-        Self { id: case.id.clone(), level: Some(case.level()), status, message, shrunk: None }
+        let (id, level) = (case.id.clone(), Some(case.level()));
+        Self { id, level, status, declined: false, message, shrunk: None }
+    }
+
+    /// Whether it was declined, and is not listed as a known failure.
+    pub fn is_owed(&self) -> bool {
+        self.declined && self.status == Status::Skipped
     }
 
     pub(super) fn given(self, known_failures: &BTreeSet<String>) -> Self {
         match (self.status, known_failures.contains(&self.id)) {
             (Status::Failed, true) => Self { status: Status::KnownFailure, ..self },
+            (Status::Skipped, true) if self.declined => {
+                Self { status: Status::KnownFailure, ..self }
+            }
             (Status::Passed, true) => {
                 Self { message: "it is listed as a known failure".into(), ..self }
             }
@@ -105,13 +119,40 @@ impl CaseResult {
 }
 
 impl Summary {
-    pub(super) fn new(implementation: String, cases: Vec<CaseResult>, interrupted: bool) -> Self {
+    pub(super) fn new(
+        implementation: String,
+        cases: Vec<CaseResult>,
+        required: &[Level],
+        interrupted: bool,
+    ) -> Self {
         let count = |status| cases.iter().filter(|case| case.status == status).count();
         let (passed, failed) = (count(Status::Passed), count(Status::Failed));
         let (known_failures, undecided) = (count(Status::KnownFailure), count(Status::Undecided));
+        let declined = cases.iter().filter(|case| case.is_owed()).count();
+        let is_answered = |case: &CaseResult| case.status != Status::Skipped;
+        let mut outstanding = Vec::new();
+        if interrupted {
+            outstanding.push("The run was interrupted.".to_owned());
+        } else if !cases.iter().any(is_answered) {
+            outstanding.push("No case was answered.".to_owned());
+        } else if failed == 0 {
+            outstanding.extend((passed == 0).then(|| "No case passed.".to_owned()));
+            for &level in required {
+                if !cases.iter().any(|case| case.level == Some(level) && is_answered(case)) {
+                    outstanding.push(format!("No case of the level {level} was answered."));
+                }
+            }
+        }
+        if declined > 0 {
+            outstanding.push(format!(
+                "It declined {declined} of the cases that it claims. Claim less in the answer to \
+                 `hello`, or list them with --known-failures."
+            ));
+        }
         let verdict = match failed {
             1.. => Verdict::Diverges,
             0 if interrupted || undecided > 0 || passed + known_failures == 0 => Verdict::Bounded,
+            0 if !outstanding.is_empty() => Verdict::Incomplete,
             0 => Verdict::Conforms,
         };
         Self {
@@ -125,6 +166,7 @@ impl Summary {
             skipped: count(Status::Skipped),
             undecided,
             interrupted,
+            outstanding,
             cases,
         }
     }
@@ -134,18 +176,20 @@ impl Summary {
             id: "hello".into(),
             level: None,
             status: Status::Failed,
+            declined: false,
             message,
             shrunk: None,
         };
-        Self::new(String::new(), Vec::from_iter((!interrupted).then_some(hello)), interrupted)
+        Self::new(String::new(), Vec::from_iter((!interrupted).then_some(hello)), &[], interrupted)
     }
 
-    /// `known`, with the cases that have now failed and without those that have now passed.
+    /// `known`, with the cases that have now failed or been declined, and without those that passed.
     pub fn updated(&self, known: &BTreeSet<String>) -> BTreeSet<String> {
         let mut known = known.clone();
         for case in self.cases.iter().filter(|case| case.level.is_some()) {
             match case.status {
                 Status::Failed => _ = known.insert(case.id.clone()),
+                Status::Skipped if case.declined => _ = known.insert(case.id.clone()),
                 Status::Passed => _ = known.remove(&case.id),
                 _ => {}
             }
@@ -159,6 +203,7 @@ impl fmt::Display for Summary {
         let heading = |case: &CaseResult| match case.status {
             Status::Failed => Some("FAILED"),
             Status::Undecided => Some("UNDECIDED"),
+            Status::Skipped if case.declined => Some("DECLINED"),
             Status::Passed if !case.message.is_empty() => Some("PASSED"),
             _ => None,
         };
@@ -184,11 +229,7 @@ impl fmt::Display for Summary {
                 writeln!(out, "{level:16} {passed:7} {failed:7} {known:7} {skipped:8}")?;
             }
         }
-        if self.interrupted {
-            writeln!(out, "The run was interrupted.")?;
-        } else if self.cases.len() == self.skipped {
-            writeln!(out, "No case was answered.")?;
-        }
+        self.outstanding.iter().try_for_each(|line| writeln!(out, "{line}"))?;
         let Self { passed, failed, skipped, .. } = self;
         write!(out, "conformance: {passed} passed, {failed} failed, {skipped} skipped")?;
         let rest = [(self.known_failures, "known to fail"), (self.undecided, "undecided")];

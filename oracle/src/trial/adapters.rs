@@ -110,17 +110,15 @@ pub(super) fn test(dice: &mut Dice) -> Tested {
     for ((case, (command, status, words)), result) in cases.iter().zip(&replies).zip(&summary.cases)
     {
         let is_known = options.known_failures.contains(&case.id);
-        let is_noted =
-            *status == Status::Failed && !is_known || *status == Status::Passed && is_known;
-        statuses.push(if is_known && *status == Status::Failed {
+        let is_noted = is_known == (*status == Status::Passed);
+        statuses.push(if is_known && *status != Status::Passed {
             Status::KnownFailure
         } else {
             *status
         });
         match status {
-            Status::Failed => _ = known.insert(case.id.clone()),
             Status::Passed => _ = known.remove(&case.id),
-            _ => {}
+            _ => _ = known.insert(case.id.clone()),
         }
         require(
             result.id == case.id
@@ -137,6 +135,7 @@ pub(super) fn test(dice: &mut Dice) -> Tested {
         [Status::Passed, Status::Failed, Status::Skipped, Status::KnownFailure].map(count);
     let verdict = match (failed, passed + excused) {
         (0, 0) => Verdict::Bounded,
+        (0, _) if skipped > 0 || passed == 0 => Verdict::Incomplete,
         (0, _) => Verdict::Conforms,
         _ => Verdict::Diverges,
     };

@@ -75,7 +75,7 @@ fn dressed(event: &Json, dice: &mut Dice) -> Vec<String> {
         .as_object_mut()
         .into_iter()
         .for_each(|keys| keys.extend(event.as_object().cloned().into_iter().flatten()));
-    vec![match dice.below(16) {
+    vec![match dice.below(17) {
         0 => format!("12:00:01 [info] {text} (took 3 ms)"),
         1 => format!("\u{1b}[1;32m{text}\u{1b}[0m\0"),
         2 => json!({ "level": 30, "fields": event }).to_string(),
@@ -94,6 +94,8 @@ fn dressed(event: &Json, dice: &mut Dice) -> Vec<String> {
                 format!("2026-01-05T10:15:00Z {stream} F {rest}"),
             ];
         }
+        13 => json!({ "MESSAGE": format!("\u{1b}[1m{text}").as_bytes(), "_CMDLINE": null })
+            .to_string(),
         12 if dice.once_in(8) => {
             return vec![
                 docker(&format!("{:16384}", "x"), stream),
@@ -141,7 +143,6 @@ fn encoded(text: &str, dice: &mut Dice) -> Vec<u8> {
         0 => units().flat_map(u16::to_le_bytes).collect(),
         1 => units().flat_map(u16::to_be_bytes).collect(),
         2 => format!("\u{feff}{text}").into(),
-        3 => text.chars().map(|letter| letter as u8).collect(),
         _ => text.into(),
     };
     if dice.once_in(12) { packed(&bytes) } else { bytes }

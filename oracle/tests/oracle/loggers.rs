@@ -11,8 +11,8 @@ use serde_json::json;
 
 use crate::support::{Events, PING_PONG, PINGED, brief, lines, program};
 
-/// How each logger writes an event. `JSON` is the event, `KEYS` the same without its braces, and
-/// `TEXT` the same as a string.
+/// How each logger writes an event. `JSON` is the event, `KEYS` the same without its braces,
+/// `TEXT` the same as a string, and `BYTES` the same in colour as an array.
 const FORMS: &[&str] = &[
     "JSON",
     // Elixir's Logger, logback and Python's logging.
@@ -29,6 +29,10 @@ const FORMS: &[&str] = &[
     r#"{"level":30,"maty":JSON,"msg":TEXT}"#,
     r#"{"event":TEXT,"level":"info"}"#,
     "time=2026-01-05T10:15:00Z level=INFO msg=TEXT",
+    // journalctl -o json, with plain text and with colours.
+    r#"{"__CURSOR":"s=1","MESSAGE":TEXT,"_CMDLINE":null}"#,
+    r#"{"__CURSOR":"s=1","MESSAGE":BYTES}"#,
+    r#"{"__CURSOR":"s=1","MESSAGE":["twice",BYTES]}"#,
     // kubectl logs --prefix, and docker compose logs.
     "[pod/shop-1/app] 2026-01-05T10:15:00Z JSON",
     r#"shop-1  | {"level":"INFO","fields":JSON}"#,
@@ -49,12 +53,17 @@ const NOISE: &[&str] = &[
     r#"{"level":30,"session":"s","role":"A","actor":"a","msg":"connected"}"#,
     r#"{"event":"user logged in","session":"s","role":"admin","level":"info"}"#,
     r#"{"event":"started","port":80}"#,
+    r#"{"__CURSOR":"s=1","MESSAGE":[27,91,109,255,104,105],"_CMDLINE":null}"#,
     r#"{"event":{"dataset":"app"},"format":2,"message":"ready"}"#,
 ];
 
 fn written(form: &str, event: &str) -> String {
     let keys = event.trim_start_matches('{').trim_end_matches('}');
-    form.replace("JSON", event).replace("KEYS", keys).replace("TEXT", &json!(event).to_string())
+    let bytes = json!(format!("\x1b[32m{event}\x1b[0m").as_bytes()).to_string();
+    form.replace("BYTES", &bytes)
+        .replace("JSON", event)
+        .replace("KEYS", keys)
+        .replace("TEXT", &json!(event).to_string())
 }
 
 /// The ways in which a line may be stored: as it is, by Docker, and by Kubernetes.
@@ -159,6 +168,30 @@ fn a_long_line_that_a_container_split_is_joined() {
         assert_eq!(read(&log), read(&event));
         let first = log.split_inclusive('\n').next().unwrap();
         assert!(verify(first).unwrap().outstanding[0].contains("cut off"));
+    }
+}
+
+#[test]
+fn a_container_may_split_a_character() {
+    let event = lines("crash é");
+    let (first, rest) = event.as_bytes().split_at(event.find('é').unwrap() + 1);
+    assert_eq!(read([b"1 stdout P ", first, b"\n1 stdout F ", rest].concat()), read(&event));
+}
+
+#[test]
+fn what_journald_leaves_out_is_refused() {
+    for line in [
+        r#"{"__CURSOR":"s=1","MESSAGE":null}"#,
+        r#"{"MESSAGE":["short",null]}"#,
+        r#"{"__CURSOR":"s=1","MESSAGE":"maty","DATA":null}"#,
+        "Jan 05 10:15:00 host app[7]: [1.2K blob data]",
+        "\t\"MESSAGE\" : [",
+        "\t\"MESSAGE\" : null,",
+    ] {
+        for end in ["", "\n"] {
+            let error = read(lines("crash a") + line + end).unwrap_err();
+            assert!(error.starts_with("log:2: ") && error.contains("journald"), "{error}");
+        }
     }
 }
 

@@ -17,19 +17,34 @@ fn encodings_and_line_endings_do_not_matter() {
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n \r\n"));
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let legacy = text.chars().map(|letter| letter as u8).collect();
-    let forms: [Vec<u8>; 8] = [
+    let forms: [Vec<u8>; 5] = [
         text.replace('\n', "\r").into(),
         text.trim_end().into(),
         windows.clone().into(),
         utf16(&windows, u16::to_le_bytes),
         utf16(&windows, u16::to_be_bytes),
-        utf16(&text, u16::to_le_bytes),
-        utf16(&text, u16::to_be_bytes),
-        legacy,
     ];
     forms.iter().for_each(|form| assert_eq!(read(form).unwrap(), events));
     assert_eq!(read("").unwrap(), []);
+}
+
+#[test]
+fn a_byte_that_is_not_valid_matters_only_beside_an_event() {
+    let (first, second) = (lines("crash é"), lines("crash \u{fffd}"));
+    let utf8 = |noise: &[u8]| [first.as_bytes(), noise, second.as_bytes()].concat();
+    let utf16 = |noise: &[u16]| {
+        let units = |text: &str| Vec::from_iter(text.encode_utf16());
+        let units = [&[0xfeff], &*units(&first), noise, &units(&second)].concat();
+        Vec::from_iter(units.into_iter().flat_map(u16::to_le_bytes))
+    };
+    for log in [utf8(b"caf\xe9 \x83\x7b\n"), utf16(&[0xd800, 10]), utf8(b"\0\0\0")] {
+        assert_eq!(read(log).unwrap(), read(lines("crash é; crash \u{fffd}")).unwrap());
+    }
+    let in_a_name = b"{\"event\":\"crash\",\"actor\":\"\x83\x5c\"}\n";
+    for log in [utf8(b"caf\xe9 "), utf16(&[0xd800, 32]), utf8(in_a_name)] {
+        let error = read(log).unwrap_err();
+        assert!(error.starts_with("log:2: ") && error.contains("iconv"), "{error}");
+    }
 }
 
 #[test]

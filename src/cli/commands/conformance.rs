@@ -61,7 +61,7 @@ struct Run {
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     junit: Option<PathBuf>,
-    /// Ask only these levels
+    /// Ask only these levels, each of which must be answered
     #[arg(long, value_name = "LEVEL", value_delimiter = ',', value_parser = level())]
     level: Vec<Level>,
     /// Ask only the cases whose id holds this text
@@ -73,10 +73,10 @@ struct Run {
     /// How long the implementation may take over one answer [default: 10]
     #[arg(long, value_name = "SECONDS")]
     timeout: Option<Seconds>,
-    /// A list of the cases that may fail, one id on each line
+    /// A list of the cases that may fail or be declined, one id on each line
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     known_failures: Option<PathBuf>,
-    /// Add to that list the cases that fail, and take from it those that pass
+    /// Add to that list the cases that fail or are declined, and take from it those that pass
     #[arg(long, requires = "known_failures")]
     update_known_failures: bool,
     /// In place of the suite, ask the cases of N newly generated programs and protocols
@@ -159,6 +159,7 @@ impl Run {
     fn options(&self, known_failures: BTreeSet<String>) -> Options {
         let mut options = Options::default();
         options.levels.retain(|level| self.level.is_empty() || self.level.contains(level));
+        options.required_levels = self.level.clone();
         options.filter = self.filter.clone().unwrap_or_default();
         options.big_integers = !self.no_big_integers;
         options.timeout = self.timeout.map_or(options.timeout, Into::into);
@@ -183,15 +184,23 @@ fn relisted(old: &str, mut known: BTreeSet<String>) -> String {
 }
 
 fn xml(summary: &Summary) -> String {
-    let test = |CaseResult { id, status, message, .. }: &CaseResult| {
+    let test = |case: &CaseResult| {
+        let CaseResult { id, status, message, .. } = case;
         let ending = match status {
             Status::Passed => junit::Ending::Passed,
             Status::Failed => junit::Ending::Failed(message.clone()),
+            Status::Skipped if case.is_owed() => {
+                junit::Ending::Undecided(format!("declined: {message}"))
+            }
             Status::Skipped => junit::Ending::Skipped(message.clone()),
             Status::KnownFailure => junit::Ending::Skipped(format!("known failure: {message}")),
             _ => junit::Ending::Undecided(message.clone()),
         };
         (id.clone(), ending)
     };
-    junit::xml("maty conformance", &summary.cases.iter().map(test).collect::<Vec<_>>())
+    let mut tests = Vec::from_iter(summary.cases.iter().map(test));
+    if !summary.outstanding.is_empty() {
+        tests.push(("complete".into(), junit::Ending::Undecided(summary.outstanding.join("\n"))));
+    }
+    junit::xml("maty conformance", &tests)
 }

@@ -131,8 +131,16 @@ impl Fuzz {
         let report = rounds::run(&campaign, self.threads, &bar)?;
         bar.finish_and_clear();
         let interrupted = campaign.interrupt.load(std::sync::atomic::Ordering::Relaxed);
-        let form = ReportForm::new(&report, report.stopped && interrupted);
-        let printed = self.print(&form, || report.text(console::style()));
+        // Time alone is a way to say how many cases to test, but beside --cases it is a bound.
+        let cut_short = report.stopped && (interrupted || self.cases.is_some());
+        let form = ReportForm::new(&report, cut_short);
+        let remark = match (form.cases, &form.failure) {
+            (0, None) if report.stopped => "No case was tested before it was stopped.\n",
+            (0, None) => "No case was tested: --cases and --shard select none.\n",
+            (_, None) if cut_short => "It was stopped before its last case.\n",
+            _ => "",
+        };
+        let printed = self.print(&form, || report.text(console::style()) + remark);
 
         // Times go to standard error, so that the same cases always print the same bytes.
         let seconds = began.elapsed().as_secs_f64();
