@@ -16,7 +16,7 @@ use maty_syntax::{Diagnostic, DiagnosticKind};
 pub use chart::chart;
 pub use compliance::{Bound, Bounds, Compliance, Counterexample, compliance, crash_robust, live};
 pub use environment::{Entry, MessageType, Mismatch, SessionEnv};
-pub use formats::{Declared, customary_type, read_inline_scribble, read_protocols};
+pub use formats::{Declared, customary_type, integer_range, read_inline_scribble, read_protocols};
 pub use identifiers::capitalised;
 pub use machine::{Machine, Transition};
 pub use projection::{Global, project};

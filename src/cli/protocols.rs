@@ -1,5 +1,6 @@
 //! The `FILE` of a command that takes protocols: a protocol file, a program or a config.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
@@ -76,7 +77,7 @@ pub fn of_program(source: &Source) -> Result<Vec<Named>, Diagnostic> {
         Ok(protocols) => protocols,
         // A global type with no projection leaves no program, but it still has a verdict.
         Err(error) if error.kind == DiagnosticKind::Rejected => {
-            let scribble = scribble(parsed, source)?;
+            let scribble = Named::all(scribble(parsed, source)?);
             return if Named::errors(&scribble).is_empty() { Err(error) } else { Ok(scribble) };
         }
         Err(error) => return Err(error),
@@ -87,16 +88,27 @@ pub fn of_program(source: &Source) -> Result<Vec<Named>, Diagnostic> {
     Ok(protocols.into_iter().map(|(name, it)| Named { name, protocol: Ok(it) }).collect())
 }
 
-fn scribble(program: &surface::Program, source: &Source) -> Result<Vec<Named>, Diagnostic> {
-    let own =
-        program.decls.iter().filter(|decl| source.locate(decl.span).0.path() == source.path());
-    let inline = own.filter(|decl| matches!(decl.kind(), DeclKind::Global(_)));
-    let inline: Vec<_> = inline.map(|decl| decl.span).collect();
-    let imports = program.decls.iter().filter_map(|decl| match decl.kind() {
-        DeclKind::Import(path) => Some(Source::read(source.locate(decl.span).0.beside(path))),
-        _ => None,
-    });
-    read_inline_scribble(source, &inline, &imports.collect::<Result<Vec<_>, _>>()?).map(Named::all)
+/// The Scribble protocols that a linked program imports, and those that its files hold.
+pub fn scribble(program: &surface::Program, source: &Source) -> Result<Vec<Declared>, Diagnostic> {
+    let mut imports = Vec::new();
+    let mut inline = BTreeMap::from([(0, (source.clone(), Vec::new()))]);
+    for decl in &program.decls {
+        let (owner, span) = source.locate(decl.span);
+        match decl.kind() {
+            DeclKind::Import(path) => imports.push(Source::read(owner.beside(path))?),
+            DeclKind::Global(_) => {
+                let offset = decl.span.start - span.start;
+                inline.entry(offset).or_insert((owner, Vec::new())).1.push(span);
+            }
+            _ => {}
+        }
+    }
+    let mut all = Vec::new();
+    for (offset, (owner, spans)) in inline {
+        let declared = read_inline_scribble(&owner, &spans, &imports)?.into_iter();
+        all.extend(declared.filter(|own| offset == 0 || own.source.path() == owner.path()));
+    }
+    Ok(all)
 }
 
 /// The refusal of a `name` that is none of `names`.

@@ -283,3 +283,83 @@ fn an_actor_that_crashed_long_ago_cannot_start() {
     folder.write("log", String::from_iter(crashes) + &edited(&exchange("1", "1"), r#""a""#, "0"));
     folder.run("maty verify one.scr log").exits(1).prints("log:2001: this actor has crashed");
 }
+
+#[test]
+fn an_integer_must_fit_the_type_that_its_protocol_gives() {
+    for (ty, right, wrong) in [
+        ("u8", ["0", "255"], ["-1", "256"]),
+        ("i8", ["-128", "127.0"], ["-129", "128"]),
+        ("n: short", ["-32768", "32767"], ["-32769", "32768"]),
+        ("u32", ["0", "4294967295"], ["-1", "4294967296"]),
+        ("nat", ["0", "9223372036854775807"], ["-5", "0.5"]),
+        ("u64", ["0", "18446744073709551615"], ["-1", "18446744073709551616"]),
+        (
+            "int, [(u8, i8)]",
+            ["[-1,[]]", "[999,[[200,-1]]]"],
+            ["[0,[[0,200]]]", "[0,[[0,0],[-1,0]]]"],
+        ),
+    ] {
+        let folder = one(ty);
+        folder.write("one.maty", "import \"one.scr\";");
+        for (spec, (right, wrong)) in
+            ["one.scr", "one.maty"].into_iter().cycle().zip(right.into_iter().zip(wrong))
+        {
+            folder.write("right", exchange(right, right));
+            folder.write("wrong", exchange(wrong, wrong));
+            folder.run(&format!("maty verify {spec} right")).exits(0);
+            folder.run(&format!("maty verify {spec} wrong")).exits(1).prints("wrong:3");
+            let received = format!("sed '3s/,\"payload\".*/}}/' wrong | maty verify {spec} -");
+            folder.run(&received).exits(1).prints("-:4");
+        }
+    }
+}
+
+#[test]
+fn a_range_belongs_to_its_place_in_the_protocol_in_every_format() {
+    let folder = Folder::with(&[
+        (
+            "two.scr",
+            "global protocol One(role A, role B) { m(i32) from A to B; m(u8) from A to B; }",
+        ),
+        ("One.kmc", "A: B!m<i32>; B!m<u8>; end\nB: A?m<i32>; A?m<u8>; end"),
+        (
+            "two.maty",
+            "global protocol One(role A, role B) { m(i32) from A to B; m(u8) from A to B; }
+             main {
+               let ap = newAP[One];
+               spawn { register(ap, A, fun (st) { B ! m(300); B ! m(300); st }) };
+               let last = handler A st { m(_) => st };
+               register(ap, B, fun (st) { suspend(handler A st { m(_) => suspend(last, st) }, st) })
+             }",
+        ),
+    ]);
+    folder.write("log", exchange("300", "300") + &message("send", "300"));
+    for spec in ["two.scr", "One.kmc", "two.maty"] {
+        folder
+            .run(&format!("maty verify {spec} log"))
+            .exits(1)
+            .prints("log:5: the payload does not fit u8");
+    }
+}
+
+#[test]
+fn a_log_in_an_encoding_that_is_no_longer_guessed_is_converted_by_the_advice() {
+    let folder = Folder::of(
+        "protocol One = { A: B ! m(String). end, B: A ? m(String). end };
+         main {
+           let ap = newAP[One];
+           spawn { register(ap, A, fun (st) { B ! m(\"é€\"); st }) };
+           register(ap, B, fun (st) { suspend(handler A st { m(_) => st }, st) })
+         }",
+    );
+    folder.write("clean", exchange("\"é€\"", "\"é€\""));
+    let clean = folder.run("maty verify p.maty clean --json").exits(0).json();
+    for (encoding, line) in [("WINDOWS-1252", 3), ("UTF-16LE", 1), ("UTF-16BE", 1)] {
+        folder.run(&format!("iconv -f UTF-8 -t {encoding} clean > old.log")).exits(0);
+        let refusal = folder.run("maty verify p.maty old.log");
+        refusal.exits(2).tells(&format!("old.log:{line}: ")).tells(encoding);
+        let advice = refusal.err.split('`').nth(1).unwrap().replace("UTF-16LE", encoding);
+        let converted = folder.run(&format!("{advice} && maty verify p.maty new.log --json"));
+        assert_eq!(converted.exits(0).json(), clean);
+    }
+}

@@ -7,9 +7,9 @@ mod payloads;
 mod scribble;
 mod tokens;
 
-use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Source, Span, Symbol};
+use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Role, Session, Source, Span, Symbol};
 
-pub use payloads::customary_type;
+pub use payloads::{customary_type, integer_range};
 pub use scribble::read_inline_scribble;
 
 use builder::Builder;
@@ -34,6 +34,10 @@ pub struct Declared {
     /// Its local types with the roles as a program knows them, where [`read_inline_scribble`] finds
     /// that these differ.
     pub respelled: Option<Protocol>,
+    /// Scribble's `u8`, `nat` and their like are `Int` in `protocol`. These local types keep each
+    /// name that has an [`integer_range`], as an opaque type, and have `Unit` for every other. A role
+    /// is left out if it cannot tell two messages apart that differ only in range.
+    pub ranges: Vec<(Role, Session)>,
 }
 
 impl Declared {
@@ -58,6 +62,7 @@ impl Declared {
                 warnings: Vec::new(),
                 program_name: name,
                 respelled: None,
+                ranges: Vec::new(),
             }),
         }
     }

@@ -13,7 +13,7 @@ mod local;
 mod subsets;
 mod written;
 
-use maty_syntax::{Diagnostic, Protocol, Role};
+use maty_syntax::{Diagnostic, Protocol, Role, Session};
 
 pub use global::{Global, project};
 pub(crate) use guarantee::Guarantee;
@@ -50,5 +50,25 @@ impl Flow {
             Guarantee { live }.record(protocol);
         }
         Ok(protocol)
+    }
+
+    /// The local type of each of `roles` that has one.
+    pub(crate) fn project_apart(
+        &self,
+        start: usize,
+        roles: &[Role],
+        budget: &mut Budget,
+    ) -> Result<Vec<(Role, Session)>, Diagnostic> {
+        let (mut sessions, mut shared) = (Vec::new(), None);
+        for &role in roles {
+            let conversations = match shared.take() {
+                Some(conversations) => conversations,
+                None => Conversations::new(self, start, role, budget)?,
+            };
+            let local = local::project(&conversations, role, budget)?;
+            sessions.extend(local.ok().map(|local| (role, local.session)));
+            shared = (!conversations.depends_on_role).then_some(conversations);
+        }
+        Ok(sessions)
     }
 }

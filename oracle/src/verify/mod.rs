@@ -23,7 +23,7 @@ mod protocol;
 mod report;
 mod text;
 
-pub use options::Options;
-pub use program::against_program;
-pub use protocol::against_protocols;
+pub use options::{Options, Ranges};
+pub use program::{against_program, against_program_with};
+pub use protocol::{against_protocols, against_protocols_with};
 pub use report::{Denial, Divergence, OpenMessages, OpenSession, Report, Verdict};

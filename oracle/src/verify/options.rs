@@ -1,5 +1,10 @@
 //! How to judge a log.
 
+use maty_syntax::{Role, Session, Symbol};
+
+/// The [ranges](maty_lts::Declared::ranges) of roles, each after the name of its protocol.
+pub type Ranges = [(Symbol, Role, Session)];
+
 /// How to judge a log.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

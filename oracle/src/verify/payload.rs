@@ -7,6 +7,7 @@
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
+use maty_lts::{customary_type, integer_range};
 use maty_syntax::core::{Value, ValueKind};
 use maty_syntax::limits::MAX_NESTING;
 use maty_syntax::types::{CaseType, TypeKind};
@@ -45,6 +46,23 @@ pub(super) fn has_type(json: &Json, ty: Type) -> bool {
         | TypeKind::Handler(..) => true,
         _ => false,
     }
+}
+
+/// The name of a sized integer in `ty`, such as `u8`, whose part of `json` is not one of its values.
+pub(super) fn out_of_range(json: &Json, ty: Type) -> Option<Symbol> {
+    if let TypeKind::Opaque(name) = ty.kind() {
+        let range = integer_range(name.as_str())?;
+        let whole = json.as_u64().map(i128::from).or(integer(json).map(i128::from));
+        // A `u64` is no `Int`, and may be written in some other way than as a number.
+        let is_unknown = !json.is_number() && customary_type(name).is_none();
+        return (!is_unknown && whole.is_none_or(|whole| !range.contains(&whole))).then_some(name);
+    }
+    let mut items = json.as_array()?.iter();
+    if let TypeKind::List(element) = ty.kind() {
+        return items.find_map(|item| out_of_range(item, element));
+    }
+    let components = component_types(ty).filter(|&component| component != ty);
+    items.zip(components).find_map(|(item, component)| out_of_range(item, component))
 }
 
 /// Whether `value` is written as `json`.

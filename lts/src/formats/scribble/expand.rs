@@ -4,12 +4,12 @@
 //! last position is a jump, and the graph is finite unless recursion has work left to come back to.
 
 use maty_syntax::limits::MAX_NESTING;
-use maty_syntax::{Diagnostic, Protocol, Role, Source, Span, Symbol, Type, deep};
+use maty_syntax::{Diagnostic, Protocol, Role, Session, Source, Span, Symbol, Type, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::Modules;
 use super::tree::{Block, Declaration, Message, Payload, Sort, Statement, split};
-use crate::formats::payloads::{self, customary_type};
+use crate::formats::payloads::{self, customary_type, integer_range};
 use crate::formats::tokens::Word;
 use crate::identifiers::{BUILT_IN, Identifiers};
 use crate::limits::{Budget, check_roles};
@@ -24,12 +24,17 @@ pub(super) enum Reader {
     File,
     /// A program may declare any capitalised type, and can name no other.
     Program,
+    /// Only the names of sized integers matter.
+    Ranges,
 }
 
 impl Reader {
     fn payload(self, name: Symbol) -> Type {
         let is_declarable = self == Self::Program && name.as_str().starts_with(char::is_uppercase);
         match customary_type(name) {
+            _ if self == Self::Ranges => {
+                integer_range(name.as_str()).map_or(Type::unit(), |_| Type::opaque(name))
+            }
             _ if is_declarable => payloads::named(name),
             Some(customary) => customary,
             None if self == Self::File => payloads::named(name),
@@ -87,8 +92,7 @@ struct Expansion<'a> {
     sequences: Vec<(usize, usize)>,
 }
 
-/// Projects `declaration` with these `roles`, and gives any warnings. Its own parameters stand for
-/// themselves.
+/// Projects `declaration` with these `roles`, and gives any warnings.
 pub(super) fn project<'a>(
     modules: &'a Modules,
     module: usize,
@@ -97,6 +101,31 @@ pub(super) fn project<'a>(
     reader: Reader,
     budget: &'a mut Budget,
 ) -> Expanded<(Protocol, Vec<Diagnostic>)> {
+    let (flow, start) = expand(modules, module, declaration, &roles, reader, budget)?;
+    Ok((flow.project(start, &roles, budget)?, flow.silent_loops()))
+}
+
+/// The [ranges](crate::Declared::ranges) of `declaration`, which has a projection.
+pub(super) fn ranges(
+    modules: &Modules,
+    module: usize,
+    declaration: &Declaration,
+    roles: &[Role],
+    budget: &mut Budget,
+) -> Expanded<Vec<(Role, Session)>> {
+    let (flow, start) = expand(modules, module, declaration, roles, Reader::Ranges, budget)?;
+    flow.project_apart(start, roles, budget)
+}
+
+/// The flow graph of `declaration`, and where it begins. Its own parameters stand for themselves.
+fn expand<'a>(
+    modules: &'a Modules,
+    module: usize,
+    declaration: &'a Declaration,
+    roles: &[Role],
+    reader: Reader,
+    budget: &'a mut Budget,
+) -> Expanded<(Flow, usize)> {
     if roles.is_empty() {
         return Err(ill_formed(format!("{} has no roles", declaration.name.name)));
     }
@@ -117,7 +146,7 @@ pub(super) fn project<'a>(
         frames: FxHashMap::default(),
         sequences: Vec::new(),
     };
-    let call = Call { module, name, arguments, roles: roles.clone(), exit: END };
+    let call = Call { module, name, arguments, roles: roles.to_vec(), exit: END };
     let start = expansion.entry(call, declaration)?;
     while let Some((call, declaration, entry)) = expansion.pending.pop() {
         let exit = call.exit;
@@ -128,7 +157,7 @@ pub(super) fn project<'a>(
     }
     let Expansion { mut flow, sequences, budget, .. } = expansion;
     flow.run_beside_endless(start, &sequences, budget)?;
-    Ok((flow.project(start, &roles, budget)?, flow.silent_loops()))
+    Ok((flow, start))
 }
 
 impl<'a> Expansion<'a> {

@@ -8,8 +8,8 @@ mod tree;
 use maty_syntax::{Diagnostic, Role, Source, Span, Symbol};
 use rustc_hash::FxHashSet;
 
-use super::Declared;
 use super::tokens::{Comments, Tokens};
+use super::{Declared, integer_range};
 use crate::identifiers::{BUILT_IN, Identifiers};
 use crate::limits::Budget;
 use expand::Reader;
@@ -78,6 +78,8 @@ fn project_all(
 ) -> Result<Vec<Declared>, Diagnostic> {
     let mut budget = Budget::new();
     let mut all = Vec::new();
+    let has_ranges = modules.mention(|word| integer_range(word).is_some());
+    let mut budget_for_ranges = Budget::new();
     for root in roots {
         let module = modules.get(root);
         for own in module.protocols.iter().filter(|own| !own.aux) {
@@ -95,7 +97,14 @@ fn project_all(
             let differs =
                 reader == Reader::Program && declared.protocol.is_ok() && !legal.changes.is_empty();
             let respelled = differs.then(|| project(&legal)).transpose()?.map(|own| own.0);
-            all.push(Declared { warnings, respelled, ..declared });
+            let mut ranges = Vec::new();
+            if has_ranges && declared.protocol.is_ok() {
+                let spelling = if differs { legal } else { Identifiers::default() };
+                let roles = own.roles.iter().map(|role| Role::new(spelling.get(role.text())));
+                let roles = Vec::from_iter(roles);
+                ranges = expand::ranges(modules, root, own, &roles, &mut budget_for_ranges)?;
+            }
+            all.push(Declared { warnings, respelled, ranges, ..declared });
         }
     }
     Ok(all)

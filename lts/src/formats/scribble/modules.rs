@@ -35,6 +35,12 @@ impl Modules {
         &self.scopes[number].module
     }
 
+    /// Whether some word in the text of some module is `wanted`.
+    pub(super) fn mention(&self, wanted: impl Fn(&str) -> bool) -> bool {
+        let texts = self.scopes.iter().map(|scope| scope.module.source.text());
+        texts.flat_map(|text| text.split(|letter: char| !letter.is_alphanumeric())).any(wanted)
+    }
+
     pub(super) fn add(&mut self, module: Module, open: Vec<usize>) -> usize {
         let number = self.scopes.len();
         let mut qualifiers = FxHashMap::default();

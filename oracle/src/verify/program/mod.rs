@@ -55,7 +55,7 @@ mod world;
 use maty_syntax::core::Program;
 use maty_syntax::{Diagnostic, Extension};
 
-use super::options::Options;
+use super::options::{Options, Ranges};
 use super::protocol::{Monitor, follow};
 use super::report::{Denial, Place, Report};
 use crate::log::{Event, Log};
@@ -74,11 +74,21 @@ pub fn against_program(
     logs: Vec<Log>,
     options: &Options,
 ) -> Result<Report, Diagnostic> {
+    against_program_with(program, &[], logs, options)
+}
+
+/// The same as [`against_program`], and integers must be within their `ranges`.
+pub fn against_program_with(
+    program: &Program,
+    ranges: &Ranges,
+    logs: Vec<Log>,
+    options: &Options,
+) -> Result<Report, Diagnostic> {
     let options = &Options { switching: program.extensions.has(Extension::Switching), ..*options };
     let files: Vec<String> = logs.iter().map(|log| log.name().into()).collect();
     let mut entries = Vec::new();
     let mut report = follow(
-        Monitor::new(&program.protocols, options),
+        Monitor::new(&program.protocols, options).within(ranges),
         logs,
         |at: Place, event: Event, serial| {
             entries.push(Entry { log: at.log, line: at.line, event: event.into_owned(), serial });

@@ -1,6 +1,6 @@
 //! Why an event does not follow its protocol.
 
-use maty_lts::MessageType;
+use maty_lts::{MessageType, integer_range};
 use maty_syntax::Symbol;
 use serde_json::Value as Json;
 
@@ -22,6 +22,7 @@ pub(super) enum Fault {
     NothingSent,
     NotNext(MessageType),
     PayloadType(MessageType),
+    OutOfRange(Symbol),
     PayloadChanged(Box<Json>),
     AfterQuiescent,
 }
@@ -54,6 +55,14 @@ impl Fault {
             Self::NothingSent => "no message is waiting on this channel".into(),
             Self::NotNext(next) => format!("the next message on this channel is {}", next.label),
             Self::PayloadType(message) => format!("the payload is not of type {}", message.payload),
+            Self::OutOfRange(name) => {
+                let range = integer_range(name.as_str()).unwrap_or(0..=0);
+                format!(
+                    "the payload does not fit {name}, which is {} to {}",
+                    range.start(),
+                    range.end()
+                )
+            }
             Self::PayloadChanged(sent) => {
                 let label = if let Event::Recv(message) = event { &*message.label } else { "" };
                 format!("the next message on this channel is {}", with_payload(label, sent))

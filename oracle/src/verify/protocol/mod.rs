@@ -17,7 +17,7 @@ use maty_syntax::{Diagnostic, Protocol, Symbol};
 use monitor::Accepted;
 pub(super) use monitor::Monitor;
 
-use super::options::Options;
+use super::options::{Options, Ranges};
 use super::report::{Denial, Divergence, Place, Report};
 use crate::log::{Event, Log};
 
@@ -29,7 +29,17 @@ pub fn against_protocols(
     logs: Vec<Log>,
     options: &Options,
 ) -> Result<Report, Diagnostic> {
-    follow(Monitor::new(protocols, options), logs, |_: Place, _: Event, _| {})
+    against_protocols_with(protocols, &[], logs, options)
+}
+
+/// The same as [`against_protocols`], and integers must be within their `ranges`.
+pub fn against_protocols_with(
+    protocols: &[(Symbol, Protocol)],
+    ranges: &Ranges,
+    logs: Vec<Log>,
+    options: &Options,
+) -> Result<Report, Diagnostic> {
+    follow(Monitor::new(protocols, options).within(ranges), logs, |_: Place, _: Event, _| {})
 }
 
 /// Feeds `logs` to `monitor`, up to the first divergence. `accepted` sees `quiescent` last, and once.

@@ -11,7 +11,7 @@ use super::fault::Fault;
 use super::session::{Cause, Ledger, Player, Session};
 use super::table::Table;
 use crate::log::Event;
-use crate::verify::options::Options;
+use crate::verify::options::{Options, Ranges};
 use crate::verify::report::{Denial, Divergence, Place};
 
 /// How many finished sessions are remembered.
@@ -24,6 +24,7 @@ impl<F: FnMut(Place, Event, Option<usize>)> Accepted for F {}
 
 pub(in crate::verify) struct Monitor<'a> {
     pub(super) protocols: &'a [(Symbol, Protocol)],
+    ranges: &'a Ranges,
     pub(super) options: Options,
     pub(super) table: Table,
     /// The open sessions and the last to finish, each in a slot that a later one may take.
@@ -55,6 +56,7 @@ impl<'a> Monitor<'a> {
     pub fn new(protocols: &'a [(Symbol, Protocol)], options: &Options) -> Self {
         Self {
             protocols,
+            ranges: &[],
             options: *options,
             table: Table::default(),
             slots: Vec::new(),
@@ -67,6 +69,10 @@ impl<'a> Monitor<'a> {
             counts: Counts::default(),
             claim: None,
         }
+    }
+
+    pub fn within(self, ranges: &'a Ranges) -> Self {
+        Self { ranges, ..self }
     }
 
     pub(super) fn session(&self, name: &str) -> Option<&Session> {
@@ -191,7 +197,12 @@ impl<'a> Monitor<'a> {
 
     /// Begins a session. The name of one that has finished may be used again.
     fn open(&mut self, name: &str, protocol: (Symbol, Protocol)) -> usize {
-        let session = Session::new(name, self.counts.sessions, protocol, &mut self.table);
+        let mut session = Session::new(name, self.counts.sessions, protocol, &mut self.table);
+        for &(_, role, ranges) in self.ranges.iter().filter(|own| own.0 == protocol.0) {
+            if let Some(endpoint) = session.endpoints.iter_mut().find(|own| own.role == role) {
+                endpoint.ranges = Some(ranges);
+            }
+        }
         let name = Rc::clone(&session.name);
         self.counts.sessions += 1;
         let full = self.finished.len() >= REMEMBERED;

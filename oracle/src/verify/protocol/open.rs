@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use maty_lts::{customary_type, integer_range};
 use maty_syntax::types::Head;
 use rustc_hash::FxHashSet;
 
@@ -44,7 +45,9 @@ pub(super) fn unchecked_types(monitor: &Monitor) -> Vec<String> {
     let mut pending = Vec::from_iter(monitor.ledger.payload_types.iter().map(|ty| ty.tree()));
     let (mut seen, mut names) = (FxHashSet::default(), BTreeSet::new());
     while let Some(tree) = pending.pop() {
-        if let Head::Opaque(name) = tree.head() {
+        if let Head::Opaque(name) = tree.head()
+            && integer_range(name.as_str()).and(customary_type(*name)).is_none()
+        {
             names.insert(name.to_string());
         }
         pending.extend(tree.children().iter().filter(|&&child| seen.insert(child)));

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use maty_lts::{Action, Entry, MessageType, SessionEnv, chart};
-use maty_syntax::types::Direction;
+use maty_syntax::types::{Branch, Direction};
 use maty_syntax::{Label, Protocol, Role, Symbol, Type};
 use rustc_hash::FxHashSet;
 use serde_json::Value as Json;
@@ -32,6 +32,8 @@ pub(super) struct Session {
 pub(super) struct Endpoint {
     pub role: Role,
     pub state: State,
+    /// Where it is in its type with [ranges](maty_lts::Declared::ranges), if it has one.
+    pub ranges: Option<maty_syntax::Session>,
     /// `None` until it starts.
     pub player: Option<Player>,
     pub cancelled: Option<Cause>,
@@ -75,7 +77,7 @@ impl Session {
     pub fn new(name: &str, serial: usize, protocol: (Symbol, Protocol), table: &mut Table) -> Self {
         let endpoint = |(role, session)| {
             let state = table.state(role, session);
-            Endpoint { role, state, player: None, cancelled: None, inbox: Vec::new() }
+            Endpoint { role, state, ranges: None, player: None, cancelled: None, inbox: Vec::new() }
         };
         let (endpoints, history) =
             (protocol.1.iter().map(endpoint).collect(), VecDeque::with_capacity(HISTORY));
@@ -108,7 +110,8 @@ impl Session {
         let sender = self.acting(from)?;
         let Endpoint { role: p, state, .. } = self.endpoints[sender];
         let (q, message, next) = table.send(state, to, label).ok_or(Fault::NotAllowed)?;
-        ledger.check(payload.as_ref(), message)?;
+        let sized = branch(self.endpoints[sender].ranges, message.label);
+        ledger.check(payload.as_ref(), message, sized)?;
         let receiver = self.endpoints.iter_mut().find(|it| it.role == q);
         let Endpoint { inbox, cancelled, .. } = receiver.ok_or(Fault::UnknownRole)?;
         if cancelled.is_none() {
@@ -121,6 +124,7 @@ impl Session {
             ledger.unread[log] += 1;
         }
         self.endpoints[sender].state = next;
+        self.endpoints[sender].ranges = sized.map(|sized| sized.next);
         ledger.has_sends = true;
         self.remember(Action::Send(p, q, message.label));
         Ok(())
@@ -134,7 +138,7 @@ impl Session {
         ledger: &mut Ledger,
     ) -> Result<(), Fault> {
         let receiver = self.acting(to)?;
-        let Endpoint { role: p, state, inbox, .. } = &mut self.endpoints[receiver];
+        let Endpoint { role: p, state, ranges, inbox, .. } = &mut self.endpoints[receiver];
         let waits = table.session(*state).choice().filter(|it| it.direction == Direction::Receive);
         let q = waits.map(|it| it.peer).filter(|q| q.as_str() == from).ok_or(Fault::NotAllowed)?;
         let channel = inbox.iter_mut().find(|channel| channel.0 == q).map(|channel| &mut channel.1);
@@ -144,7 +148,8 @@ impl Session {
             return Err(Fault::NotNext(message));
         }
         let next = table.receive(*state, q, message).ok_or(Fault::NotAllowed)?;
-        ledger.check(payload.as_ref(), message)?;
+        let sized = branch(*ranges, message.label);
+        ledger.check(payload.as_ref(), message, sized)?;
         if let (Some(sent), Some(received)) = (sent, payload)
             && !payload::agree(sent, received, message.payload)
         {
@@ -154,7 +159,7 @@ impl Session {
             ledger.unlogged_payloads += 1;
         }
         channel.pop_front();
-        *state = next;
+        (*state, *ranges) = (next, sized.map(|sized| sized.next));
         let action = Action::Recv(q, *p, message.label);
         self.queued -= 1;
         ledger.unread[log] -= 1;
@@ -233,10 +238,24 @@ impl Session {
     }
 }
 
+fn branch(session: Option<maty_syntax::Session>, label: Label) -> Option<Branch> {
+    session?.choice()?.branch(label)
+}
+
 impl Ledger {
-    fn check(&mut self, payload: Option<&Json>, message: MessageType) -> Result<(), Fault> {
+    /// `sized` is `message` with its ranges. Formats other than Scribble have them in `message` itself.
+    fn check(
+        &mut self,
+        payload: Option<&Json>,
+        message: MessageType,
+        sized: Option<Branch>,
+    ) -> Result<(), Fault> {
         let Some(json) = payload else { return Ok(()) };
         self.payload_types.insert(message.payload);
-        payload::has_type(json, message.payload).then_some(()).ok_or(Fault::PayloadType(message))
+        if !payload::has_type(json, message.payload) {
+            return Err(Fault::PayloadType(message));
+        }
+        let written = sized.map_or(message.payload, |sized| sized.payload);
+        payload::out_of_range(json, written).map_or(Ok(()), |name| Err(Fault::OutOfRange(name)))
     }
 }

@@ -6,19 +6,21 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use maty_lts::read_protocols;
+use maty_lts::{Declared, read_protocols};
 use maty_oracle::log::Log;
-use maty_oracle::verify::{Denial, Options, Report, Verdict, against_program, against_protocols};
+use maty_oracle::verify::{
+    Denial, Options, Report, Verdict, against_program_with, against_protocols_with,
+};
 use maty_reports::config::{Config, Setting};
 use maty_syntax::core::Program;
 use maty_syntax::surface::{self, DeclKind};
-use maty_syntax::{Diagnostic, DiagnosticKind, Extension, Protocol, Symbol};
+use maty_syntax::{Diagnostic, DiagnosticKind, Extension, Protocol, Role, Session, Symbol};
 
 use crate::cli::console;
 use crate::cli::exit::Ending;
 use crate::cli::flags::ComplianceFlags;
 use crate::cli::input::{Job, is_job, is_main, read};
-use crate::cli::protocols::{Named, of_program};
+use crate::cli::protocols::{Named, of_program, scribble};
 use order::{can_be_reread, other_orders};
 
 /// A hint is not worth much memory.
@@ -92,22 +94,35 @@ fn among(choices: &'static [Denial]) -> impl TypedValueParser<Value = Denial> {
 }
 
 /// What logs are judged against.
-enum Spec {
+struct Spec {
+    rules: Rules,
+    ranges: Vec<(Symbol, Role, Session)>,
+}
+
+enum Rules {
     Protocols { protocols: Vec<(Symbol, Protocol)>, switches: bool },
     Program(Box<Program>),
 }
 
 impl Spec {
+    /// `declared` gives the ranges of the integers in `rules`.
+    fn new(rules: Rules, declared: &[Declared]) -> Self {
+        let ranges = declared.iter().flat_map(|own| {
+            own.ranges.iter().map(|&(role, session)| (own.program_name, role, session))
+        });
+        Self { rules, ranges: ranges.collect() }
+    }
+
     fn judge(&self, files: &[PathBuf], mut options: Options) -> Result<Report, Diagnostic> {
         let logs = files.iter().map(|path| Log::open(path)).collect::<Result<_, _>>()?;
-        match self {
-            Self::Protocols { protocols, switches } => {
+        match &self.rules {
+            Rules::Protocols { protocols, switches } => {
                 options.switching |= switches;
-                against_protocols(protocols, logs, &options)
+                against_protocols_with(protocols, &self.ranges, logs, &options)
             }
-            Self::Program(program) => {
+            Rules::Program(program) => {
                 let _spinner = console::spinner("searching for a run");
-                against_program(program, logs, &options)
+                against_program_with(program, &self.ranges, logs, &options)
             }
         }
     }
@@ -131,7 +146,7 @@ impl Verify {
                 error.note(r#"expected one JSON object on a line, such as {"event": "start", …}"#)
             );
         }
-        let is_unjudged = matches!(spec, Spec::Protocols { .. }) && report.crashes > 0;
+        let is_unjudged = matches!(spec.rules, Rules::Protocols { .. }) && report.crashes > 0;
         if self.no_injected_crashes && is_unjudged && report.verdict != Verdict::Diverges {
             let error = "an actor crashes, and only a program can tell whether that was injected";
             return Err(Diagnostic::malformed(error)
@@ -194,11 +209,11 @@ impl Verify {
     /// A warning for each flag that was given and has no effect on `spec`.
     fn idle_flags(&self, spec: &Spec) -> Vec<String> {
         let (given, usual) = (self.bounds.over(Config::default()), maty_lts::Bounds::default());
-        let (flags, cause) = match spec {
-            Spec::Program(_) => {
+        let (flags, cause) = match spec.rules {
+            Rules::Program(_) => {
                 (vec![("--switching", self.switching)], "a program, where `use switching` decides")
             }
-            Spec::Protocols { .. } => (
+            Rules::Protocols { .. } => (
                 vec![
                     ("--no-injected-crashes", self.no_injected_crashes),
                     ("--max-steps", self.max_steps.is_some()),
@@ -219,11 +234,26 @@ impl Verify {
         }
         let source = read(&self.spec)?;
         if !is_job(&source) {
-            return self.by_protocols(Named::all(read_protocols(&source)?), false);
+            let declared = read_protocols(&source)?;
+            let rules = self.by_protocols(Named::all(declared.clone()), false)?;
+            return Ok(Spec::new(rules, &declared));
         }
         let mut job = Job::new(source, None)?.with_settings(&self.set);
         let parsed = surface::parse(&job.source)?;
-        let (parsed, _) = surface::link(&parsed, &job.source)?;
+        let (parsed, linked) = surface::link(&parsed, &job.source)?;
+        let rules = self.by_job(&mut job, &parsed)?;
+        // A program's own protocol takes the place of an imported one.
+        let is_replaced = |own: &Declared| {
+            parsed.decls.iter().any(|decl| {
+                matches!(decl.kind(), DeclKind::Protocol(name, _) if *name.kind() == own.program_name)
+            })
+        };
+        let mut declared = scribble(&parsed, &linked)?;
+        declared.retain(|own| !is_replaced(own));
+        Ok(Spec::new(rules, &declared))
+    }
+
+    fn by_job(&self, job: &mut Job, parsed: &surface::Program) -> Result<Rules, Diagnostic> {
         if self.protocols || !parsed.decls.iter().any(is_main) {
             let switches = parsed.decls.iter().any(|decl| {
                 matches!(decl.kind(), DeclKind::Use(all) if all.contains(&Extension::Switching))
@@ -236,11 +266,11 @@ impl Verify {
             ));
         }
         self.bounds.apply(&mut job.config);
-        Ok(Spec::Program(Box::new(job.load_well_typed()?)))
+        Ok(Rules::Program(Box::new(job.load_well_typed()?)))
     }
 
     /// A protocol that is ill-formed is left out, with a warning.
-    fn by_protocols(&self, all: Vec<Named>, switches: bool) -> Result<Spec, Diagnostic> {
+    fn by_protocols(&self, all: Vec<Named>, switches: bool) -> Result<Rules, Diagnostic> {
         if !self.set.is_empty() {
             return Err(Diagnostic::malformed(
                 "--set applies only when a log is judged against a program",
@@ -258,7 +288,7 @@ impl Verify {
         }
         errors.iter_mut().for_each(|error| error.kind = DiagnosticKind::Warning);
         console::report(&errors);
-        Ok(Spec::Protocols { protocols, switches })
+        Ok(Rules::Protocols { protocols, switches })
     }
 
     fn options(&self) -> Options {
