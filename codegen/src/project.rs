@@ -9,8 +9,8 @@ use crate::{Api, skeleton};
 static RUNTIME: Dir = include_dir!("$MATY_RUNTIME_SOURCE");
 
 /// What Cargo does not allow a package to be called, and the project's own dependencies.
-const TAKEN: &str = "alloc build core deps examples incremental maty-runtime postcard proc-macro \
-    serde serde-json slotmap smallvec std test tokio tracing";
+const TAKEN: &str = "alloc build core deps examples incremental maty-runtime minicbor postcard \
+    proc-macro serde serde-json slotmap smallvec std test tokio tracing";
 
 /// One file of a [project](Api::project).
 #[derive(Clone, Debug)]

@@ -103,7 +103,7 @@ pub(crate) enum Loan {
 }
 
 /// Lets postcard append to a buffer in place.
-pub(super) struct Append<'a>(pub &'a mut Vec<u8>);
+struct Append<'a>(&'a mut Vec<u8>);
 
 impl postcard::ser_flavors::Flavor for Append<'_> {
     type Output = ();

@@ -1,8 +1,8 @@
 //! Sessions across connections, with no I/O: bytes come in by [`World::take_in`], and go out by
 //! [`World::take_out`].
 
+mod cbor;
 mod frame;
-mod guard;
 mod incoming;
 mod loans;
 mod payload;

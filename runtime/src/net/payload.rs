@@ -10,8 +10,7 @@ use std::rc::Rc;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-use super::frame::Append;
-use super::guard::Guard;
+use super::cbor;
 use crate::pid::Life;
 use crate::point::Point;
 
@@ -45,6 +44,14 @@ impl Drop for Scope {
 
 const MISPLACED: &str = "an access point or a pid has a meaning only in a message";
 
+/// What stands for a handle in the bytes. It has a name, so that no number is taken for one.
+#[derive(Serialize, Deserialize)]
+#[serde(expecting = "an access point or a pid")]
+enum Place {
+    #[serde(rename = "$handle")]
+    Handle(usize),
+}
+
 impl Handle {
     /// Serializes it in a message, or as `text` in a log.
     pub fn attach<S: Serializer>(
@@ -52,19 +59,20 @@ impl Handle {
         serializer: S,
         text: &dyn Display,
     ) -> Result<S::Ok, S::Error> {
-        if serializer.is_human_readable() {
-            return serializer.collect_str(text);
-        }
         let place = HANDLES.with_borrow_mut(|handles| {
             let handles = handles.as_mut()?;
             handles.push(self);
             Some(handles.len() - 1)
         });
-        place.ok_or_else(|| ser::Error::custom(MISPLACED))?.serialize(serializer)
+        match place {
+            Some(place) => Place::Handle(place).serialize(serializer),
+            None if serializer.is_human_readable() => serializer.collect_str(text),
+            None => Err(ser::Error::custom(MISPLACED)),
+        }
     }
 
     pub fn detach<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let place = usize::deserialize(deserializer)?;
+        let Place::Handle(place) = Place::deserialize(deserializer)?;
         let handle = HANDLES.with_borrow(|handles| handles.as_ref()?.get(place).cloned());
         handle.ok_or_else(|| de::Error::custom(MISPLACED))
     }
@@ -75,10 +83,10 @@ impl Handle {
 pub(super) fn encode(
     payload: &impl Serialize,
     bytes: &mut Vec<u8>,
-) -> postcard::Result<Vec<Handle>> {
+) -> Result<Vec<Handle>, cbor::Error> {
     let _scope = Scope::open(Vec::new());
     bytes.clear();
-    postcard::serialize_with_flavor(payload, Append(bytes))?;
+    cbor::write(payload, bytes)?;
     Ok(HANDLES.take().unwrap_or_default())
 }
 
@@ -105,14 +113,15 @@ impl Coded {
     }
 
     #[inline]
-    pub fn decode<T: DeserializeOwned>(&self) -> Result<T, String> {
+    pub fn decode<T: Serialize + DeserializeOwned>(&self) -> Result<T, String> {
         let _scope = (!self.handles.is_empty()).then(|| Scope::open(self.handles.clone()));
-        let mut deserializer = postcard::Deserializer::from_bytes(&self.bytes);
-        let value = Guard::deserialize(&mut deserializer, self.bytes.len())?;
-        match deserializer.finalize() {
-            Ok([]) => Ok(value),
-            _ => Err("it has bytes left over".into()),
+        let (value, needs_audit) = cbor::read(&self.bytes).map_err(|error| error.to_string())?;
+        let mut kept = Vec::new();
+        // A type may read what it cannot write, and then there is nothing to compare.
+        if needs_audit && encode(&value, &mut kept).is_ok() {
+            cbor::audit(&self.bytes, &kept).map_err(|error| error.to_string())?;
         }
+        Ok(value)
     }
 }
 

@@ -134,7 +134,9 @@ fn a_payload_that_would_exhaust_the_decoder_ends_its_session() {
         vec![vec![(0..300).fold(Parcel::Number(0), |inner, _| Parcel::Nest(Box::new(inner)))]]
     }
     post(|_| {}, nest).are(&["nests more than 256 deep"]);
-    post(|_| {}, || vec![vec![Parcel::Units(vec![(); 100_000])]]).are(&["too many values"]);
+    // Every value takes a byte, so the limit on a frame bounds their number too.
+    post(|limits| limits.frame = 1000, || vec![vec![Parcel::Units(vec![(); 1000])]])
+        .are(&["the limit is 1000"]);
 }
 
 #[test]

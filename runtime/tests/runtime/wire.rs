@@ -14,8 +14,8 @@ use crate::support::{FOR_EVER, Notes, Running};
 pub const GREETING: [u8; 16] = *b"MATY\x01\0\0\0\xe8\x03\0\0\0\0\x10\0";
 
 /// Ticket 3, from role 0 to role 1, with no handles. The labels are `add`, `read` and `total`.
-pub const ADD_21: &[u8] = &[3, 3, 0, 1, 0, 0, 42];
-const READ: &[u8] = &[3, 3, 0, 1, 1, 0];
+pub const ADD_21: &[u8] = &[3, 3, 0, 1, 0, 0, 21];
+const READ: &[u8] = &[3, 3, 0, 1, 1, 0, 0xf7];
 
 pub fn frame(body: &[u8]) -> Vec<u8> {
     [&(body.len() as u32).to_le_bytes(), body].concat()
@@ -92,7 +92,7 @@ fn a_session_in_the_documented_bytes_works_a_byte_at_a_time() {
     for byte in [ADD_21, &[0], ADD_21, READ].map(frame).concat() {
         peer.0.write_all(&[byte]).unwrap();
     }
-    assert_eq!(peer.next(), [3, 3, 1, 0, 2, 0, 84]);
+    assert_eq!(peer.next(), [3, 3, 1, 0, 2, 0, 0x18, 42]);
     assert_eq!(peer.next(), [4, 3, 1, 1]);
     peer.end_with(&frame(&[4, 3, 0, 1]));
     still_serves(server, address);
@@ -150,7 +150,7 @@ fn a_session_that_fills_the_buffer_fails_and_one_that_keeps_up_does_not() {
     second[5] = 5;
     peer.0.write_all(&second).unwrap();
     assert_eq!(peer.next()[..2], [2, 5]);
-    let (add_1, other) = (frame(&[3, 3, 0, 1, 0, 0, 2]), frame(&[3, 5, 0, 1, 0, 0, 42]));
+    let (add_1, other) = (frame(&[3, 3, 0, 1, 0, 0, 1]), frame(&[3, 5, 0, 1, 0, 0, 21]));
     peer.0.write_all(&[add_1.clone(), add_1, other].concat()).unwrap();
     notes.wait_for(1, "Overflow");
     notes.are(&["add 21", "add 1", "bytes from its connection were queued"]);
@@ -179,7 +179,7 @@ fn damaged_frames_harm_no_other_connection() {
     let (server, address) = Running::listen(counter_node(&Notes::default()));
     let bodies: [&[u8]; 7] = [
         ADD_21,
-        &[3, 3, 0, 1, 0, 2, 0, 1, 1, 2, 7, 7, 42],
+        &[3, 3, 0, 1, 0, 2, 0, 1, 1, 2, 7, 7, 21],
         &[6, 1],
         &[7, 2, 1, 0],
         READ,
