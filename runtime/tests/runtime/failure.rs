@@ -186,7 +186,7 @@ fn after_injected_crashes_nobody_waits_and_the_log_conforms() {
         let summary = simulator.run().unwrap();
         assert_eq!((summary.waiting, summary.quiescent), (0, true));
         crashes.insert(summary.crashes);
-        logs.iter().for_each(|logs| _ = logs.verify());
+        logs.iter().for_each(|logs| _ = logs.verify_with(&["--allow", "empty"]));
     });
     // With three, one was not injected but spread.
     assert!(crashes.is_superset(&[0, 1, 2, 3].into()), "{crashes:?}");

@@ -73,7 +73,7 @@ fn a_cut_at_any_byte_delivers_a_prefix_and_leaves_nobody_waiting() {
         notes.are(&["Disconnected"]);
         assert_eq!(adds_in_order(&served.all()), bytes.saturating_sub(head) / 11);
         if bytes % 10 == 0 {
-            logs.verify();
+            logs.verify_with(if bytes < head { &["--allow", "empty"] } else { &[] });
         }
     }
 }

@@ -60,6 +60,7 @@ fn a_server_survives_a_client_that_is_killed_and_the_logs_conform() {
         });
         assert_eq!((client.join().waiting, server.shut_down().waiting), (0, 0));
         notes.are(&["total 6"]);
-        assert!(logs.verify().contains("2 sessions"));
+        // A process that is killed cannot log its own end.
+        assert!(logs.verify_with(&["--allow", "prefix"]).contains("2 sessions"));
     }
 }

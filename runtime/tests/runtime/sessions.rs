@@ -149,7 +149,7 @@ fn a_run_stops_at_its_bound_with_a_log_that_is_a_prefix() {
     four_clients(&mut simulator);
     assert!(!simulator.run().unwrap().quiescent);
     assert_eq!(fs::read_to_string(logs.path("run")).unwrap().lines().count(), 13);
-    logs.verify();
+    logs.verify_with(&["--allow", "prefix"]);
 }
 
 #[test]

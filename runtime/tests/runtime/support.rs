@@ -56,12 +56,21 @@ impl Logs {
     /// Checks that together they conform to the protocols of the tests, and gives the verdict.
     #[track_caller]
     pub fn verify(&self) -> String {
+        self.verify_with(&[])
+    }
+
+    #[track_caller]
+    pub fn verify_with(&self, flags: &[&str]) -> String {
         let spec = self.0.path().join("protocols.scr");
         let protocols = [include_str!("../../src/example.scr"), include_str!("../protocols.scr")];
         fs::write(&spec, protocols.concat()).unwrap();
         let files = fs::read_dir(&self.0).unwrap().map(|entry| entry.unwrap().path());
         succeed(
-            Command::new(maty()).arg("verify").arg(&spec).args(files.filter(|own| *own != spec)),
+            Command::new(maty())
+                .arg("verify")
+                .args(flags)
+                .arg(&spec)
+                .args(files.filter(|own| *own != spec)),
         )
     }
 }
