@@ -1,6 +1,5 @@
 //! What a node and a simulator share.
 
-use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 use std::rc::Rc;
@@ -46,18 +45,24 @@ impl System {
         Actor::create(&self.engine, state, init)
     }
 
-    /// Writes the log that `maty verify` reads to a new file at `path`. It holds every payload.
+    /// Writes the log that `maty verify` reads to a new file at `path`. It holds payloads, so on
+    /// Unix only its owner may read it. A log that is there becomes `path.1`, `path.2` and so on.
+    ///
+    /// A node goes on while its disk stalls. If the disk fails or falls 64 MiB behind, the log ends
+    /// there, and the run goes on but returns the error.
     pub fn log_to(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        let file = File::create(path).map_err(Error::io(format!("write {}", path.display())))?;
-        self.log(file);
+        let mut world = self.engine.world();
+        let log = Log::open(world.mode, path);
+        world.log = Some(log.map_err(Error::io(format!("write {}", path.display())))?);
         Ok(())
     }
 
-    /// Like [`log_to`](Self::log_to), for any writer. It is given whole lines. If it fails, the log
-    /// ends there, and the run goes on but returns the error.
+    /// Like [`log_to`](Self::log_to), for any writer. It is given whole lines on the actors' own
+    /// thread, so it must not block.
     pub fn log(&mut self, writer: impl Write + 'static) {
-        self.engine.world().log = Some(Log::new(Box::new(writer)));
+        let mut world = self.engine.world();
+        world.log = Some(Log::new(world.mode, writer));
     }
 
     /// Changes the limits.

@@ -123,6 +123,12 @@ impl Coded {
         }
         Ok(value)
     }
+
+    /// Whether `value` is written here as its sender wrote it. Each node words a pid in its own way.
+    pub fn is_exactly(&self, value: &impl Serialize) -> bool {
+        let mut own = Vec::new();
+        self.handles.is_empty() && encode(value, &mut own).is_ok() && own == *self.bytes
+    }
 }
 
 impl Drop for Coded {

@@ -145,8 +145,8 @@ impl<'s> Delivery<'s> {
     ) -> Result<(T, Endpoint<'s>), Done<'s>> {
         let Self { endpoint, branch, payload } = self;
         match payload.read() {
-            Ok(value) => {
-                endpoint.engine.world().receive(endpoint.id, branch, &value);
+            Ok((value, coded)) => {
+                endpoint.engine.world().receive(endpoint.id, branch, &value, coded.as_deref());
                 Ok((value, endpoint))
             }
             Err(cause) => {

@@ -89,14 +89,19 @@ impl Payload {
         }
     }
 
+    /// Gives the value, and the bytes if it came as such.
     #[inline]
-    pub fn read<T: Serialize + DeserializeOwned + 'static>(self) -> Result<T, String> {
+    pub fn read<T: Serialize + DeserializeOwned + 'static>(
+        self,
+    ) -> Result<(T, Option<Box<Coded>>), String> {
         let value = match self {
             Self::Moved(value) => value.downcast().ok().map(|value| *value),
             Self::Int(number) => <dyn Any>::downcast_mut(&mut Some(number)).and_then(Option::take),
-            Self::Coded(coded) => return coded.decode(),
+            Self::Coded(coded) => return Ok((coded.decode()?, Some(coded))),
         };
-        value.ok_or_else(|| format!("it is not of type {}", std::any::type_name::<T>()))
+        let value =
+            value.ok_or_else(|| format!("it is not of type {}", std::any::type_name::<T>()))?;
+        Ok((value, None))
     }
 }
 
@@ -227,7 +232,7 @@ impl World {
         }
         if let Some(log) = self.record() {
             let words = [spec.roles()[from].role, spec.roles()[to].role, spec.labels()[label]];
-            log.message("send", name, words, &payload);
+            log.message("send", name, words, Some(&payload));
         }
         match player {
             Some(Player::Here(peer)) => {
@@ -390,7 +395,13 @@ impl World {
 
     /// The rest of E-React, once the payload has been read.
     #[inline]
-    pub fn receive(&mut self, id: EndpointId, branch: usize, payload: &impl Serialize) {
+    pub fn receive(
+        &mut self,
+        id: EndpointId,
+        branch: usize,
+        payload: &impl Serialize,
+        coded: Option<&Coded>,
+    ) {
         let slot = &mut self.endpoints[id];
         let (from, branches) = slot.input();
         let Branch { label, next, .. } = branches[branch];
@@ -399,6 +410,9 @@ impl World {
         if self.record().is_some() {
             let words = [spec.roles()[from].role, spec.roles()[to].role, spec.labels()[label]];
             let session = self.session_of(id).id;
+            // `maty verify` demands the JSON of the `send`. Another build's type has other fields,
+            // and another process's hash set has another order.
+            let payload = Some(payload).filter(|own| coded.is_none_or(|sent| sent.is_exactly(own)));
             self.log.iter_mut().for_each(|log| log.message("recv", session, words, payload));
         }
     }
