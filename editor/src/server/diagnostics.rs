@@ -6,7 +6,7 @@ use std::sync::mpsc::Receiver;
 
 use lsp_types::notification::PublishDiagnostics;
 use lsp_types::{
-    DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams,
+    DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams, Url,
 };
 use maty_syntax::{Diagnostic, DiagnosticKind, Span};
 
@@ -17,8 +17,8 @@ use super::{Editor, FAULT, guarded};
 /// Checks every open program after each change, since any may import what has changed. Changes
 /// that come while it works are taken together.
 pub(super) fn publish(changes: &Receiver<Documents>, editor: &Editor) -> io::Result<()> {
-    let send = |uri: &str, diagnostics, version| {
-        let uri = uri.parse().map_err(|_| io::ErrorKind::InvalidData)?;
+    let send = |uri: &Url, diagnostics, version| {
+        let uri = uri.clone();
         editor.notify::<PublishDiagnostics>(PublishDiagnosticsParams { uri, diagnostics, version })
     };
     let mut published = BTreeSet::new();

@@ -1,18 +1,14 @@
 //! The files that the editor has open, and its ways of naming files and places.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use lsp_types::{Location, Position, Range, Uri};
+use lsp_types::{Location, Position, Range, Url};
 use maty_syntax::{Source, Span};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-
-const ESCAPED_IN_PATHS: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
 pub(super) struct Document {
-    pub uri: String,
+    pub uri: Url,
     pub version: i32,
     /// As the editor has it.
     pub text: String,
@@ -20,9 +16,11 @@ pub(super) struct Document {
 }
 
 impl Document {
-    pub fn new(uri: Uri, version: i32, text: String) -> Self {
-        let source = Source::new(path_of(&uri), &text);
-        Self { uri: uri.as_str().to_owned(), version, text, source }
+    pub fn new(uri: Url, version: i32, text: String) -> Self {
+        // A buffer that has no file is called by its URI.
+        let path = uri.to_file_path().ok().filter(|_| uri.scheme() == "file");
+        let source = Source::new(path.unwrap_or_else(|| uri.as_str().into()), &text);
+        Self { uri, version, text, source }
     }
 
     /// A Scribble file is open only so that programs can import what is not yet saved.
@@ -66,19 +64,19 @@ fn position(source: &Source, offset: usize) -> Position {
 
 /// The open files by their URIs. Cloning is cheap.
 #[derive(Clone, Default)]
-pub(super) struct Documents(BTreeMap<String, Arc<Document>>);
+pub(super) struct Documents(BTreeMap<Url, Arc<Document>>);
 
 impl Documents {
     pub fn put(&mut self, document: Document) {
         self.0.insert(document.uri.clone(), Arc::new(document));
     }
 
-    pub fn close(&mut self, uri: &Uri) {
-        self.0.remove(uri.as_str());
+    pub fn close(&mut self, uri: &Url) {
+        self.0.remove(uri);
     }
 
-    pub fn program(&self, uri: &Uri) -> Option<&Document> {
-        self.0.get(uri.as_str()).map(Arc::as_ref).filter(|document| document.is_program())
+    pub fn program(&self, uri: &Url) -> Option<&Document> {
+        self.0.get(uri).map(Arc::as_ref).filter(|document| document.is_program())
     }
 
     pub fn programs(&self) -> impl Iterator<Item = &Document> {
@@ -95,9 +93,10 @@ impl Documents {
         if let Some(open) =
             self.0.values().find(|open| is_same_file(open.source.path(), file.path()))
         {
-            return Some(Location::new(open.uri.parse().ok()?, open.range(span)));
+            return Some(Location::new(open.uri.clone(), open.range(span)));
         }
-        let uri = uri_of(&file.path().canonicalize().ok().filter(|_| file.path().is_absolute())?)?;
+        let path = file.path().canonicalize().ok().filter(|_| file.path().is_absolute())?;
+        let uri = Url::from_file_path(path).ok()?;
         Some(Location::new(uri, Range::new(position(file, span.start), position(file, span.end))))
     }
 }
@@ -105,21 +104,4 @@ impl Documents {
 pub(super) fn is_same_file(left: &Path, right: &Path) -> bool {
     left == right
         || matches!((left.canonicalize(), right.canonicalize()), (Ok(left), Ok(right)) if left == right)
-}
-
-/// A buffer that has no file is called by its URI.
-fn path_of(uri: &Uri) -> PathBuf {
-    if !uri.as_str().starts_with("file:") {
-        return uri.as_str().into();
-    }
-    let path = percent_decode_str(uri.path().as_str()).decode_utf8_lossy();
-    // `/c:/folder`
-    path.strip_prefix('/').filter(|_| cfg!(windows)).unwrap_or(&path).into()
-}
-
-fn uri_of(path: &Path) -> Option<Uri> {
-    let path = path.to_str()?.trim_start_matches(r"\\?\").replace(std::path::MAIN_SEPARATOR, "/");
-    format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED_IN_PATHS))
-        .parse()
-        .ok()
 }

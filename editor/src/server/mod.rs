@@ -9,6 +9,7 @@ mod definition;
 mod diagnostics;
 mod documents;
 mod hover;
+mod transport;
 
 use std::io::{self, BufRead, ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -26,6 +27,7 @@ use lsp_types::{
     GotoDefinitionResponse, LogMessageParams, MessageType, Position, Range,
     TextDocumentPositionParams, TextEdit,
 };
+use serde::de::Error;
 use serde_json::{Value, json};
 
 use crate::format::{format, styled_as};
@@ -46,7 +48,7 @@ pub fn serve(mut input: impl BufRead, output: impl Write + Send + 'static) -> io
     let mut server =
         Server { stage: Stage::New, documents: Documents::default(), has_snippets: false };
     loop {
-        match Message::read(&mut input) {
+        match transport::read(&mut input) {
             Ok(None) => break,
             Ok(Some(Message::Notification(notice))) if notice.method == Exit::METHOD => break,
             Ok(Some(Message::Notification(notice))) => match server.hear(notice) {
@@ -124,12 +126,17 @@ impl Server {
                 self.documents.put(Document::new(opened.uri, opened.version, opened.text));
             }
             DidChangeTextDocument::METHOD => {
-                let mut change = read::<DidChangeTextDocument>(params)?;
-                let (changed, Some(whole)) = (change.text_document, change.content_changes.pop())
-                else {
+                if params["contentChanges"] == json!([]) {
                     return Ok(false);
-                };
-                self.documents.put(Document::new(changed.uri, changed.version, whole.text));
+                }
+                // If the new text cannot be had, no answer is better than one about the old text.
+                let uri = serde_json::from_value(params["textDocument"]["uri"].clone())?;
+                self.documents.close(&uri);
+                let mut change = read::<DidChangeTextDocument>(params)?;
+                let whole = change.content_changes.pop().filter(|last| last.range.is_none());
+                let whole =
+                    whole.ok_or_else(|| Error::custom("a change must give the whole text"))?;
+                self.documents.put(Document::new(uri, change.text_document.version, whole.text));
             }
             DidCloseTextDocument::METHOD => {
                 self.documents.close(&read::<DidCloseTextDocument>(params)?.text_document.uri);
@@ -225,6 +232,10 @@ fn handle<M: Method>(params: Value, answer: impl FnOnce(M::Params) -> M::Result)
 
 /// Nothing if there is a syntax error, which the editor has been told of already.
 fn reformat(document: &Document) -> Option<Vec<TextEdit>> {
+    // This may stand for something else in the editor's buffer, which the edit would overwrite.
+    if document.text.contains(char::REPLACEMENT_CHARACTER) {
+        return None;
+    }
     let text = styled_as(&document.text, &format(&document.source).ok()?);
     let all = Range::new(Position::new(0, 0), document.position(document.source.text().len()));
     Some(Vec::from_iter((text != document.text).then(|| TextEdit::new(all, text))))

@@ -292,3 +292,55 @@ fn formatting_replaces_the_text_and_keeps_its_line_endings() {
     assert_eq!(edits(SHOP), json!([]));
     assert_eq!(edits("main{"), Value::Null);
 }
+
+fn formatted(editor: &mut Editor, uri: &str) -> Value {
+    let options = json!({ "tabSize": 2, "insertSpaces": true });
+    let params = json!({ "textDocument": { "uri": uri }, "options": options });
+    editor.request("textDocument/formatting", params)["result"][0]["newText"].clone()
+}
+
+#[test]
+fn a_uri_need_not_escape_what_editors_leave_as_it_is() {
+    for name in ["[id]", "a|b", "a^b", "{a}", "é ü"] {
+        let mut editor = Editor::with(&[(&format!("{name}/lib.maty"), "def n: Int = 1;")]);
+        let uri = format!("{}{name}/p.maty", editor.uri(""));
+        let text = "import \"lib.maty\"; main{n}";
+        let document = json!({ "uri": uri, "languageId": "maty", "version": 1, "text": text });
+        editor.notify("textDocument/didOpen", json!({ "textDocument": document }));
+        let place = json!({ "textDocument": { "uri": uri }, "position": position(text, "n}") });
+        let found = editor.request("textDocument/definition", place);
+        assert!(found["result"]["uri"].to_string().ends_with("/lib.maty\""), "{found}");
+        assert!(formatted(&mut editor, &uri).to_string().contains("main { n }"));
+    }
+}
+
+#[test]
+fn text_that_is_not_unicode_is_followed_and_never_overwritten() {
+    let mut editor = Editor::with(&[]);
+    let uri = editor.uri("p.maty");
+    let change = |change: &str| {
+        let params = format!(
+            r#"{{"textDocument":{{"uri":"{uri}","version":9}},"contentChanges":[{change}]}}"#
+        );
+        format!(r#"{{"jsonrpc":"2.0","method":"textDocument/didChange","params":{params}}}"#)
+    };
+    for half in [r"\ud83d", r"\uDE00"] {
+        editor.open("p.maty", "main{1}");
+        editor.write(&change(&format!(r#"{{"text":"main{{\"{half}\";true}}"}}"#)));
+        assert_eq!(formatted(&mut editor, &uri), Value::Null);
+        let place =
+            json!({ "textDocument": { "uri": uri }, "position": { "line": 0, "character": 9 } });
+        let hover = editor.request("textDocument/hover", place);
+        assert!(hover["result"]["contents"].to_string().contains("Bool"), "{hover}");
+    }
+    editor.write(&change(r#"{"text":"main{\"\ud83d\ude00\"}// \\ud83d"}"#));
+    assert_eq!(formatted(&mut editor, &uri), "main { \"😀\" } // \\ud83d\n");
+
+    let start = json!({ "line": 0, "character": 0 });
+    let partial = json!({ "range": { "start": start, "end": start }, "text": "def n:Int=1;" });
+    for unusable in [partial, json!({ "text": 7 })] {
+        editor.open("p.maty", "main{1}");
+        editor.write(&change(&unusable.to_string()));
+        assert_eq!(formatted(&mut editor, &uri), Value::Null);
+    }
+}
