@@ -25,9 +25,9 @@ fn load(name: &str, text: &str, constants: &[(&str, &str)]) -> Program {
 /// The plain functions, on the state of a run of six clients that has the most sessions.
 fn parts(criterion: &mut Criterion) {
     let program = example("lock_server", &[("clients", "6")]);
-    let steps = run(&program, &State::initial(&program), &Options::default(), 0).trace.steps;
-    let states = steps.iter().map(|step| &step.target);
-    let state = states.max_by_key(|state| state.config.queues.len()).expect("it moves");
+    let trace = run(&program, &State::initial(&program), &Options::default(), 0).trace;
+    let states = trace.transitions().map(|step| step.target);
+    let state = &states.max_by_key(|state| state.config.queues.len()).expect("it moves");
     let State { config, env, .. } = state;
     let redex =
         config.redexes().find(|it| !it.reduce(&program, config).is_empty()).expect("it moves");

@@ -1,11 +1,11 @@
 //! A run as its programmer thinks of it: a list of events, each handled by one actor.
 
-use maty_semantics::{Actor, Effect, Rule};
+use maty_semantics::{Effect, Rule};
 use maty_syntax::ActorName;
 use maty_syntax::core::{TermKind, Value};
 use rustc_hash::FxHashMap;
 
-use crate::{State, Trace, Transition};
+use crate::{Trace, TraceStep, Transition};
 
 /// What wakes an actor, with all that its thread then does until it is idle.
 ///
@@ -34,19 +34,11 @@ impl Event {
 }
 
 impl Trace {
-    /// The state from which the step at `index` is taken.
-    pub fn before(&self, index: usize) -> &State {
-        index.checked_sub(1).map_or(&self.start, |earlier| &self.steps[earlier].target)
-    }
-
     /// Its events, in the order in which they begin. Every step is in one.
     pub fn events(&self) -> Vec<Event> {
         let (mut events, mut latest) = (Vec::<Event>::new(), FxHashMap::default());
         for (index, step) in self.steps.iter().enumerate() {
-            let is_busy = |a: &ActorName| {
-                self.before(index).config.actor(*a).and_then(Actor::idle_state).is_none()
-            };
-            if let Some(a) = step.actor.filter(is_busy) {
+            if let Some(a) = step.actor.filter(|_| step.was_busy) {
                 let own = *latest.entry(a).or_insert_with(|| {
                     events.push(Event { actor: Some(a), cause: None, steps: Vec::new() });
                     events.len() - 1
@@ -64,7 +56,7 @@ impl Trace {
     }
 }
 
-impl Transition {
+impl TraceStep {
     fn woken(&self) -> Vec<Option<ActorName>> {
         match (&self.effect, self.rule) {
             (Effect::Establish(_, _, roles), Rule::Init) => {
@@ -73,7 +65,9 @@ impl Transition {
             _ => vec![self.actor],
         }
     }
+}
 
+impl Transition {
     /// The value that it chose, if it is a `flip`, `choose` or `pick`.
     pub fn choice(&self) -> Option<&Value> {
         let a = self.actor.filter(|_| self.rule.is_choice())?;

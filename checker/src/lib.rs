@@ -4,7 +4,7 @@
 //! so for those that a program declares. The `space` folder
 //! gives the successors of a state quickly, by remembering what the rules said of its components.
 //! The `search` folder walks over them, and replays what it finds on the plain rules.
-//! The `cut` folder then shortens those runs.
+//! The `cut` folder then leaves out of those runs the events that they do not need.
 
 mod check;
 mod cut;
@@ -12,12 +12,15 @@ mod declared;
 mod event;
 mod hang;
 pub mod json;
+mod memory;
 mod options;
 mod result;
 mod run;
 mod search;
+mod shorten;
 mod space;
 mod state;
+mod trace;
 mod watch;
 
 pub use declared::Declared;
@@ -27,4 +30,7 @@ pub use options::{Bound, Bounds, Options, Selection, Shard, Steps};
 pub use result::{Erratum, Exploration, Property, Refinement, Status, Verdict, Violation, Warning};
 pub use run::{Run, run};
 pub use search::{Link, Move, Observer, explore, explore_with, walk};
-pub use state::{State, Trace, Transition};
+pub use shorten::Shown;
+pub use state::{State, Transition};
+pub use trace::{Shortened, Trace, TraceStep, TraceSteps};
+pub use watch::Clock;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::{Exploration, Refinement, Warning};
+use crate::{Clock, Exploration, Refinement, Warning};
 
 /// What counts as one transition. Both check every step, and give the same verdicts and outcomes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +45,9 @@ pub struct Options {
     pub fail_fast: bool,
     /// A flag that stops the search when it is set, as Ctrl-C does.
     pub interrupt: Arc<AtomicBool>,
+    /// The clock that [`Bounds::max_time`] is counted by, so that several calls can share it.
+    /// Without one, each call has its own.
+    pub clock: Option<Arc<Clock>>,
     /// The outcomes to give a run for, in [`Exploration::outcome_runs`].
     pub outcome_runs: Option<Selection>,
     /// Which of the random walks to take.
@@ -115,6 +118,13 @@ impl fmt::Debug for Selection {
     }
 }
 
+impl Options {
+    /// These options with a clock that is running, for all the phases of one call to share.
+    pub(crate) fn begun(&self) -> Self {
+        Self { clock: Some(self.clock.clone().unwrap_or_else(Clock::start)), ..self.clone() }
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {
@@ -128,6 +138,7 @@ impl Default for Options {
             memo: true,
             fail_fast: false,
             interrupt: Arc::default(),
+            clock: None,
             outcome_runs: None,
             shard: Shard::default(),
             warnings: true,
@@ -152,9 +163,9 @@ pub struct Bounds {
     pub max_messages: usize,
     /// The largest value, in nodes and string bytes.
     pub max_value_size: usize,
-    /// The most memory that the process may hold, in MiB.
+    /// The most memory that the process may hold, in MiB. The system may allow it less.
     pub max_memory: usize,
-    /// The most time.
+    /// The most time, for all phases together.
     pub max_time: Option<Duration>,
     /// The bounds on deciding compliance.
     pub compliance: maty_lts::Bounds,
@@ -203,6 +214,8 @@ pub enum Bound {
     ValueSize(usize),
     /// [`Bounds::max_memory`].
     Memory(usize),
+    /// The MiB that a container or a limit on the process leaves, below [`Bounds::max_memory`].
+    SystemMemory(usize),
     /// [`Bounds::max_time`].
     Time(Duration),
     /// One of [`Bounds::compliance`].
@@ -227,7 +240,7 @@ impl Bound {
             Self::Actors(_) => "max_actors",
             Self::Messages(_) => "max_messages",
             Self::ValueSize(_) => "max_value_size",
-            Self::Memory(_) => "max_memory",
+            Self::Memory(_) | Self::SystemMemory(_) => "max_memory",
             Self::Time(_) => "max_time",
             Self::Compliance(maty_lts::Bound::Queue(_)) => "max_queue",
             Self::Compliance(_) => "max_environments",
@@ -251,6 +264,10 @@ impl fmt::Display for Bound {
             Self::Messages(most) => write!(out, "a queue holds over {most} messages or requests"),
             Self::ValueSize(most) => write!(out, "a value's size is over {most}"),
             Self::Memory(most) => write!(out, "the search needs over {most} MiB"),
+            Self::SystemMemory(most) => {
+                let cause = "which is all that its container or ulimit leaves room for";
+                return write!(out, "the search needs over {most} MiB, {cause}");
+            }
             Self::Time(most) => write!(out, "the search needs over {} s", most.as_secs_f64()),
             Self::Compliance(bound) => return write!(out, "compliance is unknown: {bound}"),
             Self::Interrupt => return write!(out, "the search was interrupted"),

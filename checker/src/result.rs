@@ -202,6 +202,11 @@ pub struct Exploration {
     pub advice: Vec<String>,
 }
 
+/// Orders the runs to one finding, best first: a whole one, then an end of one, each by its length.
+fn distance(run: &Trace) -> (u8, usize) {
+    (run.shortened.map_or(0, |own| if own.has_the_end { 1 } else { 2 }), run.steps.len())
+}
+
 impl Exploration {
     /// Takes the violations, witnesses and hangs of another search of the same space that are new,
     /// or nearer.
@@ -210,13 +215,12 @@ impl Exploration {
         for new in other.violations {
             self.properties.entry(new.property).and_modify(|status| *status = Status::Violated);
             match self.violations.iter_mut().find(|old| class(old) == class(&new)) {
-                Some(old) if old.trace.steps.len() <= new.trace.steps.len() => {}
+                Some(old) if distance(&old.trace) <= distance(&new.trace) => {}
                 Some(old) => *old = new,
                 None => self.violations.push(new),
             }
         }
-        let length =
-            |own: &Declared| own.witness.as_ref().map_or(usize::MAX, |run| run.steps.len());
+        let length = |own: &Declared| own.witness.as_ref().map_or((u8::MAX, 0), distance);
         for (old, new) in self.declared.iter_mut().zip(other.declared) {
             if new.status == Status::Violated || length(&new) < length(old) {
                 *old = new;
@@ -228,7 +232,7 @@ impl Exploration {
 
     pub(crate) fn adopt_hangs(&mut self, hangs: Vec<Hang>) {
         self.hangs.extend(hangs);
-        self.hangs.sort_by_key(|hang| (hang.place, hang.trace.steps.len()));
+        self.hangs.sort_by_key(|hang| (hang.place, distance(&hang.trace)));
         self.hangs.dedup_by_key(|hang| hang.place);
     }
 

@@ -8,6 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::check::{Auditor, Fault, progress};
 use crate::declared::Evaluator;
 use crate::space::{Pace, Space, Worker};
+use crate::watch::Phase;
 use crate::{Bound, Declared, Hang, Options, State, Trace, Transition, Violation, hang};
 
 /// While a crash may be injected, one is before about one step in this many.
@@ -40,7 +41,8 @@ pub struct Run {
 ///
 /// Declared properties are judged when every actor is idle. So if there are any, threads go first.
 pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Run {
-    let (bounds, mut trace) = (options.bounds, Trace::new(start.collect()));
+    let options = &options.begun();
+    let (bounds, mut trace) = (options.bounds, Trace::new(program, start.collect()));
     let mut auditor = Auditor::new(program, bounds.compliance);
     let mut findings = auditor.start(&trace.start);
     let mut brief = options.clone();
@@ -59,9 +61,10 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
         }
         auditor.step(trace.end(), &step, false, &mut findings);
         bound = space.sizes.exceeded(&step).or_else(|| space.watch.alarm());
-        trace.steps.push(step);
+        trace.push(step);
         lengths.resize(findings.faults.len(), trace.steps.len());
     }
+    space.watch.enter(Phase::Replay);
     let mut faults: Vec<(Fault, usize)> = findings.faults.into_iter().zip(lengths).collect();
     let stuck =
         if bound.is_none() { progress::faults(trace.end(), bounds.compliance) } else { Vec::new() };
@@ -74,7 +77,7 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
         faults.into_iter().map(|(fault, length)| fault.at_end_of(trace.prefix(length))).collect();
     let (stops, mut declared, mut hangs) = (bound.is_none(), Vec::new(), Vec::new());
     for property in &program.properties {
-        match Evaluator::new(program, bounds).along(property, &trace, stops) {
+        match Evaluator::new(program, bounds).watched(&space.watch).along(property, &trace, stops) {
             Ok((known, violation)) => {
                 declared.push(known);
                 violations.extend(violation);
@@ -88,7 +91,8 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     if options.warnings {
         hang::add(&mut hangs, program, &trace, bounds);
     }
-    let bound = bound.or(findings.undecided.map(Bound::Compliance));
+    let bound =
+        bound.or(space.watch.stopped(Phase::Replay)).or(findings.undecided.map(Bound::Compliance));
     Run { trace, violations, bound, declared, hangs }
 }
 

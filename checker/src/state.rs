@@ -8,6 +8,8 @@ use maty_syntax::core::{Program, Value};
 use maty_syntax::{ActorName, SessionName};
 use maty_typing::{Environment, SessionTyping};
 
+use crate::trace::Origin;
+
 /// A configuration, with the environment that has been carried along the run to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,38 +32,7 @@ pub struct Transition {
     pub effect: Effect,
     /// The state afterwards.
     pub target: State,
-}
-
-/// A run. A name means the same throughout.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Trace {
-    /// Where it starts.
-    pub start: State,
-    /// Its steps.
-    pub steps: Vec<Transition>,
-    /// How many more events it had before it was [cut](crate::Exploration::cut).
-    pub left_out: usize,
-    /// If it goes on for ever, the index of the first step of its cycle. The run ends as it was
-    /// before that step, but for the names that it has made since.
-    pub cycle: Option<usize>,
-}
-
-impl Trace {
-    /// The run that stays at `start`.
-    pub fn new(start: State) -> Self {
-        Self { start, steps: Vec::new(), left_out: 0, cycle: None }
-    }
-
-    /// Its first `length` steps.
-    pub(crate) fn prefix(&self, length: usize) -> Self {
-        Self { steps: self.steps[..length].to_vec(), ..Self::new(self.start.clone()) }
-    }
-
-    /// Where it ends.
-    pub fn end(&self) -> &State {
-        self.steps.last().map_or(&self.start, |step| &step.target)
-    }
+    pub(crate) origin: Origin,
 }
 
 impl State {
@@ -84,12 +55,11 @@ impl State {
 
     /// The steps at one redex, with what is finished collected.
     pub fn reduce(&self, program: &Program, redex: &Redex) -> Vec<Transition> {
-        let collect = |step: Transition| Transition { target: step.target.collect(), ..step };
-        redex
-            .reduce(program, &self.config)
-            .into_iter()
-            .map(|step| collect(self.follow(step)))
-            .collect()
+        let collect = |(step, branch)| {
+            let (step, origin) = (self.follow(step), Origin::new(redex, branch));
+            Transition { target: step.target.collect(), origin, ..step }
+        };
+        redex.reduce(program, &self.config).into_iter().zip(0..).map(collect).collect()
     }
 
     /// The states of the live actors, sorted, with 0 for the number of every runtime name in them.
@@ -126,7 +96,8 @@ impl State {
             Effect::DropToken(_, token) => _ = env.tokens.remove(&token),
             _ => {}
         }
-        Transition { rule, actor, effect, target: Self { config: target, env } }
+        let (target, origin) = (Self { config: target, env }, Origin::default());
+        Transition { rule, actor, effect, target, origin }
     }
 
     /// Drops what congruence drops, with its restriction. The environment of a dropped session

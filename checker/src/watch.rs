@@ -1,74 +1,174 @@
 //! The bounds that do not depend on the program: time, memory and Ctrl-C.
+//!
+//! A command has one budget. Each [`Phase`] stops at its own share of that, so the phases that come
+//! later still have some, and the last of them can say what the first found.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::memory::{self, MIB};
 use crate::{Bound, Options};
 
 /// Asking the system for the memory in use is slow, so it is done once in this many milliseconds.
 const MEMORY_PERIOD: u64 = 10;
+/// What a phase that only shows a finding may add to the memory, however much is in use already.
+pub(crate) const SPARE_MEMORY: usize = 2 * MIB;
+
+/// When a command began. All its phases count [`max_time`](crate::Bounds::max_time) from there.
+#[derive(Debug)]
+pub struct Clock {
+    began: Instant,
+    grace: Duration,
+    /// When Ctrl-C was first noticed.
+    interrupted: OnceLock<Duration>,
+}
+
+impl Clock {
+    /// A clock that starts now.
+    pub fn start() -> Arc<Self> {
+        Self::with_grace(Duration::from_millis(750))
+    }
+
+    /// The same, with `grace` to replay what is known after the time is up, or after Ctrl-C.
+    pub fn with_grace(grace: Duration) -> Arc<Self> {
+        Arc::new(Self { began: Instant::now(), grace, interrupted: OnceLock::new() })
+    }
+}
+
+/// What is being done, in the order in which each must stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Phase {
+    Search,
+    Scout,
+    /// Any further search: for liveness, for places, or to draw the graph.
+    Further,
+    /// Looking for a fair cycle, and replaying a run from its start.
+    Replay,
+    /// Replaying only the end of a run.
+    Salvage,
+    /// Taking the last steps to a fault, and cutting.
+    Finish,
+}
+
+/// What a phase may use.
+struct Share {
+    /// Of the time and of the memory, in 32nds.
+    time: u32,
+    memory: usize,
+    /// Of the grace, in thirds.
+    grace: u32,
+}
+
+/// By [`Phase`].
+const SHARES: [Share; 6] = [
+    Share { time: 28, memory: 26, grace: 0 },
+    Share { time: 30, memory: 27, grace: 0 },
+    Share { time: 32, memory: 28, grace: 0 },
+    Share { time: 32, memory: 29, grace: 1 },
+    Share { time: 32, memory: 30, grace: 2 },
+    Share { time: 32, memory: 30, grace: 3 },
+];
 
 pub(crate) struct Watch {
-    began: Instant,
+    clock: Arc<Clock>,
     max_time: Option<Duration>,
-    max_memory: usize,
+    /// In bytes, and as the bound that sets it.
+    max_memory: (usize, Bound),
     interrupt: Arc<AtomicBool>,
     next_reading: AtomicU64,
-    met: OnceLock<Bound>,
-    off: AtomicBool,
+    phase: AtomicUsize,
+    /// For each phase, the bound that it has met, and the memory in use when it first looked.
+    met: [OnceLock<Bound>; SHARES.len()],
+    first_reading: [OnceLock<usize>; SHARES.len()],
 }
 
 impl Watch {
+    /// A watch over [`Phase::Search`].
     pub(crate) fn new(options: &Options) -> Self {
+        let clock = options.clock.clone().unwrap_or_else(Clock::start);
         Self {
-            began: Instant::now(),
+            next_reading: AtomicU64::new(clock.began.elapsed().as_millis() as u64 + MEMORY_PERIOD),
+            clock,
             max_time: options.bounds.max_time,
-            max_memory: options.bounds.max_memory,
+            max_memory: memory::limit(options.bounds.max_memory),
             interrupt: options.interrupt.clone(),
-            next_reading: AtomicU64::new(MEMORY_PERIOD),
-            met: OnceLock::new(),
-            off: AtomicBool::new(false),
+            phase: AtomicUsize::new(Phase::Search as usize),
+            met: Default::default(),
+            first_reading: Default::default(),
         }
     }
 
-    /// The bound that has been met, which then stays met.
-    pub(crate) fn alarm(&self) -> Option<Bound> {
-        if self.off.load(Relaxed) {
-            return None;
-        }
-        self.met.get().copied().or_else(|| {
-            let bound = self.look()?;
-            Some(*self.met.get_or_init(|| bound))
-        })
+    pub(crate) fn enter(&self, phase: Phase) {
+        self.phase.store(phase as usize, Relaxed);
     }
 
-    /// Silences it for good, so that what a stopped search found can still be replayed.
-    pub(crate) fn turn_off(&self) {
-        self.off.store(true, Relaxed);
-    }
-
-    /// Does `work` with no alarm, so that what a stopped search has stored can still be read.
-    pub(crate) fn pause<T>(&self, work: impl FnOnce() -> T) -> T {
-        let (was_off, result) = (self.off.swap(true, Relaxed), work());
-        self.off.store(was_off, Relaxed);
+    /// Does `work` in `phase`, and then goes back to the present one.
+    pub(crate) fn during<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
+        let (present, result) = (self.phase.swap(phase as usize, Relaxed), work());
+        self.phase.store(present, Relaxed);
         result
     }
 
-    fn look(&self) -> Option<Bound> {
-        let elapsed = self.began.elapsed();
+    /// The bound that the present phase has met, which then stays met.
+    pub(crate) fn alarm(&self) -> Option<Bound> {
+        self.alarm_before(0)
+    }
+
+    /// The same, for work that is about to take so many `bytes` at once.
+    pub(crate) fn alarm_before(&self, bytes: usize) -> Option<Bound> {
+        let phase = self.phase.load(Relaxed);
+        self.met[phase].get().copied().or_else(|| {
+            let bound = self.look(phase, bytes)?;
+            Some(*self.met[phase].get_or_init(|| bound))
+        })
+    }
+
+    /// The bound that has stopped `phase`, if any has. This does not look again.
+    pub(crate) fn stopped(&self, phase: Phase) -> Option<Bound> {
+        self.met[phase as usize].get().copied()
+    }
+
+    /// The time that is left and the bound that ends it, if one does. The grace is always left.
+    pub(crate) fn time_left(&self) -> Option<(Duration, Bound)> {
         if self.interrupt.load(Relaxed) {
-            return Some(Bound::Interrupt);
+            return Some((self.clock.grace, Bound::Interrupt));
         }
-        if let Some(most) = self.max_time.filter(|&most| elapsed > most) {
+        let most = self.max_time?;
+        let left = most.saturating_sub(self.clock.began.elapsed());
+        Some((left.max(self.clock.grace), Bound::Time(most)))
+    }
+
+    /// The bytes that are left, and the bound that ends them.
+    pub(crate) fn memory_left(&self) -> (usize, Bound) {
+        let (most, bound) = self.max_memory;
+        (most.saturating_sub(memory::in_use()).max(SPARE_MEMORY), bound)
+    }
+
+    fn look(&self, phase: usize, bytes: usize) -> Option<Bound> {
+        let (share, elapsed) = (&SHARES[phase], self.clock.began.elapsed());
+        let is_past =
+            |end: Duration| elapsed >= end.saturating_add(self.clock.grace / 3 * share.grace);
+        if self.interrupt.load(Relaxed) {
+            let noticed = *self.clock.interrupted.get_or_init(|| elapsed);
+            // Another thread may have noticed it after this one read the clock.
+            if is_past(noticed.min(elapsed)) {
+                return Some(Bound::Interrupt);
+            }
+        }
+        if let Some(most) = self.max_time.filter(|&most| is_past(most / 32 * share.time)) {
             return Some(Bound::Time(most));
         }
         let now = elapsed.as_millis() as u64;
-        if now < self.next_reading.load(Relaxed) {
+        if now < self.next_reading.load(Relaxed) && bytes < MIB {
             return None;
         }
         self.next_reading.store(now + MEMORY_PERIOD, Relaxed);
-        let held = memory_stats::memory_stats()?.physical_mem;
-        (held >> 20 >= self.max_memory).then_some(Bound::Memory(self.max_memory))
+        let ((most, bound), held) = (self.max_memory, memory::in_use());
+        let mut most = most / 32 * share.memory;
+        if share.grace > 0 {
+            most = most.max(self.first_reading[phase].get_or_init(|| held) + SPARE_MEMORY);
+        }
+        (held.saturating_add(bytes) >= most).then_some(bound)
     }
 }

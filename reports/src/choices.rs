@@ -72,7 +72,7 @@ pub(crate) fn quiet_after(program: &Program, step: &Transition) -> Vec<Transitio
 /// A run that takes each thread to its end, and picks events as if at random, since always taking
 /// the first can starve most of a program that never stops.
 pub(crate) fn sample(program: &Program, start: &State) -> Trace {
-    let mut trace = Trace::new(start.clone());
+    let mut trace = Trace::new(program, start.clone());
     for choices in 0..2 * SAMPLE_CHOICES {
         let state = trace.end();
         if trace.steps.len() >= SAMPLE_STEPS || is_too_large(state) {
@@ -88,8 +88,8 @@ pub(crate) fn sample(program: &Program, start: &State) -> Trace {
         let Some(place) = fingerprint(&choices).checked_rem(steps.len() as u64) else { break };
         let step = steps.swap_remove(place as usize);
         let quiet = quiet_after(program, &step);
-        trace.steps.push(step);
-        trace.steps.extend(quiet);
+        trace.push(step);
+        trace.extend(quiet);
     }
     trace
 }

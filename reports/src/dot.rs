@@ -30,7 +30,8 @@ pub fn node(program: &Program, id: usize, state: &State) -> String {
     // Graphviz reads the escapes of a tooltip twice, and would put the node's name for `\N`.
     let tooltip = quoted(&notation::state(program, state).join("\n").replace('\\', "\\\\"));
     let start = if id == 0 { ", style=bold" } else { "" };
-    let end = if state.successors(program).is_empty() { ", shape=doublecircle" } else { "" };
+    let stops = state.config.redexes().all(|redex| redex.reduce(program, &state.config).is_empty());
+    let end = if stops { ", shape=doublecircle" } else { "" };
     format!("  {id} [tooltip={tooltip}{start}{end}];\n")
 }
 

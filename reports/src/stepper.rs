@@ -71,7 +71,7 @@ impl<'a> Stepper<'a> {
         mut out: impl Write,
     ) -> io::Result<Trace> {
         // `choices` has the length of the trace before each choice.
-        let (mut trace, mut choices) = (Trace::new(start), Vec::<usize>::new());
+        let (mut trace, mut choices) = (Trace::new(self.program, start), Vec::<usize>::new());
         let mut enabled = self.show(&trace, None, &mut out)?;
         loop {
             let pick = match enabled.len() {
@@ -97,7 +97,7 @@ impl<'a> Stepper<'a> {
                 "u" | "undo" => match choices.pop() {
                     None => writeln!(out, "There is nothing to undo.")?,
                     Some(length) => {
-                        trace.steps.truncate(length);
+                        trace.truncate(length);
                         writeln!(out, "\nUndone.")?;
                         enabled = self.show(&trace, Some(&before), &mut out)?;
                     }
@@ -127,8 +127,8 @@ impl<'a> Stepper<'a> {
             let skipped = format!("then {}", counted(quiet.len(), "quiet E-Lift step"));
             writeln!(out, "{}", self.style.faint(skipped))?;
         }
-        trace.steps.push(step);
-        trace.steps.extend(quiet);
+        trace.push(step);
+        trace.extend(quiet);
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! Results and runs as text for people.
 
-use maty_checker::{Bound, Run, State, Status, Trace, Transition, Violation};
+use maty_checker::{Bound, Run, State, Status, Trace, TraceStep, Violation};
 use maty_semantics::{Effect, Rule};
 use maty_syntax::core::Program;
 use maty_typing::Loaded;
@@ -44,12 +44,12 @@ pub fn trace(program: &Program, trace: &Trace, detail: Detail, style: Style) -> 
     if detail == Detail::Events {
         return Story::new(program, trace).lines(style).concat();
     }
-    let is_shown = |step: &Transition| detail == Detail::All || !is_quiet(step.rule, &step.effect);
-    let shown: Vec<(usize, &Transition)> =
-        (1..).zip(&trace.steps).filter(|(_, step)| is_shown(step)).collect();
+    let is_shown = |step: &TraceStep| detail == Detail::All || !is_quiet(step.rule, &step.effect);
+    let shown: Vec<(usize, &TraceStep)> =
+        (1..).zip(trace.steps.iter()).filter(|(_, step)| is_shown(step)).collect();
     let margin = trace.steps.len().to_string().len();
     let width = shown.iter().map(|(_, step)| step.rule.to_string().len()).max().unwrap_or(0);
-    let line = |&(number, step): &(usize, &Transition)| {
+    let line = |&(number, step): &(usize, &TraceStep)| {
         let rule = style.strong(format!("{:width$}", step.rule));
         let effect = printable(&notation::effect(program, step.actor, &step.effect));
         format!("{}  {rule}  {effect}\n", style.faint(format!("{number:margin$}")))
@@ -87,7 +87,8 @@ pub fn evidence(program: &Program, run: &Trace, style: Style) -> String {
 pub(crate) fn by_rules(program: &Program, run: &Trace, detail: Detail, style: Style) -> String {
     let end = indented(&state(program, run.end(), style), 4);
     if run.steps.is_empty() {
-        return format!("\n  At the start:\n{end}");
+        let place = if run.shortened.is_some() { "end" } else { "start" };
+        return format!("\n  At the {place}:\n{end}");
     }
     let mut steps = trace(program, run, detail, style);
     steps.extend(finding::cut(run).map(|note| style.faint(note)));
@@ -128,26 +129,27 @@ pub fn run(program: &Program, run: &Run, detail: Detail, style: Style) -> String
         Some(story) => (story.lines(style).concat(), story.ending(style)),
         None => (trace(program, &run.trace, detail, style), state(program, run.trace.end(), style)),
     };
-    let mut text = format!("{steps}\n{end}{}", if end.is_empty() { "" } else { "\n" });
-    // How far `prefix` goes in the run, in the units that are shown.
-    let position = |prefix: &Trace| match &story {
-        Some(story) => ("event", story.position(prefix.steps.len())),
-        None => ("step", prefix.steps.len()),
+    let mut text = finding::preface(&run.trace, style);
+    text += &format!("{steps}\n{end}{}", if end.is_empty() { "" } else { "\n" });
+    // Where `prefix` ends in the run, in the units that are shown.
+    let position = |prefix: &Trace| match (
+        (prefix.dropped() + prefix.steps.len()).checked_sub(run.trace.dropped()),
+        &story,
+    ) {
+        (None, _) => "Earlier".to_owned(),
+        (Some(steps), Some(story)) => format!("At event {}", story.position(steps)),
+        (Some(steps), None) => format!("At step {steps}"),
     };
     for violation in &run.violations {
-        let (unit, number) = position(&violation.trace);
         let mut finding = Finding::violation(program, violation);
         // The whole run may know more of an actor's role than its beginning does.
         finding.story.cast = Cast::new(program, &run.trace);
-        text += &format!("At {unit} {number}, {}", finding.opening(detail, style));
+        text += &format!("{}, {}", position(&violation.trace), finding.opening(detail, style));
     }
     for declared in run.declared.iter().filter(|own| own.status != Status::Violated) {
         let name = style.strong(printable(declared.name.as_str()));
         text += &match (&declared.witness, &declared.remark) {
-            (Some(witness), _) => {
-                let (unit, number) = position(witness);
-                format!("At {unit} {number}, {name} is reached\n")
-            }
+            (Some(witness), _) => format!("{}, {name} is reached\n", position(witness)),
             (None, Some(_)) => format!("{name} is {}\n", status(declared, style)),
             (None, None) => format!("{name} is not decided by this run\n"),
         };
@@ -163,7 +165,11 @@ pub fn run(program: &Program, run: &Run, detail: Detail, style: Style) -> String
         Some(story) => counted(story.events.len(), "event"),
         None => counted(run.trace.steps.len(), "step"),
     };
-    text += &format!("{} after {length}", run_verdict(run));
+    let earlier = match run.trace.dropped() {
+        0 => String::new(),
+        steps => format!("{} that are not shown and ", counted(steps, "step")),
+    };
+    text += &format!("{} after {earlier}{length}", run_verdict(run));
     match run_outcome(program, run) {
         Some(states) => format!("{text}, with the outcome {}\n", outcome(&states)),
         None => text + "\n",

@@ -88,7 +88,7 @@ pub struct RunFlags {
     #[arg(long, value_name = "MIB", help_heading = "Bounds")]
     #[arg(help = bound("The most memory", |it| it.max_memory))]
     max_memory: Option<usize>,
-    /// The most time
+    /// The most time, for the whole command
     #[arg(long, value_name = "SECONDS", help_heading = "Bounds")]
     max_time: Option<Seconds>,
     #[command(flatten)]

@@ -11,7 +11,8 @@ mod script;
 use maty_semantics::Rule;
 use maty_syntax::core::Program;
 
-use crate::{Event, Exploration, Options, Trace};
+use crate::watch::{Phase, Watch};
+use crate::{Bounds, Event, Exploration, Options, Trace};
 use script::Performer;
 
 /// The most work on one run, in steps. Unlike a time, it gives the same result on every machine.
@@ -21,23 +22,36 @@ const COPIES_PER_STEP: usize = 16;
 
 impl Exploration {
     /// Cuts each counterexample, witness and hang down to the events that it needs. `program` and
-    /// `options` are those of the search.
+    /// `options` are those of the search. Once their budget is spent, each run stays as it is.
     pub fn cut(&mut self, program: &Program, options: &Options) {
-        let bounds = options.bounds;
-        self.violations.iter_mut().for_each(|violation| violation.cut(program, bounds));
-        self.declared.iter_mut().for_each(|declared| declared.cut(program, bounds));
-        self.hangs.iter_mut().for_each(|hang| hang.cut(program, bounds));
+        let watch = &Watch::new(options);
+        watch.enter(Phase::Finish);
+        let context = Context { program, bounds: options.bounds, watch };
+        self.violations.iter_mut().for_each(|violation| violation.cut(context));
+        self.declared.iter_mut().for_each(|declared| declared.cut(context));
+        self.hangs.iter_mut().for_each(|hang| hang.cut(context));
     }
+}
+
+/// What all the cuts of one exploration have in common.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    program: &'a Program,
+    bounds: Bounds,
+    watch: &'a Watch,
 }
 
 /// A run with fewer events or crashes than `whole` that `judge` accepts, and what it said of that run.
 /// `judge` may drop steps from the end.
 fn cut<T>(
-    program: &Program,
+    context: Context,
     whole: &Trace,
     judge: &mut dyn FnMut(&mut Trace) -> Option<T>,
 ) -> Option<(Trace, T)> {
-    let mut cutter = Cutter { program, judge, work: 0 };
+    if whole.shortened.is_some() || context.watch.alarm().is_some() {
+        return None;
+    }
+    let mut cutter = Cutter { context, judge, work: 0 };
     // Threads may be interleaved in `whole`. In this run, each event is in one piece.
     let events = whole.events();
     let mut best = cutter.replay(whole, 0, &by_cause(&events), None)?;
@@ -45,12 +59,13 @@ fn cut<T>(
         best = simpler;
     }
     best.0.left_out = events.len().saturating_sub(best.0.events().len());
+    best.0.forget_states();
     (best.0.left_out > 0 || crashes(&best.0).count() < crashes(whole).count()).then_some(best)
 }
 
 /// The index of each injected crash.
 fn crashes(trace: &Trace) -> impl Iterator<Item = usize> {
-    (0..trace.steps.len()).filter(|&index| trace.steps[index].rule == Rule::Crash)
+    trace.steps.iter().enumerate().filter(|(_, step)| step.rule == Rule::Crash).map(|own| own.0)
 }
 
 /// The events of one E-Init stay or go together.
@@ -59,7 +74,7 @@ fn by_cause(events: &[Event]) -> Vec<&[Event]> {
 }
 
 struct Cutter<'a, T> {
-    program: &'a Program,
+    context: Context<'a>,
     judge: &'a mut dyn FnMut(&mut Trace) -> Option<T>,
     work: usize,
 }
@@ -73,9 +88,14 @@ impl<T> Cutter<'_, T> {
         rest: &[&[Event]],
         spared: Option<usize>,
     ) -> Option<(Trace, T)> {
-        let mut performer = Performer::new(self.program, script, shared);
+        let mut performer = Performer::new(self.context, script, shared);
         performer.spared = spared;
-        rest.iter().for_each(|events| performer.perform(events));
+        for events in rest {
+            performer.perform(events);
+            if self.context.watch.alarm().is_some() {
+                return None;
+            }
+        }
         let mut trace = performer.trace;
         let steps = trace.steps.len() - shared + rest.len() + script.steps.len() / COPIES_PER_STEP;
         self.work += steps * (1 + trace.end().config.actors.len() / 8);
@@ -85,8 +105,7 @@ impl<T> Cutter<'_, T> {
     /// Lets a thread that was made to crash go on, if there is one for which that is accepted.
     fn spare(&mut self, trace: &Trace) -> Option<(Trace, T)> {
         let events = trace.events();
-        let mut in_a_thread =
-            crashes(trace).filter(|&at| events.iter().all(|own| own.cause != Some(at)));
+        let mut in_a_thread = crashes(trace).filter(|&at| trace.steps[at].was_busy);
         in_a_thread.find_map(|at| self.replay(trace, 0, &by_cause(&events), Some(at)))
     }
 
@@ -94,7 +113,7 @@ impl<T> Cutter<'_, T> {
     fn sweep(&mut self, trace: &Trace) -> Option<(Trace, T)> {
         let (mut best, mut events) = (None::<(Trace, T)>, trace.events());
         let (mut end, mut count) = (usize::MAX, 1);
-        while self.work < MAX_WORK {
+        while self.work < MAX_WORK && self.context.watch.alarm().is_none() {
             let groups = by_cause(&events);
             end = end.min(groups.len());
             if end == 0 {

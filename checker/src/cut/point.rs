@@ -6,10 +6,10 @@ use maty_semantics::{Actor, Effect};
 use maty_syntax::Symbol;
 use maty_syntax::core::{self, Form, Program};
 
-use super::cut;
+use super::{Context, cut};
 use crate::check::{Auditor, Fault, Findings, Kind};
 use crate::declared::{Evaluator, decisive, is_a_fair_lasso};
-use crate::{Bounds, Declared, Hang, Property, Trace, Violation, hang};
+use crate::{Declared, Hang, Property, Trace, Violation, hang};
 
 fn named(program: &Program, name: Symbol) -> Option<&core::Property> {
     program.properties.iter().find(|property| property.name == name)
@@ -22,7 +22,8 @@ fn stops(program: &Program, trace: &Trace) -> bool {
 /// How exactly `trace` ends as it was after `start` steps: in all its names, and in which actor has
 /// which state. A cycle that leaves like actors in each other's places is valid, but hard to read.
 fn closure(trace: &Trace, start: usize) -> [bool; 2] {
-    let (first, last) = (&trace.before(start).config, &trace.end().config);
+    let (first, last) = (trace.before(start), &trace.end().config);
+    let first = &first.config;
     let state = |actor: &Actor| actor.idle_state().map(|state| state.rename(&mut |_| 0));
     let is_back =
         |(&a, actor): (_, &Arc<Actor>)| last.actor(a).is_none_or(|own| state(own) == state(actor));
@@ -31,29 +32,26 @@ fn closure(trace: &Trace, start: usize) -> [bool; 2] {
 
 /// A shorter run that also ends in a state that decides `property`.
 fn to_a_decisive_state(
-    program: &Program,
-    bounds: Bounds,
+    context @ Context { program, bounds, watch }: Context,
     property: &core::Property,
     whole: &Trace,
 ) -> Option<Trace> {
-    let evaluator = Evaluator::new(program, bounds);
+    let evaluator = Evaluator::new(program, bounds).watched(watch);
     let mut judge = |trace: &mut Trace| {
         let is_judged =
             trace.end().is_idle() && (property.form != Form::Finally || stops(program, trace));
         let truth = || evaluator.judge(trace.end(), &property.claim, None);
         (is_judged && truth() == Ok(decisive(property))).then_some(())
     };
-    cut(program, whole, &mut judge).map(|(trace, ())| trace)
+    cut(context, whole, &mut judge).map(|(trace, ())| trace)
 }
 
 impl Violation {
-    pub(super) fn cut(&mut self, program: &Program, bounds: Bounds) {
+    pub(super) fn cut(&mut self, context @ Context { program, .. }: Context) {
         let shorter = match self.name.and_then(|name| named(program, name)) {
-            None => self.of_a_theorem(program, bounds),
-            Some(property) if property.form.is_liveness() => {
-                self.of_liveness(program, bounds, property)
-            }
-            Some(property) => to_a_decisive_state(program, bounds, property, &self.trace)
+            None => self.of_a_theorem(context),
+            Some(property) if property.form.is_liveness() => self.of_liveness(context, property),
+            Some(property) => to_a_decisive_state(context, property, &self.trace)
                 .map(|trace| Self::of(property, trace)),
         };
         if let Some(shorter) = shorter {
@@ -62,7 +60,7 @@ impl Violation {
     }
 
     /// Progress and global progress are about all that can still happen, so their runs are kept.
-    fn of_a_theorem(&self, program: &Program, bounds: Bounds) -> Option<Self> {
+    fn of_a_theorem(&self, context @ Context { program, bounds, watch }: Context) -> Option<Self> {
         let kind = Kind::of(self.property, self.erratum);
         let mut auditor = Auditor::new(program, bounds.compliance);
         let last = self.trace.steps.last().map(|step| &step.effect);
@@ -77,26 +75,26 @@ impl Violation {
                 }
                 _ => return None,
             };
-            let at = (first..trace.steps.len()).find(|&at| {
-                let is_last = at + 1 == trace.steps.len();
-                auditor.step(trace.before(at), &trace.steps[at], is_last, &mut findings);
-                findings.get(kind).is_some()
-            })?;
-            trace.steps.truncate(at + 1);
+            let at =
+                (first..trace.steps.len()).take_while(|_| watch.alarm().is_none()).find(|&at| {
+                    let is_last = at + 1 == trace.steps.len();
+                    auditor.step(&trace.before(at), &trace.transition(at), is_last, &mut findings);
+                    findings.get(kind).is_some()
+                })?;
+            trace.truncate(at + 1);
             findings.get(kind).cloned()
         };
-        let (trace, Fault { message, .. }) = cut(program, &self.trace, &mut judge)?;
+        let (trace, Fault { message, .. }) = cut(context, &self.trace, &mut judge)?;
         Some(Self { erratum: self.erratum, ..Self::new(self.property, message, trace) })
     }
 
     /// The shorter run must stop too, or go round a fair cycle, with the claim still owed.
     fn of_liveness(
         &self,
-        program: &Program,
-        bounds: Bounds,
+        context @ Context { program, bounds, watch }: Context,
         property: &core::Property,
     ) -> Option<Self> {
-        let evaluator = Evaluator::new(program, bounds);
+        let evaluator = Evaluator::new(program, bounds).watched(watch);
         let lengths = |trace: &Trace| trace.cycle.map(|stem| (stem, trace.steps.len() - stem));
         let mut lasso = lengths(&self.trace);
         let exactness = self.trace.cycle.map(|start| closure(&self.trace, start));
@@ -113,20 +111,22 @@ impl Violation {
                     && Some(closure(trace, start)) >= exactness;
                 trace.cycle = Some(is_plausible.then_some(start)?);
                 let mut debts = evaluator.debts(property, trace).ok()?.into_iter();
-                debts.find(|&(who, since)| since <= start && is_a_fair_lasso(program, trace, who))
+                debts.find(|&(who, since)| {
+                    since <= start && is_a_fair_lasso(program, trace, who, watch)
+                })
             })?;
             lasso = lengths(trace);
             Some(debt)
         };
-        let (trace, debt) = cut(program, &self.trace, &mut judge)?;
+        let (trace, debt) = cut(context, &self.trace, &mut judge)?;
         Some(Self::unanswered(property, trace, debt))
     }
 }
 
 impl Declared {
-    pub(super) fn cut(&mut self, program: &Program, bounds: Bounds) {
+    pub(super) fn cut(&mut self, context @ Context { program, .. }: Context) {
         if let (Some(property), Some(witness)) = (named(program, self.name), &mut self.witness)
-            && let Some(shorter) = to_a_decisive_state(program, bounds, property, witness)
+            && let Some(shorter) = to_a_decisive_state(context, property, witness)
         {
             *witness = shorter;
         }
@@ -134,11 +134,11 @@ impl Declared {
 }
 
 impl Hang {
-    pub(super) fn cut(&mut self, program: &Program, bounds: Bounds) {
+    pub(super) fn cut(&mut self, context @ Context { program, bounds, .. }: Context) {
         let mut judge = |trace: &mut Trace| {
             hang::at(program, trace.end(), bounds).into_iter().find(|hung| hung.place == self.place)
         };
-        if let Some((trace, hung)) = cut(program, &self.trace, &mut judge) {
+        if let Some((trace, hung)) = cut(context, &self.trace, &mut judge) {
             (self.trace, self.actor, self.message) = (trace, hung.actor, hung.message);
         }
     }

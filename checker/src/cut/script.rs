@@ -1,10 +1,11 @@
 //! Events as instructions, which the plain rules can follow from another state.
 
 use maty_semantics::{Actor, Effect, Redex, Rule};
-use maty_syntax::core::{Program, Value};
+use maty_syntax::core::Value;
 use maty_syntax::{ActorName, ApName, Endpoint, Name, Role, SessionName, Token};
 use rustc_hash::FxHashMap;
 
+use super::Context;
 use crate::{Event, State, Trace, Transition};
 
 /// A thread that has taken this many more steps than it did before is given up.
@@ -12,7 +13,7 @@ const SPARE_STEPS: usize = 1_000;
 
 /// Follows the events of one run, the script, as far as the rules allow in another.
 pub(super) struct Performer<'a> {
-    program: &'a Program,
+    context: Context<'a>,
     script: &'a Trace,
     /// The new run.
     pub trace: Trace,
@@ -24,26 +25,23 @@ pub(super) struct Performer<'a> {
 
 impl<'a> Performer<'a> {
     /// Begins with the first `shared` steps of `script` taken.
-    pub fn new(program: &'a Program, script: &'a Trace, shared: usize) -> Self {
-        let (taken, rest) = script.steps.split_at(shared);
-        let mut trace = Trace::new(script.start.clone());
-        trace.steps = taken.to_vec();
-        let names =
-            rest.iter().filter_map(|step| step.effect.made()).map(|name| (name, None)).collect();
-        Self { program, script, trace, spared: None, names }
+    pub fn new(context: Context<'a>, script: &'a Trace, shared: usize) -> Self {
+        let (trace, rest) = (script.prefix(shared), script.steps_in(shared..script.steps.len()));
+        let names = rest.filter_map(|step| step.effect.made()).map(|name| (name, None)).collect();
+        Self { context, script, trace, spared: None, names }
     }
 
     /// Takes `events`, which have one cause, or else leaves the run as it is.
     pub fn perform(&mut self, events: &[Event]) {
         let length = self.trace.steps.len();
         if self.attempt(events).is_none() {
-            self.trace.steps.truncate(length);
+            self.trace.truncate(length);
             return;
         }
         let own = events[0].cause.iter().chain(events.iter().flat_map(|event| &event.steps));
         let old = own.filter_map(|&index| self.script.steps[index].effect.made());
-        let mut new: Vec<Name> =
-            self.trace.steps[length..].iter().filter_map(|step| step.effect.made()).collect();
+        let taken = self.trace.steps_in(length..self.trace.steps.len());
+        let mut new: Vec<Name> = taken.filter_map(|step| step.effect.made()).collect();
         for name in old {
             let like = new.iter().position(|other| other.with_index(0) == name.with_index(0));
             self.names.insert(name, like.map(|at| new.remove(at).index()));
@@ -53,15 +51,18 @@ impl<'a> Performer<'a> {
     fn attempt(&mut self, events: &[Event]) -> Option<()> {
         if let Some(index) = events[0].cause {
             let old = &self.script.steps[index];
-            let redex = self.redex(self.script.before(index), old)?;
+            let redex = self.redex(index)?;
             self.take(&redex, |new| new.rule == old.rule)?;
         }
         events.iter().filter(|event| !event.steps.is_empty()).try_for_each(|event| self.run(event))
     }
 
     fn take(&mut self, redex: &Redex, wanted: impl FnMut(&Transition) -> bool) -> Option<()> {
-        let step = self.trace.end().reduce(self.program, redex).into_iter().find(wanted)?;
-        self.trace.steps.push(step);
+        if self.context.watch.alarm().is_some() {
+            return None;
+        }
+        let step = self.trace.end().reduce(self.context.program, redex).into_iter().find(wanted)?;
+        self.trace.push(step);
         Some(())
     }
 
@@ -74,7 +75,8 @@ impl<'a> Performer<'a> {
         let (script, a) = (self.script, ActorName(self.number(event.actor?)?));
         let last = &script.steps[event.last()];
         let crashes = last.rule == Rule::Crash && self.spared != Some(event.last());
-        let is_cut_short = crashes || is_busy(&last.target, event.actor?);
+        // A step that is not its own has only woken it.
+        let is_cut_short = crashes || last.is_busy || last.actor != event.actor;
         let spare = if is_cut_short { 0 } else { SPARE_STEPS };
         let mut choices = event.steps.iter().filter_map(|&index| script.steps[index].choice());
         let mut choice: Option<&Value> = choices.next();
@@ -103,9 +105,9 @@ impl<'a> Performer<'a> {
         Some(SessionName(self.number(old.session)?).at(old.role))
     }
 
-    /// Where the new run can take the script's `step`, which begins an event in `source`.
-    fn redex(&self, source: &State, step: &Transition) -> Option<Redex> {
-        let config = &self.trace.end().config;
+    /// Where the new run can take the script's step at `index`, which begins an event.
+    fn redex(&self, index: usize) -> Option<Redex> {
+        let (config, step) = (&self.trace.end().config, &self.script.steps[index]);
         let actor = || self.number(step.actor?).map(ActorName);
         Some(match step.effect {
             Effect::Receive(own, ..) | Effect::Cascade(own, _) | Effect::Cancel(own) => {
@@ -117,7 +119,8 @@ impl<'a> Performer<'a> {
             Effect::Enter(_) => Redex::Request(actor()?),
             Effect::Crash(_) => Redex::Crash(actor()?),
             Effect::Notify(b) => {
-                let [before, after] = [source, &step.target].map(|at| at.config.actor(step.actor?));
+                let states = [self.script.before(index), self.script.after(index)];
+                let [before, after] = states.each_ref().map(|at| at.config.actor(step.actor?));
                 let after: &Actor = after?;
                 let (_, callback) =
                     before?.monitors.iter().find(|m| !after.monitors.contains(*m))?;

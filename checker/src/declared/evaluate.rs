@@ -7,7 +7,7 @@ use maty_syntax::ActorName;
 use maty_syntax::core::{Condition, Program, TermKind, Value, ValueKind};
 
 use crate::watch::Watch;
-use crate::{Bound, Bounds, State};
+use crate::{Bound, Bounds, State, Trace};
 
 /// Why a block is neither true nor false.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,14 @@ impl<'a> Evaluator<'a> {
     /// The same, but stopped by time, memory and Ctrl-C too.
     pub(crate) fn watched(self, watch: &'a Watch) -> Self {
         Self { watch: Some(watch), ..self }
+    }
+
+    /// The state of `trace` after `length` steps, unless it is too late to judge another.
+    pub(super) fn recall(&self, trace: &Trace, length: usize) -> Result<Arc<State>, Doubt> {
+        match self.watch.and_then(Watch::alarm) {
+            Some(bound) => Err(Doubt::Endless(bound)),
+            None => Ok(trace.before(length)),
+        }
     }
 
     /// The truth of `condition` in the idle `state`.

@@ -9,6 +9,7 @@ use maty_syntax::{ActorName, Name, Token};
 use smallvec::{SmallVec, smallvec};
 
 use crate::space::{Keys, Shapes};
+use crate::watch::Watch;
 use crate::{State, Trace, Transition};
 
 /// What fairness is owed to.
@@ -62,11 +63,13 @@ fn offers(program: &Program, state: &State) -> Vec<(SmallVec<[Source; 2]>, Trans
 
 /// Whether the cycle of `trace` can be repeated for ever, and is fair. It must end as it began, but
 /// for names other than `subject`. Each lap is then a renamed copy of the first, so it is enough that
-/// each source which is enabled when the first begins is served or disabled within it.
+/// each source which is enabled when the first begins is served or disabled within it. The answer
+/// is no if `watch` stops the check.
 pub(crate) fn is_a_fair_lasso(
     program: &Program,
     trace: &Trace,
     subject: Option<ActorName>,
+    watch: &Watch,
 ) -> bool {
     let Some(cycle) = trace.cycle.filter(|&cycle| cycle < trace.steps.len()) else { return false };
     let shapes = Shapes::default();
@@ -77,10 +80,14 @@ pub(crate) fn is_a_fair_lasso(
         Keys::new(&shapes, true).write(&packed, &Vec::from_iter(own.map(|(id, _)| id)), &mut key);
         key
     };
-    let rests = trace.idle_states().any(|(length, _)| length >= cycle);
+    let rests = trace.idle_points().next_back() >= Some(cycle);
     let mut owed: Option<Vec<Source>> = None;
-    for (index, step) in trace.steps.iter().enumerate().skip(cycle) {
-        let (state, offers) = (trace.before(index), offers(program, trace.before(index)));
+    for index in cycle..trace.steps.len() {
+        if watch.alarm().is_some() {
+            return false;
+        }
+        let (state, step) = (trace.before(index), trace.transition(index));
+        let offers = offers(program, &state);
         let enabled = Vec::from_iter(offers.iter().flat_map(|(sources, _)| sources.clone()));
         let is_it = |offer: &Transition| offer.actor == step.actor && offer.target == step.target;
         let Some((served, _)) = offers.iter().find(|(_, offer)| is_it(offer)) else { return false };
@@ -90,5 +97,5 @@ pub(crate) fn is_a_fair_lasso(
     }
     owed.is_some_and(|owed| owed.is_empty())
         && trace.before(cycle).is_idle() == rests
-        && key(trace.before(cycle)) == key(trace.end())
+        && key(&trace.before(cycle)) == key(trace.end())
 }

@@ -107,19 +107,12 @@ impl Violation {
     }
 }
 
-impl Trace {
-    /// Each idle state, with the number of steps before it.
-    pub(crate) fn idle_states(&self) -> impl Iterator<Item = (usize, &State)> {
-        let states = (0..=self.steps.len()).map(|length| (length, self.before(length)));
-        states.filter(|(_, state)| state.is_idle())
-    }
-}
-
 impl Evaluator<'_> {
     /// What the liveness `property` is still owed at the end of `trace`.
     pub(crate) fn debts(&self, property: &core::Property, trace: &Trace) -> Result<Debts, Doubt> {
         let mut debts = Debts::from_iter(property.premise.is_none().then_some((None, 0)));
-        for (length, state) in trace.idle_states() {
+        for length in trace.idle_points() {
+            let state = &*self.recall(trace, length)?;
             for subject in subjects(property, state) {
                 if self.judge(state, &property.claim, subject)? {
                     debts.remove(&subject);
@@ -145,7 +138,8 @@ impl Evaluator<'_> {
         let is_judged =
             |length| property.form != Form::Finally || (stops && length == trace.steps.len());
         if !property.form.is_liveness() {
-            for (length, state) in trace.idle_states().filter(|&(length, _)| is_judged(length)) {
+            for length in trace.idle_points().filter(|&length| is_judged(length)) {
+                let state = &*self.recall(trace, length)?;
                 if self.judge(state, &property.claim, None)? == decisive(property) {
                     let run = trace.prefix(length);
                     return Ok(match property.form {

@@ -88,7 +88,8 @@ impl Causes {
             );
         }
         if met(|bound| {
-            matches!(bound, Bound::States(_) | Bound::Depth(_) | Bound::Memory(_) | Bound::Time(_))
+            matches!(bound, Bound::States(_) | Bound::Depth(_) | Bound::Time(_))
+                || matches!(bound, Bound::Memory(_) | Bound::SystemMemory(_))
         }) {
             advice.extend(self.0);
             if found.liveness_states > found.states {

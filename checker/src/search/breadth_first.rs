@@ -2,7 +2,6 @@
 //! that does not change meanwhile; the new ones are then numbered in sequence.
 
 use std::ops::Range;
-use std::time::Instant;
 
 use maty_syntax::core::Program;
 
@@ -14,6 +13,7 @@ use super::warnings::Coverage;
 use super::{Observer, Search, scout, search};
 use crate::run::runs_away;
 use crate::space::{Batch, Deed, Note, Pace, Space, StateId, Store, Worker};
+use crate::watch::Phase;
 use crate::{Bound, Bounds, Exploration, Options, State};
 
 /// The most states that are expanded before their successors are stored.
@@ -41,16 +41,16 @@ pub fn explore_with(
     // A start that was read from a file has lost the marks of where its code was written.
     let initial = State::initial(program);
     let start = if *start == initial { &initial } else { start };
-    let (began, mut work) = (Instant::now(), 0);
+    let (options, mut work) = (&options.begun(), 0);
     let (mut coverage, mut causes) = (Coverage::default(), Causes::default());
-    let found = search(program, start, options, Pace::Eager, |search| {
+    let found = search(program, start, options, (Pace::Eager, Phase::Search), |search| {
         let mut drawing = Drawing::new(search.space);
         search.exhaust(&mut work, usize::MAX, &mut drawing, observer);
         (coverage, causes) = (search.coverage(), search.causes());
         drawing.finish(search, observer);
     });
     let mut found = scout::look_again(program, start, options, found, work);
-    liveness::check((program, start, options), (Extent::All, began), &mut found, observer);
+    liveness::check((program, start, options), Extent::All, &mut found, observer);
     coverage.report(program, start, options, work, &mut found);
     causes.advise(&mut found);
     found

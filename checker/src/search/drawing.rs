@@ -3,8 +3,9 @@
 use maty_syntax::Name;
 
 use super::{Link, Move, Observer, Search};
+use crate::Bound;
 use crate::space::{Batch, Edge, Naming, Packed, Space, StateId, Target, Worker};
-use crate::watch::Watch;
+use crate::watch::Phase;
 
 pub(super) struct Drawing<'a, 'p> {
     worker: Worker<'a, 'p>,
@@ -25,28 +26,33 @@ impl<'a, 'p> Drawing<'a, 'p> {
     /// Keeps up with a search that has expanded the states before `next`, unless it may start again.
     pub(super) fn follow(
         &mut self,
-        search: &mut Search,
+        search: &Search<'a, 'p>,
         next: StateId,
         observer: &mut dyn Observer,
     ) {
         self.expanded = next;
         if !search.space.learns() {
-            self.draw(search, &search.space.watch, observer);
+            self.draw(search, observer);
         }
     }
 
-    /// Draws the rest, with as much time again as the search had.
-    pub(super) fn finish(&mut self, search: &mut Search, observer: &mut dyn Observer) {
-        search.space.watch.turn_off();
-        self.draw(search, &Watch::new(&search.space.options), observer);
+    /// Draws the rest, in what the search has left of the budget.
+    pub(super) fn finish(&mut self, search: &Search<'a, 'p>, observer: &mut dyn Observer) {
+        let watch = &search.space.watch;
+        if let Some(bound) = watch.during(Phase::Further, || self.draw(search, observer)) {
+            observer.cut_short(bound);
+        }
         // A drawing that kept up lacks at most the round that an alarm cut short.
         if self.wanted && !search.space.learns() {
             let rest = self.shown..search.store.len() as u32;
+            let rest = rest.take_while(|_| watch.during(Phase::Replay, || watch.alarm().is_none()));
             rest.for_each(|id| show(search, StateId(id), observer));
         }
     }
 
-    fn draw(&mut self, search: &mut Search, watch: &Watch, observer: &mut dyn Observer) {
+    /// Returns the bound that stops it, if one does.
+    fn draw(&mut self, search: &Search<'a, 'p>, observer: &mut dyn Observer) -> Option<Bound> {
+        let watch = &search.space.watch;
         let mut is_wanted = |observer: &dyn Observer| {
             self.wanted = self.wanted && observer.wants_graph();
             self.wanted
@@ -57,11 +63,20 @@ impl<'a, 'p> Drawing<'a, 'p> {
         }
         while self.drawn < self.expanded.0 && is_wanted(observer) {
             let (from, mut batch) = (StateId(self.drawn), Batch::default());
-            // However soon a search was stopped, its first transitions are drawn.
-            if let Some(bound) = watch.alarm().filter(|_| from != StateId::START) {
-                return search.tally.meet(bound, None);
+            let mut expand = || {
+                if watch.alarm().is_none() {
+                    self.worker.expand(from, &search.store, &mut batch);
+                }
+                watch.alarm()
+            };
+            // However soon a search was stopped, its first transitions have the grace to be drawn.
+            let alarm =
+                if from == StateId::START { watch.during(Phase::Replay, expand) } else { expand() };
+            if let Some(bound) = alarm {
+                // What the worker remembers may have been cut short too.
+                self.worker = Worker::recording(search.space);
+                return Some(bound);
             }
-            self.worker.expand(from, &search.store, &mut batch);
             self.drawn += 1;
             let source = named(search, &search.packed(from)).0;
             for edge in &batch.edges {
@@ -73,6 +88,7 @@ impl<'a, 'p> Drawing<'a, 'p> {
                 link(search, edge, to, source.clone(), observer);
             }
         }
+        None
     }
 }
 

@@ -49,9 +49,10 @@ impl Search<'_, '_> {
                 _ if property.form.is_liveness() || !self.tally.is_whole() => {
                     Declared::new(property, Status::Bounded)
                 }
-                _ if property.form == Form::Reachable => {
-                    violated(Violation::of(property, Trace::new(self.start.clone())))
-                }
+                _ if property.form == Form::Reachable => violated(Violation::of(
+                    property,
+                    Trace::new(self.space.program, self.start.clone()),
+                )),
                 Some((Ruling::Undecisive, _)) => Declared::new(property, Status::Holds),
                 None => Declared::vacuous(property),
             });
@@ -61,7 +62,8 @@ impl Search<'_, '_> {
 
     /// The run to `id`, and whether the plain rules agree that it decides `property`.
     fn confirm(&self, property: &core::Property, id: StateId) -> (Trace, bool) {
-        let run = self.run_to(id).unwrap_or_else(|| Trace::new(self.start.clone()));
+        let run =
+            self.run_to(id).unwrap_or_else(|| Trace::new(self.space.program, self.start.clone()));
         let evaluator = Evaluator::new(self.space.program, self.space.options.bounds);
         let truth = evaluator.judge(run.end(), &property.claim, None);
         (run, truth == Ok(decisive(property)))

@@ -24,6 +24,7 @@ pub use walk::walk;
 
 use crate::check::{Auditor, Findings};
 use crate::space::{Pace, Space, StateId, Store, Worker};
+use crate::watch::Phase;
 use crate::{Exploration, Options, State};
 use tally::Tally;
 use team::Team;
@@ -53,23 +54,23 @@ impl Search<'_, '_> {
     }
 }
 
-/// Checks `start`, stores it, lets `strategy` search from it, and replays what that found.
+/// Checks `start`, stores it, lets `strategy` search from it as that `phase`, and replays what that found.
 fn search(
     program: &Program,
     start: &State,
     options: &Options,
-    pace: Pace,
+    (pace, phase): (Pace, Phase),
     strategy: impl FnOnce(&mut Search),
 ) -> Exploration {
     let start = &start.collect();
     let at_start = &Auditor::new(program, options.bounds.compliance).start(start);
     let space = &Space::new(program, start, at_start.is_well_typed(), options, pace);
+    space.watch.enter(phase);
     let (store, tally, team) = Default::default();
     let mut search =
         Search { space, start, at_start, store, tally, worker: Worker::new(space), team };
     search.begin();
     strategy(&mut search);
-    space.watch.turn_off();
     let violations = search.tally.worst().map(|(kind, id)| search.replay(kind, id)).collect();
     let mut found = search.tally.conclude(search.store.len(), violations);
     search.declare(&mut found);

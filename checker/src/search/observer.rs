@@ -3,7 +3,7 @@
 use maty_semantics::{Effect, Rule};
 use maty_syntax::{ActorName, Name};
 
-use crate::State;
+use crate::{Bound, State};
 
 /// One step within a transition.
 #[derive(Clone, Debug)]
@@ -62,6 +62,10 @@ pub trait Observer {
     fn link(&mut self, link: &Link) {
         self.transition(link.from, link.to, link.moves);
     }
+
+    /// The graph that was sent lacks some of what the search covered, since `bound` left no room
+    /// to send it all. That does not change the verdict.
+    fn cut_short(&mut self, bound: Bound) {}
 
     /// How far the search has got. The counts go back if it starts again.
     fn progress(&mut self, states: usize, transitions: usize, depth: usize) {}

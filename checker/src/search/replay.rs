@@ -2,6 +2,7 @@
 //!
 //! The search knows states only up to renaming. So at each hop, the run takes whichever steps of
 //! its own lead to a state congruent to the search's, and every step is checked again.
+//! If the budget leaves no room for that, the run begins at a stored state near its end.
 
 use maty_semantics::{Redex, Rule};
 use maty_syntax::Name;
@@ -9,55 +10,100 @@ use maty_syntax::core::Program;
 
 use super::Search;
 use crate::check::{Auditor, Fault, Findings, Kind, NOT_REPRODUCED, progress};
-use crate::space::{Batch, Hop, Keys, Script, StateId, Tag, Target, Worker};
-use crate::{Property, State, Trace, Transition, Violation};
+use crate::space::{Batch, Hop, Keys, Naming, Script, StateId, Tag, Target, Worker};
+use crate::watch::{Phase, Watch};
+use crate::{Bound, Property, Shortened, State, Trace, Transition, Violation};
+
+/// The message of a violation whose run there was no room to replay.
+pub(super) const NOT_REPLAYED: &str = "a run breaks it";
 
 struct Replay<'s, 'a, 'p> {
     search: &'s Search<'a, 'p>,
     worker: Worker<'a, 'p>,
+    keys: Keys<'a>,
     auditor: Auditor<'p>,
     trace: Trace,
     findings: Findings,
 }
 
 impl<'a, 'p> Search<'a, 'p> {
-    fn begin_replay(&self) -> Replay<'_, 'a, 'p> {
-        let mut auditor = Auditor::new(self.space.program, self.space.options.bounds.compliance);
-        let (findings, worker) = (auditor.start(self.start), Worker::recording(self.space));
-        Replay { search: self, worker, auditor, trace: Trace::new(self.start.clone()), findings }
+    /// A replay that begins at the state `id`, since `bound` left no room for the run to there.
+    fn begin_replay(&self, id: StateId, bound: Option<Bound>) -> Replay<'_, 'a, 'p> {
+        let (space, mut start, mut shortened) = (self.space, self.start.clone(), None);
+        if id != StateId::START {
+            start = Naming::default().unpack(&self.packed(id), &space.shapes);
+            shortened = Some(Shortened { bound, has_the_end: true, dropped: 0 });
+        }
+        let mut auditor = Auditor::new(space.program, space.options.bounds.compliance);
+        let (findings, mut trace) = (auditor.start(&start), Trace::new(space.program, start));
+        trace.shortened = shortened;
+        let (worker, keys) = (Worker::recording(space), Keys::new(&space.shapes, true));
+        Replay { search: self, worker, keys, auditor, trace, findings }
     }
 
-    /// The run to the state `id`.
+    /// A replay that has come to the state `id`: from the start if the budget allows, or else by
+    /// the last transition, or else by none. `None` if the plain rules do not lead there.
+    fn reach(&self, id: StateId) -> Option<Replay<'_, 'a, 'p>> {
+        let (path, watch, mut bound) = (self.store.path(id), &self.space.watch, None);
+        let last = &path[path.len().saturating_sub(2)..];
+        for (path, phase) in [(&path[..], Phase::Replay), (last, Phase::Salvage)] {
+            let attempt = || {
+                if watch.alarm().is_some() {
+                    return None;
+                }
+                let mut replay = self.begin_replay(path[0], bound);
+                replay.take(path).map(|()| replay)
+            };
+            if let Some(replay) = watch.during(phase, attempt) {
+                return Some(replay);
+            }
+            bound = Some(watch.stopped(phase)?);
+        }
+        Some(self.begin_replay(id, bound))
+    }
+
+    /// The run to the state `id`, or its end.
     pub(super) fn run_to(&self, id: StateId) -> Option<Trace> {
-        let mut replay = self.begin_replay();
-        replay.reach(id, &mut Keys::new(&self.space.shapes, true)).map(|()| replay.trace)
+        let mut trace = self.reach(id)?.trace;
+        trace.forget_states();
+        Some(trace)
     }
 
     /// The run to the first fault of this `kind`, which is at the state `id` or just after it.
     pub(super) fn replay(&self, kind: Kind, id: StateId) -> Violation {
-        let mut replay = self.begin_replay();
-        let unknown = || Fault { kind, message: NOT_REPRODUCED.into() };
-        let fault = replay.find(kind, id).unwrap_or_else(unknown);
-        fault.at_end_of(replay.trace)
+        let (program, watch) = (self.space.program, &self.space.watch);
+        let nothing = || Trace::new(program, self.start.clone());
+        let fault = |message: &str| Fault { kind, message: message.into() };
+        if let Some(fault) = self.at_start.get(kind) {
+            return fault.clone().at_end_of(nothing());
+        }
+        let Some(mut replay) = self.reach(id) else {
+            return fault(NOT_REPRODUCED).at_end_of(nothing());
+        };
+        let found = watch.during(Phase::Salvage, || replay.find(kind, id));
+        match (found, watch.stopped(Phase::Finish).or(watch.stopped(Phase::Salvage))) {
+            (Some(fault), _) => fault.at_end_of(replay.trace),
+            (None, None) => fault(NOT_REPRODUCED).at_end_of(replay.trace),
+            (None, Some(bound)) => {
+                let trace = Trace::omitted(program, self.start.clone(), bound);
+                fault(self.space.message(kind).as_deref().unwrap_or(NOT_REPLAYED)).at_end_of(trace)
+            }
+        }
     }
 }
 
 impl Replay<'_, '_, '_> {
-    fn reach(&mut self, id: StateId, keys: &mut Keys) -> Option<()> {
-        for pair in self.search.store.path(id).windows(2) {
+    fn take(&mut self, path: &[StateId]) -> Option<()> {
+        for pair in path.windows(2) {
             let hops =
                 self.hops(pair[0], |to, _| matches!(*to, Target::Stored(to) if to == pair[1]))?;
-            hops.iter().try_for_each(|hop| self.follow(hop, keys))?;
+            hops.iter().try_for_each(|hop| self.follow(hop))?;
         }
         Some(())
     }
 
+    /// The fault of this `kind` at the end of the run, which is the state `id`, or just after it.
     fn find(&mut self, kind: Kind, id: StateId) -> Option<Fault> {
-        if let Some(fault) = self.findings.get(kind) {
-            return Some(fault.clone());
-        }
-        let keys = &mut Keys::new(&self.search.space.shapes, true);
-        self.reach(id, keys)?;
         let (space, end) = (self.search.space, self.trace.end());
         let of_kind = |faults: Vec<Fault>| faults.into_iter().find(|fault| fault.kind == kind);
         match kind.property {
@@ -65,11 +111,14 @@ impl Replay<'_, '_, '_> {
             Property::Progress => of_kind(progress::faults(end, space.options.bounds.compliance)),
             Property::GlobalProgress => of_kind(self.worker.stuck_sessions(end)),
             _ => {
+                // A thread that runs on after its fault is stopped here, and still gives its hop.
                 let faulty = |hop: &Hop| hop.faults.contains(&kind);
                 let hops = self.hops(id, |_, hops| hops.iter().any(faulty))?;
                 let at = hops.iter().position(faulty)?;
-                hops[..at].iter().try_for_each(|hop| self.follow(hop, keys))?;
-                self.go_wrong(kind, hops[at].script)
+                space.watch.during(Phase::Finish, || {
+                    hops[..at].iter().try_for_each(|hop| self.follow(hop))?;
+                    self.go_wrong(kind, hops[at].script)
+                })
             }
         }
     }
@@ -81,23 +130,9 @@ impl Replay<'_, '_, '_> {
         batch.edges.into_iter().find(|edge| wanted(&edge.to, &edge.hops)).map(|edge| edge.hops)
     }
 
-    /// Each way to act out `script` from the end of the run.
-    fn performances(
-        &self,
-        script: Script,
-    ) -> impl Iterator<Item = impl Iterator<Item = Transition>> {
-        let (program, state) = (self.search.space.program, self.trace.end());
-        let crashes = state
-            .config
-            .actors
-            .keys()
-            .map(|&a| Redex::Crash(a))
-            .filter(move |_| script.first == Some(Rule::Crash));
-        performances(program, state, state.config.redexes().chain(crashes), script)
-    }
-
-    fn follow(&mut self, hop: &Hop, keys: &mut Keys) -> Option<()> {
-        let shapes = &self.search.space.shapes;
+    fn follow(&mut self, hop: &Hop) -> Option<()> {
+        let (space, keys, length) = (self.search.space, &mut self.keys, self.trace.steps.len());
+        let shapes = &space.shapes;
         // A plain state does not say which threads are halted, or how many crashes are left.
         let wanted =
             if hop.after.crashes > 0 || hop.after.facts().any(|fact| fact.tag == Tag::Halted) {
@@ -105,39 +140,71 @@ impl Replay<'_, '_, '_> {
             } else {
                 keys.of(&hop.after)
             };
-        let mut arrives = |last: &Transition| keys.of(&shapes.pack(&last.target).0) == wanted;
-        let mut runs = self.performances(hop.script).map(Vec::from_iter);
-        let steps = runs.find(|steps| steps.last().is_some_and(&mut arrives))?;
-        drop(runs);
-        for step in steps {
-            self.auditor.step(self.trace.end(), &step, false, &mut self.findings);
-            self.trace.steps.push(step);
+        let source = self.trace.end().clone();
+        let mut runs =
+            performances(space.program, &source, redexes(&source, hop.script), hop.script);
+        runs.find_map(|steps| {
+            attempt(&mut self.trace, steps, &space.watch, |trace| {
+                (keys.of(&shapes.pack(trace.end()).0) == wanted).then_some(())
+            })
+        })?;
+        for at in length..self.trace.steps.len() {
+            if space.watch.alarm().is_some() {
+                return None;
+            }
+            let (source, step) = (self.trace.before(at), self.trace.transition(at));
+            self.auditor.step(&source, &step, false, &mut self.findings);
         }
         Some(())
     }
 
     /// Acts out `script` as far as the fault.
     fn go_wrong(&mut self, kind: Kind, script: Script) -> Option<Fault> {
-        let runs: Vec<Vec<Transition>> = self.performances(script).map(Vec::from_iter).collect();
+        let (space, length) = (self.search.space, self.trace.steps.len());
+        let source = self.trace.end().clone();
         // Like the search, take the definitions on trust until a step unfolds one that is ill typed.
         let before = match self.findings.is_well_typed() {
             true => self.findings.clone(),
-            false => self.auditor.start_part(self.trace.end()),
+            false => self.auditor.start_part(&source),
         };
-        for mut steps in runs {
-            let (mut findings, mut source) = (before.clone(), self.trace.end());
-            for (at, step) in steps.iter().enumerate() {
-                self.auditor.step(source, step, at + 1 == steps.len(), &mut findings);
+        for steps in performances(space.program, &source, redexes(&source, script), script) {
+            let (mut findings, mut steps) = (before.clone(), steps.peekable());
+            while let Some(step) = steps.next() {
+                if space.watch.alarm().is_some() {
+                    return None;
+                }
+                self.auditor.step(self.trace.end(), &step, steps.peek().is_none(), &mut findings);
+                self.trace.push(step);
                 if let Some(fault) = findings.get(kind) {
-                    steps.truncate(at + 1);
-                    self.trace.steps.extend(steps);
                     return Some(fault.clone());
                 }
-                source = &step.target;
             }
+            self.trace.truncate(length);
         }
         None
     }
+}
+
+/// Where `script` might begin in `state`.
+fn redexes(state: &State, script: Script) -> impl Iterator<Item = Redex> {
+    let victims = state.config.actors.keys().filter(move |_| script.first == Some(Rule::Crash));
+    state.config.redexes().chain(victims.map(|&a| Redex::Crash(a)))
+}
+
+/// Adds `steps` to `trace` if `accept` then has an answer, and if `watch` leaves room for them.
+pub(super) fn attempt<T>(
+    trace: &mut Trace,
+    steps: impl Iterator<Item = Transition>,
+    watch: &Watch,
+    accept: impl FnOnce(&Trace) -> Option<T>,
+) -> Option<T> {
+    let length = trace.steps.len();
+    trace.extend(steps.take_while(|_| watch.alarm().is_none()));
+    let answer = if watch.alarm().is_none() { accept(trace) } else { None };
+    if answer.is_none() {
+        trace.truncate(length);
+    }
+    answer
 }
 
 /// Each way to act out `script` from one of the `redexes` of `state`.

@@ -9,6 +9,7 @@ use super::breadth_first::LONG;
 use super::drawing::Drawing;
 use super::search;
 use crate::space::Pace;
+use crate::watch::Phase;
 use crate::{Bound, Bounds, Exploration, Options, State, Steps};
 
 /// A trace of more events than this is worth looking for a shorter one.
@@ -57,19 +58,16 @@ fn scout(
     budget: usize,
 ) -> Exploration {
     let mut options = Options { partial_order: false, outcome_runs: None, ..options.clone() };
-    let Bounds { max_messages, max_actors, fuel, max_time, max_memory, .. } = &mut options.bounds;
+    let Bounds { max_messages, max_actors, fuel, .. } = &mut options.bounds;
     for bound in met {
         match *bound {
             Bound::Messages(most) => *max_messages = most.min(FEW_MESSAGES),
             Bound::Actors(most) => *max_actors = most.min(FEW_ACTORS),
             Bound::Fuel(most) => *fuel = most.min(LITTLE_FUEL),
-            // The system may not have taken back what the search held.
-            Bound::Memory(most) => *max_memory = most.saturating_add(most / 8),
             _ => {}
         }
     }
-    *max_time = max_time.map(|time| time / 8);
-    search(program, start, &options, Pace::Level, |search| {
+    search(program, start, &options, (Pace::Level, Phase::Scout), |search| {
         search.breadth_first(&mut 0, budget, &mut Drawing::new(search.space), &mut ());
     })
 }

@@ -3,8 +3,6 @@
 //! Each walk depends only on the seed and its own number, so walks can be shared among threads and
 //! machines. They are taken in parallel, and then tallied in sequence.
 
-use std::time::Instant;
-
 use maty_syntax::core::Program;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -14,6 +12,7 @@ use super::scheduler::Scheduler;
 use super::team::Team;
 use super::{Search, search};
 use crate::space::{Batch, Edge, Note, Pace, Space, StateId, Store, Target, Worker};
+use crate::watch::Phase;
 use crate::{Bound, Exploration, Options, State};
 
 /// A walk ends when it has met this many more old states of its own than new ones.
@@ -32,15 +31,15 @@ pub fn walk(
     seed: u64,
     walks: usize,
 ) -> Exploration {
+    let options = &options.begun();
     // Each order of events should have its chance, so none is skipped.
     let unreduced = Options { partial_order: false, ..options.clone() };
-    let began = Instant::now();
-    let mut found = search(program, start, &unreduced, Pace::Level, |search| {
+    let mut found = search(program, start, &unreduced, (Pace::Level, Phase::Search), |search| {
         let done = search.sample(seed, walks);
         search.tally.meet(Bound::Walks(done), None);
     });
     let extent = Extent::Walks { seed, walks };
-    liveness::check((program, start, options), (extent, began), &mut found, &mut ());
+    liveness::check((program, start, options), extent, &mut found, &mut ());
     found
 }
 
@@ -111,10 +110,14 @@ impl Search<'_, '_> {
         plan.length = (!first.endless).then_some(first.batch.edges.len());
         let (mut round, mut done) = (Vec::from_iter(numbers.next_if_eq(&0).map(|_| first)), 0);
         loop {
-            for walk in round {
+            let mut taken = round.into_iter();
+            while let Some(walk) = taken.next() {
                 done += usize::from(!walk.interrupted);
                 self.take_walk(walk);
                 if self.is_stopped() {
+                    if space.watch.alarm().is_some() {
+                        taken.for_each(|walk| self.take_findings(walk));
+                    }
                     return done;
                 }
             }
@@ -128,6 +131,13 @@ impl Search<'_, '_> {
                     jobs.into_iter().map(|number| plan.take(&mut self.worker, number)).collect()
                 }
             };
+        }
+    }
+
+    /// Tallies `walk` only if it has found something new, which must not be lost for want of time.
+    fn take_findings(&mut self, walk: Walk) {
+        if walk.batch.notes.iter().any(|(_, note)| self.tally.needs_a_state_for(note)) {
+            self.take_walk(walk);
         }
     }
 

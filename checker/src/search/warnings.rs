@@ -12,6 +12,7 @@ use super::breadth_first::LONG;
 use super::drawing::Drawing;
 use super::{Search, search};
 use crate::space::{Merges, Pace};
+use crate::watch::Phase;
 use crate::{Exploration, Hang, Options, Shard, State, Warning, hang};
 
 /// The random runs that the second search begins with. They execute most code that can be.
@@ -84,7 +85,7 @@ impl Coverage {
             };
             let (mut plain, budget) = (program.clone(), 2 * work + LONG / 8);
             plain.properties.clear();
-            let second = search(&plain, start, &options, Pace::Eager, |search| {
+            let second = search(&plain, start, &options, (Pace::Eager, Phase::Further), |search| {
                 self.look_closely(search, budget);
             });
             found.adopt_hangs(second.hangs);

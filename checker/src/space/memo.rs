@@ -310,6 +310,8 @@ impl<'a, 'p> Memo<'a, 'p> {
             Some(redex) => reducer.reduce(redex)?,
             None => vec![reducer.collect()],
         };
+        let faults = paths.iter().flat_map(|path| &path.findings.faults);
+        faults.for_each(|fault| space.keep_message(fault));
         let outcomes: Vec<Outcome> =
             paths.into_iter().map(|path| Outcome::new(space, fragment, path)).collect();
         let moves = outcomes.iter().any(|outcome| !outcome.script.ends_in_a_crash);

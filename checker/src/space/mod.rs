@@ -26,8 +26,9 @@ mod store;
 mod turns;
 mod worker;
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 
 use maty_lts::crash_robust;
 use maty_syntax::Extension;
@@ -47,7 +48,7 @@ pub(crate) use store::{StateId, Store};
 pub(crate) use turns::{Regime, Turns};
 pub(crate) use worker::Worker;
 
-use crate::check::Sizes;
+use crate::check::{Fault, Kind, Sizes};
 use crate::watch::Watch;
 use crate::{Options, Refinement, State, Steps};
 use exchange::Exchange;
@@ -85,6 +86,8 @@ pub(crate) struct Space<'p> {
     settled: Vec<AtomicBool>,
     pub executed: Executed,
     knowledge: RwLock<Arc<Knowledge>>,
+    /// What the checks said of some fault of each kind, in case no run to it can be replayed.
+    messages: Mutex<BTreeMap<Kind, String>>,
 }
 
 impl<'p> Space<'p> {
@@ -123,6 +126,7 @@ impl<'p> Space<'p> {
             settled: program.properties.iter().map(|_| AtomicBool::new(false)).collect(),
             executed: Executed::new(program),
             knowledge: RwLock::default(),
+            messages: Mutex::default(),
             options,
         }
     }
@@ -137,6 +141,16 @@ impl<'p> Space<'p> {
     ) -> Self {
         let options = Options { steps: Steps::Event, partial_order: false, ..options.clone() };
         Self { fragile: false, ..Self::new(program, start, well_typed, &options, Pace::Eager) }
+    }
+
+    fn keep_message(&self, fault: &Fault) {
+        let mut messages = self.messages.lock().unwrap_or_else(PoisonError::into_inner);
+        messages.entry(fault.kind).or_insert_with(|| fault.message.clone());
+    }
+
+    /// What the checks said of some step that has a fault of this `kind`.
+    pub(crate) fn message(&self, kind: Kind) -> Option<String> {
+        self.messages.lock().unwrap_or_else(PoisonError::into_inner).get(&kind).cloned()
     }
 
     pub(crate) fn is_settled(&self, place: usize) -> bool {

@@ -16,17 +16,21 @@ impl StateId {
     }
 }
 
+/// The bytes of keys that are kept together. One vector of them all would need twice its size to grow.
+const PAGE: usize = 1 << 18;
+
 #[derive(Default)]
 pub(crate) struct Store {
-    keys: Vec<u8>,
+    pages: Vec<Vec<u8>>,
     states: Vec<Stored>,
     /// Each state's number, with half of its hash so that growing the table reads no key.
     table: HashTable<(StateId, u32)>,
 }
 
 struct Stored {
-    /// Where its key ends in `keys`.
-    end: usize,
+    /// The page that has its key, and where that ends there.
+    page: u32,
+    end: u32,
     parent: StateId,
     depth: u32,
 }
@@ -48,8 +52,10 @@ impl Store {
 
     #[inline]
     pub(crate) fn key(&self, id: StateId) -> &[u8] {
-        let start = id.index().checked_sub(1).map_or(0, |before| self.states[before].end);
-        &self.keys[start..self.states[id.index()].end]
+        let Stored { page, end, .. } = self.states[id.index()];
+        let before = id.index().checked_sub(1).map(|before| &self.states[before]);
+        let start = before.filter(|before| before.page == page).map_or(0, |before| before.end);
+        &self.pages[page as usize][start as usize..end as usize]
     }
 
     #[inline]
@@ -62,8 +68,17 @@ impl Store {
 
     pub(crate) fn insert(&mut self, hash: u64, key: &[u8], parent: StateId, depth: u32) -> StateId {
         let (id, half) = (StateId(self.states.len() as u32), hash as u32);
-        self.keys.extend(key);
-        self.states.push(Stored { end: self.keys.len(), parent, depth });
+        match self.pages.last() {
+            None => self.pages.push(Vec::new()),
+            Some(last) if last.len() + key.len() > PAGE => {
+                self.pages.push(Vec::with_capacity(PAGE))
+            }
+            Some(_) => {}
+        }
+        let page = self.pages.len() - 1;
+        self.pages[page].extend(key);
+        let end = self.pages[page].len() as u32;
+        self.states.push(Stored { page: page as u32, end, parent, depth });
         self.table.insert_unique(spread(half), (id, half), |entry| spread(entry.1));
         id
     }

@@ -47,7 +47,7 @@ fn features(name: &str) -> BTreeSet<&'static str> {
     options.bounds.max_depth = 1500;
     let mut played: BTreeMap<ActorName, Vec<_>> = BTreeMap::new();
     let mut found = Vec::new();
-    for step in run(&program, &State::initial(&program), &options, 0).trace.steps {
+    for step in run(&program, &State::initial(&program), &options, 0).trace.transitions() {
         found.push(("be", step.rule == Rule::IBecome));
         match step.effect {
             Effect::NewAp(p, _) => {

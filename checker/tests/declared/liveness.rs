@@ -30,7 +30,7 @@ fn someone_is_always_served_and_yet_one_client_starves() {
     let starving = violation(&found, "nobody_starves");
     let (trace, victim) = (&starving.trace, starving.subject.unwrap());
     let (mut heard, mut others) = (Vec::new(), Vec::new());
-    for step in &trace.steps[trace.cycle.unwrap()..] {
+    for step in trace.steps.iter().skip(trace.cycle.unwrap()) {
         if let Effect::Receive(_, _, message) = &step.effect {
             let labels = if step.actor == Some(victim) { &mut heard } else { &mut others };
             labels.push(message.label.as_str());
@@ -38,7 +38,8 @@ fn someone_is_always_served_and_yet_one_client_starves() {
     }
     assert!(!heard.is_empty() && heard.iter().all(|&label| label == "Busy"), "{heard:?}");
     assert!(others.contains(&"Granted") && others.contains(&"Release"), "{others:?}");
-    let state = trace.before(starving.premise.unwrap()).config.actor(victim).unwrap().idle_state();
+    let source = trace.before(starving.premise.unwrap());
+    let state = source.config.actor(victim).unwrap().idle_state();
     assert_eq!(state, Some(&ValueKind::Bool(false).into()));
 }
 
@@ -140,7 +141,7 @@ fn a_thread_that_may_never_stop_starves_the_property_but_no_other_source() {
     let found = agreed(&program(&text), |_| {});
     assert_eq!((statuses(&found).as_str(), found.hangs.len()), ("done violated", 0));
     let trace = &violation(&found, "done").trace;
-    let cycle = &trace.steps[trace.cycle.unwrap()..];
+    let cycle = Vec::from_iter(trace.transitions().skip(trace.cycle.unwrap()));
     assert!(cycle.iter().all(|step| !step.target.is_idle()));
     assert!(cycle.iter().any(|step| matches!(step.effect, Effect::Establish(..))));
 }

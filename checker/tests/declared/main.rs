@@ -92,7 +92,7 @@ fn verdicts(text: &str) -> String {
 }
 
 fn assert_is_a_run(program: &Program, trace: &Trace) {
-    for (index, step) in trace.steps.iter().enumerate() {
+    for (index, step) in trace.transitions().enumerate() {
         let next = match step.rule {
             Rule::Crash => trace.before(index).reduce(program, &Redex::Crash(step.actor.unwrap())),
             _ => trace.before(index).successors(program),

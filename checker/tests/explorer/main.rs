@@ -2,6 +2,7 @@
 
 mod advice;
 mod bounds;
+mod budget;
 mod counts;
 mod footprints;
 mod graph;
@@ -79,14 +80,14 @@ fn agreed(program: &Program, start: &State, change: impl Fn(&mut Options)) -> Ex
 }
 
 fn assert_is_a_run(program: &Program, trace: &Trace) {
-    let mut state = &trace.start;
-    for step in &trace.steps {
+    let mut state = trace.start.clone();
+    for step in trace.transitions() {
         let next = match step.rule {
             Rule::Crash => state.reduce(program, &Redex::Crash(step.actor.unwrap())),
             _ => state.successors(program),
         };
         assert!(next.iter().any(|it| it.rule == step.rule && it.target == step.target));
-        state = &step.target;
+        state = step.target;
     }
 }
 

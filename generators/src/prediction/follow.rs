@@ -70,9 +70,9 @@ pub(crate) fn follow(
         follower.wake(a, None, |thread, _| thread.block(main, &Variables::default()));
     }
     let mut steps = 0;
-    let followed = trace.steps.iter().try_for_each(|step| {
+    let followed = trace.transitions().try_for_each(|step| {
         steps += 1;
-        follower.step(trace.before(steps - 1), step)
+        follower.step(&trace.before(steps - 1), &step)
     });
     match followed.and_then(|()| follower.offers_the_same(trace.end()).map(drop)) {
         Ok(()) => Ok(Agreement { is_whole: true, ..follower.agreement }),
@@ -84,7 +84,7 @@ pub(crate) fn follow(
 
 fn answers(trace: &Trace) -> BTreeMap<ActorName, VecDeque<Answer>> {
     let mut answers = BTreeMap::<_, VecDeque<_>>::new();
-    for step in &trace.steps {
+    for step in trace.steps.iter() {
         let answer = match step.effect {
             Effect::Spawn(b, _) => Some(Answer::Actor(b)),
             Effect::NewAp(p, _) => Some(Answer::AccessPoint(p)),

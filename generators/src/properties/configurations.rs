@@ -16,7 +16,7 @@ use crate::mutation::{Broken, near_misses};
 /// After how many steps `trace` has the most kinds of part, of a dozen points that are tried.
 pub(super) fn rich(trace: &Trace, random: &mut Random) -> usize {
     let candidates = (0..12).map(|_| random.below(trace.steps.len() + 1));
-    candidates.max_by_key(|&at| variety(trace.before(at))).unwrap_or(0)
+    candidates.max_by_key(|&at| variety(&trace.before(at))).unwrap_or(0)
 }
 
 pub(super) fn check(
@@ -26,7 +26,7 @@ pub(super) fn check(
     tally: &mut Tally,
 ) -> Checked {
     let at = rich(trace, random);
-    let (state, bounds) = (trace.before(at), options(false).bounds.compliance);
+    let (state, bounds) = (&*trace.before(at), options(false).bounds.compliance);
     let mut kernel = Kernel::new(program, bounds);
     let accepts =
         |kernel: &mut Kernel, state: &State| kernel.configuration(&state.env, &state.config);
@@ -69,7 +69,7 @@ pub(super) fn check(
     });
     checked.map_err(|failure| {
         let mut prefix = trace.clone();
-        prefix.steps.truncate(at);
+        prefix.truncate(at);
         failure.shown_by(program, prefix)
     })
 }

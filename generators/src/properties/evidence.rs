@@ -96,7 +96,7 @@ impl Evidence<'_> {
                     (Kernel::assuming_compliance(program), trace.steps.len() - 1);
                 let mut is_typed =
                     |state: &State| kernel.configuration(&state.env, &state.config).is_ok();
-                !is_typed(&trace.start) || is_typed(trace.before(last))
+                !is_typed(&trace.start) || is_typed(&trace.before(last))
             }
             Property::Compliance => {
                 let offered = end.env.access_points.values().copied().map(SessionEnv::initial);
@@ -199,8 +199,9 @@ fn is_told_by_its_events(trace: &Trace) -> bool {
     for event in &events {
         event.cause.iter().chain(&event.steps).for_each(|&at| owners[at].push(event));
     }
-    let is_placed = |(at, step): (usize, &maty_checker::Transition)| {
-        let actor = step.actor.and_then(|a| trace.before(at).config.actor(a));
+    let is_placed = |(at, step): (usize, &maty_checker::TraceStep)| {
+        let source = trace.before(at);
+        let actor = step.actor.and_then(|a| source.config.actor(a));
         let actors = Vec::from_iter(owners[at].iter().map(|event| event.actor));
         match &step.effect {
             Effect::Establish(_, _, roles) if step.rule == Rule::Init => {

@@ -19,13 +19,11 @@ const SPARSE: usize = 6;
 /// Checks every lemma along `trace`, a run of a well-typed program, and counts its states.
 pub(super) fn check(program: &Program, trace: &Trace, random: &mut Random) -> Checked<u64> {
     let mut lemmas = Lemmas { program, kernel: Kernel::assuming_compliance(program) };
-    let states = [&trace.start].into_iter().chain(trace.steps.iter().map(|step| &step.target));
-    for (at, state) in states.enumerate() {
-        lemmas.at(state, trace.steps.get(at), random).map_err(|failure| {
-            let mut prefix = trace.clone();
-            prefix.steps.truncate(at);
-            failure.shown_by(program, prefix)
-        })?;
+    for at in 0..=trace.steps.len() {
+        let (state, step) =
+            (trace.before(at), (at < trace.steps.len()).then(|| trace.transition(at)));
+        let checked = lemmas.at(&state, step.as_ref(), random);
+        checked.map_err(|failure| failure.shown_by(program, trace.prefix(at)))?;
     }
     Ok(trace.steps.len() as u64 + 1)
 }

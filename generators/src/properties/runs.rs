@@ -1,6 +1,6 @@
 //! A random run: against its source, against the definitions, and against a finished search.
 
-use maty_checker::{Exploration, Property, Run, Transition};
+use maty_checker::{Exploration, Property, Run, TraceStep};
 use maty_semantics::{Effect, Redex, Rule};
 use maty_syntax::core::Program;
 use maty_syntax::{ActorName, surface};
@@ -20,7 +20,7 @@ pub(super) fn is_predicted(
     let agreement = follow(&written.decls, program, &run.trace).map_err(|departure| {
         let check = if departure.in_thread { Check::Prediction } else { Check::History };
         let mut prefix = run.trace.clone();
-        prefix.steps.truncate(departure.steps);
+        prefix.truncate(departure.steps);
         Failure::new(check, departure.message).shown_by(program, prefix)
     })?;
     tally.add("effects that were predicted", agreement.effects);
@@ -38,7 +38,7 @@ pub(super) fn reports_its_faults(program: &Program, run: &Run) -> Checked {
     let shown = |failure: Failure| failure.shown_by(program, run.trace.clone());
     ensure(has_ended || run.bound.is_some(), Check::Verdicts, || "a run stops early".into())?;
     // Properties are judged when every actor is idle, so threads go first.
-    let overtakes = |(at, step): (usize, &Transition)| {
+    let overtakes = |(at, step): (usize, &TraceStep)| {
         let config = &run.trace.before(at).config;
         let can_move = |&a: &ActorName| !Redex::Thread(a).reduce(program, config).is_empty();
         let is_of_a_thread = step.actor.iter().any(can_move);

@@ -164,7 +164,7 @@ impl<'a> Subject<'a> {
             Trial::Run => self.seeds(Self::follow_a_run),
             Trial::Text => self.seeds(|this, random| {
                 let trace = this.run(RUN_LENGTH, random)?.trace;
-                source::json(&this.program, trace.before(configurations::rich(&trace, random)))
+                source::json(&this.program, &trace.before(configurations::rich(&trace, random)))
             }),
             Trial::Lemmas => self.seeds(|this, random| {
                 let trace = this.run(RUN_LENGTH, random)?.trace;

@@ -63,8 +63,9 @@ impl Tally {
 
     pub fn cover(&mut self, trace: &Trace) {
         self.contexts.extend(contexts(trace));
-        let states = || trace.steps.iter().map(|step| &step.target);
-        let movers = || trace.steps.iter().filter_map(|step| step.target.config.actor(step.actor?));
+        let steps = Vec::from_iter(trace.transitions());
+        let states = || steps.iter().map(|step| &step.target);
+        let movers = || steps.iter().filter_map(|step| step.target.config.actor(step.actor?));
         let queues = states().flat_map(|state| state.config.queues.values());
         let sent = trace.steps.iter().filter(|step| matches!(step.effect, Effect::Send(..)));
         for (measure, peak) in [
@@ -110,7 +111,7 @@ pub(crate) fn contexts(trace: &Trace) -> BTreeSet<(Rule, &'static str)> {
         let before = trace.before(at);
         let Some(actor) = step.actor.and_then(|a| before.config.actor(a)) else { continue };
         for (is_met, (_, holds)) in met.entry(step.rule).or_default().iter_mut().zip(CONTEXTS) {
-            *is_met = *is_met || holds(before, actor);
+            *is_met = *is_met || holds(&before, actor);
         }
     }
     let named = |(rule, met): (Rule, [bool; CONTEXTS.len()])| {

@@ -12,7 +12,7 @@ use crate::prediction::truth;
 
 /// The redex of each step of `trace`, if the plain rules allow them all.
 pub(crate) fn redexes(program: &Program, trace: &Trace) -> Option<Vec<Redex>> {
-    let redex = |(at, step): (usize, &Transition)| {
+    let redex = |(at, step): (usize, Transition)| {
         let state = trace.before(at);
         let crash = step.actor.filter(|_| step.rule == Rule::Crash).map(Redex::Crash);
         let own =
@@ -22,7 +22,7 @@ pub(crate) fn redexes(program: &Program, trace: &Trace) -> Option<Vec<Redex>> {
             steps.any(|own| (own.rule, &own.target) == (step.rule, &step.target))
         })
     };
-    trace.steps.iter().enumerate().map(redex).collect()
+    trace.transitions().enumerate().map(redex).collect()
 }
 
 /// What a step at `redex` serves, for fairness: each of its tokens, or else the redex itself.
@@ -52,7 +52,7 @@ pub(crate) fn is_fair(program: &Program, trace: &Trace, start: usize, taken: &[R
         let moves = |redex: &Redex| !redex.reduce(program, &state.config).is_empty();
         FxHashSet::from_iter(state.config.redexes().filter(moves).flat_map(|own| sources(&own)))
     };
-    let asked = states.into_iter().filter(|state| is_idle(state) || !rests);
+    let asked = states.iter().map(|state| &**state).filter(|state| is_idle(state) || !rests);
     let always = asked.map(enabled).reduce(|one, other| &one & &other);
     always
         .is_some_and(|always| always.is_subset(&taken[start..].iter().flat_map(sources).collect()))
@@ -100,7 +100,7 @@ impl<'p> Claim<'p> {
     /// Whether the state after `length` steps is a counterexample to it, or a witness of a
     /// `reachable`. The run `stops` if nothing can move at its end.
     pub fn decides(self, trace: &Trace, length: usize, stops: bool) -> Option<bool> {
-        let state = trace.before(length);
+        let state = &*trace.before(length);
         let is_judged = self.form() != Form::Finally || stops && length == trace.steps.len();
         Some(
             is_judged
@@ -111,7 +111,7 @@ impl<'p> Claim<'p> {
 
     /// Whether `subject` has its premise after `since` steps, and is never given its claim.
     pub fn is_owed(self, trace: &Trace, since: usize, subject: Option<ActorName>) -> Option<bool> {
-        let first = trace.before(since);
+        let first = &*trace.before(since);
         let mut is_owed = is_alive(trace.end(), subject)
             && match &self.property.premise {
                 None => since == 0,
@@ -122,7 +122,7 @@ impl<'p> Claim<'p> {
                 }
             };
         for state in (since..=trace.steps.len()).map(|at| trace.before(at)) {
-            is_owed = is_owed && !(is_idle(state) && self.is_true(state, subject)?);
+            is_owed = is_owed && !(is_idle(&state) && self.is_true(&state, subject)?);
         }
         Some(is_owed)
     }

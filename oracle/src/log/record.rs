@@ -19,11 +19,11 @@ pub fn record(program: &Program, trace: &Trace) -> Vec<Event<'static>> {
     let mut protocols: FxHashMap<SessionName, Protocol> =
         sessions.map(|(&s, typing)| (s, typing.protocol)).collect();
     let mut events = Vec::new();
-    for step in &trace.steps {
+    for (index, step) in trace.steps.iter().enumerate() {
         match (&step.effect, step.actor) {
             (Effect::Establish(p, s, roles), _) => {
-                protocols
-                    .extend(step.target.config.access_points.get(p).map(|ap| (*s, ap.protocol)));
+                let source = trace.before(index);
+                protocols.extend(source.config.access_points.get(p).map(|ap| (*s, ap.protocol)));
                 let started = roles.iter().filter(|_| step.rule == Rule::Init);
                 events
                     .extend(started.map(|&(role, _, a)| start(program, &protocols, s.at(role), a)));

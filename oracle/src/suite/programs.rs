@@ -132,8 +132,8 @@ impl Subject {
 }
 
 fn computes_big_integer(trace: &Trace) -> bool {
-    let mut threads =
-        trace.steps.iter().filter_map(|step| step.target.config.actor(step.actor?)?.running());
+    let mut threads = (trace.transitions())
+        .filter_map(|step| step.target.config.actor(step.actor?)?.running().cloned());
     threads.any(|thread| {
         matches!(thread.focus.kind(), TermKind::Return(value)
             if matches!(*value.kind(), ValueKind::Int(number) if is_big(number)))

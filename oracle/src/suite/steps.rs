@@ -38,7 +38,7 @@ impl Subject {
         }
         let case = |rule: Rule| {
             let at = trace.steps.iter().rposition(|step| step.rule == rule)?;
-            let state = at.checked_sub(1).map_or(&trace.start, |last| &trace.steps[last].target);
+            let state = trace.before(at);
             let successors = distinct(steps(&self.program, &state.config));
             let state = Some(form(&state.config)).filter(|it| json!(it).get("parts").is_none())?;
             let expected = Successors { successors };

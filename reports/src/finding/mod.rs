@@ -2,7 +2,7 @@
 
 mod text;
 
-use maty_checker::{Exploration, Hang, Property, Trace, Violation};
+use maty_checker::{Exploration, Hang, Property, Shortened, Trace, Violation};
 use maty_syntax::Symbol;
 use maty_syntax::core::{self, Form, Program};
 
@@ -73,10 +73,12 @@ impl<'a> Finding<'a> {
         self.story.program.properties.iter().find(|property| property.name == name)
     }
 
-    /// Whether its run shows anything. No run shows that a `reachable` is never met.
+    /// Whether its run shows anything. No run shows that a `reachable` is never met, and
+    /// there may have been no room to replay one.
     pub fn has_run(&self) -> bool {
         let is_reachable = self.declared().is_some_and(|own| own.form == Form::Reachable);
         !(is_reachable && matches!(self.point, Point::Violation(_)))
+            && !is_omitted(self.story.trace)
     }
 
     /// A few words that tell it from the others.
@@ -170,6 +172,25 @@ impl<'a> Finding<'a> {
         let name = format!("This is the paper's erratum {}.", style.strong(erratum.name()));
         [name].into_iter().chain(erratum.explanation().map(String::from)).collect()
     }
+}
+
+/// Whether `trace` has nothing of the run that it stands for.
+pub(crate) fn is_omitted(trace: &Trace) -> bool {
+    trace.shortened.is_some_and(|shortened| !shortened.has_the_end)
+}
+
+/// What `trace` lacks of its run and why, if it was shortened.
+pub(crate) fn shortened(trace: &Trace) -> Option<String> {
+    let Shortened { bound, has_the_end, .. } = trace.shortened?;
+    let cause = bound.map_or("for its length".into(), |bound| format!("by {}", bound.name()));
+    let shown =
+        if has_the_end { "only the end of the run is shown" } else { "the run is not shown" };
+    Some(format!("shortened {cause}: {shown}"))
+}
+
+/// The same, as a line to go before the run.
+pub(crate) fn preface(trace: &Trace, style: Style) -> String {
+    shortened(trace).map(|note| style.faint(format!("({note})")) + "\n").unwrap_or_default()
 }
 
 /// What was cut from `trace`, if anything was.

@@ -3,7 +3,7 @@
 use maty_checker::Violation;
 use maty_syntax::core::Form;
 
-use super::{Finding, Point, cut};
+use super::{Finding, Point, cut, preface};
 use crate::Style;
 use crate::style::{indented, printable};
 use crate::text::{Detail, by_rules};
@@ -19,6 +19,7 @@ impl Finding<'_> {
     /// Its opening, its run, and where that ends.
     pub fn text(&self, detail: Detail, style: Style) -> String {
         let (mut text, story) = (self.opening(detail, style), &self.story);
+        text += &indented(&preface(story.trace, style), 2);
         if !self.has_run() {
             return text;
         }
@@ -45,7 +46,7 @@ impl Finding<'_> {
         if !ending.is_empty() {
             let heading = match story.trace.cycle {
                 Some(_) => "After each lap",
-                None if lines.is_empty() => "At the start",
+                None if lines.is_empty() && story.trace.shortened.is_none() => "At the start",
                 None => "At the end",
             };
             text += &format!("\n  {heading}:\n{}", indented(&ending, 4));

@@ -16,6 +16,7 @@ use super::mark;
 use crate::choices;
 use crate::notation::Component;
 use crate::style::counted;
+use crate::text::is_quiet;
 
 /// The size of the page's data at which the atlas stops growing.
 const MAX_BYTES: usize = 600_000;
@@ -43,9 +44,9 @@ struct Past {
 }
 
 impl Past {
-    fn after(mut self, step: &Transition) -> Self {
-        self.crashes += u32::from(step.rule == Rule::Crash);
-        match step.effect {
+    fn after(mut self, rule: Rule, effect: &Effect) -> Self {
+        self.crashes += u32::from(rule == Rule::Crash);
+        match effect {
             Effect::Spawn(..) => self.names[0] += 1,
             Effect::Establish(..) => self.names[1] += 1,
             Effect::NewAp(..) => self.names[2] += 1,
@@ -95,28 +96,34 @@ impl<'a, 'c> Atlas<'a, 'c> {
 
     /// Adds `trace` whatever room is left.
     pub fn add_run(&mut self, title: &str, trace: &Trace) {
-        let groups = Vec::from_iter(trace.steps.chunk_by(|_, next| choices::is_quiet(next)));
-        let (early, groups) = groups.split_at(groups.len().saturating_sub(MAX_RUN));
-        let early = Vec::from_iter(early.iter().copied().flatten());
-        if !early.is_empty() {
-            let steps = counted(early.len(), "step");
+        // Where each of the last edges begins, and where the run ends.
+        let begins =
+            |&at: &usize| at == 0 || !is_quiet(trace.steps[at].rule, &trace.steps[at].effect);
+        let mut points = Vec::from_iter((0..trace.steps.len()).rev().filter(begins).take(MAX_RUN));
+        points.reverse();
+        points.push(trace.steps.len());
+        let skipped = points[0];
+        if skipped > 0 {
+            let steps = counted(skipped, "step");
             self.notes.push(format!(
                 "{title}: in the calculus view, the run is shown after its first {steps}."
             ));
         }
-        let past = early.iter().fold(Past::default(), |past, step| past.after(step));
-        let start = self.node(early.last().map_or(&trace.start, |step| &step.target), past, GIVEN);
+        let early = trace.steps.iter().take(skipped);
+        let past = early.fold(Past::default(), |past, step| past.after(step.rule, &step.effect));
+        let start = self.node(&trace.before(skipped), past, GIVEN);
         let (mut at, mut path) = (start, Vec::new());
-        for group in groups {
-            let (first, last) = (&group[0], &group[group.len() - 1]);
-            let next = self.node(&last.target, self.nodes[at].past.after(first), GIVEN);
-            path.push(self.join(at, first, (next, group.len() - 1)));
+        for edge in points.windows(2) {
+            let first = trace.transition(edge[0]);
+            let past = self.nodes[at].past.after(first.rule, &first.effect);
+            let next = self.node(&trace.before(edge[1]), past, GIVEN);
+            path.push(self.join(at, &first, (next, edge[1] - edge[0] - 1)));
             at = next;
         }
         let config = &self.nodes[start].state.config;
         self.runs.push(json!({
             "start": start,
-            "skipped": early.len(),
+            "skipped": skipped,
             "actors": Vec::from_iter(config.actors.keys().take(MAX_LIFELINES)),
             "queued": mark::queued(config),
             "path": path,
@@ -208,8 +215,10 @@ impl<'a, 'c> Atlas<'a, 'c> {
         if let Some((known, _)) = *target {
             return known;
         }
-        let (past, quiet) =
-            (self.nodes[at].past.after(step), choices::quiet_after(self.catalogue.program, step));
+        let (past, quiet) = (
+            self.nodes[at].past.after(step.rule, &step.effect),
+            choices::quiet_after(self.catalogue.program, step),
+        );
         let state = quiet.last().unwrap_or(step).target.clone();
         self.spend(&state, quiet.len());
         let next = self.node(&state, past, FINISHING);

@@ -1,6 +1,6 @@
 //! The state graph that the explorer saw, kept while it is small enough to draw.
 
-use maty_checker::{Move, Observer, State};
+use maty_checker::{Bound, Move, Observer, State};
 use maty_semantics::Effect;
 use serde_json::{Value as Json, json};
 
@@ -21,6 +21,7 @@ const MAX_BYTES: usize = 250_000;
 pub struct Graph {
     states: Vec<State>,
     transitions: Vec<(usize, usize, Vec<Move>)>,
+    cut_short: Option<Bound>,
 }
 
 impl Observer for Graph {
@@ -45,6 +46,10 @@ impl Observer for Graph {
             self.transitions.push((from, to, shown));
         }
     }
+
+    fn cut_short(&mut self, bound: Bound) {
+        self.cut_short = Some(bound);
+    }
 }
 
 impl Graph {
@@ -56,6 +61,12 @@ impl Graph {
         if !self.wants_graph() {
             left_out.push(format!("The state graph is not drawn, since it has over {MAX_STATES} states or {MAX_TRANSITIONS} transitions. `--dot` and `--dump` write all of it."));
             return None;
+        }
+        if let Some(bound) = self.cut_short {
+            left_out.push(format!(
+                "The state graph is not whole, since `{}` stopped its drawing.",
+                bound.name()
+            ));
         }
         let data = self.within_size(catalogue);
         if data.is_none() {

@@ -23,6 +23,10 @@ impl Finding<'_> {
         let skipped = events.len().saturating_sub(MAX_EVENTS);
         let (early, shown) = events.split_at(skipped);
         let mut notes = Vec::new();
+        if let Some(note) = finding::shortened(trace) {
+            left_out.push(format!("{} is {note}.", self.title()));
+            notes.push((skipped, note));
+        }
         if skipped > 0 {
             let note = format!("The run is shown after its first {}.", counted(skipped, "event"));
             left_out.push(format!("{}: {note}", self.title()));
@@ -30,10 +34,10 @@ impl Finding<'_> {
         }
         let position = |steps| self.story.position_before(steps).max(skipped);
         notes.extend(self.notes().into_iter().map(|(steps, note)| (position(steps), note)));
-        let start = trace.before(shown.first().map_or(0, |event| event.step));
+        let start = &*trace.before(shown.first().map_or(0, |event| event.step));
         let standing = start.config.actors.keys().map(|&a| (cast.name(a), self.standing(start, a)));
         let after = trace.events().into_iter().skip(skipped).map(|event| {
-            let last = &trace.steps[event.last()];
+            let last = trace.transition(event.last());
             let stopped = |phrase: &str| json!({ "parts": [], "waits": [phrase] });
             event.actor.map(|a| match last.effect {
                 Effect::Crash(_) => stopped("has crashed"),

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 
 use super::StepForm;
+use crate::finding::shortened;
 use crate::story::{self, EventForm, PlaceForm};
 
 /// What is known of the properties that a program declares, and of its hangs.
@@ -38,6 +39,9 @@ pub struct WitnessForm {
     pub trace: Vec<StepForm>,
     /// The same run, event by event.
     pub events: Vec<EventForm>,
+    /// What `trace` and `events` lack and why, if they are not the whole run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shortened: Option<String>,
 }
 
 /// A run to a hang.
@@ -54,6 +58,9 @@ pub struct HangForm {
     pub trace: Vec<StepForm>,
     /// The same run, event by event.
     pub events: Vec<EventForm>,
+    /// What `trace` and `events` lack and why, if they are not the whole run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shortened: Option<String>,
 }
 
 /// A piece of the program that no run executes.
@@ -86,6 +93,7 @@ impl OwnForm {
                 name,
                 trace: StepForm::all(program, run),
                 events: story::events(program, run),
+                shortened: shortened(run),
             }));
         }
         form
@@ -100,6 +108,7 @@ impl HangForm {
             place: hang.place.and_then(|site| program.sites.get(site)).map(PlaceForm::new),
             trace: StepForm::all(program, &hang.trace),
             events: story::events(program, &hang.trace),
+            shortened: shortened(&hang.trace),
         }
     }
 }

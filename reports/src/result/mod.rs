@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use crate::diagnostic::DiagnosticForm;
-use crate::finding::Finding;
+use crate::finding::{self, Finding};
 use crate::notation;
 use crate::story::{self, ClaimForm, EventForm};
 pub use declared::{HangForm, OwnForm, UnreachedForm, WitnessForm};
@@ -127,6 +127,9 @@ pub struct ViolationForm {
     /// The same run, event by event.
     #[serde(default)]
     pub events: Vec<EventForm>,
+    /// What `trace` and `events` lack and why, if they are not the whole run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shortened: Option<String>,
     /// How many events were cut from the run that the search found, since the fault needs none of them.
     #[serde(default)]
     pub left_out: usize,
@@ -148,7 +151,11 @@ impl ViolationForm {
             erratum: violation.erratum.map(|erratum| erratum.name().to_owned()),
             message: violation.message.clone(),
             trace: StepForm::all(program, &violation.trace),
-            state: notation::state(program, violation.trace.end()),
+            state: match finding::is_omitted(&violation.trace) {
+                true => Vec::new(),
+                false => notation::state(program, violation.trace.end()),
+            },
+            shortened: finding::shortened(&violation.trace),
             claim: finding.claim(),
             events: finding.story.events,
             left_out: violation.trace.left_out,
@@ -166,12 +173,20 @@ pub struct OutcomeRunForm {
     pub trace: Vec<StepForm>,
     /// The same run, event by event.
     pub events: Vec<EventForm>,
+    /// What `trace` and `events` lack and why, if they are not the whole run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shortened: Option<String>,
 }
 
 impl OutcomeRunForm {
     fn new(program: &Program, run: &Trace) -> Self {
         let (trace, events) = (StepForm::all(program, run), story::events(program, run));
-        Self { outcome: outcome(&run.end().outcome()), trace, events }
+        Self {
+            outcome: outcome(&run.end().outcome()),
+            trace,
+            events,
+            shortened: finding::shortened(run),
+        }
     }
 }
 
@@ -345,6 +360,9 @@ pub struct RunReport {
     /// The same run, event by event.
     #[serde(default)]
     pub events: Vec<EventForm>,
+    /// What `trace` and `events` lack and why, if they are not the whole run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shortened: Option<String>,
     /// The outcome, if the run came to a configuration that cannot move.
     pub outcome: Option<Outcome>,
     /// What it shows of the declared properties, and the hangs at its end.
@@ -376,6 +394,7 @@ impl RunReport {
             seed,
             trace: run.map(|run| StepForm::all(program, &run.trace)).unwrap_or_default(),
             events: run.map(|run| story::events(program, &run.trace)).unwrap_or_default(),
+            shortened: run.and_then(|run| finding::shortened(&run.trace)),
             outcome: run.and_then(|run| run_outcome(program, run)),
             own: OwnForm::new(program, run.map(|run| (&*run.declared, &*run.hangs))),
             violations: violations(program, run.map_or(&[], |run| &run.violations)),

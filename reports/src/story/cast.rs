@@ -31,15 +31,18 @@ impl<'a> Cast<'a> {
         for (&a, actor) in &start.actors {
             players.extend(actor.endpoints().map(|endpoint| (endpoint, a)));
         }
-        for step in &trace.steps {
+        for (index, step) in trace.steps.iter().enumerate() {
             match (&step.effect, step.actor) {
-                (&Effect::Spawn(b, _), _) => _ = kinds.insert(b, kind(&step.target.config, b)),
+                (&Effect::Spawn(b, _), _) => {
+                    _ = kinds.insert(b, kind(&trace.after(index).config, b))
+                }
                 (&Effect::Register(_, role, _), Some(a)) => {
                     roles.entry(a).or_default().insert(role);
                 }
                 (Effect::Establish(p, s, members), _) => {
-                    let ap = step.target.config.access_points.get(p);
-                    protocols.insert(*s, ap.map(|ap| ap.protocol));
+                    let protocol =
+                        trace.before(index).config.access_points.get(p).map(|ap| ap.protocol);
+                    protocols.insert(*s, protocol);
                     players.extend(members.iter().map(|&(role, _, a)| (s.at(role), a)));
                 }
                 _ => {}

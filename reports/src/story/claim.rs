@@ -1,6 +1,5 @@
 //! What a run is about: the assertion or property as it is written, and the values that decide it.
 
-use maty_checker::State;
 use maty_syntax::ActorName;
 use maty_syntax::core::{Form, Observer, Place, Property, ValueKind};
 
@@ -50,13 +49,12 @@ impl Story<'_> {
         );
         let (place, values) = (place.map(PlaceForm::new), Vec::new());
         let mut claim = ClaimForm { place, text, message: None, values };
-        let states = (trace.cycle.unwrap_or(0)..=trace.steps.len()).map(|at| trace.before(at));
-        let idle = Vec::from_iter(states.filter(|state| state.is_idle()));
+        let idle = Vec::from_iter(trace.idle_points().filter(|&at| at >= trace.cycle.unwrap_or(0)));
         for &observer in property.conditions().flat_map(|condition| &condition.observers) {
             let sighting = self.sighting(property, observer, subject, &idle);
             claim.values.extend(sighting.filter(|form| !claim.values.contains(form)));
         }
-        let seen = |&observer| idle.last()?.observe(program, observer, subject);
+        let seen = |&observer| trace.before(*idle.last()?).observe(program, observer, subject);
         if let (None, Some(seen)) =
             (trace.cycle, property.claim.observers.iter().map(seen).collect())
         {
@@ -65,19 +63,19 @@ impl Story<'_> {
         claim
     }
 
-    /// What `observer` gives in the last of the `idle` states, or in each if they are a cycle.
+    /// What `observer` gives at the last of the `idle` points, or at each if they are a cycle.
     fn sighting(
         &self,
         property: &Property,
         observer: Observer,
         subject: Option<ActorName>,
-        idle: &[&State],
+        idle: &[usize],
     ) -> Option<ValueForm> {
         let text = match (observer, subject) {
             (Observer::Subject(_), Some(a)) => format!("the state of {}", self.cast.name(a)),
             _ => observer.to_string(),
         };
-        let seen = |state: &&State| state.observe(self.program, observer, subject);
+        let seen = |&at: &usize| self.trace.before(at).observe(self.program, observer, subject);
         let mut values = idle.iter().rev().filter_map(seen).map(|value| self.cast.value(&value));
         let last = values.next()?;
         if self.trace.cycle.is_none() {

@@ -23,8 +23,9 @@ pub(super) fn threads(program: &Program, trace: &Trace) -> BTreeMap<ActorName, S
     let main = program.main.site().filter(|_| is_initial).map(|site| (ActorName(0), site));
     let spawned = trace.steps.iter().enumerate().filter_map(|(index, step)| {
         let Effect::Spawn(child, _) = step.effect else { return None };
+        let source = trace.before(index);
         let (TermKind::Spawn(_, body) | TermKind::SpawnAs(_, _, body)) =
-            focus(trace.before(index), step.actor?)?.kind()
+            focus(&source, step.actor?)?.kind()
         else {
             return None;
         };
@@ -35,9 +36,9 @@ pub(super) fn threads(program: &Program, trace: &Trace) -> BTreeMap<ActorName, S
 
 /// The clause or callback that the step at `cause` has `a` run.
 pub(super) fn woken(program: &Program, trace: &Trace, cause: usize, a: ActorName) -> Option<Site> {
-    let step = &trace.steps[cause];
+    let (source, step) = (trace.before(cause), trace.transition(cause));
     let handler = |endpoint| {
-        let stored = trace.before(cause).config.actor(a)?.handlers.get(endpoint)?;
+        let stored = source.config.actor(a)?.handlers.get(endpoint)?;
         program.unfold(&stored.handler).site()
     };
     let callback = || {
@@ -86,11 +87,11 @@ pub(super) fn failure<'a>(program: &'a Program, trace: &Trace) -> Option<(&'a Pl
         TermKind::Assert(condition, _) => condition.site(),
         _ => None,
     };
-    let mut foci = steps.iter().rev().filter_map(|&index| focus(trace.before(index), a));
-    let assertion = asserted(foci.next()?)?;
+    let mut foci = steps.iter().rev().filter_map(|&index| focus(&trace.before(index), a).cloned());
+    let assertion = asserted(&foci.next()?)?;
     let mut marked = Marked::default();
     let own = foci.take_while(|term| asserted(term) != Some(assertion));
-    own.for_each(|term| marked.gather(program, assertion, term));
+    own.for_each(|term| marked.gather(program, assertion, &term));
     Some((program.sites.get(assertion)?, marked))
 }
 

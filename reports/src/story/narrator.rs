@@ -68,8 +68,13 @@ impl<'a> Narrator<'a> {
     fn event(&mut self, event: &Event) {
         let (trace, cast) = (self.trace, self.cast);
         self.told.push(blank(event.actor.map(|a| cast.name(a)), event.first()));
+        let source = trace.before(event.first());
         if event.cause.is_none() {
-            self.current().actions.push(ActionForm::new(Start, "starts"));
+            // The thread may have begun in the part of the run that is not shown.
+            let is_under_way = trace.shortened.is_some()
+                && event.actor.is_some_and(|a| trace.start.config.actor(a).is_some());
+            let text = if is_under_way { "goes on" } else { "starts" };
+            self.current().actions.push(ActionForm::new(Start, text));
         }
         for &index in event.cause.iter().chain(&event.steps) {
             let action = self.action(event.actor, index);
@@ -81,10 +86,10 @@ impl<'a> Narrator<'a> {
             None => self.threads.get(&a).copied(),
         };
         let place = site.and_then(|site| self.program.sites.get(site));
-        let (last, form) = (&trace.steps[event.last()], self.current());
+        let (last, form) = (trace.transition(event.last()), self.current());
         form.place = place.map(PlaceForm::new);
         if let Some(state) = idle_state(&last.target, a) {
-            form.changes = changes(cast, idle_state(trace.before(event.first()), a), state);
+            form.changes = changes(cast, idle_state(&source, a), state);
             form.state = Some(cast.value(state));
         } else if !matches!(last.effect, Effect::Crash(_) | Effect::AssertionFailed(_)) {
             form.actions.push(ActionForm::new(Other, "is still running"));
@@ -161,7 +166,8 @@ impl<'a> Narrator<'a> {
             }
             Effect::Compute => {
                 let value = cast.value(step.choice()?);
-                let call = code::focus(self.trace.before(index), step.actor?)?;
+                let source = self.trace.before(index);
+                let call = code::focus(&source, step.actor?)?;
                 let call = Notation::new(self.program).with_width(CALL_WIDTH).term(call);
                 let text = format!("{} = {value}", cast.translate(&call));
                 ActionForm { value: Some(value), ..plain(Choice, text) }

@@ -45,7 +45,7 @@ fn every_example_and_its_states_read_back() {
         let program = example(name);
         round_trip(&program);
         for step in
-            random_run(&program, 200, 1).steps.iter().filter(|it| it.rule.lifted().is_none())
+            random_run(&program, 200, 1).transitions().filter(|it| it.rule.lifted().is_none())
         {
             let text = state_round_trip(&program, &step.target);
             let optional = ["monitors", "suspended", "requests", "callers", "starting", "zappers"];

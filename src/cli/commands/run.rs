@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use maty_checker::{State, Trace, Violation, Warning};
+use maty_checker::{Clock, Shown, State, Trace, Violation, Warning};
 use maty_oracle::log;
 use maty_reports::result::RunReport;
 use maty_reports::stepper::Stepper;
@@ -63,6 +63,7 @@ pub struct Run {
 impl Run {
     pub fn run(self) -> Ending {
         let mut job = self.input.read()?;
+        let clock = Clock::start();
         self.flags.apply(&mut job.config);
         job.config.bounds.max_depth.get_or_insert(MAX_STEPS);
         let target = |path: &Option<PathBuf>| path.as_deref().map(Target::new).transpose();
@@ -74,13 +75,24 @@ impl Run {
         if self.step && job.may_run(&loaded) {
             return step(&job, &loaded, start, files, conclusion);
         }
-        let run = job.may_run(&loaded).then(|| {
-            let (options, _spinner) = (job.config.options(), console::spinner("running"));
+        let mut options = job.config.options();
+        options.clock = Some(clock);
+        let mut run = job.may_run(&loaded).then(|| {
+            let _spinner = console::spinner("running");
             on_ctrl_c(&options.interrupt);
             maty_checker::run(&loaded.program, &start, &options, seed)
         });
-        if let Some(run) = &run {
-            write(&job, &loaded, &run.trace, &run.violations, files, &mut conclusion);
+        if let Some(run) = &mut run {
+            let [log, html] = files;
+            // A log is of no use without its beginning, so it is written before the run is shortened.
+            write_log(&loaded, &run.trace, log, &mut conclusion);
+            let shown =
+                if self.json || self.rules || self.all { Shown::Steps } else { Shown::Events };
+            run.shorten(&options, shown);
+            if html.is_some() {
+                write_page(&job, &loaded, &run.trace, &run.violations, html, &mut conclusion);
+                run.shorten(&options, shown);
+            }
         }
         let detail = match (self.all, self.rules) {
             (true, _) => Detail::All,
@@ -106,34 +118,40 @@ fn step(
     job: &Job,
     loaded: &Loaded,
     start: State,
-    files: [Option<Target>; 2],
+    [log, html]: [Option<Target>; 2],
     mut conclusion: Conclusion,
 ) -> Ending {
     let stepper = Stepper::new(&loaded.program).style(console::style());
     let stepper = stepper.crashes(job.config.crashes.unwrap_or(0));
     match stepper.run(start, io::stdin().lock(), io::stdout().lock()) {
-        Ok(trace) => write(job, loaded, &trace, &[], files, &mut conclusion),
+        Ok(trace) => {
+            write_log(loaded, &trace, log, &mut conclusion);
+            write_page(job, loaded, &trace, &[], html, &mut conclusion);
+        }
         Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
         Err(error) => return Err(Diagnostic::malformed(format!("cannot go on: {error}"))),
     }
     Ok(conclusion.end(Exit::Holds))
 }
 
-fn write(
-    job: &Job,
-    loaded: &Loaded,
-    trace: &Trace,
-    violations: &[Violation],
-    [events, html]: [Option<Target>; 2],
-    conclusion: &mut Conclusion,
-) {
-    if let Some(target) = events {
+fn write_log(loaded: &Loaded, trace: &Trace, target: Option<Target>, conclusion: &mut Conclusion) {
+    if let Some(target) = target {
         conclusion.note(target.open().and_then(|mut output| {
             let written = log::write(&log::record(&loaded.program, trace), &mut output);
             output.finish(written)
         }));
     }
-    if let Some(target) = html {
+}
+
+fn write_page(
+    job: &Job,
+    loaded: &Loaded,
+    trace: &Trace,
+    violations: &[Violation],
+    target: Option<Target>,
+    conclusion: &mut Conclusion,
+) {
+    if let Some(target) = target {
         let page = job.page(&job.name(), loaded, &trace.start).run(trace, violations).render();
         conclusion.note(target.write(page));
     }

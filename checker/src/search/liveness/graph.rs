@@ -16,12 +16,13 @@ use std::rc::Rc;
 
 use maty_syntax::core::Value;
 use petgraph::algo::toposort;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, Edge};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::lasso::goes_on;
 use crate::declared::Doubt;
 use crate::search::Observer;
 use crate::search::scheduler::rationed;
@@ -29,6 +30,7 @@ use crate::search::team::Team;
 use crate::space::{
     Batch, Block, Deed, Id, Note, Packed, Regime, Space, StateId, Store, Target, Worker,
 };
+use crate::watch::Phase;
 use crate::{Bound, State};
 
 /// The most states that are expanded before their successors are stored.
@@ -64,13 +66,13 @@ enum Mark {
 }
 
 /// A state that has been expanded.
-#[derive(Clone)]
 pub(super) struct Vertex {
     pub is_idle: bool,
     /// Whether a run may stop here.
     pub stops: bool,
     slots: Range<u32>,
-    arrows: Range<usize>,
+    /// They are not all in one vector, since that would need twice its size to grow.
+    arrows: Box<[Arrow]>,
 }
 
 /// An edge to a stored state.
@@ -104,7 +106,7 @@ pub(super) struct Graph<'a, 'p> {
     /// What events did that the reduction had assumed they would not.
     pub surprises: Vec<Deed>,
     vertices: Vec<Option<Vertex>>,
-    arrows: Vec<Arrow>,
+    arrow_count: usize,
     slots: Vec<(StateId, Option<Id>)>,
     /// For each slot, for each property.
     marks: Vec<Mark>,
@@ -119,7 +121,7 @@ pub(super) struct Graph<'a, 'p> {
 
 impl<'a, 'p> Graph<'a, 'p> {
     fn new(space: &'a Space<'p>, regime: Regime) -> Self {
-        let (store, bounds, vertices, arrows, slots, marks, doubts, shared, team) =
+        let (store, bounds, vertices, arrow_count, slots, marks, doubts, shared, team) =
             Default::default();
         let (next, worker) = (0, Worker::new(space));
         Self {
@@ -129,7 +131,7 @@ impl<'a, 'p> Graph<'a, 'p> {
             bounds,
             surprises: Vec::new(),
             vertices,
-            arrows,
+            arrow_count,
             slots,
             marks,
             doubts,
@@ -190,7 +192,7 @@ impl<'a, 'p> Graph<'a, 'p> {
             self.next = ids.end;
             self.expand(&Vec::from_iter(ids.map(|id| StateId(id as u32))));
             let depth = self.store.depth(StateId(self.next as u32 - 1)) as usize;
-            observer.progress(self.size(), self.arrows.len(), depth);
+            observer.progress(self.size(), self.arrow_count, depth);
         }
         true
     }
@@ -206,7 +208,7 @@ impl<'a, 'p> Graph<'a, 'p> {
                 return;
             }
             self.expand(&[id]);
-            let arrows = self.vertex(id).map_or(&[][..], |own| &self.arrows[own.arrows.clone()]);
+            let arrows = self.vertex(id).map_or(&[][..], |own| &own.arrows);
             let arrows = rationed(arrows.iter().partition(|arrow| arrow.crashes), odds, random);
             let Some(arrow) = arrows.choose(random) else { return };
             id = arrow.to;
@@ -250,7 +252,7 @@ impl<'a, 'p> Graph<'a, 'p> {
 
     fn take(&mut self, expansion: &Expansion, batch: &Batch) {
         let &Expansion { id, is_idle, stops, ref actors, .. } = expansion;
-        let (first_slot, first_arrow) = (self.slots.len() as u32, self.arrows.len());
+        let (first_slot, mut arrows) = (self.slots.len() as u32, Vec::new());
         self.slots.push((id, None));
         self.slots.extend(actors.iter().map(|&a| (id, Some(a))));
         let places = (0..self.space.program.properties.len()).cycle();
@@ -274,10 +276,11 @@ impl<'a, 'p> Graph<'a, 'p> {
                 self.shared.insert(new.clone());
                 new
             });
-            self.arrows.push(Arrow { place, to, crashes: edge.crashes, actors });
+            arrows.push(Arrow { place, to, crashes: edge.crashes, actors });
         }
-        let (slots, arrows) = (first_slot..self.slots.len() as u32, first_arrow..self.arrows.len());
-        self.vertices.resize(self.store.len(), None);
+        let (slots, arrows) = (first_slot..self.slots.len() as u32, Box::<[_]>::from(arrows));
+        self.arrow_count += arrows.len();
+        self.vertices.resize_with(self.store.len(), || None);
         self.vertices[id.index()] = Some(Vertex { is_idle, stops, slots, arrows });
     }
 
@@ -294,12 +297,23 @@ impl<'a, 'p> Graph<'a, 'p> {
         self.vertices.get(id.index())?.as_ref()
     }
 
-    pub(super) fn has_a_cycle(&self) -> bool {
+    /// It is taken to have one if the budget leaves no room to tell.
+    pub(super) fn may_have_a_cycle(&self) -> bool {
+        let watch = &self.space.watch;
+        let size = self.arrow_count * size_of::<Edge<()>>();
         let edges = (0..).zip(&self.vertices).flat_map(|(from, vertex)| {
-            let arrows = vertex.iter().flat_map(|vertex| &self.arrows[vertex.arrows.clone()]);
+            let arrows = vertex.iter().flat_map(|vertex| &vertex.arrows);
             arrows.map(move |arrow| (from, arrow.to.0))
         });
-        toposort(&DiGraph::<(), ()>::from_edges(edges), None).is_err()
+        watch.during(Phase::Replay, || {
+            if watch.alarm_before(size).is_some() {
+                return true;
+            }
+            let (mut plain, goes_on) =
+                (DiGraph::<(), ()>::with_capacity(0, self.arrow_count), goes_on(watch));
+            plain.extend_with_edges(edges.take_while(|_| goes_on()));
+            watch.alarm().is_some() || toposort(&plain, None).is_err()
+        })
     }
 
     pub(super) fn slot_count(&self) -> usize {
@@ -322,7 +336,7 @@ impl<'a, 'p> Graph<'a, 'p> {
     pub(super) fn successors(&self, slot: Slot) -> impl Iterator<Item = (u32, Slot)> {
         self.vertex(self.state(slot)).into_iter().flat_map(move |vertex| {
             let own = (slot.0 - vertex.slots.start).checked_sub(1);
-            self.arrows[vertex.arrows.clone()].iter().filter_map(move |arrow| {
+            vertex.arrows.iter().filter_map(move |arrow| {
                 let actor = own.map_or(Some(None), |own| arrow.actors[own as usize].map(Some))?;
                 Some((arrow.place, self.slot(arrow.to, actor)?))
             })
@@ -335,7 +349,7 @@ impl<'a, 'p> Graph<'a, 'p> {
         while let from = self.store.parent(id)
             && let Some(vertex) = self.vertex(from).filter(|_| from != id)
         {
-            let arrow = self.arrows[vertex.arrows.clone()].iter().find(|arrow| arrow.to == id);
+            let arrow = vertex.arrows.iter().find(|arrow| arrow.to == id);
             path.extend(arrow.map(|arrow| (from, arrow.place)));
             id = from;
         }

@@ -5,19 +5,23 @@
 //! served or disabled, then doing so for one after the other and going back to the root is a fair
 //! cycle. If one cannot, no run within the component is fair: that source can be taken along to
 //! wherever such a run is, and the run would then excuse it.
+//!
+//! Once the watch has raised its alarm, each function here gives up, and finds nothing more.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use petgraph::graph::{DiGraph, Edge, EdgeIndex, NodeIndex};
 use petgraph::visit::{EdgeRef, NodeFiltered};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, Slot};
 use crate::declared::Source;
 use crate::space::{Batch, Regime, StateId, Turns, Worker};
+use crate::watch::Watch;
 
 /// The most states whose sources and renamings are kept. The rest are worked out again.
 const MAX_KNOWN: usize = 1 << 16;
@@ -50,6 +54,9 @@ impl<'g, 'a, 'p> Pending<'g, 'a, 'p> {
         for debtor in debtors.into_iter().filter(|&slot| graph.is_unpaid(slot, place)) {
             numbers[debtor.index()].get_or_insert_with(|| nodes.add_node((debtor, None)));
             while next < nodes.node_count() {
+                if graph.space.watch.alarm_before(growth(&nodes)).is_some() {
+                    return Self { graph, nodes, numbers };
+                }
                 let from = NodeIndex::new(next);
                 next += 1;
                 for (edge, slot) in graph.successors(nodes[from].0) {
@@ -85,8 +92,21 @@ impl<'g, 'a, 'p> Pending<'g, 'a, 'p> {
         (self.state(self.ends(edge).0), self.nodes[edge])
     }
 
-    fn has_a_cycle(&self, component: &[NodeIndex]) -> bool {
-        component.len() > 1 || self.nodes.contains_edge(component[0], component[0])
+    fn is_stopped(&self) -> bool {
+        self.graph.space.watch.alarm().is_some()
+    }
+
+    /// The strongly connected components of the `wanted` nodes, less those that have no cycle.
+    fn cyclic_components(&self, wanted: impl Fn(NodeIndex) -> bool) -> Vec<Vec<NodeIndex>> {
+        // The library cannot be stopped, but it soon ends once no node is left.
+        let goes_on = goes_on(&self.graph.space.watch);
+        let mut components =
+            kosaraju_scc(&NodeFiltered::from_fn(&self.nodes, |node| goes_on() && wanted(node)));
+        if self.is_stopped() {
+            return Vec::new();
+        }
+        components.retain(|own| own.len() > 1 || self.nodes.contains_edge(own[0], own[0]));
+        components
     }
 
     /// The run by which the debt first came to `slot`.
@@ -108,7 +128,7 @@ impl<'g, 'a, 'p> Pending<'g, 'a, 'p> {
         if let Some(end) = self.nodes.node_indices().find(stops) {
             return Some(self.run_to(self.nodes[end].0));
         }
-        let components = kosaraju_scc(&self.nodes).into_iter().filter(|own| self.has_a_cycle(own));
+        let components = self.cyclic_components(|_| true).into_iter();
         let root = |own: Vec<NodeIndex>| {
             Some((own.iter().copied().filter(|&node| self.asks(node)).min()?, own))
         };
@@ -125,16 +145,32 @@ impl<'g, 'a, 'p> Pending<'g, 'a, 'p> {
             let cycle = tour.fair_cycle(root)?.into_iter().map(|edge| self.leg(edge)).collect();
             Some(Stage { cycle, ..self.run_to(self.nodes[root].0) })
         };
-        self.graph.space.watch.pause(|| rooted.into_iter().find_map(lasso))
+        rooted.into_iter().take_while(|_| !self.is_stopped()).find_map(lasso)
     }
 
     /// A slot on each cycle that has no idle state.
     pub(super) fn spinning(&self) -> Vec<Slot> {
-        let busy = NodeFiltered::from_fn(&self.nodes, |node| !self.is_idle(node));
-        let cyclic = kosaraju_scc(&busy).into_iter().filter(|own| self.has_a_cycle(own));
+        let cyclic = self.cyclic_components(|node| !self.is_idle(node)).into_iter();
         let mut firsts = Vec::from_iter(cyclic.filter_map(|own| own.into_iter().min()));
         firsts.sort_unstable();
         firsts.into_iter().map(|node| self.nodes[node].0).collect()
+    }
+}
+
+/// The bytes that `nodes` will take at once, if it is about to outgrow the room for its edges.
+fn growth<Node>(nodes: &DiGraph<Node, u32>) -> usize {
+    let (_, room) = nodes.capacity();
+    if nodes.edge_count() > room - room / 64 { room * size_of::<Edge<u32>>() } else { 0 }
+}
+
+/// Whether `watch` has no alarm, for a loop that is too tight to ask it each time.
+pub(super) fn goes_on(watch: &Watch) -> impl Fn() -> bool {
+    let (calls, goes_on) = (Cell::new(0_usize), Cell::new(true));
+    move || {
+        if calls.replace(calls.get() + 1).is_multiple_of(1024) {
+            goes_on.set(watch.alarm().is_none());
+        }
+        goes_on.get()
     }
 }
 
@@ -163,7 +199,8 @@ impl Tour<'_, '_, '_, '_> {
     fn carry(&mut self, source: &Source, edge: EdgeIndex) -> Option<Source> {
         let ((from, to), place) = (self.pending.ends(edge), self.pending.nodes[edge] as usize);
         let (turns, batch) = &*self.turns(from);
-        if turns.served[place].contains(source) {
+        // An alarm may have left out edges.
+        if self.pending.is_stopped() || turns.served[place].contains(source) {
             return None;
         }
         let renaming = &batch.edges[place].renaming;
@@ -185,7 +222,7 @@ impl Tour<'_, '_, '_, '_> {
                 |tour: &mut Self, _: &(), edge| (tour.pending.ends(edge).1 != root).then_some(());
             cycle.extend(self.shortest(at, (), is_away)?);
         }
-        Some(cycle)
+        (!self.pending.is_stopped()).then_some(cycle)
     }
 
     /// The shortest path from `start` within the component on which `carry` drops the `load`.
@@ -197,7 +234,7 @@ impl Tour<'_, '_, '_, '_> {
     ) -> Option<Vec<EdgeIndex>> {
         let mut came = FxHashMap::from_iter([((start, load.clone()), None)]);
         let mut queue = VecDeque::from([(start, load)]);
-        while let Some((node, load)) = queue.pop_front() {
+        while let Some((node, load)) = queue.pop_front().filter(|_| !self.pending.is_stopped()) {
             for edge in self.pending.nodes.edges(node) {
                 if !self.component.contains(&edge.target()) {
                     continue;

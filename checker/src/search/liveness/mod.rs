@@ -9,8 +9,6 @@ mod graph;
 mod lasso;
 mod replay;
 
-use std::time::Instant;
-
 use maty_syntax::core::Program;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -18,6 +16,7 @@ use rand_chacha::ChaCha8Rng;
 use super::Observer;
 use crate::check::Auditor;
 use crate::space::{Regime, Space};
+use crate::watch::Phase;
 use crate::{Bound, Declared, Exploration, Options, State, Status, Steps, Violation};
 use graph::Graph;
 use lasso::Pending;
@@ -36,10 +35,10 @@ pub(super) enum Extent {
     },
 }
 
-/// Decides the liveness properties of `program` for `found`, whose search `began` earlier.
+/// Decides the liveness properties of `program` for `found`.
 pub(super) fn check(
     (program, start, options): (&Program, &State, &Options),
-    (extent, began): (Extent, Instant),
+    extent: Extent,
     found: &mut Exploration,
     observer: &mut dyn Observer,
 ) {
@@ -49,12 +48,12 @@ pub(super) fn check(
     if open.is_empty() || found.bounds.iter().any(is_over) {
         return;
     }
-    let (start, most) = (&start.collect(), options.bounds.max_time);
+    let start = &start.collect();
     let well_typed = Auditor::new(program, options.bounds.compliance).start(start).is_well_typed();
     let space = || {
-        let mut rest = options.clone();
-        rest.bounds.max_time = most.map(|most| most.saturating_sub(began.elapsed()).max(most / 8));
-        Space::for_liveness(program, start, well_typed, &rest)
+        let space = Space::for_liveness(program, start, well_typed, options);
+        space.watch.enter(Phase::Further);
+        space
     };
     let may_reduce = options.partial_order && options.steps == Steps::Event;
     let mut inquiry = Inquiry { start, options, open, found };
@@ -86,7 +85,7 @@ impl Inquiry<'_> {
         let (mut graph, mut size) = (Graph::beginning_at(space, self.start), FIRST_LOOK);
         while !self.open.is_empty() {
             let is_over = graph.grow(size, observer);
-            if graph.has_a_cycle() {
+            if graph.may_have_a_cycle() {
                 return;
             }
             if !graph.surprises.is_empty() && space.watch.alarm().is_none() {
@@ -129,10 +128,10 @@ impl Inquiry<'_> {
 
     /// Settles each property that `graph` shows to be violated, and if it is final the rest too.
     fn examine(&mut self, graph: &Graph, is_final: bool) {
-        let count = self.found.violations.len();
+        let (count, watch) = (self.found.violations.len(), &graph.space.watch);
         for place in std::mem::take(&mut self.open) {
             let Verdict { declared, violation, bounds } = verdict(graph, place, self.start);
-            if violation.is_none() && !is_final {
+            if violation.is_none() && !is_final && watch.stopped(Phase::Replay).is_none() {
                 self.open.push(place);
                 continue;
             }
@@ -148,11 +147,6 @@ impl Inquiry<'_> {
     }
 
     fn meet(&mut self, bound: Bound) {
-        // The graph had only what was left of the time.
-        let bound = match (bound, self.options.bounds.max_time) {
-            (Bound::Time(_), Some(most)) => Bound::Time(most),
-            _ => bound,
-        };
         self.found.bounds.extend((!self.found.bounds.contains(&bound)).then_some(bound));
     }
 }
@@ -167,14 +161,21 @@ struct Verdict {
 
 fn verdict(graph: &Graph, place: usize, start: &State) -> Verdict {
     let (property, mut bounds) = (&graph.space.program.properties[place], graph.bounds.clone());
-    let pending = Pending::new(graph, place, graph.debtors(place));
-    let mut found = pending.counterexample().map(|run| vec![run]);
+    // A graph that has been stopped may hold a violation already, so there is grace to look for it.
+    let watch = &graph.space.watch;
+    let (pending, mut found, spinning) = watch.during(Phase::Replay, || {
+        let pending = Pending::new(graph, place, graph.debtors(place));
+        let found = pending.counterexample().map(|run| vec![run]);
+        let spinning = if found.is_none() { pending.spinning() } else { Vec::new() };
+        (pending, found, spinning)
+    });
     // Threads that can go on for ever leave the debt unpaid, but the others must have their turns.
     let (restless, entries);
-    if let (None, spinning @ [_, ..]) = (&found, &pending.spinning()[..]) {
-        (restless, entries) = graph.continued(Regime::Restless, spinning);
+    if !spinning.is_empty() {
+        (restless, entries) = graph.continued(Regime::Restless, &spinning);
         bounds.extend(&restless.bounds);
-        found = Pending::new(&restless, place, entries.clone()).counterexample().map(|tail| {
+        let tail = || Pending::new(&restless, place, entries.clone()).counterexample();
+        found = watch.during(Phase::Replay, tail).map(|tail| {
             let entry = entries.iter().position(|&entry| entry == tail.debtor);
             vec![pending.run_to(spinning[entry.unwrap_or(0)]), tail]
         });
@@ -184,6 +185,7 @@ fn verdict(graph: &Graph, place: usize, start: &State) -> Verdict {
         let declared = Declared::new(property, Status::Violated);
         return Verdict { declared, violation, bounds: Vec::new() };
     }
+    bounds.extend(watch.stopped(Phase::Replay));
     let declared = match graph.doubt(place) {
         Some(doubt) => {
             bounds.extend(doubt.bound());

@@ -9,9 +9,10 @@ use maty_syntax::{ActorName, Name};
 
 use super::lasso::{Leg, Stage};
 use crate::declared::{Evaluator, is_a_fair_lasso};
-use crate::search::replay::performances;
+use crate::search::replay::{NOT_REPLAYED, attempt, performances};
 use crate::space::{Batch, Hop, Id, Space, Worker};
-use crate::{State, Trace, Transition, Violation};
+use crate::watch::Phase;
+use crate::{State, Trace, Violation};
 
 /// The most laps that are shown so that each actor is back in its own place.
 const MAX_LAPS: usize = 6;
@@ -19,12 +20,16 @@ const MAX_LAPS: usize = 6;
 /// The violation that `stages` show, one after the other.
 pub(super) fn violation(property: &Property, start: &State, stages: &[Stage]) -> Violation {
     let space = stages[0].graph.space;
-    space.watch.pause(|| {
+    space.watch.during(Phase::Finish, || {
         let mut replay = Replay::new(space, start);
         let debt = replay.take(stages).and_then(|subject| replay.confirm(property, subject));
-        match debt {
-            Some(debt) => Violation::unanswered(property, replay.trace, debt),
-            None => Violation::not_reproduced(property, replay.trace),
+        match (debt, space.watch.stopped(Phase::Finish)) {
+            (Some(debt), _) => Violation::unanswered(property, replay.trace, debt),
+            (None, None) => Violation::not_reproduced(property, replay.trace),
+            (None, Some(bound)) => {
+                let trace = Trace::omitted(space.program, start.clone(), bound);
+                Violation { message: NOT_REPLAYED.into(), ..Violation::of(property, trace) }
+            }
         }
     })
 }
@@ -43,7 +48,8 @@ impl<'a, 'p> Replay<'a, 'p> {
         worker.keys.of(&packed);
         let renaming = Vec::from_iter(packed.ids().map(|id| worker.keys.number_of(id)));
         let names = names.into_iter().map(Some).collect();
-        let mut replay = Self { space, worker, trace: Trace::new(start.clone()), names };
+        let mut replay =
+            Self { space, worker, trace: Trace::new(space.program, start.clone()), names };
         replay.rename(&renaming);
         replay
     }
@@ -84,7 +90,7 @@ impl<'a, 'p> Replay<'a, 'p> {
                 return Some(());
             }
         }
-        self.trace.steps.truncate(lengths[0]);
+        self.trace.truncate(lengths[0]);
         Some(())
     }
 
@@ -92,7 +98,9 @@ impl<'a, 'p> Replay<'a, 'p> {
         for &(id, place) in legs {
             let mut batch = Batch::default();
             self.worker.turns(id, &stage.graph.store, stage.graph.regime, &mut batch);
-            let edge = batch.edges.get(place as usize)?;
+            // An alarm leaves out edges, and the others would not have their places.
+            let edge =
+                batch.edges.get(place as usize).filter(|_| self.space.watch.alarm().is_none())?;
             edge.hops.iter().try_for_each(|hop| self.hop(hop))?;
             self.rename(&edge.renaming);
         }
@@ -107,21 +115,23 @@ impl<'a, 'p> Replay<'a, 'p> {
             Redex::Thread(a) if hop.script.first == Some(Rule::Crash) => Redex::Crash(a),
             redex => redex,
         };
-        let arrives = |steps: Vec<Transition>| {
+        let (space, source, length) =
+            (self.space, self.trace.end().clone(), self.trace.steps.len());
+        let arrives = |trace: &Trace| {
             let mut names = self.names.clone();
             names.resize(hop.after.ids().len().max(names.len()), None);
-            for (planned, taken) in hop.moves.iter().zip(&steps) {
+            for (planned, taken) in hop.moves.iter().zip(trace.steps_in(length..trace.steps.len()))
+            {
                 if let Some(made) = planned.effect.made() {
                     names[made.index() as usize] = taken.effect.made();
                 }
             }
-            let wanted = self.space.shapes.unpack(&hop.after, &mut |name| number(&names, name));
-            (steps.last()?.target.config == wanted.config).then_some((steps, names))
+            let wanted = space.shapes.unpack(&hop.after, &mut |name| number(&names, name));
+            (trace.end().config == wanted.config).then_some(names)
         };
-        let runs = performances(self.space.program, self.trace.end(), [redex], hop.script);
-        let (steps, names) = runs.map(Vec::from_iter).find_map(arrives)?;
-        self.trace.steps.extend(steps);
-        self.names = names;
+        let mut runs = performances(space.program, &source, [redex], hop.script);
+        self.names =
+            runs.find_map(|steps| attempt(&mut self.trace, steps, &space.watch, arrives))?;
         Some(())
     }
 
@@ -131,12 +141,12 @@ impl<'a, 'p> Replay<'a, 'p> {
         property: &Property,
         subject: Option<ActorName>,
     ) -> Option<(Option<ActorName>, usize)> {
-        let (program, trace) = (self.space.program, &self.trace);
+        let (Space { program, options, watch, .. }, trace) = (self.space, &self.trace);
         let debts =
-            Evaluator::new(program, self.space.options.bounds).debts(property, trace).ok()?;
+            Evaluator::new(program, options.bounds).watched(watch).debts(property, trace).ok()?;
         let since = *debts.get(&subject)?;
         let is_final = match trace.cycle {
-            Some(cycle) => since <= cycle && is_a_fair_lasso(program, trace, subject),
+            Some(cycle) => since <= cycle && is_a_fair_lasso(program, trace, subject, watch),
             None => trace.end().successors(program).is_empty(),
         };
         is_final.then_some((subject, since))

@@ -201,7 +201,7 @@ mod tests {
             let (program, mut options) = (loaded.unwrap().program, Options::default());
             options.bounds.max_depth = 300;
             let run = maty_checker::run(&program, &State::initial(&program), &options, seed);
-            for config in run.trace.steps.iter().map(|step| &step.target.config) {
+            for config in run.trace.transitions().map(|step| step.target.config) {
                 for (&a, actor) in
                     config.actors.iter().filter(|(_, actor)| actor.idle_state().is_some())
                 {
@@ -210,7 +210,7 @@ mod tests {
                     assert!(unlogged.iter().all(|redex| of_rules.contains(redex)));
                     for redex in of_rules {
                         kinds.insert(std::mem::discriminant(&redex));
-                        for step in redex.reduce(&program, config) {
+                        for step in redex.reduce(&program, &config) {
                             let logged = match step.effect {
                                 Effect::Enter(at) if step.rule == Rule::Start => {
                                     Some(Act::Start(at))

@@ -6,11 +6,14 @@ mod runs;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
-use maty_checker::{Exploration, Refinement, Shard, State, explore_with, walk};
+use maty_checker::{
+    Clock, Exploration, Options, Refinement, Shard, Shown, State, explore_with, walk,
+};
 use maty_reports::config::{Config, RefinementKey, ShardKey, StepsKey};
 use maty_reports::html::Graph;
+use maty_reports::junit;
 use maty_reports::result::ExploreReport;
-use maty_reports::{junit, text};
+use maty_reports::text::{self, Detail};
 use maty_syntax::Diagnostic;
 use maty_typing::Loaded;
 
@@ -135,6 +138,7 @@ impl SearchFlags {
 impl Explore {
     pub fn run(self) -> Ending {
         let mut job = self.input.read()?;
+        let clock = Clock::start();
         self.search.apply(&mut job.config);
         self.run.apply(&mut job.config);
         self.show.apply(&mut job.config);
@@ -148,9 +152,19 @@ impl Explore {
         let start = job.start(self.run.start.as_deref(), &loaded)?;
         let inputs = job.inputs(self.run.start.as_deref());
         let mut conclusion = Conclusion::new(files.targets(), &inputs, self.json)?;
-        let search = || search(&job, &loaded, &start, &mut files, &mut conclusion);
-        let (found, graph) = job.may_run(&loaded).then(search).unzip();
+        let mut options = job.config.options();
+        (options.clock, options.outcome_runs) = (Some(clock), runs::selection(&job.config));
+        let search = || search(&job, &loaded, &start, &options, &mut files, &mut conclusion);
+        let (mut found, graph) = job.may_run(&loaded).then(search).unzip();
+        let detail = runs::detail(&job.config);
+        let shown =
+            if self.json || detail != Detail::Events { Shown::Steps } else { Shown::Events };
+        // Each output uses some of the budget, so the runs are fitted to what is left before each.
+        let fit = |found: &mut Option<Exploration>| {
+            found.iter_mut().for_each(|found| found.shorten(&options, shown));
+        };
         if let Some(target) = files.html {
+            fit(&mut found);
             let (name, graph) = (job.name(), graph.flatten());
             let page = job.page(&name, &loaded, &start);
             let page = found.as_ref().map_or(page, |found| page.exploration(found));
@@ -158,9 +172,10 @@ impl Explore {
             conclusion.note(target.write(page.render()));
         }
         if let Some(target) = files.junit {
+            fit(&mut found);
             conclusion.note(target.write(junit::exploration(&job.name(), &loaded, found.as_ref())));
         }
-        let detail = runs::detail(&job.config);
+        fit(&mut found);
         let summary = |style| match &found {
             Some(found) => text::summary_in(&job.name(), &loaded.program, found, detail, style),
             None => text::refusal(&job.name(), &loaded, style),
@@ -179,21 +194,23 @@ fn search(
     job: &Job,
     loaded: &Loaded,
     start: &State,
+    options: &Options,
     files: &mut Files,
     conclusion: &mut Conclusion,
 ) -> (Exploration, Option<Graph>) {
-    let (program, mut options) = (&loaded.program, job.config.options());
-    options.outcome_runs = runs::selection(&job.config);
+    let program = &loaded.program;
     on_ctrl_c(&options.interrupt);
     let (mut found, graph) = if let Some(walks @ 1..) = job.config.walks {
         let _spinner = console::spinner("following random runs");
-        (walk(program, start, &options, job.config.seed.unwrap_or(0), walks), None)
+        (walk(program, start, options, job.config.seed.unwrap_or(0), walks), None)
     } else {
         let mut recorder = Recorder::new(program, files, conclusion);
-        (explore_with(program, start, &options, &mut recorder), recorder.finish(conclusion))
+        let found = explore_with(program, start, options, &mut recorder);
+        let graph = recorder.finish(&found.bounds, conclusion);
+        (found, graph)
     };
     if job.config.output.whole != Some(true) {
-        found.cut(program, &options);
+        found.cut(program, options);
     }
     conclusion.note(runs::check_outcomes(&job.config, &found));
     (found, graph)

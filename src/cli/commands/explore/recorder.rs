@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 
 use indicatif::{HumanCount, ProgressBar};
-use maty_checker::{Link, Observer, State};
+use maty_checker::{Bound, Link, Observer, State};
 use maty_reports::dot;
 use maty_reports::dump::DumpLine;
 use maty_reports::html::Graph;
-use maty_syntax::Diagnostic;
 use maty_syntax::core::Program;
+use maty_syntax::{Diagnostic, DiagnosticKind};
 
 use super::files::Files;
 use crate::cli::conclusion::Conclusion;
@@ -20,6 +20,7 @@ pub struct Recorder<'a> {
     dump: Stream,
     dot: Stream,
     graph: Option<Graph>,
+    cut_short: Option<Bound>,
     spinner: ProgressBar,
 }
 
@@ -57,11 +58,18 @@ impl<'a> Recorder<'a> {
         let mut dot = Stream::open(files.dot.take(), conclusion);
         dot.write(|out| out.write_all(dot::BEGIN.as_bytes()));
         let graph = files.html.is_some().then(Graph::default);
-        Self { program, dump, dot, graph, spinner: console::spinner("exploring") }
+        Self { program, dump, dot, graph, cut_short: None, spinner: console::spinner("exploring") }
     }
 
-    /// Puts the files in place, and gives the graph for the page.
-    pub fn finish(mut self, conclusion: &mut Conclusion) -> Option<Graph> {
+    /// Puts the files in place, and gives the graph for the page. The search has met `bounds`.
+    pub fn finish(mut self, bounds: &[Bound], conclusion: &mut Conclusion) -> Option<Graph> {
+        // If the same bound stopped the search, its verdict says already that the graph is not whole.
+        if let Some(bound) = self.cut_short.filter(|bound| !bounds.contains(bound))
+            && (self.dump.is_open() || self.dot.is_open())
+        {
+            let message = format!("only a part of the state graph is written: {bound}");
+            conclusion.note(Err(Diagnostic::new(DiagnosticKind::Inconclusive, message)));
+        }
         self.dot.write(|out| out.write_all(dot::END.as_bytes()));
         conclusion.note(self.dump.finish());
         conclusion.note(self.dot.finish());
@@ -85,6 +93,11 @@ impl Observer for Recorder<'_> {
         self.graph.iter_mut().for_each(|graph| graph.transition(from, to, moves));
         self.dump.write(|out| DumpLine::link(self.program, link).write(out));
         self.dot.write(|out| out.write_all(dot::edge(self.program, from, to, moves).as_bytes()));
+    }
+
+    fn cut_short(&mut self, bound: Bound) {
+        self.graph.iter_mut().for_each(|graph| graph.cut_short(bound));
+        self.cut_short = Some(bound);
     }
 
     fn progress(&mut self, states: usize, transitions: usize, depth: usize) {
