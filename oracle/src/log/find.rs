@@ -11,6 +11,7 @@ use serde_json::{Deserializer, Map, Value as Json};
 
 use super::event::Event;
 use super::line::{KINDS, cause};
+use super::lines::packing;
 use super::{decode, journal};
 
 /// The keys of events that hold a name.
@@ -44,7 +45,10 @@ enum Setting {
 }
 
 pub(super) fn find(line: &[u8]) -> Reading {
-    in_bytes(line, 0)
+    match packing(line) {
+        Some(format) => Reading::Damaged(format!("a {format} file begins here; unpack it")),
+        None => in_bytes(line, 0),
+    }
 }
 
 /// Bytes that are not valid text matter only beside an event.

@@ -118,6 +118,7 @@ impl<'a> Field<'a> {
     fn name(self, key: &str) -> Result<Cow<'a, str>, String> {
         match self {
             Self::Integer(size, sign) => Ok(format!("{sign}{size}").into()),
+            Self::Other => Err(format!("`{key}` must be a string or an integer")),
             other => other.text(key),
         }
     }
@@ -155,8 +156,10 @@ impl<'de> Visitor<'de> for AnyField {
         Ok(Field::Integer(number.unsigned_abs(), if number < 0 { "-" } else { "" }))
     }
 
-    fn visit_f64<E: Error>(self, _: f64) -> Result<Self::Value, E> {
-        Ok(Field::Other)
+    /// Some writers have no integers, and give `1.0` for 1.
+    fn visit_f64<E: Error>(self, number: f64) -> Result<Self::Value, E> {
+        let is_exact = number.fract() == 0.0 && number.abs() < (1_u64 << 53) as f64;
+        if is_exact { self.visit_i64(number as i64) } else { Ok(Field::Other) }
     }
 
     fn visit_bool<E: Error>(self, _: bool) -> Result<Self::Value, E> {

@@ -13,9 +13,23 @@ pub(super) const BUFFER_BYTES: usize = 64 << 10;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 
-/// How the other kinds of compressed file begin.
-const UNREAD: [(&[u8], &str); 4] =
-    [(b"\x28\xb5\x2f\xfd", "zstd"), (b"\xfd7zX", "xz"), (b"BZh9", "bzip2"), (b"PK\x03\x04", "zip")];
+/// How each kind of packed file begins.
+const PACKED: [(&[u8], &str); 9] = [
+    (GZIP, "gzip"),
+    (b"\x28\xb5\x2f\xfd", "zstd"),
+    (b"\xfd7zX", "xz"),
+    (b"BZh", "bzip2"),
+    (b"PK\x03\x04", "zip"),
+    (b"\x04\x22\x4d\x18", "lz4"),
+    (b"7z\xbc\xaf", "7z"),
+    (b"\x1f\x9d", "compress"),
+    (b"LPKSHHRH", "journald"),
+];
+
+/// The format of the packed file that begins at `line`, as when `cat` joins one to a plain log.
+pub(super) fn packing(line: &[u8]) -> Option<&'static str> {
+    PACKED.iter().find(|(mark, _)| line.starts_with(mark)).map(|&(_, format)| format)
+}
 
 pub(super) struct Lines<'a> {
     input: Box<dyn BufRead + 'a>,
@@ -39,9 +53,6 @@ impl<'a> Lines<'a> {
     /// The lines of UTF-8 or UTF-16 text, which may be compressed by gzip.
     pub fn new(input: impl Read + 'a) -> io::Result<Self> {
         let (first, input) = peek(input)?;
-        if let Some((_, format)) = UNREAD.iter().find(|(mark, _)| first == *mark) {
-            return Err(io::Error::other(format!("it is a {format} file; unpack it, or use gzip")));
-        }
         if first.starts_with(GZIP) {
             let (first, text) = peek(MultiGzDecoder::new(input))?;
             return Ok(Self::of_text(&first, text));

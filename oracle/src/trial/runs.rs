@@ -41,8 +41,8 @@ pub(super) fn test(program: &Program, seed: u64) -> Tested {
     trial.real(&events, !rules.extensions.has(Extension::StagedStart), bounds.crashes == 0)?;
     (0..4).try_for_each(|_| trial.damaged(&events))?;
     trial.forged(&events)?;
+    trial.shaken(events.clone())?;
     trial.stopped(&events)?;
-    trial.shaken(events)?;
     Ok(trial.checked)
 }
 

@@ -217,6 +217,15 @@ fn gzip_is_read_in_members_and_up_to_a_cut() {
 }
 
 #[test]
+fn what_is_still_packed_is_never_taken_for_other_text() {
+    let text = lines(PINGED);
+    let joined = [lines("crash a").into(), gzip(&text)].concat();
+    assert!(read(joined).unwrap_err().starts_with("log:2: a gzip file"));
+    assert!(read(gzip(gzip(&text))).unwrap_err().starts_with("log:1: a gzip file"));
+    assert!(read(b"\x04\x22\x4d\x18...").unwrap_err().contains("lz4"));
+}
+
+#[test]
 fn each_kind_of_line_end_counts_once() {
     let text = lines("start s P A a; start s P B b; send s A B Pong");
     for end in ["\r", "\r\n"] {

@@ -62,6 +62,7 @@ fn other_keys_are_ignored_and_names_may_be_numbers() {
     let noisy = r#"{"format": 1}
         {"at": 1.5, "format": "json", "event": "send", "session": -7, "from": "A", "to": "\u0042", "label": "M", "actor": {"pid": [1]}, "role": null}"#;
     assert_eq!(read(noisy), read(lines("send -7 A B M")));
+    assert_eq!(read(noisy.replace("-7", "-7.0")), read(noisy));
 }
 
 #[test]

@@ -27,7 +27,7 @@ fn real_runs_conform_and_damaged_ones_get_the_verdict_of_a_plainer_method() {
     assert!(undecided * 10 < counts["logs of real runs"], "{undecided} {counts:?}");
     // This needs a short log whose fault shows before the line that was spoilt, which is rare.
     assert!(counts.remove("logs whose first unexplained line is known").is_some(), "{counts:?}");
-    assert!(counts.len() == 7 && counts.values().all(|&count| count >= 10), "{counts:?}");
+    assert!(counts.len() == 8 && counts.values().all(|&count| count >= 10), "{counts:?}");
 }
 
 #[test]
