@@ -64,11 +64,11 @@ pub fn parts(ty: Type) -> Vec<Type> {
     }
 }
 
-/// Whether `target` is within `ty`, by way of types that `is_open`.
-pub fn holds(ty: Type, target: Type, is_open: impl Fn(Type) -> bool) -> bool {
+/// Whether a type that `is_sought` is within `ty`, by way of types that `is_open`.
+pub fn holds(ty: Type, is_sought: impl Fn(Type) -> bool, is_open: impl Fn(Type) -> bool) -> bool {
     let (mut seen, mut pending) = (FxHashSet::default(), parts(ty));
     while let Some(part) = pending.pop() {
-        if part == target {
+        if is_sought(part) {
             return true;
         } else if is_open(part) && seen.insert(part) {
             pending.extend(parts(part));
@@ -89,7 +89,7 @@ pub fn option(ty: Type) -> Option<Type> {
     let is_nameless = |ty: Type| {
         as_option(ty).is_some() || !matches!(ty.kind(), TypeKind::Record(_) | TypeKind::Variant(_))
     };
-    as_option(ty).filter(|_| !holds(ty, ty, is_nameless))
+    as_option(ty).filter(|_| !holds(ty, |part| part == ty, is_nameless))
 }
 
 /// The type of Rust's own that `ty` is, if it has no parts.
@@ -100,12 +100,40 @@ pub fn primitive(ty: Type) -> Option<&'static str> {
         TypeKind::Int => Some("i64"),
         TypeKind::String => Some("String"),
         TypeKind::Pid => Some("rt::Pid"),
-        TypeKind::Opaque(name) => match name.as_str() {
-            sized @ ("i8" | "i16" | "i32" | "u8" | "u16" | "u32") => Some(sized),
-            _ => customary_type(name).and_then(primitive),
-        },
+        TypeKind::Opaque(name) => {
+            scalar(name.as_str()).or_else(|| customary_type(name).and_then(primitive))
+        }
         _ => None,
     }
+}
+
+/// The type of Rust's own that a protocol means by a name from Rust, Java, Go or C. Case is
+/// ignored, since a program's types are capitalised.
+fn scalar(name: &str) -> Option<&'static str> {
+    Some(match name.to_ascii_lowercase().as_str() {
+        "i8" | "int8" => "i8",
+        "i16" | "int16" => "i16",
+        "i32" | "int32" => "i32",
+        "i64" | "int64" => "i64",
+        "i128" => "i128",
+        "isize" => "isize",
+        "u8" | "uint8" | "byte" => "u8",
+        "u16" | "uint16" => "u16",
+        "u32" | "uint32" => "u32",
+        "u64" | "uint64" | "uint" | "ulong" => "u64",
+        "u128" => "u128",
+        "usize" => "usize",
+        "f32" | "float32" | "float" => "f32",
+        "f64" | "float64" | "double" | "real" => "f64",
+        "char" => "char",
+        _ => return None,
+    })
+}
+
+/// Whether it is or holds a floating-point number, which Rust can neither sort nor hash.
+pub fn has_float(ty: Type) -> bool {
+    let is_float = |ty| matches!(primitive(ty), Some("f32" | "f64"));
+    is_float(ty) || holds(ty, is_float, |_| true)
 }
 
 impl Data {
@@ -128,6 +156,14 @@ impl Data {
         let mut signer = Signer { variants: Vec::new(), room: MAX_PARTS };
         let too_large = || format!("the type of the payload of {label} has over {MAX_PARTS} parts");
         let signature = signer.sign(payload).ok_or_else(|| Diagnostic::malformed(too_large()))?;
+        let sorts_floats = |ty: Type| match ty.kind() {
+            TypeKind::Set(key) | TypeKind::Map(key, _) => has_float(key),
+            _ => false,
+        };
+        if sorts_floats(payload) || holds(payload, sorts_floats, |_| true) {
+            let cause = format!("the payload of {label} has floating-point keys or a set of them");
+            return Err(Diagnostic::malformed(cause).note("Rust cannot sort those; use a list"));
+        }
         self.signatures.insert(payload, signature);
         let mut protocols = Vec::new();
         self.name(payload, label, &mut protocols);
@@ -184,6 +220,7 @@ impl Data {
             _ if let Some(name) = self.names.get(&ty) => return value_name(name, "value"),
             (Some("bool"), _) => "flag",
             (Some("String"), _) => "text",
+            (Some("char"), _) => "character",
             (_, TypeKind::Pid) => "pid",
             (Some(name), _) if name != "()" => "number",
             (_, TypeKind::List(_) | TypeKind::Set(_)) => "items",

@@ -31,7 +31,7 @@ use maty_lts::{Bounds, Compliance, SessionEnv, compliance, read_protocols};
 use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Source, Symbol, surface};
 
 use model::Model;
-pub use project::File;
+pub use project::{File, RUNTIME_FOLDER, is_runtime_copy, runtime_files};
 
 /// The API of some compliant protocols, ready to be printed.
 pub struct Api {
@@ -48,6 +48,16 @@ pub struct Error(Box<Diagnostic>);
 pub fn build(file: impl AsRef<Path>) -> Result<(), Error> {
     let file = file.as_ref();
     Api::read(file)?.build(&format!("{}.rs", file.file_stem().unwrap_or_default().display()))
+}
+
+/// Whether an API may be written to `file` with no loss: the file is not there, is empty, or has an
+/// API already.
+pub fn is_replaceable(file: &Path) -> bool {
+    let is_ours = |text: String| {
+        let text = text.trim_start_matches('\u{feff}').trim_start();
+        text.is_empty() || text.starts_with(print::MARK)
+    };
+    !file.is_file() || fs::read_to_string(file).is_ok_and(is_ours)
 }
 
 impl Api {

@@ -16,14 +16,14 @@ const ATTRIBUTES: &str = "\
     #[allow(dead_code, clippy::enum_variant_names, clippy::large_enum_variant)]
     #[allow(clippy::module_inception, clippy::type_complexity, clippy::upper_case_acronyms)]";
 
+/// How every API begins. No release may change it, since it marks the files that may be replaced.
+pub const MARK: &str = "// Written by `maty codegen` from";
+
 const IMPORT: &str = "use ::maty_runtime as rt;";
 
 pub fn api(api: &Api) -> String {
     let (mut text, data) = (Text::default(), &api.model.data);
-    text.line(format!(
-        "// Written by `maty codegen` from {}. Change that, and not this.",
-        api.origin
-    ));
+    text.line(format!("{MARK} {}. Change that, and not this.", api.origin));
     if !data.supplied.is_empty() {
         text.line(format!(
             "//\n// `{}` must have these types, with serde's two traits:",

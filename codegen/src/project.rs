@@ -1,5 +1,6 @@
 //! The files of a new Cargo project.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, DirEntry, include_dir};
@@ -7,6 +8,12 @@ use include_dir::{Dir, DirEntry, include_dir};
 use crate::{Api, skeleton};
 
 static RUNTIME: Dir = include_dir!("$MATY_RUNTIME_SOURCE");
+
+/// No release may change its first line, by which a copy is known.
+const RUNTIME_MANIFEST: &str = include_str!("../templates/runtime.toml");
+
+/// The folder of a project that has its copy of the runtime.
+pub const RUNTIME_FOLDER: &str = "maty-runtime";
 
 /// What Cargo does not allow a package to be called, and the project's own dependencies.
 const TAKEN: &str = "alloc build core deps examples incremental maty-runtime minicbor postcard \
@@ -22,30 +29,49 @@ pub struct File {
     pub text: String,
 }
 
+fn file(path: &str, text: String) -> File {
+    File { path: path.into(), text }
+}
+
+fn manifest(template: &str) -> String {
+    let text = template.replace("{version}", env!("CARGO_PKG_VERSION"));
+    text.replace("{rust}", env!("CARGO_PKG_RUST_VERSION"))
+}
+
 pub fn files(api: &Api, folder: &str) -> Vec<File> {
-    let manifest = |template: &str| {
-        let text = template.replace("{version}", env!("CARGO_PKG_VERSION"));
-        text.replace("{rust}", env!("CARGO_PKG_RUST_VERSION"))
-            .replace("{package}", &package(folder))
-    };
-    let file = |path: &str, text: String| File { path: path.into(), text };
     let protocol = &api.model.protocols[0];
+    let own_manifest = manifest(include_str!("../templates/project.toml"));
     let mut files = vec![
-        file("Cargo.toml", manifest(include_str!("../templates/project.toml"))),
+        file("Cargo.toml", own_manifest.replace("{package}", &package(folder))),
         file(".gitignore", "/target\n".into()),
         file("src/main.rs", include_str!("../templates/main.rs").into()),
         file("src/protocol.rs", api.source()),
         file("src/payloads.rs", skeleton::payloads(api)),
         file("src/actors/mod.rs", skeleton::roles(protocol)),
-        file("maty-runtime/Cargo.toml", manifest(include_str!("../templates/runtime.toml"))),
-        file("maty-runtime/rustfmt.toml", "disable_all_formatting = true\n".into()),
     ];
     for role in &protocol.roles {
         files
             .push(file(&format!("src/actors/{}.rs", role.module), skeleton::actor(protocol, role)));
     }
+    let within = |own: File| File { path: Path::new(RUNTIME_FOLDER).join(&own.path), ..own };
+    files.extend(runtime_files().into_iter().map(within));
+    files
+}
+
+/// The files of a project's copy of the runtime, by their places within [`RUNTIME_FOLDER`].
+pub fn runtime_files() -> Vec<File> {
+    let mut files = vec![
+        file("Cargo.toml", manifest(RUNTIME_MANIFEST)),
+        file("rustfmt.toml", "disable_all_formatting = true\n".into()),
+    ];
     copy(&RUNTIME, &mut files);
     files
+}
+
+/// Whether `folder` has a copy of the runtime, of this release or another.
+pub fn is_runtime_copy(folder: &Path) -> bool {
+    let manifest = fs::read_to_string(folder.join("Cargo.toml")).unwrap_or_default();
+    manifest.lines().any(|line| Some(line) == RUNTIME_MANIFEST.lines().next())
 }
 
 fn copy(folder: &Dir, files: &mut Vec<File>) {
@@ -53,7 +79,7 @@ fn copy(folder: &Dir, files: &mut Vec<File>) {
         match entry {
             DirEntry::Dir(inner) => copy(inner, files),
             DirEntry::File(file) => files.push(File {
-                path: Path::new("maty-runtime/src").join(file.path()),
+                path: Path::new("src").join(file.path()),
                 text: String::from_utf8_lossy(file.contents()).into(),
             }),
         }

@@ -5,7 +5,7 @@ use maty_syntax::types::TypeKind;
 use rustc_hash::FxHashSet;
 
 use crate::Api;
-use crate::data::{holds, is_inline, items, option, parts, primitive};
+use crate::data::{has_float, holds, is_inline, items, option, parts, primitive};
 use crate::names::{Scope, type_name, value_name};
 use crate::text::{Text, tuple};
 
@@ -30,8 +30,10 @@ impl<'a> Types<'a> {
         let root = if self.in_data { "super" } else { "super::super" };
         let heap = Self { owner: None, ..self };
         if let Some(name) = model.data.names.get(&ty) {
-            let is_recursive =
-                |owner| matches!(ty.kind(), TypeKind::Variant(_)) && holds(ty, owner, is_inline);
+            let is_recursive = |owner| {
+                matches!(ty.kind(), TypeKind::Variant(_))
+                    && holds(ty, |part| part == owner, is_inline)
+            };
             return match self.owner {
                 _ if !model.data.defined.contains(&ty) => format!("{payloads}::{name}"),
                 _ if !self.in_data => format!("{root}::data::{name}"),
@@ -76,7 +78,9 @@ pub fn define(api: &Api, ty: Type, text: &mut Text) {
     } else {
         "#[derive(Clone, Debug, Default)]"
     });
-    if ty.is_data() {
+    if ty.is_data() && has_float(ty) {
+        text.line("#[derive(PartialEq, PartialOrd)]");
+    } else if ty.is_data() {
         text.line("#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]");
     }
     text.line(

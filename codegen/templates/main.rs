@@ -11,6 +11,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, ExitCode};
 use std::time::Duration;
 
+use maty_runtime::Summary;
 use maty_runtime::prelude::*;
 
 use actors::ROLES;
@@ -29,7 +30,13 @@ const PATIENCE: Duration = Duration::from_secs(30);
 /// The name under which the access point is published.
 const POINT: &str = "session";
 
-type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+/// The status of a role's process that was stopped at its share of the events.
+const STOPPED: u8 = 3;
+
+/// The status of a role's process that left its session, or gave up on a peer.
+const UNFINISHED: u8 = 4;
+
+type Outcome<T = ExitCode> = Result<T, Box<dyn Error>>;
 
 #[derive(Default)]
 struct Options {
@@ -42,13 +49,10 @@ struct Options {
 }
 
 fn main() -> ExitCode {
-    match run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    run().unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        ExitCode::FAILURE
+    })
 }
 
 fn run() -> Outcome {
@@ -65,7 +69,7 @@ fn run() -> Outcome {
             "--connect" => options.connect = Some(value()?),
             "--help" | "-h" => {
                 println!("{USAGE}");
-                return Ok(());
+                return Ok(ExitCode::SUCCESS);
             }
             _ => return Err(format!("unknown argument {flag}\n\n{USAGE}").into()),
         }
@@ -88,6 +92,24 @@ fn set_up(system: &mut System) -> Vec<Pid> {
     ROLES.iter().map(spawn).collect()
 }
 
+/// Whether a simulated run came to a halt with an actor that waits for a message or for its work.
+fn hangs(summary: &Summary) -> bool {
+    summary.events < EVENTS && (summary.waiting > 0 || !summary.quiescent)
+}
+
+/// Whether every role of a simulated run came to its end, or else the run went on to its bound.
+fn judge(summary: &Summary) -> Result<(), &'static str> {
+    if summary.crashes > 0 {
+        Err("an actor crashed")
+    } else if hangs(summary) {
+        Err("the session hangs")
+    } else if summary.events < EVENTS && summary.finished < ROLES.len() as u64 {
+        Err("a role did not finish its session")
+    } else {
+        Ok(())
+    }
+}
+
 fn simulate(options: &Options) -> Outcome {
     let mut simulator = Simulator::new(options.seed);
     if let Some(path) = &options.log {
@@ -95,13 +117,17 @@ fn simulate(options: &Options) -> Outcome {
     }
     set_up(&mut simulator);
     let summary = simulator.run()?;
+    judge(&summary)?;
     let ending = if summary.quiescent {
         "came to its end"
     } else {
         "was stopped"
     };
     println!("The run {ending} after {} events.", summary.events);
-    Ok(())
+    if options.log.is_some() && !summary.quiescent {
+        println!("Its log is a prefix of a run, so give `maty verify` the flag `--allow prefix`.");
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 /// Publishes the access point, and starts a process for each role.
@@ -122,19 +148,26 @@ fn host(options: &Options) -> Outcome {
         }
         children.push(command.spawn()?);
     }
-    let succeeds = |mut child: Child| child.wait().is_ok_and(|status| status.success());
-    let wait = move || children.into_iter().map(succeeds).filter(|&ok| ok).count();
-    let mut succeeded = Ok(0);
-    block_on(node.run_until(async { succeeded = tokio::task::spawn_blocking(wait).await }))??;
-    if succeeded? < ROLES.len() {
-        return Err("the process of a role failed".into());
+    let status = |mut child: Child| u8::try_from(child.wait().ok()?.code()?).ok();
+    let wait = move || Vec::from_iter(children.into_iter().map(status));
+    let mut statuses = Ok(Vec::new());
+    block_on(node.run_until(async { statuses = tokio::task::spawn_blocking(wait).await }))??;
+    let statuses = statuses?;
+    // A role that is stopped cancels its endpoint, so then the others cannot finish either.
+    let was_stopped = statuses.contains(&Some(STOPPED));
+    for ((role, _), status) in ROLES.iter().zip(statuses) {
+        match status {
+            Some(0) => {}
+            Some(STOPPED | UNFINISHED) if was_stopped => {}
+            _ => return Err(format!("the session failed: {role} did not finish").into()),
+        }
     }
     // With every process gone, `maty verify` may also demand that no message was lost.
     if let Some(path) = logs.first() {
         let mut log = OpenOptions::new().append(true).open(path)?;
         writeln!(log, r#"{{"event":"quiescent"}}"#)?;
     }
-    Ok(())
+    Ok(ExitCode::SUCCESS)
 }
 
 /// Plays one role at the access point of another process.
@@ -144,22 +177,27 @@ fn play(options: &Options, role: &str, address: &str) -> Outcome {
     let mut node = Node::new();
     node.seed(options.seed);
     // Each role has a share of the events, less one for its cancellation.
-    let share = (EVENTS - 1) / ROLES.len() as u64;
-    node.limit(|limits| limits.events = share.max(2) - 1);
+    let share = ((EVENTS - 1) / ROLES.len() as u64).max(2) - 1;
+    node.limit(|limits| limits.events = share);
     if let Some(path) = &options.log {
         node.log_to(path)?;
     }
     spawn(&mut node, AccessPoint::remote(address, POINT));
+    let mut is_late = false;
     let summary = block_on(node.run_until(async {
         tokio::time::sleep(PATIENCE).await;
-        eprintln!("{role} is out of time");
+        is_late = true;
     }))??;
-    println!("{role} is done after {} events.", summary.events);
-    match (summary.sessions, summary.crashes) {
-        (0, _) => Err(format!("{role} joined no session").into()),
-        (_, 0) => Ok(()),
-        _ => Err(format!("{role} crashed").into()),
-    }
+    let (ending, status) = match summary {
+        Summary { sessions: 0, .. } => return Err(format!("{role} joined no session").into()),
+        Summary { crashes: 1.., .. } => return Err(format!("{role} crashed").into()),
+        Summary { finished: 1.., .. } => ("is done", 0),
+        _ if is_late => return Err(format!("{role} is out of time").into()),
+        _ if summary.events >= share => ("was stopped", STOPPED),
+        _ => ("left its session unfinished", UNFINISHED),
+    };
+    println!("{role} {ending} after {} events.", summary.events);
+    Ok(status.into())
 }
 
 fn block_on<T>(future: impl Future<Output = T>) -> Outcome<T> {
@@ -172,11 +210,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn nobody_crashes_in_any_schedule() {
+    fn nobody_fails_or_hangs_in_any_schedule() {
         Simulator::try_seeds(0..200, |simulator| {
             set_up(simulator);
             let summary = simulator.run().unwrap();
-            assert_eq!((summary.sessions, summary.crashes), (1, 0));
+            assert_eq!((summary.sessions, judge(&summary)), (1, Ok(())));
         });
     }
 
@@ -189,7 +227,9 @@ mod tests {
                 simulator.step();
             }
             simulator.crash(&actors[seed % actors.len()]);
-            assert!(simulator.run().unwrap().crashes <= 1);
+            let summary = simulator.run().unwrap();
+            assert!(summary.crashes <= 1, "the crash spreads");
+            assert!(!hangs(&summary), "an actor waits for ever");
         });
     }
 }

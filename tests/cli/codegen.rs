@@ -1,4 +1,4 @@
-//! `maty codegen` and `maty new`. The runtime's tests build and run what they write.
+//! `maty codegen`, `maty new` and `maty upgrade`. The runtime's tests build and run what they write.
 
 use std::fs;
 
@@ -50,6 +50,57 @@ fn a_protocol_that_is_not_compliant_gets_no_code() {
     folder.run("maty codegen p.maty --out api.rs").exits(1).tells("is not compliant");
     folder.run("maty new app --protocol p.maty").exits(1).tells("is not compliant");
     assert_eq!(folder.names(), ["p.maty"]);
+}
+
+#[test]
+fn the_customary_names_of_numbers_are_types_of_rusts_own() {
+    let text = "global protocol P(role A, role B) {
+        m(u64, double, Float, usize, byte, char) from A to B; n(i128, [f64], Price) from B to A; }";
+    let program =
+        "type Double; protocol P = { A: B ! M(Set<Double>). end, B: A ? M(Set<Double>). end };";
+    let folder = Folder::with(&[("p.scr", text), ("p.maty", program)]);
+    let ran = folder.run("maty codegen p.scr");
+    ran.prints("(u64, f64, f32, usize, u8, char, ")
+        .prints("(i128, Vec<f64>, crate::payloads::Price, ");
+    assert_eq!(ran.out.matches("\n// - ").count(), 1, "{}", ran.out);
+    folder.run("maty codegen p.maty").exits(2).tells("floating-point");
+}
+
+#[test]
+fn only_a_file_that_codegen_wrote_is_replaced() {
+    let released =
+        "// Written by `maty codegen` from old.scr. Change that, and not this.\r\nmod old {}";
+    let folder = Folder::with(&[("two.scr", TWO), ("old.rs", released), ("empty.rs", "")]);
+    folder.write("main.rs", "fn main() {}");
+    folder.write("binary", [0xff, 0]);
+    for name in ["main.rs", "binary"] {
+        let ran = folder.run(&format!("maty codegen two.scr --out {name}"));
+        ran.exits(2).tells("`maty codegen` did not write it");
+    }
+    assert_eq!(folder.read("main.rs"), "fn main() {}");
+    for name in ["old.rs", "empty.rs", "new.rs", "new.rs"] {
+        folder.run(&format!("maty codegen two.scr --out {name}")).exits(0);
+        assert!(folder.read(name).contains("pub mod ask"));
+    }
+}
+
+#[test]
+fn an_upgrade_replaces_the_runtime_and_nothing_else() {
+    let folder = Folder::with(&[("two.scr", TWO)]);
+    folder.run("maty new app --protocol two.scr && echo // mine >> app/src/main.rs").exits(0);
+    folder.run("cp -R app fresh && maty upgrade app").exits(0).prints("up to date");
+    for (old, text) in [("maty-runtime.old", "first"), ("maty-runtime.old2", "second")] {
+        folder.write("app/maty-runtime/src/lib.rs", text);
+        folder.write("app/maty-runtime/src/stale.rs", text);
+        folder.run("cd app && maty upgrade").exits(0).prints(old);
+        folder.run("diff -r -x 'maty-runtime.old*' app fresh").exits(0);
+        assert_eq!(folder.read(&format!("app/{old}/src/lib.rs")), text);
+    }
+    folder.write("own/maty-runtime/Cargo.toml", "[package]");
+    for other in ["own", "nowhere"] {
+        folder.run(&format!("maty upgrade {other}")).exits(2).tells("is no runtime that");
+    }
+    assert_eq!(folder.read("own/maty-runtime/Cargo.toml"), "[package]");
 }
 
 #[test]

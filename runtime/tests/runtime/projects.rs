@@ -51,7 +51,7 @@ fn check_all(name: &str, specs: &[(PathBuf, Option<&str>)]) {
             "for seed in 1 2; do
                 {name}{number} --seed $seed --log run.jsonl
                 test $(wc -l < run.jsonl) -le 1000
-                maty verify --protocols '{0}' run.jsonl
+                maty verify --protocols --allow prefix '{0}' run.jsonl
             done
             {name}{number} --tcp --log-dir logs
             maty verify --protocols '{0}' logs/*.jsonl",
@@ -67,6 +67,47 @@ fn check_all(name: &str, specs: &[(PathBuf, Option<&str>)]) {
 fn awkward_names_and_payloads_work() {
     let file = checkout().join("runtime/tests/awkward.maty");
     check_all("awkward", &["Rt", "Main", "Option", "Data"].map(|name| (file.clone(), Some(name))));
+}
+
+/// `tests/released` has what `maty new` of the release 9c5f9b3 wrote, less the runtime's source.
+#[test]
+#[ignore = "builds projects"]
+fn a_project_of_an_older_release_runs_on_the_new_runtime() {
+    let script = r#"released="$CHECKOUT/runtime/tests/released"
+        mkdir maty-runtime
+        cp -R "$released/src" "$CHECKOUT/Cargo.lock" .
+        cp "$released/project.toml" Cargo.toml
+        cp "$released/runtime.toml" maty-runtime/Cargo.toml
+        maty upgrade
+        diff -r src "$released/src"
+        cargo test -q
+        cargo run -q -- --tcp --log-dir logs
+        maty verify "$released/ask.scr" logs/*.jsonl
+        maty codegen "$released/ask.scr" --out src/protocol.rs"#;
+    assert!(shell(&scratch("released"), script).contains("conforms: 7 events"));
+}
+
+#[test]
+#[ignore = "builds projects"]
+fn a_session_that_fails_or_hangs_fails_the_commands_and_tests_of_a_project() {
+    let folder = scratch("failing");
+    let new = r#"maty new . --protocol "$CHECKOUT/runtime/tests/released/ask.scr"
+        cp "$CHECKOUT/Cargo.lock" .
+        cargo test -q; cargo run -q; cargo run -q -- --tcp"#;
+    shell(&folder, new);
+    let server = folder.join("src/actors/server.rs");
+    let sound = fs::read_to_string(&server).unwrap();
+    let answer = "finish(actor, state.send_answer(Default::default()))";
+    let fails = |instead: &str, command: &str, cause: &str| {
+        fs::write(&server, sound.replace(answer, instead)).unwrap();
+        let printed = shell(&folder, &format!("if {command}; then exit 1; fi"));
+        assert!(printed.contains(cause), "{printed}");
+    };
+    fails("state.leave()", "cargo run -q -- --tcp", "the session failed");
+    fails("state.leave()", "cargo run -q", "a role did not finish");
+    let never = "state.wait(actor, std::future::pending(), |_, state, ()| state.leave())";
+    fails(never, "cargo test -q", "the session hangs");
+    fails(never, "cargo test -q survive", "waits for ever");
 }
 
 /// Each twelfth compliant file, or with `MATY_ALL_PROTOCOLS` set, all of them.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use maty_codegen::Api;
+use maty_codegen::{Api, is_replaceable};
 use maty_syntax::Diagnostic;
 
 use crate::cli::console;
@@ -24,7 +24,7 @@ Examples:
 pub struct Codegen {
     #[command(flatten)]
     input: ProtocolInput,
-    /// Write it to this file
+    /// Write it to this file; it replaces only one that `maty codegen` or `maty new` wrote
     #[arg(long, value_name = "FILE", default_value = "-", hide_default_value = true)]
     #[arg(value_hint = ValueHint::FilePath)]
     out: PathBuf,
@@ -40,6 +40,13 @@ impl Codegen {
         let target = Target::new(&self.out)?;
         let api = api(&self.input, self.bounds)?.0.payloads(&self.payloads)?;
         Target::check_distinct([&target], &[], false)?;
+        if !target.is_stdout() && !is_replaceable(&self.out) {
+            let cause =
+                format!("cannot write {}: `maty codegen` did not write it", self.out.display());
+            return Err(
+                Diagnostic::malformed(cause).note("give another file, or delete that one first")
+            );
+        }
         target.write(api.source())?;
         Ok(Exit::Holds)
     }

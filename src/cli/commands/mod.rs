@@ -14,6 +14,7 @@ mod new;
 mod project;
 mod protocol;
 mod run;
+mod upgrade;
 mod verify;
 
 use clap::Parser;
@@ -46,6 +47,7 @@ pub enum Maty {
     Conformance(conformance::Conformance),
     Codegen(codegen::Codegen),
     New(new::New),
+    Upgrade(upgrade::Upgrade),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
     Examples(examples::Examples),
@@ -66,6 +68,7 @@ impl Maty {
             Self::Conformance(command) => command.run(),
             Self::Codegen(command) => command.run(),
             Self::New(command) => command.run(),
+            Self::Upgrade(command) => command.run(),
             Self::Fmt(command) => command.run(),
             Self::Lsp(command) => command.run(),
             Self::Examples(command) => command.run(),

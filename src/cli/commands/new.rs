@@ -77,11 +77,12 @@ fn shell_word(path: &Path) -> String {
 }
 
 /// Writes all of `files`, or none.
-fn write(folder: &Path, files: &[File]) -> Result<(), Diagnostic> {
+pub fn write(folder: &Path, files: &[File]) -> Result<(), Diagnostic> {
     let paths: Vec<PathBuf> = files.iter().map(|file| folder.join(&file.path)).collect();
     if let Some(path) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
         let error = Diagnostic::malformed(format!("{} already exists", path.display()));
-        return Err(error.note("give another folder, or renew only the API with `maty codegen`"));
+        let renewal = "renew the API with `maty codegen` and the runtime with `maty upgrade`";
+        return Err(error.note(format!("give another folder, or {renewal}")));
     }
     let folders = paths.iter().flat_map(|path| path.ancestors().skip(1));
     let mut folders: Vec<&Path> = folders.filter(|own| *own != "" && !own.exists()).collect();

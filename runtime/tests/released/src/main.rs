@@ -1,0 +1,195 @@
+//! Runs one session: in the simulator, or with a process for each role.
+
+mod actors;
+mod payloads;
+mod protocol;
+
+use std::error::Error;
+use std::fs::{self, OpenOptions};
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Child, Command, ExitCode};
+use std::time::Duration;
+
+use maty_runtime::prelude::*;
+
+use actors::ROLES;
+
+const USAGE: &str = "\
+cargo run -- [--seed N] [--log FILE]             One session in the simulator
+cargo run -- [--seed N] --tcp [--log-dir DIR]    The same over loopback, with a process for each role
+cargo run -- --role ROLE --connect ADDRESS       One of those processes; it also takes --seed and --log";
+
+/// A protocol may go on for ever, so a session stops after this many events.
+const EVENTS: u64 = 1000;
+
+/// A role's process gives up after this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// The name under which the access point is published.
+const POINT: &str = "session";
+
+type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+
+#[derive(Default)]
+struct Options {
+    seed: u64,
+    log: Option<PathBuf>,
+    tcp: bool,
+    log_dir: Option<PathBuf>,
+    role: Option<String>,
+    connect: Option<String>,
+}
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Outcome {
+    let mut options = Options::default();
+    let mut words = std::env::args().skip(1);
+    while let Some(flag) = words.next() {
+        let mut value = || words.next().ok_or(format!("{flag} needs a value"));
+        match flag.as_str() {
+            "--seed" => options.seed = value()?.parse().or(Err("--seed needs a number"))?,
+            "--log" => options.log = Some(value()?.into()),
+            "--tcp" => options.tcp = true,
+            "--log-dir" => options.log_dir = Some(value()?.into()),
+            "--role" => options.role = Some(value()?),
+            "--connect" => options.connect = Some(value()?),
+            "--help" | "-h" => {
+                println!("{USAGE}");
+                return Ok(());
+            }
+            _ => return Err(format!("unknown argument {flag}\n\n{USAGE}").into()),
+        }
+    }
+    match (options.tcp, &options.role, &options.connect) {
+        (false, None, None) if options.log_dir.is_none() => simulate(&options),
+        (true, None, None) if options.log.is_none() => host(&options),
+        (false, Some(role), Some(address)) if options.log_dir.is_none() => {
+            play(&options, role, address)
+        }
+        _ => Err(format!("these arguments do not go together\n\n{USAGE}").into()),
+    }
+}
+
+/// Spawns an actor for each role, with an access point between them.
+fn set_up(system: &mut System) -> Vec<Pid> {
+    system.limit(|limits| limits.events = EVENTS);
+    let point = AccessPoint::new();
+    let spawn = |(_, spawn): &actors::Role| spawn(system, point.clone());
+    ROLES.iter().map(spawn).collect()
+}
+
+fn simulate(options: &Options) -> Outcome {
+    let mut simulator = Simulator::new(options.seed);
+    if let Some(path) = &options.log {
+        simulator.log_to(path)?;
+    }
+    set_up(&mut simulator);
+    let summary = simulator.run()?;
+    let ending = if summary.quiescent {
+        "came to its end"
+    } else {
+        "was stopped"
+    };
+    println!("The run {ending} after {} events.", summary.events);
+    Ok(())
+}
+
+/// Publishes the access point, and starts a process for each role.
+fn host(options: &Options) -> Outcome {
+    let mut node = Node::new();
+    node.publish(POINT, &actors::Point::new());
+    let address = node.listen(0)?.to_string();
+    let (mut children, mut logs) = (Vec::new(), Vec::new());
+    for (offset, (role, _)) in (0..).zip(ROLES) {
+        let mut command = Command::new(std::env::current_exe()?);
+        let seed = options.seed.wrapping_add(offset).to_string();
+        command.args(["--role", role, "--connect", &address, "--seed", &seed]);
+        if let Some(folder) = &options.log_dir {
+            let refusal = |cause| format!("cannot make {}: {cause}", folder.display());
+            fs::create_dir_all(folder).map_err(refusal)?;
+            logs.push(folder.join(format!("{role}.jsonl")));
+            command.arg("--log").args(logs.last());
+        }
+        children.push(command.spawn()?);
+    }
+    let succeeds = |mut child: Child| child.wait().is_ok_and(|status| status.success());
+    let wait = move || children.into_iter().map(succeeds).filter(|&ok| ok).count();
+    let mut succeeded = Ok(0);
+    block_on(node.run_until(async { succeeded = tokio::task::spawn_blocking(wait).await }))??;
+    if succeeded? < ROLES.len() {
+        return Err("the process of a role failed".into());
+    }
+    // With every process gone, `maty verify` may also demand that no message was lost.
+    if let Some(path) = logs.first() {
+        let mut log = OpenOptions::new().append(true).open(path)?;
+        writeln!(log, r#"{{"event":"quiescent"}}"#)?;
+    }
+    Ok(())
+}
+
+/// Plays one role at the access point of another process.
+fn play(options: &Options, role: &str, address: &str) -> Outcome {
+    let known = ROLES.iter().find(|(name, _)| *name == role);
+    let (_, spawn) = known.ok_or(format!("there is no role {role}"))?;
+    let mut node = Node::new();
+    node.seed(options.seed);
+    // Each role has a share of the events, less one for its cancellation.
+    let share = (EVENTS - 1) / ROLES.len() as u64;
+    node.limit(|limits| limits.events = share.max(2) - 1);
+    if let Some(path) = &options.log {
+        node.log_to(path)?;
+    }
+    spawn(&mut node, AccessPoint::remote(address, POINT));
+    let summary = block_on(node.run_until(async {
+        tokio::time::sleep(PATIENCE).await;
+        eprintln!("{role} is out of time");
+    }))??;
+    println!("{role} is done after {} events.", summary.events);
+    match (summary.sessions, summary.crashes) {
+        (0, _) => Err(format!("{role} joined no session").into()),
+        (_, 0) => Ok(()),
+        _ => Err(format!("{role} crashed").into()),
+    }
+}
+
+fn block_on<T>(future: impl Future<Output = T>) -> Outcome<T> {
+    let mut builder = tokio::runtime::Builder::new_current_thread();
+    Ok(builder.enable_all().build()?.block_on(future))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nobody_crashes_in_any_schedule() {
+        Simulator::try_seeds(0..200, |simulator| {
+            set_up(simulator);
+            let summary = simulator.run().unwrap();
+            assert_eq!((summary.sessions, summary.crashes), (1, 0));
+        });
+    }
+
+    #[test]
+    fn the_others_survive_a_crash() {
+        Simulator::try_seeds(0..200, |simulator| {
+            let actors = set_up(simulator);
+            let seed = simulator.seed() as usize;
+            for _ in 0..seed / actors.len() {
+                simulator.step();
+            }
+            simulator.crash(&actors[seed % actors.len()]);
+            assert!(simulator.run().unwrap().crashes <= 1);
+        });
+    }
+}
