@@ -65,7 +65,9 @@ fn sender<T: Serialize + 'static>(
     point: AccessPoint<AnyProtocol>,
     parcels: Vec<T>,
 ) {
-    system.spawn(parcels, move |actor| _ = actor.register(&point, AnyRole::new(&POST, 0), send));
+    system.spawn(parcels, move |actor| {
+        actor.register(&point, AnyRole::new(&POST, 0), send);
+    });
 }
 
 fn receiver<T: Serialize + DeserializeOwned + 'static>(
@@ -74,7 +76,7 @@ fn receiver<T: Serialize + DeserializeOwned + 'static>(
     notes: Notes,
 ) {
     system.spawn(notes, move |actor| {
-        _ = actor.register(&point, AnyRole::new(&POST, 1), receive::<T>)
+        actor.register(&point, AnyRole::new(&POST, 1), receive::<T>);
     });
 }
 
