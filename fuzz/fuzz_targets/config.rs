@@ -15,8 +15,9 @@ const CONSTANTS: &str = r#"
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(file) = accepted(ConfigFile::parse(&source(bytes))) else { return };
     file.config().options();
-    let program = parse(&Source::new("constants.maty", CONSTANTS)).expect("it is well formed");
-    accepted(constants(&program, Some(&file), &[]));
+    let text = Source::new("constants.maty", CONSTANTS);
+    let program = parse(&text).expect("it is well formed");
+    accepted(constants(&program, &text, Some(&file), &[]));
     if let Some(StartKey::Inline(_)) = file.config().start {
         accepted(file.start(&PROGRAM));
     }

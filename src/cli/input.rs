@@ -134,7 +134,7 @@ impl Job {
         let spinner = console::spinner("type-checking");
         let parsed = surface::parse(&self.source)?;
         let (parsed, source) = surface::link(&parsed, &self.source)?;
-        let constants = constants(&parsed, self.file.as_ref(), &self.settings)?;
+        let constants = constants(&parsed, &source, self.file.as_ref(), &self.settings)?;
         let bounds = self.config.options().bounds.compliance;
         let loaded = maty_typing::check(&parsed, &source, &constants, bounds)?;
         drop(spinner);

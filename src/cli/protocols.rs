@@ -45,20 +45,37 @@ impl Named {
 type Partition = (Vec<Named>, Vec<Named>, Option<Job>);
 
 impl ProtocolInput {
-    /// The protocols, of which there is at least one, and the job if they are a program's.
+    /// The protocols, of which there is at least one, and the job if they are a program's. Those
+    /// include each ill-formed one that it imports, though it cannot use that.
     pub fn read(&self) -> Result<(Vec<Named>, Option<Job>), Diagnostic> {
-        self.partition().map(|(wanted, _, job)| (wanted, job))
+        let (mut all, job) = self.all()?;
+        if let Some(Job { source, .. }) = &job {
+            let parsed = surface::parse(source)?;
+            let (parsed, source) = &surface::link(&parsed, source)?;
+            let mut unlisted = scribble(parsed, source)?;
+            unlisted
+                .retain(|own| own.protocol.is_err() && all.iter().all(|it| it.name != own.name));
+            all.extend(Named::all(unlisted));
+        }
+        self.select(all, job).map(|(wanted, _, job)| (wanted, job))
     }
 
-    /// Like [`read`](Self::read), with the protocols that `--name` leaves out.
+    /// The protocols that can be used, parted by whether `--name` takes them.
     pub fn partition(&self) -> Result<Partition, Diagnostic> {
+        let (all, job) = self.all()?;
+        self.select(all, job)
+    }
+
+    fn all(&self) -> Result<(Vec<Named>, Option<Job>), Diagnostic> {
         let source = read(&self.file)?;
-        let (all, job) = if is_job(&source) {
-            let job = Job::new(source, None)?;
-            (of_program(&job.source)?, Some(job))
-        } else {
-            (Named::all(read_protocols(&source)?), None)
-        };
+        if !is_job(&source) {
+            return Ok((Named::all(read_protocols(&source)?), None));
+        }
+        let job = Job::new(source, None)?;
+        Ok((of_program(&job.source)?, Some(job)))
+    }
+
+    fn select(&self, all: Vec<Named>, job: Option<Job>) -> Result<Partition, Diagnostic> {
         let Some(name) = &self.name else { return Ok((all, Vec::new(), job)) };
         let (wanted, others): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|it| it.name.as_str() == name);

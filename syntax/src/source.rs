@@ -1,5 +1,7 @@
 //! Source text: the one place where a file is read and decoded.
 
+mod encoding;
+
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -7,7 +9,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::Encoding;
 
 use crate::Diagnostic;
 use crate::limits::MAX_FILE_BYTES;
@@ -63,24 +65,41 @@ impl From<std::ops::Range<usize>> for Span {
 #[derive(Clone, Debug)]
 pub struct Source(Arc<Text>, Option<Arc<Imports>>);
 
-/// The files that are [linked](crate::surface::link) to one, each with the offset of its spans.
+/// The files that are [linked](crate::surface::link) to one, in the order of their spans.
 #[derive(Clone, Debug, Default)]
-struct Imports(Vec<(usize, Source)>);
+struct Imports(Vec<Import>);
+
+#[derive(Clone, Debug)]
+struct Import {
+    /// The offset of its spans.
+    start: usize,
+    file: Source,
+    /// The offsets of the files that it imports, directly or not, and its own.
+    sees: BTreeSet<usize>,
+}
 
 #[derive(Debug)]
 struct Text {
     path: PathBuf,
     text: String,
     line_starts: Vec<usize>,
+    /// The file's encoding, if some bytes were not valid in it. The text has U+FFFD for those.
+    invalid_in: Option<&'static Encoding>,
+}
+
+impl Text {
+    fn new(path: PathBuf, text: &str) -> Self {
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let later_lines = text.match_indices('\n').map(|(at, _)| at + 1);
+        let line_starts = std::iter::once(0).chain(later_lines).collect();
+        Self { path, text, line_starts, invalid_in: None }
+    }
 }
 
 impl Source {
     /// Text from memory. `path` names it in messages, and imports are found beside it.
     pub fn new(path: impl Into<PathBuf>, text: &str) -> Self {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        let later_lines = text.match_indices('\n').map(|(at, _)| at + 1);
-        let line_starts = std::iter::once(0).chain(later_lines).collect();
-        Self(Arc::new(Text { path: path.into(), text, line_starts }), None)
+        Self(Arc::new(Text::new(path.into(), text)), None)
     }
 
     /// Reads and decodes a file of at most [`MAX_FILE_BYTES`].
@@ -146,32 +165,6 @@ impl Source {
         Ok(Self::decode(path, &bytes))
     }
 
-    /// Decodes UTF-8 or UTF-16. A byte that is no part of valid UTF-8 is read as Windows-1252, so
-    /// a comment saved in a legacy code page does no harm.
-    pub fn decode(path: impl Into<PathBuf>, bytes: &[u8]) -> Self {
-        let encoding = Self::encoding(bytes);
-        if encoding != UTF_8 {
-            return Self::new(path, &encoding.decode_with_bom_removal(bytes).0);
-        }
-        let mut text = String::with_capacity(bytes.len());
-        for chunk in bytes.utf8_chunks() {
-            text.push_str(chunk.valid());
-            text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-        }
-        Self::new(path, &text)
-    }
-
-    /// The encoding of text that starts with `bytes`: by its byte-order mark, or by the zero
-    /// byte in an ASCII character of UTF-16.
-    pub fn encoding(bytes: &[u8]) -> &'static Encoding {
-        match (Encoding::for_bom(bytes), bytes) {
-            (Some((encoding, _)), _) => encoding,
-            (None, [1..=127, 0, ..]) => UTF_16LE,
-            (None, [0, 1..=127, ..]) => UTF_16BE,
-            (None, _) => UTF_8,
-        }
-    }
-
     /// The path, as it was given.
     pub fn path(&self) -> &Path {
         &self.0.path
@@ -184,13 +177,27 @@ impl Source {
 
     /// The file that `span` is in, which may be an import or the prelude, and the span there.
     pub fn locate(&self, span: Span) -> (Self, Span) {
-        let mut imports = self.1.iter().flat_map(|imports| imports.0.iter().rev());
-        let (start, file) = match imports.find(|import| import.0 <= span.start) {
+        let (start, file) = match self.import_at(span.start) {
             _ if span.is_in_prelude() => (PRELUDE_START, &*PRELUDE),
-            Some((start, file)) => (*start, file),
+            Some(import) => (import.start, &import.file),
             None => (0, self),
         };
         (Self(file.0.clone(), None), (span.start - start..span.end.saturating_sub(start)).into())
+    }
+
+    fn import_at(&self, offset: usize) -> Option<&Import> {
+        let Imports(imports) = self.1.as_deref()?;
+        imports[..imports.partition_point(|import| import.start <= offset)].last()
+    }
+
+    /// Whether the file of `span` holds `declaration` or imports it, directly or not. Only then can
+    /// that declaration hide a name from it, so no file changes the meaning of one that it imports.
+    pub fn sees(&self, span: Span, declaration: Span) -> bool {
+        if span.is_in_prelude() || declaration.is_in_prelude() {
+            return declaration.is_in_prelude();
+        }
+        let Some(file) = self.import_at(span.start) else { return true };
+        self.import_at(declaration.start).is_some_and(|home| file.sees.contains(&home.start))
     }
 
     /// Whether any `.maty` file is linked to it.
@@ -202,9 +209,18 @@ impl Source {
     pub(crate) fn append(&mut self, file: &Self) -> usize {
         let own = self.text().len();
         let Imports(imports) = Arc::make_mut(self.1.get_or_insert_default());
-        let start = 1 + imports.last().map_or(own, |(start, last)| start + last.text().len());
-        imports.push((start, file.clone()));
+        let start = 1 + imports.last().map_or(own, |last| last.start + last.file.text().len());
+        imports.push(Import { start, file: file.clone(), sees: BTreeSet::from([start]) });
         start
+    }
+
+    /// Notes that the `import` at `span` names the file at offset `imported`, which is fully linked.
+    pub(crate) fn note_import(&mut self, span: Span, imported: usize) {
+        let seen = self.import_at(imported).map(|import| import.sees.clone()).unwrap_or_default();
+        let Imports(imports) = Arc::make_mut(self.1.get_or_insert_default());
+        if let Some(importer) = imports.iter_mut().rfind(|import| import.start <= span.start) {
+            importer.sees.extend(seen);
+        }
     }
 
     /// The text, with `\n` for every line ending.

@@ -84,7 +84,7 @@ fn a_damaged_config_is_read_or_refused_at_a_place() {
     let program = maty::load(&source, &[], Default::default()).unwrap().program;
     let read = |bytes: &[u8]| -> Result<Option<State>, Diagnostic> {
         let file = ConfigFile::parse(&Source::decode("c.json", bytes))?;
-        constants(&parsed, Some(&file), &[])?;
+        constants(&parsed, &source, Some(&file), &[])?;
         file.start(&program)
     };
     let (mut random, mut options) = (ChaCha8Rng::seed_from_u64(1), Options::default());

@@ -170,3 +170,156 @@ fn names_are_normalised_and_a_stray_byte_spoils_nothing_beside_it() {
     folder.write("p.maty", ["main { \"naïve\" } // caf".as_bytes(), b"\xe9"].concat());
     assert_eq!(folder.explore("p.maty")["outcomes"], json!([["naïve"]]));
 }
+
+/// Libraries that have the outcome beside them, each with a declaration that has one of its names.
+const CAPTURES: [(&str, &str, &str); 13] = [
+    ("main { range(0, 2) }", "[0,1]", "def range(lo: Int, hi: Int): [Int] { [] }"),
+    ("def n: Int = len([7]); main { n }", "1", "def len(xs: [Int]): Int { 9 }"),
+    ("main { map([1], fun (x) { max(x, 5) }) }", "[5]", "def max: Int = 0;"),
+    ("main { assert(true) }", "null", "def assert(p: Bool): Int { 0 }"),
+    ("main { [Some(1), None] }", "[1,null]", "type Mine = None | Some(Int) | Other;"),
+    ("def o: Option<Int> = Some(1); main { o }", "1", "type Option<A> = [A];"),
+    ("def o: Option<Int> = Some(1); main { o }", "1", "type Option = Int;"),
+    ("def s: Set<Int> = set([2, 1]); main { s }", "[1,2]", "type Set<A> = (A, A);"),
+    ("def m: Map<Int, Int> = dict([]); main { m }", "[]", "type Map = Bool;"),
+    (
+        "import \"adder.scr\"; def n: Integer = 1;
+         def add(): Unit [Adder@C => end] { S ! add(n) } main { 1 }",
+        "1",
+        "type Integer = String;",
+    ),
+    (
+        "import \"adder.scr\"; def add(): Unit [Adder@C => end] { S ! add(1) } main { 1 }",
+        "1",
+        "protocol Adder = { Z: end };",
+    ),
+    (
+        "import \"adder.scr\"; def add(): Unit [Adder@C => end] { S ! add(1) } main { 1 }",
+        "1",
+        "import \"other.scr\";",
+    ),
+    (
+        "import \"adder.scr\"; global protocol Mine(role C, role S) { do Part(C, S); }
+         def part(): Unit [Mine@C => end] { S ! part() } main { 1 }",
+        "1",
+        "import \"other.scr\";",
+    ),
+];
+
+#[test]
+fn no_file_changes_the_meaning_of_one_that_does_not_import_it() {
+    let adder = "global protocol adder(role c, role s) { add(Integer) from c to s; }
+        aux global protocol Part(role C, role S) { part() from C to S; }";
+    let other = "global protocol Adder(role Y, role Z) { z() from Y to Z; }
+        aux global protocol Part(role C, role S) { other() from C to S; }";
+    let mut faults = Vec::new();
+    for (library, outcome, rival) in CAPTURES {
+        let folder = Folder::with(&[
+            ("lib.maty", library),
+            ("rival.maty", rival),
+            ("adder.scr", adder),
+            ("other.scr", other),
+            ("above.maty", &format!("{rival} import \"lib.maty\";")),
+            ("before.maty", "import \"rival.maty\"; import \"lib.maty\";"),
+            ("after.maty", "import \"lib.maty\"; import \"rival.maty\";"),
+        ]);
+        for root in ["lib", "above", "before", "after"] {
+            let ran = folder.run(&format!("maty-explore {root}.maty --json"));
+            if ran.json()["outcomes"].to_string() != format!("[[{outcome}]]") {
+                faults.push(format!("{library}\n{rival}\n{ran}"));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn a_name_hides_the_preludes_in_its_own_file_and_in_those_that_import_it() {
+    let folder = Folder::with(&[
+        ("own.maty", "def max(a: Int, b: Int): Int { 100 } def own: Int = max(1, 2);"),
+        ("middle.maty", "import \"own.maty\";"),
+        ("near.maty", "import \"middle.maty\"; def near: Int = max(1, 2);"),
+        ("far.maty", "def far: Int = max(1, given); def seen: Option<Set<Int>> = None;"),
+        (
+            "p.maty",
+            "import \"own.maty\"; import \"far.maty\"; import \"near.maty\";
+             def given: Int = 2; type Option = Bool; type Set = Int;
+             main { (own, near, far, max(1, 2), seen) }",
+        ),
+    ]);
+    let result = folder.explore("p.maty --set 'seen=[2, 1]'");
+    assert_eq!(result["outcomes"], json!([[[100, 100, 2, 100, [1, 2]]]]));
+}
+
+#[test]
+fn distinct_data_are_distinct_outcomes_and_read_back_as_constants() {
+    let some = |json| json!({ "Some": json });
+    let empty = Value::Null;
+    for (ty, values) in [
+        ("Option<Unit>", vec![("None", empty.clone()), ("Some(())", some(empty.clone()))]),
+        (
+            "Option<Option<Option<Int>>>",
+            vec![
+                ("None", empty.clone()),
+                ("Some(None)", some(empty.clone())),
+                ("Some(Some(None))", some(some(empty.clone()))),
+                ("Some(Some(Some(5)))", json!(5)),
+            ],
+        ),
+        (
+            "{ x: [Option<Option<Int>>] }",
+            vec![
+                ("{ x: [None] }", json!({ "x": [null] })),
+                ("{ x: [Some(None)] }", json!({ "x": [{ "Some": null }] })),
+            ],
+        ),
+    ] {
+        let all = Vec::from_iter(values.iter().map(|value| value.0)).join(", ");
+        let folder = Folder::of(&format!(
+            "def all: [{ty}] = [{all}];
+             main {{ match pick(all) {{ Some(x) => x, None => {} }} }}",
+            values[0].0
+        ));
+        let expected = Vec::from_iter(values.iter().map(|value| vec![value.1.clone()]));
+        assert_eq!(outcomes(&folder.explore("p.maty")), normalise(&expected));
+        for (_, json) in values {
+            let result = folder.explore(&format!("p.maty --set 'all=[{json}]'"));
+            assert_eq!(result["outcomes"], json!([[json]]));
+        }
+    }
+}
+
+#[test]
+fn data_that_is_too_deep_for_json_is_still_told_apart() {
+    let folder = Folder::of(
+        "type Chain = End(Bool) | Link(Chain);
+         main { fold(range(0, 300), End(flip()), fun (chain, _) { Link(chain) }) }",
+    );
+    assert_eq!(folder.explore("p.maty")["outcomes"].as_array().unwrap().len(), 2);
+}
+
+#[test]
+fn what_serde_writes_for_a_nested_option_still_names_it() {
+    let folder = Folder::of(
+        "protocol P = { A: B ! M(Option<Option<Int>>). end, B: A ? M(Option<Option<Int>>). end };
+         def sent: Option<Option<Int>> = Some(None);
+         main {
+           let ap = newAP[P];
+           spawn { register(ap, A, fun (st) { B ! M(sent); st }); 0 };
+           register(ap, B, fun (st) { suspend(handler A _ { M(x) => x }, st) });
+           None
+         }",
+    );
+    folder.run("maty run p.maty --trace exact.jsonl").exits(0);
+    folder.write("serde.jsonl", folder.read("exact.jsonl").replace(r#"{"Some":null}"#, "null"));
+    for (arguments, status) in [
+        ("exact.jsonl", 0),
+        ("exact.jsonl --protocols", 0),
+        ("exact.jsonl --set sent=None", 1),
+        ("exact.jsonl --set 'sent=Some(Some(1))'", 1),
+        ("serde.jsonl", 0),
+        ("serde.jsonl --set sent=None", 0),
+    ] {
+        folder.run(&format!("maty verify p.maty {arguments}")).exits(status);
+    }
+}

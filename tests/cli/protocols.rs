@@ -123,3 +123,16 @@ fn the_summary_of_crash_closure_does_not_claim_preservation() {
     folder.run("maty-explore p.maty").exits(1).prints("preservation     refuted by crash-closure");
     assert_eq!(folder.explore("p.maty")["properties"]["preservation"], "holds");
 }
+
+#[test]
+fn an_ill_formed_import_has_a_verdict_though_the_program_does_not_use_it() {
+    let scribble = "global protocol Good(role A, role B) { m() from A to B; }
+        global protocol Bad(role A, role B) { m() from A to A; }";
+    let folder = Folder::with(&[("p.scr", scribble), ("p.maty", "import \"p.scr\"; main {}")]);
+    let result = folder.run("maty protocol p.maty --json").exits(1).json();
+    assert_eq!(each(&result["protocols"], "verdict"), ["compliant", "ill-formed"]);
+    folder.run("maty project p.maty --name Bad").exits(1).tells("to itself");
+    for command in ["protocol p.maty --name Good", "check p.maty", "codegen p.maty"] {
+        folder.run(&format!("maty {command}")).exits(0);
+    }
+}

@@ -8,7 +8,7 @@ use maty::checker::json::StateForm;
 use maty::corpus::{Outcome, normalise};
 use maty::semantics::Configuration;
 use maty::syntax::core::Program;
-use maty::syntax::json::ProgramForm;
+use maty::syntax::json::{ProgramForm, as_serde};
 use maty::{State, syntax::FORMAT};
 use rayon::prelude::*;
 use serde::Deserialize;
@@ -219,11 +219,24 @@ fn each_exported_case_has_the_same_answer() {
     }
 }
 
+/// The suites of both releases have `null` for `Some(None)`, and leave out what any object holds.
+fn as_exported(json: &Value) -> Value {
+    match as_serde(json) {
+        Value::Array(items) => items.iter().map(as_exported).collect(),
+        Value::Object(_) => json!({ "opaque": "" }),
+        plain => plain,
+    }
+}
+
 fn answer_again(case: &Value) {
     let (id, expected) = (case["id"].as_str().unwrap(), &case["expected"]);
     let folder = Folder::of(case["source"].as_str().unwrap_or_default());
-    let outcomes =
-        |result: &Value| normalise(&Vec::<Outcome>::deserialize(&result["outcomes"]).unwrap());
+    let outcomes = |result: &Value| {
+        let outcomes = Vec::<Outcome>::deserialize(&as_exported(&result["outcomes"])).unwrap();
+        let mut outcomes = normalise(&outcomes);
+        outcomes.dedup();
+        outcomes
+    };
     assert_eq!(case["format"], FORMAT);
     match case["level"].as_str().unwrap() {
         "protocols" => {

@@ -20,8 +20,8 @@ const MAX_PASSES: usize = 8;
 
 /// The text of a program in the standard layout, with `\n` for each line ending.
 ///
-/// It must parse, but need not be well typed. The result is checked to be the same program with the
-/// same comments, and formatting it again changes nothing.
+/// It must have decoded cleanly and must parse, but need not be well typed. The result is checked to
+/// be the same program with the same comments, and formatting it again changes nothing.
 ///
 /// ```
 /// let source = maty_syntax::Source::new("answer.maty", "main{6*7 /* 42 */}");
@@ -33,6 +33,7 @@ pub fn format(source: &Source) -> Result<String, Diagnostic> {
         Diagnostic::malformed(format!("cannot format {}: {cause}", source.path().display()))
     };
     let fault = |cause: &str| refuse(cause).note("this is a fault in `maty fmt`; please report it");
+    source.check_rewritable()?;
     let Draft { program, parts, errors, .. } = draft(source);
     if let Some((error, _)) = errors.into_iter().next() {
         return Err(error);

@@ -89,10 +89,7 @@ fn a_file_keeps_its_mark_line_endings_and_encoding() {
     for encode in encodings {
         assert_eq!(format_file("p.maty".as_ref(), &encode(old)).unwrap(), encode(new));
     }
-    assert_eq!(
-        format_file("p.maty".as_ref(), b"// \xe9\nmain{}").unwrap(),
-        "// é\nmain { }\n".as_bytes()
-    );
+    assert!(format_file("p.maty".as_ref(), b"// \xe9\nmain{}").is_err());
 }
 
 #[test]

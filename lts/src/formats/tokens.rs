@@ -131,13 +131,19 @@ impl<'a> Tokens<'a> {
                 }
                 // An annotation `@"…"` means no more to Maty than a comment.
                 Ok(Kind::Text) if follows_at_sign() => _ = tokens.pop(),
-                Ok(kind) => tokens.push((kind, span)),
+                Ok(kind) => {
+                    source.check_decoded(span)?;
+                    tokens.push((kind, span));
+                }
                 Err(()) if rest.starts_with('"') => return refuse("this string is never closed"),
                 Err(()) if rest.starts_with("/*") || rest.starts_with("(*") => {
                     return refuse("this comment is never closed");
                 }
                 Err(()) if rest.starts_with(char::is_whitespace) => {}
-                Err(()) => tokens.push((Kind::Invalid, span)),
+                Err(()) => {
+                    source.check_decoded(span)?;
+                    tokens.push((Kind::Invalid, span));
+                }
             }
         }
         let end = tokens.last().map_or(within.start, |token| token.1.end);
@@ -189,6 +195,9 @@ impl<'a> Tokens<'a> {
     }
 
     pub(super) fn unexpected(&self, wanted: &str) -> Diagnostic {
+        if let Err(error) = self.source.check_unexpected(self.span()) {
+            return error;
+        }
         let found = match self.kind(0) {
             Kind::Invalid => {
                 let first = self.peek(0).chars().next().unwrap_or(' ');

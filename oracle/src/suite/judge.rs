@@ -4,7 +4,7 @@ use maty_checker::json::StateForm;
 use maty_corpus::{Outcome, normalise};
 use maty_semantics::Configuration;
 use maty_syntax::core::{Program, TermKind};
-use maty_syntax::json::{Parts, ProgramForm, Reader};
+use maty_syntax::json::{Parts, ProgramForm, Reader, as_serde};
 use maty_syntax::{Protocol, Type};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -136,17 +136,24 @@ fn successors(
     }
 }
 
+/// Outcomes are compared as serde writes them, so an answer need not tell `Some(None)` from `None`.
+fn comparable(outcomes: &[Outcome]) -> Vec<Outcome> {
+    normalise(&Vec::from_iter(outcomes.iter().map(|states| states.iter().map(as_serde).collect())))
+}
+
 fn outcomes(answer: &Json, expected: &[Outcome]) -> Checked {
-    let given = normalise(&field::<Vec<Outcome>>(answer, "outcomes")?);
-    given.iter().try_for_each(|outcome| possible(outcome, expected))?;
+    let given = comparable(&field::<Vec<Outcome>>(answer, "outcomes")?);
+    let expected = comparable(expected);
+    given.iter().try_for_each(|outcome| possible(outcome, &expected))?;
     match expected.iter().find(|outcome| !given.contains(outcome)) {
         Some(missing) => Err(format!("the outcome {} is missing", shown(&json!(missing)))),
         None => Ok(()),
     }
 }
 
+/// `expected` is [`comparable`] already.
 fn possible(outcome: &Outcome, expected: &[Outcome]) -> Checked {
-    if expected.contains(&normalise(std::slice::from_ref(outcome))[0]) {
+    if expected.contains(&comparable(std::slice::from_ref(outcome))[0]) {
         return Ok(());
     }
     let (outcome, expected) = (shown(&json!(outcome)), shown(&json!(expected)));
@@ -171,7 +178,7 @@ fn run(answer: &Json, program: &ProgramForm, expected: &[Outcome]) -> Checked<Ju
         return Err(report.to_string().trim_end().into());
     }
     if answer.get("outcome").is_some() {
-        possible(&field(answer, "outcome")?, expected)?;
+        possible(&field(answer, "outcome")?, &comparable(expected))?;
     }
     Ok(report.bound.map_or(Judgement::Right, Judgement::Undecided))
 }

@@ -2,6 +2,7 @@
 
 use maty_checker::Trace;
 use maty_syntax::Extension;
+use maty_syntax::json::as_serde;
 use serde_json::json;
 
 use super::case::{Logged, Task, Verified};
@@ -26,7 +27,13 @@ const DAMAGES: [(&str, Damage); 6] = [
 impl Subject {
     /// The cases of `levels` from the log of `trace`.
     pub(super) fn traces(&self, trace: &Trace, levels: &[Level]) -> Vec<Case> {
-        let good = record(&self.program, trace);
+        let mut good = record(&self.program, trace);
+        // An implementation need read only what serde writes.
+        for event in &mut good {
+            if let Event::Send(message) | Event::Recv(message) = event {
+                message.payload = message.payload.as_ref().map(as_serde);
+            }
+        }
         let damaged = DAMAGES.iter().filter_map(|&(name, damage)| {
             let mut events = good.clone();
             damage(&mut events).map(|()| (name, events))

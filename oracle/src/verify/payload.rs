@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 
 use maty_lts::{customary_type, integer_range};
 use maty_syntax::core::{Value, ValueKind};
+use maty_syntax::json::{data, within_some};
 use maty_syntax::limits::MAX_NESTING;
 use maty_syntax::types::{CaseType, TypeKind};
 use maty_syntax::{Symbol, Type};
@@ -27,7 +28,11 @@ pub(super) fn has_type(json: &Json, ty: Type) -> bool {
         TypeKind::Pair(..) => array(json, |items| pairwise(items, component_types(ty), has_type)),
         TypeKind::Record(own) => record(json, own.fields(), has_type),
         TypeKind::Variant(own) => match within_option(ty) {
-            Some(inner) => json.is_null() || inner.is_some_and(|inner| has_type(json, inner)),
+            Some(inner) => {
+                json.is_null()
+                    || inner.is_some_and(|inner| has_type(json, inner))
+                    || is_empty_some(json, ty)
+            }
             None => {
                 let fits = |case: CaseType| {
                     payload(json, case).is_some_and(|own| has_type(&own, case.payload))
@@ -80,6 +85,10 @@ pub(super) fn has_value(json: &Json, value: &Value) -> bool {
             value.fields().is_some_and(|fields| record(json, fields, has_value))
         }
         ValueKind::Case(ty, _, own) if within_option(*ty).is_some() => {
+            // Serde writes `null` for `Some(None)` too, but `{"Some": null}` is only that.
+            if within_some(json).is_some() && value.descend(|| has_value(&Json::Null, own)) {
+                return *json == data(value);
+            }
             value.descend(|| has_value(json, own))
         }
         ValueKind::Case(..) => {
@@ -123,6 +132,9 @@ pub(super) fn agree(sent: &Json, received: &Json, ty: Type) -> bool {
             own.fields().all(|(name, ty)| agree(&sent[name.as_str()], &received[name.as_str()], ty))
         }
         TypeKind::Variant(own) => match within_option(ty) {
+            Some(_) if [sent, received].into_iter().any(|json| is_empty_some(json, ty)) => {
+                sent == received || sent.is_null() || received.is_null()
+            }
             Some(Some(inner)) if !sent.is_null() && !received.is_null() => {
                 agree(sent, received, inner)
             }
@@ -208,6 +220,14 @@ fn record<T>(
         return is_opaque(json);
     }
     fields.all(|(name, own)| fits(&json[name.as_str()], own))
+}
+
+/// Whether `json` is a `Some(None)` or the like of the option `ty`, which serde would write as `null`.
+fn is_empty_some(json: &Json, ty: Type) -> bool {
+    let TypeKind::Variant(own) = ty.kind() else { return false };
+    within_some(json).zip(own.option()).is_some_and(|(json, inner)| {
+        if json.is_null() { has_type(json, inner) } else { is_empty_some(json, inner) }
+    })
 }
 
 /// For an option, the first type inside it that is not one; there is none in `type T = Option<T>`.

@@ -170,3 +170,20 @@ fn a_level_is_the_same_alone_and_its_file_holds_it() {
         cases(&[Level::Protocols]).iter().map(|case| format!("{}\n", json!(case))).collect();
     assert_eq!((text, &entry["cases"]), (&alone, &json!(alone.lines().count())));
 }
+
+#[test]
+fn records_and_cases_in_an_outcome_are_compared() {
+    let case = case("outcomes/auction");
+    let right = expected(case).to_string();
+    let wrong = serde_json::from_str(&right.replace(r#"{"Won":"#, r#"{"Won":9"#)).unwrap();
+    assert_wrong(case, &wrong, "no run has the outcome");
+}
+
+/// Adapters read and write data with serde, or as it does.
+#[test]
+fn no_case_needs_more_than_serde_to_tell_options_apart() {
+    for case in SUITE.iter() {
+        let shown = json!([json!(case)["trace"], expected(case)["outcomes"]]).to_string();
+        assert!(!shown.contains(r#"{"Some":null}"#), "{}", case.id);
+    }
+}

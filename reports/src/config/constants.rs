@@ -30,13 +30,14 @@ impl FromStr for Setting {
 }
 
 /// The constants for `program`: those of `file`, and over them `settings`, of which the last wins.
-/// If it imports `.maty` files, [`link`](maty_syntax::surface::link) it first.
+/// `program` and `source` are as [`link`](maty_syntax::surface::link) gives them.
 pub fn constants(
     program: &Program,
+    source: &Source,
     file: Option<&ConfigFile>,
     settings: &[Setting],
 ) -> Result<Vec<(Symbol, Expr)>, Diagnostic> {
-    let declared = Declared::new(program);
+    let declared = Declared::new(program, source);
     let mut given = BTreeMap::new();
     for Setting { name, value } in settings {
         let source = Source::new(format!("--set {name}"), value);
@@ -62,12 +63,12 @@ struct Declared<'a> {
 }
 
 impl<'a> Declared<'a> {
-    fn new(program: &'a Program) -> Self {
+    fn new(program: &'a Program, source: &'a Source) -> Self {
         let values = program.decls.iter().filter_map(|decl| match decl.kind() {
             DeclKind::Value(name, ty, _) => Some((name.as_str(), ty)),
             _ => None,
         });
-        Self { values: values.collect(), reader: Reader::new(program) }
+        Self { values: values.collect(), reader: Reader::new(program, source) }
     }
 
     fn type_of(&self, name: &str) -> Result<&'a Type, Diagnostic> {

@@ -47,6 +47,11 @@ fn syntax(source: &Source) -> Result<Node<'_>, Diagnostic> {
     };
     let parsed = parse_to_ast(source.text(), &CollectOptions::default(), &options);
     let parsed = parsed.map_err(|error| {
+        // In Shift-JIS a character can end with a backslash, so the fault may show later on its line.
+        let line_start = source.text()[..error.range().start].rfind('\n').unwrap_or(0);
+        if let Err(error) = source.check_unexpected((line_start..error.range().end).into()) {
+            return error;
+        }
         let message = match error.kind() {
             ParseErrorKind::NestingDepthExceeded => "JSON is over the nesting limit of 512".into(),
             ParseErrorKind::MultipleRootJsonValues => {
@@ -85,7 +90,10 @@ fn plain(node: Node<'_>, source: &Source) -> Result<Value, Diagnostic> {
     Ok(match node {
         Node::NullKeyword(_) => Value::Null,
         Node::BooleanLit(truth) => truth.value.into(),
-        Node::StringLit(text) => text.value.into(),
+        Node::StringLit(text) => {
+            source.check_decoded(span(text.range))?;
+            text.value.into()
+        }
         Node::NumberLit(written) => {
             let number: Number = (written.value.parse())
                 .map_err(|_| refuse("this is not a usable number".into(), written.range))?;
@@ -102,6 +110,7 @@ fn plain(node: Node<'_>, source: &Source) -> Result<Value, Diagnostic> {
         Node::Object(object) => {
             let mut map = Map::new();
             for ast::ObjectProp { name, value, .. } in object.properties {
+                source.check_decoded(span(name.range()))?;
                 if map.insert(name.as_str().to_owned(), plain(value, source)?).is_some() {
                     let message = format!("the key `{}` is given twice", name.as_str());
                     return Err(refuse(message, name.range()));

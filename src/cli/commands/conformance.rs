@@ -140,6 +140,12 @@ impl Run {
         let mut conclusion = Conclusion::new(junit.iter().chain(&updated), &inputs, self.json)?;
         let listed = list.filter(|path| updated.is_none() || path.exists());
         let listed = listed.map(input::read_file).transpose()?;
+        if let Some(listed) = &listed {
+            check_ids(listed)?;
+            if updated.is_some() {
+                listed.check_rewritable()?;
+            }
+        }
         let listed = listed.as_ref().map_or("", Source::text);
         let options =
             self.options(listed.lines().filter_map(listed_id).map(str::to_owned).collect());
@@ -174,6 +180,19 @@ impl Run {
 /// The id on a line of the list of known failures, in which `#` begins a comment.
 fn listed_id(line: &str) -> Option<&str> {
     line.split('#').next().map(str::trim).filter(|id| !id.is_empty())
+}
+
+/// Refuses a list of known failures in which an id could not be decoded.
+fn check_ids(list: &Source) -> Result<(), Diagnostic> {
+    let mut start = 0;
+    for line in list.text().split_inclusive('\n') {
+        if listed_id(line).is_some() {
+            let length = line.find(['#', '\n']).unwrap_or(line.len());
+            list.check_unexpected((start..start + length).into())?;
+        }
+        start += line.len();
+    }
+    Ok(())
 }
 
 /// The list `old`, made to hold `known`. What stays keeps its place and its comment.

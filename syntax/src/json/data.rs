@@ -1,5 +1,8 @@
 //! Values as results and traces show them.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 use serde_json::{Value as Json, json};
 
 use crate::core::{Notation, Value, ValueKind};
@@ -8,13 +11,34 @@ use crate::types::{TypeKind, TypeNames};
 /// Data that nests deeper is opaque, since common JSON readers stop at 128 levels.
 const MAX_DEPTH: usize = 100;
 
-/// `value` as plain data, as serde would write it.
+/// `value` as plain data. Two data of one type never have the same form.
 ///
 /// Unit is `null`; tuples, lists and sets are flat arrays; a record is an object; a map is an array
 /// of `[key, value]`. A case is `"Dot"`, `{"Line": 1}` or `{"Box": [2, 3]}`, but `None` is `null` and
-/// `Some(x)` is `x`. What is not data is `{"opaque": "…"}`, with a name or a short description.
+/// `Some(x)` is `x`. So far serde agrees, but it also writes `Some(None)` and `Some(())` as `null`,
+/// and here they are `{"Some": null}`. What is not data is `{"opaque": "…"}`, with a name or a short
+/// description.
 pub fn data(value: &Value) -> Json {
     nested(value, 0)
+}
+
+/// The `x` of `{"Some": x}`, if that is how [`data`] writes a `Some(x)` that serde writes as `null`.
+pub fn within_some(json: &Json) -> Option<&Json> {
+    fn inner(json: &Json) -> Option<&Json> {
+        json.as_object().filter(|object| object.len() == 1)?.get("Some")
+    }
+    let innermost = std::iter::successors(Some(json), |json| inner(json)).last()?;
+    inner(json).filter(|_| innermost.is_null())
+}
+
+/// What serde writes for the value whose [`data`] is `json`.
+pub fn as_serde(json: &Json) -> Json {
+    match json {
+        _ if within_some(json).is_some() => Json::Null,
+        Json::Array(items) => items.iter().map(as_serde).collect(),
+        Json::Object(object) => object.iter().map(|(key, item)| (key, as_serde(item))).collect(),
+        _ => json.clone(),
+    }
 }
 
 fn nested(value: &Value, depth: usize) -> Json {
@@ -42,7 +66,12 @@ fn nested(value: &Value, depth: usize) -> Json {
             value.fields().map(|fields| fields.map(|(name, v)| (name.as_str(), inner(v))).collect())
         }
         V::Case(ty, ..) => value.case().map(|(case, payload)| match ty.kind() {
-            TypeKind::Variant(variant) if variant.option().is_some() => inner(payload),
+            TypeKind::Variant(variant) if variant.option().is_some() => match inner(payload) {
+                json if case.arity > 0 && (json.is_null() || within_some(&json).is_some()) => {
+                    Json::from_iter([("Some", json)])
+                }
+                json => json,
+            },
             _ if case.arity == 0 => json!(case.name.as_str()),
             _ => Json::from_iter([(case.name.as_str(), inner(payload))]),
         }),
@@ -63,7 +92,13 @@ fn opaque(value: &Value) -> Json {
     let text = match value.kind() {
         ValueKind::Lam { .. } | ValueKind::Rec { .. } => "function".into(),
         ValueKind::Handler { .. } => "handler".into(),
-        _ => Notation::with_names(&TypeNames::default()).value(value),
+        _ => match Notation::with_names(&TypeNames::default()).value(value) {
+            // The hash tells apart values that differ only in what is left out.
+            text if text.contains('…') => {
+                format!("{text} #{:016x}", FxBuildHasher.hash_one(value))
+            }
+            text => text,
+        },
     };
     json!({ "opaque": text })
 }

@@ -1,7 +1,8 @@
 //! Programs of several files, and the prelude.
 //!
 //! All their declarations share one space of names, and one space of offsets: the spans of each
-//! imported file begin where the last ended. [`Source::locate`] turns one back into a file and place.
+//! imported file begin where the last ended. [`Source::locate`] turns one back into a file and place,
+//! and [`Source::sees`] says which files' declarations can hide the prelude's from it.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -33,7 +34,7 @@ pub fn link<'p>(
     let mut linker = Linker {
         source: source.clone(),
         decls: Vec::new(),
-        seen: vec![root.clone()],
+        linked: Vec::new(),
         open: vec![(root, source.clone())],
     };
     linker.add(program.decls.clone(), source)?;
@@ -58,7 +59,8 @@ pub(crate) fn identity(path: &Path) -> PathBuf {
 struct Linker {
     source: Source,
     decls: Vec<Decl>,
-    seen: Vec<PathBuf>,
+    /// Each imported file, with the offset of its spans.
+    linked: Vec<(PathBuf, usize)>,
     /// The chain of imports that leads to the current file.
     open: Vec<(PathBuf, Source)>,
 }
@@ -67,14 +69,18 @@ impl Linker {
     fn add(&mut self, decls: Vec<Decl>, from: &Source) -> Result<(), Diagnostic> {
         for decl in decls {
             match module(&decl) {
-                Some(path) => self.import(&from.beside(path), decl.span)?,
+                Some(path) => {
+                    let imported = self.import(&from.beside(path), decl.span)?;
+                    self.source.note_import(decl.span, imported);
+                }
                 None => self.decls.push(decl),
             }
         }
         Ok(())
     }
 
-    fn import(&mut self, path: &Path, span: Span) -> Result<(), Diagnostic> {
+    /// Links a file unless that has been done, and returns the offset of its spans.
+    fn import(&mut self, path: &Path, span: Span) -> Result<usize, Diagnostic> {
         let (own, refuse) =
             (identity(path), |why| Diagnostic::malformed(why).at(&self.source, span));
         if let Some(first) = self.open.iter().position(|open| open.0 == own) {
@@ -83,18 +89,19 @@ impl Linker {
             let error = refuse(format!("import cycle: {}", names.join(" imports ")));
             return Err(error.note("move what they share into a file that imports neither"));
         }
-        if self.seen.contains(&own) {
-            return Ok(());
+        if let Some(&(_, start)) = self.linked.iter().find(|linked| linked.0 == own) {
+            return Ok(start);
         }
-        if self.seen.len() > MAX_IMPORTS {
+        if self.linked.len() == MAX_IMPORTS {
             return Err(refuse(format!("this is over the limit of {MAX_IMPORTS} imported files")));
         }
         let file = Source::read(path).map_err(|error| error.at(&self.source, span))?;
-        let decls = parse_at(&file, self.source.append(&file))?.decls;
-        self.seen.push(own.clone());
+        let start = self.source.append(&file);
+        let decls = parse_at(&file, start)?.decls;
+        self.linked.push((own.clone(), start));
         self.open.push((own, file.clone()));
         self.add(decls, &file)?;
         self.open.pop();
-        Ok(())
+        Ok(start)
     }
 }

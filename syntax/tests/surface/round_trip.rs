@@ -73,7 +73,7 @@ fn the_way_a_file_is_saved_makes_no_difference() {
         marked.clone().into(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(&EVERYTHING.replace('\n', "\r\n"), u16::to_le_bytes),
+        utf16(&marked.replace('\n', "\r\n"), u16::to_le_bytes),
         EVERYTHING.replace('\n', "\r\n\r\n").into(),
         EVERYTHING.replace('\t', "    ").into(),
         EVERYTHING.trim_end().into(),

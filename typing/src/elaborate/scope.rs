@@ -1,7 +1,7 @@
 //! The variables and declarations in scope, each found in constant time however many there are.
 
 use maty_syntax::surface::Located;
-use maty_syntax::{Span, Symbol};
+use maty_syntax::{Source, Span, Symbol};
 use rustc_hash::FxHashMap;
 
 pub(super) struct Scope<T> {
@@ -44,9 +44,10 @@ impl<T: Copy> Scope<T> {
     }
 }
 
-/// A program's own names, and behind them the prelude's, which sees only its own.
+/// A program's own names, and behind them the prelude's. A file's name hides the prelude's only in
+/// that file and in those that import it.
 pub(super) struct Names<T> {
-    own: FxHashMap<Symbol, T>,
+    own: FxHashMap<Symbol, (T, Span)>,
     prelude: FxHashMap<Symbol, T>,
 }
 
@@ -59,17 +60,29 @@ impl<T> Default for Names<T> {
 impl<T: Copy> Names<T> {
     /// Declares `name`, and returns what that repeats.
     pub fn insert(&mut self, name: &Located<Symbol>, meaning: T) -> Option<T> {
-        let names = if name.span.is_in_prelude() { &mut self.prelude } else { &mut self.own };
-        names.insert(**name, meaning)
+        if name.span.is_in_prelude() {
+            self.prelude.insert(**name, meaning)
+        } else {
+            self.own.insert(**name, (meaning, name.span)).map(|(old, _)| old)
+        }
     }
 
-    /// What `name` means where it is written at `span`.
-    pub fn get(&self, name: Symbol, span: Span) -> Option<T> {
-        self.own(name).filter(|_| !span.is_in_prelude()).or_else(|| self.in_prelude(name))
+    /// What `name` means where it is written at `span`. A name that the file, its imports and the
+    /// prelude all lack may come from any other file.
+    pub fn get(&self, name: Symbol, source: &Source, span: Span) -> Option<T> {
+        self.seen(name, source, span).or_else(|| self.own(name))
+    }
+
+    /// What `name` means at `span`, by that file, its imports and the prelude alone.
+    pub fn seen(&self, name: Symbol, source: &Source, span: Span) -> Option<T> {
+        match self.own.get(&name) {
+            Some(&(meaning, declared)) if source.sees(span, declared) => Some(meaning),
+            _ => self.in_prelude(name),
+        }
     }
 
     pub fn own(&self, name: Symbol) -> Option<T> {
-        self.own.get(&name).copied()
+        self.own.get(&name).map(|&(meaning, _)| meaning)
     }
 
     pub fn in_prelude(&self, name: Symbol) -> Option<T> {

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use maty_syntax::json::within_some;
 use maty_syntax::limits::MAX_NESTING;
 use maty_syntax::surface::{
     Case, DeclKind, Expr, ExprKind, Located, Program, Type, TypeKind, prelude,
 };
-use maty_syntax::{Diagnostic, Symbol, deep};
+use maty_syntax::{Diagnostic, Source, Span, Symbol, deep};
 use serde_json::{Map, Value};
 
 use crate::config::document::Route;
@@ -34,23 +35,53 @@ enum Body<'a> {
     Cases(&'a [Case]),
 }
 
-/// The declared types, with their parameters.
-pub(super) struct Reader<'a>(BTreeMap<Symbol, (&'a [Located<Symbol>], Body<'a>)>);
+/// A declared type.
+#[derive(Clone, Copy)]
+struct Declared<'a> {
+    name: &'a Located<Symbol>,
+    parameters: &'a [Located<Symbol>],
+    body: Body<'a>,
+}
 
-impl<'a> Reader<'a> {
-    pub(super) fn new(program: &'a Program) -> Self {
-        let types =
-            prelude().decls.iter().chain(&program.decls).filter_map(|decl| match decl.kind() {
-                DeclKind::Type(name, ty) => Some((**name, (&[][..], Body::Alias(ty)))),
+impl<'a> Declared<'a> {
+    fn all(program: &'a Program) -> BTreeMap<Symbol, Self> {
+        let declared = program.decls.iter().filter_map(|decl| {
+            let (name, parameters, body) = match decl.kind() {
+                DeclKind::Type(name, ty) => (name, &[][..], Body::Alias(ty)),
                 DeclKind::GenericType(name, parameters, ty) => {
-                    Some((**name, (parameters, Body::Alias(ty))))
+                    (name, &parameters[..], Body::Alias(ty))
                 }
                 DeclKind::Variant(name, parameters, cases) => {
-                    Some((**name, (parameters, Body::Cases(cases))))
+                    (name, &parameters[..], Body::Cases(cases))
                 }
-                _ => None,
-            });
-        Self(types.collect())
+                _ => return None,
+            };
+            Some((**name, Self { name, parameters, body }))
+        });
+        declared.collect()
+    }
+}
+
+/// The types of a linked program, and of the prelude.
+pub(super) struct Reader<'a> {
+    source: &'a Source,
+    own: BTreeMap<Symbol, Declared<'a>>,
+    prelude: BTreeMap<Symbol, Declared<'a>>,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(program: &'a Program, source: &'a Source) -> Self {
+        Self { source, own: Declared::all(program), prelude: Declared::all(prelude()) }
+    }
+
+    /// The declaration that `name` refers to at `span`.
+    fn declared(&self, name: Symbol, span: Span) -> Option<Declared<'a>> {
+        let standard = self.prelude.get(&name);
+        let is_standard = standard.is_some() || matches!(name.as_str(), "Set" | "Map");
+        let own = self.own.get(&name);
+        own.filter(|own| !is_standard || self.source.sees(span, own.name.span))
+            .or(standard)
+            .copied()
     }
 
     pub(super) fn is_string(&self, ty: &'a Type) -> bool {
@@ -66,7 +97,7 @@ impl<'a> Reader<'a> {
     /// circular, which elaboration reports.
     fn unalias(&self, typed: &Typed<'a>) -> (Typed<'a>, Option<&'a [Case]>) {
         let mut typed = typed.clone();
-        for _ in 0..self.0.len() + MAX_NESTING {
+        for _ in 0..self.own.len() + MAX_NESTING {
             let (name, arguments) = match typed.ty.kind() {
                 TypeKind::Name(name) => (*name, &[][..]),
                 TypeKind::Applied(name, arguments) => (*name, &arguments[..]),
@@ -76,7 +107,10 @@ impl<'a> Reader<'a> {
                 typed = argument.clone();
                 continue;
             }
-            let Some(&(names, body)) = self.0.get(&name) else { break };
+            let Some(Declared { parameters: names, body, .. }) = self.declared(name, typed.ty.span)
+            else {
+                break;
+            };
             let bound = names.iter().zip(arguments).map(|(name, ty)| (**name, typed.part(ty)));
             let parameters = bound.collect();
             match body {
@@ -163,23 +197,35 @@ impl<'a> Reader<'a> {
         route: &mut Route,
     ) -> Read<Expr> {
         let build = |name: &str, items| Expr::from(ExprKind::Case(name.into(), items));
-        if some_of(cases).is_some() {
+        if let Some(some) = some_of(cases) {
             if value.is_null() {
                 return Ok(build("None", Vec::new()));
             }
             // `Some(Some(x))` is `x` too, and `type T = Option<T>` has no end of those.
             let (mut inner, mut cases, mut depth) = (typed.clone(), Some(cases), 0);
-            while let Some(item) = cases.and_then(some_of) {
+            while let Some(item) = cases.and_then(some_of).filter(|_| depth <= MAX_NESTING) {
                 (inner, depth) = (inner.part(item), depth + 1);
                 let (next, next_cases) = self.unalias(&inner);
-                if depth > MAX_NESTING {
-                    return Err(mismatch(typed, "", value));
-                }
                 cases = next_cases.filter(|cases| some_of(cases).is_some());
                 inner = if cases.is_some() { next } else { inner };
             }
-            let innermost = self.expr(&inner, value, route)?;
-            return Ok((0..depth).fold(innermost, |item, _| build("Some", vec![item])));
+            let before = route.len();
+            let innermost = match cases {
+                Some(_) => Err(mismatch(typed, "", value)),
+                None => self.expr(&inner, value, route),
+            };
+            return match (innermost, within_some(value)) {
+                (Ok(innermost), _) => {
+                    Ok((0..depth).fold(innermost, |item, _| build("Some", vec![item])))
+                }
+                (Err(_), Some(item)) => {
+                    route.truncate(before);
+                    let item =
+                        under("Some", route, |route| self.expr(&typed.part(some), item, route));
+                    Ok(build("Some", vec![item?]))
+                }
+                (Err(error), None) => Err(error),
+            };
         }
         let (name, payload) = match value {
             Value::String(name) => (Some(name), None),

@@ -148,9 +148,13 @@ impl<'s> Parser<'s> {
         }
     }
 
+    /// `span`, counted from the start of this file.
+    fn local(&self, span: Span) -> Span {
+        (span.start - self.offset..span.end - self.offset).into()
+    }
+
     fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
-        let span = (span.start - self.offset..span.end - self.offset).into();
-        Diagnostic::malformed(message).at(self.source, span)
+        Diagnostic::malformed(message).at(self.source, self.local(span))
     }
 
     fn refuse<T>(&self, span: Span, message: impl Into<String>) -> Parsed<T> {
@@ -158,10 +162,13 @@ impl<'s> Parser<'s> {
     }
 
     fn expected<T>(&self, wanted: &str) -> Parsed<T> {
+        let Token { sort, text, span } = self.token;
+        if !text.starts_with("/*") {
+            self.source.check_unexpected(self.local(span))?;
+        }
         if let Some((span, (mistake, fix))) = self.advice(wanted) {
             return Err(self.error(span, mistake).note(fix));
         }
-        let Token { sort, text, span } = self.token;
         match sort {
             Sort::End => {
                 self.refuse(self.last.span, format!("expected {wanted}, but the text ends here"))
@@ -329,6 +336,7 @@ impl<'s> Parser<'s> {
             return self.expected("a string");
         }
         let Token { text, span, .. } = self.advance();
+        self.source.check_decoded(self.local(span))?;
         lexer::unquote(text).or_else(|at| {
             let message = r#"unknown escape; a string may use \n \r \t \0 \\ \" \' and \u{…}"#;
             self.refuse((span.start + at..span.start + at + 1).into(), message)

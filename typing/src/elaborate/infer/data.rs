@@ -52,7 +52,13 @@ impl Inference<'_, '_> {
         self.reject(span, Rule::LetRecord, |this| {
             let meant = nearest(name.as_str(), names.iter().map(|name| name.as_str()));
             let note = match meant {
-                _ if this.declarations.numbers.get(name, span).is_some() && names.is_empty() => {
+                _ if this
+                    .declarations
+                    .numbers
+                    .get(name, this.declarations.source, span)
+                    .is_some()
+                    && names.is_empty() =>
+                {
                     format!("Maty has no methods: write `{name}(x, …)` for `x.{name}(…)`")
                 }
                 _ if names.is_empty() => {

@@ -97,7 +97,7 @@ impl Inference<'_, '_> {
         let declarations = self.declarations;
         let number = match self.context.owner.map(|owner| declarations.definitions[owner].body) {
             Some(Body::Replaced(..)) => declarations.numbers.in_prelude(name),
-            _ => declarations.numbers.get(name, expr.span),
+            _ => declarations.numbers.get(name, declarations.source, expr.span),
         };
         let Some(number) = number else {
             self.unknown_name = Some(name);

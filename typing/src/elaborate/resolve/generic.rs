@@ -77,7 +77,7 @@ impl<'p> Types<'p> {
 
     /// A fresh copy of the variant type that has `case`.
     pub fn variant_of(&mut self, case: &Located<Symbol>) -> Usable<Ty> {
-        if let Some(generic) = self.cases.get(**case, case.span) {
+        if let Some(generic) = self.cases.get(**case, self.source, case.span) {
             return self.fresh(generic, case.span);
         }
         let error = unbound(self.source, case.span, "case", **case, self.cases.names());
@@ -112,14 +112,20 @@ impl<'p> Resolver<'_, 'p> {
     pub(super) fn applied(&mut self, name: Symbol, arguments: &[Type], span: Span) -> Usable<Ty> {
         let types = &mut *self.types;
         let parameter = types.parameters.iter().find(|own| own.0 == name).map(|own| own.1);
-        // A payload that Scribble leaves opaque is named, but hides no type that takes arguments.
-        let is_declared = || types.declared.iter().any(|own| (own.1, own.2) == (Sort::Type, name));
-        let is_named = !span.is_in_prelude()
-            && types.named.contains_key(&(Sort::Type, name))
-            && (arguments.is_empty() || is_declared());
-        let generic = types.generics.get(name, span);
         let built_in = [("Set", Head::Set), ("Map", Head::Map)];
         let built_in = built_in.into_iter().find(|own| own.0 == name.as_str()).map(|own| own.1);
+        let is_standard = built_in.is_some() || types.generics.in_prelude(name).is_some();
+        // A payload that Scribble leaves opaque is named, but hides no type that takes arguments.
+        let is_named = match arguments {
+            [] => types.named.contains_key(&(Sort::Type, name)),
+            _ if is_standard => types.sees(Sort::Type, name, span),
+            _ => types.places.contains_key(&(Sort::Type, name)),
+        };
+        let generic = if is_standard {
+            types.generics.seen(name, types.source, span)
+        } else {
+            types.generics.get(name, types.source, span)
+        };
         let wanted = match (generic, &built_in) {
             _ if parameter.is_some() || is_named => 0,
             (Some(generic), _) => generic.parameters.len(),

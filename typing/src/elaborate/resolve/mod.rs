@@ -57,6 +57,11 @@ pub(super) struct Types<'p> {
     named: FxHashMap<(Sort, Symbol), Ty>,
     /// The keys of `named` that the program declares or imports, in the order of the source.
     declared: Vec<(Span, Sort, Symbol)>,
+    /// Where each of those is declared.
+    places: FxHashMap<(Sort, Symbol), Span>,
+    /// What Scribble gives a name that is also declared, each with the place that brings it in. It
+    /// keeps that meaning in the files that see this place and not the declaration.
+    hidden: FxHashMap<(Sort, Symbol), Vec<(Span, Ty)>>,
     /// The imported protocols that have no projection. Only a use of one is an error.
     ill_formed: FxHashMap<Symbol, Diagnostic>,
     /// Those of its Scribble protocols.
@@ -86,6 +91,8 @@ impl<'p> Types<'p> {
             store: Store::default(),
             named: FxHashMap::default(),
             declared: Vec::new(),
+            places: FxHashMap::default(),
+            hidden: FxHashMap::default(),
             ill_formed: FxHashMap::default(),
             warnings: Vec::new(),
             unused_imports: FxHashMap::default(),
@@ -118,13 +125,25 @@ impl<'p> Types<'p> {
 
     fn add(&mut self, sort: Sort, name: Symbol, span: Span, ty: Ty) -> Usable<()> {
         self.declared.push((span, sort, name));
+        self.places.insert((sort, name), span);
         match self.named.insert((sort, name), ty) {
             Some(_) => Err(repeated(self.source, span, sort.noun(), name)),
             None => Ok(()),
         }
     }
 
+    /// Whether the file of `span` declares `name`, or imports a file that does.
+    fn sees(&self, sort: Sort, name: Symbol, span: Span) -> bool {
+        self.places.get(&(sort, name)).is_some_and(|&place| self.source.sees(span, place))
+    }
+
     fn lookup(&self, sort: Sort, name: Symbol, span: Span) -> Usable<Ty> {
+        let mut hidden = self.hidden.get(&(sort, name)).into_iter().flatten();
+        if !self.sees(sort, name, span)
+            && let Some(&(_, ty)) = hidden.find(|(place, _)| self.source.sees(span, *place))
+        {
+            return Ok(ty);
+        }
         if let Some(&ty) = self.named.get(&(sort, name)) {
             return Ok(ty);
         }
