@@ -6,23 +6,25 @@ use std::panic::resume_unwind;
 use std::rc::Rc;
 use std::time::Duration;
 
-use crate::engine::{ActorId, EndpointId, Engine, Recovery, Sleep, Urgency};
-use crate::raw::Endpoint;
-use crate::switch::Switches;
-use crate::{AccessPoint, Done, Failure, FailureKind, Pid, Role, State};
+use crate::engine::{
+    ActorId, EndpointId, Engine, Pending, Recovery, Sleep, Urgency, WorkId, complain,
+};
+use crate::error::{Failure, FailureKind};
+use crate::name::SessionId;
+use crate::pid::Pid;
+use crate::raw::endpoint::{Done, Endpoint};
 
 /// An actor with a state of type `S`. Its handlers and callbacks run one at a time, each with
 /// `&mut Actor<S>`, and must not block.
 ///
-/// An actor has *finished* when it has no session, registration, monitor or work left, and a node
-/// then drops its state. It *crashes* when it panics or [raises](Self::raise): its state and work
+/// An actor has *finished* when it has no session, registration, monitor, work or child left, and a
+/// node then drops its state. It *crashes* when it panics or [raises](Self::raise): its state and work
 /// are dropped, its endpoints and registrations are cancelled, and its monitors are told.
 pub struct Actor<S> {
     /// The actor's own state, which all its sessions share.
     pub state: S,
     pub(crate) engine: Rc<Engine>,
     pub(crate) id: ActorId,
-    pub(crate) switches: Switches<S>,
     on_failure: Option<Rc<Fallback<S>>>,
 }
 
@@ -31,67 +33,35 @@ type Fallback<S> = dyn Fn(&mut Actor<S>, Failure);
 impl<S: 'static> Actor<S> {
     /// Makes an actor, which will run `init` once the current handler has returned.
     pub fn spawn<T: 'static>(&self, state: T, init: impl FnOnce(&mut Actor<T>) + 'static) -> Pid {
-        Actor::create(&self.engine, state, init)
+        Actor::create(&self.engine, state, init, None)
     }
 
-    /// Offers to play `role` in one session of `point`. Once every role has an offer, the session
-    /// begins, and `start` gets the role's first state.
-    ///
-    /// If the access point is on another node, the offer may be refused or the connection may fail.
-    /// The actor then crashes, unless it has [a callback for that](Self::on_failure).
-    pub fn register<R: Role>(
-        &mut self,
-        point: &AccessPoint<R::Protocol>,
-        role: R,
-        start: impl for<'t> FnOnce(&'t mut Self, R::Start<'t>) -> Done<'t> + 'static,
-    ) {
-        self.register_or(point, role, start, Self::fail);
+    /// Like [`spawn`](Self::spawn), but the child ends when this actor crashes or
+    /// [stops](Self::stop): its sessions are cancelled, and to its monitors it has crashed. This
+    /// actor does not finish before it.
+    pub fn spawn_child<T: 'static>(
+        &self,
+        state: T,
+        init: impl FnOnce(&mut Actor<T>) + 'static,
+    ) -> Pid {
+        Actor::create(&self.engine, state, init, Some(self.id))
     }
 
-    /// Like [`register`](Self::register), but `on_failure` runs if the offer fails.
-    pub fn register_or<R: Role>(
-        &mut self,
-        point: &AccessPoint<R::Protocol>,
-        role: R,
-        start: impl for<'t> FnOnce(&'t mut Self, R::Start<'t>) -> Done<'t> + 'static,
-        on_failure: impl FnOnce(&mut Self, Failure) + 'static,
-    ) {
-        self.engine.world().register(
-            self.id,
-            &point.point,
-            role.place(),
-            Box::new(|body, endpoint| start(Self::within(body), State::from_endpoint(endpoint))),
-            Self::recovery(on_failure),
-        );
+    /// Makes the actor finish once the current handler has returned. Its sessions, registrations and
+    /// work are cancelled with no callbacks, and its children end.
+    pub fn stop(&mut self) {
+        self.engine.world().actors[self.id].is_stopping = true;
     }
 
-    /// Like [`register`](Self::register), but it registers again as each session starts, as a
-    /// server does. It stops once an offer fails or the node shuts down.
-    ///
-    /// ```
-    /// # use maty_runtime::{example::counter::{Counter, Server, server}, prelude::*};
-    /// # fn serve<'s>(_: &mut Actor<i64>, _: server::AddOrRead<'s>) -> Done<'s> { todo!() }
-    /// fn init(actor: &mut Actor<i64>, point: &AccessPoint<Counter>) {
-    ///     // One client's failure should not end the sessions of the others.
-    ///     actor.on_failure(|_, failure| eprintln!("{failure}"));
-    ///     actor.accept(point, Server, |actor, start| start.suspend(actor, serve));
-    /// }
-    /// ```
-    pub fn accept<R: Role + Copy>(
-        &mut self,
-        point: &AccessPoint<R::Protocol>,
-        role: R,
-        start: impl for<'t> FnOnce(&'t mut Self, R::Start<'t>) -> Done<'t> + Clone + 'static,
-    ) {
-        let same = point.clone();
-        self.register(point, role, move |actor, state| {
-            actor.accept(&same, role, start.clone());
-            start(actor, state)
-        });
+    /// [Leaves](crate::State::leave) a session in which the actor is suspended, paused, frozen or
+    /// waiting for work, with no callback, and says whether there was one.
+    pub fn leave(&mut self, session: SessionId) -> bool {
+        self.engine.world().leave_session(self.id, session)
     }
 
     /// Sets what happens when an endpoint or a registration with no callback of its own fails.
-    /// Without this the actor crashes, as in the paper, and all its other sessions with it.
+    /// Without this the actor crashes, as in the paper, and all its other sessions with it. Only a
+    /// session that was [accepted](Self::accept) fails alone.
     pub fn on_failure(&mut self, callback: impl Fn(&mut Self, Failure) + 'static) {
         self.on_failure = Some(Rc::new(callback));
     }
@@ -170,7 +140,7 @@ impl<S: 'static> Actor<S> {
 
     /// The actor's name, by which others can monitor it.
     pub fn pid(&self) -> Pid {
-        self.engine.world().pid(self.id)
+        Pid(Rc::clone(&self.engine.view().actors[self.id].life))
     }
 
     /// Begins a [graceful shutdown](crate::Node::run_until) of the actor's node. In the simulator,
@@ -179,39 +149,57 @@ impl<S: 'static> Actor<S> {
         self.engine.world().drain();
     }
 
+    /// Runs `callback` once a shutdown has begun. Sessions and async work that it ends or starts
+    /// have the shutdown's grace. Like a monitor it keeps the actor, but it does not keep a node
+    /// running.
+    pub fn on_shutdown(&mut self, callback: impl FnOnce(&mut Self) + 'static) {
+        self.add_work(async {}, Urgency::Farewell, |actor, ()| callback(actor));
+    }
+
+    /// Whether a shutdown has begun.
+    pub fn is_shutting_down(&self) -> bool {
+        self.engine.view().draining
+    }
+
     pub(crate) fn create(
         engine: &Rc<Engine>,
         state: S,
         init: impl FnOnce(&mut Self) + 'static,
+        parent: Option<ActorId>,
     ) -> Pid {
         let body = |id| -> Box<dyn Any> {
-            let (engine, switches) = (Rc::clone(engine), Switches::default());
-            Box::new(Self { state, engine, id, switches, on_failure: None })
+            Box::new(Self { state, engine: Rc::clone(engine), id, on_failure: None })
         };
-        let init = Box::new(|body: &mut dyn Any| init(Self::within(body)));
-        engine.world().spawn((type_name::<S>(), TypeId::of::<S>()), body, init)
+        let init = Box::new(|body: &mut dyn Any| init(Self::of(body)));
+        let kind = (type_name::<S>(), TypeId::of::<S>());
+        Pid(engine.world().spawn(kind, body, (init, Self::fail), parent))
     }
 
     /// The engine keeps actors without their types.
     #[inline]
-    pub(crate) fn within(body: &mut dyn Any) -> &mut Self {
+    pub(crate) fn of(body: &mut dyn Any) -> &mut Self {
         body.downcast_mut().expect("a callback runs on the actor that made it")
     }
 
     #[inline]
     pub(crate) fn recovery(callback: impl FnOnce(&mut Self, Failure) + 'static) -> Recovery {
-        Box::new(|body, failure| callback(Self::within(body), failure))
+        Box::new(|body, failure| callback(Self::of(body), failure))
     }
 
     /// What a failure does by default. It does not unwind, so a peer cannot abort the process.
-    pub(crate) fn fail(&mut self, failure: Failure) {
-        match self.on_failure.clone() {
-            Some(callback) => callback(self, failure),
-            None => self.engine.world().crash(self.id, &Failure::new(FailureKind::Raised, failure)),
+    fn fail(body: &mut dyn Any, failure: Failure) {
+        let actor = Self::of(body);
+        match actor.on_failure.clone() {
+            Some(callback) => callback(actor, failure),
+            None if failure.is_contained() => complain(actor.engine.view().mode, &failure),
+            None => {
+                actor.engine.world().crash(actor.id, &Failure::new(FailureKind::Raised, failure))
+            }
         }
     }
 
-    /// Goes on with an endpoint that was parked.
+    /// Gives `then` an endpoint that the world has kept.
+    #[inline]
     pub(crate) fn resume(
         &mut self,
         id: EndpointId,
@@ -221,17 +209,23 @@ impl<S: 'static> Actor<S> {
         let _: Done = then(self, Endpoint::new(&engine, id));
     }
 
-    fn add_work<T: 'static>(
+    pub(crate) fn add_work<T: 'static>(
         &mut self,
         work: impl Future<Output = T> + 'static,
         urgency: Urgency,
         callback: impl FnOnce(&mut Self, T) + 'static,
-    ) -> crate::engine::WorkId {
-        let future = Box::pin(async move {
+    ) -> WorkId {
+        self.engine.world().add_work(self.id, Self::pending(work, callback), urgency, None)
+    }
+
+    pub(crate) fn pending<T: 'static>(
+        work: impl Future<Output = T> + 'static,
+        callback: impl FnOnce(&mut Self, T) + 'static,
+    ) -> Pending {
+        Box::pin(async move {
             let result = work.await;
-            Box::new(|body: &mut dyn Any| callback(Self::within(body), result)) as _
-        });
-        self.engine.world().add_work(self.id, future, urgency)
+            Box::new(|body: &mut dyn Any| callback(Self::of(body), result)) as _
+        })
     }
 }
 

@@ -5,7 +5,8 @@ use std::{fmt, io};
 
 use serde::{Deserialize, Serialize};
 
-use crate::SessionId;
+use crate::name::SessionId;
+use crate::summary::Summary;
 
 /// Why an endpoint, a registration or an actor came to an early end. It displays as a sentence.
 #[derive(Clone, Debug)]
@@ -13,6 +14,10 @@ pub struct Failure {
     kind: FailureKind,
     text: Arc<str>,
     session: Option<SessionId>,
+    /// Whether it is of a session that was accepted, which fails alone.
+    is_contained: bool,
+    /// Whether a registration that was refused for this may succeed later.
+    is_transient: bool,
 }
 
 /// The sorts of [`Failure`].
@@ -28,7 +33,7 @@ pub enum FailureKind {
     Disconnected,
     /// An access point did not take a registration.
     Refused,
-    /// A queue, a buffer or a message went over its [limit](crate::Limits).
+    /// A message went over a [limit](crate::Limits), or a full channel deadlocked or stalled.
     Overflow,
     /// A message was not one that the protocol allows, or its payload could not be coded.
     BadMessage,
@@ -42,11 +47,32 @@ pub enum FailureKind {
 
 impl Failure {
     pub(crate) fn new(kind: FailureKind, text: impl fmt::Display) -> Self {
-        Self { kind, text: text.to_string().into(), session: None }
+        let (text, is_transient) = (text.to_string().into(), kind == FailureKind::Disconnected);
+        Self { kind, text, session: None, is_contained: false, is_transient }
     }
 
-    pub(crate) fn within(self, session: Option<SessionId>) -> Self {
-        Self { session, ..self }
+    pub(crate) fn cancelled() -> Self {
+        Self::new(FailureKind::Cancelled, "it was cancelled")
+    }
+
+    pub(crate) fn shutting_down() -> Self {
+        Self::new(FailureKind::Refused, "the node is shutting down").transient()
+    }
+
+    pub(crate) fn within(self, session: Option<SessionId>, is_accepted: bool) -> Self {
+        Self { session, is_contained: is_accepted && session.is_some(), ..self }
+    }
+
+    pub(crate) fn transient(self) -> Self {
+        Self { is_transient: true, ..self }
+    }
+
+    pub(crate) fn is_contained(&self) -> bool {
+        self.is_contained
+    }
+
+    pub(crate) fn is_transient(&self) -> bool {
+        self.is_transient
     }
 
     /// What sort of failure it is.
@@ -82,6 +108,15 @@ pub enum Error {
     Insecure(String),
     /// Certificates or a key cannot be used.
     Tls(String),
+    /// An actor of a node crashed, and nothing monitored it.
+    Crashed {
+        /// The first such crash.
+        failure: Failure,
+        /// What the run did.
+        summary: Summary,
+    },
+    /// A node ended without delivering messages whose sender could no longer be told.
+    Undelivered(Failure),
     /// An actor panicked in the simulator.
     Panicked {
         /// The seed that repeats the run.
@@ -107,6 +142,7 @@ impl fmt::Display for Error {
                  `Security::Plaintext` to do without"
             ),
             Self::Tls(cause) => write!(out, "cannot set up TLS: {cause}"),
+            Self::Crashed { failure, .. } | Self::Undelivered(failure) => failure.fmt(out),
             Self::Panicked { seed, failure } => write!(out, "with seed {seed}, {failure}"),
         }
     }

@@ -58,32 +58,44 @@ mod error;
 #[doc = include_str!("example.scr")]
 /// ```
 pub mod example;
+mod handle;
 mod limits;
+mod name;
 mod net;
 mod node;
+mod peer;
 mod pid;
 mod point;
 pub mod raw;
+mod register;
+mod scope;
 mod simulator;
 mod state;
+mod summary;
+mod supervise;
 mod switch;
 mod system;
 
 pub use actor::Actor;
-pub use engine::SessionId;
 pub use error::{Error, Failure, FailureKind};
+pub use handle::{Calls, Handle, Reply};
 pub use limits::Limits;
+pub use name::SessionId;
 #[cfg(feature = "tls")]
 pub use node::Tls;
 pub use node::{Node, Security};
+pub use peer::Peer;
 pub use pid::Pid;
 pub use point::AccessPoint;
+pub use raw::endpoint::Done;
+pub use scope::Scope;
 #[doc(hidden)]
 pub use serde;
 pub use simulator::Simulator;
-pub use state::{Done, End, Input, Output, Protocol, Role, State};
+pub use state::{End, Input, Output, Protocol, Role, State};
+pub use summary::Summary;
 pub use switch::Switch;
-pub use system::{Summary, System};
+pub use system::System;
 
 /// What most programs need, with the traits that give states their methods.
 pub mod prelude {

@@ -1,8 +1,6 @@
 //! The name of an actor, and what became of it.
 
-use std::cell::{OnceCell, RefCell};
 use std::cmp::Ordering;
-use std::collections::VecDeque;
 use std::fmt;
 use std::future::poll_fn;
 use std::hash::{Hash, Hasher};
@@ -11,50 +9,17 @@ use std::task::Poll;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::Failure;
-use crate::engine::{ActorId, Name, WorkId, WorldId};
-use crate::net::{Handle, Lease, LinkId};
+use crate::engine::{Fate, Handle, Home, Life};
+use crate::error::Failure;
+use crate::name::Name;
 
 /// The name of an actor, by which to [monitor](crate::Actor::monitor) it. It can be sent in a
 /// message, also to another node. The default names an actor that has finished.
 #[derive(Clone)]
 pub struct Pid(pub(crate) Rc<Life>);
 
-pub(crate) struct Life {
-    pub name: Name,
-    /// The type of its state.
-    pub kind: &'static str,
-    pub home: Home,
-    pub fate: OnceCell<Fate>,
-    pub watchers: RefCell<VecDeque<Watcher>>,
-}
-
-pub(crate) enum Home {
-    Here(WorldId, ActorId),
-    Away(Lease),
-    Nowhere,
-}
-
-#[derive(Clone)]
-pub(crate) enum Fate {
-    Finished,
-    Crashed(Rc<Failure>),
-}
-
-pub(crate) enum Watcher {
-    Monitor(WorkId),
-    /// A node that holds the pid, by the number under which it was lent.
-    Peer(LinkId, u64),
-}
-
-impl Life {
-    pub fn new(name: Name, kind: &'static str, home: Home) -> Rc<Self> {
-        Rc::new(Self { name, kind, home, fate: OnceCell::new(), watchers: RefCell::default() })
-    }
-}
-
 impl Pid {
-    /// Ready once the actor has ended. It takes no waker: its work must be a [`Watcher`].
+    /// Ready once the actor has ended. It takes no waker: its work must be among the watchers.
     pub(crate) fn crash(&self) -> impl Future<Output = Option<Failure>> + use<> {
         let life = Rc::clone(&self.0);
         poll_fn(move |_| match life.fate.get() {
@@ -70,17 +35,6 @@ impl Default for Pid {
         let life = Life::new(Name { node: 0, serial: u64::MAX }, "", Home::Nowhere);
         life.fate.get_or_init(|| Fate::Finished);
         Self(life)
-    }
-}
-
-/// The name in logs, such as `Shop-3`: the last word of the state's type, if it is a plain one.
-impl fmt::Display for Life {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let word = self.kind.split('<').next().and_then(|path| path.rsplit("::").next());
-        let is_plain = |word: &&str| {
-            word.starts_with(char::is_uppercase) && word.chars().all(char::is_alphanumeric)
-        };
-        write!(out, "{}-{}", word.filter(is_plain).unwrap_or("actor"), self.name)
     }
 }
 

@@ -1,18 +1,15 @@
 //! Access points, where sessions begin.
 
-use std::cell::{OnceCell, RefCell};
-use std::collections::VecDeque;
 use std::fmt;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-use smallvec::SmallVec;
 
-use crate::Protocol;
-use crate::engine::{Player, WorldId};
-use crate::net::{Handle, Lease};
-use crate::raw::Spec;
+use crate::engine::{Door, Handle, Lobby, Point};
+use crate::peer::Peer;
+use crate::raw::spec::Spec;
+use crate::state::{Protocol, Role};
 
 /// Where actors [register](crate::Actor::register) for sessions of the protocol `P`.
 ///
@@ -21,24 +18,6 @@ use crate::raw::Spec;
 pub struct AccessPoint<P> {
     pub(crate) point: Rc<Point>,
     protocol: PhantomData<fn() -> P>,
-}
-
-pub(crate) enum Point {
-    Here(Lobby),
-    /// Published by another node.
-    Remote {
-        address: Rc<str>,
-        name: Box<str>,
-    },
-    /// Received in a message from another node.
-    Lent(Lease),
-}
-
-pub(crate) struct Lobby {
-    pub spec: &'static Spec,
-    pub world: OnceCell<WorldId>,
-    /// The offers for each role. Some may have been withdrawn.
-    pub offers: RefCell<SmallVec<[VecDeque<Player>; 2]>>,
 }
 
 impl<P: Protocol> AccessPoint<P> {
@@ -58,9 +37,40 @@ impl<P> AccessPoint<P> {
         Self::of(Rc::new(Point::Remote { address: address.to_string().into(), name: name.into() }))
     }
 
+    /// Lets every peer register for `role`. Without this, peers may do so only until an actor of
+    /// this node does: one that plays the server would otherwise get the messages of its clients.
+    ///
+    /// # Panics
+    ///
+    /// If the access point is on another node, as do [`open_to`](Self::open_to) and
+    /// [`close`](Self::close).
+    pub fn open(&self, role: impl Role<Protocol = P>) {
+        self.open_to(role, |_| true);
+    }
+
+    /// Lets just those peers register for `role` that pass `test`.
+    ///
+    /// ```
+    /// # use maty_runtime::{example::counter::{Counter, Server}, prelude::*};
+    /// let point = AccessPoint::<Counter>::new();
+    /// point.open_to(Server, |peer| peer.is("counter.example.org"));
+    /// ```
+    pub fn open_to(&self, role: impl Role<Protocol = P>, test: impl Fn(&Peer) -> bool + 'static) {
+        self.set_door(role, Door::Open(Rc::new(test)));
+    }
+
+    /// Lets no peer register for `role`, even before an actor of this node has.
+    pub fn close(&self, role: impl Role<Protocol = P>) {
+        self.set_door(role, Door::Closed);
+    }
+
+    fn set_door(&self, role: impl Role, door: Door) {
+        let Point::Here(lobby) = &*self.point else { panic!("{self:?} belongs to another node") };
+        lobby.roles.borrow_mut()[role.place().1].door = door;
+    }
+
     pub(crate) fn with_spec(spec: &'static Spec) -> Self {
-        let offers = RefCell::new(spec.roles().iter().map(|_| VecDeque::new()).collect());
-        Self::of(Rc::new(Point::Here(Lobby { spec, world: OnceCell::new(), offers })))
+        Self::of(Rc::new(Point::Here(Lobby::new(spec))))
     }
 
     fn of(point: Rc<Point>) -> Self {

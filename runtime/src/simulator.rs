@@ -4,10 +4,15 @@ use std::any::TypeId;
 use std::cell::Ref;
 use std::ops::{Deref, DerefMut};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
 use std::time::Duration;
 
-use crate::engine::{ActorId, Event, Log, Mode, World};
-use crate::{Actor, Error, Failure, FailureKind, Pid, Summary, System};
+use crate::actor::Actor;
+use crate::engine::{ActorId, Event, Log, Mode, Urgency, World};
+use crate::error::{Error, Failure, FailureKind};
+use crate::pid::Pid;
+use crate::summary::Summary;
+use crate::system::System;
 
 /// Steps for each event that a run may take. Timers and switches are steps but not events.
 const STEPS_PER_EVENT: u64 = 10;
@@ -57,10 +62,17 @@ impl Simulator {
     ///
     /// # Panics
     ///
-    /// If `test` does, with the seed that replays it.
+    /// If `test` does, or an actor has panicked and [`run`](Self::run) has not reported it. The
+    /// message has the seed that replays it.
     pub fn try_seeds(seeds: impl IntoIterator<Item = u64>, mut test: impl FnMut(&mut Self)) {
         let mut attempt = |seed| {
-            let outcome = catch_unwind(AssertUnwindSafe(|| test(&mut Self::new(seed))));
+            let outcome = catch_unwind(AssertUnwindSafe(|| {
+                let mut simulator = Self::new(seed);
+                test(&mut simulator);
+                if let Some(failure) = &simulator.engine.view().first_panic {
+                    panic!("{failure}");
+                }
+            }));
             assert!(
                 outcome.is_ok(),
                 "the test failed with seed {seed}: replay it with MATY_SEED={seed}"
@@ -98,7 +110,7 @@ impl Simulator {
     pub fn run(&mut self) -> Result<Summary, Error> {
         while self.step() {}
         let mut world = self.engine.world();
-        let quiescent = !self.is_spent(&world) && world.active == 0;
+        let quiescent = !self.is_spent(&world) && !world.has(Urgency::Active);
         world.conclude(quiescent);
         if quiescent {
             world.log.iter_mut().for_each(Log::quiescent);
@@ -111,7 +123,8 @@ impl Simulator {
     }
 
     /// Takes one step, after which a test can look at the [`states`](Self::states). It returns
-    /// `false` where [`run`](Self::run) would stop; call that then, to learn of panics.
+    /// `false` where [`run`](Self::run) would stop. That reports a panic, as does
+    /// [`try_seeds`](Self::try_seeds).
     pub fn step(&mut self) -> bool {
         let Some(event) = self.pick() else { return false };
         self.steps += 1;
@@ -155,7 +168,8 @@ impl Simulator {
     /// The [`state`](Self::state) of each actor whose state is an `S`, oldest first.
     pub fn states<S: 'static>(&self) -> Vec<Ref<'_, S>> {
         let world = self.engine.view();
-        let mut pids: Vec<Pid> = world.actors.keys().map(|actor| world.pid(actor)).collect();
+        let mut pids: Vec<Pid> =
+            world.actors.values().map(|own| Pid(Rc::clone(&own.life))).collect();
         pids.sort();
         pids.iter().filter_map(|pid| self.state(pid)).collect()
     }
@@ -164,15 +178,20 @@ impl Simulator {
         world.is_halted() || self.steps >= world.limits.events.saturating_mul(STEPS_PER_EVENT)
     }
 
-    fn pick(&self) -> Option<Event> {
-        let world = &mut *self.engine.world();
+    fn pick(&mut self) -> Option<Event> {
+        let world = &mut *self.system.engine.world();
         if self.is_spent(world) {
             return None;
         }
         world.gather();
         while world.ready.is_empty() {
-            world.clock.advance_to(world.clock.next()?);
+            world.clock.advance_to(world.next_alarm()?);
             world.gather();
+            // With no limit on a stall, the probes of a jam would go on for ever.
+            self.steps += u64::from(world.ready.is_empty());
+            if self.is_spent(world) {
+                return None;
+            }
         }
         let delay = world.random.scale(self.jitter.as_nanos().try_into().unwrap_or(u64::MAX));
         world.clock.advance_to(world.clock.now().saturating_add(Duration::from_nanos(delay)));

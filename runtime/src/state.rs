@@ -7,8 +7,14 @@
 use std::marker::PhantomData;
 use std::time::Duration;
 
-use crate::raw::{Delivery, Endpoint, Spec};
-use crate::{Actor, Failure, SessionId, Switch};
+use crate::actor::Actor;
+use crate::engine::{Handler, Recovery, Resume, Thaw, Urgency};
+use crate::error::Failure;
+use crate::name::SessionId;
+use crate::peer::Peer;
+use crate::raw::endpoint::{Delivery, Done, Endpoint};
+use crate::raw::spec::Spec;
+use crate::switch::Switch;
 
 /// A protocol. `maty codegen` implements this.
 pub trait Protocol: 'static {
@@ -26,11 +32,6 @@ pub trait Role: 'static {
     fn place(&self) -> (&'static Spec, usize);
 }
 
-/// Proof that a handler has dealt with its endpoint, by suspending, finishing or leaving.
-#[must_use = "return it from the handler"]
-#[derive(Debug)]
-pub struct Done<'s>(pub(crate) PhantomData<fn(&'s ()) -> &'s ()>);
-
 /// An endpoint at one point of its protocol. Dropping it cancels the endpoint.
 pub trait State<'s>: Sized {
     /// The same state in a later handler.
@@ -46,6 +47,13 @@ pub trait State<'s>: Sized {
     /// The session, by the name that it has on every node and in the logs.
     fn session(&self) -> SessionId {
         self.as_endpoint().session_id()
+    }
+
+    /// The node by which `role` of this session is reached, or `None` if it is played here. On the
+    /// node of the access point, that is the node that registered for it. Elsewhere it is the one
+    /// that this role registered with.
+    fn peer(&self, role: impl Role) -> Option<Peer> {
+        self.as_endpoint().peer(role.place())
     }
 
     /// Cancels the endpoint; the actor lives on. What it has sent is still delivered, and then
@@ -72,11 +80,19 @@ pub trait State<'s>: Sized {
         work: impl Future<Output = T> + 'static,
         then: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Later<'t>, T) -> Done<'t> + 'static,
     ) -> Done<'s> {
-        let (id, done) = self.into_endpoint().park();
-        actor.when(work, move |actor, result| {
-            actor.resume(id, |actor, endpoint| then(actor, State::from_endpoint(endpoint), result));
-        });
-        done
+        let owner = actor.id;
+        self.into_endpoint().hand_over(|world, id| {
+            let work = Actor::pending(work, move |actor: &mut Actor<S>, result| {
+                let resume = resumption::<Self, S>(|actor, state| then(actor, state, result));
+                let mut world = actor.engine.world();
+                if !world.wake(id) {
+                    return world.pause(id, resume);
+                }
+                drop(world);
+                resume(actor, id);
+            });
+            world.add_work(owner, work, Urgency::Active, Some(id));
+        })
     }
 }
 
@@ -89,14 +105,15 @@ pub trait Input<'s>: State<'s> {
     fn open(delivery: Delivery<'_>) -> Result<Self::Message<'_>, Done<'_>>;
 
     /// Gives the next message to `handler`. If none can come, the endpoint is cancelled and the
-    /// actor crashes, unless it has [a callback for that](Actor::on_failure).
+    /// actor crashes, unless it has [a callback for that](Actor::on_failure) or the session was
+    /// [accepted](Actor::accept).
     #[inline]
     fn suspend<S: 'static>(
         self,
-        actor: &mut Actor<S>,
+        _actor: &mut Actor<S>,
         handler: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Message<'t>) -> Done<'t> + 'static,
     ) -> Done<'s> {
-        self.suspend_or(actor, handler, Actor::fail)
+        suspend::<Self, S>(self, None, handler, None)
     }
 
     /// Like [`suspend`](Self::suspend), but if no message can come, the endpoint is cancelled and
@@ -108,7 +125,7 @@ pub trait Input<'s>: State<'s> {
         handler: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Message<'t>) -> Done<'t> + 'static,
         on_failure: impl FnOnce(&mut Actor<S>, Failure) + 'static,
     ) -> Done<'s> {
-        suspend::<Self, S>(self, None, handler, on_failure)
+        suspend::<Self, S>(self, None, handler, Some(Actor::recovery(on_failure)))
     }
 
     /// Like [`suspend_or`](Self::suspend_or), but it also fails once `timeout` has passed.
@@ -119,7 +136,7 @@ pub trait Input<'s>: State<'s> {
         handler: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Message<'t>) -> Done<'t> + 'static,
         on_failure: impl FnOnce(&mut Actor<S>, Failure) + 'static,
     ) -> Done<'s> {
-        suspend::<Self, S>(self, Some(timeout), handler, on_failure)
+        suspend::<Self, S>(self, Some(timeout), handler, Some(Actor::recovery(on_failure)))
     }
 }
 
@@ -128,16 +145,49 @@ fn suspend<'s, I: Input<'s>, S: 'static>(
     state: I,
     timeout: Option<Duration>,
     handler: impl for<'t> FnOnce(&'t mut Actor<S>, I::Message<'t>) -> Done<'t> + 'static,
-    on_failure: impl FnOnce(&mut Actor<S>, Failure) + 'static,
+    recovery: Option<Recovery>,
 ) -> Done<'s> {
-    state.into_endpoint().install(
-        Box::new(move |body, delivery| match I::open(delivery) {
-            Ok(message) => handler(Actor::within(body), message),
-            Err(done) => done,
-        }),
-        Actor::recovery(on_failure),
-        timeout,
-    )
+    let handler: Handler = Box::new(move |body, id, branch, payload| {
+        Actor::of(body).resume(id, |actor, endpoint| {
+            match I::open(Delivery { endpoint, branch, payload }) {
+                Ok(message) => handler(actor, message),
+                Err(done) => done,
+            }
+        });
+    });
+    state.into_endpoint().hand_over(|world, id| world.suspend(id, handler, recovery, timeout))
+}
+
+/// Gives `then` an endpoint in the state `A`.
+#[inline]
+fn resumption<'s, A: State<'s>, S: 'static>(
+    then: impl for<'t> FnOnce(&'t mut Actor<S>, A::Later<'t>) -> Done<'t> + 'static,
+) -> Resume {
+    Box::new(|body, id| {
+        Actor::of(body).resume(id, |actor, endpoint| then(actor, State::from_endpoint(endpoint)));
+    })
+}
+
+/// Unless the session `outlives` the role that it is to send to, it fails with that.
+#[inline]
+pub(crate) fn freeze<'s, A: State<'s>, S: 'static, T: 'static>(
+    state: A,
+    actor: &mut Actor<S>,
+    switch: Switch<T>,
+    then: impl for<'t> FnOnce(&'t mut Actor<S>, A::Later<'t>, T) -> Done<'t> + 'static,
+    failing: (Option<Recovery>, Option<Duration>),
+    outlives: bool,
+) -> Done<'s> {
+    let thaw: Thaw = Box::new(|body, id, value| {
+        let value = value.downcast_mut().and_then(Option::take);
+        let value = value.expect("the type is part of the name");
+        Actor::of(body)
+            .resume(id, |actor, endpoint| then(actor, State::from_endpoint(endpoint), value));
+    });
+    state.into_endpoint().hand_over(|world, id| {
+        world.freeze(id, (switch.name(), thaw), failing, outlives);
+        actor.schedule_switch(world);
+    })
 }
 
 /// A state that must send. Its type has a method for each message.
@@ -147,8 +197,8 @@ pub trait Output<'s>: State<'s> {
         self.as_endpoint().sends_in_vain()
     }
 
-    /// Lets other handlers run, and waits while the peer is behind with what it can receive. A role
-    /// that sends without receiving should pause now and then, or it will fill its queue.
+    /// Lets other handlers run. Like any next event of a sender, `then` waits until the channels
+    /// that it has filled have room, so a role that sends a long stream should pause now and then.
     ///
     /// ```
     /// # use maty_runtime::{example::counter::client::SendAddOrRead, prelude::*};
@@ -161,25 +211,47 @@ pub trait Output<'s>: State<'s> {
         _actor: &mut Actor<S>,
         then: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Later<'t>) -> Done<'t> + 'static,
     ) -> Done<'s> {
-        self.into_endpoint().defer(Box::new(move |body, endpoint| {
-            then(Actor::within(body), State::from_endpoint(endpoint))
-        }))
+        self.into_endpoint().hand_over(|world, id| world.pause(id, resumption::<Self, S>(then)))
     }
 
     /// Puts the session aside under `switch`, behind any that are there already, until
     /// [`become_`](Actor::become_) or [`ibecome`](Actor::ibecome) gives `then` a value. This is the
     /// paper's `suspend!`. See [`Switch`] for an example.
+    ///
+    /// If the role that it is to send to is cancelled, it fails as a plain
+    /// [`suspend`](Input::suspend) does, and no value is ever given to it.
     fn freeze<S: 'static, T: 'static>(
         self,
         actor: &mut Actor<S>,
         switch: Switch<T>,
         then: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Later<'t>, T) -> Done<'t> + 'static,
     ) -> Done<'s> {
-        let (id, done) = self.into_endpoint().park();
-        actor.keep_frozen(switch, id, move |actor, id, value| {
-            actor.resume(id, |actor, endpoint| then(actor, State::from_endpoint(endpoint), value));
-        });
-        done
+        freeze::<Self, S, T>(self, actor, switch, then, (None, None), false)
+    }
+
+    /// Like [`freeze`](Self::freeze), but if it fails, `on_failure` runs.
+    fn freeze_or<S: 'static, T: 'static>(
+        self,
+        actor: &mut Actor<S>,
+        switch: Switch<T>,
+        then: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Later<'t>, T) -> Done<'t> + 'static,
+        on_failure: impl FnOnce(&mut Actor<S>, Failure) + 'static,
+    ) -> Done<'s> {
+        let failing = (Some(Actor::recovery(on_failure)), None);
+        freeze::<Self, S, T>(self, actor, switch, then, failing, false)
+    }
+
+    /// Like [`freeze_or`](Self::freeze_or), but it also fails once `timeout` has passed.
+    fn freeze_timeout<S: 'static, T: 'static>(
+        self,
+        actor: &mut Actor<S>,
+        switch: Switch<T>,
+        timeout: Duration,
+        then: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Later<'t>, T) -> Done<'t> + 'static,
+        on_failure: impl FnOnce(&mut Actor<S>, Failure) + 'static,
+    ) -> Done<'s> {
+        let failing = (Some(Actor::recovery(on_failure)), Some(timeout));
+        freeze::<Self, S, T>(self, actor, switch, then, failing, false)
     }
 }
 

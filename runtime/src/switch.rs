@@ -1,12 +1,15 @@
 //! Switching: one session of an actor drives another.
 
-use std::any::{Any, TypeId};
-use std::collections::{BTreeMap, VecDeque};
+use std::any::TypeId;
 use std::fmt;
 use std::marker::PhantomData;
 
-use crate::Actor;
-use crate::engine::EndpointId;
+use crate::actor::Actor;
+use crate::engine::{SwitchName, World};
+
+/// With more requests than this waiting, one step serves the excess, so that they cannot pile up
+/// behind handlers that each make one.
+const BATCH_FROM: usize = 256;
 
 /// A name under which an actor [freezes](crate::Output::freeze) sessions, to resume them with a
 /// value of type `T`. Each actor has its own sessions under each name.
@@ -60,72 +63,10 @@ impl<T> fmt::Debug for Switch<T> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Name(u64, &'static str, TypeId);
-
-impl<T: 'static> From<Switch<T>> for Name {
-    fn from(switch: Switch<T>) -> Self {
-        Self(switch.key, switch.name, TypeId::of::<T>())
-    }
-}
-
-/// An endpoint and what resumes it, which takes its value out of an `Option`. Apart like this, a
-/// plain function needs no allocation, and neither does the value of an `ibecome`.
-struct Frozen<S>(EndpointId, Box<Thaw<S>>);
-
-type Thaw<S> = dyn FnOnce(&mut Actor<S>, EndpointId, &mut dyn Any);
-
-/// One actor's frozen sessions, and its requests to resume them.
-pub(crate) struct Switches<S> {
-    /// The sessions under one name, which is all that most actors use.
-    main: (Option<Name>, VecDeque<Frozen<S>>),
-    /// Those under other names. No entry is empty.
-    others: BTreeMap<Name, VecDeque<Frozen<S>>>,
-    requests: VecDeque<(Name, Box<dyn Any>)>,
-    scheduled: bool,
-}
-
-impl<S> Default for Switches<S> {
-    fn default() -> Self {
-        let (main, others, requests) = Default::default();
-        Self { main, others, requests, scheduled: false }
-    }
-}
-
-impl<S> Switches<S> {
+impl<T: 'static> Switch<T> {
     #[inline]
-    fn freeze(&mut self, name: Name, session: Frozen<S>) {
-        if self.main.1.is_empty() && !self.others.contains_key(&name) {
-            self.main.0 = Some(name);
-        } else if self.main.0 != Some(name) {
-            return self.others.entry(name).or_default().push_back(session);
-        }
-        self.main.1.push_back(session);
-    }
-
-    #[inline]
-    fn thaw(&mut self, name: Name) -> Option<Frozen<S>> {
-        if self.main.0 == Some(name) {
-            return self.main.1.pop_front();
-        }
-        let sessions = self.others.get_mut(&name)?;
-        let oldest = sessions.pop_front();
-        if sessions.is_empty() {
-            self.others.remove(&name);
-        }
-        oldest
-    }
-
-    fn count(&self, name: Name) -> usize {
-        if self.main.0 == Some(name) {
-            return self.main.1.len();
-        }
-        self.others.get(&name).map_or(0, VecDeque::len)
-    }
-
-    #[inline]
-    fn can_serve(&self) -> bool {
-        self.requests.front().is_some_and(|&(name, _)| self.count(name) > 0)
+    pub(crate) fn name(self) -> SwitchName {
+        SwitchName(self.key, self.name, TypeId::of::<T>())
     }
 }
 
@@ -135,58 +76,62 @@ impl<S: 'static> Actor<S> {
     /// those behind it. An actor with more than [`Limits::queue`](crate::Limits::queue) crashes.
     #[doc(alias = "become")]
     pub fn become_<T: 'static>(&mut self, switch: Switch<T>, value: T) {
-        let limit = self.engine.world().limits.queue;
-        if self.switches.requests.len() >= limit {
+        let mut world = self.engine.world();
+        let (limit, cause) = (world.limits.queue, world.cause);
+        let requests = &mut world.actors[self.id].switches.requests;
+        if requests.len() >= limit {
+            drop(world);
             self.raise(format_args!("more than {limit} requests to switch are waiting"));
         }
-        self.switches.requests.push_back((switch.into(), Box::new(Some(value))));
-        self.schedule_switch();
+        requests.push_back((switch.name(), Box::new(Some(value)), cause));
+        self.schedule_switch(&mut world);
     }
 
     /// Resumes the oldest session under `switch` with `value`, at once, and returns when it is
-    /// done. If there is none, it returns `false`.
+    /// done. If there is none whose peer is still there, it returns `false`.
     #[must_use = "there may have been no session to resume"]
     pub fn ibecome<T: 'static>(&mut self, switch: Switch<T>, value: T) -> bool {
-        let frozen = self.switches.thaw(switch.into());
-        frozen.map(|Frozen(id, resume)| resume(self, id, &mut Some(value))).is_some()
+        let frozen = self.engine.world().thaw(self.id, switch.name());
+        frozen.map(|(id, thaw)| thaw(self, id, &mut Some(value))).is_some()
     }
 
     /// How many sessions are frozen under `switch`. One that freezes again goes to the back, so
     /// this many calls of [`ibecome`](Self::ibecome) reach each of them once.
     pub fn frozen<T: 'static>(&self, switch: Switch<T>) -> usize {
-        self.switches.count(switch.into())
+        self.engine.view().actors[self.id].switches.count(switch.name())
     }
 
-    pub(crate) fn keep_frozen<T: 'static>(
-        &mut self,
-        switch: Switch<T>,
-        id: EndpointId,
-        resume: impl FnOnce(&mut Self, EndpointId, T) + 'static,
-    ) {
-        let thaw = |actor: &mut Self, id, value: &mut dyn Any| {
-            let value = value.downcast_mut().and_then(Option::take);
-            resume(actor, id, value.expect("the type is part of the name"));
-        };
-        self.switches.freeze(switch.into(), Frozen(id, Box::new(thaw)));
-        self.schedule_switch();
+    /// [Leaves](crate::State::leave) every session that is frozen under `switch`, and counts them.
+    pub fn cancel_frozen<T: 'static>(&mut self, switch: Switch<T>) -> usize {
+        self.engine.world().leave_frozen(self.id, switch.name())
     }
 
-    fn schedule_switch(&mut self) {
-        if !self.switches.scheduled && self.switches.can_serve() {
-            self.switches.scheduled = true;
-            self.engine.world().call(self.id, Box::new(|body| Self::within(body).activate()));
+    #[inline]
+    pub(crate) fn schedule_switch(&self, world: &mut World) {
+        let switches = &mut world.actors[self.id].switches;
+        if !switches.is_scheduled && switches.can_serve() {
+            switches.is_scheduled = true;
+            world.call(self.id, Box::new(|body| Self::of(body).activate()));
         }
     }
 
-    /// E-Activate, unless an `ibecome` has taken the session since it was scheduled.
+    /// E-Activate, unless the session has been taken or has failed since this was scheduled.
     fn activate(&mut self) {
-        self.switches.scheduled = false;
-        if self.switches.can_serve()
-            && let Some((name, mut value)) = self.switches.requests.pop_front()
-            && let Some(Frozen(id, resume)) = self.switches.thaw(name)
-        {
-            resume(self, id, &mut *value);
-            self.schedule_switch();
+        let engine = std::rc::Rc::clone(&self.engine);
+        let mut world = engine.world();
+        let kept = BATCH_FROM.min(world.limits.queue / 4);
+        let switches = &mut world.actors[self.id].switches;
+        switches.is_scheduled = false;
+        for _ in 0..switches.requests.len().saturating_sub(kept).max(1) {
+            let Some(&(name, ..)) = world.actors[self.id].switches.requests.front() else { break };
+            let Some((id, thaw)) = world.thaw(self.id, name) else { break };
+            let request = world.actors[self.id].switches.requests.pop_front();
+            let (_, mut value, cause) = request.expect("it was at the front");
+            world.cause = cause;
+            drop(world);
+            thaw(self, id, &mut *value);
+            world = engine.world();
         }
+        self.schedule_switch(&mut world);
     }
 }

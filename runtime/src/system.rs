@@ -1,34 +1,21 @@
 //! What a node and a simulator share.
 
+use std::any::{TypeId, type_name};
 use std::io::Write;
 use std::path::Path;
 use std::rc::Rc;
 
+use crate::actor::Actor;
 use crate::engine::{Engine, Log, Mode};
-use crate::{Actor, Error, Limits, Pid};
+use crate::error::Error;
+use crate::handle::Handle;
+use crate::limits::Limits;
+use crate::pid::Pid;
 
 /// The actors and settings of a [`Node`](crate::Node) or a [`Simulator`](crate::Simulator). Both
 /// dereference to it, so one function can set up either. Dropping it drops its actors.
 pub struct System {
     pub(crate) engine: Rc<Engine>,
-}
-
-/// What a run did.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The sessions that began here or passed through.
-    pub sessions: u64,
-    /// The starts, sends, receives, cancellations and crashes: the lines of the log.
-    pub events: u64,
-    /// The endpoints that came to the end of their protocol here.
-    pub finished: u64,
-    /// The actors that crashed.
-    pub crashes: u64,
-    /// The endpoints that still waited for a message when the run ended.
-    pub waiting: usize,
-    /// Whether the run ended because nothing more could happen, and was not cut short.
-    pub quiescent: bool,
 }
 
 impl System {
@@ -42,7 +29,30 @@ impl System {
         state: S,
         init: impl FnOnce(&mut Actor<S>) + 'static,
     ) -> Pid {
-        Actor::create(&self.engine, state, init)
+        Actor::create(&self.engine, state, init, None)
+    }
+
+    /// Like [`Actor::supervise`], under a supervisor that does nothing else.
+    pub fn supervise<S: 'static>(
+        &mut self,
+        state: impl Fn() -> S + 'static,
+        init: impl Fn(&mut Actor<S>) + 'static,
+    ) {
+        self.spawn((), |supervisor| supervisor.supervise(state, init));
+    }
+
+    /// A [`Handle`] by which other threads and tasks can call the actor `pid`.
+    ///
+    /// # Panics
+    ///
+    /// If `pid` is no actor of this node or simulator whose state is an `S`.
+    pub fn handle<S: 'static>(&mut self, pid: &Pid) -> Handle<S> {
+        let mut world = self.engine.world();
+        let actor = world.find(&pid.0).filter(|&id| world.actors[id].kind == TypeId::of::<S>());
+        let actor = actor.unwrap_or_else(|| panic!("{pid} is no {} here", type_name::<S>()));
+        let (handle, calls) = Handle::new();
+        world.call(actor, Box::new(move |body| Actor::of(body).take_calls(&calls)));
+        handle
     }
 
     /// Writes the log that `maty verify` reads to a new file at `path`. It holds payloads, so on

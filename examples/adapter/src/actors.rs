@@ -65,7 +65,7 @@ fn play<'s>(actor: &mut Actor, mut endpoint: Endpoint<'s>, computation: Closed) 
         Some(Fate::Leave) => endpoint.leave(),
         Some(Fate::Suspend(handler, recovery)) => suspend(actor, endpoint, handler, recovery),
         Some(Fate::Freeze(switch, function)) => {
-            endpoint.freeze(actor, switch, move |actor, endpoint, payload| {
+            endpoint.freeze_regardless(actor, switch, move |actor, endpoint, payload| {
                 let argument = Value::pair(payload, actor.state.value.clone());
                 play(actor, endpoint, actor.state.program.enter(&function, argument))
             })

@@ -80,7 +80,11 @@ fn run(program: &Json, options: Options) -> Result<Json, Box<dyn Error>> {
         let mut node = Node::new();
         node.seed(options.seed);
         set_up(&mut node);
-        node.run_blocking()?;
+        // A program may crash an actor that it does not monitor.
+        match node.run_blocking() {
+            Ok(_) | Err(maty_runtime::Error::Crashed { .. }) => {}
+            Err(error) => return Err(error.into()),
+        }
         return Ok(json!({"trace": log.events()?}));
     }
     let mut simulator = Simulator::new(options.seed);

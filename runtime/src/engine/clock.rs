@@ -7,7 +7,8 @@ use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 use std::time::{Duration, Instant};
 
-use super::{EndpointId, Event, Mode, World};
+use super::keys::{Deadline, EndpointId, Mode, WorkId};
+use super::lobby::Point;
 
 /// It is apart from the world so that a [`Sleep`] can be polled and dropped at any time.
 pub(crate) struct Clock {
@@ -19,12 +20,13 @@ pub(crate) struct Clock {
     alarms: RefCell<BTreeMap<Deadline, Alarm>>,
 }
 
-/// A time, and a number that tells it from others for the same time.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Deadline(Duration, u64);
-
 pub(super) enum Alarm {
     Timeout(EndpointId),
+    /// An `accept` at another node tries again.
+    Retry(EndpointId),
+    Expire(WorkId),
+    /// The server of an access point has not been replaced.
+    Desert(Rc<Point>),
     Wake(Waker),
 }
 
@@ -56,29 +58,22 @@ impl Clock {
         self.alarms.borrow_mut().insert(deadline, alarm);
     }
 
+    pub(super) fn set_after(&self, delay: Duration, alarm: Alarm) -> Deadline {
+        let deadline = self.deadline(delay);
+        self.set(deadline, alarm);
+        deadline
+    }
+
     pub(super) fn unset(&self, deadline: Deadline) {
         self.alarms.borrow_mut().remove(&deadline);
     }
 
-    fn pop_due(&self) -> Option<(Deadline, Alarm)> {
+    pub(super) fn pop_due(&self) -> Option<(Deadline, Alarm)> {
         let mut alarms = self.alarms.borrow_mut();
         alarms
             .first_entry()
             .filter(|first| first.key().0 <= self.now())
             .map(|due| due.remove_entry())
-    }
-}
-
-impl World {
-    /// Makes events of the alarms that are due and the works that were woken.
-    pub fn gather(&mut self) {
-        while let Some((deadline, alarm)) = self.clock.pop_due() {
-            match alarm {
-                Alarm::Timeout(id) => self.ready.push_back(Event::Timeout(id, deadline)),
-                Alarm::Wake(waker) => waker.wake(),
-            }
-        }
-        self.woken.drain(|id| self.ready.push_back(Event::Work(id)));
     }
 }
 

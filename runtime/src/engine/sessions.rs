@@ -4,154 +4,19 @@
 //! reached by the route that its registration took, and every node on the way has a [`Session`]
 //! too. So the nodes of a session form a tree, and each pair of roles has one path.
 
-use std::fmt;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{
-    ActorId, EndpointId, Mode, Name, Place, Recovery, Resume, SessionKey, World, push_tidily,
-};
-use crate::net::Route;
-use crate::point::{Lobby, Point};
-use crate::raw::Spec;
-use crate::{Failure, FailureKind};
-
-/// The name of a session, which is the same on every node. It displays as in the logs.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SessionId(pub(crate) Name);
-
-impl fmt::Display for SessionId {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "s{}", self.0)
-    }
-}
-
-impl fmt::Debug for SessionId {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, out)
-    }
-}
-
-pub(crate) struct Session {
-    pub id: SessionId,
-    /// One for each role.
-    pub seats: SmallVec<[Seat; 2]>,
-    /// The way to its access point, if that is on another node.
-    upstream: Option<Route>,
-    /// How many seats are taken, apart from those upstream. With none, the session is forgotten.
-    open: usize,
-}
-
-#[derive(Clone)]
-pub(crate) enum Seat {
-    Taken(Player),
-    Finished,
-    Cancelled,
-    /// Nothing more will come from it, for this reason.
-    Lost(Rc<Failure>),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Player {
-    Here(EndpointId),
-    Away(Route),
-}
-
-impl Seat {
-    #[inline]
-    pub fn player(&self) -> Option<Player> {
-        if let Self::Taken(player) = *self { Some(player) } else { None }
-    }
-}
+use super::keys::{Player, Route, SessionKey};
+use super::outgoing::Outgoing;
+use super::session::{ChannelKey, Ending, Seat, Session};
+use super::slot::Place;
+use super::world::{Urgency, World};
+use crate::error::{Failure, FailureKind};
+use crate::name::SessionId;
 
 impl World {
-    /// E-Register.
-    pub fn register(
-        &mut self,
-        actor: ActorId,
-        point: &Point,
-        (spec, role): (&'static Spec, usize),
-        start: Resume,
-        recovery: Recovery,
-    ) {
-        if let Point::Here(lobby) = point {
-            assert!(self.owns(lobby), "this access point belongs to another node");
-        }
-        if self.draining {
-            return self.trash.push(Box::new((start, recovery)));
-        }
-        let id = self.add_endpoint(actor, (spec, role), start, recovery);
-        self.offer(Player::Here(id), point, spec.fingerprint(), role);
-    }
-
-    fn owns(&self, lobby: &Lobby) -> bool {
-        *lobby.world.get_or_init(|| self.id) == self.id
-    }
-
-    /// Takes an offer to play `role`, passes it on, or refuses it.
-    pub fn offer(&mut self, player: Player, point: &Point, fingerprint: u64, role: usize) {
-        let taken = match point {
-            Point::Here(lobby) => self.admit(player, lobby, fingerprint, role),
-            Point::Remote { address, name } => {
-                self.offer_at(address, name, player, fingerprint, role)
-            }
-            Point::Lent(lease) => self.offer_through(lease, player, fingerprint, role),
-        };
-        if let Err(failure) = taken {
-            self.refuse(player, &failure);
-        }
-    }
-
-    pub fn refuse(&mut self, player: Player, failure: &Failure) {
-        match player {
-            Player::Here(id) => self.fail_later(id, failure),
-            Player::Away(route) => self.abort(route, failure),
-        }
-    }
-
-    /// E-Match, if this offer was the last one needed.
-    fn admit(
-        &mut self,
-        player: Player,
-        lobby: &Lobby,
-        fingerprint: u64,
-        role: usize,
-    ) -> Result<(), Failure> {
-        let mut offers = lobby.offers.borrow_mut();
-        let (name, own) = (lobby.spec.name(), lobby.spec.fingerprint());
-        if fingerprint != own || role >= offers.len() || !self.owns(lobby) {
-            let cause = format_args!(
-                "the access point is for another protocol, or another version: {name} with \
-                 fingerprint {own:016x}, not {fingerprint:016x}"
-            );
-            return Err(Failure::new(FailureKind::Refused, cause));
-        }
-        push_tidily(&mut offers[role], player, |&player| self.is_offering(player));
-        for queue in offers.iter_mut() {
-            loop {
-                if self.mode == Mode::Simulated && queue.len() > 1 {
-                    queue.swap(0, self.random.below(queue.len()));
-                }
-                match queue.front() {
-                    None => return Ok(()),
-                    Some(&first) if self.is_offering(first) => break,
-                    Some(_) => queue.pop_front(),
-                };
-            }
-        }
-        let seats = offers.iter_mut().filter_map(|queue| queue.pop_front()).map(Seat::Taken);
-        self.begin(SessionId(self.name(self.summary.sessions)), seats.collect(), None);
-        Ok(())
-    }
-
-    fn is_offering(&self, player: Player) -> bool {
-        match player {
-            Player::Here(id) => self.endpoints.contains_key(id),
-            Player::Away(route) => self.network.is_open(route),
-        }
-    }
-
     /// Makes a session, and starts each player that is not upstream.
     pub fn begin(
         &mut self,
@@ -163,15 +28,17 @@ impl World {
         let roles = seats.len();
         let key = self.sessions.insert(Session { id, seats, upstream, open: 0 });
         for role in 0..roles {
-            match self.sessions[key].seats[role].player() {
-                Some(Player::Here(endpoint)) => {
-                    self.endpoints[endpoint].place = Place::Seated(key);
+            match self.sessions[key].seats[role].player {
+                Player::Here(endpoint) => {
+                    let slot = &mut self.endpoints[endpoint];
+                    slot.place = Place::Seated(key);
+                    slot.deadline.take().into_iter().for_each(|own| self.clock.unset(own));
                     self.schedule(endpoint);
                 }
-                Some(Player::Away(route)) if Some(route) != upstream => {
-                    self.network.start(route, key, id, roles);
+                Player::Away(route) if Some(route) != upstream => {
+                    self.outbox.push_back(Outgoing::Start { route, key, id, roles });
                 }
-                Some(Player::Away(_)) | None => continue,
+                Player::Away(_) => continue,
             }
             self.sessions[key].open += 1;
         }
@@ -179,58 +46,106 @@ impl World {
     }
 
     /// Takes `role` out of a session, and tells the rest. The news follows the role's messages.
-    pub fn vacate(&mut self, key: SessionKey, role: usize, ending: Seat) {
+    pub fn vacate(&mut self, key: SessionKey, role: usize, ending: Ending) {
         let Some(session) = self.sessions.get_mut(key) else { return };
-        let Some(player) = session.seats[role].player() else { return };
-        let finished = matches!(ending, Seat::Finished);
+        let Some(player) = session.seats[role].live() else { return };
+        if let Player::Away(route) = player
+            && Some(route) != session.upstream
+        {
+            self.outbox.push_back(Outgoing::Forget(route));
+        }
+        session.seats[role].ending = Some(ending);
+        let roles = session.seats.len();
+        for index in 0..session.seats[role].inbox.len() {
+            let from = self.sessions[key].seats[role].inbox[index].from;
+            self.discard(ChannelKey { session: key, from, to: role });
+        }
+        for other in 0..roles {
+            // A crash removes an endpoint before it vacates the seat.
+            if let Some(Player::Here(id)) = self.sessions[key].seats[other].live()
+                && self.endpoints.get(id).is_some_and(|slot| slot.watched() == Some(role))
+            {
+                self.schedule(id);
+            }
+        }
+        self.announce(key);
+    }
+
+    /// Tells other nodes of each role that has ended and has no message left for them here.
+    pub(super) fn announce(&mut self, key: SessionKey) {
+        let Some(session) = self.sessions.get_mut(key) else { return };
         let upstream = session.upstream;
-        session.seats[role] = match player {
-            // Another node is not trusted to finish only where the protocol does.
-            Player::Away(_) if finished => {
-                Seat::Lost(Rc::new(Failure::new(FailureKind::BadMessage, "it finished too early")))
+        for role in 0..session.seats.len() {
+            let seat = &session.seats[role];
+            let Some(ending) = seat.ending.as_ref().filter(|_| !seat.is_announced) else {
+                continue;
+            };
+            if session.backlog_of(role).is_some() {
+                continue;
             }
-            _ => ending,
-        };
-        if Some(player) != upstream.map(Player::Away) {
-            session.open -= 1;
-            if let Player::Away(route) = player {
-                self.network.forget(route);
+            let close = |route| Outgoing::Close { route, role, ending: ending.clone() };
+            let routes = session.seats.iter().filter_map(Seat::route);
+            self.outbox.extend(routes.filter(|&route| Some(route) != upstream).map(close));
+            if Some(seat.player) != upstream.map(Player::Away) {
+                if let Some(route) = upstream {
+                    self.outbox.extend([close(route), Outgoing::Forget(route)]);
+                }
+                session.open -= 1;
             }
-            if let Some(route) = upstream {
-                self.network.close(route, role, finished);
-                self.network.forget(route);
-            }
+            session.seats[role].is_announced = true;
         }
         if session.open == 0 {
             self.sessions.remove(key);
-            return;
         }
-        for other in 0..session.seats.len() {
-            match self.sessions[key].seats[other].player() {
-                // A crash removes an endpoint before it vacates the seat.
-                Some(Player::Here(id)) => {
-                    if self.endpoints.get(id).is_some_and(|slot| slot.awaited() == Some(role)) {
-                        self.schedule(id);
-                    }
-                }
-                Some(Player::Away(route)) if Some(route) != upstream => {
-                    self.network.close(route, role, finished);
-                }
-                Some(Player::Away(_)) | None => {}
+    }
+
+    /// Ends every role of a session that is reached by `route`.
+    pub fn lose(&mut self, key: SessionKey, route: Route, failure: &Failure) {
+        let lost = Ending::Lost(Rc::new(failure.clone()));
+        for role in 0..self.sessions.get(key).map_or(0, |session| session.seats.len()) {
+            if self.speaks_for(route, key, role) {
+                self.vacate(key, role, lost.clone());
             }
         }
     }
 
-    /// Begins a shutdown: every offer is withdrawn, and no more are taken.
+    #[inline]
+    pub fn speaks_for(&self, route: Route, key: SessionKey, role: usize) -> bool {
+        let seat = self.sessions.get(key).and_then(|session| session.seats.get(role));
+        seat.and_then(Seat::route) == Some(route)
+    }
+
+    /// Begins a shutdown: every offer is withdrawn, no more are taken, and the actors are told.
     pub fn drain(&mut self) {
-        self.draining = true;
+        if std::mem::replace(&mut self.draining, true) {
+            return;
+        }
         let is_offer = |place| matches!(place, Place::Registered(_));
         let offers = self.endpoints.iter().filter(|(_, slot)| is_offer(slot.place));
-        for (id, actor) in offers.map(|(id, slot)| (id, slot.actor)).collect::<Vec<_>>() {
-            self.cancel_quietly(id);
-            self.retire_if_finished(actor);
+        for id in offers.map(|(id, _)| id).collect::<Vec<_>>() {
+            self.withdraw(id);
         }
-        self.refuse_all_offers();
+        while let Some((route, _)) = self.guests.pop_first() {
+            self.refuse(Player::Away(route), &Failure::shutting_down());
+        }
+        let farewells = self.works.iter().filter(|(_, work)| work.urgency == Urgency::Farewell);
+        for id in farewells.map(|(id, _)| id).collect::<Vec<_>>() {
+            self.schedule_work(id);
+        }
+    }
+
+    /// Whether a message from another node could still run a handler here, or is to be passed on.
+    pub fn expects_messages(&self) -> bool {
+        self.sessions.values().any(|session| {
+            let mut routes = session.seats.iter().filter_map(Seat::route);
+            let is_relay = routes.next().is_some_and(|first| routes.any(|other| other != first));
+            let waits = |seat: &Seat| match seat.live() {
+                Some(Player::Here(id)) => self.endpoints[id].awaited(),
+                Some(Player::Away(_)) | None => None,
+            };
+            let mut awaited = session.seats.iter().filter_map(waits);
+            is_relay || awaited.any(|from| session.seats[from].route().is_some())
+        })
     }
 
     /// Ends a node's run: every endpoint that is left is cancelled, and no callback runs.
@@ -246,5 +161,21 @@ impl World {
         let waiting = self.endpoints.values().filter(|slot| slot.awaited().is_some());
         self.summary.waiting = waiting.count();
         self.summary.quiescent = quiescent;
+    }
+}
+
+impl Ending {
+    /// Why a role that needs this one fails. As in the paper, it waits for ever for one of its own
+    /// node that has finished. Only a protocol that is not live allows that.
+    pub(super) fn failure(&self, player: Player) -> Option<Failure> {
+        match (self, player) {
+            (Self::Finished, Player::Here(_)) => None,
+            // Another node is not trusted to finish only where the protocol does.
+            (Self::Finished, Player::Away(_)) => {
+                Some(Failure::new(FailureKind::BadMessage, "it finished too early"))
+            }
+            (Self::Cancelled, _) => Some(Failure::cancelled()),
+            (Self::Cut(cause) | Self::Lost(cause), _) => Some(Failure::clone(cause)),
+        }
     }
 }

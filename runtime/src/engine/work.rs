@@ -1,111 +1,129 @@
-//! Futures that actors wait for: their async work, timers and monitors.
+//! Futures that actors wait for, and the scopes that cancel them and registrations.
 
-use std::pin::Pin;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::task::{Wake, Waker};
+use std::mem;
+use std::sync::Arc;
 
-use super::{ActorId, Callback, Event, Job, WorkId, World};
-
-pub(super) type Pending = Pin<Box<dyn Future<Output = Callback>>>;
-
-pub(super) struct Work {
-    pub actor: ActorId,
-    /// Taken while it is polled.
-    pub future: Option<Pending>,
-    waker: Waker,
-    urgency: Urgency,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Urgency {
-    /// Anything may wake it, so the run is not over while it is pending.
-    Active,
-    /// Only the world wakes it.
-    Passive,
-}
+use super::clock::Alarm;
+use super::keys::{ActorId, Deadline, EndpointId, ScopeId, WorkId};
+use super::slot::Phase;
+use super::world::{Event, Job, Member, Pending, Urgency, Work, World};
 
 impl World {
-    pub fn add_work(&mut self, actor: ActorId, future: Pending, urgency: Urgency) -> WorkId {
+    /// Starts a work, for which `endpoint` waits if it is given.
+    pub fn add_work(
+        &mut self,
+        actor: ActorId,
+        future: Pending,
+        urgency: Urgency,
+        endpoint: Option<EndpointId>,
+    ) -> WorkId {
         let id = self.works.insert_with_key(|id| Work {
             actor,
             future: Some(future),
             waker: self.woken.waker(id),
             urgency,
+            is_awaited: endpoint.is_some(),
+            scope: None,
+            deadline: None,
+            is_scheduled: false,
         });
-        self.active += usize::from(urgency == Urgency::Active);
+        if let Some(endpoint) = endpoint {
+            self.endpoints[endpoint].phase = Phase::Working(id);
+        } else {
+            let (scope, deadline) = self.join_scope(Member::Work(id), Alarm::Expire(id));
+            (self.works[id].scope, self.works[id].deadline) = (scope, deadline);
+        }
+        self.urgencies[urgency as usize] += 1;
         self.actors[actor].works.insert(id);
-        self.ready.push_back(Event::Work(id));
+        self.schedule_work(id);
         id
+    }
+
+    /// Whether any work has this urgency.
+    pub fn has(&self, urgency: Urgency) -> bool {
+        self.urgencies[urgency as usize] > 0
+    }
+
+    pub(super) fn schedule_work(&mut self, id: WorkId) {
+        if self.works.get_mut(id).is_some_and(|work| !mem::replace(&mut work.is_scheduled, true)) {
+            self.ready.push_back(Event::Work(id));
+        }
+    }
+
+    pub(super) fn schedule_woken(&mut self) {
+        Arc::clone(&self.woken).drain(|id| self.schedule_work(id));
     }
 
     pub(super) fn take_work(&mut self, id: WorkId) -> Option<(ActorId, Job)> {
         let work = self.works.get_mut(id)?;
+        if work.urgency == Urgency::Farewell && !self.draining {
+            work.is_scheduled = false;
+            return None;
+        }
+        let resident = &mut self.actors[work.actor];
+        if resident.holds > 0 && !work.is_awaited && work.urgency != Urgency::Farewell {
+            resident.deferred.push(Event::Work(id));
+            return None;
+        }
+        work.is_scheduled = false;
         Some((work.actor, Job::Poll(id, work.future.take()?, work.waker.clone())))
     }
 
     pub(super) fn remove_work(&mut self, id: WorkId) {
-        let Some(Work { actor, future, urgency, .. }) = self.works.remove(id) else { return };
-        self.active -= usize::from(urgency == Urgency::Active);
-        if let Some(resident) = self.actors.get_mut(actor) {
+        let Some(work) = self.works.remove(id) else { return };
+        self.urgencies[work.urgency as usize] -= 1;
+        self.leave_scope(work.scope, Member::Work(id));
+        work.deadline.into_iter().for_each(|deadline| self.clock.unset(deadline));
+        if let Some(resident) = self.actors.get_mut(work.actor) {
             resident.works.remove(&id);
         }
-        if let Some(future) = future {
+        if let Some(future) = work.future {
             self.trash.push(Box::new(future));
         }
     }
-}
 
-/// The keys of the futures that were woken, from any thread.
-pub(crate) struct Woken<K> {
-    /// Spares the lock when there are none.
-    any: AtomicBool,
-    shared: Mutex<(Vec<K>, Option<Waker>)>,
-}
-
-struct Keyed<K>(K, Arc<Woken<K>>);
-
-impl<K> Default for Woken<K> {
-    fn default() -> Self {
-        Self { any: AtomicBool::new(false), shared: Mutex::default() }
-    }
-}
-
-impl<K: Copy + Send + Sync + 'static> Woken<K> {
-    pub fn waker(self: &Arc<Self>, key: K) -> Waker {
-        Arc::new(Keyed(key, Arc::clone(self))).into()
-    }
-
-    /// Has every later wake passed on to `driver`.
-    pub fn tell(&self, driver: &Waker) {
-        self.lock().1.get_or_insert_with(|| driver.clone()).clone_from(driver);
-    }
-
-    #[inline]
-    pub fn drain(&self, each: impl FnMut(K)) {
-        if self.any.load(Ordering::Acquire) {
-            let mut shared = self.lock();
-            self.any.store(false, Ordering::Release);
-            shared.0.drain(..).for_each(each);
+    /// Drops a work, which may be the last thing that its actor waited for.
+    pub(super) fn cancel_work(&mut self, id: WorkId) {
+        if let Some(actor) = self.works.get(id).map(|work| work.actor) {
+            self.remove_work(id);
+            self.retire_if_finished(actor);
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, (Vec<K>, Option<Waker>)> {
-        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl<K: Copy + Send + Sync + 'static> Wake for Keyed<K> {
-    fn wake(self: Arc<Self>) {
-        self.wake_by_ref();
+    pub fn new_scope(&mut self) -> ScopeId {
+        self.scopes += 1;
+        ScopeId(self.scopes)
     }
 
-    fn wake_by_ref(self: &Arc<Self>) {
-        let mut shared = self.1.lock();
-        shared.0.push(self.0);
-        self.1.any.store(true, Ordering::Release);
-        if let Some(driver) = &shared.1 {
-            driver.wake_by_ref();
+    /// Puts `member` in the current scope, and sets `alarm` if that has a timeout.
+    #[inline]
+    pub(super) fn join_scope(
+        &mut self,
+        member: Member,
+        alarm: Alarm,
+    ) -> (Option<ScopeId>, Option<Deadline>) {
+        let Some((scope, timeout)) = self.scope else { return (None, None) };
+        self.members.entry(scope).or_default().insert(member);
+        (Some(scope), timeout.map(|timeout| self.clock.set_after(timeout, alarm)))
+    }
+
+    #[inline]
+    pub(super) fn leave_scope(&mut self, scope: Option<ScopeId>, member: Member) {
+        if let Some(scope) = scope
+            && let Some(members) = self.members.get_mut(&scope)
+            && members.remove(&member)
+            && members.is_empty()
+        {
+            self.members.remove(&scope);
+        }
+    }
+
+    pub fn cancel_scope(&mut self, scope: ScopeId) {
+        for member in self.members.remove(&scope).unwrap_or_default() {
+            match member {
+                Member::Work(id) => self.cancel_work(id),
+                Member::Offer(id) => self.withdraw(id),
+            }
         }
     }
 }

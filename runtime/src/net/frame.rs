@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::FailureKind;
-use crate::engine::Name;
+use crate::engine::{Answer, Probe};
+use crate::error::FailureKind;
+use crate::name::Name;
 
 const MAGIC: &[u8; 4] = b"MATY";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// The bytes before a frame's body, which give its length.
 pub(crate) const HEADER: usize = 4;
@@ -44,7 +45,10 @@ impl Greeting {
 /// that is over is ignored, since it may have crossed the frame that ended it.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Frame<'a> {
-    Heartbeat,
+    /// It says how many bytes its sender has read since the greeting.
+    Heartbeat {
+        read: u64,
+    },
     Register {
         ticket: u64,
         point: Target<'a>,
@@ -64,17 +68,19 @@ pub(crate) enum Frame<'a> {
         label: usize,
         handles: Vec<Loan>,
     },
-    /// A role has finished or is cancelled.
+    /// A role has ended, and all its messages have been sent.
     Close {
         ticket: u64,
         role: usize,
-        finished: bool,
+        #[serde(borrow)]
+        exit: Exit<'a>,
     },
     /// The ticket is over, and with it every role that was reached by it.
     Abort {
         ticket: u64,
         kind: FailureKind,
         reason: &'a str,
+        is_transient: bool,
     },
     /// The receiver of a loan no longer holds it.
     Release {
@@ -85,6 +91,29 @@ pub(crate) enum Frame<'a> {
         loan: u64,
         crash: Option<FailureKind>,
     },
+    /// Messages of this weight have left the channel on the sender's node.
+    Credit {
+        ticket: u64,
+        from: usize,
+        to: usize,
+        weight: usize,
+    },
+    Probe {
+        ticket: u64,
+        probe: Probe,
+    },
+    Answer {
+        ticket: u64,
+        answer: Answer,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Exit<'a> {
+    Cancelled,
+    Finished,
+    /// Flow control has given up on one of its channels, for this reason.
+    Cut(&'a str),
 }
 
 #[derive(Serialize, Deserialize)]

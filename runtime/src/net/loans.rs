@@ -1,57 +1,14 @@
 //! Access points and pids in messages. The sender keeps each under a new number until the receiver
 //! drops it, or the connection ends.
 
-use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 
 use super::frame::{Frame, Loan};
-use super::{Handle, LinkId, Network};
-use crate::engine::World;
-use crate::pid::{Fate, Home, Life, Watcher};
-use crate::point::Point;
-use crate::{Failure, FailureKind};
-
-/// The leases that have been dropped. A drop may come while the world is borrowed.
-pub(super) type Released = Rc<RefCell<Vec<(LinkId, u64)>>>;
-
-/// The hold on something that a peer has lent.
-pub(crate) struct Lease {
-    link: LinkId,
-    pub(super) number: u64,
-    released: Released,
-}
-
-impl Drop for Lease {
-    fn drop(&mut self) {
-        self.released.borrow_mut().push((self.link, self.number));
-    }
-}
-
-/// The loans of one link.
-#[derive(Default)]
-pub(super) struct Loans {
-    lent: BTreeMap<u64, Handle>,
-    next: u64,
-    /// The pids that were borrowed.
-    borrowed: BTreeMap<u64, Weak<Life>>,
-}
-
-impl Loans {
-    pub fn lent(&self, number: u64) -> Option<Handle> {
-        self.lent.get(&number).cloned()
-    }
-
-    pub fn take_back(&mut self, number: u64) {
-        self.lent.remove(&number);
-    }
-}
+use super::links::{Loans, Network};
+use crate::engine::{Fate, Handle, Home, Lease, Life, LinkId, Outgoing, Point, Watcher, World};
+use crate::error::{Failure, FailureKind};
 
 impl Network {
-    pub fn has_lent(&self, link: LinkId, number: u64) -> bool {
-        self.links.get(link).is_some_and(|link| link.loans.lent.contains_key(&number))
-    }
-
     /// The link that `lease` came by, if it is still open.
     pub(super) fn lender(&self, lease: &Lease) -> Option<LinkId> {
         let is_ours = Rc::ptr_eq(&lease.released, &self.released);
@@ -68,7 +25,7 @@ impl Network {
         (self.lender(lease) == Some(link)).then_some(lease.number)
     }
 
-    /// The loans that [`World::lend`] will make of `handles`.
+    /// The loans that [`lend`](Self::lend) will make of `handles`.
     #[inline]
     pub(super) fn plan_loans(
         &self,
@@ -92,7 +49,7 @@ impl Network {
     }
 
     /// Tells the lenders of the leases that have been dropped.
-    pub(super) fn release(&mut self) {
+    pub fn release(&mut self) {
         for (id, loan) in self.released.take() {
             if let Some(link) = self.links.get_mut(id) {
                 link.loans.borrowed.remove(&loan);
@@ -100,41 +57,43 @@ impl Network {
             self.write(id, &Frame::Release { loan });
         }
     }
-}
 
-impl World {
     /// Keeps the handles of a message that has just been written.
-    pub(super) fn lend(&mut self, link: LinkId, handles: &[Handle]) {
+    pub(super) fn lend(&mut self, world: &mut World, link: LinkId, handles: &[Handle]) {
         for handle in handles {
-            let is_theirs = self.network.owed_to(link, handle).is_some();
-            let loans = &mut self.network.links[link].loans;
+            let is_theirs = self.owed_to(link, handle).is_some();
+            let loans = &mut self.links[link].loans;
             let number = loans.next;
             loans.next += 1;
             if is_theirs {
                 continue;
             }
-            loans.lent.insert(number, handle.clone());
+            let loan = Rc::new(number);
             if let Handle::Pid(life) = handle {
                 match life.fate.get() {
-                    Some(fate) => self.tell_fate(link, number, fate),
-                    None => self.watch(life, Watcher::Peer(link, number)),
+                    Some(fate) => {
+                        world.outbox.push_back(Outgoing::Down(link, number, fate.clone()))
+                    }
+                    None => world.watch(life, Watcher::Peer(link, Rc::downgrade(&loan))),
                 }
             }
+            loans.lent.insert(number, (handle.clone(), loan));
         }
     }
 
     #[inline]
     pub(super) fn borrow(
         &mut self,
+        world: &World,
         link: LinkId,
         loans: Vec<Loan>,
     ) -> Result<Vec<Handle>, &'static str> {
         if loans.is_empty() {
             return Ok(Vec::new());
-        } else if loans.len() > self.limits.sessions {
+        } else if loans.len() > world.limits.sessions {
             return Err("too many access points and pids in one message");
         }
-        let Network { links, released, .. } = &mut self.network;
+        let Self { links, released, .. } = self;
         let own = &mut links[link].loans;
         let lease = |number| Lease { link, number, released: Rc::clone(released) };
         let handle = |loan| match loan {
@@ -144,35 +103,38 @@ impl World {
                 own.borrowed.insert(number, Rc::downgrade(&life));
                 Ok(Handle::Pid(life))
             }
-            Loan::Yours(number) => own.lent(number).ok_or("back something that it was not lent"),
+            Loan::Yours(number) => own
+                .lent
+                .get(&number)
+                .map(|own| own.0.clone())
+                .ok_or("back something that it was not lent"),
         };
         loans.into_iter().map(handle).collect()
     }
 
-    /// The reason for a crash stays on its node.
-    pub fn tell_fate(&mut self, link: LinkId, loan: u64, fate: &Fate) {
-        let crash = match fate {
-            Fate::Finished => None,
-            Fate::Crashed(failure) => Some(failure.kind()),
-        };
-        self.network.write(link, &Frame::Down { loan, crash });
-    }
-
-    pub(super) fn on_down(&mut self, id: LinkId, loan: u64, crash: Option<FailureKind>) {
-        let link = &mut self.network.links[id];
+    pub(super) fn on_down(
+        &mut self,
+        world: &mut World,
+        id: LinkId,
+        loan: u64,
+        crash: Option<FailureKind>,
+    ) {
+        let link = &mut self.links[id];
         let Some(life) = link.loans.borrowed.remove(&loan).and_then(|life| life.upgrade()) else {
             return;
         };
         let failure = |kind| Failure::new(kind, format_args!("{life} crashed on {}", link.address));
         let fate = crash.map(failure).map(Rc::new).map_or(Fate::Finished, Fate::Crashed);
-        self.settle(&life, fate);
+        world.settle(&life, fate);
     }
+}
 
+impl Loans {
     /// Ends the loans of a connection that is lost. Its pids count as crashed.
-    pub(super) fn call_in(&mut self, loans: Loans, failure: &Failure) {
+    pub(super) fn call_in(self, world: &mut World, failure: &Failure) {
         let fate = Fate::Crashed(Rc::new(failure.clone()));
-        for life in loans.borrowed.values().filter_map(Weak::upgrade) {
-            self.settle(&life, fate.clone());
+        for life in self.borrowed.values().filter_map(Weak::upgrade) {
+            world.settle(&life, fate.clone());
         }
     }
 }

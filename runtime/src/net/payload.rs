@@ -3,25 +3,17 @@
 //! Access points and pids travel beside the bytes, which hold only their places. So a node can pass
 //! a message on without reading it. Serde has no argument to carry that list, so a thread-local does.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::fmt::Display;
-use std::rc::Rc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
 use super::cbor;
-use crate::pid::Life;
-use crate::point::Point;
+use crate::engine::Handle;
 
 thread_local! {
     static HANDLES: RefCell<Option<Vec<Handle>>> = const { RefCell::new(None) };
-}
-
-#[derive(Clone)]
-pub(crate) enum Handle {
-    Point(Rc<Point>),
-    Pid(Rc<Life>),
 }
 
 /// Opens the list for one payload, and closes it even after a panic.
@@ -80,7 +72,7 @@ impl Handle {
 
 /// Puts `payload` in `bytes`, and gives its handles.
 #[inline]
-pub(super) fn encode(
+pub(crate) fn encode(
     payload: &impl Serialize,
     bytes: &mut Vec<u8>,
 ) -> Result<Vec<Handle>, cbor::Error> {
@@ -90,50 +82,24 @@ pub(super) fn encode(
     Ok(HANDLES.take().unwrap_or_default())
 }
 
-/// A payload that came over a connection. It counts against that connection until it is dropped.
-pub(crate) struct Coded {
-    bytes: smallvec::SmallVec<[u8; 24]>,
-    handles: Vec<Handle>,
-    meter: Rc<Cell<usize>>,
+/// Reads a payload that came over a connection.
+#[inline]
+pub(crate) fn decode<T: Serialize + DeserializeOwned>(
+    bytes: &[u8],
+    handles: &[Handle],
+) -> Result<T, String> {
+    let _scope = (!handles.is_empty()).then(|| Scope::open(handles.to_vec()));
+    let (value, needs_audit) = cbor::read(bytes).map_err(|error| error.to_string())?;
+    let mut kept = Vec::new();
+    // A type may read what it cannot write, and then there is nothing to compare.
+    if needs_audit && encode(&value, &mut kept).is_ok() {
+        cbor::audit(bytes, &kept).map_err(|error| error.to_string())?;
+    }
+    Ok(value)
 }
 
-impl Coded {
-    #[inline]
-    pub(super) fn new(bytes: &[u8], handles: Vec<Handle>, meter: &Rc<Cell<usize>>) -> Self {
-        let bytes = smallvec::SmallVec::from_slice(bytes);
-        let coded = Self { bytes, handles, meter: Rc::clone(meter) };
-        meter.set(meter.get() + coded.weight());
-        coded
-    }
-
-    /// About the memory that it holds. An empty payload is not free.
-    #[inline]
-    fn weight(&self) -> usize {
-        size_of::<Self>() + self.bytes.len() + self.handles.len() * size_of::<Life>()
-    }
-
-    #[inline]
-    pub fn decode<T: Serialize + DeserializeOwned>(&self) -> Result<T, String> {
-        let _scope = (!self.handles.is_empty()).then(|| Scope::open(self.handles.clone()));
-        let (value, needs_audit) = cbor::read(&self.bytes).map_err(|error| error.to_string())?;
-        let mut kept = Vec::new();
-        // A type may read what it cannot write, and then there is nothing to compare.
-        if needs_audit && encode(&value, &mut kept).is_ok() {
-            cbor::audit(&self.bytes, &kept).map_err(|error| error.to_string())?;
-        }
-        Ok(value)
-    }
-
-    /// Whether `value` is written here as its sender wrote it. Each node words a pid in its own way.
-    pub fn is_exactly(&self, value: &impl Serialize) -> bool {
-        let mut own = Vec::new();
-        self.handles.is_empty() && encode(value, &mut own).is_ok() && own == *self.bytes
-    }
-}
-
-impl Drop for Coded {
-    #[inline]
-    fn drop(&mut self) {
-        self.meter.set(self.meter.get() - self.weight());
-    }
+/// Whether `value` is written here as its sender wrote it. Each node words a pid in its own way.
+pub(crate) fn is_exactly(bytes: &[u8], handles: &[Handle], value: &impl Serialize) -> bool {
+    let mut own = Vec::new();
+    handles.is_empty() && encode(value, &mut own).is_ok() && own == bytes
 }

@@ -1,11 +1,12 @@
 //! One connection: dialling, the handshake, and moving bytes between its socket and its link.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::future::poll_fn;
 use std::io::{self, ErrorKind};
+use std::mem;
 use std::pin::Pin;
 use std::rc::Rc;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadBuf};
@@ -13,9 +14,10 @@ use tokio::net::{TcpStream, lookup_host};
 use tokio::time::{Instant, Interval, MissedTickBehavior, interval_at, sleep, timeout};
 
 use super::security::{Security, Stream};
-use crate::engine::{Engine, World};
-use crate::net::{Greeting, HEADER, LinkId, body_length};
-use crate::{Failure, FailureKind};
+use crate::engine::{Engine, LinkId, World};
+use crate::error::{Failure, FailureKind};
+use crate::net::{Greeting, HEADER, Network, body_length};
+use crate::peer::Peer;
 
 const REDIAL: Duration = Duration::from_millis(50);
 const SHORTEST_BEAT: Duration = Duration::from_millis(5);
@@ -30,20 +32,18 @@ const READ_SIZES: (usize, usize) = (1 << 12, 1 << 16);
 pub(super) struct Surroundings {
     pub engine: Rc<Engine>,
     pub security: Rc<Security>,
-    /// Whether the node is done, so that a connection should write what is left and close.
-    pub closing: Rc<Cell<bool>>,
+    pub network: Rc<RefCell<Network>>,
 }
 
-/// Serves `link`, by the stream that was accepted or else by dialling, and says why it ended.
+/// Serves `link`, by the stream that was accepted or else by dialling, and says why it ended
+/// and whether that was by the peer's own choice.
 pub(super) async fn serve(
     around: Surroundings,
     link: LinkId,
     accepted: Option<TcpStream>,
-) -> Failure {
-    let (limits, address) = {
-        let world = around.engine.view();
-        (world.limits, Rc::clone(&world.network.links[link].address))
-    };
+) -> (Failure, bool) {
+    let limits = around.engine.view().limits;
+    let address = Rc::clone(&around.network.borrow().links[link].address);
     let own = Greeting { heartbeat: limits.heartbeat, frame: limits.frame };
     let mut refused = None;
     let handshake = async {
@@ -51,9 +51,11 @@ pub(super) async fn serve(
             Some(stream) => (stream, None),
             None => (dial(&around, &address, &mut refused).await?, Some(&*address)),
         };
-        greet(around.security.wrap(stream, dialled).await?, own).await
+        let socket = stream.peer_addr()?;
+        let (stream, names) = around.security.wrap(stream, dialled).await?;
+        io::Result::Ok((greet(stream, own).await?, Peer::new(socket, names)))
     };
-    let (stream, theirs) = match timeout(limits.handshake, handshake).await {
+    let ((stream, theirs), peer) = match timeout(limits.handshake, handshake).await {
         Ok(Ok(greeted)) => greeted,
         failed => {
             let cause = failed.ok().and_then(Result::err).or(refused);
@@ -61,11 +63,11 @@ pub(super) async fn serve(
                 cause.map_or("the handshake took too long".into(), |cause| cause.to_string());
             let text = format_args!("no connection with {address}: {cause}");
             tracing::warn!("{text}");
-            return Failure::new(FailureKind::Disconnected, text);
+            return (Failure::new(FailureKind::Disconnected, text), false);
         }
     };
     tracing::debug!("connected");
-    around.engine.world().network.links[link].frame_limit = theirs.frame.min(own.frame);
+    around.network.borrow_mut().connect(link, peer, theirs.frame.min(own.frame));
     let period = own.heartbeat.min(theirs.heartbeat).clamp(SHORTEST_BEAT, LONGEST_BEAT);
     let mut beats = interval_at(Instant::now() + period, period);
     // Silence is counted in ticks, so that time in which this side was not looking does not count.
@@ -81,9 +83,11 @@ pub(super) async fn serve(
         writer: Writer::Flushed,
         silent: Duration::ZERO,
         stalled: Duration::ZERO,
+        acknowledged: 0,
     };
-    let poll =
-        |context: &mut Context| pump.poll(context, &mut around.engine.world(), &around.closing);
+    let poll = |context: &mut Context| {
+        pump.poll(context, &mut around.network.borrow_mut(), &mut around.engine.world())
+    };
     let (kind, cause) = poll_fn(poll).await;
     let failure =
         Failure::new(kind, format_args!("the connection with {address} is lost: {cause}"));
@@ -92,7 +96,7 @@ pub(super) async fn serve(
     } else {
         tracing::warn!("{failure}")
     }
-    failure
+    (failure, cause == CLOSED)
 }
 
 /// Tries until it is stopped, and keeps the last refusal for then.
@@ -106,7 +110,7 @@ async fn dial(
         .iter()
         .try_for_each(|&target| around.security.allow(target))
         .map_err(io::Error::other)?;
-    while !around.closing.get() {
+    loop {
         match TcpStream::connect(&targets[..]).await {
             // With nobody listening, the system may give a socket the very port that it dials.
             Ok(stream) if stream.local_addr()? == stream.peer_addr()? => {}
@@ -118,7 +122,6 @@ async fn dial(
         }
         sleep(REDIAL).await;
     }
-    Err(io::Error::other("the node has shut down"))
 }
 
 async fn greet(
@@ -155,9 +158,11 @@ struct Pump {
     output: Vec<u8>,
     written: usize,
     writer: Writer,
-    /// For how long nothing has been read, and nothing written that waited.
+    /// For how long nothing has been read.
     silent: Duration,
+    /// For how long the peer has had something to read, and has said that it read just this much.
     stalled: Duration,
+    acknowledged: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -172,43 +177,39 @@ impl Pump {
     fn poll(
         &mut self,
         context: &mut Context,
+        net: &mut Network,
         world: &mut World,
-        closing: &Cell<bool>,
     ) -> Poll<Ending> {
         // A reply goes out before the next read is tried.
-        self.write(context, world, closing.get());
-        let outcome = self.read(context, world).and_then(|()| self.keep_time(context, world));
+        self.write(context, net, world);
+        let outcome =
+            self.read(context, net, world).and_then(|()| self.keep_time(context, net, world));
         outcome.err().map_or(Poll::Pending, Poll::Ready)
     }
 
-    fn write(&mut self, context: &mut Context, world: &mut World, closing: bool) {
+    fn write(&mut self, context: &mut Context, net: &mut Network, world: &mut World) {
         if self.writer == Writer::Closed {
-            self.output.clear();
-            world.take_out(self.link, &mut self.output);
-        } else if let Poll::Ready(Err(error)) = self.try_write(context, world, closing) {
+            net.links[self.link].output.clear();
+        } else if let Poll::Ready(Err(error)) = self.try_write(context, net, world) {
             tracing::debug!("cannot write: {error}");
             self.writer = Writer::Closed;
-            world.network.touch(self.link);
         }
     }
 
+    /// Writes one batch at most, so that other connections get their turn.
     fn try_write(
         &mut self,
         context: &mut Context,
+        net: &mut Network,
         world: &mut World,
-        closing: bool,
     ) -> Poll<io::Result<()>> {
-        use std::task::ready;
-        loop {
-            if self.written == self.output.len() {
-                self.output.clear();
-                self.output.shrink_to(4 * READ_SIZES.1);
-                self.written = 0;
-                world.take_out(self.link, &mut self.output);
-            }
-            if self.output.is_empty() {
-                break;
-            }
+        if self.written == self.output.len() {
+            self.output.clear();
+            self.output.shrink_to(4 * READ_SIZES.1);
+            self.written = 0;
+            net.take_out(world, self.link, &mut self.output);
+        }
+        while self.written < self.output.len() {
             self.writer = Writer::Busy;
             match ready!(
                 Pin::new(&mut self.stream).poll_write(context, &self.output[self.written..])
@@ -216,13 +217,14 @@ impl Pump {
                 0 => return Poll::Ready(Err(ErrorKind::WriteZero.into())),
                 count => self.written += count,
             }
-            self.stalled = Duration::ZERO;
         }
         if self.writer == Writer::Busy {
             ready!(Pin::new(&mut self.stream).poll_flush(context))?;
             self.writer = Writer::Flushed;
         }
-        if closing {
+        if net.links[self.link].has_output() {
+            net.touch(self.link);
+        } else if net.is_closing && world.loads[self.link].outgoing == 0 {
             ready!(Pin::new(&mut self.stream).poll_shutdown(context))?;
             self.writer = Writer::Closed;
         }
@@ -230,27 +232,34 @@ impl Pump {
     }
 
     /// Reads once at most, so that handlers and other connections get their turn.
-    fn read(&mut self, context: &mut Context, world: &mut World) -> Result<(), Ending> {
-        if !world.is_backlogged(self.link) {
-            let mut room = ReadBuf::new(&mut self.input[self.filled..]);
-            let Poll::Ready(read) = Pin::new(&mut self.stream).poll_read(context, &mut room) else {
-                return Ok(());
-            };
-            match read.map(|()| room.filled().len()).map_err(lost)? {
-                0 if self.filled > 0 => return Err(lost("it ended in the middle of a frame")),
-                0 => return Err(lost(CLOSED)),
-                count => self.filled += count,
-            }
-            self.hand_in(world)?;
+    fn read(
+        &mut self,
+        context: &mut Context,
+        net: &mut Network,
+        world: &mut World,
+    ) -> Result<(), Ending> {
+        let mut room = ReadBuf::new(&mut self.input[self.filled..]);
+        let count = match Pin::new(&mut self.stream).poll_read(context, &mut room) {
+            Poll::Pending => return Ok(()),
+            Poll::Ready(Ok(())) => room.filled().len(),
+            // TLS reports so a close with no last alert. Frames show by themselves if they are whole.
+            Poll::Ready(Err(error)) if error.kind() == ErrorKind::UnexpectedEof => 0,
+            Poll::Ready(Err(error)) => return Err(lost(error)),
+        };
+        match count {
+            0 if self.filled > 0 => return Err(lost("it ended in the middle of a frame")),
+            0 => return Err(lost(CLOSED)),
+            _ => self.filled += count,
         }
         self.silent = Duration::ZERO;
-        world.network.touch(self.link);
-        Ok(())
+        net.links[self.link].read += count as u64;
+        net.touch(self.link);
+        self.hand_in(net, world)
     }
 
-    fn hand_in(&mut self, world: &mut World) -> Result<(), Ending> {
+    fn hand_in(&mut self, net: &mut Network, world: &mut World) -> Result<(), Ending> {
         let was_full = self.filled == self.input.len();
-        let taken = world.take_in(self.link, &self.input[..self.filled]);
+        let taken = net.take_in(world, self.link, &self.input[..self.filled]);
         let taken = taken.map_err(|cause| (FailureKind::BadMessage, cause))?;
         self.input.copy_within(taken..self.filled, 0);
         self.filled -= taken;
@@ -263,23 +272,35 @@ impl Pump {
         Ok(())
     }
 
-    fn keep_time(&mut self, context: &mut Context, world: &mut World) -> Result<(), Ending> {
+    fn keep_time(
+        &mut self,
+        context: &mut Context,
+        net: &mut Network,
+        world: &mut World,
+    ) -> Result<(), Ending> {
         while self.beats.poll_tick(context).is_ready() {
             let (limits, period) = (&world.limits, self.beats.period());
             let patience = limits.heartbeat.max(period).saturating_mul(limits.missed_heartbeats);
+            let link = &net.links[self.link];
+            let is_behind = self.writer == Writer::Busy || link.is_unacknowledged();
+            if mem::replace(&mut self.acknowledged, link.acknowledged) < link.acknowledged
+                || !is_behind
+            {
+                self.stalled = Duration::ZERO;
+            }
             if self.silent > patience {
                 return Err(lost(format_args!(
                     "it missed {} heartbeats",
                     limits.missed_heartbeats
                 )));
-            } else if self.stalled > limits.stall {
+            } else if self.stalled > limits.stall.max(2 * period) {
                 return Err(lost(format_args!("it has read nothing for {:?}", limits.stall)));
             }
             self.silent += period;
-            self.stalled += if self.writer == Writer::Flushed { Duration::ZERO } else { period };
-            world.network.beat(self.link);
+            self.stalled += period;
+            net.beat(world, self.link);
         }
-        if world.is_overrun(self.link) {
+        if net.is_overrun(world, self.link) {
             return Err((FailureKind::Overflow, "it asks for more than it reads".into()));
         }
         Ok(())

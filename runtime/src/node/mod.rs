@@ -2,6 +2,7 @@
 
 mod connection;
 mod driver;
+mod phase;
 mod security;
 
 use std::hash::{BuildHasher, RandomState};
@@ -9,8 +10,12 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
-use crate::engine::{Mode, Random};
-use crate::{AccessPoint, Error, Summary, System};
+use crate::engine::{Mode, Point, Random};
+use crate::error::Error;
+use crate::net::Network;
+use crate::point::AccessPoint;
+use crate::summary::Summary;
+use crate::system::System;
 use driver::Driver;
 pub use security::Security;
 #[cfg(feature = "tls")]
@@ -59,6 +64,7 @@ pub use security::Tls;
 /// ```
 pub struct Node {
     system: System,
+    network: Network,
     security: Rc<Security>,
     listeners: Vec<TcpListener>,
 }
@@ -75,7 +81,12 @@ impl Node {
         // Twelve hexadecimal digits, which are not the simulator's 0.
         let mode = Mode::Real((random(0) >> 16).max(1));
         let system = System::new(mode, random(1));
-        Self { system, security: Rc::new(security), listeners: Vec::new() }
+        Self {
+            system,
+            network: Network::default(),
+            security: Rc::new(security),
+            listeners: Vec::new(),
+        }
     }
 
     /// Fixes what [`choose`](crate::Actor::choose) gives, which otherwise differs in each run.
@@ -101,13 +112,22 @@ impl Node {
         Ok(bound)
     }
 
-    /// Lets every peer register at `point` for any role, by [`AccessPoint::remote`] with this name.
+    /// Lets peers register at `point`, by [`AccessPoint::remote`] with this name. A role that an
+    /// actor of this node registers for is closed to them, unless it is [opened](AccessPoint::open).
     pub fn publish<P>(&mut self, name: &str, point: &AccessPoint<P>) {
-        self.engine.world().network.published.insert(name.into(), Rc::clone(&point.point));
+        if let Point::Here(lobby) = &*point.point {
+            lobby.is_published.set(true);
+        }
+        self.network.published.insert(name.into(), Rc::clone(&point.point));
     }
 
     /// Runs until an actor [shuts the node down](crate::Actor::shut_down), or nothing more can
-    /// happen. Something always can while it listens, or has both a connection and an actor.
+    /// happen. Something always can while it listens, or has a [`Handle`](crate::Handle) that is held, or
+    /// has a connection and an actor that waits for something.
+    ///
+    /// It then delivers what was sent, for as long as that makes progress. It is an error if it had
+    /// to give up on any of that, or if an actor has crashed that nothing monitored. Once no
+    /// actor is left after such a crash, the node shuts down.
     ///
     /// Dropping the future stops the node at once, which to its peers is a crash.
     pub async fn run(self) -> Result<Summary, Error> {
@@ -118,13 +138,14 @@ impl Node {
     /// `tokio::signal::ctrl_c()` might be.
     ///
     /// The node then stops listening, withdraws its registrations and refuses those of others.
-    /// Open sessions and async work get [`Limits::grace`](crate::Limits::grace) to end. What is
-    /// left is cancelled, with no callbacks, and what was sent is written out.
+    /// It [tells its actors](crate::Actor::on_shutdown). Async work, and sessions that wait for
+    /// another node, get [`Limits::grace`](crate::Limits::grace) to end. What is left is cancelled,
+    /// with no callbacks.
     pub async fn run_until(self, stop: impl Future) -> Result<Summary, Error> {
-        let Self { system, security, listeners } = self;
+        let Self { system, network, security, listeners } = self;
         let listeners = listeners.into_iter().map(tokio::net::TcpListener::from_std);
         let listeners = listeners.collect::<Result<_, _>>().map_err(Error::io("listen"))?;
-        Driver::new(&system.engine, security, listeners).run(stop).await
+        Driver::new(&system.engine, network, security, listeners).run(stop).await
     }
 
     /// [Runs](Self::run) on a tokio runtime of its own, for a thread that has none.

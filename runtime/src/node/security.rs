@@ -6,7 +6,7 @@ use std::net::SocketAddr;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 
-use crate::Error;
+use crate::error::Error;
 
 /// How a node's connections are protected, both those that it accepts and those that it makes.
 #[derive(Clone, Debug, Default)]
@@ -34,16 +34,17 @@ impl Security {
         Ok(())
     }
 
-    /// Protects a stream that was `dialled` at this address, or else accepted.
+    /// Protects a stream that was `dialled` at this address, or else accepted. It also gives the
+    /// names that the peer has proved.
     #[cfg_attr(not(feature = "tls"), expect(unused_variables))]
     pub(super) async fn wrap(
         &self,
         stream: TcpStream,
         dialled: Option<&str>,
-    ) -> io::Result<Box<dyn Stream>> {
+    ) -> io::Result<(Box<dyn Stream>, Vec<String>)> {
         stream.set_nodelay(true)?;
         match self {
-            Self::Loopback | Self::Plaintext => Ok(Box::new(stream)),
+            Self::Loopback | Self::Plaintext => Ok((Box::new(stream), Vec::new())),
             #[cfg(feature = "tls")]
             Self::Tls(tls) => tls.wrap(stream, dialled).await,
         }
@@ -67,7 +68,7 @@ mod tls {
     use tokio_rustls::{TlsAcceptor, TlsConnector};
 
     use super::Stream;
-    use crate::Error;
+    use crate::error::Error;
 
     /// A node's certificate, and the authorities whose certificates it accepts from peers.
     ///
@@ -124,14 +125,24 @@ mod tls {
             &self,
             stream: TcpStream,
             dialled: Option<&str>,
-        ) -> io::Result<Box<dyn Stream>> {
+        ) -> io::Result<(Box<dyn Stream>, Vec<String>)> {
             let Some(address) = dialled else {
-                return Ok(Box::new(TlsAcceptor::from(self.server.clone()).accept(stream).await?));
+                let stream = TlsAcceptor::from(self.server.clone()).accept(stream).await?;
+                let names = names(stream.get_ref().1.peer_certificates());
+                return Ok((Box::new(stream), names));
             };
             let host = address.rsplit_once(':').map_or(address, |(host, _)| host);
             let host = host.trim_matches(['[', ']']).to_owned();
             let name = ServerName::try_from(host).map_err(io::Error::other)?;
-            Ok(Box::new(TlsConnector::from(self.client.clone()).connect(name, stream).await?))
+            let stream = TlsConnector::from(self.client.clone()).connect(name, stream).await?;
+            let names = names(stream.get_ref().1.peer_certificates());
+            Ok((Box::new(stream), names))
         }
+    }
+
+    /// The DNS names of the first certificate of a chain that has been verified.
+    fn names(chain: Option<&[CertificateDer]>) -> Vec<String> {
+        let own = chain.and_then(|chain| webpki::EndEntityCert::try_from(chain.first()?).ok());
+        own.iter().flat_map(|own| own.valid_dns_names()).map(String::from).collect()
     }
 }

@@ -1,15 +1,22 @@
 //! An endpoint while a handler holds it.
 
+use std::any::type_name;
 use std::marker::PhantomData;
-use std::time::Duration;
 use std::{fmt, mem, thread};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Step;
-use crate::engine::{EndpointId, Engine, Handler, Payload, Recovery, Resume};
-use crate::{Done, Input, Output, SessionId, State};
+use super::spec::{Spec, Step};
+use crate::engine::{EndpointId, Engine, Message, Payload, Player, World};
+use crate::name::SessionId;
+use crate::net::payload;
+use crate::peer::Peer;
+
+/// Proof that a handler has dealt with its endpoint, by suspending, finishing or leaving.
+#[must_use = "return it from the handler"]
+#[derive(Debug)]
+pub struct Done<'s>(pub(crate) PhantomData<fn(&'s ()) -> &'s ()>);
 
 /// One role's end of a session, in any state. Dropping it cancels it.
 pub struct Endpoint<'s> {
@@ -40,20 +47,23 @@ impl<'s> Endpoint<'s> {
     /// and is serialized only for the log.
     #[inline]
     pub fn send<T: Serialize + 'static>(&mut self, branch: usize, payload: T) {
-        self.engine.world().send(self.id, branch, payload);
-    }
-
-    /// Like [`send`](Self::send), giving the next state.
-    #[inline]
-    pub fn then<T: Serialize + 'static, N: State<'s>>(mut self, branch: usize, payload: T) -> N {
-        self.send(branch, payload);
-        N::from_endpoint(self)
+        let mut world = self.engine.world();
+        let Some((channel, label, receiver)) = world.send(self.id, branch, &payload) else {
+            return;
+        };
+        let payload = match receiver {
+            Player::Here(_) => Payload::moved(payload),
+            Player::Away(_) => match payload::encode(&payload, &mut world.scratch) {
+                Ok(handles) => Payload::coded(&world.scratch, handles),
+                Err(error) => Payload::Uncoded(error.to_string().into()),
+            },
+        };
+        world.post(self.id, channel, Message { label, payload });
     }
 
     /// Closes an endpoint whose state is the end.
     pub fn finish(self) -> Done<'s> {
-        self.engine.world().finish(self.id);
-        self.park().1
+        self.hand_over(World::finish)
     }
 
     pub(crate) fn session_id(&self) -> SessionId {
@@ -64,28 +74,19 @@ impl<'s> Endpoint<'s> {
         self.engine.world().sends_in_vain(self.id)
     }
 
+    pub(crate) fn peer(&self, (spec, role): (&'static Spec, usize)) -> Option<Peer> {
+        let world = self.engine.view();
+        let own = world.endpoints[self.id].spec;
+        assert!(own.fingerprint() == spec.fingerprint(), "that is no role of {}", own.name());
+        world.session_of(self.id).seats[role].peer.clone()
+    }
+
+    /// Lets go of the endpoint without cancelling it, once `keep` has given it to the world.
     #[inline(always)]
-    pub(crate) fn install(
-        self,
-        handler: Handler,
-        recovery: Recovery,
-        timeout: Option<Duration>,
-    ) -> Done<'s> {
-        self.engine.world().suspend(self.id, handler, recovery, timeout);
-        self.park().1
-    }
-
-    pub(crate) fn defer(self, resume: Resume) -> Done<'s> {
-        self.engine.world().pause(self.id, resume);
-        self.park().1
-    }
-
-    /// Lets go of the endpoint without cancelling it.
-    #[inline]
-    pub(crate) fn park(self) -> (EndpointId, Done<'s>) {
-        let id = self.id;
+    pub(crate) fn hand_over(self, keep: impl FnOnce(&mut World, EndpointId)) -> Done<'s> {
+        keep(&mut self.engine.world(), self.id);
         mem::forget(self);
-        (id, Done(PhantomData))
+        Done(PhantomData)
     }
 }
 
@@ -105,32 +106,6 @@ impl fmt::Debug for Endpoint<'_> {
     }
 }
 
-impl<'s> State<'s> for Endpoint<'s> {
-    type Later<'t> = Endpoint<'t>;
-
-    fn from_endpoint(endpoint: Self) -> Self {
-        endpoint
-    }
-
-    fn into_endpoint(self) -> Self {
-        self
-    }
-
-    fn as_endpoint(&self) -> &Self {
-        self
-    }
-}
-
-impl<'s> Output<'s> for Endpoint<'s> {}
-
-impl<'s> Input<'s> for Endpoint<'s> {
-    type Message<'t> = Delivery<'t>;
-
-    fn open(delivery: Delivery<'_>) -> Result<Delivery<'_>, Done<'_>> {
-        Ok(delivery)
-    }
-}
-
 impl<'s> Delivery<'s> {
     /// The message's place in the branches of the state that waited for it.
     #[inline]
@@ -144,24 +119,24 @@ impl<'s> Delivery<'s> {
         self,
     ) -> Result<(T, Endpoint<'s>), Done<'s>> {
         let Self { endpoint, branch, payload } = self;
-        match payload.read() {
-            Ok((value, coded)) => {
-                endpoint.engine.world().receive(endpoint.id, branch, &value, coded.as_deref());
+        let read = match payload.code() {
+            // `maty verify` demands the JSON of the `send`. Another build's type has other fields,
+            // and another process's hash set has another order.
+            Some((bytes, handles)) => payload::decode(bytes, handles).map(|value| {
+                let has_log = endpoint.engine.view().log.is_some();
+                (has_log && payload::is_exactly(bytes, handles, &value), value)
+            }),
+            None => match payload.into_moved() {
+                Some(value) => Ok((true, value)),
+                None => Err(format!("it is not of type {}", type_name::<T>())),
+            },
+        };
+        match read {
+            Ok((is_logged, value)) => {
+                endpoint.engine.world().receive(endpoint.id, branch, is_logged.then_some(&value));
                 Ok((value, endpoint))
             }
-            Err(cause) => {
-                endpoint.engine.world().reject(endpoint.id, branch, &cause);
-                Err(endpoint.park().1)
-            }
+            Err(cause) => Err(endpoint.hand_over(|world, id| world.reject(id, branch, &cause))),
         }
-    }
-
-    /// Like [`take`](Self::take), giving the payload and the next state to `make`.
-    #[inline]
-    pub fn open<T: Serialize + DeserializeOwned + 'static, N: State<'s>, M>(
-        self,
-        make: impl FnOnce(T, N) -> M,
-    ) -> Result<M, Done<'s>> {
-        self.take().map(|(value, endpoint)| make(value, N::from_endpoint(endpoint)))
     }
 }

@@ -35,8 +35,10 @@
 //! # Ok::<(), maty_runtime::Error>(())
 //! ```
 
-mod endpoint;
-mod spec;
+pub(crate) mod endpoint;
+pub(crate) mod spec;
+mod typed;
 
 pub use endpoint::{Delivery, Endpoint};
-pub use spec::{AnyProtocol, AnyRole, Branch, Machine, Spec, Step};
+pub use spec::{Branch, Machine, Spec, Step};
+pub use typed::{AnyProtocol, AnyRole};

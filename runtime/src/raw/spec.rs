@@ -2,9 +2,6 @@
 
 use std::sync::OnceLock;
 
-use super::Endpoint;
-use crate::{AccessPoint, Role};
-
 /// A protocol: a state machine for each role. One that is made at run time has to be leaked.
 #[derive(Debug)]
 pub struct Spec {
@@ -69,11 +66,6 @@ impl Spec {
         self.roles
     }
 
-    /// A new access point for it.
-    pub fn access_point(&'static self) -> AccessPoint<AnyProtocol> {
-        AccessPoint::with_spec(self)
-    }
-
     /// What nodes compare before a session begins: the 64-bit FNV-1a hash of a text with a line for
     /// each label, role, state and branch. The protocol's name is no part of it.
     pub fn fingerprint(&self) -> u64 {
@@ -115,29 +107,5 @@ impl Branch {
     /// The branch with these parts.
     pub const fn new(label: usize, payload: &'static str, next: usize) -> Self {
         Self { label, payload, next }
-    }
-}
-
-/// In place of a protocol's type, where it is known only at run time.
-#[derive(Debug)]
-pub enum AnyProtocol {}
-
-/// A role that is known only at run time. It starts with an [`Endpoint`].
-#[derive(Clone, Copy, Debug)]
-pub struct AnyRole(&'static Spec, usize);
-
-impl AnyRole {
-    /// The role at this place in the roles of `spec`.
-    pub fn new(spec: &'static Spec, role: usize) -> Self {
-        Self(spec, role)
-    }
-}
-
-impl Role for AnyRole {
-    type Protocol = AnyProtocol;
-    type Start<'s> = Endpoint<'s>;
-
-    fn place(&self) -> (&'static Spec, usize) {
-        (self.0, self.1)
     }
 }

@@ -150,7 +150,8 @@ fn timeouts_follow_the_real_clock_on_a_node() {
     {
         let mut node = Node::new();
         let notes = race(&mut node, patience, delay);
-        node.run_blocking().unwrap();
+        // The server raises at its timeout, and nothing monitors it.
+        assert_eq!(node.run_blocking().is_err(), patience == soon);
         notes.are(&[note]);
     }
 }

@@ -16,7 +16,11 @@ use crate::wire::{ADD_21, GREETING, Peer, frame, register};
 
 /// Passes one connection on to `server`, up to `bytes` bytes from the client. It gives both sockets,
 /// still open. The server's bytes pass until one of them is shut.
-fn proxy(listener: TcpListener, server: SocketAddr, bytes: usize) -> JoinHandle<[TcpStream; 2]> {
+pub fn proxy(
+    listener: TcpListener,
+    server: SocketAddr,
+    bytes: usize,
+) -> JoinHandle<[TcpStream; 2]> {
     let pass = move || {
         let sockets = [listener.accept().unwrap().0, TcpStream::connect(server).unwrap()];
         let [mut back, mut from] = sockets.each_ref().map(|socket| socket.try_clone().unwrap());
@@ -97,8 +101,7 @@ fn a_peer_that_falls_silent_fails_its_session_after_what_was_received() {
 fn a_peer_that_stops_reading_is_dropped_and_its_sender_is_held_back_until_then() {
     fn flood<'s>(actor: &mut Actor<Notes>, next: SendParcelOrStop<'s>, sent: u32) -> Done<'s> {
         if next.peer_is_cancelled() || sent == 10_000 {
-            // Were it not held back, it would overflow its buffer long before the limit on a stall.
-            actor.state.add(sent < 10_000 && actor.now() >= Duration::from_secs(1));
+            actor.state.add(sent < 10 && actor.now() >= Duration::from_secs(1));
             return next.leave();
         }
         let next = next.send_parcel(Parcel::Text("x".repeat(100_000)));

@@ -2,12 +2,16 @@
 
 mod actors;
 mod failure;
+mod fairness;
 mod faults;
+mod flow;
+mod lifecycle;
 mod network;
 mod processes;
 #[cfg(unix)]
 mod projects;
 mod protocols;
+mod service;
 mod sessions;
 mod support;
 mod switching;

@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use maty_runtime::example::counter::{Client, client};
 use maty_runtime::prelude::*;
+use maty_runtime::{Error, Security};
 
 use crate::actors::*;
 use crate::payloads::Parcel;
-use crate::support::{FOR_EVER, Logs, Notes, Running, note_failures};
+use crate::support::{FOR_EVER, Logs, Notes, Running, note_failures, patient};
 
 #[test]
 fn many_sessions_share_one_connection() {
@@ -105,14 +106,18 @@ fn post(limit: fn(&mut maty_runtime::Limits), sessions: fn() -> Vec<Vec<Parcel>>
         node.limit(limit);
         set_up(node);
     });
-    let client = Running::start(move |node| {
-        node.spawn(Notes::default(), move |actor| {
-            for parcels in sessions() {
-                send(actor, &AccessPoint::remote(address, "post"), parcels);
-            }
-        });
+    let mut client = patient(Security::Loopback);
+    client.spawn(Notes::default(), move |actor| {
+        for parcels in sessions() {
+            send(actor, &AccessPoint::remote(address, "post"), parcels);
+        }
     });
-    assert_eq!((client.join().crashes, server.shut_down().crashes), (0, 0));
+    let outcome = client.run_blocking();
+    assert_eq!(server.shut_down().crashes, 0);
+    // Its sessions have finished, so only the run can tell the sender of a message that did not fit.
+    let is_lost = notes.all().iter().any(|note| note.starts_with("Overflow"));
+    assert_eq!(matches!(outcome, Err(Error::Undelivered(_))), is_lost, "{outcome:?}");
+    assert_eq!(outcome.is_err(), is_lost);
     notes
 }
 

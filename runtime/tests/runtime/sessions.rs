@@ -99,15 +99,15 @@ fn an_access_point_is_made_at_run_time_and_sent() {
 }
 
 #[test]
-fn a_full_queue_fails_its_session_after_what_fitted() {
+fn one_handler_may_send_more_than_a_queue_holds() {
     let (point, server, client) = (AccessPoint::new(), Notes::default(), Notes::default());
     let (mut simulator, same) = (Simulator::new(0), point.clone());
     simulator.limit(|limits| limits.queue = 3);
     simulator.spawn(server.clone(), |actor| counter(actor, same));
     simulator.spawn(client.clone(), move |actor| count(actor, &point, 5));
     assert_eq!(simulator.run().unwrap().waiting, 0);
-    server.are(&["add 1", "add 2", "add 3", "Overflow: Server of Counter gave up on Client"]);
-    client.are(&["Cancelled"]);
+    server.are(&["add 1", "add 2", "add 3", "add 4", "add 5"]);
+    client.are(&["total 15"]);
 }
 
 #[test]

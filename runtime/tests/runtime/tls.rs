@@ -1,9 +1,11 @@
 //! Mutual TLS, with certificates made for the test.
 
+use maty_runtime::example::counter::{Client, Server};
+use maty_runtime::prelude::*;
 use maty_runtime::{Security, Tls};
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, IsCa, KeyPair};
 
-use crate::actors::{count_node, counter_node};
+use crate::actors::{count_node, counter_node, serve};
 use crate::support::{Notes, Running, patient};
 
 type Authority = CertifiedIssuer<'static, KeyPair>;
@@ -51,6 +53,36 @@ fn only_peers_that_trust_each_other_have_a_session() {
         assert_eq!(running.shut_down().sessions, u64::from(note.starts_with("total")));
         notes.are(&[note]);
     }
+}
+
+#[test]
+fn a_handler_learns_its_peer_and_a_role_is_limited_by_that() {
+    let (ours, served, notes) = (authority(), Notes::default(), Notes::default());
+    let (own, copy) = (secured(&ours, &ours, "127.0.0.1"), served.clone());
+    let (server, address) = Running::listen(|node| {
+        *node = patient(own);
+        let point = AccessPoint::new();
+        point.open_to(Client, |peer| peer.is("ANN.example"));
+        node.publish("counter", &point);
+        node.spawn(copy, move |actor| {
+            actor.accept(&point, Server, |actor, start| {
+                assert_eq!(start.peer(Server), None);
+                actor.state.add(start.peer(Client).unwrap().names().join(" "));
+                serve(actor, start, 0)
+            });
+        });
+    });
+    for name in ["bob.example", "ann.example"] {
+        let (own, set_up) = (secured(&ours, &ours, name), count_node(&notes, address, 1));
+        let client = Running::start(|node| {
+            *node = patient(own);
+            set_up(node);
+        });
+        client.join();
+    }
+    server.shut_down();
+    notes.are(&["the role Client is closed", "total 1"]);
+    served.are(&["ann.example", "add 1"]);
 }
 
 #[test]

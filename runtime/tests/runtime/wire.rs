@@ -7,11 +7,11 @@ use maty_runtime::Protocol;
 use maty_runtime::example::counter::{Counter, Server};
 use maty_runtime::prelude::*;
 
-use crate::actors::{count_node, counter, counter_node, serve};
-use crate::support::{FOR_EVER, Notes, Running};
+use crate::actors::{count_node, counter_node, serve};
+use crate::support::{FOR_EVER, Notes, Running, note_failures};
 
-/// Version 1, a heartbeat each second, and frames of up to 1 MiB.
-pub const GREETING: [u8; 16] = *b"MATY\x01\0\0\0\xe8\x03\0\0\0\0\x10\0";
+/// Version 2, a heartbeat each second, and frames of up to 1 MiB.
+pub const GREETING: [u8; 16] = *b"MATY\x02\0\0\0\xe8\x03\0\0\0\0\x10\0";
 
 /// Ticket 3, from role 0 to role 1, with no handles. The labels are `add`, `read` and `total`.
 pub const ADD_21: &[u8] = &[3, 3, 0, 1, 0, 0, 21];
@@ -58,7 +58,7 @@ impl Peer {
         self.0.read_exact(&mut length).unwrap();
         let mut body = vec![0; u32::from_le_bytes(length) as usize];
         self.0.read_exact(&mut body).unwrap();
-        if body == [0] { self.next() } else { body }
+        if body[0] == 0 { self.next() } else { body }
     }
 
     /// Sends `bytes` and no more, and waits for the node to close the connection.
@@ -89,7 +89,7 @@ fn the_fingerprint_is_the_hash_of_the_documented_text() {
 fn a_session_in_the_documented_bytes_works_a_byte_at_a_time() {
     let (server, address) = Running::listen(counter_node(&Notes::default()));
     let mut peer = Peer::in_session(address);
-    for byte in [ADD_21, &[0], ADD_21, READ].map(frame).concat() {
+    for byte in [ADD_21, &[0, 0], ADD_21, READ].map(frame).concat() {
         peer.0.write_all(&[byte]).unwrap();
     }
     assert_eq!(peer.next(), [3, 3, 1, 0, 2, 0, 0x18, 42]);
@@ -113,6 +113,7 @@ fn each_bad_frame_ends_its_session_with_its_cause() {
         (frame(&[4, 3, 1, 0]), "the end of a role that is not its own"),
         (frame(&[2, 3, 0, 0, 2]), "a start that was not asked for"),
         (register(), "a ticket that is not new"),
+        (frame(&[8, 3, 1, 0, 1]), "credit that was not used"),
         (frame(&[99]), "a frame that cannot be read"),
         (frame(&[]), "a frame that cannot be read"),
         (vec![255; 4], "a frame of 4294967295 bytes, and the limit is 1048576"),
@@ -127,41 +128,62 @@ fn each_bad_frame_ends_its_session_with_its_cause() {
     }
 }
 
-#[test]
-fn a_session_that_fills_the_buffer_fails_and_one_that_keeps_up_does_not() {
-    let notes = Notes::default();
-    let copy = notes.clone();
-    let (server, address) = Running::listen(|node| {
+/// A server whose sessions receive nothing until it has the note `go`.
+fn idle_server(notes: &Notes, buffer: usize) -> (Running, SocketAddr) {
+    let notes = notes.clone();
+    Running::listen(move |node| {
         let point = AccessPoint::<Counter>::new();
-        node.limit(|limits| limits.buffer = 1);
+        node.limit(|limits| limits.buffer = buffer);
         node.publish("counter", &point);
-        node.spawn(copy, move |actor| {
-            // The first session receives nothing until the second has.
-            actor.register(&point.clone(), Server, move |actor, start| {
+        node.spawn(notes, move |actor| {
+            note_failures(actor);
+            actor.accept(&point, Server, |actor, start| {
                 let seen = actor.state.clone();
-                counter(actor, point);
-                let later = tokio::task::spawn_blocking(move || seen.wait_for(1, "add 21"));
+                let later = tokio::task::spawn_blocking(move || seen.wait_for(1, "go"));
                 start.wait(actor, later, |actor, start, _| serve(actor, start, 0))
             });
         });
-    });
+    })
+}
+
+#[test]
+fn a_peer_gets_a_window_of_credit_and_loses_its_connection_beyond_it() {
+    let notes = Notes::default();
+    let (server, address) = idle_server(&notes, 1 << 24);
+    // An add weighs 33, so the 7,944th is the last to begin within 262,144.
+    Peer::in_session(address).end_with(&frame(ADD_21).repeat(7945));
+    notes.add("go");
+    notes.wait_for(1, "a message for which it had no credit");
+    assert_eq!(notes.all().iter().filter(|note| *note == "add 21").count(), 7944);
+
+    // Credit comes once half a window is handled: 3,972 adds, which weigh 131,076.
     let mut peer = Peer::in_session(address);
-    let mut second = register();
-    second[5] = 5;
-    peer.0.write_all(&second).unwrap();
+    peer.0.write_all(&frame(ADD_21).repeat(3972)).unwrap();
+    assert_eq!(peer.next(), [8, 3, 0, 1, 0x84, 0x80, 0x08]);
+    peer.end_with(&[]);
+    server.shut_down();
+}
+
+#[test]
+fn a_registration_waits_while_its_connection_has_filled_the_buffer() {
+    let notes = Notes::default();
+    let (server, address) = idle_server(&notes, 50);
+    let mut peer = Peer::in_session(address);
+    let (mut second, mut unknown) = (register(), register());
+    (second[5], unknown[5], unknown[8]) = (5, 7, b'x');
+    peer.0.write_all(&[frame(ADD_21), frame(ADD_21), second, unknown].concat()).unwrap();
+    // The refusal of the third shows that the second has been read, and has not started.
+    assert_eq!(peer.next()[..2], [5, 7]);
+    notes.add("go");
     assert_eq!(peer.next()[..2], [2, 5]);
-    let (add_1, other) = (frame(&[3, 3, 0, 1, 0, 0, 1]), frame(&[3, 5, 0, 1, 0, 0, 21]));
-    peer.0.write_all(&[add_1.clone(), add_1, other].concat()).unwrap();
-    notes.wait_for(1, "Overflow");
-    notes.are(&["add 21", "add 1", "bytes from its connection were queued"]);
-    drop(peer);
+    peer.end_with(&[]);
     server.shut_down();
 }
 
 #[test]
 fn another_version_or_program_is_refused_by_name() {
     for (greeting, cause) in [
-        (*b"MATY\x02\0\0\0\xe8\x03\0\0\0\0\x10\0", "version 2 of the wire format, not 1"),
+        (*b"MATY\x01\0\0\0\xe8\x03\0\0\0\0\x10\0", "version 1 of the wire format, not 2"),
         (*b"HTTP/1.1 200 OK\n", "no Maty node"),
     ] {
         let (listener, notes) =
@@ -177,14 +199,18 @@ fn another_version_or_program_is_refused_by_name() {
 #[test]
 fn damaged_frames_harm_no_other_connection() {
     let (server, address) = Running::listen(counter_node(&Notes::default()));
-    let bodies: [&[u8]; 7] = [
+    let bodies: [&[u8]; 11] = [
         ADD_21,
         &[3, 3, 0, 1, 0, 2, 0, 1, 1, 2, 7, 7, 21],
         &[6, 1],
         &[7, 2, 1, 0],
+        &[0, 9],
+        &[8, 3, 1, 0, 0],
+        &[9, 3, 0, 1, 1, 0, 0, 1, 7, 9, 0],
+        &[10, 3, 1, 0, 5, 1, 0],
         READ,
         &[4, 3, 0, 1],
-        &[5, 3, 0, 2, b'n', b'o'],
+        &[5, 3, 0, 2, b'n', b'o', 0],
     ];
     let whole = bodies.map(frame).concat();
     let mut state = 1_u64;

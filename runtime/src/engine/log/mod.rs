@@ -10,8 +10,10 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
-use super::{Mode, complain};
-use crate::{Error, Failure, FailureKind, SessionId};
+use super::complain::complain;
+use super::keys::Mode;
+use crate::error::{Error, Failure, FailureKind};
+use crate::name::SessionId;
 use spool::Spool;
 
 const BATCH: usize = 1 << 16;

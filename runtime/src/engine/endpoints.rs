@@ -1,0 +1,245 @@
+//! What an endpoint does: send, suspend, freeze and react.
+
+use std::mem;
+use std::panic::resume_unwind;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::clock::Alarm;
+use super::keys::{ActorId, EndpointId, Player};
+use super::message::Message;
+use super::session::{ChannelKey, Session};
+use super::slot::{Handler, Phase, Recovery, Resume, Thaw};
+use super::switches::SwitchName;
+use super::world::{Event, Job, World};
+use crate::error::{Failure, FailureKind};
+use crate::raw::spec::Branch;
+
+impl World {
+    #[inline]
+    pub fn session_of(&self, id: EndpointId) -> &Session {
+        &self.sessions[self.endpoints[id].session()]
+    }
+
+    #[inline]
+    pub(super) fn schedule(&mut self, id: EndpointId) {
+        if let Some(slot) = self.endpoints.get_mut(id)
+            && !mem::replace(&mut slot.is_scheduled, true)
+        {
+            self.ready.push_back(Event::Endpoint(id));
+        }
+    }
+
+    /// E-Send. It gives the channel and the label by which to [post](Self::post) the message, and
+    /// the receiver. If that is cancelled, this is also E-CancelMsg.
+    #[inline]
+    pub fn send(
+        &mut self,
+        id: EndpointId,
+        branch: usize,
+        payload: &impl Serialize,
+    ) -> Option<(ChannelKey, usize, Player)> {
+        if self.fuse.is_some() {
+            self.burn_fuse();
+        }
+        let slot = &mut self.endpoints[id];
+        let (to, branches) = slot.output();
+        let Branch { label, next, .. } = branches[branch];
+        slot.state = next;
+        let (spec, from, key) = (slot.spec, slot.role, slot.session());
+        let session = &self.sessions[key];
+        let (name, player) = (session.id, session.seats[to].live());
+        if self.is_halted() {
+            return None;
+        }
+        if let Some(log) = self.record() {
+            let words = [spec.roles()[from].role, spec.roles()[to].role, spec.labels()[label]];
+            log.message("send", name, words, Some(payload));
+        }
+        Some((ChannelKey { session: key, from, to }, label, player?))
+    }
+
+    #[cold]
+    fn burn_fuse(&mut self) {
+        self.fuse = self.fuse.and_then(|sends| sends.checked_sub(1));
+        if self.fuse.is_none() {
+            resume_unwind(Box::new(Failure::new(FailureKind::Injected, "injected before a send")));
+        }
+    }
+
+    pub fn sends_in_vain(&self, id: EndpointId) -> bool {
+        self.session_of(id).seats[self.endpoints[id].output().0].ending.is_some()
+    }
+
+    /// E-Suspend.
+    #[inline]
+    pub fn suspend(
+        &mut self,
+        id: EndpointId,
+        handler: Handler,
+        recovery: Option<Recovery>,
+        timeout: Option<Duration>,
+    ) {
+        let slot = &mut self.endpoints[id];
+        let (from, _) = slot.input();
+        slot.phase = Phase::Waiting(from, handler);
+        slot.recovery = recovery;
+        if let Some(timeout) = timeout {
+            slot.deadline = Some(self.clock.set_after(timeout, Alarm::Timeout(id)));
+        }
+        let seats = &self.sessions[slot.session()].seats;
+        if (seats[slot.role].has_mail(from) || seats[from].ending.is_some())
+            && !mem::replace(&mut slot.is_scheduled, true)
+        {
+            self.ready.push_back(Event::Endpoint(id));
+        }
+    }
+
+    pub fn pause(&mut self, id: EndpointId, resume: Resume) {
+        self.endpoints[id].phase = Phase::Paused(resume);
+        self.schedule(id);
+    }
+
+    /// Says whether an endpoint whose work is done may go on now, and if so lets it.
+    pub fn wake(&mut self, id: EndpointId) -> bool {
+        let slot = &mut self.endpoints[id];
+        slot.phase = Phase::Running;
+        self.cause = Some(id);
+        slot.holds == 0
+    }
+
+    /// E-Suspend!. Unless it `outlives` the role that it is to send to, it fails with that.
+    #[inline]
+    pub fn freeze(
+        &mut self,
+        id: EndpointId,
+        (name, thaw): (SwitchName, Thaw),
+        (recovery, timeout): (Option<Recovery>, Option<Duration>),
+        outlives: bool,
+    ) {
+        let slot = &mut self.endpoints[id];
+        let (actor, (to, _)) = (slot.actor, slot.output());
+        slot.phase = Phase::Frozen { name, thaw, peer: (!outlives).then_some(to) };
+        slot.recovery = recovery;
+        if let Some(timeout) = timeout {
+            slot.deadline = Some(self.clock.set_after(timeout, Alarm::Timeout(id)));
+        }
+        if !outlives && self.sessions[slot.session()].seats[to].ending.is_some() {
+            self.schedule(id);
+        }
+        self.actors[actor].switches.push(name, id, |&id| self.endpoints.contains_key(id));
+    }
+
+    /// Takes out the oldest of an actor's sessions under `name` whose peer is not known to be gone.
+    #[inline]
+    pub fn thaw(&mut self, actor: ActorId, name: SwitchName) -> Option<(EndpointId, Thaw)> {
+        loop {
+            let id =
+                self.actors[actor].switches.pop(name, |&id| self.endpoints.contains_key(id))?;
+            let slot = &mut self.endpoints[id];
+            let Phase::Frozen { thaw, peer, .. } = mem::replace(&mut slot.phase, Phase::Running)
+            else {
+                unreachable!("only a frozen endpoint is under a switch")
+            };
+            // The end of its peer would have scheduled it.
+            if slot.is_scheduled
+                && let Some(cause) = peer.and_then(|peer| self.why_gone(id, peer))
+            {
+                self.trash.push(Box::new(thaw));
+                self.fail_later(id, &cause);
+                continue;
+            }
+            let slot = &mut self.endpoints[id];
+            slot.recovery = None;
+            slot.deadline.take().into_iter().for_each(|deadline| self.clock.unset(deadline));
+            return Some((id, thaw));
+        }
+    }
+
+    /// E-Start, E-React or E-CancelH, or the end of a pause.
+    #[inline(always)]
+    pub(super) fn react(&mut self, id: EndpointId) -> Option<(ActorId, Job)> {
+        let slot = self.endpoints.get_mut(id)?;
+        slot.is_scheduled = false;
+        let (actor, is_held) = (slot.actor, slot.holds > 0);
+        let mut received = None;
+        match slot.phase {
+            Phase::Waiting(from, _) => {
+                let key = ChannelKey { session: slot.session(), from, to: slot.role };
+                let branches = slot.input().1;
+                if is_held && self.sessions[key.session].seats[key.to].has_mail(from) {
+                    return None;
+                }
+                let Some(Message { label, payload }) = self.pop(key) else {
+                    return self.fail_now(id, &self.why_gone(id, from)?);
+                };
+                let Some(branch) = branches.iter().position(|own| own.label == label) else {
+                    return self.refuse_label(id, label);
+                };
+                received = Some((branch, payload));
+            }
+            Phase::Frozen { peer, .. } => return self.fail_now(id, &self.why_gone(id, peer?)?),
+            Phase::Starting(_) if self.actors[actor].holds > 0 => {
+                self.actors[actor].deferred.push(Event::Endpoint(id));
+                return None;
+            }
+            Phase::Starting(_) => self.log_start(id),
+            Phase::Paused(_) if !is_held => {}
+            Phase::Paused(_) | Phase::Working(_) | Phase::Running => return None,
+        }
+        let slot = &mut self.endpoints[id];
+        // The failure callback of a receive stays until the payload has been read.
+        if received.is_none() {
+            slot.recovery = None;
+        }
+        if let Some(deadline) = slot.deadline.take() {
+            self.clock.unset(deadline);
+        }
+        let job = match (mem::replace(&mut slot.phase, Phase::Running), received) {
+            (Phase::Waiting(_, handler), Some((branch, payload))) => {
+                Job::Handle(id, handler, branch, payload)
+            }
+            (Phase::Starting(resume) | Phase::Paused(resume), _) => Job::Resume(id, resume),
+            _ => unreachable!("the other phases have returned"),
+        };
+        Some((actor, job))
+    }
+
+    #[cold]
+    fn refuse_label(&mut self, id: EndpointId, label: usize) -> Option<(ActorId, Job)> {
+        let label = self.endpoints[id].spec.labels().get(label).unwrap_or(&"an unknown label");
+        let cause = format_args!("it sent {label}, which the protocol does not allow here");
+        self.fail_now(id, &Failure::new(FailureKind::BadMessage, cause))
+    }
+
+    fn log_start(&mut self, id: EndpointId) {
+        if self.record().is_some() {
+            let (session, slot) = (self.session_of(id).id, &self.endpoints[id]);
+            let (life, log) = (&self.actors[slot.actor].life, self.log.as_mut());
+            log.into_iter()
+                .for_each(|log| log.start(session, slot.spec.name(), slot.role_name(), life));
+        }
+    }
+
+    #[cold]
+    fn why_gone(&self, id: EndpointId, peer: usize) -> Option<Failure> {
+        let seat = &self.session_of(id).seats[peer];
+        seat.ending.as_ref()?.failure(seat.player)
+    }
+
+    /// The rest of E-React, once the payload has been read. The log gets that, if it is given.
+    #[inline]
+    pub fn receive(&mut self, id: EndpointId, branch: usize, payload: Option<&impl Serialize>) {
+        let slot = &mut self.endpoints[id];
+        let (from, branches) = slot.input();
+        let Branch { label, next, .. } = branches[branch];
+        (slot.state, slot.recovery) = (next, None);
+        let (spec, to) = (slot.spec, slot.role);
+        if self.record().is_some() {
+            let words = [spec.roles()[from].role, spec.roles()[to].role, spec.labels()[label]];
+            let session = self.session_of(id).id;
+            self.log.iter_mut().for_each(|log| log.message("recv", session, words, payload));
+        }
+    }
+}

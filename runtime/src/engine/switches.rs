@@ -1,0 +1,93 @@
+//! One actor's frozen sessions, and its requests to resume them.
+
+use std::any::{Any, TypeId};
+use std::collections::{BTreeMap, VecDeque};
+
+use super::keys::{EndpointId, push_tidily};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SwitchName(pub u64, pub &'static str, pub TypeId);
+
+#[derive(Default)]
+pub(crate) struct Switches {
+    /// The sessions under one name, which is all that most actors use.
+    main: (Option<SwitchName>, Line),
+    /// Those under other names. No entry is empty.
+    others: BTreeMap<SwitchName, Line>,
+    /// Each has its value in an `Option`, and the endpoint whose handler made it.
+    pub requests: VecDeque<(SwitchName, Box<dyn Any>, Option<EndpointId>)>,
+    pub is_scheduled: bool,
+}
+
+/// Endpoints in the order of their freezing. One that has ended stays until it is passed over.
+#[derive(Default)]
+struct Line {
+    endpoints: VecDeque<EndpointId>,
+    live: usize,
+}
+
+impl Switches {
+    #[inline]
+    pub fn push(
+        &mut self,
+        name: SwitchName,
+        id: EndpointId,
+        is_live: impl Fn(&EndpointId) -> bool,
+    ) {
+        if self.main.1.live == 0 && !self.others.contains_key(&name) {
+            self.main.0 = Some(name);
+        }
+        let line = self.line(name);
+        line.live += 1;
+        push_tidily(&mut line.endpoints, id, is_live);
+    }
+
+    /// Takes out the oldest endpoint under `name`.
+    #[inline]
+    pub fn pop(
+        &mut self,
+        name: SwitchName,
+        is_live: impl Fn(&EndpointId) -> bool,
+    ) -> Option<EndpointId> {
+        if self.count(name) == 0 {
+            return None;
+        }
+        let line = self.line(name);
+        let oldest = std::iter::from_fn(|| line.endpoints.pop_front()).find(is_live);
+        self.forget(name);
+        oldest
+    }
+
+    /// Counts one endpoint less under `name`.
+    #[inline]
+    pub fn forget(&mut self, name: SwitchName) {
+        let line = self.line(name);
+        line.live -= 1;
+        if line.live == 0 {
+            line.endpoints.clear();
+            self.others.remove(&name);
+        }
+    }
+
+    #[inline]
+    pub fn count(&self, name: SwitchName) -> usize {
+        if self.main.0 == Some(name) {
+            return self.main.1.live;
+        }
+        self.others.get(&name).map_or(0, |line| line.live)
+    }
+
+    #[inline]
+    pub fn can_serve(&self) -> bool {
+        self.requests.front().is_some_and(|&(name, ..)| self.count(name) > 0)
+    }
+
+    #[inline]
+    fn line(&mut self, name: SwitchName) -> &mut Line {
+        if self.main.0 == Some(name) {
+            &mut self.main.1
+        } else {
+            self.others.entry(name).or_default()
+        }
+    }
+}
