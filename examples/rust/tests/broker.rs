@@ -93,12 +93,12 @@ impl Service {
     }
 
     /// Checks that the logs conform, and counts the results that brokers have received.
-    fn verify(&self) -> usize {
+    fn verify(&self, flags: &[&str]) -> usize {
         let here = Path::new(env!("CARGO_MANIFEST_DIR"));
         let logs = fs::read_dir(&self.logs).unwrap().map(|entry| entry.unwrap().path());
         let logs: Vec<PathBuf> = logs.collect();
         let mut maty = Command::new(env::var_os("MATY").unwrap_or("maty".into()));
-        maty.arg("verify").arg(here.join("examples/broker/work.scr")).args(&logs);
+        maty.arg("verify").arg(here.join("examples/broker/work.scr")).args(flags).args(&logs);
         let verdict = maty.output().expect("`MATY` or the path has the command `maty`");
         assert!(verdict.status.success(), "{verdict:?}");
         let text: String = logs.iter().map(|log| fs::read_to_string(log).unwrap()).collect();
@@ -127,7 +127,8 @@ fn the_jobs_of_a_worker_that_is_killed_go_to_another() {
     let worker = service.worker("broker", "worker", "1");
     all_are_answered(clients);
     [worker, broker].into_iter().for_each(Process::stop);
-    assert_eq!(service.verify(), 20);
+    // The log of the victim stops in mid-session.
+    assert_eq!(service.verify(&["--allow", "prefix"]), 20);
 }
 
 #[test]
@@ -142,7 +143,7 @@ fn the_jobs_of_a_worker_that_stalls_go_to_another_and_it_serves_again_afterwards
     slow.signal("CONT");
     all_are_answered(service.submit());
     [slow, broker].into_iter().for_each(Process::stop);
-    assert_eq!(service.verify(), 40);
+    assert_eq!(service.verify(&[]), 40);
 }
 
 #[test]
@@ -153,7 +154,7 @@ fn a_worker_that_crashes_is_restarted() {
     assert_eq!(answer(poisoned), "1 words, 5 letters");
     all_are_answered(clients);
     [worker, broker].into_iter().for_each(Process::stop);
-    assert_eq!(service.verify(), 21);
+    assert_eq!(service.verify(&[]), 21);
     assert!(fs::read_to_string(service.log("worker")).unwrap().contains(r#""event":"crash""#));
 }
 
@@ -176,5 +177,5 @@ fn the_workers_and_the_broker_are_upgraded_one_at_a_time() {
     let rolled_back = service.worker("broker", "rolled-back", "1");
     all_are_answered(service.submit());
     [rolled_back, new_broker].into_iter().for_each(Process::stop);
-    assert_eq!(service.verify(), 80);
+    assert_eq!(service.verify(&[]), 80);
 }
