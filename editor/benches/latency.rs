@@ -8,7 +8,6 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use lsp_server::{Message, Notification, Request};
-use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::json;
 
 const METHODS: [&str; 5] = ["didOpen", "hover", "definition", "completion", "formatting"];
@@ -41,10 +40,7 @@ fn main() -> io::Result<()> {
             .join("../corpus/programs")
             .join(example.name)
             .join(file.name);
-        let uri = format!(
-            "file:///{}",
-            utf8_percent_encode(path.to_string_lossy().trim_start_matches('/'), NON_ALPHANUMERIC)
-        );
+        let uri = lsp_types::Url::from_file_path(&path).unwrap().to_string();
         let document = json!({ "uri": uri, "languageId": "maty", "version": 1, "text": file.text });
         print!("{:22} {:5} ", example.name, file.text.lines().count());
         for method in METHODS {

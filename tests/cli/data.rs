@@ -225,7 +225,7 @@ fn no_file_changes_the_meaning_of_one_that_does_not_import_it() {
         ]);
         for root in ["lib", "above", "before", "after"] {
             let ran = folder.run(&format!("maty-explore {root}.maty --json"));
-            if ran.json()["outcomes"].to_string() != format!("[[{outcome}]]") {
+            if ran.json()["outcomes"] != json!([[outcome.parse::<Value>().unwrap()]]) {
                 faults.push(format!("{library}\n{rival}\n{ran}"));
             }
         }

@@ -24,9 +24,8 @@ impl Client {
     fn new(source: &Source) -> Self {
         let ((theirs, input), (output, to_us)) = (pipe().unwrap(), pipe().unwrap());
         std::thread::spawn(|| maty_editor::serve(BufReader::new(theirs), to_us));
-        let path = std::path::absolute(source.path()).unwrap().display().to_string();
-        let path = percent_encoding::utf8_percent_encode(&path, percent_encoding::NON_ALPHANUMERIC);
-        let uri = format!("file:///{}", path.to_string().trim_start_matches("%2F"));
+        let path = std::path::absolute(source.path()).unwrap();
+        let uri = lsp_types::Url::from_file_path(path).unwrap().to_string();
         let mut client =
             Self { input, output: BufReader::new(output), uri, source: source.clone() };
         client.ask("initialize", 0);
