@@ -56,15 +56,15 @@ impl Failure {
     }
 
     pub(crate) fn shutting_down() -> Self {
-        Self::new(FailureKind::Refused, "the node is shutting down").transient()
+        Self::new(FailureKind::Refused, "the node is shutting down").transient(true)
     }
 
     pub(crate) fn within(self, session: Option<SessionId>, is_accepted: bool) -> Self {
         Self { session, is_contained: is_accepted && session.is_some(), ..self }
     }
 
-    pub(crate) fn transient(self) -> Self {
-        Self { is_transient: true, ..self }
+    pub(crate) fn transient(self, is_transient: bool) -> Self {
+        Self { is_transient, ..self }
     }
 
     pub(crate) fn is_contained(&self) -> bool {

@@ -1,7 +1,10 @@
 //! How an endpoint ends: it finishes, leaves, or fails.
 
+use std::rc::Rc;
+
 use super::keys::{ActorId, Deadline, EndpointId};
-use super::outgoing::Outgoing;
+use super::life::Fate;
+use super::outgoing::{Outgoing, Withdrawn};
 use super::session::Ending;
 use super::slot::{Phase, Place};
 use super::switches::SwitchName;
@@ -126,16 +129,32 @@ impl World {
         count
     }
 
-    /// Cancels an endpoint as an event of its own, if it has started.
+    /// Cancels an endpoint as an event of its own, if its session has begun.
     pub(super) fn cancel(&mut self, id: EndpointId) {
         self.log_cancel(id);
         self.cancel_quietly(id);
     }
 
+    /// One that has yet to start is logged as if it had left at once, so that its session is whole.
     fn log_cancel(&mut self, id: EndpointId) {
         let slot = &self.endpoints[id];
-        if !matches!(slot.phase, Phase::Starting(_)) {
-            let (session, role) = (self.session_of(id).id, slot.role_name());
+        let Place::Seated(key) = slot.place else { return };
+        let (session, role) = (self.sessions[key].id, slot.role_name());
+        if let Phase::Starting(_) = slot.phase {
+            self.log_start(id);
+        }
+        self.record().into_iter().for_each(|log| log.cancel(session, role));
+    }
+
+    /// Likewise logs a session that began at another node before that heard of a withdrawal.
+    pub fn log_withdrawn(
+        &mut self,
+        session: SessionId,
+        Withdrawn { actor, spec, role }: &Withdrawn,
+    ) {
+        if !matches!(actor.fate.get(), Some(Fate::Crashed(_))) {
+            let role = spec.roles()[*role].role;
+            self.record().into_iter().for_each(|log| log.start(session, spec.name(), role, actor));
             self.record().into_iter().for_each(|log| log.cancel(session, role));
         }
     }
@@ -165,7 +184,9 @@ impl World {
         match slot.place {
             Place::Seated(session) => self.vacate(session, slot.role, ending),
             Place::Registered(Some(route)) => {
-                self.outbox.push_back(Outgoing::Abort(route, Failure::cancelled()));
+                let actor = Rc::clone(&self.actors[slot.actor].life);
+                let offer = Withdrawn { actor, spec: slot.spec, role: slot.role };
+                self.outbox.push_back(Outgoing::Withdraw(route, offer));
             }
             Place::Registered(None) => {}
         }

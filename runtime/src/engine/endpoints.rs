@@ -213,7 +213,7 @@ impl World {
         self.fail_now(id, &Failure::new(FailureKind::BadMessage, cause))
     }
 
-    fn log_start(&mut self, id: EndpointId) {
+    pub(super) fn log_start(&mut self, id: EndpointId) {
         if self.record().is_some() {
             let (session, slot) = (self.session_of(id).id, &self.endpoints[id]);
             let (life, log) = (&self.actors[slot.actor].life, self.log.as_mut());

@@ -40,7 +40,7 @@ pub(crate) use life::{Fate, Home, Lease, Life, Released, Watcher};
 pub(crate) use lobby::{Door, Lobby, Point};
 pub(crate) use log::Log;
 pub(crate) use message::{Handle, Message, Payload};
-pub(crate) use outgoing::{Answer, Outgoing, Probe};
+pub(crate) use outgoing::{Answer, Outgoing, Probe, Withdrawn};
 pub(crate) use random::Random;
 pub(crate) use session::{ChannelKey, Ending, Seat};
 pub(crate) use slot::{Handler, Place, Recovery, Resume, Thaw};

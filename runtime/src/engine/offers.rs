@@ -111,7 +111,7 @@ impl World {
             Player::Here(id) => self.fail_later(id, failure),
             Player::Away(route) => {
                 self.guests.remove(&route);
-                self.outbox.push_back(Outgoing::Abort(route, failure.clone()));
+                self.outbox.push_back(Outgoing::Refuse(route, failure.clone()));
             }
         }
     }
@@ -268,7 +268,7 @@ impl World {
             drop(roles);
             if deadline.0 <= self.clock.now() {
                 let cause = format_args!("the actor that played {} is gone", machine.role);
-                let failure = Failure::new(FailureKind::Refused, cause).transient();
+                let failure = Failure::new(FailureKind::Refused, cause).transient(true);
                 clients.into_iter().for_each(|client| self.refuse(client, &failure));
             } else if !clients.is_empty() {
                 self.clock.set(deadline, Alarm::Desert(Rc::clone(point)));

@@ -5,11 +5,12 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::keys::{LinkId, Player, Route, SessionKey};
-use super::life::Fate;
+use super::life::{Fate, Life};
 use super::lobby::Point;
 use super::session::{ChannelKey, Ending};
 use crate::error::Failure;
 use crate::name::SessionId;
+use crate::raw::spec::Spec;
 
 /// These must be carried out in order, and before anything more is taken in.
 pub(crate) enum Outgoing {
@@ -20,8 +21,8 @@ pub(crate) enum Outgoing {
         fingerprint: u64,
         role: usize,
     },
-    /// Withdraw or refuse the offer that took this route.
-    Abort(Route, Failure),
+    Refuse(Route, Failure),
+    Withdraw(Route, Withdrawn),
     Start {
         route: Route,
         key: SessionKey,
@@ -47,6 +48,14 @@ pub(crate) enum Outgoing {
     Answer(Route, Answer),
     /// The actor of a pid that was lent under this number has ended.
     Down(LinkId, u64, Fate),
+}
+
+/// An offer that was taken back, and whose session may have begun meanwhile.
+#[derive(Clone)]
+pub(crate) struct Withdrawn {
+    pub actor: Rc<Life>,
+    pub spec: &'static Spec,
+    pub role: usize,
 }
 
 /// Asks why the channel `from`-`to` is jammed. It goes from each role to the one that it waits for.

@@ -77,11 +77,15 @@ impl Network {
                 None => {}
             },
             Frame::Abort { ticket, kind, reason, is_transient } => {
+                self.links[link].withdrawn.remove(&ticket);
                 if let Some(state) = self.remove(route(ticket)) {
+                    // The peer keeps an offer that it has withdrawn until it knows what became of it.
+                    if let Ticket::Offered { .. } = state {
+                        self.tell_abort(route(ticket), &Failure::cancelled());
+                    }
                     let text =
                         format_args!("{} says that {}", self.links[link].address, quote(reason));
-                    let failure = Failure::new(kind, text);
-                    let failure = if is_transient { failure.transient() } else { failure };
+                    let failure = Failure::new(kind, text).transient(is_transient);
                     self.end_ticket(world, route(ticket), state, &failure);
                 }
             }
@@ -117,7 +121,12 @@ impl Network {
         id: SessionId,
         roles: usize,
     ) -> Verdict {
-        let Some(ticket) = self.ticket(route) else { return Ok(()) };
+        let Some(ticket) = self.ticket(route) else {
+            if let Some(offer) = self.links[route.link].withdrawn.remove(&route.ticket) {
+                world.log_withdrawn(id, &offer);
+            }
+            return Ok(());
+        };
         let Ticket::Asked { player, role } = ticket else {
             return Err("a start that was not asked for");
         };

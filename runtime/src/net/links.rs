@@ -9,7 +9,8 @@ use slotmap::SlotMap;
 
 use super::frame::Frame;
 use crate::engine::{
-    ChannelKey, Handle, Life, LinkId, Load, Player, Point, Released, Route, SessionKey, World,
+    ChannelKey, Handle, Life, LinkId, Load, Player, Point, Released, Route, SessionKey, Withdrawn,
+    World,
 };
 use crate::limits::Limits;
 use crate::peer::Peer;
@@ -45,6 +46,8 @@ pub(crate) struct Link {
     /// The last ticket that this side gave out, and the other. The dialler's are odd.
     pub(super) last_ticket: (u64, u64),
     pub(super) waiting: VecDeque<Waiting>,
+    /// The tickets that this side has taken back, until the peer has started or aborted them.
+    pub(super) withdrawn: BTreeMap<u64, Withdrawn>,
     pub(super) loans: Loans,
     pub output: Vec<u8>,
     /// The channels that take turns to fill the output, each with its ticket.
@@ -112,6 +115,7 @@ impl Network {
             tickets: BTreeMap::new(),
             last_ticket: if dialled { (1, 0) } else { (0, 1) },
             waiting: VecDeque::new(),
+            withdrawn: BTreeMap::new(),
             loans: Loans::default(),
             output: Vec::new(),
             sending: VecDeque::new(),

@@ -34,7 +34,18 @@ impl Network {
                     world.refuse(player, &failure);
                 }
             }
-            Outgoing::Abort(route, failure) => self.abort(world, route, &failure),
+            Outgoing::Refuse(route, failure) => self.abort(world, route, &failure),
+            Outgoing::Withdraw(route, offer) => {
+                if self.remove(route).is_some() {
+                    self.tell_abort(route, &Failure::cancelled());
+                    let withdrawn = &mut self.links[route.link].withdrawn;
+                    withdrawn.insert(route.ticket, offer);
+                    // A peer that never answers must not make this grow.
+                    if withdrawn.len() > world.limits.sessions {
+                        withdrawn.pop_first();
+                    }
+                }
+            }
             Outgoing::Start { route, key, id, roles } => {
                 self.set(route, Ticket::Open(key));
                 self.tell(route, |ticket| Frame::Start { ticket, session: id.0, roles });

@@ -51,7 +51,7 @@ impl Network {
             return Ok(link);
         } else if self.links.len() >= world.limits.connections {
             let cause = format_args!("there are {} connections already", self.links.len());
-            return Err(Failure::new(FailureKind::Refused, cause).transient());
+            return Err(Failure::new(FailureKind::Refused, cause).transient(true));
         }
         let link = self.add_link(world, Rc::clone(address), true);
         self.dialled.insert(Rc::clone(address), link);
@@ -65,7 +65,7 @@ impl Network {
             return Ok(());
         }
         let cause = format_args!("the connection has {limit} sessions and registrations already");
-        Err(Failure::new(FailureKind::Refused, cause).transient())
+        Err(Failure::new(FailureKind::Refused, cause).transient(true))
     }
 
     /// Takes a peer's registration.
@@ -127,7 +127,7 @@ impl Network {
             self.links[id].waiting.pop_front_if(|own| now - own.since >= stall)
         {
             let cause = "too many messages from the connection still wait for their handlers";
-            let failure = Failure::new(FailureKind::Overflow, cause).transient();
+            let failure = Failure::new(FailureKind::Overflow, cause).transient(true);
             world.refuse(Player::Away(Route { link: id, ticket }), &failure);
         }
         self.flush(world);

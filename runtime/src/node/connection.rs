@@ -59,11 +59,14 @@ pub(super) async fn serve(
         Ok(Ok(greeted)) => greeted,
         failed => {
             let cause = failed.ok().and_then(Result::err).or(refused);
+            // To try again does not mend a certificate, a version or an address that is not allowed.
+            let is_transient =
+                cause.as_ref().is_none_or(|own| own.kind() != ErrorKind::InvalidData);
             let cause =
                 cause.map_or("the handshake took too long".into(), |cause| cause.to_string());
             let text = format_args!("no connection with {address}: {cause}");
             tracing::warn!("{text}");
-            return (Failure::new(FailureKind::Disconnected, text), false);
+            return (Failure::new(FailureKind::Disconnected, text).transient(is_transient), false);
         }
     };
     tracing::debug!("connected");
@@ -99,6 +102,10 @@ pub(super) async fn serve(
     (failure, cause == CLOSED)
 }
 
+fn unacceptable(cause: impl ToString) -> io::Error {
+    io::Error::new(ErrorKind::InvalidData, cause.to_string())
+}
+
 /// Tries until it is stopped, and keeps the last refusal for then.
 async fn dial(
     around: &Surroundings,
@@ -106,10 +113,7 @@ async fn dial(
     refused: &mut Option<io::Error>,
 ) -> io::Result<TcpStream> {
     let targets: Vec<_> = lookup_host(address).await?.collect();
-    targets
-        .iter()
-        .try_for_each(|&target| around.security.allow(target))
-        .map_err(io::Error::other)?;
+    targets.iter().try_for_each(|&target| around.security.allow(target)).map_err(unacceptable)?;
     loop {
         match TcpStream::connect(&targets[..]).await {
             // With nobody listening, the system may give a socket the very port that it dials.
@@ -137,7 +141,7 @@ async fn greet(
         ),
         _ => error,
     })?;
-    Ok((stream, Greeting::from_bytes(theirs).map_err(io::Error::other)?))
+    Ok((stream, Greeting::from_bytes(theirs).map_err(unacceptable)?))
 }
 
 /// Why a connection has ended.

@@ -1,14 +1,15 @@
 //! A peer that writes its bytes by hand, from the format in `docs/rust.md`.
 
 use std::io::{ErrorKind, Read, Write};
-use std::net::{Shutdown, SocketAddr, TcpStream};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::time::Duration;
 
 use maty_runtime::Protocol;
 use maty_runtime::example::counter::{Counter, Server};
 use maty_runtime::prelude::*;
 
-use crate::actors::{count_node, counter_node, serve};
-use crate::support::{FOR_EVER, Notes, Running, note_failures};
+use crate::actors::{count_node, counter, counter_node, serve};
+use crate::support::{FOR_EVER, Logs, Notes, Running, note_failures};
 
 /// Version 2, a heartbeat each second, and frames of up to 1 MiB.
 pub const GREETING: [u8; 16] = *b"MATY\x02\0\0\0\xe8\x03\0\0\0\0\x10\0";
@@ -186,14 +187,52 @@ fn another_version_or_program_is_refused_by_name() {
         (*b"MATY\x01\0\0\0\xe8\x03\0\0\0\0\x10\0", "version 1 of the wire format, not 2"),
         (*b"HTTP/1.1 200 OK\n", "no Maty node"),
     ] {
-        let (listener, notes) =
-            (std::net::TcpListener::bind("127.0.0.1:0").unwrap(), Notes::default());
+        let (listener, notes) = (TcpListener::bind("127.0.0.1:0").unwrap(), Notes::default());
         let client = Running::start(count_node(&notes, listener.local_addr().unwrap(), 1));
         let mut socket = listener.accept().unwrap().0;
         socket.write_all(&greeting).unwrap();
         client.join();
         notes.are(&[cause]);
     }
+}
+
+#[test]
+fn an_accept_does_not_try_another_version_again() {
+    let (listener, notes) = (TcpListener::bind("127.0.0.1:0").unwrap(), Notes::default());
+    let (address, copy) = (listener.local_addr().unwrap(), notes.clone());
+    let worker = Running::start(move |node| {
+        node.spawn(copy, move |actor| counter(actor, AccessPoint::remote(address, "counter")));
+    });
+    let mut socket = listener.accept().unwrap().0;
+    socket.write_all(b"MATY\x01\0\0\0\xe8\x03\0\0\0\0\x10\0").unwrap();
+    worker.join();
+    notes.are(&["version 1 of the wire format"]);
+}
+
+#[test]
+fn a_session_that_crosses_a_withdrawal_is_logged_as_left() {
+    let (listener, logs) = (TcpListener::bind("127.0.0.1:0").unwrap(), Logs::new());
+    let (address, log) = (listener.local_addr().unwrap(), logs.path("worker"));
+    let worker = Running::start(move |node| {
+        node.log_to(log).unwrap();
+        node.spawn(Notes::default(), move |actor| {
+            let point = AccessPoint::remote(address, "counter");
+            let offer = actor.scope(|actor| counter(actor, point.clone()));
+            actor.after(Duration::from_millis(50), move |actor| actor.cancel(offer));
+            // This one keeps the node and its connection.
+            counter(actor, point);
+        });
+    });
+    let mut peer = Peer(listener.accept().unwrap().0);
+    peer.0.write_all(&GREETING).unwrap();
+    peer.0.read_exact(&mut [0; 16]).unwrap();
+    while peer.next()[..2] != [5, 3] {}
+    // Session 7 of node 1, with two roles.
+    peer.end_with(&frame(&[2, 3, 1, 7, 2]));
+    worker.shut_down();
+    let log = std::fs::read_to_string(logs.path("worker")).unwrap();
+    let lines = Vec::from_iter(log.lines().filter(|line| line.contains("s7@")));
+    assert!(lines.len() == 2 && lines[0].contains("start") && lines[1].contains("cancel"), "{log}");
 }
 
 #[test]
