@@ -131,7 +131,7 @@ impl Simulator {
         let engine = &self.system.engine;
         let victim = victim(&mut engine.world(), &mut self.injections, &event);
         let Some(actor) = victim else {
-            engine.step(event);
+            engine.step(event, 1);
             return true;
         };
         let moment = engine.world().random.below(4);
@@ -139,7 +139,7 @@ impl Simulator {
             self.inject(actor);
         }
         self.engine.world().fuse = moment.checked_sub(1);
-        self.engine.step(event);
+        self.engine.step(event, 1);
         self.engine.world().fuse = None;
         self.inject(actor);
         true

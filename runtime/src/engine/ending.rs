@@ -174,7 +174,7 @@ impl World {
             }
         }
         match slot.phase {
-            Phase::Frozen { name, .. } => resident.switches.forget(name),
+            Phase::Frozen(..) if let Some(name) = slot.switch => resident.switches.forget(name),
             Phase::Working(work) => self.remove_work(work),
             _ => {}
         }
@@ -191,7 +191,7 @@ impl World {
             Place::Registered(None) => {}
         }
         if !matches!(slot.phase, Phase::Running) || slot.recovery.is_some() {
-            self.trash.push(Box::new(slot));
+            self.trash.push(Box::new((slot.phase, slot.recovery)));
         }
     }
 }

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::clock::Alarm;
 use super::keys::{ActorId, EndpointId, Player};
-use super::message::Message;
+use super::message::{Message, Payload};
 use super::session::{ChannelKey, Session};
 use super::slot::{Handler, Phase, Recovery, Resume, Thaw};
 use super::switches::SwitchName;
@@ -33,7 +33,7 @@ impl World {
 
     /// E-Send. It gives the channel and the label by which to [post](Self::post) the message, and
     /// the receiver. If that is cancelled, this is also E-CancelMsg.
-    #[inline]
+    #[inline(always)]
     pub fn send(
         &mut self,
         id: EndpointId,
@@ -73,7 +73,7 @@ impl World {
     }
 
     /// E-Suspend.
-    #[inline]
+    #[inline(always)]
     pub fn suspend(
         &mut self,
         id: EndpointId,
@@ -83,7 +83,7 @@ impl World {
     ) {
         let slot = &mut self.endpoints[id];
         let (from, _) = slot.input();
-        slot.phase = Phase::Waiting(from, handler);
+        slot.enter(Phase::Waiting(from, handler));
         slot.recovery = recovery;
         if let Some(timeout) = timeout {
             slot.deadline = Some(self.clock.set_after(timeout, Alarm::Timeout(id)));
@@ -110,7 +110,7 @@ impl World {
     }
 
     /// E-Suspend!. Unless it `outlives` the role that it is to send to, it fails with that.
-    #[inline]
+    #[inline(always)]
     pub fn freeze(
         &mut self,
         id: EndpointId,
@@ -120,7 +120,8 @@ impl World {
     ) {
         let slot = &mut self.endpoints[id];
         let (actor, (to, _)) = (slot.actor, slot.output());
-        slot.phase = Phase::Frozen { name, thaw, peer: (!outlives).then_some(to) };
+        slot.enter(Phase::Frozen((!outlives).then_some(to), thaw));
+        slot.switch = Some(name);
         slot.recovery = recovery;
         if let Some(timeout) = timeout {
             slot.deadline = Some(self.clock.set_after(timeout, Alarm::Timeout(id)));
@@ -132,14 +133,13 @@ impl World {
     }
 
     /// Takes out the oldest of an actor's sessions under `name` whose peer is not known to be gone.
-    #[inline]
+    #[inline(always)]
     pub fn thaw(&mut self, actor: ActorId, name: SwitchName) -> Option<(EndpointId, Thaw)> {
         loop {
             let id =
                 self.actors[actor].switches.pop(name, |&id| self.endpoints.contains_key(id))?;
             let slot = &mut self.endpoints[id];
-            let Phase::Frozen { thaw, peer, .. } = mem::replace(&mut slot.phase, Phase::Running)
-            else {
+            let Phase::Frozen(peer, thaw) = mem::replace(&mut slot.phase, Phase::Running) else {
                 unreachable!("only a frozen endpoint is under a switch")
             };
             // The end of its peer would have scheduled it.
@@ -162,24 +162,52 @@ impl World {
     pub(super) fn react(&mut self, id: EndpointId) -> Option<(ActorId, Job)> {
         let slot = self.endpoints.get_mut(id)?;
         slot.is_scheduled = false;
+        let actor = slot.actor;
+        match self.next_branch(id) {
+            Some(branch) => Some((actor, Job::Handle(id, branch))),
+            None => self.react_without_message(id),
+        }
+    }
+
+    /// The branch of the message that an endpoint's handler can take now, if there is one.
+    #[inline(always)]
+    pub(super) fn next_branch(&self, id: EndpointId) -> Option<usize> {
+        let slot = self.endpoints.get(id).filter(|slot| slot.holds == 0)?;
+        let from = slot.awaited()?;
+        let label = self.sessions[slot.session()].seats[slot.role].find(from)?.queue.front()?.label;
+        slot.input().1.iter().position(|own| own.label == label)
+    }
+
+    /// Takes the handler and the payload for a [branch](Self::next_branch). The failure callback
+    /// stays until the payload has been read.
+    #[inline(always)]
+    pub(super) fn take_message(&mut self, id: EndpointId) -> (Handler, Payload) {
+        let slot = &mut self.endpoints[id];
+        let Phase::Waiting(from, handler) = mem::replace(&mut slot.phase, Phase::Running) else {
+            unreachable!("it has a branch")
+        };
+        slot.is_scheduled = false;
+        if slot.deadline.is_some() {
+            slot.deadline.take().into_iter().for_each(|deadline| self.clock.unset(deadline));
+        }
+        let key = ChannelKey { session: slot.session(), from, to: slot.role };
+        (handler, self.pop(key).expect("it has a branch").payload)
+    }
+
+    #[inline(never)]
+    fn react_without_message(&mut self, id: EndpointId) -> Option<(ActorId, Job)> {
+        let slot = &self.endpoints[id];
         let (actor, is_held) = (slot.actor, slot.holds > 0);
-        let mut received = None;
         match slot.phase {
             Phase::Waiting(from, _) => {
-                let key = ChannelKey { session: slot.session(), from, to: slot.role };
-                let branches = slot.input().1;
-                if is_held && self.sessions[key.session].seats[key.to].has_mail(from) {
-                    return None;
-                }
-                let Some(Message { label, payload }) = self.pop(key) else {
-                    return self.fail_now(id, &self.why_gone(id, from)?);
+                let channel = self.session_of(id).seats[slot.role].find(from);
+                return match channel.and_then(|own| own.queue.front()) {
+                    Some(_) if is_held => None,
+                    Some(&Message { label, .. }) => self.refuse_label(id, label),
+                    None => self.fail_now(id, &self.why_gone(id, from)?),
                 };
-                let Some(branch) = branches.iter().position(|own| own.label == label) else {
-                    return self.refuse_label(id, label);
-                };
-                received = Some((branch, payload));
             }
-            Phase::Frozen { peer, .. } => return self.fail_now(id, &self.why_gone(id, peer?)?),
+            Phase::Frozen(peer, _) => return self.fail_now(id, &self.why_gone(id, peer?)?),
             Phase::Starting(_) if self.actors[actor].holds > 0 => {
                 self.actors[actor].deferred.push(Event::Endpoint(id));
                 return None;
@@ -189,21 +217,13 @@ impl World {
             Phase::Paused(_) | Phase::Working(_) | Phase::Running => return None,
         }
         let slot = &mut self.endpoints[id];
-        // The failure callback of a receive stays until the payload has been read.
-        if received.is_none() {
-            slot.recovery = None;
-        }
-        if let Some(deadline) = slot.deadline.take() {
-            self.clock.unset(deadline);
-        }
-        let job = match (mem::replace(&mut slot.phase, Phase::Running), received) {
-            (Phase::Waiting(_, handler), Some((branch, payload))) => {
-                Job::Handle(id, handler, branch, payload)
+        slot.recovery = None;
+        match mem::replace(&mut slot.phase, Phase::Running) {
+            Phase::Starting(resume) | Phase::Paused(resume) => {
+                Some((actor, Job::Resume(id, resume)))
             }
-            (Phase::Starting(resume) | Phase::Paused(resume), _) => Job::Resume(id, resume),
             _ => unreachable!("the other phases have returned"),
-        };
-        Some((actor, job))
+        }
     }
 
     #[cold]
@@ -229,7 +249,7 @@ impl World {
     }
 
     /// The rest of E-React, once the payload has been read. The log gets that, if it is given.
-    #[inline]
+    #[inline(always)]
     pub fn receive(&mut self, id: EndpointId, branch: usize, payload: Option<&impl Serialize>) {
         let slot = &mut self.endpoints[id];
         let (from, branches) = slot.input();

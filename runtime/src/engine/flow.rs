@@ -111,7 +111,7 @@ impl World {
     }
 
     /// Gives the sender credit for what has left a channel, if it is on another node.
-    #[inline]
+    #[inline(always)]
     fn repay(&mut self, key @ ChannelKey { from, to, .. }: ChannelKey, weight: usize) {
         let seats = &mut self.sessions[key.session].seats;
         let Player::Away(route) = seats[from].player else { return };

@@ -7,7 +7,7 @@ use super::life::Life;
 use super::lobby::Point;
 
 /// The most bytes of a coded payload that need no allocation.
-const SHORT: usize = 22;
+const SHORT: usize = 15;
 
 /// What a coded message weighs beyond its bytes, and each of its handles. The wire format fixes both.
 const MESSAGE_WEIGHT: usize = 32;
@@ -22,11 +22,15 @@ pub(crate) enum Payload {
     Moved(Box<dyn Any>),
     /// The commonest payload after `()`, which needs no allocation either.
     Int(i64),
-    Short(u8, [u8; SHORT]),
+    Short(Short),
     Long(Box<(Box<[u8]>, Vec<Handle>)>),
     /// It could not be coded, for this reason. It ends its route when its turn comes.
     Uncoded(Box<str>),
 }
+
+/// Bytes, and in the last place their number. It is written and copied as whole words.
+#[repr(align(8))]
+pub(crate) struct Short([u8; SHORT + 1]);
 
 /// An access point or a pid in a coded payload.
 #[derive(Clone)]
@@ -36,7 +40,7 @@ pub(crate) enum Handle {
 }
 
 impl Payload {
-    #[inline]
+    #[inline(always)]
     pub fn moved(value: impl Any) -> Self {
         match <dyn Any>::downcast_ref(&value) {
             Some(&number) => Self::Int(number),
@@ -44,28 +48,27 @@ impl Payload {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn coded(bytes: &[u8], handles: Vec<Handle>) -> Self {
         if bytes.len() > SHORT || !handles.is_empty() {
             return Self::Long(Box::new((bytes.into(), handles)));
         }
-        let mut short = [0; SHORT];
-        short[..bytes.len()].copy_from_slice(bytes);
-        Self::Short(bytes.len() as u8, short)
+        let word = bytes.iter().rev().fold(0, |word, &byte| word << 8 | u128::from(byte));
+        Self::Short(Short((word | (bytes.len() as u128) << (8 * SHORT)).to_le_bytes()))
     }
 
     /// Its bytes and handles, if it is coded.
-    #[inline]
+    #[inline(always)]
     pub fn code(&self) -> Option<(&[u8], &[Handle])> {
         match self {
-            Self::Short(length, bytes) => Some((&bytes[..usize::from(*length)], &[])),
+            Self::Short(Short(bytes)) => Some((&bytes[..usize::from(bytes[SHORT])], &[])),
             Self::Long(long) => Some((&long.0, &long.1)),
             Self::Moved(_) | Self::Int(_) | Self::Uncoded(_) => None,
         }
     }
 
     /// The value that was moved, if it is a `T`.
-    #[inline]
+    #[inline(always)]
     pub fn into_moved<T: 'static>(self) -> Option<T> {
         match self {
             Self::Moved(value) => value.downcast().ok().map(|value| *value),
@@ -75,7 +78,7 @@ impl Payload {
     }
 
     /// About the memory that it holds. The size of a value that was moved is unknown, and counts as 0.
-    #[inline]
+    #[inline(always)]
     pub fn weight(&self) -> usize {
         self.code().map_or(0, |(bytes, handles)| {
             MESSAGE_WEIGHT + bytes.len() + HANDLE_WEIGHT * handles.len()

@@ -44,6 +44,7 @@ impl World {
             state: 0,
             place: Place::Registered(None),
             phase: Phase::Starting(start),
+            switch: None,
             recovery,
             deadline: None,
             scope: None,

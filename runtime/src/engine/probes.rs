@@ -104,7 +104,7 @@ impl World {
         let mut jams = self.jams.range(channel(0)..=channel(usize::MAX));
         let jam = jams.find(|(_, jam)| jam.holders.contains(&Holder::Endpoint(id)));
         match (&slot.phase, jam.map(|(key, _)| *key)) {
-            (Phase::Frozen { .. }, _) => Wait::Unknown,
+            (Phase::Frozen(..), _) => Wait::Unknown,
             (&Phase::Waiting(from, _), _) if !session.seats[role].has_mail(from) => {
                 Wait::Role(from)
             }

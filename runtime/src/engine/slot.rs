@@ -1,6 +1,7 @@
 //! An endpoint, or a registration that will become one.
 
 use std::any::Any;
+use std::mem;
 use std::rc::Rc;
 
 use super::keys::{ActorId, Deadline, EndpointId, Route, ScopeId, SessionKey, WorkId};
@@ -28,6 +29,8 @@ pub(crate) struct Slot {
     pub(super) state: usize,
     pub place: Place,
     pub(super) phase: Phase,
+    /// The switch under which it was last frozen.
+    pub(super) switch: Option<SwitchName>,
     /// What runs if it fails in this phase, in place of its actor's default.
     pub(super) recovery: Option<Recovery>,
     pub(super) deadline: Option<Deadline>,
@@ -65,18 +68,21 @@ pub(super) enum Phase {
     /// It waits for a message from this role.
     Waiting(usize, Handler),
     Working(WorkId),
-    Frozen {
-        name: SwitchName,
-        thaw: Thaw,
-        /// The role whose end fails it.
-        peer: Option<usize>,
-    },
+    /// It fails at the end of this role.
+    Frozen(Option<usize>, Thaw),
 }
 
 impl Slot {
     #[inline]
     pub fn step(&self) -> Step {
         self.states[self.state]
+    }
+
+    /// Gives a running endpoint its next phase. The last holds nothing, so no destructor is called.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, phase: Phase) {
+        debug_assert!(matches!(self.phase, Phase::Running));
+        mem::forget(mem::replace(&mut self.phase, phase));
     }
 
     pub fn role_name(&self) -> &'static str {
@@ -92,7 +98,7 @@ impl Slot {
     /// The role whose end it has to hear of now.
     #[inline]
     pub(super) fn watched(&self) -> Option<usize> {
-        if let Phase::Frozen { peer, .. } = self.phase { peer } else { self.awaited() }
+        if let Phase::Frozen(peer, _) = self.phase { peer } else { self.awaited() }
     }
 
     #[inline]

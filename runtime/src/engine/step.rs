@@ -43,7 +43,7 @@ impl World {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn prepare(&mut self, event: Event) -> Option<(ActorId, Job)> {
         match event {
             Event::Endpoint(id) => self.react(id),
@@ -51,6 +51,24 @@ impl World {
             Event::Work(id) => self.take_work(id),
             Event::Call(actor, callback) => self.take_call(actor, callback),
         }
+    }
+
+    /// The branch of an endpoint's next message, if all that its last handler has added to the
+    /// queue of `events` is the event for that message. This takes that event.
+    #[inline(always)]
+    fn go_on(&mut self, id: EndpointId, events: usize) -> Option<usize> {
+        let is_next = matches!(self.ready.get(events), Some(Event::Endpoint(own)) if *own == id);
+        if !is_next || self.ready.len() > events + 1 || !self.filled.is_empty() || self.is_halted()
+        {
+            return None;
+        }
+        let branch = self.next_branch(id)?;
+        if self.actors[self.endpoints[id].actor].is_stopping {
+            return None;
+        }
+        self.ready.truncate(events);
+        self.cause = Some(id);
+        Some(branch)
     }
 
     #[cold]
@@ -64,9 +82,10 @@ impl World {
 }
 
 impl Engine {
-    /// Runs the handler or callback that `event` calls for, if it still does.
-    pub fn step(&self, event: Event) {
-        let mut world = self.world();
+    /// Runs the handler or callback that `event` calls for, if it still does. An endpoint may
+    /// handle a `turn` of messages, and this says how many handlers have run, or 1.
+    pub fn step(&self, event: Event, turn: usize) -> usize {
+        let (mut world, mut count) = (self.world(), 1);
         if let Some((actor, job)) = world.prepare(event) {
             let mut body = world.actors[actor].body.take().expect("steps do not nest");
             world.cause = match job {
@@ -76,7 +95,8 @@ impl Engine {
             let traced = LevelFilter::current() >= LevelFilter::DEBUG;
             let _span = traced.then(|| world.span(actor, world.cause).entered());
             drop(world);
-            let outcome = catch_unwind(AssertUnwindSafe(|| self.run(&mut *body, job)));
+            let outcome =
+                catch_unwind(AssertUnwindSafe(|| self.run(&mut *body, job, turn, &mut count)));
             world = self.world();
             if let Err(panic) = outcome {
                 world.scope = None;
@@ -91,12 +111,26 @@ impl Engine {
             drop(world);
             self.empty_trash();
         }
+        count
     }
 
-    #[inline]
-    fn run(&self, body: &mut dyn Any, job: Job) {
+    #[inline(always)]
+    fn run(&self, body: &mut dyn Any, job: Job, turn: usize, count: &mut usize) {
         match job {
-            Job::Handle(id, handler, branch, payload) => handler(body, id, branch, payload),
+            Job::Handle(id, mut branch) => {
+                let mut world = self.world();
+                loop {
+                    let (handler, payload) = world.take_message(id);
+                    let events = world.ready.len();
+                    drop(world);
+                    handler(body, id, branch, payload);
+                    world = self.world();
+                    match (*count < turn).then(|| world.go_on(id, events)).flatten() {
+                        Some(next) => (branch, *count) = (next, *count + 1),
+                        None => break,
+                    }
+                }
+            }
             Job::Resume(id, resume) => resume(body, id),
             Job::Poll(id, mut future, waker) => {
                 match future.as_mut().poll(&mut Context::from_waker(&waker)) {

@@ -5,8 +5,18 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::keys::{EndpointId, push_tidily};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Eq, PartialOrd, Ord)]
 pub(crate) struct SwitchName(pub u64, pub &'static str, pub TypeId);
+
+// The two are nearly always one constant, which spares a comparison of the text.
+impl PartialEq for SwitchName {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+            && self.2 == other.2
+            && (std::ptr::eq(self.1, other.1) || self.1 == other.1)
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct Switches {
@@ -27,14 +37,14 @@ struct Line {
 }
 
 impl Switches {
-    #[inline]
+    #[inline(always)]
     pub fn push(
         &mut self,
         name: SwitchName,
         id: EndpointId,
         is_live: impl Fn(&EndpointId) -> bool,
     ) {
-        if self.main.1.live == 0 && !self.others.contains_key(&name) {
+        if self.main.1.live == 0 && self.main.0 != Some(name) && !self.others.contains_key(&name) {
             self.main.0 = Some(name);
         }
         let line = self.line(name);
@@ -43,7 +53,7 @@ impl Switches {
     }
 
     /// Takes out the oldest endpoint under `name`.
-    #[inline]
+    #[inline(always)]
     pub fn pop(
         &mut self,
         name: SwitchName,
@@ -59,17 +69,19 @@ impl Switches {
     }
 
     /// Counts one endpoint less under `name`.
-    #[inline]
+    #[inline(always)]
     pub fn forget(&mut self, name: SwitchName) {
         let line = self.line(name);
         line.live -= 1;
         if line.live == 0 {
             line.endpoints.clear();
-            self.others.remove(&name);
+            if !self.others.is_empty() {
+                self.others.remove(&name);
+            }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn count(&self, name: SwitchName) -> usize {
         if self.main.0 == Some(name) {
             return self.main.1.live;
@@ -77,12 +89,12 @@ impl Switches {
         self.others.get(&name).map_or(0, |line| line.live)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn can_serve(&self) -> bool {
         self.requests.front().is_some_and(|&(name, ..)| self.count(name) > 0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn line(&mut self, name: SwitchName) -> &mut Line {
         if self.main.0 == Some(name) {
             &mut self.main.1

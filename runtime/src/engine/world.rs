@@ -20,11 +20,10 @@ use super::keys::{
 use super::life::Life;
 use super::lobby::Point;
 use super::log::Log;
-use super::message::Payload;
 use super::outgoing::Outgoing;
 use super::random::Random;
 use super::session::{ChannelKey, Session};
-use super::slot::{Handler, Resume, Slot};
+use super::slot::{Resume, Slot};
 use super::switches::Switches;
 use super::woken::Woken;
 use crate::error::Failure;
@@ -47,7 +46,8 @@ pub(crate) enum Event {
 
 /// The user's code for one step.
 pub(super) enum Job {
-    Handle(EndpointId, Handler, usize, Payload),
+    /// With the branch of its next message.
+    Handle(EndpointId, usize),
     Resume(EndpointId, Resume),
     Poll(WorkId, Pending, Waker),
     Call(Callback),

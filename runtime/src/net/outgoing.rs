@@ -16,6 +16,12 @@ impl Network {
     /// Carries out what the world has asked for.
     #[inline]
     pub fn flush(&mut self, world: &mut World) {
+        if !world.outbox.is_empty() || !self.crowded.is_empty() {
+            self.empty_outbox(world);
+        }
+    }
+
+    fn empty_outbox(&mut self, world: &mut World) {
         loop {
             while let Some(outgoing) = world.outbox.pop_front() {
                 self.carry_out(world, outgoing);

@@ -22,7 +22,7 @@ struct Scope;
 impl Scope {
     #[inline]
     fn open(handles: Vec<Handle>) -> Self {
-        HANDLES.set(Some(handles));
+        HANDLES.replace(Some(handles));
         Self
     }
 }

@@ -33,6 +33,8 @@ use crate::summary::Summary;
 const SLICE: Duration = Duration::from_micros(500);
 /// The most steps between looks at the clock. A slice begins with one, in case handlers are slow.
 const STRIDE: usize = 64;
+/// The most messages that an endpoint handles in a row.
+const TURN: usize = 32;
 /// The rest after `accept` fails, as it does with no descriptors left.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 /// Tokio cannot sleep for any length of time.
@@ -203,13 +205,14 @@ impl Driver {
         }
         let (began, mut stride) = (Instant::now(), 1);
         loop {
-            for _ in 0..stride {
+            let mut steps = 0;
+            while steps < stride {
                 let mut world = engine.world();
                 let next = if world.is_halted() { None } else { world.ready.pop_front() };
                 let Some(event) = next else { return };
                 drop(world);
                 let is_future = matches!(event, Event::Work(_));
-                engine.step(event);
+                steps += engine.step(event, TURN);
                 if is_future && !has_budget_remaining() {
                     return;
                 }

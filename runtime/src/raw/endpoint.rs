@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::spec::{Spec, Step};
-use crate::engine::{EndpointId, Engine, Message, Payload, Player, World};
+use crate::engine::{ChannelKey, EndpointId, Engine, Message, Payload, Player, World};
 use crate::name::SessionId;
 use crate::net::payload;
 use crate::peer::Peer;
@@ -51,12 +51,25 @@ impl<'s> Endpoint<'s> {
         let Some((channel, label, receiver)) = world.send(self.id, branch, &payload) else {
             return;
         };
-        let payload = match receiver {
-            Player::Here(_) => Payload::moved(payload),
-            Player::Away(_) => match payload::encode(&payload, &mut world.scratch) {
-                Ok(handles) => Payload::coded(&world.scratch, handles),
-                Err(error) => Payload::Uncoded(error.to_string().into()),
-            },
+        match receiver {
+            Player::Here(_) => {
+                world.post(self.id, channel, Message { label, payload: Payload::moved(payload) });
+            }
+            Player::Away(_) => self.send_coded(&mut world, channel, label, &payload),
+        }
+    }
+
+    #[inline(never)]
+    fn send_coded(
+        &self,
+        world: &mut World,
+        channel: ChannelKey,
+        label: usize,
+        value: &impl Serialize,
+    ) {
+        let payload = match payload::encode(value, &mut world.scratch) {
+            Ok(handles) => Payload::coded(&world.scratch, handles),
+            Err(error) => Payload::Uncoded(error.to_string().into()),
         };
         world.post(self.id, channel, Message { label, payload });
     }

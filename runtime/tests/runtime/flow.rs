@@ -127,14 +127,17 @@ fn a_slow_consumer_gets_every_item_and_its_producer_stays_near() {
     }
 }
 
+/// It says whether to read, or else to add 1.
+const ITEM: Switch<bool> = Switch::new("item");
+
+fn stand_by<'s>(actor: &mut Actor<Notes>, next: client::SendAddOrRead<'s>) -> Done<'s> {
+    next.freeze(actor, ITEM, |actor, next, is_last| {
+        if is_last { read(actor, next) } else { stand_by(actor, next.send_add(1)) }
+    })
+}
+
 #[test]
 fn a_producer_that_drives_a_frozen_session_is_held_too() {
-    const ITEM: Switch<bool> = Switch::new("item");
-    fn stand_by<'s>(actor: &mut Actor<Notes>, next: client::SendAddOrRead<'s>) -> Done<'s> {
-        next.freeze(actor, ITEM, |actor, next, is_last| {
-            if is_last { read(actor, next) } else { stand_by(actor, next.send_add(1)) }
-        })
-    }
     fn tick(actor: &mut Actor<Notes>, sent: Arc<AtomicI64>, inline: bool) {
         let is_last = sent.fetch_add(10, Relaxed) == 5000;
         for _ in 0..if is_last { 1 } else { 10 } {
@@ -162,6 +165,47 @@ fn a_producer_that_drives_a_frozen_session_is_held_too() {
         consumer.are(&[]);
         producer.are(&["total 5000"]);
     }
+}
+
+#[test]
+fn a_pipeline_that_moves_is_not_stalled_however_long_its_first_sender_waits() {
+    fn forward<'s>(actor: &mut Actor<Notes>, request: server::AddOrRead<'s>) -> Done<'s> {
+        assert!(actor.ibecome(ITEM, matches!(request, server::AddOrRead::Read(_))));
+        match request {
+            server::AddOrRead::Add(_, next) => next.suspend(actor, forward),
+            server::AddOrRead::Read(next) => next.send_total(0).finish(),
+        }
+    }
+    fn dawdle<'s>(actor: &mut Actor<i64>, request: server::AddOrRead<'s>) -> Done<'s> {
+        match request {
+            server::AddOrRead::Add(amount, next) => {
+                actor.state += amount;
+                let rest = actor.sleep(Duration::from_secs(10));
+                next.wait(actor, rest, |actor, next, ()| next.suspend(actor, dawdle))
+            }
+            server::AddOrRead::Read(next) => next.send_total(actor.state).finish(),
+        }
+    }
+    // The forwarder is held until 25 items are gone, which takes four times the stall.
+    Simulator::try_seeds(0..3, |simulator| {
+        let (notes, [first, second]) = (Notes::default(), [(); 2].map(|()| AccessPoint::new()));
+        let (inward, outward) = (first.clone(), second.clone());
+        simulator.limit(|limits| limits.queue = 50);
+        simulator.spawn(notes.clone(), move |actor| {
+            actor.register(&first, Client, |actor, own| produce(actor, own, Arc::default(), 300));
+        });
+        simulator.spawn(notes.clone(), move |actor| {
+            actor.register(&outward, Client, move |actor, start| {
+                actor.register(&inward, Server, |actor, own| own.suspend(actor, forward));
+                stand_by(actor, start)
+            });
+        });
+        simulator.spawn(0, move |actor| {
+            actor.register(&second, Server, |actor, own| own.suspend(actor, dawdle));
+        });
+        assert_eq!(simulator.run().unwrap().crashes, 0);
+        notes.are(&["total 0", "total 300"]);
+    });
 }
 
 #[test]
