@@ -13,7 +13,7 @@ use crate::{Bound, Options};
 /// Asking the system for the memory in use is slow, so it is done once in this many milliseconds.
 const MEMORY_PERIOD: u64 = 10;
 /// What a phase that only shows a finding may add to the memory, however much is in use already.
-pub(crate) const SPARE_MEMORY: usize = 2 * MIB;
+const SPARE_MEMORY: usize = 2 * MIB;
 
 /// When a command began. All its phases count [`max_time`](crate::Bounds::max_time) from there.
 #[derive(Debug)]
@@ -78,9 +78,9 @@ pub(crate) struct Watch {
     interrupt: Arc<AtomicBool>,
     next_reading: AtomicU64,
     phase: AtomicUsize,
-    /// For each phase, the bound that it has met, and the memory in use when it first looked.
+    /// For each phase, the bound that it has met, and the least memory that it has seen in use.
     met: [OnceLock<Bound>; SHARES.len()],
-    first_reading: [OnceLock<usize>; SHARES.len()],
+    least_held: [AtomicUsize; SHARES.len()],
 }
 
 impl Watch {
@@ -95,7 +95,7 @@ impl Watch {
             interrupt: options.interrupt.clone(),
             phase: AtomicUsize::new(Phase::Search as usize),
             met: Default::default(),
-            first_reading: Default::default(),
+            least_held: SHARES.map(|_| AtomicUsize::new(usize::MAX)),
         }
     }
 
@@ -167,7 +167,8 @@ impl Watch {
         let ((most, bound), held) = (self.max_memory, memory::in_use());
         let mut most = most / 32 * share.memory;
         if share.grace > 0 {
-            most = most.max(self.first_reading[phase].get_or_init(|| held) + SPARE_MEMORY);
+            let least = self.least_held[phase].fetch_min(held, Relaxed).min(held);
+            most = most.max(least + SPARE_MEMORY);
         }
         (held.saturating_add(bytes) >= most).then_some(bound)
     }

@@ -19,7 +19,7 @@ pub(super) struct Drawing<'a, 'p> {
 
 impl<'a, 'p> Drawing<'a, 'p> {
     pub(super) fn new(space: &'a Space<'p>) -> Self {
-        let worker = Worker::recording(space);
+        let worker = Worker::drawing(space);
         Self { worker, shown: 0, drawn: 0, expanded: StateId::START, wanted: true }
     }
 
@@ -74,7 +74,7 @@ impl<'a, 'p> Drawing<'a, 'p> {
                 if from == StateId::START { watch.during(Phase::Replay, expand) } else { expand() };
             if let Some(bound) = alarm {
                 // What the worker remembers may have been cut short too.
-                self.worker = Worker::recording(search.space);
+                self.worker = Worker::drawing(search.space);
                 return Some(bound);
             }
             self.drawn += 1;

@@ -27,7 +27,6 @@ use maty_syntax::Role;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::Space;
 use super::event::{Answer, Events};
 use super::exchange::Question;
 use super::fragment::Need;
@@ -35,9 +34,10 @@ use super::order::rehearse;
 use super::outcome::{Binding, Outcome, Reduction};
 use super::packed::{Fact, Id, Packed, Tag};
 use super::reading::{Reading, Word};
-use super::reduce::{Purpose, Reducer};
-use crate::Bound;
+use super::reduce::{Path, Purpose, Reducer};
+use super::{Space, Worker};
 use crate::check::Auditor;
+use crate::{Bound, Move};
 
 /// A memo with more words than this in its keys starts afresh.
 const CAPACITY: usize = 1 << 22;
@@ -71,8 +71,9 @@ enum Node {
 pub(super) struct Memo<'a, 'p> {
     space: &'a Space<'p>,
     auditor: Auditor<'p>,
-    /// Whether outcomes keep their moves.
+    /// Whether outcomes keep their moves: all if it `draws`, and else as far as the last new name.
     pub record: bool,
+    draws: bool,
     /// Whether it works beside other memos, and trades answers with them.
     pub trades: bool,
     nodes: Vec<Node>,
@@ -86,8 +87,8 @@ impl<'a, 'p> Memo<'a, 'p> {
     pub(super) fn new(space: &'a Space<'p>) -> Self {
         let auditor = Auditor::new(space.program, space.options.bounds.compliance);
         let (nodes, redexes, branches, words, reading) = Default::default();
-        let (record, trades) = (false, false);
-        Self { space, auditor, record, trades, nodes, redexes, branches, words, reading }
+        let (record, draws, trades) = (false, false, false);
+        Self { space, auditor, record, draws, trades, nodes, redexes, branches, words, reading }
     }
 
     /// Adds to `events` every one of `state`.
@@ -110,6 +111,12 @@ impl<'a, 'p> Memo<'a, 'p> {
     ) {
         if !self.space.may_offer(source.tag) {
             return;
+        }
+        // Each step of a transition that is being recorded is kept, even if its answer is known.
+        if self.record
+            && let Some(bound) = self.space.watch.alarm()
+        {
+            return cut(source, bound, events);
         }
         match (source.tag, state.head(state.owner(source))) {
             (Tag::AccessPoint, _) => self.offer_sessions(state, source, purpose, events),
@@ -306,10 +313,13 @@ impl<'a, 'p> Memo<'a, 'p> {
         let fragment = &self.reading.fragment(state, &space.shapes);
         let (auditor, record) = (&mut self.auditor, self.record);
         let mut reducer = Reducer { space, auditor, fragment, purpose, record };
-        let paths = match &redex {
+        let mut paths = match &redex {
             Some(redex) => reducer.reduce(redex)?,
             None => vec![reducer.collect()],
         };
+        if record {
+            self.trim_moves(&mut paths);
+        }
         let faults = paths.iter().flat_map(|path| &path.findings.faults);
         faults.for_each(|fault| space.keep_message(fault));
         let outcomes: Vec<Outcome> =
@@ -324,6 +334,28 @@ impl<'a, 'p> Memo<'a, 'p> {
             }
         }
         Ok(Arc::new(Reduction { redex, ..reduction }))
+    }
+
+    /// Drops the moves that no one will read, before they are copied to an outcome and then to a
+    /// hop. If there is no room for those copies, the alarm is raised, and so no one reads any.
+    fn trim_moves(&self, paths: &mut [Path]) {
+        for path in paths.iter_mut().filter(|_| !self.draws) {
+            let last = path.moves.iter().rposition(|step| step.effect.made().is_some());
+            path.moves.truncate(last.map_or(0, |last| last + 1));
+        }
+        let count: usize = paths.iter().map(|path| path.moves.len()).sum();
+        if self.space.watch.alarm_before(2 * count * size_of::<Move>()).is_some() {
+            paths.iter_mut().for_each(|path| path.moves.clear());
+        }
+    }
+}
+
+impl<'a, 'p> Worker<'a, 'p> {
+    /// A recording worker whose hops have every move.
+    pub(crate) fn drawing(space: &'a Space<'p>) -> Self {
+        let mut worker = Self::recording(space);
+        worker.memo.draws = true;
+        worker
     }
 }
 

@@ -17,8 +17,9 @@ use crate::Environment;
 const MIN_SIZE: u32 = 8;
 /// Anything with more variables in scope has too long a key.
 const MAX_FREE: u32 = 8;
-/// A table that reaches this size starts afresh.
-const MAX_ENTRIES: usize = 1 << 19;
+/// A table that reaches this size starts afresh. Each entry keeps its term alive, and a thread
+/// that computes for long makes new ones at every step.
+const MAX_ENTRIES: usize = 1 << 15;
 
 /// The subject of a judgement, with what it is checked under.
 #[derive(Debug, PartialEq, Eq, Hash)]

@@ -1,5 +1,7 @@
 //! A search that cannot finish ends with `bounded` and status 3, and names the bound.
 
+mod memory;
+
 use crate::support::{COUNTER, Folder, checkout, each, edited, having};
 
 const SPAWNER: &str = "def grow(): Unit { spawn { grow() } } main { grow() }";
