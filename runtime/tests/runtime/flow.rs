@@ -1,9 +1,11 @@
 //! Flow control: a sender is held to the pace of its receiver, and nothing is lost in silence.
 
 use std::future::pending;
-use std::net::SocketAddr;
+use std::io::{self, Read, Write};
+use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::thread;
 use std::time::Duration;
 
 use maty_runtime::Limits;
@@ -322,26 +324,28 @@ static SWAP: Spec = Spec::new(
 const SENT: &[Branch] = &[Branch::new(0, "Unit", 1), Branch::new(1, "Unit", 0)];
 const RECEIVED: &[Branch] = &[Branch::new(0, "Unit", 2), Branch::new(1, "Unit", 1)];
 
+fn give<'s>(actor: &mut Actor<Notes>, mut own: Endpoint<'s>, left: u32, size: u32) -> Done<'s> {
+    (0..size).for_each(|_| own.send(1, ()));
+    if left > 1 {
+        return own.pause(actor, move |actor, own| give(actor, own, left - 1, size));
+    }
+    own.send(0, ());
+    take(actor, own, 0)
+}
+
+fn take<'s>(actor: &mut Actor<Notes>, own: Endpoint<'s>, count: u32) -> Done<'s> {
+    own.suspend(actor, move |actor, delivery| match (delivery.branch(), delivery.take()) {
+        (1, Ok(((), own))) => take(actor, own, count + 1),
+        (_, Ok(((), own))) => {
+            actor.state.add(format!("{count} items"));
+            own.finish()
+        }
+        (_, Err(done)) => done,
+    })
+}
+
 /// Both roles send `bursts` bursts of `size` items, with a pause after each but the last.
 fn swap(layout: Layout, bursts: u32, size: u32) -> [Notes; 2] {
-    fn give<'s>(actor: &mut Actor<Notes>, mut own: Endpoint<'s>, left: u32, size: u32) -> Done<'s> {
-        (0..size).for_each(|_| own.send(1, ()));
-        if left > 1 {
-            return own.pause(actor, move |actor, own| give(actor, own, left - 1, size));
-        }
-        own.send(0, ());
-        take(actor, own, 0)
-    }
-    fn take<'s>(actor: &mut Actor<Notes>, own: Endpoint<'s>, count: u32) -> Done<'s> {
-        own.suspend(actor, move |actor, delivery| match (delivery.branch(), delivery.take()) {
-            (1, Ok(((), own))) => take(actor, own, count + 1),
-            (_, Ok(((), own))) => {
-                actor.state.add(format!("{count} items"));
-                own.finish()
-            }
-            (_, Err(done)) => done,
-        })
-    }
     let play = move |actor: &mut Actor<Notes>, point: &AccessPoint<AnyProtocol>, role| {
         let role = AnyRole::new(&SWAP, role);
         actor.register(point, role, move |actor, own| give(actor, own, bursts, size));
@@ -365,4 +369,64 @@ fn senders_that_fit_the_limit_or_have_no_more_to_send_do_not_deadlock() {
         swap(layout, 19, 100).iter().for_each(|notes| notes.are(&["1900 items"]));
         swap(layout, 1, 30_000).iter().for_each(|notes| notes.are(&["30000 items"]));
     }
+}
+
+#[test]
+fn a_deadlock_of_three_nodes_through_a_fourth_is_found() {
+    static RING: Spec = Spec::new(
+        "Ring",
+        &["done", "item"],
+        &[
+            Machine::new("A", &[Step::Send(1, SENT), Step::Receive(2, RECEIVED), Step::End]),
+            Machine::new("B", &[Step::Send(2, SENT), Step::Receive(0, RECEIVED), Step::End]),
+            Machine::new("C", &[Step::Send(0, SENT), Step::Receive(1, RECEIVED), Step::End]),
+        ],
+    );
+    let (host, address) = Running::listen(|node| node.publish("ring", &RING.access_point()));
+    let notes = Notes::default();
+    let play = |role| {
+        let notes = notes.clone();
+        Running::start(move |node| {
+            node.limit(|limits| limits.queue = 2000);
+            node.spawn(notes, move |actor| {
+                note_failures(actor);
+                let (point, role) =
+                    (AccessPoint::remote(address, "ring"), AnyRole::new(&RING, role));
+                actor.register(&point, role, |actor, own| give(actor, own, 300, 100));
+            });
+        })
+    };
+    [0, 1, 2].map(play).into_iter().for_each(|node| _ = node.join());
+    host.shut_down();
+    // One cut frees the rest, so the third role may get all its items or fail in its turn.
+    let all = notes.all();
+    let told = all.iter().filter(|note| note.contains("deadlock")).count();
+    assert!(all.len() == 3 && told >= 2, "{all:?}");
+}
+
+#[test]
+fn a_node_that_ends_waits_for_a_slow_connection() {
+    let notes = Notes::default();
+    let (server, behind) = Running::listen(sink(&notes, Duration::ZERO));
+    let front = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = front.local_addr().unwrap();
+    // It takes over 5 s to pass on what the sender has written at once.
+    thread::spawn(move || {
+        let (mut near, mut far) = (front.accept().unwrap().0, TcpStream::connect(behind).unwrap());
+        let (mut back, mut from) = (near.try_clone().unwrap(), far.try_clone().unwrap());
+        thread::spawn(move || io::copy(&mut from, &mut back).and(back.shutdown(Shutdown::Write)));
+        let mut bytes = [0; 10_000];
+        while let Ok(count @ 1..) = near.read(&mut bytes) {
+            far.write_all(&bytes[..count])?;
+            thread::sleep(Duration::from_millis(100));
+        }
+        far.shutdown(Shutdown::Write)
+    });
+    Running::start(move |node| {
+        node.limit(|own| (own.stall, own.heartbeat) = (Duration::from_secs(3), own.heartbeat / 5));
+        node.spawn(Notes::default(), move |actor| send_texts(actor, address, 1));
+    })
+    .join();
+    notes.wait_for(1, "1 parcels");
+    server.shut_down();
 }
