@@ -147,9 +147,9 @@ fn suspend<'s, I: Input<'s>, S: 'static>(
     handler: impl for<'t> FnOnce(&'t mut Actor<S>, I::Message<'t>) -> Done<'t> + 'static,
     recovery: Option<Recovery>,
 ) -> Done<'s> {
-    let handler: Handler = Box::new(move |body, id, branch, payload| {
+    let handler: Handler = Box::new(move |body, id, branch| {
         Actor::of(body).resume(id, |actor, endpoint| {
-            match I::open(Delivery { endpoint, branch, payload }) {
+            match I::open(Delivery { endpoint, branch }) {
                 Ok(message) => handler(actor, message),
                 Err(done) => done,
             }
@@ -185,7 +185,7 @@ pub(crate) fn freeze<'s, A: State<'s>, S: 'static, T: 'static>(
             .resume(id, |actor, endpoint| then(actor, State::from_endpoint(endpoint), value));
     });
     state.into_endpoint().hand_over(|world, id| {
-        world.freeze(id, (switch.name(), thaw), failing, outlives);
+        world.freeze(id, (&switch.name(), thaw), failing, outlives);
         actor.schedule_switch(world);
     })
 }

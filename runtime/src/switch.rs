@@ -91,19 +91,19 @@ impl<S: 'static> Actor<S> {
     /// done. If there is none whose peer is still there, it returns `false`.
     #[must_use = "there may have been no session to resume"]
     pub fn ibecome<T: 'static>(&mut self, switch: Switch<T>, value: T) -> bool {
-        let frozen = self.engine.world().thaw(self.id, switch.name());
+        let frozen = self.engine.world().thaw(self.id, &switch.name());
         frozen.map(|(id, thaw)| thaw(self, id, &mut Some(value))).is_some()
     }
 
     /// How many sessions are frozen under `switch`. One that freezes again goes to the back, so
     /// this many calls of [`ibecome`](Self::ibecome) reach each of them once.
     pub fn frozen<T: 'static>(&self, switch: Switch<T>) -> usize {
-        self.engine.view().actors[self.id].switches.count(switch.name())
+        self.engine.view().actors[self.id].switches.count(&switch.name())
     }
 
     /// [Leaves](crate::State::leave) every session that is frozen under `switch`, and counts them.
     pub fn cancel_frozen<T: 'static>(&mut self, switch: Switch<T>) -> usize {
-        self.engine.world().leave_frozen(self.id, switch.name())
+        self.engine.world().leave_frozen(self.id, &switch.name())
     }
 
     #[inline]
@@ -124,7 +124,7 @@ impl<S: 'static> Actor<S> {
         switches.is_scheduled = false;
         for _ in 0..switches.requests.len().saturating_sub(kept).max(1) {
             let Some(&(name, ..)) = world.actors[self.id].switches.requests.front() else { break };
-            let Some((id, thaw)) = world.thaw(self.id, name) else { break };
+            let Some((id, thaw)) = world.thaw(self.id, &name) else { break };
             let request = world.actors[self.id].switches.requests.pop_front();
             let (_, mut value, cause) = request.expect("it was at the front");
             world.cause = cause;

@@ -110,7 +110,7 @@ impl World {
     /// Leaves a session in each role of `actor` that no handler has now, and says if there was one.
     pub fn leave_session(&mut self, actor: ActorId, session: SessionId) -> bool {
         let is_parked = |id: &EndpointId| match self.endpoints[*id].phase {
-            Phase::Starting(_) | Phase::Running => false,
+            Phase::Starting | Phase::Running => false,
             _ => self.session_of(*id).id == session,
         };
         let parked = Vec::from_iter(self.actors[actor].endpoints.iter().copied().filter(is_parked));
@@ -119,7 +119,7 @@ impl World {
     }
 
     /// Leaves each session that `actor` has frozen under `name`, and counts them.
-    pub fn leave_frozen(&mut self, actor: ActorId, name: SwitchName) -> usize {
+    pub fn leave_frozen(&mut self, actor: ActorId, name: &SwitchName) -> usize {
         let mut count = 0;
         while let Some((id, thaw)) = self.thaw(actor, name) {
             self.trash.push(Box::new(thaw));
@@ -140,7 +140,7 @@ impl World {
         let slot = &self.endpoints[id];
         let Place::Seated(key) = slot.place else { return };
         let (session, role) = (self.sessions[key].id, slot.role_name());
-        if let Phase::Starting(_) = slot.phase {
+        if let Phase::Starting = slot.phase {
             self.log_start(id);
         }
         self.record().into_iter().for_each(|log| log.cancel(session, role));
@@ -174,7 +174,7 @@ impl World {
             }
         }
         match slot.phase {
-            Phase::Frozen(..) if let Some(name) = slot.switch => resident.switches.forget(name),
+            Phase::Frozen(_) => resident.switches.forget(slot.switch.as_deref()),
             Phase::Working(work) => self.remove_work(work),
             _ => {}
         }
@@ -191,7 +191,7 @@ impl World {
             Place::Registered(None) => {}
         }
         if !matches!(slot.phase, Phase::Running) || slot.recovery.is_some() {
-            self.trash.push(Box::new((slot.phase, slot.recovery)));
+            self.trash.push(Box::new((slot.resume, slot.handler, slot.thaw, slot.recovery)));
         }
     }
 }

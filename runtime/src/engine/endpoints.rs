@@ -83,21 +83,23 @@ impl World {
     ) {
         let slot = &mut self.endpoints[id];
         let (from, _) = slot.input();
-        slot.enter(Phase::Waiting(from, handler));
+        (slot.phase, slot.handler) = (Phase::Waiting(from), Some(handler));
         slot.recovery = recovery;
         if let Some(timeout) = timeout {
             slot.deadline = Some(self.clock.set_after(timeout, Alarm::Timeout(id)));
         }
         let seats = &self.sessions[slot.session()].seats;
-        if (seats[slot.role].has_mail(from) || seats[from].ending.is_some())
-            && !mem::replace(&mut slot.is_scheduled, true)
-        {
-            self.ready.push_back(Event::Endpoint(id));
+        if seats[slot.role].has_mail(from) || seats[from].ending.is_some() {
+            match &mut self.turn {
+                Some((own, has_more)) if *own == id => *has_more = true,
+                _ => self.schedule(id),
+            }
         }
     }
 
     pub fn pause(&mut self, id: EndpointId, resume: Resume) {
-        self.endpoints[id].phase = Phase::Paused(resume);
+        let slot = &mut self.endpoints[id];
+        (slot.phase, slot.resume) = (Phase::Paused, Some(resume));
         self.schedule(id);
     }
 
@@ -114,14 +116,13 @@ impl World {
     pub fn freeze(
         &mut self,
         id: EndpointId,
-        (name, thaw): (SwitchName, Thaw),
+        (name, thaw): (&SwitchName, Thaw),
         (recovery, timeout): (Option<Recovery>, Option<Duration>),
         outlives: bool,
     ) {
         let slot = &mut self.endpoints[id];
         let (actor, (to, _)) = (slot.actor, slot.output());
-        slot.enter(Phase::Frozen((!outlives).then_some(to), thaw));
-        slot.switch = Some(name);
+        (slot.phase, slot.thaw) = (Phase::Frozen((!outlives).then_some(to)), Some(thaw));
         slot.recovery = recovery;
         if let Some(timeout) = timeout {
             slot.deadline = Some(self.clock.set_after(timeout, Alarm::Timeout(id)));
@@ -129,17 +130,21 @@ impl World {
         if !outlives && self.sessions[slot.session()].seats[to].ending.is_some() {
             self.schedule(id);
         }
-        self.actors[actor].switches.push(name, id, |&id| self.endpoints.contains_key(id));
+        if !self.actors[actor].switches.push(name, id, |&id| self.endpoints.contains_key(id)) {
+            self.endpoints[id].switch = Some(Box::new(*name));
+        }
     }
 
     /// Takes out the oldest of an actor's sessions under `name` whose peer is not known to be gone.
     #[inline(always)]
-    pub fn thaw(&mut self, actor: ActorId, name: SwitchName) -> Option<(EndpointId, Thaw)> {
+    pub fn thaw(&mut self, actor: ActorId, name: &SwitchName) -> Option<(EndpointId, Thaw)> {
         loop {
             let id =
                 self.actors[actor].switches.pop(name, |&id| self.endpoints.contains_key(id))?;
             let slot = &mut self.endpoints[id];
-            let Phase::Frozen(peer, thaw) = mem::replace(&mut slot.phase, Phase::Running) else {
+            let phase = mem::replace(&mut slot.phase, Phase::Running);
+            slot.switch = None;
+            let (Phase::Frozen(peer), Some(thaw)) = (phase, slot.thaw.take()) else {
                 unreachable!("only a frozen endpoint is under a switch")
             };
             // The end of its peer would have scheduled it.
@@ -178,20 +183,24 @@ impl World {
         slot.input().1.iter().position(|own| own.label == label)
     }
 
-    /// Takes the handler and the payload for a [branch](Self::next_branch). The failure callback
-    /// stays until the payload has been read.
+    /// Takes the handler for a [branch](Self::next_branch). The failure callback stays until the
+    /// payload has been read.
     #[inline(always)]
-    pub(super) fn take_message(&mut self, id: EndpointId) -> (Handler, Payload) {
+    pub(super) fn take_handler(&mut self, id: EndpointId) -> Handler {
         let slot = &mut self.endpoints[id];
-        let Phase::Waiting(from, handler) = mem::replace(&mut slot.phase, Phase::Running) else {
-            unreachable!("it has a branch")
-        };
-        slot.is_scheduled = false;
+        slot.phase = Phase::Running;
         if slot.deadline.is_some() {
             slot.deadline.take().into_iter().for_each(|deadline| self.clock.unset(deadline));
         }
-        let key = ChannelKey { session: slot.session(), from, to: slot.role };
-        (handler, self.pop(key).expect("it has a branch").payload)
+        slot.handler.take().expect("it waits")
+    }
+
+    /// Takes the message for which a handler was called.
+    #[inline(always)]
+    pub fn take_payload(&mut self, id: EndpointId) -> Payload {
+        let slot = &self.endpoints[id];
+        let key = ChannelKey { session: slot.session(), from: slot.input().0, to: slot.role };
+        self.pop(key).expect("its handler was called for one").payload
     }
 
     #[inline(never)]
@@ -199,7 +208,7 @@ impl World {
         let slot = &self.endpoints[id];
         let (actor, is_held) = (slot.actor, slot.holds > 0);
         match slot.phase {
-            Phase::Waiting(from, _) => {
+            Phase::Waiting(from) => {
                 let channel = self.session_of(id).seats[slot.role].find(from);
                 return match channel.and_then(|own| own.queue.front()) {
                     Some(_) if is_held => None,
@@ -207,23 +216,18 @@ impl World {
                     None => self.fail_now(id, &self.why_gone(id, from)?),
                 };
             }
-            Phase::Frozen(peer, _) => return self.fail_now(id, &self.why_gone(id, peer?)?),
-            Phase::Starting(_) if self.actors[actor].holds > 0 => {
+            Phase::Frozen(peer) => return self.fail_now(id, &self.why_gone(id, peer?)?),
+            Phase::Starting if self.actors[actor].holds > 0 => {
                 self.actors[actor].deferred.push(Event::Endpoint(id));
                 return None;
             }
-            Phase::Starting(_) => self.log_start(id),
-            Phase::Paused(_) if !is_held => {}
-            Phase::Paused(_) | Phase::Working(_) | Phase::Running => return None,
+            Phase::Starting => self.log_start(id),
+            Phase::Paused if !is_held => {}
+            Phase::Paused | Phase::Working(_) | Phase::Running => return None,
         }
         let slot = &mut self.endpoints[id];
-        slot.recovery = None;
-        match mem::replace(&mut slot.phase, Phase::Running) {
-            Phase::Starting(resume) | Phase::Paused(resume) => {
-                Some((actor, Job::Resume(id, resume)))
-            }
-            _ => unreachable!("the other phases have returned"),
-        }
+        (slot.phase, slot.recovery) = (Phase::Running, None);
+        Some((actor, Job::Resume(id, slot.resume.take()?)))
     }
 
     #[cold]

@@ -104,16 +104,14 @@ impl World {
         let mut jams = self.jams.range(channel(0)..=channel(usize::MAX));
         let jam = jams.find(|(_, jam)| jam.holders.contains(&Holder::Endpoint(id)));
         match (&slot.phase, jam.map(|(key, _)| *key)) {
-            (Phase::Frozen(..), _) => Wait::Unknown,
-            (&Phase::Waiting(from, _), _) if !session.seats[role].has_mail(from) => {
-                Wait::Role(from)
-            }
+            (Phase::Frozen(_), _) => Wait::Unknown,
+            (&Phase::Waiting(from), _) if !session.seats[role].has_mail(from) => Wait::Role(from),
             (_, Some(jammed)) => {
                 probe.has_slack |= !self.channel(jammed).is_widened || !self.is_full(jammed, 1);
                 Wait::Role(jammed.to)
             }
             (Phase::Working(_), _) => Wait::Unknown,
-            (Phase::Starting(_), _) if self.actors[slot.actor].holds > 0 => Wait::Unknown,
+            (Phase::Starting, _) if self.actors[slot.actor].holds > 0 => Wait::Unknown,
             _ if slot.holds > 0 => Wait::Unknown,
             _ => Wait::Nothing,
         }

@@ -1,12 +1,10 @@
 //! An endpoint, or a registration that will become one.
 
 use std::any::Any;
-use std::mem;
 use std::rc::Rc;
 
 use super::keys::{ActorId, Deadline, EndpointId, Route, ScopeId, SessionKey, WorkId};
 use super::lobby::Point;
-use super::message::Payload;
 use super::switches::SwitchName;
 use crate::error::Failure;
 use crate::raw::spec::{Branch, Spec, Step};
@@ -15,7 +13,7 @@ use crate::raw::spec::{Branch, Spec, Step};
 pub(crate) type Recovery = Box<dyn FnOnce(&mut dyn Any, Failure)>;
 pub(crate) type Resume = Box<dyn FnOnce(&mut dyn Any, EndpointId)>;
 /// It is given the message's place among the branches.
-pub(crate) type Handler = Box<dyn FnOnce(&mut dyn Any, EndpointId, usize, Payload)>;
+pub(crate) type Handler = Box<dyn FnOnce(&mut dyn Any, EndpointId, usize)>;
 /// It takes its value out of an `Option`, so that the value of an `ibecome` needs no allocation.
 pub(crate) type Thaw = Box<dyn FnOnce(&mut dyn Any, EndpointId, &mut dyn Any)>;
 
@@ -29,8 +27,12 @@ pub(crate) struct Slot {
     pub(super) state: usize,
     pub place: Place,
     pub(super) phase: Phase,
-    /// The switch under which it was last frozen.
-    pub(super) switch: Option<SwitchName>,
+    /// The code of its phase. It is apart from the phase, so that each moves in registers.
+    pub(super) resume: Option<Resume>,
+    pub(super) handler: Option<Handler>,
+    pub(super) thaw: Option<Thaw>,
+    /// The switch under which it is frozen, unless that is its actor's main one.
+    pub(super) switch: Option<Box<SwitchName>>,
     /// What runs if it fails in this phase, in place of its actor's default.
     pub(super) recovery: Option<Recovery>,
     pub(super) deadline: Option<Deadline>,
@@ -60,29 +62,23 @@ pub(crate) enum Place {
     Seated(SessionKey),
 }
 
+#[derive(Clone, Copy)]
 pub(super) enum Phase {
-    Starting(Resume),
+    Starting,
     /// A handler has it.
     Running,
-    Paused(Resume),
+    Paused,
     /// It waits for a message from this role.
-    Waiting(usize, Handler),
+    Waiting(usize),
     Working(WorkId),
     /// It fails at the end of this role.
-    Frozen(Option<usize>, Thaw),
+    Frozen(Option<usize>),
 }
 
 impl Slot {
     #[inline]
     pub fn step(&self) -> Step {
         self.states[self.state]
-    }
-
-    /// Gives a running endpoint its next phase. The last holds nothing, so no destructor is called.
-    #[inline(always)]
-    pub(super) fn enter(&mut self, phase: Phase) {
-        debug_assert!(matches!(self.phase, Phase::Running));
-        mem::forget(mem::replace(&mut self.phase, phase));
     }
 
     pub fn role_name(&self) -> &'static str {
@@ -92,13 +88,13 @@ impl Slot {
     /// The role that it waits for, if it does.
     #[inline]
     pub fn awaited(&self) -> Option<usize> {
-        if let Phase::Waiting(from, _) = self.phase { Some(from) } else { None }
+        if let Phase::Waiting(from) = self.phase { Some(from) } else { None }
     }
 
     /// The role whose end it has to hear of now.
     #[inline]
     pub(super) fn watched(&self) -> Option<usize> {
-        if let Phase::Frozen(peer, _) = self.phase { peer } else { self.awaited() }
+        if let Phase::Frozen(peer) = self.phase { peer } else { self.awaited() }
     }
 
     #[inline]

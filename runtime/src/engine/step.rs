@@ -53,22 +53,23 @@ impl World {
         }
     }
 
-    /// The branch of an endpoint's next message, if all that its last handler has added to the
-    /// queue of `events` is the event for that message. This takes that event.
+    /// After a handler of an endpoint that has more to do, gives the branch of its next message or
+    /// else schedules it. It goes on if it `may`, and the handler has added no event to `events`.
     #[inline(always)]
-    fn go_on(&mut self, id: EndpointId, events: usize) -> Option<usize> {
-        let is_next = matches!(self.ready.get(events), Some(Event::Endpoint(own)) if *own == id);
-        if !is_next || self.ready.len() > events + 1 || !self.filled.is_empty() || self.is_halted()
+    fn go_on(&mut self, id: EndpointId, may: bool, events: usize) -> Option<usize> {
+        let (_, true) = self.turn.take()? else { return None };
+        if may
+            && self.ready.len() == events
+            && self.filled.is_empty()
+            && !self.is_halted()
+            && let Some(branch) = self.next_branch(id)
+            && !self.actors[self.endpoints[id].actor].is_stopping
         {
-            return None;
+            self.cause = Some(id);
+            return Some(branch);
         }
-        let branch = self.next_branch(id)?;
-        if self.actors[self.endpoints[id].actor].is_stopping {
-            return None;
-        }
-        self.ready.truncate(events);
-        self.cause = Some(id);
-        Some(branch)
+        self.schedule(id);
+        None
     }
 
     #[cold]
@@ -99,7 +100,7 @@ impl Engine {
                 catch_unwind(AssertUnwindSafe(|| self.run(&mut *body, job, turn, &mut count)));
             world = self.world();
             if let Err(panic) = outcome {
-                world.scope = None;
+                (world.scope, world.turn) = (None, None);
                 world.crash(actor, &failure_of(panic));
             }
             if !world.filled.is_empty() {
@@ -120,12 +121,13 @@ impl Engine {
             Job::Handle(id, mut branch) => {
                 let mut world = self.world();
                 loop {
-                    let (handler, payload) = world.take_message(id);
+                    let handler = world.take_handler(id);
                     let events = world.ready.len();
+                    world.turn = Some((id, false));
                     drop(world);
-                    handler(body, id, branch, payload);
+                    handler(body, id, branch);
                     world = self.world();
-                    match (*count < turn).then(|| world.go_on(id, events)).flatten() {
+                    match world.go_on(id, *count < turn, events) {
                         Some(next) => (branch, *count) = (next, *count + 1),
                         None => break,
                     }

@@ -37,69 +37,69 @@ struct Line {
 }
 
 impl Switches {
+    /// Adds an endpoint under `name`, and says whether that is the main one.
     #[inline(always)]
     pub fn push(
         &mut self,
-        name: SwitchName,
+        name: &SwitchName,
         id: EndpointId,
         is_live: impl Fn(&EndpointId) -> bool,
-    ) {
-        if self.main.1.live == 0 && self.main.0 != Some(name) && !self.others.contains_key(&name) {
-            self.main.0 = Some(name);
+    ) -> bool {
+        let mut is_main = self.is_main(name);
+        if !is_main && self.main.1.live == 0 && !self.others.contains_key(name) {
+            (self.main.0, is_main) = (Some(*name), true);
         }
-        let line = self.line(name);
+        let line = if is_main { &mut self.main.1 } else { self.others.entry(*name).or_default() };
         line.live += 1;
         push_tidily(&mut line.endpoints, id, is_live);
+        is_main
     }
 
     /// Takes out the oldest endpoint under `name`.
     #[inline(always)]
     pub fn pop(
         &mut self,
-        name: SwitchName,
+        name: &SwitchName,
         is_live: impl Fn(&EndpointId) -> bool,
     ) -> Option<EndpointId> {
-        if self.count(name) == 0 {
-            return None;
-        }
-        let line = self.line(name);
-        let oldest = std::iter::from_fn(|| line.endpoints.pop_front()).find(is_live);
-        self.forget(name);
-        oldest
+        let other = (!self.is_main(name)).then_some(name);
+        let line = self.line(other)?;
+        let oldest = std::iter::from_fn(|| line.endpoints.pop_front()).find(is_live)?;
+        self.forget(other);
+        Some(oldest)
     }
 
-    /// Counts one endpoint less under `name`.
+    /// Counts one endpoint less under the main name, or this `other`.
     #[inline(always)]
-    pub fn forget(&mut self, name: SwitchName) {
-        let line = self.line(name);
+    pub fn forget(&mut self, other: Option<&SwitchName>) {
+        let Some(line) = self.line(other) else { return };
         line.live -= 1;
         if line.live == 0 {
             line.endpoints.clear();
-            if !self.others.is_empty() {
-                self.others.remove(&name);
-            }
+            other.into_iter().for_each(|name| _ = self.others.remove(name));
         }
     }
 
-    #[inline(always)]
-    pub fn count(&self, name: SwitchName) -> usize {
-        if self.main.0 == Some(name) {
+    #[inline]
+    pub fn count(&self, name: &SwitchName) -> usize {
+        if self.is_main(name) {
             return self.main.1.live;
         }
-        self.others.get(&name).map_or(0, |line| line.live)
+        self.others.get(name).map_or(0, |line| line.live)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn can_serve(&self) -> bool {
-        self.requests.front().is_some_and(|&(name, ..)| self.count(name) > 0)
+        self.requests.front().is_some_and(|(name, ..)| self.count(name) > 0)
     }
 
     #[inline(always)]
-    fn line(&mut self, name: SwitchName) -> &mut Line {
-        if self.main.0 == Some(name) {
-            &mut self.main.1
-        } else {
-            self.others.entry(name).or_default()
-        }
+    fn is_main(&self, name: &SwitchName) -> bool {
+        self.main.0.as_ref() == Some(name)
+    }
+
+    #[inline(always)]
+    fn line(&mut self, other: Option<&SwitchName>) -> Option<&mut Line> {
+        other.map_or(Some(&mut self.main.1), |name| self.others.get_mut(name))
     }
 }

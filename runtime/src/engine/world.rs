@@ -162,6 +162,8 @@ pub(crate) struct World {
     pub(super) scopes: u64,
     pub(super) members: BTreeMap<ScopeId, BTreeSet<Member>>,
 
+    /// The endpoint whose message is being handled, and whether it has suspended with more to do.
+    pub(super) turn: Option<(EndpointId, bool)>,
     /// The endpoint on whose behalf the running handler sends, if there is one.
     pub cause: Option<EndpointId>,
     /// The channels that the running handler has filled, each with its sender and the cause.
@@ -217,6 +219,7 @@ impl Engine {
             scope: None,
             scopes: 0,
             members: BTreeMap::new(),
+            turn: None,
             cause: None,
             filled: Vec::new(),
             jams: BTreeMap::new(),

@@ -6,6 +6,7 @@ use std::{fmt, mem, thread};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use slotmap::{Key, KeyData};
 
 use super::spec::{Spec, Step};
 use crate::engine::{ChannelKey, EndpointId, Engine, Message, Payload, Player, World};
@@ -21,26 +22,31 @@ pub struct Done<'s>(pub(crate) PhantomData<fn(&'s ()) -> &'s ()>);
 /// One role's end of a session, in any state. Dropping it cancels it.
 pub struct Endpoint<'s> {
     engine: &'s Engine,
-    id: EndpointId,
+    /// Its key as one word, so that a state is passed in two registers.
+    id: u64,
     brand: PhantomData<Done<'s>>,
 }
 
-/// A message that the endpoint's state allows, with its payload still unread.
+/// A message that the endpoint's state allows, with its payload still in the channel.
 pub struct Delivery<'s> {
     pub(crate) endpoint: Endpoint<'s>,
     pub(crate) branch: usize,
-    pub(crate) payload: Payload,
 }
 
 impl<'s> Endpoint<'s> {
     #[inline]
     pub(crate) fn new(engine: &'s Engine, id: EndpointId) -> Self {
-        Self { engine, id, brand: PhantomData }
+        Self { engine, id: id.data().as_ffi(), brand: PhantomData }
+    }
+
+    #[inline(always)]
+    fn id(&self) -> EndpointId {
+        KeyData::from_ffi(self.id).into()
     }
 
     /// What its state does.
     pub fn step(&self) -> Step {
-        self.engine.world().endpoints[self.id].step()
+        self.engine.world().endpoints[self.id()].step()
     }
 
     /// Sends the message at this place in its state's branches. Within a node the payload is moved,
@@ -48,12 +54,12 @@ impl<'s> Endpoint<'s> {
     #[inline]
     pub fn send<T: Serialize + 'static>(&mut self, branch: usize, payload: T) {
         let mut world = self.engine.world();
-        let Some((channel, label, receiver)) = world.send(self.id, branch, &payload) else {
+        let Some((channel, label, receiver)) = world.send(self.id(), branch, &payload) else {
             return;
         };
         match receiver {
             Player::Here(_) => {
-                world.post(self.id, channel, Message { label, payload: Payload::moved(payload) });
+                world.post(self.id(), channel, Message { label, payload: Payload::moved(payload) });
             }
             Player::Away(_) => self.send_coded(&mut world, channel, label, &payload),
         }
@@ -71,7 +77,7 @@ impl<'s> Endpoint<'s> {
             Ok(handles) => Payload::coded(&world.scratch, handles),
             Err(error) => Payload::Uncoded(error.to_string().into()),
         };
-        world.post(self.id, channel, Message { label, payload });
+        world.post(self.id(), channel, Message { label, payload });
     }
 
     /// Closes an endpoint whose state is the end.
@@ -80,24 +86,24 @@ impl<'s> Endpoint<'s> {
     }
 
     pub(crate) fn session_id(&self) -> SessionId {
-        self.engine.world().session_of(self.id).id
+        self.engine.world().session_of(self.id()).id
     }
 
     pub(crate) fn sends_in_vain(&self) -> bool {
-        self.engine.world().sends_in_vain(self.id)
+        self.engine.world().sends_in_vain(self.id())
     }
 
     pub(crate) fn peer(&self, (spec, role): (&'static Spec, usize)) -> Option<Peer> {
         let world = self.engine.view();
-        let own = world.endpoints[self.id].spec;
+        let own = world.endpoints[self.id()].spec;
         assert!(own.fingerprint() == spec.fingerprint(), "that is no role of {}", own.name());
-        world.session_of(self.id).seats[role].peer.clone()
+        world.session_of(self.id()).seats[role].peer.clone()
     }
 
     /// Lets go of the endpoint without cancelling it, once `keep` has given it to the world.
     #[inline(always)]
     pub(crate) fn hand_over(self, keep: impl FnOnce(&mut World, EndpointId)) -> Done<'s> {
-        keep(&mut self.engine.world(), self.id);
+        keep(&mut self.engine.world(), self.id());
         mem::forget(self);
         Done(PhantomData)
     }
@@ -107,14 +113,14 @@ impl Drop for Endpoint<'_> {
     fn drop(&mut self) {
         // A panic ends in a crash, which cancels every endpoint as one event.
         if !thread::panicking() {
-            self.engine.world().leave(self.id);
+            self.engine.world().leave(self.id());
         }
     }
 }
 
 impl fmt::Debug for Endpoint<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let role = self.engine.world().endpoints[self.id].role_name();
+        let role = self.engine.world().endpoints[self.id()].role_name();
         write!(out, "{}[{role}]", self.session_id())
     }
 }
@@ -131,7 +137,8 @@ impl<'s> Delivery<'s> {
     pub fn take<T: Serialize + DeserializeOwned + 'static>(
         self,
     ) -> Result<(T, Endpoint<'s>), Done<'s>> {
-        let Self { endpoint, branch, payload } = self;
+        let Self { endpoint, branch } = self;
+        let payload = endpoint.engine.world().take_payload(endpoint.id());
         let read = match payload.code() {
             // `maty verify` demands the JSON of the `send`. Another build's type has other fields,
             // and another process's hash set has another order.
@@ -146,7 +153,7 @@ impl<'s> Delivery<'s> {
         };
         match read {
             Ok((is_logged, value)) => {
-                endpoint.engine.world().receive(endpoint.id, branch, is_logged.then_some(&value));
+                endpoint.engine.world().receive(endpoint.id(), branch, is_logged.then_some(&value));
                 Ok((value, endpoint))
             }
             Err(cause) => Err(endpoint.hand_over(|world, id| world.reject(id, branch, &cause))),
