@@ -9,8 +9,8 @@
 mod check;
 mod cut;
 mod declared;
+mod defect;
 mod event;
-mod hang;
 pub mod json;
 mod memory;
 mod options;
@@ -24,10 +24,10 @@ mod trace;
 mod watch;
 
 pub use declared::Declared;
+pub use defect::Defect;
 pub use event::Event;
-pub use hang::Hang;
 pub use options::{Bound, Bounds, Options, Selection, Shard, Steps};
-pub use result::{Erratum, Exploration, Property, Refinement, Status, Verdict, Violation, Warning};
+pub use result::{Erratum, Exploration, Lint, Property, Refinement, Status, Verdict, Violation};
 pub use run::{Run, run};
 pub use search::{Link, Move, Observer, explore, explore_with, walk};
 pub use shorten::Shown;

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::{Clock, Exploration, Refinement, Warning};
+use maty_syntax::core::{Program, Site};
+
+use crate::{Clock, Exploration, Lint, Refinement};
 
 /// What counts as one transition. Both check every step, and give the same verdicts and outcomes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,10 +54,10 @@ pub struct Options {
     pub outcome_runs: Option<Selection>,
     /// Which of the random walks to take.
     pub shard: Shard,
-    /// Whether to look for hangs and unreached code.
-    pub warnings: bool,
-    /// The warnings that are to count as failures, in [`Exploration::denied`].
-    pub deny: Vec<Warning>,
+    /// The findings that are accepted everywhere, and so are not reported.
+    pub allow: Vec<Lint>,
+    /// The findings that make the verdict `violated`, besides hangs and arithmetic.
+    pub deny: Vec<Lint>,
 }
 
 /// One of several equal shares of some random walks, written `I/N`. The default is `1/1`.
@@ -119,6 +121,12 @@ impl fmt::Debug for Selection {
 }
 
 impl Options {
+    /// Whether `lint` is accepted everywhere, or by a comment at `site`.
+    pub(crate) fn accepts(&self, program: &Program, lint: Lint, site: Option<Site>) -> bool {
+        let place = site.and_then(|site| program.sites.get(site));
+        self.allow.contains(&lint) || place.is_some_and(|place| place.allows(lint.name()))
+    }
+
     /// These options with a clock that is running, for all the phases of one call to share.
     pub(crate) fn begun(&self) -> Self {
         Self { clock: Some(self.clock.clone().unwrap_or_else(Clock::start)), ..self.clone() }
@@ -141,7 +149,7 @@ impl Default for Options {
             clock: None,
             outcome_runs: None,
             shard: Shard::default(),
-            warnings: true,
+            allow: Vec::new(),
             deny: Vec::new(),
         }
     }

@@ -6,7 +6,7 @@ use maty_semantics::Rule;
 use maty_syntax::core::{Site, Value};
 use maty_syntax::{ActorName, Symbol};
 
-use crate::{Bound, Declared, Hang, Trace};
+use crate::{Bound, Declared, Defect, Trace, defect};
 
 macro_rules! named {
     ($(#[$doc:meta])* $enum:ident { $($(#[$each:meta])* $variant:ident $name:literal,)* }
@@ -76,10 +76,12 @@ named! {
     Verdict {
         /// The whole state space was explored, and nothing is violated.
         Holds "holds",
-        /// A run breaks a property.
+        /// A run breaks a property, hangs or has faulty arithmetic, or a finding is denied.
         Violated "violated",
         /// Nothing is violated as far as the search went.
         Bounded "bounded",
+        /// Nothing is violated, but a declared property checked nothing.
+        Vacuous "vacuous",
     }
 }
 
@@ -106,10 +108,14 @@ named! {
 }
 
 named! {
-    /// What breaks no property, but may be a mistake.
-    Warning {
-        /// A thread loops for ever, or a run ends with an actor that still waits for a message.
+    /// A kind of finding that a program may accept, with `// maty: allow NAME` at its line.
+    Lint {
+        /// A thread loops for ever, or a run ends with an actor that waits for a message or a session.
         Hangs "hangs",
+        /// An operation overflows, or divides by zero.
+        Arithmetic "arithmetic",
+        /// A declared property checked nothing.
+        Vacuous "vacuous",
         /// No run executes some assertion, handler clause or callback.
         Unreached "unreached",
     }
@@ -189,51 +195,51 @@ pub struct Exploration {
     pub declared: Vec<Declared>,
     /// The number of states in the graph that liveness was judged on.
     pub liveness_states: usize,
-    /// A run to each place that hangs, unless the program accepts that there.
-    pub hangs: Vec<Hang>,
+    /// A run to each place that hangs or has faulty arithmetic, unless that is accepted there.
+    pub defects: Vec<Defect>,
     /// Each assertion, clause and callback that no run executes, unless the program accepts that.
     /// Only a whole search from `main` has any.
     pub unreached: Vec<Site>,
-    /// The warnings that may lack a place, since equal code from two lines took too long to tell apart.
-    pub incomplete: Vec<Warning>,
-    /// The warnings that count as failures, as [`Options::deny`](crate::Options::deny) has them.
-    pub deny: Vec<Warning>,
+    /// The findings that may lack a place, since equal code from two lines took too long to tell apart.
+    pub incomplete: Vec<Lint>,
+    /// The findings that count as failures, as [`Options::deny`](crate::Options::deny) has them.
+    pub deny: Vec<Lint>,
+    /// Whether a run that may have a crash ends with a registration unmatched, so that it is still
+    /// to be seen whether one with none does.
+    pub(crate) may_be_unserved: bool,
     /// What to try next, if a search ends `bounded`.
     pub advice: Vec<String>,
 }
 
-/// Orders the runs to one finding, best first: a whole one, then an end of one, each by its length.
-fn distance(run: &Trace) -> (u8, usize) {
-    (run.shortened.map_or(0, |own| if own.has_the_end { 1 } else { 2 }), run.steps.len())
-}
-
 impl Exploration {
-    /// Takes the violations, witnesses and hangs of another search of the same space that are new,
+    /// Takes the violations, witnesses and defects of another search of the same space that are new,
     /// or nearer.
     pub(crate) fn adopt(&mut self, other: Self) {
         let class = |violation: &Violation| (violation.property, violation.erratum, violation.name);
         for new in other.violations {
             self.properties.entry(new.property).and_modify(|status| *status = Status::Violated);
             match self.violations.iter_mut().find(|old| class(old) == class(&new)) {
-                Some(old) if distance(&old.trace) <= distance(&new.trace) => {}
+                Some(old) if old.trace.distance() <= new.trace.distance() => {}
                 Some(old) => *old = new,
                 None => self.violations.push(new),
             }
         }
-        let length = |own: &Declared| own.witness.as_ref().map_or((u8::MAX, 0), distance);
+        let length = |own: &Declared| own.witness.as_ref().map_or((u8::MAX, 0), Trace::distance);
         for (old, new) in self.declared.iter_mut().zip(other.declared) {
             if new.status == Status::Violated || length(&new) < length(old) {
                 *old = new;
             }
         }
-        self.adopt_hangs(other.hangs);
+        defect::merge(&mut self.defects, other.defects);
+        self.may_be_unserved |= other.may_be_unserved;
         self.sort_violations();
     }
 
-    pub(crate) fn adopt_hangs(&mut self, hangs: Vec<Hang>) {
-        self.hangs.extend(hangs);
-        self.hangs.sort_by_key(|hang| (hang.place, distance(&hang.trace)));
-        self.hangs.dedup_by_key(|hang| hang.place);
+    /// Adds `bound`, unless it has been met already.
+    pub(crate) fn meet(&mut self, bound: Bound) {
+        if !self.bounds.contains(&bound) {
+            self.bounds.push(bound);
+        }
     }
 
     pub(crate) fn sort_violations(&mut self) {
@@ -241,26 +247,44 @@ impl Exploration {
         self.violations.sort_by_key(|own| (own.property, own.erratum, place(own.name)));
     }
 
-    /// How many there are of `warning`.
-    pub fn count(&self, warning: Warning) -> usize {
-        match warning {
-            Warning::Hangs => self.hangs.len(),
-            Warning::Unreached => self.unreached.len(),
+    /// Its hangs.
+    pub fn hangs(&self) -> Vec<&Defect> {
+        self.defects.iter().filter(|own| own.lint == Lint::Hangs).collect()
+    }
+
+    /// The declared properties that are vacuous, unless that is accepted.
+    pub fn vacuous(&self) -> impl Iterator<Item = &Declared> {
+        self.declared.iter().filter(|own| own.status == Status::Vacuous && !own.may_be_vacuous)
+    }
+
+    /// How many findings it has of `lint`.
+    pub fn count(&self, lint: Lint) -> usize {
+        match lint {
+            Lint::Hangs | Lint::Arithmetic => {
+                self.defects.iter().filter(|own| own.lint == lint).count()
+            }
+            Lint::Vacuous => self.vacuous().count(),
+            Lint::Unreached => self.unreached.len(),
         }
     }
 
-    /// The warnings that it has, and that count as failures. They do not change the verdict.
-    pub fn denied(&self) -> Vec<Warning> {
-        let is_denied = |warning: &Warning| self.deny.contains(warning) && self.count(*warning) > 0;
-        Warning::ALL.iter().copied().filter(is_denied).collect()
+    /// The kinds of finding that it has, and that [`deny`](Self::deny) names.
+    pub fn denied(&self) -> Vec<Lint> {
+        let is_denied = |lint: &Lint| self.deny.contains(lint) && self.count(*lint) > 0;
+        Lint::ALL.iter().copied().filter(is_denied).collect()
     }
 
-    /// The verdict on all the properties.
+    /// The verdict on all that was asked.
     pub fn verdict(&self) -> Verdict {
-        match (self.violations.is_empty(), self.bounds.is_empty()) {
-            (false, _) => Verdict::Violated,
-            (true, false) => Verdict::Bounded,
-            (true, true) => Verdict::Holds,
+        let may_be_denied = self.incomplete.iter().any(|lint| self.deny.contains(lint));
+        if !(self.violations.is_empty() && self.defects.is_empty() && self.denied().is_empty()) {
+            Verdict::Violated
+        } else if !self.bounds.is_empty() || may_be_denied {
+            Verdict::Bounded
+        } else if self.count(Lint::Vacuous) > 0 {
+            Verdict::Vacuous
+        } else {
+            Verdict::Holds
         }
     }
 }

@@ -1,15 +1,16 @@
 //! One random run by the plain rules.
 
-use maty_semantics::Redex;
+use maty_semantics::{Redex, Rule};
 use maty_syntax::core::Program;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::check::{Auditor, Fault, progress};
 use crate::declared::Evaluator;
+use crate::defect::{self, Loops, Spotted};
 use crate::space::{Pace, Space, Worker};
 use crate::watch::Phase;
-use crate::{Bound, Declared, Hang, Options, State, Trace, Transition, Violation, hang};
+use crate::{Bound, Declared, Defect, Lint, Options, State, Trace, Transition, Violation};
 
 /// While a crash may be injected, one is before about one step in this many.
 const CRASH_ODDS: u32 = 40;
@@ -33,13 +34,20 @@ pub struct Run {
     pub bound: Option<Bound>,
     /// What it shows of each declared property. One run leaves most of them `bounded`.
     pub declared: Vec<Declared>,
-    /// The hangs at its end.
-    pub hangs: Vec<Hang>,
+    /// Its faulty arithmetic, and the hangs at its end.
+    pub defects: Vec<Defect>,
+}
+
+impl Run {
+    /// Whether it breaks a property, hangs or has faulty arithmetic.
+    pub fn is_violated(&self) -> bool {
+        !(self.violations.is_empty() && self.defects.is_empty())
+    }
 }
 
 /// Takes and checks random steps until nothing can move, or for [`max_depth`](crate::Bounds::max_depth).
 ///
-/// Declared properties are judged when every actor is idle. So if there are any, threads go first.
+/// Declared properties are judged at rest. So if there are any, threads go first, unless they spin.
 pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Run {
     let options = &options.begun();
     let (bounds, mut trace) = (options.bounds, Trace::new(program, start.collect()));
@@ -52,8 +60,10 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     // The length of the run when each fault was found.
     let mut lengths = vec![0; findings.faults.len()];
     let (mut crashes, mut bound) = (options.crashes, None);
+    let mut loops = Loops::new(program, bounds.fuel, Some(&space.watch));
+    let mut defects = defect::of_constants(program, options, &trace.start);
     while bound.is_none()
-        && let Some(step) = choose(program, trace.end(), &mut crashes, &mut random)
+        && let Some(step) = choose(program, trace.end(), &mut crashes, &mut loops, &mut random)
     {
         if trace.steps.len() >= bounds.max_depth {
             bound = Some(Bound::Depth(bounds.max_depth));
@@ -61,7 +71,14 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
         }
         auditor.step(trace.end(), &step, false, &mut findings);
         bound = space.sizes.exceeded(&step).or_else(|| space.watch.alarm());
+        let is_new = |spotted: &Spotted| {
+            step.rule == Rule::LiftOperator
+                && defects.iter().all(|known| known.place != spotted.spot.place)
+                && !spotted.spot.is_accepted(program, options)
+        };
+        let spotted = defect::arithmetic(program, &trace.end().config, step.actor).filter(is_new);
         trace.push(step);
+        defects.extend(spotted.map(|spotted| spotted.at_end_of(trace.clone())));
         lengths.resize(findings.faults.len(), trace.steps.len());
     }
     space.watch.enter(Phase::Replay);
@@ -75,34 +92,41 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     faults.dedup_by_key(|(fault, _)| (fault.kind.property, fault.kind.erratum));
     let mut violations: Vec<Violation> =
         faults.into_iter().map(|(fault, length)| fault.at_end_of(trace.prefix(length))).collect();
-    let (stops, mut declared, mut hangs) = (bound.is_none(), Vec::new(), Vec::new());
+    let (stops, mut declared) = (bound.is_none(), Vec::new());
     for property in &program.properties {
-        match Evaluator::new(program, bounds).watched(&space.watch).along(property, &trace, stops) {
+        match Evaluator::new(program, options).watched(&space.watch).along(property, &trace, stops)
+        {
             Ok((known, violation)) => {
                 declared.push(known);
                 violations.extend(violation);
             }
-            Err(doubt) => {
+            Err((doubt, length)) => {
+                let spotted = doubt.defect(program, property.name);
+                defects.extend(spotted.map(|own| own.at_end_of(trace.prefix(length))));
                 declared.push(Declared::doubtful(property, doubt));
                 bound = bound.or(doubt.bound());
             }
         }
     }
-    if options.warnings {
-        hang::add(&mut hangs, program, &trace, bounds);
+    match defect::at_end_of(program, options, &space.watch, &trace, Lint::Hangs) {
+        Ok(hangs) => {
+            defect::merge(&mut defects, hangs.into_iter().map(|own| own.at_end_of(trace.clone())));
+        }
+        Err(met) => bound = bound.or(Some(met)),
     }
     let bound =
         bound.or(space.watch.stopped(Phase::Replay)).or(findings.undecided.map(Bound::Compliance));
-    Run { trace, violations, bound, declared, hangs }
+    Run { trace, violations, bound, declared, defects }
 }
 
 /// Whether a random run makes names faster than it drops them, until it is past `max_actors`.
 pub(crate) fn runs_away(program: &Program, start: &State, space: &Space) -> bool {
     let (mut state, mut random) = (start.clone(), ChaCha8Rng::seed_from_u64(0));
     let (mut largest, mut stalled) = (0, 0);
+    let mut loops = Loops::new(program, space.options.bounds.fuel, Some(&space.watch));
     while stalled < MAX_STALL
         && space.watch.alarm().is_none()
-        && let Some(step) = choose(program, &state, &mut 0, &mut random)
+        && let Some(step) = choose(program, &state, &mut 0, &mut loops, &mut random)
     {
         if let Some(bound) = space.sizes.exceeded(&step) {
             return matches!(bound, Bound::Actors(_));
@@ -120,6 +144,7 @@ fn choose(
     program: &Program,
     state: &State,
     crashes: &mut u32,
+    loops: &mut Loops,
     random: &mut ChaCha8Rng,
 ) -> Option<Transition> {
     let actors = &state.config.actors;
@@ -128,15 +153,14 @@ fn choose(
             *crashes -= 1;
             actors.keys().map(|&a| Redex::Crash(a)).collect()
         } else {
-            let is_thread = |redex: &Redex| {
-                matches!(redex, Redex::Thread(_))
+            let goes_first = |redex: &&Redex| {
+                matches!(**redex, Redex::Thread(a) if !program.properties.is_empty()
                     && !redex.reduce(program, &state.config).is_empty()
+                    && !loops.spins(&state.config, a))
             };
-            let mut offered = Vec::from_iter(state.config.redexes().take(MAX_CHOICES));
-            if !program.properties.is_empty() && offered.iter().any(is_thread) {
-                offered.retain(is_thread);
-            }
-            offered
+            let offered = Vec::from_iter(state.config.redexes().take(MAX_CHOICES));
+            let first = Vec::from_iter(offered.iter().filter(goes_first).cloned());
+            if first.is_empty() { offered } else { first }
         };
     while !redexes.is_empty() {
         let mut steps =

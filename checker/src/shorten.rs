@@ -31,8 +31,8 @@ impl Exploration {
     /// `options` have left. A run that loses any says so in [`Trace::shortened`].
     pub fn shorten(&mut self, options: &Options, shown: Shown) {
         let witnesses = self.declared.iter_mut().filter_map(|own| own.witness.as_mut());
-        let hangs = self.hangs.iter_mut().map(|hang| &mut hang.trace);
-        let others = witnesses.chain(hangs).chain(&mut self.outcome_runs);
+        let defects = self.defects.iter_mut().map(|defect| &mut defect.trace);
+        let others = witnesses.chain(defects).chain(&mut self.outcome_runs);
         shorten(&mut self.violations, others, options, shown);
     }
 }
@@ -41,8 +41,8 @@ impl Run {
     /// As [`Exploration::shorten`].
     pub fn shorten(&mut self, options: &Options, shown: Shown) {
         let witnesses = self.declared.iter_mut().filter_map(|own| own.witness.as_mut());
-        let hangs = self.hangs.iter_mut().map(|hang| &mut hang.trace);
-        let others = witnesses.chain(hangs).chain([&mut self.trace]);
+        let defects = self.defects.iter_mut().map(|defect| &mut defect.trace);
+        let others = witnesses.chain(defects).chain([&mut self.trace]);
         shorten(&mut self.violations, others, options, shown);
     }
 }

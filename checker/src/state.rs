@@ -110,6 +110,11 @@ impl State {
                 env.sessions.remove(s);
             }
         }
+        for p in self.config.access_points.keys() {
+            if !config.access_points.contains_key(p) {
+                env.access_points.remove(p);
+            }
+        }
         for &zapper in &self.config.zappers {
             if let (Zapper::Actor(a), false) = (zapper, config.is_zapped(zapper)) {
                 env.actors.remove(&a);

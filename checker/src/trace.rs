@@ -252,6 +252,11 @@ impl Trace {
         indices.map(|index| &self.steps[index])
     }
 
+    /// Orders the runs to one finding, best first: a whole one, then an end of one, each by its length.
+    pub(crate) fn distance(&self) -> (u8, usize) {
+        (self.shortened.map_or(0, |own| if own.has_the_end { 1 } else { 2 }), self.steps.len())
+    }
+
     /// For each idle state, the number of steps before it.
     pub fn idle_points(&self) -> impl DoubleEndedIterator<Item = usize> {
         let is_idle = |length: &usize| match length.checked_sub(1) {

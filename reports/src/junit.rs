@@ -1,12 +1,15 @@
 //! JUnit XML, which CI services show as a list of tests.
 
-use maty_checker::{Exploration, Property, Status, Violation};
+use maty_checker::{Exploration, Lint, Property, Status, Violation};
+use maty_syntax::core::Program;
 use maty_typing::Loaded;
 use quick_junit::NonSuccessKind::{Error, Failure};
 use quick_junit::{Report, TestCase, TestCaseStatus, TestSuite};
 
+use crate::finding::Finding;
 use crate::result::typing_verdict;
 use crate::style::printable;
+use crate::text::Detail;
 use crate::{Style, summary, text};
 
 /// How a test ended. A message's first line is its summary.
@@ -53,7 +56,7 @@ fn lines<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join("\n")
 }
 
-/// A test for each property of the program called `name`, and for each warning that is denied. If
+/// A test for each property of the program called `name`, and for each kind of finding that fails it or is denied. If
 /// its errors kept it from being explored, `found` is `None` and a first test, `typing`, has them.
 pub fn exploration(name: &str, loaded: &Loaded, found: Option<&Exploration>) -> String {
     let typing = found.is_none().then(|| match typing_verdict(loaded) {
@@ -70,7 +73,7 @@ pub fn exploration(name: &str, loaded: &Loaded, found: Option<&Exploration>) -> 
             Status::Violated => {
                 Ending::Failed(lines(found.violations.iter().filter(is_own).map(shown)))
             }
-            Status::Bounded => Ending::Undecided(format!("bounded: {}", lines(&found.bounds))),
+            Status::Bounded => bounded(found),
             status => Ending::Skipped(format!("{}{remark}", status.name())),
         }
     };
@@ -84,14 +87,53 @@ pub fn exploration(name: &str, loaded: &Loaded, found: Option<&Exploration>) -> 
         let remark =
             known.and_then(|known| known.remark.as_ref()).map(|remark| format!(": {remark}"));
         let (status, is_own) = (known.map(|known| known.status), Some(property.name));
-        let ending = ending(status, remark.unwrap_or_default(), &|own| own.name == is_own);
+        let checked_nothing =
+            |found: &&Exploration| found.vacuous().any(|own| own.name == property.name);
+        let ending = match (
+            ending(status, remark.unwrap_or_default(), &|own| own.name == is_own),
+            found.filter(checked_nothing),
+        ) {
+            (Ending::Skipped(why), Some(found)) if found.deny.contains(&Lint::Vacuous) => {
+                Ending::Failed(why)
+            }
+            (Ending::Skipped(why), Some(_)) => Ending::Undecided(why),
+            (ending, _) => ending,
+        };
         (format!("{} {}", property.form.name(), property.name), ending)
     });
-    let denied = found.into_iter().flat_map(|found| {
-        found.deny.iter().map(move |&warning| {
-            let places = summary::warning(program, found, warning, Style::Plain);
-            (warning.name().to_owned(), places.map_or(Ending::Passed, Ending::Failed))
-        })
+    let findings = found.into_iter().flat_map(|found| {
+        Lint::ALL
+            .iter()
+            .filter_map(move |&lint| Some((lint.name().to_owned(), finding(program, found, lint)?)))
     });
-    xml(name, &Vec::from_iter(typing.into_iter().chain(theorems).chain(declared).chain(denied)))
+    xml(name, &Vec::from_iter(typing.into_iter().chain(theorems).chain(declared).chain(findings)))
+}
+
+/// The test of `lint`, if it fails or is denied. A vacuous property shows in its own test.
+fn finding(program: &Program, found: &Exploration, lint: Lint) -> Option<Ending> {
+    let failure = match lint {
+        Lint::Vacuous => return None,
+        Lint::Unreached => {
+            summary::unreached(program, found, Style::Plain).filter(|_| summary::fails(found, lint))
+        }
+        _ => {
+            let defects = found.defects.iter().filter(|defect| defect.lint == lint);
+            let shown =
+                |defect| Finding::defect(program, defect).text(Detail::Events, Style::Plain);
+            Some(lines(defects.map(shown))).filter(|text| !text.is_empty())
+        }
+    };
+    match failure {
+        Some(text) => Some(Ending::Failed(text)),
+        None if !found.deny.contains(&lint) => None,
+        None if found.incomplete.contains(&lint) => {
+            Some(Ending::Undecided(summary::incomplete(lint)))
+        }
+        None if !found.bounds.is_empty() => Some(bounded(found)),
+        None => Some(Ending::Passed),
+    }
+}
+
+fn bounded(found: &Exploration) -> Ending {
+    Ending::Undecided(format!("bounded: {}", lines(&found.bounds)))
 }

@@ -37,7 +37,7 @@ impl Style {
     pub fn verdict(self, word: &str) -> String {
         let colour = match word {
             "holds" | "compliant" | "well-typed" | "conforms" => AnsiColor::Green,
-            "bounded" | "unknown" | "vacuous" | "skipped" | "warning" => AnsiColor::Yellow,
+            "bounded" | "unknown" | "vacuous" | "skipped" | "warning" | "note" => AnsiColor::Yellow,
             _ => AnsiColor::Red,
         };
         self.paint(colour.on_default().bold(), word)

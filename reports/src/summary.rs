@@ -1,18 +1,17 @@
 //! What an exploration found, as text. Its last line says that every property holds only if
 //! nothing was passed over.
 
-use maty_checker::{Declared, Erratum, Exploration, Property, Status, Verdict, Warning};
+use maty_checker::{Declared, Erratum, Exploration, Lint, Property, Status, Verdict};
 use maty_syntax::core::Program;
 use unicode_width::UnicodeWidthStr;
 
 use crate::result::outcomes;
-use crate::story::Cast;
 use crate::style::{clipped, counted, indented, more, padded, printable};
 use crate::text::{Detail, bound, outcome};
 use crate::{Style, finding};
 
 const MAX_OUTCOMES: usize = 20;
-const MAX_UNREACHED: usize = 20;
+const MAX_LISTED: usize = 20;
 /// Where a piece of unreached code is abbreviated.
 const MAX_CODE: usize = 60;
 
@@ -31,7 +30,9 @@ pub fn summary_in(
 ) -> String {
     let mut sections = finding::sections(&finding::all(program, found), detail, style);
     sections.extend([outcome_list(found, style), statuses(found, style)]);
-    sections.extend(Warning::ALL.iter().filter_map(|&own| warning(program, found, own, style)));
+    sections.extend(
+        [vacuous(program, found, style), unreached(program, found, style)].into_iter().flatten(),
+    );
     let mut size = vec![counted(found.states, "state"), counted(found.transitions, "transition")];
     if found.liveness_states > 0 {
         size.push(format!("and {} for liveness", counted(found.liveness_states, "state")));
@@ -72,14 +73,17 @@ pub(crate) fn refutation(found: &Exploration, property: Property) -> Option<&'st
     is_refuted.then_some("refuted by crash-closure: the crash breaks the premise compliant(…)")
 }
 
-/// A line for each of the paper's properties, and then for each that is declared.
+/// A line for each of the paper's properties, for each kind of defect that was found, and for each
+/// property that is declared.
 fn statuses(found: &Exploration, style: Style) -> String {
     let theorems = found.properties.iter().map(|(&property, status)| {
         let said = refutation(found, property).map(str::to_owned);
         (property.name(), said.unwrap_or_else(|| style.verdict(status.name())))
     });
     let declared = found.declared.iter().map(|own| (own.name.as_str(), status(own, style)));
-    let rows = Vec::from_iter(theorems.chain(declared));
+    let defects = [Lint::Hangs, Lint::Arithmetic].into_iter().filter(|&own| found.count(own) > 0);
+    let defects = defects.map(|lint| (lint.name(), style.verdict(Status::Violated.name())));
+    let rows = Vec::from_iter(theorems.chain(defects).chain(declared));
     let width = rows.iter().map(|(name, _)| name.width()).max().unwrap_or(0);
     let line = |(name, status): &(&str, String)| {
         format!("{}  {status}\n", padded(&printable(name), width))
@@ -93,65 +97,94 @@ pub(crate) fn status(declared: &Declared, style: Style) -> String {
     style.verdict(declared.status.name()) + &String::from_iter(remark)
 }
 
-/// Each place that has `warning`, and how to accept it, if there are any.
-pub(crate) fn warning(
-    program: &Program,
-    found: &Exploration,
-    warning: Warning,
-    style: Style,
-) -> Option<String> {
-    let (heading, mut lines) = if warning == Warning::Hangs {
-        let hangs = found.hangs.iter();
-        let lines = hangs.map(|hang| Cast::new(program, &hang.trace).translate(&hang.message));
-        (counted(found.hangs.len(), "hang"), Vec::from_iter(lines))
-    } else {
-        let places = found.unreached.iter().filter_map(|&site| program.sites.get(site));
-        let lines = places.map(|place| {
-            let code = clipped(place.text().lines().next().unwrap_or_default(), MAX_CODE);
-            format!("{place}  {}  {code}", place.what.noun())
-        });
-        let places = counted(found.unreached.len(), "place");
-        (format!("unreached code, which no run executes, in {places}"), Vec::from_iter(lines))
-    };
-    let rest = lines.split_off(lines.len().min(MAX_UNREACHED)).len();
-    let mut list = printable(&lines.join("\n")) + "\n";
-    list.extend((rest > 0).then(|| more(rest, "place", style)));
-    list += &style.faint(format!(
-        "(if one is by design, write // maty: allow {} on its line)",
-        warning.name()
-    ));
-    let level = if found.denied().contains(&warning) { "denied" } else { "warning" };
-    (!lines.is_empty())
-        .then(|| format!("{}: {heading}\n{}", style.verdict(level), indented(&list, 2)))
+/// Whether the findings of `lint` make the verdict `violated`.
+pub(crate) fn fails(found: &Exploration, lint: Lint) -> bool {
+    matches!(lint, Lint::Hangs | Lint::Arithmetic) || found.deny.contains(&lint)
 }
 
-/// What to call a list of `warning` that may lack a place.
-pub(crate) fn incomplete(warning: Warning) -> String {
-    let what = if warning == Warning::Hangs { "hangs" } else { "unreached code" };
+/// Each vacuous property, and how to accept that, if there are any.
+fn vacuous(program: &Program, found: &Exploration, style: Style) -> Option<String> {
+    let line = |declared: &Declared| {
+        let property = program.properties.iter().find(|own| own.name == declared.name);
+        let place = property.and_then(|own| program.sites.get(own.site?));
+        let place = place.map(|place| format!("{place}  ")).unwrap_or_default();
+        format!("{place}{} {}", declared.form.name(), declared.name)
+    };
+    let lines = Vec::from_iter(found.vacuous().map(line));
+    let heading = format!("nothing was checked by {}", properties(lines.len(), "declared"));
+    listed(found, Lint::Vacuous, &heading, lines, style)
+}
+
+/// Each piece of unreached code, and how to accept it, if there are any.
+pub(crate) fn unreached(program: &Program, found: &Exploration, style: Style) -> Option<String> {
+    let places = found.unreached.iter().filter_map(|&site| program.sites.get(site));
+    let lines = places.map(|place| {
+        let code = clipped(place.text().lines().next().unwrap_or_default(), MAX_CODE);
+        format!("{place}  {}  {code}", place.what.noun())
+    });
+    let places = counted(found.unreached.len(), "place");
+    let heading = format!("unreached code, which no run executes, in {places}");
+    listed(found, Lint::Unreached, &heading, lines.collect(), style)
+}
+
+fn listed(
+    found: &Exploration,
+    lint: Lint,
+    heading: &str,
+    mut lines: Vec<String>,
+    style: Style,
+) -> Option<String> {
+    if lines.is_empty() {
+        return None;
+    }
+    let rest = lines.split_off(lines.len().min(MAX_LISTED)).len();
+    let mut list = printable(&lines.join("\n")) + "\n";
+    if rest > 0 {
+        list += &more(rest, "place", style);
+    }
+    list += &style.faint(finding::acceptance(lint, true));
+    let level = match lint {
+        _ if fails(found, lint) => "denied",
+        Lint::Vacuous => "vacuous",
+        _ => "note",
+    };
+    Some(format!("{}: {heading}\n{}", style.verdict(level), indented(&list, 2)))
+}
+
+/// `1 vacuous property`, or `2 vacuous properties`.
+fn properties(count: usize, adjective: &str) -> String {
+    format!("{count} {adjective} {}", if count == 1 { "property" } else { "properties" })
+}
+
+/// What to call a list of `lint` that may lack a place.
+pub(crate) fn incomplete(lint: Lint) -> String {
+    let what = match lint {
+        Lint::Unreached => "unreached code",
+        Lint::Arithmetic => "faulty arithmetic",
+        _ => lint.name(),
+    };
     format!("an incomplete list of {what}")
 }
 
 /// The verdict, with a count of all that keeps it from being a plain pass.
 pub(crate) fn verdict(found: &Exploration, style: Style) -> String {
-    let statuses = found.properties.values().chain(found.declared.iter().map(|own| &own.status));
     let mut doubts = Vec::new();
-    for status in [Status::Vacuous, Status::Skipped] {
-        match statuses.clone().filter(|&&own| own == status).count() {
-            0 => {}
-            1 => doubts.push(format!("1 {} property", status.name())),
-            count => doubts.push(format!("{count} {} properties", status.name())),
+    for (lint, noun) in [(Lint::Hangs, "hang"), (Lint::Arithmetic, "arithmetic fault")] {
+        if found.count(lint) > 0 {
+            doubts.push(counted(found.count(lint), noun));
         }
     }
-    let each = [(Warning::Hangs, "hang"), (Warning::Unreached, "unreached place")];
-    let each =
-        each.into_iter().filter(|&(warning, _)| found.count(warning) > 0).map(|(warning, noun)| {
-            let denial = if found.denied().contains(&warning) { " denied" } else { "" };
-            counted(found.count(warning), noun) + denial
-        });
-    if let count @ 1.. = found.hangs.len() + found.unreached.len() {
-        doubts.push(format!("{}: {}", counted(count, "warning"), Vec::from_iter(each).join(", ")));
+    let statuses = found.properties.values().chain(found.declared.iter().map(|own| &own.status));
+    for status in [Status::Vacuous, Status::Skipped] {
+        if let count @ 1.. = statuses.clone().filter(|&&own| own == status).count() {
+            doubts.push(properties(count, status.name()));
+        }
     }
-    doubts.extend(found.incomplete.iter().map(|&warning| incomplete(warning)));
+    if !found.unreached.is_empty() {
+        let denial = if fails(found, Lint::Unreached) { " denied" } else { "" };
+        doubts.push(counted(found.unreached.len(), "unreached place") + denial);
+    }
+    doubts.extend(found.incomplete.iter().map(|&lint| incomplete(lint)));
     match (found.verdict(), doubts.join(" and ").as_str()) {
         (Verdict::Holds, "") => format!("every property {}", style.verdict("holds")),
         (Verdict::Holds, doubts) => format!("no violation, but {doubts}"),

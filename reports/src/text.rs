@@ -154,11 +154,10 @@ pub fn run(program: &Program, run: &Run, detail: Detail, style: Style) -> String
             (None, None) => format!("{name} is not decided by this run\n"),
         };
     }
-    for hang in &run.hangs {
-        let message = story
-            .as_ref()
-            .map_or(hang.message.clone(), |story| story.cast.translate(&hang.message));
-        text += &format!("{}: {}\n", style.verdict("warning"), printable(&message));
+    for defect in &run.defects {
+        let mut finding = Finding::defect(program, defect);
+        finding.story.cast = Cast::new(program, &run.trace);
+        text += &format!("{}, {}", position(&defect.trace), finding.opening(detail, style));
     }
     text.extend(run.bound.iter().map(|it| bound(it, style)));
     let length = match &story {

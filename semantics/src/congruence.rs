@@ -1,15 +1,16 @@
 //! Structural congruence `C ≡ D`: the axioms that the representation does not already give.
 
-use maty_syntax::{ActorName, Name, SessionName, fingerprint};
+use maty_syntax::core::Child;
+use maty_syntax::{ActorName, ApName, Name, SessionName, fingerprint};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Configuration, Labelling, Part, Zapper};
 
 impl Configuration {
-    /// Drops every session and crashed actor that congruence can drop.
+    /// Drops every session, access point and crashed actor that congruence can drop.
     #[must_use]
     pub fn collect(&self) -> Self {
-        self.clone().collect_sessions().collect_actors()
+        self.clone().collect_sessions().collect_access_points().collect_actors()
     }
 
     /// `(νs)(s ▷ ε) ∥ C ≡ C`, and with failure `(νs)(↯s[pᵢ] ∥ s ▷ ε) ∥ C ≡ C`
@@ -27,6 +28,24 @@ impl Configuration {
                 self.zappers = self.zappers.iter().copied().filter(elsewhere).collect();
             }
         }
+        self
+    }
+
+    /// `(νp)(p(pᵢ ↦ ∅)) ∥ C ≡ C`. The paper has no such axiom. Without it, a loop that makes access
+    /// points would never come back to a configuration that it has been in.
+    fn collect_access_points(mut self) -> Self {
+        let empty = self.access_points.iter().filter(|(_, ap)| ap.tokens.is_empty());
+        let mut unmentioned: FxHashSet<ApName> = empty.map(|(&p, _)| p).collect();
+        if unmentioned.is_empty() {
+            return self;
+        }
+        let parts = self.parts();
+        for p in parts.iter().flat_map(Part::code).flat_map(Child::access_points) {
+            if unmentioned.remove(&p) && unmentioned.is_empty() {
+                break;
+            }
+        }
+        unmentioned.iter().for_each(|p| _ = self.access_points.remove(p));
         self
     }
 

@@ -5,11 +5,11 @@
 use std::sync::Arc;
 
 use imbl::OrdSet;
-use maty_syntax::core::Value;
+use maty_syntax::core::{Child, Value};
 use maty_syntax::{ActorName, ApName, Endpoint, Name, Protocol, Role, SessionName, Token};
 
 use crate::renaming::Renaming;
-use crate::{AccessPoint, Actor, Configuration, Queue, StoredHandler, Zapper};
+use crate::{AccessPoint, Actor, Configuration, Queue, Running, StoredHandler, Thread, Zapper};
 
 /// One part of a configuration. Its first name is its *owner*: the component that it belongs to.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -161,6 +161,37 @@ impl Part {
             }
             Self::Zapper(Zapper::Token(token)) => Self::Zapper(Zapper::Token(r.token(*token))),
         }
+    }
+
+    /// Every term and value that it holds.
+    pub fn code(&self) -> impl Iterator<Item = Child<'_>> {
+        let (mut values, mut threads, mut queue) = (Vec::new(), Vec::<&Running>::new(), None);
+        match self {
+            Self::Actor(_, actor) => {
+                match &actor.thread {
+                    Thread::Idle(state) => values.push(state),
+                    Thread::Running(thread) => threads.push(thread),
+                }
+                threads.extend(&actor.callers);
+                values.extend(actor.suspended.values().flatten().map(|(_, function)| function));
+                values.extend(actor.requests.iter().map(|(_, payload)| payload));
+            }
+            Self::Handler(_, _, stored) => {
+                values.extend([&stored.handler].into_iter().chain(stored.recovery.callback()));
+            }
+            Self::Callback(_, _, code) | Self::Monitor(_, _, code) | Self::Starting(_, _, code) => {
+                values.push(code);
+            }
+            Self::Queue(_, own) => queue = Some(own),
+            Self::AccessPoint(..) | Self::Registration(..) | Self::Zapper(_) => {}
+        }
+        let payloads = queue.into_iter().flat_map(Queue::messages).map(|(.., own)| &own.payload);
+        let terms = threads.into_iter().flat_map(|thread| {
+            let innermost = thread.context.innermost();
+            let frames = std::iter::successors(innermost, |frame| frame.kind().outer.innermost());
+            std::iter::once(&thread.focus).chain(frames.map(|frame| &frame.kind().body))
+        });
+        values.into_iter().chain(payloads).map(Child::Value).chain(terms.map(Child::Term))
     }
 
     /// Visits each occurrence of a name, from left to right.

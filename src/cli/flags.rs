@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use maty_checker::Bounds;
-use maty_reports::config::{Config, Seconds, WarningKey};
+use maty_reports::config::{Config, LintKey, Seconds};
 
 /// Writes a flag, if it was given, over its key.
 pub fn over<T>(key: &mut Option<T>, flag: Option<T>) {
@@ -67,9 +67,12 @@ pub struct RunFlags {
     /// Check this declared property, and no other that is not named; may be repeated
     #[arg(long, value_name = "NAME")]
     property: Vec<String>,
-    /// Give status 1 for this warning; may be repeated
-    #[arg(long, value_name = "WARNING", value_parser = warning_parser(), value_delimiter = ',')]
-    deny: Vec<WarningKey>,
+    /// Accept this kind of finding everywhere; may be repeated
+    #[arg(long, value_name = "FINDING", value_parser = lint_parser(), value_delimiter = ',')]
+    allow: Vec<LintKey>,
+    /// Give status 1 for this kind of finding; may be repeated
+    #[arg(long, value_name = "FINDING", value_parser = lint_parser(), value_delimiter = ',', hide_possible_values = true)]
+    deny: Vec<LintKey>,
     #[arg(long, value_name = "N", help_heading = "Bounds")]
     #[arg(help = bound("The most events or rules in one run", |it| it.max_depth))]
     max_depth: Option<usize>,
@@ -95,12 +98,14 @@ pub struct RunFlags {
     compliance: ComplianceFlags,
 }
 
-fn warning_parser() -> impl TypedValueParser<Value = WarningKey> {
+fn lint_parser() -> impl TypedValueParser<Value = LintKey> {
     PossibleValuesParser::new([
         PossibleValue::new("hangs").help("A thread loops for ever, or an actor is left waiting"),
+        PossibleValue::new("arithmetic").help("An operation overflows, or divides by zero"),
+        PossibleValue::new("vacuous").help("A declared property checks nothing"),
         PossibleValue::new("unreached").help("No run executes an assertion, clause or callback"),
     ])
-    .map(|word| if word == "hangs" { WarningKey::Hangs } else { WarningKey::Unreached })
+    .try_map(LintKey::try_from)
 }
 
 impl RunFlags {
@@ -109,7 +114,10 @@ impl RunFlags {
         over(&mut config.crashes, self.crashes);
         over(&mut config.seed, self.seed);
         over(&mut config.property, (!self.property.is_empty()).then(|| self.property.clone()));
-        config.deny.get_or_insert_default().extend(&self.deny);
+        config.allow.get_or_insert_default().extend(&self.allow);
+        let denied = config.deny.get_or_insert_default();
+        denied.retain(|lint| !self.allow.contains(lint));
+        denied.extend(&self.deny);
         self.compliance.apply(config);
         let bounds = &mut config.bounds;
         over(&mut bounds.max_depth, self.max_depth);

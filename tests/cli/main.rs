@@ -13,6 +13,7 @@ mod declared;
 mod docs;
 mod encodings;
 mod explore;
+mod findings;
 mod fmt;
 mod fuzz;
 mod limits;

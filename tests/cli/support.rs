@@ -103,7 +103,7 @@ impl Folder {
         ran.exits(match result["verdict"].as_str() {
             Some("holds") => 0,
             Some("violated" | "rejected") => 1,
-            Some("bounded") => 3,
+            Some("bounded" | "vacuous") => 3,
             _ => panic!("no verdict: {ran}"),
         });
         result

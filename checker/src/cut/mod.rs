@@ -12,7 +12,7 @@ use maty_semantics::Rule;
 use maty_syntax::core::Program;
 
 use crate::watch::{Phase, Watch};
-use crate::{Bounds, Event, Exploration, Options, Trace};
+use crate::{Event, Exploration, Options, Trace};
 use script::Performer;
 
 /// The most work on one run, in steps. Unlike a time, it gives the same result on every machine.
@@ -21,15 +21,15 @@ const MAX_WORK: usize = 400_000;
 const COPIES_PER_STEP: usize = 16;
 
 impl Exploration {
-    /// Cuts each counterexample, witness and hang down to the events that it needs. `program` and
+    /// Cuts each counterexample, witness and defect down to the events that it needs. `program` and
     /// `options` are those of the search. Once their budget is spent, each run stays as it is.
     pub fn cut(&mut self, program: &Program, options: &Options) {
         let watch = &Watch::new(options);
         watch.enter(Phase::Finish);
-        let context = Context { program, bounds: options.bounds, watch };
+        let context = Context { program, options, watch };
         self.violations.iter_mut().for_each(|violation| violation.cut(context));
         self.declared.iter_mut().for_each(|declared| declared.cut(context));
-        self.hangs.iter_mut().for_each(|hang| hang.cut(context));
+        self.defects.iter_mut().for_each(|defect| defect.cut(context));
     }
 }
 
@@ -37,7 +37,7 @@ impl Exploration {
 #[derive(Clone, Copy)]
 struct Context<'a> {
     program: &'a Program,
-    bounds: Bounds,
+    options: &'a Options,
     watch: &'a Watch,
 }
 

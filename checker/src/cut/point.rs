@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use maty_semantics::{Actor, Effect};
 use maty_syntax::Symbol;
-use maty_syntax::core::{self, Form, Program};
+use maty_syntax::core::{self, Program};
 
 use super::{Context, cut};
 use crate::check::{Auditor, Fault, Findings, Kind};
-use crate::declared::{Evaluator, decisive, is_a_fair_lasso};
-use crate::{Declared, Hang, Property, Trace, Violation, hang};
+use crate::declared::{Evaluator, is_a_fair_lasso};
+use crate::{Declared, Defect, Property, Trace, Violation, defect};
 
 fn named(program: &Program, name: Symbol) -> Option<&core::Property> {
     program.properties.iter().find(|property| property.name == name)
@@ -32,17 +32,13 @@ fn closure(trace: &Trace, start: usize) -> [bool; 2] {
 
 /// A shorter run that also ends in a state that decides `property`.
 fn to_a_decisive_state(
-    context @ Context { program, bounds, watch }: Context,
+    context @ Context { program, options, watch }: Context,
     property: &core::Property,
     whole: &Trace,
 ) -> Option<Trace> {
-    let evaluator = Evaluator::new(program, bounds).watched(watch);
-    let mut judge = |trace: &mut Trace| {
-        let is_judged =
-            trace.end().is_idle() && (property.form != Form::Finally || stops(program, trace));
-        let truth = || evaluator.judge(trace.end(), &property.claim, None);
-        (is_judged && truth() == Ok(decisive(property))).then_some(())
-    };
+    let evaluator = Evaluator::new(program, options).watched(watch);
+    let mut judge =
+        |trace: &mut Trace| (evaluator.is_decided_by(property, trace) == Ok(true)).then_some(());
     cut(context, whole, &mut judge).map(|(trace, ())| trace)
 }
 
@@ -60,9 +56,9 @@ impl Violation {
     }
 
     /// Progress and global progress are about all that can still happen, so their runs are kept.
-    fn of_a_theorem(&self, context @ Context { program, bounds, watch }: Context) -> Option<Self> {
+    fn of_a_theorem(&self, context @ Context { program, options, watch }: Context) -> Option<Self> {
         let kind = Kind::of(self.property, self.erratum);
-        let mut auditor = Auditor::new(program, bounds.compliance);
+        let mut auditor = Auditor::new(program, options.bounds.compliance);
         let last = self.trace.steps.last().map(|step| &step.effect);
         let mut judge = |trace: &mut Trace| {
             let (first, mut findings) = match (self.property, last) {
@@ -91,17 +87,17 @@ impl Violation {
     /// The shorter run must stop too, or go round a fair cycle, with the claim still owed.
     fn of_liveness(
         &self,
-        context @ Context { program, bounds, watch }: Context,
+        context @ Context { program, options, watch }: Context,
         property: &core::Property,
     ) -> Option<Self> {
-        let evaluator = Evaluator::new(program, bounds).watched(watch);
+        let evaluator = Evaluator::new(program, options).watched(watch);
         let lengths = |trace: &Trace| trace.cycle.map(|stem| (stem, trace.steps.len() - stem));
         let mut lasso = lengths(&self.trace);
         let exactness = self.trace.cycle.map(|start| closure(&self.trace, start));
         let mut judge = |trace: &mut Trace| {
             let Some((stem, lap)) = lasso else {
                 stops(program, trace).then_some(())?;
-                return evaluator.debts(property, trace).ok()?.pop_first();
+                return evaluator.debts(property, trace).ok()?.first().copied();
             };
             // What was left out was either all in the cycle, or all in the stem.
             let starts = [stem, trace.steps.len().saturating_sub(lap)];
@@ -111,8 +107,8 @@ impl Violation {
                     && Some(closure(trace, start)) >= exactness;
                 trace.cycle = Some(is_plausible.then_some(start)?);
                 let mut debts = evaluator.debts(property, trace).ok()?.into_iter();
-                debts.find(|&(who, since)| {
-                    since <= start && is_a_fair_lasso(program, trace, who, watch)
+                debts.find(|debt| {
+                    debt.unpaid_from() <= start && is_a_fair_lasso(&evaluator, trace, debt.subject)
                 })
             })?;
             lasso = lengths(trace);
@@ -133,13 +129,14 @@ impl Declared {
     }
 }
 
-impl Hang {
-    pub(super) fn cut(&mut self, context @ Context { program, bounds, .. }: Context) {
+impl Defect {
+    pub(super) fn cut(&mut self, context @ Context { program, options, watch }: Context) {
         let mut judge = |trace: &mut Trace| {
-            hang::at(program, trace.end(), bounds).into_iter().find(|hung| hung.place == self.place)
+            let spotted = defect::at_end_of(program, options, watch, trace, self.lint).ok()?;
+            spotted.into_iter().find(|own| own.spot.place == self.place)
         };
-        if let Some((trace, hung)) = cut(context, &self.trace, &mut judge) {
-            (self.trace, self.actor, self.message) = (trace, hung.actor, hung.message);
+        if let Some((trace, spotted)) = cut(context, &self.trace, &mut judge) {
+            *self = spotted.at_end_of(trace);
         }
     }
 }

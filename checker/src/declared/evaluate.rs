@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use maty_semantics::{Actor, Configuration, Effect, Redex, Running, Thread};
-use maty_syntax::ActorName;
-use maty_syntax::core::{Condition, Program, TermKind, Value, ValueKind};
+use maty_syntax::core::{Condition, Program, Site, TermKind, Value, ValueKind};
+use maty_syntax::{ActorName, Symbol};
 
+use crate::defect::{Cause, Loops, Spotted};
 use crate::watch::Watch;
-use crate::{Bound, Bounds, State, Trace};
+use crate::{Bound, Bounds, Lint, Options, State, Trace};
 
 /// Why a block is neither true nor false.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,11 +16,20 @@ pub(crate) enum Doubt {
     /// It loops, or has met this bound.
     Endless(Bound),
     IllTyped,
+    /// An operation at this place has this fault, so the value cannot be trusted.
+    Arithmetic(Option<Site>, Symbol),
 }
 
 impl Doubt {
     pub(crate) fn bound(self) -> Option<Bound> {
         if let Self::Endless(bound) = self { Some(bound) } else { None }
+    }
+
+    /// The defect that it is, in the property called `name`.
+    pub(crate) fn defect(self, program: &Program, name: Symbol) -> Option<Spotted> {
+        let Self::Arithmetic(place, fault) = self else { return None };
+        let message = format!("{fault} in the property {name}");
+        Some(Spotted::new(program, Cause::Arithmetic, None, place, message))
     }
 }
 
@@ -27,14 +37,18 @@ pub(crate) type Truth = Result<bool, Doubt>;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Evaluator<'a> {
-    program: &'a Program,
-    bounds: Bounds,
-    watch: Option<&'a Watch>,
+    pub(super) program: &'a Program,
+    options: &'a Options,
+    pub(super) watch: Option<&'a Watch>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub(crate) fn new(program: &'a Program, bounds: Bounds) -> Self {
-        Self { program, bounds, watch: None }
+    pub(crate) fn new(program: &'a Program, options: &'a Options) -> Self {
+        Self { program, options, watch: None }
+    }
+
+    pub(crate) fn loops(&self) -> Loops<'a> {
+        Loops::new(self.program, self.options.bounds.fuel, self.watch)
     }
 
     /// The same, but stopped by time, memory and Ctrl-C too.
@@ -50,7 +64,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The truth of `condition` in the idle `state`.
+    /// The truth of `condition` in `state`, which is at rest.
     pub(crate) fn judge(
         &self,
         state: &State,
@@ -68,12 +82,17 @@ impl<'a> Evaluator<'a> {
         let call = TermKind::App(condition.function.clone(), argument).into();
         let (a, mut config) = (ActorName(0), Configuration::default());
         config.actors.insert(a, Arc::new(Actor::new(Thread::Running(Running::new(None, call)))));
-        let Bounds { fuel, max_value_size, .. } = self.bounds;
+        let Bounds { fuel, max_value_size, .. } = self.options.bounds;
         // Brent's method: compare with the thread after the last power of two steps.
         let (mut steps, mut spent, mut earlier) = (0_usize, 0, None);
         while let Some(thread) = config.actor(a).and_then(Actor::running) {
             if thread.focus.kind().effect().is_some() {
                 return Err(Doubt::IllTyped);
+            }
+            if let Some(fault) = thread.focus.kind().arithmetic_fault()
+                && !self.options.accepts(self.program, Lint::Arithmetic, thread.focus.site())
+            {
+                return Err(Doubt::Arithmetic(thread.focus.site(), Symbol::new(&fault)));
             }
             (steps, spent) = (steps + 1, spent + thread.focus.kind().cost());
             let is_endless = spent > fuel || earlier.as_ref() == Some(thread);

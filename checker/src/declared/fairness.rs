@@ -1,6 +1,6 @@
 //! Weak fairness: a source of events that stays enabled is served in the end.
 //!
-//! Whether it is enabled is asked in the idle configurations, so a handler does not lose its turn
+//! Whether it is enabled is asked in the configurations at rest, so a handler does not lose its turn
 //! because its actor is busy with another. A cycle that has none asks in every configuration.
 
 use maty_semantics::Redex;
@@ -8,6 +8,7 @@ use maty_syntax::core::Program;
 use maty_syntax::{ActorName, Name, Token};
 use smallvec::{SmallVec, smallvec};
 
+use super::Evaluator;
 use crate::space::{Keys, Shapes};
 use crate::watch::Watch;
 use crate::{State, Trace, Transition};
@@ -64,13 +65,13 @@ fn offers(program: &Program, state: &State) -> Vec<(SmallVec<[Source; 2]>, Trans
 /// Whether the cycle of `trace` can be repeated for ever, and is fair. It must end as it began, but
 /// for names other than `subject`. Each lap is then a renamed copy of the first, so it is enough that
 /// each source which is enabled when the first begins is served or disabled within it. The answer
-/// is no if `watch` stops the check.
+/// is no if the watch stops the check.
 pub(crate) fn is_a_fair_lasso(
-    program: &Program,
+    evaluator: &Evaluator,
     trace: &Trace,
     subject: Option<ActorName>,
-    watch: &Watch,
 ) -> bool {
+    let Evaluator { program, watch, .. } = *evaluator;
     let Some(cycle) = trace.cycle.filter(|&cycle| cycle < trace.steps.len()) else { return false };
     let shapes = Shapes::default();
     let key = |state: &State| {
@@ -80,10 +81,12 @@ pub(crate) fn is_a_fair_lasso(
         Keys::new(&shapes, true).write(&packed, &Vec::from_iter(own.map(|(id, _)| id)), &mut key);
         key
     };
-    let rests = trace.idle_points().next_back() >= Some(cycle);
+    let rest_points = evaluator.loops().rest_points(trace);
+    let rests = rest_points.last() >= Some(&cycle);
+    let is_at_rest = |length: usize| rest_points.binary_search(&length).is_ok();
     let mut owed: Option<Vec<Source>> = None;
     for index in cycle..trace.steps.len() {
-        if watch.alarm().is_some() {
+        if watch.and_then(Watch::alarm).is_some() {
             return false;
         }
         let (state, step) = (trace.before(index), trace.transition(index));
@@ -91,11 +94,11 @@ pub(crate) fn is_a_fair_lasso(
         let enabled = Vec::from_iter(offers.iter().flat_map(|(sources, _)| sources.clone()));
         let is_it = |offer: &Transition| offer.actor == step.actor && offer.target == step.target;
         let Some((served, _)) = offers.iter().find(|(_, offer)| is_it(offer)) else { return false };
-        let is_asked = state.is_idle() || !rests;
+        let is_asked = is_at_rest(index) || !rests;
         owed.get_or_insert_with(|| enabled.clone())
             .retain(|source| !served.contains(source) && (!is_asked || enabled.contains(source)));
     }
     owed.is_some_and(|owed| owed.is_empty())
-        && trace.before(cycle).is_idle() == rests
+        && is_at_rest(cycle) == rests
         && key(&trace.before(cycle)) == key(trace.end())
 }

@@ -3,21 +3,21 @@
 //! The searches ask the same questions of packed states, and whatever they find is put to this
 //! module again before it is shown.
 
+mod debts;
 mod evaluate;
 mod fairness;
 mod observe;
 
-use std::collections::BTreeMap;
-
+use maty_syntax::Symbol;
 use maty_syntax::core::{self, Form, Observer, Program};
-use maty_syntax::{ActorName, Symbol};
 
+pub(crate) use debts::Debt;
 pub(crate) use evaluate::{Doubt, Evaluator, Truth};
 pub(crate) use fairness::{Source, is_a_fair_lasso};
 pub(crate) use observe::{gather, sightings};
 
 use crate::check::NOT_REPRODUCED;
-use crate::{Property, State, Status, Trace, Violation};
+use crate::{Exploration, Lint, Options, Property, State, Status, Trace, Violation};
 
 /// What is known of a declared property.
 #[derive(Clone, Debug)]
@@ -33,17 +33,21 @@ pub struct Declared {
     pub remark: Option<String>,
     /// For a `reachable` that holds, a run to a configuration in which it is true.
     pub witness: Option<Trace>,
+    /// Whether it is accepted that it is vacuous.
+    pub may_be_vacuous: bool,
 }
 
 impl Declared {
     pub(crate) fn new(property: &core::Property, status: Status) -> Self {
-        Self { name: property.name, form: property.form, status, remark: None, witness: None }
+        let core::Property { name, form, .. } = *property;
+        Self { name, form, status, remark: None, witness: None, may_be_vacuous: false }
     }
 
     /// It had nothing to be judged in, or no premise was ever true.
     pub(crate) fn vacuous(property: &core::Property) -> Self {
         let remark = match (property.form, property.subject()) {
             (Form::Finally, _) => "no run ends, so it was never judged".to_owned(),
+            (Form::Reachable, _) => "it is true only before its observers see anything".to_owned(),
             (Form::LeadsTo, None) => "its premise is never true".to_owned(),
             (Form::LeadsTo, Some(kind)) => format!("its premise is never true of any {kind}"),
             _ => "the actors are never all idle, so it was never judged".to_owned(),
@@ -55,6 +59,7 @@ impl Declared {
         let (status, remark) = match doubt {
             Doubt::Endless(_) => (Status::Bounded, "its evaluation does not end within the bounds"),
             Doubt::IllTyped => (Status::Skipped, "it cannot be evaluated in an ill-typed state"),
+            Doubt::Arithmetic(..) => (Status::Skipped, "its own arithmetic is at fault"),
         };
         Self { remark: Some(remark.into()), ..Self::new(property, status) }
     }
@@ -69,8 +74,35 @@ pub(crate) fn decisive(property: &core::Property) -> bool {
     property.form == Form::Reachable
 }
 
-/// What a liveness property is owed, and by whom, with the length of the run when that began.
-type Debts = BTreeMap<Option<ActorName>, usize>;
+impl Exploration {
+    /// Makes vacuous each declared property that is true, but has one of the `absent` observers,
+    /// which have nothing to see in any run. It also notes where vacuity is accepted.
+    pub(crate) fn settle_vacuity(
+        &mut self,
+        program: &Program,
+        options: &Options,
+        absent: &[Observer],
+    ) {
+        for (property, declared) in program.properties.iter().zip(&mut self.declared) {
+            let mut observers = property.conditions().flat_map(|condition| &condition.observers);
+            if matches!(declared.status, Status::Holds | Status::Vacuous)
+                && let Some(observer) = observers.find(|observer| absent.contains(observer))
+            {
+                let remark = match observer {
+                    Observer::States(kind) | Observer::Subject(kind) => {
+                        format!("no {kind} is ever spawned")
+                    }
+                    Observer::Queued(name, ..) | Observer::Sessions(name, _) => {
+                        format!("no session of {name} ever begins")
+                    }
+                    _ => continue,
+                };
+                *declared = Declared { remark: Some(remark), ..Declared::vacuous(property) };
+            }
+            declared.may_be_vacuous = options.accepts(program, Lint::Vacuous, property.site);
+        }
+    }
+}
 
 impl Violation {
     /// `trace` ends in a state that breaks `property`, or is empty if no state meets it.
@@ -83,22 +115,21 @@ impl Violation {
         Self { name: Some(property.name), ..Self::new(Property::Declared, message.into(), trace) }
     }
 
-    /// `trace` stops or loops, and has owed `property` its claim since it was `since` steps long.
-    pub(crate) fn unanswered(
-        property: &core::Property,
-        trace: Trace,
-        (subject, since): (Option<ActorName>, usize),
-    ) -> Self {
+    /// `trace` stops or loops, and never pays `debt` to `property`.
+    pub(crate) fn unanswered(property: &core::Property, trace: Trace, debt: Debt) -> Self {
         let run = if trace.cycle.is_some() { "a fair run goes on for ever" } else { "a run stops" };
-        let message = match (&property.premise, subject) {
+        let mut message = match (&property.premise, debt.subject) {
             (None, _) => format!("{run} without making it true"),
             (Some(_), None) => format!("its premise is true, and then {run} without its claim"),
             (Some(_), Some(a)) => {
                 format!("its premise is true of {a}, and then {run} without its claim")
             }
         };
-        let premise = property.premise.as_ref().map(|_| since);
-        Self { message, subject, premise, ..Self::of(property, trace) }
+        if let Some((_, observer)) = debt.renewed {
+            message += &format!(", except before {observer} has anything to see");
+        }
+        let premise = property.premise.as_ref().map(|_| debt.since);
+        Self { message, subject: debt.subject, premise, ..Self::of(property, trace) }
     }
 
     /// The search says that `trace` breaks `property`, and the plain rules do not.
@@ -108,58 +139,65 @@ impl Violation {
 }
 
 impl Evaluator<'_> {
-    /// What the liveness `property` is still owed at the end of `trace`.
-    pub(crate) fn debts(&self, property: &core::Property, trace: &Trace) -> Result<Debts, Doubt> {
-        let mut debts = Debts::from_iter(property.premise.is_none().then_some((None, 0)));
-        for length in trace.idle_points() {
-            let state = &*self.recall(trace, length)?;
-            for subject in subjects(property, state) {
-                if self.judge(state, &property.claim, subject)? {
-                    debts.remove(&subject);
-                } else if let Some(premise) = &property.premise
-                    && self.judge(state, premise, subject)?
-                {
-                    debts.entry(subject).or_insert(length);
-                }
-            }
-        }
-        debts.retain(|subject, _| subject.is_none_or(|a| trace.end().config.actor(a).is_some()));
-        Ok(debts)
+    /// Whether `trace` ends in a counterexample to `property`, or in a witness of a `reachable`.
+    pub(crate) fn is_decided_by(&self, property: &core::Property, trace: &Trace) -> Truth {
+        let (mut loops, end) = (self.loops(), trace.end());
+        let is_judged = loops.is_at_rest(end)
+            && match property.form {
+                Form::Finally => loops.is_final(end),
+                Form::Reachable => (loops.rest_points(trace).into_iter().rev())
+                    .any(|length| self.is_observable(property, &trace.before(length))),
+                _ => true,
+            };
+        Ok(is_judged && self.judge(end, &property.claim, None)? == decisive(property))
+    }
+
+    /// Whether `property` has something to see in `state`, or needs nothing. Until it has, its
+    /// value says nothing of the program, so no `reachable` is met.
+    fn is_observable(&self, property: &core::Property, state: &State) -> bool {
+        let observers = &property.claim.observers;
+        observers.is_empty()
+            || observers.iter().any(|&own| state.shows_something(self.program, own))
     }
 
     /// What the one run `trace` shows of `property`. It `stops` if nothing can move at its end.
+    /// A doubt comes with the length of the run at which it arose.
     pub(crate) fn along(
         &self,
         property: &core::Property,
         trace: &Trace,
         stops: bool,
-    ) -> Result<(Declared, Option<Violation>), Doubt> {
+    ) -> Result<(Declared, Option<Violation>), (Doubt, usize)> {
         let violated = |violation| (Declared::new(property, Status::Violated), Some(violation));
-        let is_judged =
-            |length| property.form != Form::Finally || (stops && length == trace.steps.len());
-        if !property.form.is_liveness() {
-            for length in trace.idle_points().filter(|&length| is_judged(length)) {
-                let state = &*self.recall(trace, length)?;
-                if self.judge(state, &property.claim, None)? == decisive(property) {
-                    let run = trace.prefix(length);
-                    return Ok(match property.form {
-                        Form::Reachable => (Declared::witnessed(property, run), None),
-                        _ => violated(Violation::of(property, run)),
-                    });
-                }
+        let (mut loops, whole) = (self.loops(), trace.steps.len());
+        if property.form.is_liveness() {
+            let debts = self.debts(property, trace).map_err(|doubt| (doubt, whole))?;
+            if let Some(&debt) = debts.first().filter(|_| stops) {
+                return Ok(violated(Violation::unanswered(property, trace.clone(), debt)));
             }
-        } else if stops && let Some(debt) = self.debts(property, trace)?.pop_first() {
-            return Ok(violated(Violation::unanswered(property, trace.clone(), debt)));
+            return Ok((Declared::new(property, Status::Bounded), None));
+        }
+        let is_final = stops || (!trace.end().is_idle() && loops.is_final(trace.end()));
+        let mut is_judged = property.form == Form::Invariant;
+        for length in loops.rest_points(trace) {
+            let state = &*self.recall(trace, length).map_err(|doubt| (doubt, length))?;
+            is_judged = is_judged
+                || match property.form {
+                    Form::Finally => is_final && length == whole,
+                    _ => self.is_observable(property, state),
+                };
+            let truth =
+                || self.judge(state, &property.claim, None).map_err(|doubt| (doubt, length));
+            if is_judged && truth()? == decisive(property) {
+                let run = trace.prefix(length);
+                return Ok(match property.form {
+                    Form::Reachable => (Declared::witnessed(property, run), None),
+                    _ => violated(Violation::of(property, run)),
+                });
+            }
         }
         Ok((Declared::new(property, Status::Bounded), None))
     }
-}
-
-/// Whom `property` is about in `state`: each actor of its kind, or else no one in particular.
-fn subjects(property: &core::Property, state: &State) -> Vec<Option<ActorName>> {
-    let Some(kind) = property.subject() else { return vec![None] };
-    let own = state.config.actors.iter().filter(|(_, actor)| actor.kind == Some(kind));
-    own.map(|(&a, _)| Some(a)).collect()
 }
 
 /// The observers of the properties of `program`, each once, less those of a subject.

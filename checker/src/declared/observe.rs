@@ -6,7 +6,7 @@ use maty_syntax::core::{Condition, Observer, Program, Value, ValueKind};
 use maty_syntax::{ActorName, Protocol};
 
 use super::Evaluator;
-use crate::{Bounds, State};
+use crate::{Lint, Options, State, Trace};
 
 /// What `observer` sees of one `part`. For a queue, `protocol` is that of its session; if a session
 /// has lost its environment, it is not known what it would add.
@@ -16,15 +16,16 @@ pub(crate) fn sightings(
     protocol: Option<Protocol>,
 ) -> Option<Vec<Value>> {
     Some(match (observer, part) {
+        // An actor whose thread spins has no state, like one that has crashed.
         (Observer::States(kind), Part::Actor(_, actor)) if actor.kind == Some(kind) => {
-            vec![actor.idle_state()?.clone()]
+            Vec::from_iter(actor.idle_state().cloned())
         }
-        (Observer::Queued(_, wanted, label), Part::Queue(_, queue)) if protocol? == wanted => {
+        (Observer::Queued(name, of, label), Part::Queue(_, queue)) if protocol?.is(name, of) => {
             let own = queue.messages().filter(|(_, _, message)| message.label == label);
             own.map(|(_, _, message)| message.payload.clone()).collect()
         }
         // Congruence has dropped each session that has no message and no endpoint.
-        (Observer::Sessions(_, wanted), Part::Queue(..)) if protocol? == wanted => {
+        (Observer::Sessions(name, of), Part::Queue(..)) if protocol?.is(name, of) => {
             vec![Value::unit()]
         }
         _ => Vec::new(),
@@ -45,12 +46,12 @@ pub(crate) fn gather(program: &Program, observer: Observer, mut seen: Vec<Value>
 }
 
 impl State {
-    /// Whether every actor is idle. Declared properties are judged only then.
+    /// Whether every actor is idle.
     pub fn is_idle(&self) -> bool {
         self.config.actors.values().all(|actor| actor.idle_state().is_some())
     }
 
-    /// What `observer` sees of this idle state. `subject` is the actor of a `leadsto … for`.
+    /// What `observer` sees of this state, which is at rest. `subject` is the actor of a `leadsto … for`.
     pub fn observe(
         &self,
         program: &Program,
@@ -69,7 +70,13 @@ impl State {
         gather(program, observer, seen)
     }
 
-    /// Whether `condition` is true of this state. `None` if the state is not idle, or if that is
+    /// Whether `observer` sees any actor, message or session in this state.
+    pub(crate) fn shows_something(&self, program: &Program, observer: Observer) -> bool {
+        let seen = self.observe(program, observer, None);
+        seen.is_some_and(|seen| !matches!(seen.kind(), ValueKind::Nil(_) | ValueKind::Int(0)))
+    }
+
+    /// Whether `condition` is true of this state. `None` if the state is not at rest, or if that is
     /// not decided within the default bounds.
     pub fn judge(
         &self,
@@ -77,7 +84,16 @@ impl State {
         condition: &Condition,
         subject: Option<ActorName>,
     ) -> Option<bool> {
-        let judge = || Evaluator::new(program, Bounds::default()).judge(self, condition, subject);
-        self.is_idle().then(judge)?.ok()
+        let options = Options { allow: vec![Lint::Arithmetic], ..Options::default() };
+        let evaluator = Evaluator::new(program, &options);
+        evaluator.loops().is_at_rest(self).then(|| evaluator.judge(self, condition, subject))?.ok()
+    }
+}
+
+impl Trace {
+    /// The number of steps before each state in which declared properties are judged. Those are the
+    /// states *at rest*, where each actor is idle, or loops for ever with no more to send or spawn.
+    pub fn rest_points(&self, program: &Program) -> Vec<usize> {
+        Evaluator::new(program, &Options::default()).loops().rest_points(self)
     }
 }

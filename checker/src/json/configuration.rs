@@ -109,7 +109,7 @@ impl AccessPointForm {
         for &(role, token) in tokens {
             by_role.entry(role).or_default().push(token);
         }
-        Self { protocol: w.ty(protocol.tree()), tokens: by_role.into_iter().collect() }
+        Self { protocol: w.protocol(*protocol), tokens: by_role.into_iter().collect() }
     }
 
     fn read(&self, r: &Reader<'_>) -> Read<AccessPoint> {

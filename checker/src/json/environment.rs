@@ -57,7 +57,7 @@ impl EnvironmentForm {
     pub(super) fn new(env: &Environment, w: &mut Writer<'_>) -> Self {
         Self {
             actors: env.actors.iter().map(|(&a, it)| (a, w.ty(it.tree()))).collect(),
-            access_points: env.access_points.iter().map(|(&p, it)| (p, w.ty(it.tree()))).collect(),
+            access_points: env.access_points.iter().map(|(&p, &it)| (p, w.protocol(it))).collect(),
             tokens: env.tokens.iter().map(|(&token, it)| (token, w.ty(it.tree()))).collect(),
             sessions: env.sessions.iter().map(|(&s, it)| (s, SessionForm::new(it, w))).collect(),
         }
@@ -75,7 +75,7 @@ impl EnvironmentForm {
 
 impl SessionForm {
     fn new(SessionTyping { protocol, env }: &SessionTyping, w: &mut Writer<'_>) -> Self {
-        let (protocol, mut endpoints, mut cancelled) = (w.ty(protocol.tree()), vec![], vec![]);
+        let (protocol, mut endpoints, mut cancelled) = (w.protocol(*protocol), vec![], vec![]);
         for (role, entry) in env.entries() {
             match entry {
                 Entry::Active(session) => endpoints.push((role, w.ty(session.tree()))),

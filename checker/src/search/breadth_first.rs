@@ -8,9 +8,9 @@ use maty_syntax::core::Program;
 use super::advice::Causes;
 use super::drawing::Drawing;
 use super::liveness::{self, Extent};
+use super::places::Coverage;
 use super::team::Team;
-use super::warnings::Coverage;
-use super::{Observer, Search, scout, search};
+use super::{Observer, Search, defects, scout, search};
 use crate::run::runs_away;
 use crate::space::{Batch, Deed, Note, Pace, Space, StateId, Store, Worker};
 use crate::watch::Phase;
@@ -42,15 +42,23 @@ pub fn explore_with(
     let initial = State::initial(program);
     let start = if *start == initial { &initial } else { start };
     let (options, mut work) = (&options.begun(), 0);
-    let (mut coverage, mut causes) = (Coverage::default(), Causes::default());
+    let (mut coverage, mut causes, mut absent) =
+        (Coverage::default(), Causes::default(), Vec::new());
     let found = search(program, start, options, (Pace::Eager, Phase::Search), |search| {
         let mut drawing = Drawing::new(search.space);
         search.exhaust(&mut work, usize::MAX, &mut drawing, observer);
         (coverage, causes) = (search.coverage(), search.causes());
+        if search.tally.is_whole() {
+            absent = search.space.existence.absent();
+        }
         drawing.finish(search, observer);
     });
     let mut found = scout::look_again(program, start, options, found, work);
     liveness::check((program, start, options), Extent::All, &mut found, observer);
+    found.settle_vacuity(program, options, &absent);
+    defects::look_without_crashes((program, start, options), &mut found, |search| {
+        search.exhaust(&mut 0, usize::MAX, &mut Drawing::new(search.space), &mut ());
+    });
     coverage.report(program, start, options, work, &mut found);
     causes.advise(&mut found);
     found

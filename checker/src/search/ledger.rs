@@ -7,7 +7,7 @@ use maty_syntax::core::{self, Form};
 use super::Search;
 use crate::declared::{Doubt, Evaluator, decisive};
 use crate::space::{Ruling, StateId};
-use crate::{Declared, Exploration, Property, Status, Trace, Violation};
+use crate::{Declared, Exploration, Property, Status, Trace, Violation, defect};
 
 /// For each property that has been judged, by its place in the program: the first ruling that
 /// settled it or else any ruling, and where that was.
@@ -15,11 +15,12 @@ pub(super) type Ledger = BTreeMap<usize, (Ruling, StateId)>;
 
 impl Search<'_, '_> {
     pub(super) fn take_ruling(&mut self, place: usize, ruling: Ruling, id: StateId) {
-        if self.space.is_settled(place) {
+        let is_known = self.tally.ledger.contains_key(&place) && ruling == Ruling::Undecisive;
+        if self.space.is_settled(place) || is_known {
             return;
         }
         self.tally.ledger.insert(place, (ruling, id));
-        self.space.settle(place, ruling != Ruling::Undecisive);
+        self.space.settle(place, ruling.settles());
         match ruling {
             Ruling::Doubtful(Doubt::Endless(bound)) => {
                 self.tally.meet(bound, Some(Property::Declared));
@@ -27,7 +28,8 @@ impl Search<'_, '_> {
             Ruling::Decisive => {
                 self.tally.breaks_a_declared |= !decisive(&self.space.program.properties[place]);
             }
-            Ruling::Doubtful(Doubt::IllTyped) | Ruling::Undecisive => {}
+            Ruling::Doubtful(Doubt::Arithmetic(..)) => self.tally.breaks_a_declared = true,
+            Ruling::Doubtful(Doubt::IllTyped) | Ruling::Undecisive | Ruling::Blank => {}
         }
     }
 
@@ -40,7 +42,12 @@ impl Search<'_, '_> {
                 Declared::new(property, Status::Violated)
             };
             found.declared.push(match entry {
-                Some((Ruling::Doubtful(doubt), _)) => Declared::doubtful(property, doubt),
+                Some((Ruling::Doubtful(doubt), id)) => {
+                    let spotted = doubt.defect(self.space.program, property.name);
+                    let defect = spotted.map(|own| own.at_end_of(self.run_or_nothing(id)));
+                    defect::merge(&mut found.defects, defect);
+                    Declared::doubtful(property, doubt)
+                }
                 Some((Ruling::Decisive, id)) => match self.confirm(property, id) {
                     (run, true) if decisive(property) => Declared::witnessed(property, run),
                     (run, true) => violated(Violation::of(property, run)),
@@ -49,6 +56,7 @@ impl Search<'_, '_> {
                 _ if property.form.is_liveness() || !self.tally.is_whole() => {
                     Declared::new(property, Status::Bounded)
                 }
+                Some((Ruling::Blank, _)) => Declared::vacuous(property),
                 _ if property.form == Form::Reachable => violated(Violation::of(
                     property,
                     Trace::new(self.space.program, self.start.clone()),
@@ -60,12 +68,15 @@ impl Search<'_, '_> {
         }
     }
 
+    fn run_or_nothing(&self, id: StateId) -> Trace {
+        self.run_to(id).unwrap_or_else(|| Trace::new(self.space.program, self.start.clone()))
+    }
+
     /// The run to `id`, and whether the plain rules agree that it decides `property`.
     fn confirm(&self, property: &core::Property, id: StateId) -> (Trace, bool) {
-        let run =
-            self.run_to(id).unwrap_or_else(|| Trace::new(self.space.program, self.start.clone()));
-        let evaluator = Evaluator::new(self.space.program, self.space.options.bounds);
-        let truth = evaluator.judge(run.end(), &property.claim, None);
-        (run, truth == Ok(decisive(property)))
+        let run = self.run_or_nothing(id);
+        let truth =
+            Evaluator::new(self.space.program, &self.space.options).is_decided_by(property, &run);
+        (run, truth == Ok(true))
     }
 }

@@ -2,17 +2,18 @@
 
 mod advice;
 mod breadth_first;
+mod defects;
 mod drawing;
 mod ledger;
 mod liveness;
 mod observer;
+mod places;
 mod replay;
 mod scheduler;
 mod scout;
 mod tally;
 mod team;
 mod walk;
-mod warnings;
 
 use std::cell::OnceCell;
 
@@ -74,7 +75,7 @@ fn search(
     let violations = search.tally.worst().map(|(kind, id)| search.replay(kind, id)).collect();
     let mut found = search.tally.conclude(search.store.len(), violations);
     search.declare(&mut found);
-    found.hangs = if options.warnings { search.hangs() } else { Vec::new() };
+    search.report_defects(&mut found);
     found.deny.clone_from(&options.deny);
     for index in options.outcome_runs.as_ref().map_or(Vec::new(), |wanted| wanted.0(&found)) {
         let id = found.outcomes.get(index).map(|outcome| search.tally.outcomes[outcome]);

@@ -10,6 +10,7 @@ use maty_syntax::core::Program;
 
 use super::Search;
 use crate::check::{Auditor, Fault, Findings, Kind, NOT_REPRODUCED, progress};
+use crate::defect::{self, Spot};
 use crate::space::{Batch, Hop, Keys, Naming, Script, StateId, Tag, Target, Worker};
 use crate::watch::{Phase, Watch};
 use crate::{Bound, Property, Shortened, State, Trace, Transition, Violation};
@@ -67,6 +68,39 @@ impl<'a, 'p> Search<'a, 'p> {
         let mut trace = self.reach(id)?.trace;
         trace.forget_states();
         Some(trace)
+    }
+
+    /// The run to the faulty operation at `spot`, which is on a transition from the state `id`.
+    pub(super) fn run_to_operation(&self, spot: Spot, id: StateId) -> Option<Trace> {
+        let (space, mut replay) = (self.space, self.reach(id)?);
+        let length = |hop: &Hop| Some(hop.arithmetic.iter().find(|own| own.0 == spot)?.1);
+        let has_it = |hop: &Hop| length(hop).is_some();
+        let hops = space
+            .watch
+            .during(Phase::Salvage, || replay.hops(id, |_, hops| hops.iter().any(has_it)))?;
+        let at = hops.iter().position(has_it)?;
+        let script =
+            Script { length: length(&hops[at])?, ends_in_a_crash: false, ..hops[at].script };
+        space.watch.during(Phase::Finish, || {
+            hops[..at].iter().try_for_each(|hop| replay.follow(hop))?;
+            let source = replay.trace.end().clone();
+            // Another actor may have a fault after as many steps, so the very place is tried first.
+            [true, false].into_iter().find_map(|is_exact| {
+                let ends_there = |run: &Trace| {
+                    let spotted = defect::at_end_of(
+                        space.program,
+                        &space.options,
+                        &space.watch,
+                        run,
+                        spot.lint(),
+                    );
+                    spotted.ok()?.into_iter().find(|own| own.spot == spot || !is_exact)
+                };
+                performances(space.program, &source, redexes(&source, script), script)
+                    .find_map(|steps| attempt(&mut replay.trace, steps, &space.watch, ends_there))
+            })
+        })?;
+        Some(replay.trace)
     }
 
     /// The run to the first fault of this `kind`, which is at the state `id` or just after it.

@@ -32,11 +32,13 @@ pub(super) fn look_again(
         .bounds
         .iter()
         .any(|bound| !matches!(bound, Bound::Compliance(_) | Bound::Evaluation(_)));
-    let is_long = |violation: &crate::Violation| violation.trace.events().len() > LONG_TRACE;
+    let violations = result.violations.iter().map(|own| &own.trace);
+    let mut runs = violations.chain(result.defects.iter().map(|own| &own.trace));
+    let is_long = runs.any(|run| run.events().len() > LONG_TRACE);
     let budget = match options.steps {
         Steps::Event if result.bounds.contains(&Bound::Interrupt) => return result,
         Steps::Event if is_cut => (work / 4).max(LONG / 4),
-        Steps::Event if options.partial_order && result.violations.iter().any(is_long) => LONG / 16,
+        Steps::Event if options.partial_order && is_long => LONG / 16,
         Steps::Event | Steps::Rule => return result,
     };
     let found = scout(program, start, options, &result.bounds, budget);
@@ -44,10 +46,12 @@ pub(super) fn look_again(
     result
 }
 
-/// Whether the scout finds a violation that no erratum explains.
+/// Whether the scout finds a defect, or a violation that no erratum explains.
 pub(super) fn finds_a_failure(program: &Program, start: &State, options: &Options) -> bool {
-    let failures = || scout(program, start, options, &[], LONG / 4).violations;
-    options.steps == Steps::Event && failures().iter().any(|violation| violation.erratum.is_none())
+    options.steps == Steps::Event && {
+        let found = scout(program, start, options, &[], LONG / 4);
+        !found.defects.is_empty() || found.violations.iter().any(|own| own.erratum.is_none())
+    }
 }
 
 fn scout(

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use maty_semantics::Rule;
-use maty_syntax::core::{Site, Value};
+use maty_syntax::core::Value;
 
 use super::Search;
 use super::ledger::Ledger;
 use crate::check::{Findings, Kind};
-use crate::space::{Batch, Id, Keys, Note, Packed, Ruling, StateId, Target, Witness};
+use crate::defect::{Cause, Spot};
+use crate::space::{Batch, Id, Keys, Note, Packed, StateId, Target, Witness};
 use crate::{Bound, Erratum, Exploration, Property, Status, Violation};
 
 #[derive(Default)]
@@ -19,8 +20,8 @@ pub(super) struct Tally {
     faults: BTreeMap<Kind, StateId>,
     /// The first state that has each outcome.
     pub outcomes: BTreeMap<Vec<Option<Value>>, StateId>,
-    /// The first state that has a hang at each place.
-    pub hangs: BTreeMap<Option<Site>, StateId>,
+    /// The first state at which, or on leaving which, each defect was met.
+    pub defects: BTreeMap<Spot, StateId>,
     pub ledger: Ledger,
     pub breaks_a_declared: bool,
     rules: BTreeMap<Rule, u64>,
@@ -52,6 +53,7 @@ impl Tally {
     /// Whether a step or a state has gone wrong in a way that no erratum explains.
     pub(super) fn has_failed(&self) -> bool {
         self.breaks_a_declared
+            || self.defects.keys().any(|spot| spot.cause != Cause::Unserved)
             || self.faults.keys().any(|kind| kind.erratum.is_none() && !kind.inherited)
     }
 
@@ -65,10 +67,9 @@ impl Tally {
         match note {
             Note::Fault(kind) => !self.faults.contains_key(kind),
             Note::Outcome(outcome) => !self.outcomes.contains_key(outcome),
-            Note::Hang(place) => !self.hangs.contains_key(place),
+            Note::Defect(spot) => !self.defects.contains_key(spot),
             Note::Declared(place, ruling) => {
-                *ruling == Ruling::Decisive
-                    && self.ledger.get(place).is_none_or(|entry| entry.0 == Ruling::Undecisive)
+                ruling.settles() && self.ledger.get(place).is_none_or(|entry| !entry.0.settles())
             }
             Note::Suspect(..) => true,
             Note::Bound(_) | Note::Undecided(_) | Note::Lost | Note::Vacuous => false,
@@ -112,7 +113,8 @@ impl Tally {
             rules: self.rules.clone(),
             declared: Vec::new(),
             liveness_states: 0,
-            hangs: Vec::new(),
+            defects: Vec::new(),
+            may_be_unserved: false,
             unreached: Vec::new(),
             incomplete: Vec::new(),
             deny: Vec::new(),
@@ -144,7 +146,7 @@ impl Search<'_, '_> {
                 Note::Vacuous => self.tally.vacuous = true,
                 Note::Suspect(s, erratum) => self.investigate(id, s, erratum),
                 Note::Declared(place, ruling) => self.take_ruling(place, ruling, id),
-                Note::Hang(place) => _ = self.tally.hangs.entry(place).or_insert(id),
+                Note::Defect(spot) => _ = self.tally.defects.entry(spot).or_insert(id),
                 Note::Outcome(outcome) => _ = self.tally.outcomes.entry(outcome).or_insert(id),
             }
         }

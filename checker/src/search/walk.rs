@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use super::liveness::{self, Extent};
 use super::scheduler::Scheduler;
 use super::team::Team;
-use super::{Search, search};
+use super::{Search, defects, search};
 use crate::space::{Batch, Edge, Note, Pace, Space, StateId, Store, Target, Worker};
 use crate::watch::Phase;
 use crate::{Bound, Exploration, Options, State};
@@ -40,6 +40,9 @@ pub fn walk(
     });
     let extent = Extent::Walks { seed, walks };
     liveness::check((program, start, options), extent, &mut found, &mut ());
+    defects::look_without_crashes((program, start, &unreduced), &mut found, |search| {
+        search.sample(seed, walks);
+    });
     found
 }
 

@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use maty_semantics::{Redex, Rule};
-use maty_syntax::core::{Site, Value};
+use maty_syntax::core::Value;
 
 use super::order::Deed;
-use super::outcome::Outcome;
+use super::outcome::{Arithmetic, Outcome};
 use super::{Id, Packed, Script, StateId};
 use crate::check::Kind;
 use crate::declared::Doubt;
+use crate::defect::Spot;
 use crate::{Bound, Erratum, Move};
 
 /// Where a transition leads.
@@ -27,6 +28,7 @@ pub(crate) struct Hop {
     pub redex: Option<Redex>,
     pub script: Script,
     pub faults: Vec<Kind>,
+    pub arithmetic: Arithmetic,
     pub moves: Vec<Move>,
     pub after: Packed,
 }
@@ -56,7 +58,7 @@ pub(crate) enum Note {
     Outcome(Vec<Option<Value>>),
     /// Of the declared property at this place in the program.
     Declared(usize, Ruling),
-    Hang(Option<Site>),
+    Defect(Spot),
 }
 
 /// What one state shows of a declared property.
@@ -65,7 +67,16 @@ pub(crate) enum Ruling {
     Undecisive,
     /// It is a counterexample, or for `reachable` a witness.
     Decisive,
+    /// It would be a witness, but no observer of the `reachable` sees anything in it.
+    Blank,
     Doubtful(Doubt),
+}
+
+impl Ruling {
+    /// Whether the property need be judged no more.
+    pub(crate) fn settles(self) -> bool {
+        matches!(self, Self::Decisive | Self::Doubtful(_))
+    }
 }
 
 pub(crate) struct Batch {
@@ -112,6 +123,7 @@ impl Batch {
             self.rules[rule as usize] += u64::from(count);
         }
         outcome.faults.iter().for_each(|&kind| self.note(Note::Fault(kind)));
+        outcome.arithmetic.iter().for_each(|&(spot, _)| self.note(Note::Defect(spot)));
         outcome.bound.iter().for_each(|&bound| self.note(Note::Bound(bound)));
         outcome.undecided.iter().for_each(|&bound| self.note(Note::Undecided(bound)));
         if outcome.lost {

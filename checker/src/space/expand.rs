@@ -9,12 +9,11 @@ use smallvec::SmallVec;
 use super::batch::{Batch, Edge, Note, Target};
 use super::event::{Event, Events};
 use super::outcome::Outcome;
-use super::packed::{Fact, Tag};
+use super::packed::Fact;
 use super::worker::Worker;
 use super::{Id, Naming, Packed, Script, StateId, Store};
+use crate::Refinement;
 use crate::check::progress;
-use crate::{Refinement, hang};
-use maty_syntax::ActorName;
 
 /// The events of a state to explore first, by their places.
 type Ample = SmallVec<[usize; 8]>;
@@ -84,12 +83,9 @@ impl Worker<'_, '_> {
             let faults = progress::faults(&state, self.space.options.bounds.compliance);
             faults.iter().for_each(|fault| batch.note(Note::Fault(fault.kind)));
             batch.note(Note::Outcome(state.outcome()));
-            let waiting = hang::waiting(self.space.program, &state.config);
-            waiting.iter().for_each(|hung| batch.note(Note::Hang(hung.place)));
+            self.check_for_waiting(&source, &state.config, batch);
         }
-        if source.is_idle() {
-            self.check_declared(&source, stops, batch);
-        }
+        self.check_declared(&source, &events, batch);
         self.check_global_progress(&source, &events, &computing, batch);
         self.visited = (source, events);
     }
@@ -111,7 +107,8 @@ impl Worker<'_, '_> {
                 forward &= match edge.to {
                     Target::Stored(to) => to > id,
                     Target::New(..) => true,
-                    Target::Abandoned => false,
+                    // Only the runs that end are wanted then, and a persistent set keeps those.
+                    Target::Abandoned => self.space.skips_crashes(),
                 };
                 batch.edges.push(edge);
             }
@@ -133,23 +130,6 @@ impl Worker<'_, '_> {
             rest.for_each(|(_, event)| _ = follow(event));
         }
         computing
-    }
-
-    /// Asks whether the thread of `event`, which has led to an old state, can never stop. A thread
-    /// that cannot does that somewhere: the last state of a component that no edge leaves is fully
-    /// expanded, and all its edges go back.
-    fn check_for_a_loop(&mut self, state: &Packed, event: &Event, batch: &mut Batch) {
-        let (space, actor) = (self.space, event.source);
-        let is_cut = || event.reduction.outcomes.iter().any(|outcome| outcome.bound.is_some());
-        if actor.tag != Tag::Busy || !space.options.warnings || is_cut() {
-            return;
-        }
-        let place = self.loops.entry(actor.shape).or_insert_with(|| {
-            let config = space.shapes.unpack(state, &mut |name| name.index()).config;
-            let a = ActorName(state.owner(actor).0);
-            hang::looping(space.program, &config, a, space.options.bounds).map(|hung| hung.place)
-        });
-        place.iter().for_each(|&place| batch.note(Note::Hang(place)));
     }
 
     /// A small persistent set, or none; and the sources that may be sets by themselves afterwards.

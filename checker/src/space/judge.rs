@@ -9,6 +9,7 @@ use maty_syntax::core::{Condition, Form, Observer, Value};
 use rustc_hash::FxHashMap;
 
 use super::batch::{Batch, Note, Ruling};
+use super::event::Events;
 use super::packed::{Id, Packed, ShapeId, Tag};
 use super::{Space, Worker};
 use crate::declared::{self, Doubt, Evaluator, Truth, gather, sightings};
@@ -21,6 +22,9 @@ type Item = u32;
 
 /// What the observers see of one shape, each by its place. It cannot tell if there is no item.
 type Sightings = Box<[(usize, Option<Item>)]>;
+
+/// A set of observers, with a bit for each. The last bit stands for all that have none of their own.
+pub(crate) type Sights = u64;
 
 /// One of the two blocks of the property at some place in the program.
 #[derive(Clone, Copy)]
@@ -58,7 +62,7 @@ impl<'a, 'p> Judge<'a, 'p> {
         })
     }
 
-    /// Has every observer look at `state`, which is idle.
+    /// Has every observer look at `state`, which is at rest.
     pub(crate) fn look(&mut self, state: &Packed) {
         if self.words > CAPACITY {
             *self = Self::new(self.space);
@@ -73,6 +77,26 @@ impl<'a, 'p> Judge<'a, 'p> {
             }
         }
         self.seen.iter_mut().for_each(|items| items.sort_unstable());
+    }
+
+    /// The observers that see something in the state last looked at.
+    pub(crate) fn sights(&self) -> Sights {
+        self.those(|place| !self.seen[place].is_empty())
+    }
+
+    /// The observers of `condition`.
+    pub(crate) fn observers_of(&self, condition: &Condition) -> Sights {
+        self.those(|place| condition.observers.contains(&self.observers[place]))
+    }
+
+    /// Whether `condition` has observers, and none sees anything in the state last looked at.
+    fn is_blank(&self, condition: &Condition) -> bool {
+        !condition.observers.is_empty() && self.sights() & self.observers_of(condition) == 0
+    }
+
+    fn those(&self, wanted: impl Fn(usize) -> bool) -> Sights {
+        let places = (0..self.observers.len()).filter(|&place| wanted(place));
+        places.fold(0, |sights, place| sights | 1 << place.min(Sights::BITS as usize - 1))
     }
 
     #[cold]
@@ -131,7 +155,7 @@ impl<'a, 'p> Judge<'a, 'p> {
             )
         };
         let seen = condition.observers.iter().map(value).collect();
-        Evaluator::new(program, options.bounds).watched(watch).apply(condition, seen)
+        Evaluator::new(program, options).watched(watch).apply(condition, seen)
     }
 }
 
@@ -146,18 +170,31 @@ impl Space<'_> {
 }
 
 impl Worker<'_, '_> {
-    /// Judges the properties of single states in `state`. It `stops` if nothing can move there.
-    pub(super) fn check_declared(&mut self, state: &Packed, stops: bool, batch: &mut Batch) {
+    /// Judges the properties of single states in `state`, if it is at rest. It has these `events`.
+    pub(super) fn check_declared(&mut self, state: &Packed, events: &Events, batch: &mut Batch) {
+        // At rest, each thread that still runs is one that spins.
+        let is_final =
+            || events.all.iter().all(|own| !own.reduction.moves || own.source.tag == Tag::Busy);
         let mut has_looked = false;
         for (place, property) in self.space.program.properties.iter().enumerate() {
-            let is_due = !property.form.is_liveness() && (stops || property.form != Form::Finally);
+            let is_due =
+                !property.form.is_liveness() && (property.form != Form::Finally || is_final());
             if !is_due || self.space.is_settled(place) || batch.settled.contains(&place) {
                 continue;
             }
             if !std::mem::replace(&mut has_looked, true) {
+                if !self.is_at_rest(state) {
+                    return;
+                }
                 self.judge.look(state);
             }
             let ruling = match self.judge.truth(Block::Claim(place), None) {
+                Ok(true)
+                    if property.form == Form::Reachable && self.judge.is_blank(&property.claim) =>
+                {
+                    batch.note(Note::Declared(place, Ruling::Blank));
+                    continue;
+                }
                 Ok(truth) if truth == declared::decisive(property) => Ruling::Decisive,
                 Ok(_) if batch.judged.contains(&place) => continue,
                 Ok(_) => Ruling::Undecisive,

@@ -7,9 +7,11 @@
 mod batch;
 mod event;
 mod exchange;
+mod existence;
 mod expand;
 mod fragment;
 mod global_progress;
+mod hangs;
 mod independence;
 mod judge;
 mod key;
@@ -37,7 +39,7 @@ use maty_syntax::core::Program;
 pub(crate) use batch::{Batch, Edge, Hop, Note, Ruling, Target};
 pub(crate) use event::Event;
 pub(crate) use global_progress::Witness;
-pub(crate) use judge::Block;
+pub(crate) use judge::{Block, Sights};
 pub(crate) use key::Keys;
 pub(crate) use order::Deed;
 pub(crate) use outcome::{Outcome, Script};
@@ -52,6 +54,7 @@ use crate::check::{Fault, Kind, Sizes};
 use crate::watch::Watch;
 use crate::{Options, Refinement, State, Steps};
 use exchange::Exchange;
+use existence::Existence;
 use order::{Knowledge, Visible};
 use places::Executed;
 
@@ -85,6 +88,9 @@ pub(crate) struct Space<'p> {
     /// For each declared property, whether it need be judged no more.
     settled: Vec<AtomicBool>,
     pub executed: Executed,
+    pub existence: Existence,
+    /// Whether each transition in which an actor crashes is left out.
+    skips_crashes: AtomicBool,
     knowledge: RwLock<Arc<Knowledge>>,
     /// What the checks said of some fault of each kind, in case no run to it can be replayed.
     messages: Mutex<BTreeMap<Kind, String>>,
@@ -113,7 +119,7 @@ impl<'p> Space<'p> {
                 .any(|protocol| crash_robust(protocol, options.bounds.compliance) != Some(true));
         Self {
             program,
-            shapes: Shapes::default(),
+            shapes: Shapes::new(program),
             watch: Watch::new(&options),
             sizes: Sizes::new(program, options.bounds),
             exchange: Exchange::default(),
@@ -125,6 +131,8 @@ impl<'p> Space<'p> {
             visible: Visible::new(program.properties.iter()),
             settled: program.properties.iter().map(|_| AtomicBool::new(false)).collect(),
             executed: Executed::new(program),
+            existence: Existence::new(program, start),
+            skips_crashes: AtomicBool::new(false),
             knowledge: RwLock::default(),
             messages: Mutex::default(),
             options,
@@ -151,6 +159,20 @@ impl<'p> Space<'p> {
     /// What the checks said of some step that has a fault of this `kind`.
     pub(crate) fn message(&self, kind: Kind) -> Option<String> {
         self.messages.lock().unwrap_or_else(PoisonError::into_inner).get(&kind).cloned()
+    }
+
+    /// From now on it has only the runs in which no actor crashes.
+    pub(crate) fn skip_crashes(&self) {
+        self.skips_crashes.store(true, Relaxed);
+    }
+
+    pub(crate) fn skips_crashes(&self) -> bool {
+        self.skips_crashes.load(Relaxed)
+    }
+
+    /// Whether an actor may crash with no crash injected.
+    pub(crate) fn may_raise(&self) -> bool {
+        !self.skips_crashes() && (self.by_hand || self.program.extensions.has(Extension::Failure))
     }
 
     pub(crate) fn is_settled(&self, place: usize) -> bool {

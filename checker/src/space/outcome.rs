@@ -13,6 +13,7 @@ use super::order::Conduct;
 use super::packed::{Fact, Id, Packed, ShapeId, Tag};
 use super::reduce::Path;
 use crate::check::Kind;
+use crate::defect::Spot;
 use crate::{Bound, Move};
 
 /// Enough to take the same steps again by the plain rules: one at some redex, then the only step of
@@ -33,6 +34,9 @@ impl Script {
         };
     }
 }
+
+/// Each place of faulty arithmetic in some steps, with their number as far as its first fault.
+pub(crate) type Arithmetic = Vec<(Spot, usize)>;
 
 /// The outcomes of one redex.
 #[derive(Debug, Default)]
@@ -88,13 +92,16 @@ pub(crate) struct Outcome {
     fresh: usize,
     /// The sessions with new messages and the new zappers, which may enable whatever mentions them.
     pub(super) stirred: Vec<Local>,
-    /// The sessions and crashed actors that nothing may mention any longer.
+    /// The sessions, access points and crashed actors that nothing may mention any longer.
     pub(super) released: Vec<Local>,
     /// The sessions communicated on.
     pub(super) labels: Vec<Local>,
     pub rules: Vec<(Rule, u32)>,
     pub moves: Vec<Move>,
     pub faults: Vec<Kind>,
+    pub arithmetic: Arithmetic,
+    /// Whether an actor crashes in it, for whatever reason.
+    pub has_a_crash: bool,
     pub undecided: Option<maty_lts::Bound>,
     pub lost: bool,
     pub bound: Option<Bound>,
@@ -123,6 +130,8 @@ impl Outcome {
             moves: path.moves.iter().map(|step| step.rename(&mut |name| local(name).0)).collect(),
             rules: path.rules.to_vec(),
             faults: path.findings.faults.iter().map(|fault| fault.kind).collect(),
+            arithmetic: path.arithmetic,
+            has_a_crash: path.has_a_crash,
             undecided: path.findings.undecided,
             lost: path.findings.lost,
             bound: path.bound,
@@ -153,6 +162,9 @@ impl Outcome {
                 self.stirred.push(locals[0]);
                 names.push(own[0]);
             }
+            if tag == Tag::AccessPoint {
+                names.push(own[0]);
+            }
             changes.entry(locals[0]).or_default().added.push((*shape, tag, locals));
         }
         for ((_, own), place) in before {
@@ -162,9 +174,9 @@ impl Outcome {
 
         let mentioned: FxHashSet<&Name> = after.iter().flat_map(|(_, own)| &own[1..]).collect();
         let may_go = |name: &Name| match *name {
-            Name::Session(_) => true,
+            Name::Session(_) | Name::AccessPoint(_) => true,
             Name::Actor(a) => space.can_fail && path.state.config.actor(a).is_none(),
-            Name::AccessPoint(_) | Name::Token(_) => false,
+            Name::Token(_) => false,
         };
         names.retain(|name| may_go(name) && !mentioned.contains(name));
         self.released = names.into_iter().map(local).collect();

@@ -73,7 +73,7 @@ impl Tag {
     }
 
     #[inline]
-    fn is_running(self) -> bool {
+    pub(super) fn is_running(self) -> bool {
         matches!(self, Self::Busy | Self::Halted)
     }
 }

@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use maty_semantics::{Configuration, Effect, Part, Running, Thread};
+use maty_semantics::{Configuration, Effect, Part};
 use maty_syntax::core::{Child, Program, Site, TermKind};
 use smallvec::SmallVec;
 
@@ -53,7 +53,7 @@ pub(crate) type Merges = BTreeSet<(Option<Site>, Option<Site>)>;
 
 /// Where two equal parts have different marks.
 pub(super) fn merges(one: &Part, other: &Part) -> Merges {
-    let (mut pending, mut merges) = (Vec::from_iter(code(one).zip(code(other))), Merges::new());
+    let (mut pending, mut merges) = (Vec::from_iter(one.code().zip(other.code())), Merges::new());
     while let Some(pair) = pending.pop() {
         let (is_shared, sites) = match pair {
             // The rules make terms with no mark, which stand for no other place.
@@ -78,37 +78,4 @@ fn children(parent: Child) -> SmallVec<[Child; 4]> {
     let mut children = SmallVec::new();
     parent.for_each_child(|child, _| children.push(child));
     children
-}
-
-/// Every term and value that `part` holds.
-fn code(part: &Part) -> impl Iterator<Item = Child<'_>> {
-    let (mut values, mut threads) = (Vec::new(), Vec::<&Running>::new());
-    match part {
-        Part::Actor(_, actor) => {
-            match &actor.thread {
-                Thread::Idle(state) => values.push(state),
-                Thread::Running(thread) => threads.push(thread),
-            }
-            threads.extend(&actor.callers);
-            values.extend(actor.suspended.values().flatten().map(|(_, function)| function));
-            values.extend(actor.requests.iter().map(|(_, payload)| payload));
-        }
-        Part::Handler(_, _, stored) => {
-            values.extend([&stored.handler].into_iter().chain(stored.recovery.callback()));
-        }
-        Part::Callback(_, _, code) | Part::Monitor(_, _, code) | Part::Starting(_, _, code) => {
-            values.push(code);
-        }
-        Part::Queue(_, queue) => {
-            values.extend(queue.messages().map(|(_, _, message)| &message.payload));
-        }
-        Part::AccessPoint(..) | Part::Registration(..) | Part::Zapper(_) => {}
-        _ => unreachable!("the code of every part is listed"),
-    }
-    let terms = threads.into_iter().flat_map(|thread| {
-        let innermost = thread.context.innermost();
-        let frames = std::iter::successors(innermost, |frame| frame.kind().outer.innermost());
-        frames.map(|frame| &frame.kind().body).chain([&thread.focus])
-    });
-    values.into_iter().map(Child::Value).chain(terms.map(Child::Term))
 }

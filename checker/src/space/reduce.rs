@@ -6,8 +6,10 @@ use maty_syntax::{ActorName, SessionName};
 use smallvec::SmallVec;
 
 use super::fragment::{Fragment, Need};
+use super::outcome::Arithmetic;
 use super::{Script, Space};
 use crate::check::{Auditor, Findings};
+use crate::defect::{self, Spotted};
 use crate::{Bound, Move, State, Steps};
 
 /// Why the rules are being run.
@@ -29,6 +31,8 @@ pub(super) struct Path {
     pub state: State,
     pub script: Script,
     pub findings: Findings,
+    pub arithmetic: Arithmetic,
+    pub has_a_crash: bool,
     /// The sessions communicated on.
     pub labels: SmallVec<[SessionName; 2]>,
     pub rules: SmallVec<[(Rule, u32); 8]>,
@@ -107,6 +111,8 @@ impl Reducer<'_, '_> {
             state,
             script,
             findings,
+            arithmetic: Arithmetic::new(),
+            has_a_crash: false,
             labels,
             rules,
             moves,
@@ -123,6 +129,9 @@ impl Reducer<'_, '_> {
         let (mut step, whole) = (path.state.follow(step), self.fragment.is_whole());
         self.fragment.types(&step)?;
         self.space.executed.note(self.space.program, &path.state.config, &step);
+        if let Effect::Spawn(..) | Effect::Establish(..) = step.effect {
+            self.space.existence.note(&step.target);
+        }
         if whole {
             step.target = step.target.collect();
         }
@@ -132,7 +141,16 @@ impl Reducer<'_, '_> {
         path.bound = self.space.sizes.exceeded(&step);
         path.abandoned = path.bound.is_some();
         path.visible = step.effect != Effect::Compute;
+        path.has_a_crash |= matches!(step.effect, Effect::Crash(_));
         path.script.push(step.rule);
+        if step.rule == Rule::LiftOperator
+            && let Some(Spotted { spot, .. }) =
+                defect::arithmetic(self.space.program, &path.state.config, step.actor)
+            && path.arithmetic.iter().all(|known| known.0 != spot)
+            && !spot.is_accepted(self.space.program, &self.space.options)
+        {
+            path.arithmetic.push((spot, path.script.length));
+        }
         path.labels.extend(step.effect.label().filter(|s| !path.labels.contains(s)));
         match path.rules.iter_mut().find(|entry| entry.0 == step.rule) {
             Some(entry) => entry.1 += 1,

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError, RwLock};
 
 use hashbrown::HashTable;
 use maty_semantics::{Configuration, Part};
+use maty_syntax::core::{Place, Program, Site};
 use maty_syntax::{
     ActorName, ApName, Name, Protocol, Session, SessionName, Token, Type, fingerprint,
 };
@@ -14,7 +15,7 @@ use smallvec::SmallVec;
 
 use super::packed::{Fact, Id, Packed, ShapeId, Tag};
 use super::places::{Merges, merges};
-use crate::{Bound, State};
+use crate::{Bound, Lint, State};
 
 /// Hashing all of a longer queue for each message would make draining it take quadratic time.
 const LONG_QUEUE: usize = 256;
@@ -82,9 +83,22 @@ pub(crate) struct Shapes {
     /// The places that have been taken for each other, unless they are told apart.
     merges: Mutex<Merges>,
     tells_places_apart: AtomicBool,
+    /// For each site, whether a hang and whether faulty arithmetic is accepted there.
+    accepted: Vec<[bool; 2]>,
 }
 
 impl Shapes {
+    pub(crate) fn new(program: &Program) -> Self {
+        let sites = &program.sites;
+        let accepted = |(site, place): (Site, &Place)| {
+            let waits_at = sites.registration(site).and_then(|own| sites.get(own));
+            let hangs =
+                [place].into_iter().chain(waits_at).any(|own| own.allows(Lint::Hangs.name()));
+            [hangs, place.allows(Lint::Arithmetic.name())]
+        };
+        Self { accepted: sites.iter().map(accepted).collect(), ..Self::default() }
+    }
+
     #[inline]
     pub(crate) fn get(&self, shape: ShapeId) -> &Shape {
         &self.all[shape.index()].1
@@ -117,7 +131,12 @@ impl Shapes {
             if merged.is_empty() {
                 return known;
             }
-            if !self.tells_places_apart.load(Relaxed) {
+            // Code that accepts a defect must not stand for equal code that does not.
+            let accepted = |site: Option<Site>| {
+                site.and_then(|site| self.accepted.get(site.index())).copied().unwrap_or_default()
+            };
+            let is_alike = merged.iter().all(|&(one, other)| accepted(one) == accepted(other));
+            if is_alike && !self.tells_places_apart.load(Relaxed) {
                 self.merges.lock().unwrap_or_else(PoisonError::into_inner).extend(merged);
                 return known;
             }

@@ -18,13 +18,14 @@ use crate::declared::Source;
 pub(crate) enum Regime {
     /// No other event: a run is a sequence of events, each handled to its end.
     Atomic,
-    /// Anything, and no idle state is left. This is the rest of a run whose threads never all stop.
+    /// Anything, and no state at rest is left. This is the rest of a run whose threads never all stop.
     Restless,
 }
 
 /// What can happen in one state.
 pub(crate) struct Turns {
     pub state: Packed,
+    pub is_at_rest: bool,
     /// Whether nothing can, short of an injected crash.
     pub stops: bool,
     pub enabled: Vec<Source>,
@@ -36,9 +37,10 @@ pub(crate) struct Turns {
 impl Space<'_> {
     /// This space for liveness, with partial-order reduction, unless a match may come within an
     /// event. It has no cycle condition, so it stands for the whole only if it has no cycle.
-    pub(crate) fn reduced(mut self) -> Option<Self> {
+    /// `open` has the places of the properties that it is for.
+    pub(crate) fn reduced(mut self, open: &[usize]) -> Option<Self> {
         self.options.partial_order = true;
-        self.visible = Visible::of_liveness(&self.program.properties);
+        self.visible = Visible::of_runs(open.iter().map(|&place| &self.program.properties[place]));
         (self.learns() && !self.tokens_race_with_crashes()).then_some(self)
     }
 }
@@ -58,7 +60,11 @@ impl Worker<'_, '_> {
         self.keys.read(store.key(id), &mut state);
         self.events(&state, &mut events);
         let (ample, pending) = self.choose(&state, &events);
-        let is_thread = |event: &Event| matches!(event.source.tag, Tag::Busy | Tag::Halted);
+        // A thread that spins has come to the end of its event, and takes turns with the rest.
+        let spinning = Vec::from_iter(state.facts().filter(|&fact| self.spins(&state, fact)));
+        let is_at_rest = self.is_at_rest(&state);
+        let is_thread =
+            |event: &Event| event.source.tag.is_running() && !spinning.contains(&event.source);
         // A thread that goes first might use up the crash that another's token is to be saved from.
         let is_in_a_race = state.crashes > 0 && self.space.is_staged();
         let goes_first = |event: &Event| is_thread(event) && event.reduction.independent;
@@ -70,7 +76,7 @@ impl Worker<'_, '_> {
         for (place, event) in events.all.iter().enumerate() {
             let redex = events.binding(event).redex(&event.reduction);
             let is_allowed = match (regime, first) {
-                (Regime::Restless, _) => !state.is_idle(),
+                (Regime::Restless, _) => !is_at_rest,
                 (Regime::Atomic, _) if state.is_idle() => {
                     ample.is_empty() || ample.contains(&place)
                 }
@@ -100,7 +106,7 @@ impl Worker<'_, '_> {
         }
         let stops = !events.all.iter().any(|event| event.reduction.moves);
         self.visited.1 = events;
-        Turns { state, stops, enabled, edges: start..batch.edges.len(), served }
+        Turns { state, is_at_rest, stops, enabled, edges: start..batch.edges.len(), served }
     }
 
     /// Whether `redex` is an E-Match on the token of a running actor that may crash next. It cannot

@@ -2,17 +2,16 @@
 
 use std::collections::VecDeque;
 
-use maty_syntax::core::Site;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::batch::{Batch, Edge, Hop, Note, Target};
 use super::event::{Event, Events};
+use super::hangs::Threads;
 use super::judge::Judge;
 use super::memo::Memo;
 use super::order::Chooser;
 use super::outcome::{Binding, Outcome};
-use super::packed::{Fact, ShapeId, Tag};
+use super::packed::{Fact, Tag};
 use super::reduce::Purpose;
 use super::{Id, Keys, Packed, Space, Store};
 use crate::Bound;
@@ -29,8 +28,7 @@ pub(crate) struct Worker<'a, 'p> {
     pub(super) chooser: Chooser<'a, 'p>,
     pub(crate) keys: Keys<'a>,
     pub(crate) judge: Judge<'a, 'p>,
-    /// For each running actor that was looked into, the place of its loop if it can never stop.
-    pub(super) loops: FxHashMap<ShapeId, Option<Option<Site>>>,
+    pub(super) threads: Threads<'a>,
     /// Room for the state being expanded, and its events.
     pub(super) visited: (Packed, Events),
     course: Course,
@@ -50,6 +48,7 @@ struct Course {
     stirred: Vec<Id>,
     /// The handlers that were ready, in actors with many facts. Each try runs one, so there is no second.
     tried: Vec<Fact>,
+    has_a_crash: bool,
     hops: Vec<Hop>,
     found: Events,
 }
@@ -72,7 +71,7 @@ impl Course {
 
 impl<'a, 'p> Worker<'a, 'p> {
     pub(crate) fn new(space: &'a Space<'p>) -> Self {
-        let (loops, visited, course, ids, spare) = Default::default();
+        let (visited, course, ids, spare) = Default::default();
         let keys = Keys::new(&space.shapes, space.options.symmetry);
         let (memo, chooser) = (Memo::new(space), Chooser::new(space));
         Self {
@@ -81,7 +80,7 @@ impl<'a, 'p> Worker<'a, 'p> {
             chooser,
             keys,
             judge: Judge::new(space),
-            loops,
+            threads: Threads::new(space),
             visited,
             course,
             ids,
@@ -121,7 +120,8 @@ impl<'a, 'p> Worker<'a, 'p> {
     ) {
         outcome.apply(state, at, &mut self.ids);
         for name in outcome.released.iter().map(|name| self.ids[name.index()]) {
-            let is_left_over = |fact: &Fact| matches!(fact.tag, Tag::Queue | Tag::Zapper);
+            let is_left_over =
+                |fact: &Fact| matches!(fact.tag, Tag::Queue | Tag::AccessPoint | Tag::Zapper);
             if !state.component(name).iter().all(is_left_over)
                 || state.mentions(name).next().is_some()
             {
@@ -154,6 +154,7 @@ impl<'a, 'p> Worker<'a, 'p> {
         course.woken.clear();
         course.stirred.clear();
         course.tried.clear();
+        course.has_a_crash = false;
         for &fact in pending {
             course.wake(source.owner(fact), self.space);
             course.stirred.extend((fact.tag == Tag::Handler).then(|| source.subject(fact)));
@@ -161,10 +162,11 @@ impl<'a, 'p> Worker<'a, 'p> {
         self.take(&mut course, event, outcome, events.binding(event), batch);
         // With nothing to interleave, each event is a transition of its own.
         let most = if events.all.len() > 1 { MAX_EVENTS } else { 1 };
-        let (events, to) = if outcome.abandoned {
-            (1, Target::Abandoned)
+        let events = if outcome.abandoned { 1 } else { self.go_on(&mut course, most, batch) };
+        let to = if outcome.abandoned || (course.has_a_crash && self.space.skips_crashes()) {
+            Target::Abandoned
         } else {
-            (self.go_on(&mut course, most, batch), self.arrive(&course.state, store, batch))
+            self.arrive(&course.state, store, batch)
         };
         let names = course.state.ids().filter(|_| self.memo.record);
         let renaming = names.map(|name| self.keys.number_of(name)).collect();
@@ -244,6 +246,7 @@ impl<'a, 'p> Worker<'a, 'p> {
     ) {
         let noted = batch.notes.len();
         batch.count(outcome);
+        course.has_a_crash |= outcome.has_a_crash;
         if let Some(conduct) = &event.reduction.conduct {
             conduct.note_surprises(&self.chooser.knowledge, &mut batch.surprises);
         }
@@ -269,6 +272,7 @@ impl<'a, 'p> Worker<'a, 'p> {
                 redex: at.redex(&event.reduction),
                 script: outcome.script,
                 faults: batch.notes[noted..].iter().filter_map(fault).collect(),
+                arithmetic: outcome.arithmetic.clone(),
                 moves: outcome.moves.iter().map(|step| step.rename(&mut rename)).collect(),
                 after: course.state.clone(),
             });

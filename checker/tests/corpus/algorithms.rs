@@ -21,7 +21,7 @@ fn each_variant_violates_just_what_it_expects() {
                 "{case}"
             );
             if variant.constants.is_empty() {
-                assert!(found.hangs.is_empty() && found.unreached.is_empty(), "{case}");
+                assert!(found.hangs().is_empty() && found.unreached.is_empty(), "{case}");
             }
         }
     }

@@ -24,7 +24,7 @@ fn explored(example: &Example, program: &str, only: Option<&str>) -> Exploration
 fn each_case_study_has_the_properties_that_it_declares() {
     for example in STUDIES.map(example) {
         let found = explored(example, &example.source(), None);
-        assert!(found.declared.len() >= 3 && found.hangs.is_empty(), "{}", example.name);
+        assert!(found.declared.len() >= 3 && found.hangs().is_empty(), "{}", example.name);
         for declared in found.declared {
             assert_eq!(declared.status, Status::Holds, "{}", declared.name);
         }

@@ -139,7 +139,7 @@ fn a_thread_that_may_never_stop_starves_the_property_but_no_other_source() {
         main {{ busy(newAP[{{ B: end }}]); soon(fun (n) {{ 1 }}); spawn {{ dither() }}; 0 }}"
     );
     let found = agreed(&program(&text), |_| {});
-    assert_eq!((statuses(&found).as_str(), found.hangs.len()), ("done violated", 0));
+    assert_eq!((statuses(&found).as_str(), found.hangs().len()), ("done violated", 0));
     let trace = &violation(&found, "done").trace;
     let cycle = Vec::from_iter(trace.transitions().skip(trace.cycle.unwrap()));
     assert!(cycle.iter().all(|step| !step.target.is_idle()));

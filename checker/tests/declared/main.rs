@@ -72,7 +72,7 @@ fn agreed(program: &Program, change: impl Fn(&mut Options)) -> Exploration {
     let search = |variant: fn(&mut Options)| explored(program, |own| (change(own), variant(own)).0);
     let [others @ .., reduced] = variants.map(search);
     let findings = |found: &Exploration| {
-        let hangs = Vec::from_iter(found.hangs.iter().map(|hang| hang.place));
+        let hangs = Vec::from_iter(found.hangs().into_iter().map(|hang| hang.place));
         (statuses(found), hangs, found.unreached.clone())
     };
     for found in others.iter().chain([&reduced]) {
@@ -80,7 +80,7 @@ fn agreed(program: &Program, change: impl Fn(&mut Options)) -> Exploration {
         assert!(found.violations.iter().all(|own| !own.message.contains("checker itself")));
         let violations = found.violations.iter().map(|violation| &violation.trace);
         let witnesses = found.declared.iter().flat_map(|own| &own.witness);
-        let hangs = found.hangs.iter().map(|hang| &hang.trace);
+        let hangs = found.hangs().into_iter().map(|hang| &hang.trace);
         violations.chain(witnesses).chain(hangs).for_each(|trace| assert_is_a_run(program, trace));
     }
     reduced

@@ -28,6 +28,6 @@ fn each_sample_has_its_verdicts_with_each_reduction_on_and_off() {
         assert_eq!(found.outcomes.len(), case["outcomes"].as_array().unwrap().len());
     }
     for name in ["hang.maty", "never_registers.maty", "forgotten_become.maty"] {
-        assert_eq!(agreed(&program(&sample(name)), |_| {}).hangs.len(), 1, "{name}");
+        assert_eq!(agreed(&program(&sample(name)), |_| {}).hangs().len(), 1, "{name}");
     }
 }

@@ -1,6 +1,6 @@
 //! Hangs and unreached code.
 
-use maty_checker::{State, Verdict, Warning, run, walk};
+use maty_checker::{Lint, State, Verdict, run, walk};
 use maty_syntax::core::{MapChildren, Term, Value};
 
 use crate::{agreed, explored, line, options, program};
@@ -16,7 +16,7 @@ fn warnings(text: &str) -> (Vec<usize>, Vec<usize>) {
     let found = agreed(&program, |_| {});
     assert_eq!(found.verdict(), Verdict::Holds);
     let mut hangs =
-        Vec::from_iter(found.hangs.iter().map(|hang| line(&program, hang.place.unwrap())));
+        Vec::from_iter(found.hangs().into_iter().map(|hang| line(&program, hang.place.unwrap())));
     hangs.sort_unstable();
     (hangs, found.unreached.iter().map(|&site| line(&program, site)).collect())
 }
@@ -132,7 +132,7 @@ fn twins_that_are_too_dear_to_tell_apart_leave_the_list_incomplete() {
     // There are 20 ways to pick three lines, so no fewer final states.
     let brief = explored(&program, |options| options.bounds.max_states = 19);
     assert_eq!(brief.verdict(), Verdict::Holds);
-    assert_eq!((brief.unreached, brief.incomplete), (vec![], vec![Warning::Unreached]));
+    assert_eq!((brief.unreached, brief.incomplete), (vec![], vec![Lint::Unreached]));
 }
 
 #[test]
@@ -149,21 +149,20 @@ fn only_a_whole_search_knows_what_is_unreached() {
     let (program, all) = (program(FORGOTTEN), options(|_| {}));
     assert_eq!(explored(&program, |options| options.bounds.max_states = 1).unreached, []);
     let sampled = walk(&program, &State::initial(&program), &all, 0, 3);
-    assert_eq!((sampled.hangs.len(), sampled.unreached.len()), (1, 0));
+    assert_eq!((sampled.hangs().len(), sampled.unreached.len()), (1, 0));
 }
 
 #[test]
 fn a_single_run_reports_its_hang() {
     for text in [HANG, FORGOTTEN] {
         let (program, brief) = (program(text), options(|options| options.bounds.max_depth = 300));
-        assert_eq!(run(&program, &State::initial(&program), &brief, 0).hangs.len(), 1);
+        assert_eq!(run(&program, &State::initial(&program), &brief, 0).defects.len(), 1);
     }
 }
 
 #[test]
 fn only_a_warning_that_is_found_is_denied() {
-    let deny = |text: &str| {
-        explored(&program(text), |options| options.deny = vec![Warning::Hangs]).denied()
-    };
-    assert_eq!((deny(HANG), deny("main { () }")), (vec![Warning::Hangs], vec![]));
+    let deny =
+        |text: &str| explored(&program(text), |options| options.deny = vec![Lint::Hangs]).denied();
+    assert_eq!((deny(HANG), deny("main { () }")), (vec![Lint::Hangs], vec![]));
 }

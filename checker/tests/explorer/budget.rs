@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use maty_checker::{
-    Bound, Clock, Exploration, Observer, Options, Property, Shown, State, Status, Trace, Verdict,
-    Warning, explore_with, run, walk,
+    Bound, Clock, Exploration, Lint, Observer, Options, Property, Shown, State, Status, Trace,
+    Verdict, explore_with, run, walk,
 };
 use maty_semantics::Effect;
 use maty_syntax::core::Program;
@@ -156,10 +156,7 @@ fn the_search_for_places_has_only_what_is_left() {
     let program = endless("");
     assert_eq!(explored(&program, |it| it.partial_order = false).unreached.len(), 1);
     let found = stopped_at_the_end(&program, &without_grace());
-    assert_eq!(
-        (found.verdict(), &found.incomplete[..]),
-        (Verdict::Holds, &[Warning::Unreached][..])
-    );
+    assert_eq!((found.verdict(), &found.incomplete[..]), (Verdict::Holds, &[Lint::Unreached][..]));
 }
 
 #[test]

@@ -51,7 +51,7 @@ fn a_chain_spends_fuel_and_a_loop_through_one_is_seen() {
     let endless =
         program(&format!("def go(n: Int): Int {{ {} go(x80) }} main {{ go(0) }}", chain("")));
     let found = explored(&endless, |_| {});
-    assert_eq!((found.bounds.len(), found.hangs.len()), (0, 1));
+    assert_eq!((found.bounds.len(), found.hangs().len()), (0, 1));
 }
 
 #[test]

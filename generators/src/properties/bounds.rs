@@ -1,6 +1,6 @@
 //! How far the fuzzer explores.
 
-use maty_checker::{Exploration, Options, Run, State, explore, run, walk};
+use maty_checker::{Exploration, Lint, Options, Run, State, explore, run, walk};
 use maty_syntax::core::Program;
 
 use super::tally::Tally;
@@ -8,7 +8,7 @@ use super::tally::Tally;
 /// Small bounds, since most bugs that show at all show early.
 pub(crate) fn options(crash: bool) -> Options {
     let mut options = Options::default();
-    (options.threads, options.crashes, options.warnings) = (1, u32::from(crash), false);
+    (options.threads, options.crashes, options.allow) = (1, u32::from(crash), Lint::ALL.to_vec());
     let bounds = &mut options.bounds;
     (bounds.max_states, bounds.max_depth, bounds.fuel) = (48, 300, 5_000);
     (bounds.max_actors, bounds.max_messages, bounds.max_value_size) = (40, 48, 2_000);

@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use maty_checker::{Bound, Exploration, Options, Status};
+use maty_checker::{Bound, Exploration, Lint, Options, Status};
 use maty_corpus::{Algorithm, Constants, ProtocolFile, Rejected, normalise};
 use maty_lts::{Bounds, SessionEnv, compliance, crash_robust, live, read_protocols};
 use maty_syntax::Source;
@@ -112,7 +112,7 @@ pub(super) fn algorithm(turn: u64, tally: &mut Tally) -> Checked {
 
 fn options(crashes: u32, states: usize) -> Options {
     let mut options = Options::default();
-    (options.threads, options.crashes, options.warnings) = (1, crashes, false);
+    (options.threads, options.crashes, options.allow) = (1, crashes, Lint::ALL.to_vec());
     (options.bounds.max_states, options.bounds.max_memory) = (states, usize::MAX);
     options.bounds.max_messages = MAX_MESSAGES;
     options

@@ -98,7 +98,7 @@ pub(super) fn warnings(
         ends.flat_map(|config| config.actors.values()).any(|actor| !actor.handlers.is_empty());
     let hangs = waits || graph.spins();
     require(
-        found.hangs.is_empty() != hangs,
+        found.hangs().is_empty() != hangs,
         if hangs { "a hang is missed" } else { "a hang is made up" },
     )?;
     tally.add("known hangs", hangs.into());

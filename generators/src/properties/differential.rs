@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use maty_checker::{
-    Bound, Exploration, Observer, Options, Refinement, Shard, State, Steps, Warning, explore_with,
+    Bound, Exploration, Lint, Observer, Options, Refinement, Shard, State, Steps, explore_with,
 };
 use maty_syntax::core::{Form, Notation, Program, Site, Value};
 use maty_syntax::fingerprint;
@@ -81,7 +81,9 @@ pub(super) fn compare(
     tally: &mut Tally,
 ) -> Checked {
     let mut options = options(crash);
-    options.warnings = random.once_in(4);
+    if random.once_in(4) {
+        options.allow.clear();
+    }
     options.without.extend(random.once_in(3).then(|| random.one_of(Refinement::ALL)));
     (options.bounds.max_states, options.bounds.max_messages) = (MAX_REDUCED, 8);
     // To be shown the states costs as much again as the search.
@@ -99,7 +101,7 @@ pub(super) fn compare(
     Evidence { program, decls, options: &options }.check(
         &with.violations,
         &with.declared,
-        &with.hangs,
+        &with.defects,
     )?;
     options.bounds.max_states =
         if reduction == Reduction::Memo { MAX_UNREMEMBERED } else { MAX_PLAIN };
@@ -144,10 +146,10 @@ pub(super) fn compare(
 
 /// Drops the warnings of `other` that `one` lacks, where it says that it may.
 fn forget_incomplete(one: &Exploration, other: &mut Exploration) {
-    if one.incomplete.contains(&Warning::Hangs) {
-        other.hangs.retain(|hang| one.hangs.iter().any(|own| own.place == hang.place));
+    if one.incomplete.contains(&Lint::Hangs) {
+        other.defects.retain(|hang| one.defects.iter().any(|own| own.place == hang.place));
     }
-    if one.incomplete.contains(&Warning::Unreached) {
+    if one.incomplete.contains(&Lint::Unreached) {
         other.unreached.retain(|site| one.unreached.contains(site));
     }
 }
@@ -211,7 +213,7 @@ fn findings(program: &Program, exploration: &Exploration) -> String {
         let place = site.and_then(|site| program.sites.get(site));
         format!("{what} at {}", place.map_or("no place".into(), ToString::to_string))
     };
-    let hangs = exploration.hangs.iter().map(|hang| warning("a hang", hang.place));
+    let hangs = exploration.defects.iter().map(|own| warning(own.lint.name(), own.place));
     let unreached = exploration.unreached.iter().map(|&site| warning("dead code", Some(site)));
     let statuses = statuses.chain(declared).chain(hangs).chain(unreached);
     let outcomes: Vec<String> = exploration.outcomes.iter().map(outcome).collect();

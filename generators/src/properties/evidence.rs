@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use maty_checker::{
-    Declared, Erratum, Event, Exploration, Hang, Options, Property, State, Trace, Violation,
+    Declared, Defect, Erratum, Event, Exploration, Options, Property, State, Trace, Violation,
 };
 use maty_lts::{SessionEnv, compliance, crash_robust};
 use maty_semantics::{Effect, Redex, Rule};
@@ -30,7 +30,7 @@ impl Evidence<'_> {
         &self,
         violations: &[Violation],
         declared: &[Declared],
-        hangs: &[Hang],
+        hangs: &[Defect],
     ) -> Checked {
         for own in violations {
             let what = format!("the violation of {}", own.title());
@@ -145,7 +145,8 @@ impl Evidence<'_> {
         Some(is_whole && claim.is_owed(trace, premise.unwrap_or(0), *subject)?)
     }
 
-    fn hangs(&self, Hang { actor: a, place, message, trace, .. }: &Hang) -> bool {
+    fn hangs(&self, Defect { actor: a, place, message, trace, .. }: &Defect) -> bool {
+        let Some(a) = a else { return false };
         let Some(actor) = trace.end().config.actor(*a) else { return false };
         let at = place.and_then(|site| self.program.sites.get(site));
         let mut handlers = actor.handlers.values();

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use maty_checker::{Bound, Property, Status, Verdict, Warning};
+use maty_checker::{Bound, Lint, Property, Status, Verdict};
 use maty_syntax::core::Site;
 
 use super::bounds::options;
@@ -45,7 +45,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     };
     let (program, mut options) = (well_typed(&text)?, options(false));
     let (is_endless, fails) = (!marked("endless").is_empty(), !marked("assertion").is_empty());
-    (options.warnings, options.deny) = (true, vec![random.one_of(Warning::ALL)]);
+    (options.allow, options.deny) = (Vec::new(), vec![random.one_of(Lint::ALL)]);
     (options.bounds.max_states, options.bounds.fuel) = (if is_endless { 100 } else { 20_000 }, 600);
     (options.bounds.max_actors, options.fail_fast) = (24, fails && random.once_in(4));
     let mut found = tally.explored(&program, &options);
@@ -54,7 +54,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
         |holds, fault: &str| ensure(holds, Check::Findings, || format!("{fault}, in\n{text}"));
     let of_text = |failure: super::Failure| failure.with(&format!("the program\n{text}\n"));
     evidence.cut(&mut found).map_err(of_text)?;
-    evidence.check(&found.violations, &[], &found.hangs).map_err(of_text)?;
+    evidence.check(&found.violations, &[], &found.defects).map_err(of_text)?;
     tally.note("programs whose findings are known line by line");
 
     let broken = Vec::from_iter(found.violations.iter().map(|own| own.property));
@@ -75,12 +75,12 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     let mut hangs = marked("loops");
     hangs.extend(marked("waits").into_iter().filter(|_| marked("busy").is_empty()));
     let lists = [
-        (Warning::Hangs, hangs, found.hangs.iter().filter_map(|own| line(&own.place?)).collect()),
         (
-            Warning::Unreached,
-            marked("unreached"),
-            found.unreached.iter().filter_map(line).collect(),
+            Lint::Hangs,
+            hangs,
+            found.hangs().into_iter().filter_map(|own| line(&own.place?)).collect(),
         ),
+        (Lint::Unreached, marked("unreached"), found.unreached.iter().filter_map(line).collect()),
     ];
     require(found.bounds.is_empty() && found.advice.is_empty(), "it meets a bound")?;
     lists.into_iter().try_for_each(|(warning, known, listed): (_, _, BTreeSet<usize>)| {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use maty_checker::{Declared, Exploration, Hang, Options, Steps, Trace, Violation};
+use maty_checker::{Declared, Defect, Exploration, Options, Steps, Trace, Violation};
 use maty_syntax::core::{Place, Program, What};
 use maty_syntax::json::data;
 
@@ -35,7 +35,7 @@ fn one(paragraph: &str, random: &mut Random, tally: &mut Tally) -> Checked {
     let constants = Vec::from_iter(constants.map(|(name, value)| (name.into(), value.into())));
 
     let mut options = options(false);
-    (options.bounds.max_states, options.warnings) = (2_000, true);
+    (options.bounds.max_states, options.allow) = (2_000, Vec::new());
     settings.iter().for_each(|setting| set(&mut options, setting));
     let said = match loaded(&text, &constants, options.bounds.compliance) {
         Ok(loaded) => {
@@ -93,18 +93,18 @@ fn findings(
     let evidence = Evidence { program, decls: &[], options };
     if settings.contains(&"run") {
         let run = tally.ran(program, options, random.below(1 << 30) as u64);
-        evidence.check(&run.violations, &run.declared, &run.hangs)?;
+        evidence.check(&run.violations, &run.declared, &run.defects)?;
         let bound = String::from_iter(run.bound.map(|own| format!("met {}: {own}\n", own.name())));
-        return Ok(told(&run.violations, &run.declared, &run.hangs) + &bound);
+        return Ok(told(&run.violations, &run.declared, &run.defects) + &bound);
     }
     let mut found = match settings.contains(&"walks") {
         true => tally.walked(program, options, 0, 40),
         false => tally.explored(program, options),
     };
     evidence.cut(&mut found)?;
-    let Exploration { violations, declared, hangs, properties, bounds, outcomes, advice, .. } =
+    let Exploration { violations, declared, defects, properties, bounds, outcomes, advice, .. } =
         &found;
-    evidence.check(violations, declared, hangs)?;
+    evidence.check(violations, declared, defects)?;
     let statuses =
         properties.iter().map(|(own, status)| format!("{} {}", own.name(), status.name()));
     let outcome = |states: &Vec<Option<_>>| {
@@ -117,10 +117,10 @@ fn findings(
         .chain(outcomes.iter().map(outcome))
         .chain(bounds.iter().map(|own| format!("met {}: {own}", own.name())))
         .chain(advice.iter().map(|own| format!("try {own}")));
-    Ok(told(violations, declared, hangs) + &Vec::from_iter(lines).join("\n"))
+    Ok(told(violations, declared, defects) + &Vec::from_iter(lines).join("\n"))
 }
 
-fn told(violations: &[Violation], declared: &[Declared], hangs: &[Hang]) -> String {
+fn told(violations: &[Violation], declared: &[Declared], hangs: &[Defect]) -> String {
     let steps = |trace: &Trace| {
         String::from_iter(
             trace.steps.iter().map(|step| format!(" {}: {};", step.rule, step.effect)),

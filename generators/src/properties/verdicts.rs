@@ -31,7 +31,7 @@ pub(super) fn check(
     tally: &mut Tally,
 ) -> Checked {
     let mut options = options(program.extensions.has(Extension::Failure) && random.once_in(5));
-    (options.bounds.max_states, options.warnings) = (MAX_REDUCED, true);
+    (options.bounds.max_states, options.allow) = (MAX_REDUCED, Vec::new());
     (options.bounds.max_messages, options.bounds.fuel) = (8, 500);
     options.outcome_runs = Some(Selection::new(|found| (0..found.outcomes.len().min(2)).collect()));
     let found = tally.explored(program, &options);
@@ -190,6 +190,6 @@ impl Expected<'_> {
             !(is_first && graph.strays() && found.violations.iter().any(blames_the_start)),
             "no step is blamed",
         )?;
-        evidence.check(&found.violations, &found.declared, &found.hangs)
+        evidence.check(&found.violations, &found.declared, &found.defects)
     }
 }

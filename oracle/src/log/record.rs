@@ -57,8 +57,8 @@ fn start(
     Endpoint { session, role }: Endpoint,
     a: ActorName,
 ) -> Event<'static> {
-    let named = program.protocols.iter().find(|it| protocols.get(&session) == Some(&it.1));
-    let protocol = named.map_or("", |it| it.0.as_str()).into();
+    let name = protocols.get(&session).and_then(|&protocol| program.name_of(protocol));
+    let protocol = name.map_or("", |name| name.as_str()).into();
     Event::Start { session: text(session), protocol, role: text(role), actor: text(a) }
 }
 

@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use maty_checker::{Move, Observer, Options, State, Status, Trace, explore_with};
+use maty_checker::{Lint, Move, Observer, Options, State, Status, Trace, explore_with};
 use maty_corpus::{Example, Outcome, Rejected, normalise};
 use maty_syntax::core::{Program, TermKind, ValueKind};
 use maty_syntax::json::{ProgramForm, data};
@@ -145,6 +145,7 @@ fn outcomes(program: &Program) -> Option<(Vec<Outcome>, bool)> {
     let (mut options, mut graph) = (Options::default(), Edges::default());
     (options.bounds.max_states, options.bounds.fuel, options.threads) = (MAX_STATES, 20_000, 1);
     (options.bounds.max_messages, options.bounds.max_actors) = (20, 30);
+    options.allow = Lint::ALL.to_vec();
     let found = explore_with(program, &State::initial(program), &options, &mut graph);
     if !found.bounds.is_empty() || found.properties.values().any(|&it| it == Status::Vacuous) {
         return None;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use maty_checker::json::StateForm;
-use maty_checker::{Options, State, explore, run};
+use maty_checker::{Lint, Options, State, explore, run};
 use maty_corpus::{ProtocolFile, normalise};
 use maty_generators::Protocols;
 use maty_lts::{SessionEnv, compliance};
@@ -110,7 +110,8 @@ fn answer(case: &Case, request: &Json, dice: &mut Dice) -> Tested<Json> {
     };
     let outcome = |states: &[Option<_>]| Vec::from_iter(states.iter().flatten().map(data));
     let mut options = Options::default();
-    (options.threads, options.warnings, options.bounds.max_memory) = (1, false, usize::MAX);
+    (options.threads, options.allow, options.bounds.max_memory) =
+        (1, Lint::ALL.to_vec(), usize::MAX);
     Ok(match case.level() {
         Level::Protocols => {
             let types = TypeTable::deserialize(&request["types"]).map_err(|error| fault(&error))?;

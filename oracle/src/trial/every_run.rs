@@ -82,7 +82,7 @@ impl Point {
     fn after(&self, program: &Program, step: &Step, parts: &[Events]) -> Vec<Self> {
         let mut unlogged = Self { config: step.target.clone(), ..self.clone() };
         if let Effect::Establish(p, s, _) = step.effect {
-            unlogged.protocols.insert(s, self.config.access_points[&p].protocol);
+            unlogged.protocols.insert(s, self.config.access_points[&p].protocol.named(None));
         }
         let is_logged = match step.effect {
             Effect::Send(..) | Effect::Receive(..) | Effect::Crash(_) => true,

@@ -35,7 +35,8 @@ pub(super) fn test(program: &Program, seed: u64) -> Tested {
         rules.extensions = rules.extensions.with(Extension::StagedStart);
     }
     (bounds.bounds.max_depth, bounds.crashes) = (300, trial.dice.below(4).saturating_sub(1) as u32);
-    (bounds.bounds.max_memory, bounds.bounds.fuel, bounds.warnings) = (usize::MAX, 5_000, false);
+    (bounds.bounds.max_memory, bounds.bounds.fuel, bounds.allow) =
+        (usize::MAX, 5_000, maty_checker::Lint::ALL.to_vec());
     let events =
         record(&rules, &maty_checker::run(&rules, &State::initial(&rules), &bounds, seed).trace);
     trial.real(&events, !rules.extensions.has(Extension::StagedStart), bounds.crashes == 0)?;

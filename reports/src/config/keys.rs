@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use maty_checker::json::StateForm;
-use maty_checker::{Options, Refinement, Shard, Steps, Warning};
+use maty_checker::{Lint, Options, Refinement, Shard, Steps};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -52,8 +52,10 @@ pub struct Config {
     pub seed: Option<u64>,
     /// The declared properties to check, by name. The default is all of them.
     pub property: Option<Vec<String>>,
-    /// The warnings that give status 1.
-    pub deny: Option<Vec<WarningKey>>,
+    /// The kinds of finding that are accepted everywhere.
+    pub allow: Option<Vec<LintKey>>,
+    /// The kinds of finding that give status 1, even if `allow` has them.
+    pub deny: Option<Vec<LintKey>>,
     /// Where to give up.
     #[serde(default)]
     pub bounds: BoundKeys,
@@ -122,9 +124,7 @@ impl TryFrom<String> for RefinementKey {
     type Error = String;
 
     fn try_from(name: String) -> Result<Self, String> {
-        let names = || Vec::from_iter(Refinement::ALL.iter().map(|part| part.name())).join(", ");
-        let known = Refinement::ALL.iter().find(|part| part.name() == name);
-        known.map(|&part| Self(part)).ok_or_else(|| format!("expected one of {}", names()))
+        named(Refinement::ALL, Refinement::name, &name).map(Self)
     }
 }
 
@@ -134,15 +134,31 @@ impl From<RefinementKey> for String {
     }
 }
 
-/// A warning of the explorer.
+/// A kind of finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum WarningKey {
-    /// A thread loops for ever, or a run ends with an actor that still waits for a message.
-    Hangs,
-    /// No run executes some assertion, handler clause or callback.
-    Unreached,
+#[serde(try_from = "String", into = "String")]
+#[schemars(extend("enum" = Lint::ALL.iter().map(|lint| lint.name()).collect::<Vec<_>>()))]
+pub struct LintKey(#[schemars(with = "String")] Lint);
+
+impl TryFrom<String> for LintKey {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        named(Lint::ALL, Lint::name, &name).map(Self)
+    }
+}
+
+impl From<LintKey> for String {
+    fn from(key: LintKey) -> Self {
+        key.0.name().into()
+    }
+}
+
+/// The one of `all` that has the `wanted` name.
+fn named<T: Copy>(all: &[T], name: fn(T) -> &'static str, wanted: &str) -> Result<T, String> {
+    let names = || Vec::from_iter(all.iter().copied().map(name)).join(", ");
+    let known = all.iter().copied().find(|&own| name(own) == wanted);
+    known.ok_or_else(|| format!("expected one of {}", names()))
 }
 
 /// What counts as one transition.
@@ -253,11 +269,9 @@ impl Config {
         set(&mut options.partial_order, self.por);
         options.without = self.without.iter().flatten().map(|key| key.0).collect();
         set(&mut options.shard, self.shard.map(|key| key.0));
-        let keys =
-            [(WarningKey::Hangs, Warning::Hangs), (WarningKey::Unreached, Warning::Unreached)];
-        let denied =
-            keys.into_iter().filter(|(key, _)| self.deny.iter().flatten().any(|own| own == key));
-        options.deny = denied.map(|(_, warning)| warning).collect();
+        options.deny = self.deny.iter().flatten().map(|key| key.0).collect();
+        let allowed = self.allow.iter().flatten().map(|key| key.0);
+        options.allow = allowed.filter(|lint| !options.deny.contains(lint)).collect();
         set(&mut options.memo, self.memo);
         set(&mut options.fail_fast, self.fail_fast);
         let (bounds, keys) = (&mut options.bounds, self.bounds);

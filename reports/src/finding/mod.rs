@@ -2,7 +2,7 @@
 
 mod text;
 
-use maty_checker::{Exploration, Hang, Property, Shortened, Trace, Violation};
+use maty_checker::{Defect, Exploration, Lint, Property, Shortened, Trace, Violation};
 use maty_syntax::Symbol;
 use maty_syntax::core::{self, Form, Program};
 
@@ -22,7 +22,7 @@ pub(crate) enum Point<'a> {
     Violation(&'a Violation),
     /// It reaches what the `reachable` of this name asks for.
     Witness(Symbol),
-    Hang(&'a Hang),
+    Defect(&'a Defect),
     Outcome,
     /// It shows nothing in particular, and has this title.
     Plain(&'static str),
@@ -37,12 +37,11 @@ pub(crate) struct Finding<'a> {
 pub(crate) fn all<'a>(program: &'a Program, found: &'a Exploration) -> Vec<Finding<'a>> {
     let violations = found.violations.iter().map(|fault| Finding::violation(program, fault));
     let outcomes = found.outcome_runs.iter().map(|run| Finding::new(program, run, Point::Outcome));
-    let hangs =
-        found.hangs.iter().map(|hang| Finding::new(program, &hang.trace, Point::Hang(hang)));
+    let defects = found.defects.iter().map(|defect| Finding::defect(program, defect));
     let witnesses = found.declared.iter().filter_map(|declared| {
         Some(Finding::new(program, declared.witness.as_ref()?, Point::Witness(declared.name)))
     });
-    violations.chain(hangs).chain(witnesses).chain(outcomes).collect()
+    violations.chain(defects).chain(witnesses).chain(outcomes).collect()
 }
 
 impl<'a> Finding<'a> {
@@ -54,12 +53,16 @@ impl<'a> Finding<'a> {
         Self::new(program, &violation.trace, Point::Violation(violation))
     }
 
+    pub fn defect(program: &'a Program, defect: &'a Defect) -> Self {
+        Self::new(program, &defect.trace, Point::Defect(defect))
+    }
+
     /// The name of the property that it is about.
     pub fn property(&self) -> Option<&'a str> {
         match self.point {
             Point::Violation(violation) => Some(violation.title()),
             Point::Witness(name) => Some(name.as_str()),
-            Point::Hang(_) | Point::Outcome | Point::Plain(_) => None,
+            Point::Defect(_) | Point::Outcome | Point::Plain(_) => None,
         }
     }
 
@@ -68,7 +71,7 @@ impl<'a> Finding<'a> {
         let name = match self.point {
             Point::Violation(violation) => violation.name?,
             Point::Witness(name) => name,
-            Point::Hang(_) | Point::Outcome | Point::Plain(_) => return None,
+            Point::Defect(_) | Point::Outcome | Point::Plain(_) => return None,
         };
         self.story.program.properties.iter().find(|property| property.name == name)
     }
@@ -87,7 +90,11 @@ impl<'a> Finding<'a> {
         let title = match self.point {
             Point::Violation(_) => format!("Counterexample to {property}"),
             Point::Witness(_) => format!("Witness of {property}"),
-            Point::Hang(hang) => format!("Hang of {}", self.story.cast.name(hang.actor)),
+            Point::Defect(defect) => {
+                let noun = if defect.lint == Lint::Hangs { "Hang" } else { "Faulty arithmetic" };
+                let of = defect.actor.map(|a| format!(" of {}", self.story.cast.name(a)));
+                noun.to_owned() + &of.unwrap_or_default()
+            }
             Point::Outcome | Point::Plain(_) => self.headline(Detail::Events, Style::Plain),
         };
         clipped(&title, MAX_TITLE)
@@ -109,7 +116,12 @@ impl<'a> Finding<'a> {
             Point::Witness(_) => {
                 format!("{property} {}: this run reaches it", style.verdict("holds"))
             }
-            Point::Hang(hang) => format!("{}: {}", style.strong("hang"), told(&hang.message)),
+            Point::Defect(Defect { lint: Lint::Hangs, message, .. }) => {
+                format!("{}: {}", style.verdict("hang"), told(message))
+            }
+            Point::Defect(Defect { lint, message, .. }) => {
+                format!("{}: {}", style.verdict(lint.name()), printable(message))
+            }
             Point::Outcome => {
                 let states = result::outcome(&self.story.trace.end().outcome());
                 format!("A run to the outcome {}", outcome(&states))
@@ -131,7 +143,12 @@ impl<'a> Finding<'a> {
                 Some(claim)
             }
             Point::Witness(_) => Some(story.property(self.declared()?, None)),
-            Point::Hang(hang) => story.program.sites.get(hang.place?).map(ClaimForm::at),
+            Point::Defect(defect) => {
+                let place = story.program.sites.get(defect.place?)?;
+                // An operator alone says little.
+                let text = if defect.lint == Lint::Hangs { place.text() } else { place.line() };
+                Some(ClaimForm { text: text.to_owned(), ..ClaimForm::at(place) })
+            }
             Point::Outcome | Point::Plain(_) => None,
         }
     }
@@ -147,7 +164,7 @@ impl<'a> Finding<'a> {
                 format!("the premise is true{of} here, and from now on the claim never is"),
             ));
         }
-        if let Point::Hang(&Hang { actor, .. }) = self.point
+        if let Point::Defect(&Defect { lint: Lint::Hangs, actor: Some(actor), .. }) = self.point
             && trace.end().config.actor(actor).is_some_and(|own| own.running().is_some())
         {
             let name = self.story.cast.name(actor);
@@ -164,8 +181,11 @@ impl<'a> Finding<'a> {
         notes
     }
 
-    /// The name and explanation of its erratum, a sentence to a line.
-    pub fn erratum(&self, style: Style) -> Vec<String> {
+    /// The name and explanation of its erratum, or how to accept its defect, a sentence to a line.
+    pub fn remarks(&self, style: Style) -> Vec<String> {
+        if let Point::Defect(defect) = self.point {
+            return vec![style.faint(acceptance(defect.lint, defect.place.is_some()))];
+        }
         let Point::Violation(&Violation { erratum: Some(erratum), .. }) = self.point else {
             return Vec::new();
         };
@@ -191,6 +211,16 @@ pub(crate) fn shortened(trace: &Trace) -> Option<String> {
 /// The same, as a line to go before the run.
 pub(crate) fn preface(trace: &Trace, style: Style) -> String {
     shortened(trace).map(|note| style.faint(format!("({note})")) + "\n").unwrap_or_default()
+}
+
+/// How to accept a finding of `lint`.
+pub(crate) fn acceptance(lint: Lint, has_a_line: bool) -> String {
+    let name = lint.name();
+    if has_a_line {
+        format!("If that is meant, write // maty: allow {name} on its line.")
+    } else {
+        format!("If that is meant, pass --allow {name}.")
+    }
 }
 
 /// What was cut from `trace`, if anything was.

@@ -12,7 +12,7 @@ impl Finding<'_> {
     /// Its headline, and what it is about.
     pub fn opening(&self, detail: Detail, style: Style) -> String {
         let claim = self.claim().map(|claim| claim.lines(style)).unwrap_or_default();
-        let below = claim + &self.erratum(style).join("\n");
+        let below = claim + &self.remarks(style).join("\n");
         format!("{}\n{}", self.headline(detail, style), indented(&below, 2))
     }
 
@@ -58,7 +58,7 @@ impl Finding<'_> {
     fn repetition(&self, earlier: &Self, detail: Detail, style: Style) -> Option<String> {
         let erratum = |finding: &Self| match finding.point {
             Point::Violation(&Violation { erratum, .. }) => erratum,
-            Point::Witness(_) | Point::Hang(_) | Point::Outcome | Point::Plain(_) => None,
+            Point::Witness(_) | Point::Defect(_) | Point::Outcome | Point::Plain(_) => None,
         };
         if erratum(self) != erratum(earlier) {
             return None;
@@ -70,7 +70,7 @@ impl Finding<'_> {
         let is_same = self.story.events == earlier.story.events
             && self.notes() == earlier.notes()
             && !self.story.events.is_empty();
-        let other = earlier.property().unwrap_or("the hang above");
+        let other = earlier.property().unwrap_or("the finding above");
         is_same.then(|| format!("{}  The run is that of {other}.\n", self.opening(detail, style)))
     }
 }

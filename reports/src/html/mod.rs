@@ -25,7 +25,7 @@ mod summary;
 
 use std::borrow::Cow;
 
-use maty_checker::{Exploration, State, Trace, Violation};
+use maty_checker::{Defect, Exploration, State, Trace, Violation};
 use maty_syntax::Diagnostic;
 use maty_syntax::core::{Place, Program};
 use serde_json::{Value as Json, json};
@@ -67,6 +67,7 @@ pub struct Page<'a> {
     errors: &'a [Diagnostic],
     exploration: Option<&'a Exploration>,
     violations: &'a [Violation],
+    defects: &'a [Defect],
     run: Option<&'a Trace>,
     graph: Option<&'a Graph>,
     crashes: u32,
@@ -85,6 +86,7 @@ impl<'a> Page<'a> {
             errors,
             exploration,
             violations,
+            defects: &[],
             run,
             graph,
             crashes: 0,
@@ -106,9 +108,9 @@ impl<'a> Page<'a> {
         Self { exploration: Some(exploration), violations: &exploration.violations, ..self }
     }
 
-    /// Shows one run, with the violations that were found along it.
-    pub fn run(self, trace: &'a Trace, violations: &'a [Violation]) -> Self {
-        Self { run: Some(trace), violations, ..self }
+    /// Shows one run, with the violations and defects that were found along it.
+    pub fn run(self, trace: &'a Trace, violations: &'a [Violation], defects: &'a [Defect]) -> Self {
+        Self { run: Some(trace), violations, defects, ..self }
     }
 
     /// Draws the state graph, if it is small.
@@ -160,7 +162,10 @@ impl<'a> Page<'a> {
         let violation = |violation| Finding::violation(self.program, violation);
         let mut findings = match self.exploration {
             Some(found) => finding::all(self.program, found),
-            None => self.violations.iter().map(violation).collect(),
+            None => {
+                let defects = self.defects.iter().map(|own| Finding::defect(self.program, own));
+                self.violations.iter().map(violation).chain(defects).collect()
+            }
         };
         let title = if self.run.is_some() { "This run" } else { "A run from the start" };
         findings.push(Finding::new(self.program, plain, Point::Plain(title)));

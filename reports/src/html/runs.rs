@@ -80,13 +80,12 @@ impl Finding<'_> {
     /// What stands above the run, if it makes a point.
     fn banner(&self) -> Option<Json> {
         let tone = match self.point {
-            Point::Violation(_) => "violated",
-            Point::Hang(_) => "warning",
+            Point::Violation(_) | Point::Defect(_) => "violated",
             Point::Witness(_) | Point::Outcome => "example",
             Point::Plain(_) => return None,
         };
-        let (claim, erratum) = (self.claim(), self.erratum(Style::Plain).join(" "));
-        let remarks = Some(erratum.replace('`', "")).filter(|text| !text.is_empty());
+        let (claim, remarks) = (self.claim(), self.remarks(Style::Plain).join(" "));
+        let remarks = Some(remarks.replace('`', "")).filter(|text| !text.is_empty());
         Some(json!({
             "tone": tone,
             "headline": clipped(&self.headline(Detail::Events, Style::Plain), MAX_HEADLINE),

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use maty_checker::{Declared, Exploration, Status, Verdict, Warning};
+use maty_checker::{Declared, Exploration, Lint, Status, Verdict};
 use maty_syntax::DiagnosticKind;
 use serde_json::json;
 
@@ -12,7 +12,7 @@ use crate::finding::{Finding, Point};
 use crate::result::outcomes;
 use crate::story::ClaimForm;
 use crate::style::{clipped, counted};
-use crate::summary::incomplete;
+use crate::summary::{fails, incomplete};
 use crate::text::{Detail, refutation};
 
 /// The most outcomes, and likewise type errors, that are listed.
@@ -33,7 +33,7 @@ fn has_doubts(found: &Exploration) -> bool {
     let mut statuses =
         found.properties.values().chain(found.declared.iter().map(|own| &own.status));
     statuses.any(|&status| status != Status::Holds)
-        || Warning::ALL.iter().any(|&warning| found.count(warning) > 0)
+        || Lint::ALL.iter().any(|&lint| found.count(lint) > 0)
 }
 
 fn verdict(page: &Page<'_>) -> Option<&'static str> {
@@ -43,7 +43,9 @@ fn verdict(page: &Page<'_>) -> Option<&'static str> {
             Some("no violation")
         }
         Some(found) => Some(found.verdict().name()),
-        None if !page.violations.is_empty() => Some(Verdict::Violated.name()),
+        None if !page.violations.is_empty() || !page.defects.is_empty() => {
+            Some(Verdict::Violated.name())
+        }
         None if page.errors.is_empty() || page.run.is_some() => None,
         None => Some(if is_rejected { "rejected" } else { Verdict::Bounded.name() }),
     }
@@ -107,17 +109,18 @@ fn properties(found: &Exploration, findings: &[Finding<'_>], out: &mut String) {
         let remark = escaped(remark.as_deref().unwrap_or_default());
         _ = write!(out, r#"<li><b>{name}</b> {badge} <span class="soft">{remark}</span></li>"#);
     }
-    for &warning in Warning::ALL.iter().filter(|&&warning| found.count(warning) > 0) {
-        let (name, count) = (warning.name(), found.count(warning));
-        let style = if found.denied().contains(&warning) { "badge violated" } else { "badge" };
+    // A vacuous property has a badge of its own.
+    for &lint in Lint::ALL.iter().filter(|&&lint| found.count(lint) > 0 && lint != Lint::Vacuous) {
+        let (name, count) = (lint.name(), found.count(lint));
+        let style = if fails(found, lint) { "badge violated" } else { "badge" };
         _ = write!(
             out,
             r#"<li>{name} <button class="{style}" data-view="summary-view">{count}</button></li>"#
         );
     }
     *out += "</ul>";
-    for &warning in &found.incomplete {
-        _ = write!(out, r#"<p class="finding warning">This has {}.</p>"#, incomplete(warning));
+    for &lint in &found.incomplete {
+        _ = write!(out, r#"<p class="finding warning">This has {}.</p>"#, incomplete(lint));
     }
     for bound in &found.bounds {
         let text = escaped(&bound.to_string());
@@ -125,19 +128,22 @@ fn properties(found: &Exploration, findings: &[Finding<'_>], out: &mut String) {
     }
 }
 
-/// Each hang, with a way to its run, and each piece of code that no run executes.
+/// Each defect, with a way to its run, and each piece of code that no run executes.
 fn warnings(page: &Page<'_>, findings: &[Finding<'_>]) -> String {
-    let hangs = findings.iter().enumerate().filter(|(_, own)| matches!(own.point, Point::Hang(_)));
-    let hangs = hangs.map(|(run, hang)| {
-        let headline = escaped(&hang.headline(Detail::Events, Style::Plain));
+    let defects =
+        findings.iter().enumerate().filter(|(_, own)| matches!(own.point, Point::Defect(_)));
+    let defects = defects.map(|(run, defect)| {
+        let headline = escaped(&defect.headline(Detail::Events, Style::Plain));
         format!(r#"<li>{headline} <button data-run="{run}">Show the run</button></li>"#)
     });
     let unreached = page.unreached().map(|place| {
         let (at, code) = (escaped(&place.to_string()), escaped(&ClaimForm::at(place).code()));
         format!("<li>The {} at {at}<pre>{code}</pre></li>", place.what.noun())
     });
-    let lists =
-        [("Hangs", String::from_iter(hangs)), ("Code that no run executes", unreached.collect())];
+    let lists = [
+        ("Hangs and faulty arithmetic", String::from_iter(defects)),
+        ("Code that no run executes", unreached.collect()),
+    ];
     let lists = lists.iter().filter(|(_, items)| !items.is_empty());
     lists
         .map(|(heading, items)| format!(r#"<h2>{heading}</h2><ul class="warnings">{items}</ul>"#))

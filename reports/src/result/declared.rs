@@ -1,6 +1,6 @@
 //! The parts of a result that are about the program's own properties and places.
 
-use maty_checker::{Declared, Hang, Status};
+use maty_checker::{Declared, Defect, Lint, Status};
 use maty_syntax::core::{Program, Site};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -52,7 +52,7 @@ pub struct HangForm {
     pub message: String,
     /// The actor that loops or waits.
     pub actor: String,
-    /// The function that it loops in, or the handler that waits.
+    /// The function that it loops in, or the handler or `register` that waits.
     pub place: Option<PlaceForm>,
     /// Every step of the run.
     pub trace: Vec<StepForm>,
@@ -77,10 +77,11 @@ pub struct UnreachedForm {
 
 impl OwnForm {
     /// Each property is skipped if nothing was `found`, since the program was not run.
-    pub(super) fn new(program: &Program, found: Option<(&[Declared], &[Hang])>) -> Self {
-        let (known, hangs) = found.unwrap_or_default();
+    pub(super) fn new(program: &Program, found: Option<(&[Declared], &[Defect])>) -> Self {
+        let (known, defects) = found.unwrap_or_default();
+        let hangs = defects.iter().filter(|defect| defect.lint == Lint::Hangs);
         let mut form = Self {
-            hangs: hangs.iter().map(|hang| HangForm::new(program, hang)).collect(),
+            hangs: hangs.map(|hang| HangForm::new(program, hang)).collect(),
             ..Self::default()
         };
         for (place, property) in program.properties.iter().enumerate() {
@@ -101,10 +102,10 @@ impl OwnForm {
 }
 
 impl HangForm {
-    fn new(program: &Program, hang: &Hang) -> Self {
+    fn new(program: &Program, hang: &Defect) -> Self {
         Self {
             message: hang.message.clone(),
-            actor: hang.actor.to_string(),
+            actor: hang.actor.map(|a| a.to_string()).unwrap_or_default(),
             place: hang.place.and_then(|site| program.sites.get(site)).map(PlaceForm::new),
             trace: StepForm::all(program, &hang.trace),
             events: story::events(program, &hang.trace),

@@ -3,7 +3,7 @@
 
 mod declared;
 
-use maty_checker::{Bound, Exploration, Property, Run, Status, Trace, Verdict, Violation};
+use maty_checker::{Bound, Defect, Exploration, Property, Run, Status, Trace, Verdict, Violation};
 use maty_semantics::{Effect, Rule};
 use maty_syntax::core::{Program, Value};
 use maty_syntax::json::data;
@@ -29,7 +29,7 @@ pub struct ExploreReport {
     /// The version of this format.
     pub format: u32,
     /// What is known of all the properties together. `rejected` means ill typed.
-    #[schemars(extend("enum" = ["holds", "violated", "bounded", "rejected"]))]
+    #[schemars(extend("enum" = ["holds", "violated", "bounded", "vacuous", "rejected"]))]
     pub verdict: String,
     /// The number of states that were explored.
     pub states: usize,
@@ -45,10 +45,10 @@ pub struct ExploreReport {
     /// Each assertion, handler clause and callback that no run executes. Only of a whole search.
     #[serde(default)]
     pub unreached: Vec<UnreachedForm>,
-    /// The warnings that may lack a place, since equal code from two lines took too long to tell apart.
+    /// The kinds of finding that may lack a place, since equal code from two lines took too long to tell apart.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub incomplete: Vec<String>,
-    /// The warnings that were found and are denied, which gives status 1: `hangs` or `unreached`.
+    /// The kinds of finding that were found and are denied, which makes the verdict `violated`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub denied: Vec<String>,
     /// The number of states in the graph that liveness was judged on, if there is one.
@@ -59,7 +59,7 @@ pub struct ExploreReport {
     /// A run to each outcome that was asked for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub outcome_runs: Vec<OutcomeRunForm>,
-    /// The first violation of each property, and of each erratum.
+    /// The first violation of each property and of each erratum, and then each hang and faulty operation.
     pub violations: Vec<ViolationForm>,
     /// The bounds that were met.
     pub bounds: Vec<BoundForm>,
@@ -102,7 +102,7 @@ impl Properties {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ViolationForm {
-    /// The property, by its key in `properties`, or else `declared`.
+    /// The property, by its key in `properties`, or else `declared`, `hangs` or `arithmetic`.
     pub property: String,
     /// The name of a declared property.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -113,7 +113,7 @@ pub struct ViolationForm {
     /// For a `leadsto`, the number of steps after which its premise is true.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub premise: Option<usize>,
-    /// For a `leadsto … for`, the actor that its premise is true of.
+    /// For a `leadsto … for`, the actor that its premise is true of. For a hang or an operation, its actor.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub subject: Option<String>,
     /// The flaw in the paper that explains it: `crash-closure` or `switch-order`.
@@ -133,7 +133,8 @@ pub struct ViolationForm {
     /// How many events were cut from the run that the search found, since the fault needs none of them.
     #[serde(default)]
     pub left_out: usize,
-    /// The assertion or declared property that fails, with the values that decide it.
+    /// The assertion or declared property that fails, with the values that decide it; or the code
+    /// that hangs or has faulty arithmetic.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub claim: Option<ClaimForm>,
 }
@@ -143,22 +144,36 @@ impl ViolationForm {
     pub fn new(program: &Program, violation: &Violation) -> Self {
         let finding = Finding::violation(program, violation);
         Self {
-            property: violation.property.name().to_owned(),
             name: violation.name.map(|name| name.to_string()),
-            cycle: violation.trace.cycle,
             premise: violation.premise,
             subject: violation.subject.map(|a| a.to_string()),
             erratum: violation.erratum.map(|erratum| erratum.name().to_owned()),
-            message: violation.message.clone(),
-            trace: StepForm::all(program, &violation.trace),
-            state: match finding::is_omitted(&violation.trace) {
-                true => Vec::new(),
-                false => notation::state(program, violation.trace.end()),
-            },
-            shortened: finding::shortened(&violation.trace),
+            ..Self::of(violation.property.name(), &violation.message, finding)
+        }
+    }
+
+    fn of_defect(program: &Program, defect: &Defect) -> Self {
+        let form = Self::of(defect.lint.name(), &defect.message, Finding::defect(program, defect));
+        Self { subject: defect.actor.map(|a| a.to_string()), ..form }
+    }
+
+    fn of(property: &str, message: &str, finding: Finding) -> Self {
+        let (program, trace) = (finding.story.program, finding.story.trace);
+        let is_omitted = finding::is_omitted(trace);
+        Self {
+            property: property.to_owned(),
+            name: None,
+            cycle: trace.cycle,
+            premise: None,
+            subject: None,
+            erratum: None,
+            message: message.to_owned(),
+            trace: StepForm::all(program, trace),
+            state: if is_omitted { Vec::new() } else { notation::state(program, trace.end()) },
             claim: finding.claim(),
             events: finding.story.events,
-            left_out: violation.trace.left_out,
+            left_out: trace.left_out,
+            shortened: finding::shortened(trace),
         }
     }
 }
@@ -297,15 +312,16 @@ pub fn typing_verdict(loaded: &Loaded) -> &'static str {
 
 /// How `run` ended. One run never shows that a property holds.
 pub(crate) fn run_verdict(run: &Run) -> &'static str {
-    match (&run.violations[..], run.bound) {
-        ([], None) => "ended",
-        ([], Some(_)) => Verdict::Bounded.name(),
-        _ => Verdict::Violated.name(),
+    match (run.is_violated(), run.bound) {
+        (true, _) => Verdict::Violated.name(),
+        (false, Some(_)) => Verdict::Bounded.name(),
+        (false, None) => "ended",
     }
 }
 
-fn violations(program: &Program, all: &[Violation]) -> Vec<ViolationForm> {
-    all.iter().map(|violation| ViolationForm::new(program, violation)).collect()
+fn violations(program: &Program, all: &[Violation], defects: &[Defect]) -> Vec<ViolationForm> {
+    let defects = defects.iter().map(|defect| ViolationForm::of_defect(program, defect));
+    all.iter().map(|violation| ViolationForm::new(program, violation)).chain(defects).collect()
 }
 
 impl ExploreReport {
@@ -321,7 +337,7 @@ impl ExploreReport {
             properties: Properties::new(|property| status(property).unwrap_or(Status::Skipped)),
             own: OwnForm::new(
                 &loaded.program,
-                found.map(|found| (&*found.declared, &*found.hangs)),
+                found.map(|found| (&*found.declared, &*found.defects)),
             ),
             unreached: UnreachedForm::all(&loaded.program, found.map_or(&[], |own| &own.unreached)),
             incomplete: (found.iter().flat_map(|own| &own.incomplete))
@@ -335,7 +351,9 @@ impl ExploreReport {
             outcome_runs: (found.iter().flat_map(|found| &found.outcome_runs))
                 .map(|run| OutcomeRunForm::new(&loaded.program, run))
                 .collect(),
-            violations: violations(&loaded.program, found.map_or(&[], |it| &it.violations)),
+            violations: found
+                .map(|it| violations(&loaded.program, &it.violations, &it.defects))
+                .unwrap_or_default(),
             bounds: found
                 .map_or_else(|| BoundForm::of_typing(loaded), |it| BoundForm::all(&it.bounds)),
             errors: DiagnosticForm::all(&loaded.errors),
@@ -396,8 +414,10 @@ impl RunReport {
             events: run.map(|run| story::events(program, &run.trace)).unwrap_or_default(),
             shortened: run.and_then(|run| finding::shortened(&run.trace)),
             outcome: run.and_then(|run| run_outcome(program, run)),
-            own: OwnForm::new(program, run.map(|run| (&*run.declared, &*run.hangs))),
-            violations: violations(program, run.map_or(&[], |run| &run.violations)),
+            own: OwnForm::new(program, run.map(|run| (&*run.declared, &*run.defects))),
+            violations: run
+                .map(|run| violations(program, &run.violations, &run.defects))
+                .unwrap_or_default(),
             bounds: run
                 .map_or_else(|| BoundForm::of_typing(loaded), |it| BoundForm::all(&it.bound)),
             errors: DiagnosticForm::all(&loaded.errors),

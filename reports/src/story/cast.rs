@@ -143,7 +143,7 @@ fn runtime_name(word: &str) -> Option<Name> {
 
 /// The name that `program` gives to `protocol`.
 pub(super) fn name_of(program: &Program, protocol: Protocol) -> Option<&'static str> {
-    program.type_names.get(protocol.tree()).map(|name| name.as_str())
+    protocol.name().or_else(|| program.type_names.get(protocol.tree())).map(|name| name.as_str())
 }
 
 /// Numbers those that share a title from 1. `Main` needs no number while it is alone.

@@ -49,7 +49,9 @@ impl Story<'_> {
         );
         let (place, values) = (place.map(PlaceForm::new), Vec::new());
         let mut claim = ClaimForm { place, text, message: None, values };
-        let idle = Vec::from_iter(trace.idle_points().filter(|&at| at >= trace.cycle.unwrap_or(0)));
+        let idle = Vec::from_iter(
+            trace.rest_points(program).into_iter().filter(|&at| at >= trace.cycle.unwrap_or(0)),
+        );
         for &observer in property.conditions().flat_map(|condition| &condition.observers) {
             let sighting = self.sighting(property, observer, subject, &idle);
             claim.values.extend(sighting.filter(|form| !claim.values.contains(form)));

@@ -74,7 +74,7 @@ fn each_counterexample_is_there_step_for_step() {
 fn a_long_run_keeps_its_end() {
     let program = load("def toss(): Unit { if flip() { toss() } else { toss() } } main { toss() }");
     let trace = random_run(&program, 3_000, 0);
-    let page = Page::new("long", &program, &trace.start).run(&trace, &[]).render();
+    let page = Page::new("long", &program, &trace.start).run(&trace, &[], &[]).render();
     assert!(page.contains("the run is shown after its first"));
     assert_eq!(follow(&data(&page), 0).1, 3_000);
 }

@@ -1,7 +1,7 @@
 //! The axioms of structural congruence `C ≡ D`.
 
 use maty_semantics::{Configuration, Part, Queue, Zapper};
-use maty_syntax::core::{Recovery, TermKind, Value};
+use maty_syntax::core::{Recovery, TermKind, Value, ValueKind};
 use maty_syntax::{ActorName, ApName, Name, SessionName, Token};
 
 use crate::syntax::*;
@@ -96,6 +96,17 @@ fn places(value: Value) -> Vec<Vec<Part>> {
         vec![actor().caller(None, ret(v()))],
         vec![actor(), queue(&[("P", "Q", "Go", int(1)), ("P", "Q", "Go", v())])],
     ]
+}
+
+#[test]
+fn an_access_point_is_collected_once_it_is_empty_and_nothing_names_it() {
+    for parts in
+        places(ValueKind::AccessPoint(AP).into()).into_iter().chain([vec![registration("P", 0)]])
+    {
+        let named = config(parts.into_iter().chain([access_point()]));
+        assert_eq!(named.collect(), named);
+    }
+    assert_eq!(config([idle(A, int(0)), access_point()]).collect(), config([idle(A, int(0))]));
 }
 
 #[test]

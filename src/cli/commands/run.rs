@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use maty_checker::{Clock, Shown, State, Trace, Violation, Warning};
+use maty_checker::{Clock, Defect, Shown, State, Trace, Violation};
 use maty_oracle::log;
 use maty_reports::result::RunReport;
 use maty_reports::stepper::Stepper;
@@ -90,7 +90,13 @@ impl Run {
                 if self.json || self.rules || self.all { Shown::Steps } else { Shown::Events };
             run.shorten(&options, shown);
             if html.is_some() {
-                write_page(&job, &loaded, &run.trace, &run.violations, html, &mut conclusion);
+                write_page(
+                    &job,
+                    &loaded,
+                    (&run.trace, &run.violations, &run.defects),
+                    html,
+                    &mut conclusion,
+                );
                 run.shorten(&options, shown);
             }
         }
@@ -103,11 +109,9 @@ impl Run {
             Some(run) => text::run(&loaded.program, run, detail, style),
             None => text::refusal(&job.name(), &loaded, style),
         };
-        let denies_hangs = job.config.options().deny.contains(&Warning::Hangs);
         let exit = match &run {
             None => Exit::after(&loaded.errors),
-            Some(run) if !run.violations.is_empty() => Exit::Negative,
-            Some(run) if denies_hangs && !run.hangs.is_empty() => Exit::Negative,
+            Some(run) if run.is_violated() => Exit::Negative,
             Some(run) => run.bound.map_or(Exit::Holds, |_| Exit::Inconclusive),
         };
         conclusion.give(exit, || RunReport::new(&loaded, seed, run.as_ref()), shown)
@@ -126,7 +130,7 @@ fn step(
     match stepper.run(start, io::stdin().lock(), io::stdout().lock()) {
         Ok(trace) => {
             write_log(loaded, &trace, log, &mut conclusion);
-            write_page(job, loaded, &trace, &[], html, &mut conclusion);
+            write_page(job, loaded, (&trace, &[], &[]), html, &mut conclusion);
         }
         Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
         Err(error) => return Err(Diagnostic::malformed(format!("cannot go on: {error}"))),
@@ -146,13 +150,13 @@ fn write_log(loaded: &Loaded, trace: &Trace, target: Option<Target>, conclusion:
 fn write_page(
     job: &Job,
     loaded: &Loaded,
-    trace: &Trace,
-    violations: &[Violation],
+    (trace, violations, defects): (&Trace, &[Violation], &[Defect]),
     target: Option<Target>,
     conclusion: &mut Conclusion,
 ) {
     if let Some(target) = target {
-        let page = job.page(&job.name(), loaded, &trace.start).run(trace, violations).render();
+        let page =
+            job.page(&job.name(), loaded, &trace.start).run(trace, violations, defects).render();
         conclusion.note(target.write(page));
     }
 }

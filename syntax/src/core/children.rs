@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::{
     Arm, BinaryOp, Binder, Clause, Exit, Primitive, Recovery, Summary, Term, UnaryOp, Value,
+    ValueKind,
 };
 use crate::{ActorKind, ActorName, ApName, Label, Protocol, Role, Symbol, Type};
 
@@ -95,6 +96,24 @@ impl<'a> Child<'a> {
             next.for_each_child(|child, _| pending.push(child));
             pending[siblings..].reverse();
             Some(next)
+        })
+    }
+
+    /// Each occurrence of the name of an access point in it.
+    pub fn access_points(self) -> impl Iterator<Item = ApName> {
+        let mut pending = Vec::from_iter(self.summary().has_names.then_some(self));
+        std::iter::from_fn(move || {
+            loop {
+                let next = pending.pop()?;
+                if let Self::Value(value) = next
+                    && let ValueKind::AccessPoint(p) = *value.kind()
+                {
+                    return Some(p);
+                }
+                next.for_each_child(|child, _| {
+                    pending.extend(child.summary().has_names.then_some(child));
+                });
+            }
         })
     }
 }

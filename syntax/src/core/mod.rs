@@ -4,6 +4,7 @@
 //! names that people wrote are kept as [`Hint`]s. Terms carry just the annotations that make the
 //! typing rules syntax-directed.
 
+mod arithmetic;
 mod children;
 mod data;
 mod effect;

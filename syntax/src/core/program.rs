@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Property, Sites, Term, Value, ValueKind};
+use super::{Property, Site, Sites, Term, Value, ValueKind};
 use crate::types::TypeNames;
 use crate::{ActorKind, Extensions, Protocol, Session, Symbol, Type};
 
@@ -32,6 +32,11 @@ pub struct Program {
     pub properties: Vec<Property>,
     /// Where its pieces were written.
     pub sites: Sites,
+    /// For each use of a function of the prelude that does arithmetic, an equal function that is
+    /// marked with the place of that use. An overflow in the prelude is then at the user's line.
+    pub charged: BTreeMap<(Site, Symbol), Value>,
+    /// The operations that overflowed or divided by zero while its constants were worked out.
+    pub constant_faults: Vec<Term>,
 }
 
 /// A monomorphic definition.
@@ -67,16 +72,21 @@ impl Program {
             kinds: BTreeMap::new(),
             properties: Vec::new(),
             sites: Sites::default(),
+            charged: BTreeMap::new(),
+            constant_faults: Vec::new(),
         }
     }
 
     /// What `value` stands for: its definition if it names one, and otherwise itself.
     pub fn unfold<'a>(&'a self, value: &'a Value) -> &'a Value {
-        match value.kind() {
-            ValueKind::Def(name) => {
-                self.definitions.get(name).map_or(value, |definition| &definition.value)
-            }
-            _ => value,
-        }
+        let &ValueKind::Def(name) = value.kind() else { return value };
+        let charged = value.site().and_then(|site| self.charged.get(&(site, name)));
+        charged.or_else(|| Some(&self.definitions.get(&name)?.value)).unwrap_or(value)
+    }
+
+    /// What the program calls `protocol`.
+    pub fn name_of(&self, protocol: Protocol) -> Option<Symbol> {
+        let declared = || self.protocols.iter().find(|named| named.1 == protocol);
+        protocol.name().or_else(|| declared().map(|named| named.0))
     }
 }

@@ -37,6 +37,10 @@ pub enum What {
     Clause(Label),
     /// The argument that gives a callback, marked on whichever function is passed there.
     Callback,
+    /// A `register`. No node has its mark; [`Sites::registration`] finds it from its callback.
+    Registration,
+    /// An arithmetic operator, marked on its operation, or a use of a function of the prelude.
+    Operation,
     /// An assertion, marked on its condition.
     Assertion,
     /// An operand of a comparison, or an argument of a call, in this assertion or property.
@@ -56,6 +60,8 @@ impl What {
             Self::Handler => "handler",
             Self::Clause(_) => "handler clause",
             Self::Callback => "callback",
+            Self::Registration => "registration",
+            Self::Operation => "operation",
             Self::Assertion => "assertion",
             Self::Operand(_) => "operand",
             Self::Message(_) => "message",
@@ -85,6 +91,11 @@ impl Place {
     /// What is written there.
     pub fn text(&self) -> &str {
         self.source.text().get(self.span.start..self.span.end).unwrap_or_default()
+    }
+
+    /// The whole of the line on which it begins, without its indentation.
+    pub fn line(&self) -> &str {
+        self.source.text().lines().nth(self.position().0 - 1).unwrap_or_default().trim()
     }
 
     /// The name of its file. The folder is left out, so that a result is the same on every machine.
@@ -117,7 +128,8 @@ impl fmt::Display for Place {
 pub struct Sites(Vec<Place>);
 
 impl Sites {
-    /// Adds a place. The clauses of a handler must come straight after it.
+    /// Adds a place. The clauses of a handler must come straight after it, and so must the
+    /// `register` of a callback.
     pub fn add(&mut self, source: &Source, span: Span, what: What) -> Site {
         let (source, span) = source.locate(span);
         self.0.push(Place { source, span, what });
@@ -145,6 +157,12 @@ impl Sites {
     /// The clause of `handler` for `label`.
     pub fn clause(&self, handler: Site, label: Label) -> Option<Site> {
         self.clauses(handler).find(|clause| clause.0 == label).map(|clause| clause.1)
+    }
+
+    /// The `register` that is given `callback`.
+    pub fn registration(&self, callback: Site) -> Option<Site> {
+        let next = Site::at(callback.index() + 1);
+        (self.get(next)?.what == What::Registration).then_some(next)
     }
 
     /// Each file that has a place, beginning with that of `main`.

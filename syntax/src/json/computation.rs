@@ -166,7 +166,7 @@ impl Writer<'_> {
                 recovery: self.recovery(recovery),
                 exit: self.exit(exit),
             },
-            T::NewAp(protocol) => S::NewAp(self.ty(protocol.tree())),
+            T::NewAp(protocol) => S::NewAp(self.protocol(*protocol)),
             T::Register(v, p, w) => {
                 S::Register { access_point: self.value(v), role: *p, callback: self.value(w) }
             }

@@ -64,7 +64,9 @@ impl<'a> Reader<'a> {
 
     /// A protocol.
     pub fn protocol(&self, form: &TypeRef) -> Read<Protocol> {
-        Protocol::from_tree(self.ty(form)?.tree())
+        let (ty, name) = form.0.split_once(" as ").unzip();
+        Protocol::from_tree(self.ty(&TypeRef(ty.unwrap_or(&form.0).into()))?.tree())
+            .map(|protocol| protocol.named(name.map(Symbol::new)))
             .ok_or_else(|| FormError::new("expected a protocol, which is an `access_point` type"))
     }
 

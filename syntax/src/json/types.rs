@@ -24,9 +24,10 @@ const BASE: [(&str, Head); 6] = [
 ];
 
 /// A type, session type or protocol: `Unit`, `Bool`, `Int`, `String`, `Pid`, `end`, or a key of
-/// the document's `types`.
+/// the document's `types`. A protocol may be followed by ` as NAME`, which is what declared
+/// properties call its sessions.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-pub struct TypeRef(String);
+pub struct TypeRef(pub(super) String);
 
 /// The types of one document, by key. They may refer to each other in any order and in cycles.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

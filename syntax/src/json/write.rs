@@ -4,6 +4,7 @@ use super::computation::TermShape;
 use super::terms::{ClauseForm, PartForm, RecoveryShape, ValueShape};
 use super::types::Keys;
 use super::{Parts, RecoveryForm, TermForm, TypeRef, TypeTable, ValueForm};
+use crate::Protocol;
 use crate::core::{Binder, Recovery, Scope, Term, Value, ValueKind, Variable};
 use crate::types::{Tree, TypeNames};
 use crate::{Symbol, deep};
@@ -40,6 +41,15 @@ impl<'a> Writer<'a> {
     /// A type, session type or protocol.
     pub fn ty(&mut self, tree: Tree) -> TypeRef {
         self.types.refer(tree)
+    }
+
+    /// The protocol of an access point or a session.
+    pub fn protocol(&mut self, protocol: Protocol) -> TypeRef {
+        let ty = self.ty(protocol.tree());
+        match protocol.name() {
+            Some(name) => TypeRef(format!("{} as {name}", ty.0)),
+            None => ty,
+        }
     }
 
     /// A closed value.

@@ -85,7 +85,7 @@ impl Printer<'_> {
                 let [pre, post, state] = [2, 3, 4].map(|at| self.tree(children[at]));
                 format!("{param} -> {result} [{pre} => {post}; {state}]")
             }
-            Head::AccessPoint(_) => format!("AP({})", self.protocol(Protocol(tree))),
+            Head::AccessPoint(_) => format!("AP({})", self.protocol(Protocol(tree, None))),
             Head::Handler => {
                 format!("Handler({}, {})", self.tree(children[0]), self.tree(children[1]))
             }

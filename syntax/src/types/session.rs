@@ -1,9 +1,10 @@
 //! Session types `S ::= p ⊕ {ℓᵢ(Aᵢ).Sᵢ} | p & {ℓᵢ(Aᵢ).Sᵢ} | μX.S | X | end`, and protocols.
 
+use std::hash::{Hash, Hasher};
 use std::sync::LazyLock;
 
 use super::{Head, Tree, Type};
-use crate::{Label, Role};
+use crate::{Label, Role, Symbol};
 
 /// A session type. It is identified with its unfolding, so `μ` never shows in its [`kind`](Self::kind).
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -132,8 +133,16 @@ impl Choice {
 }
 
 /// A protocol `{pᵢ : Sᵢ}`.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Protocol(pub(super) Tree);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Protocol(pub(super) Tree, pub(super) Option<Symbol>);
+
+/// Hashes order the names in a dump, so having no name adds nothing to one.
+impl Hash for Protocol {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+        self.1.iter().for_each(|name| name.hash(state));
+    }
+}
 
 impl Protocol {
     /// The protocol with these roles, which differ.
@@ -141,12 +150,30 @@ impl Protocol {
         let mut roles: Vec<(Role, Session)> = roles.into_iter().collect();
         roles.sort_by_key(|entry| entry.0);
         let sessions: Vec<Tree> = roles.iter().map(|entry| entry.1.0).collect();
-        Self(Tree::new(Head::AccessPoint(roles.iter().map(|entry| entry.0).collect()), &sessions))
+        let head = Head::AccessPoint(roles.iter().map(|entry| entry.0).collect());
+        Self(Tree::new(head, &sessions), None)
     }
 
     /// The protocol `P`, if `tree` is the type `AP(P)`.
     pub fn from_tree(tree: Tree) -> Option<Self> {
-        matches!(tree.head(), Head::AccessPoint(_)).then_some(Self(tree))
+        matches!(tree.head(), Head::AccessPoint(_)).then_some(Self(tree, None))
+    }
+
+    /// The same protocol, under a name by which declared properties tell it from another with the
+    /// same roles and types. The name is no part of its type, and no rule looks at it.
+    #[must_use]
+    pub fn named(self, name: Option<Symbol>) -> Self {
+        Self(self.0, name)
+    }
+
+    /// That name, if it has one.
+    pub fn name(self) -> Option<Symbol> {
+        self.1
+    }
+
+    /// Whether an observer of `other`, which is declared as `name`, sees its sessions.
+    pub fn is(self, name: Symbol, other: Self) -> bool {
+        self.0 == other.0 && self.1.is_none_or(|own| own == name)
     }
 
     /// The tree of the type `AP(P)`, which stands for the protocol too.

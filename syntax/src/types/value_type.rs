@@ -166,7 +166,7 @@ impl Type {
                 post: session(3),
                 state: value(4),
             }),
-            Head::AccessPoint(_) => TypeKind::AccessPoint(Protocol(self.0)),
+            Head::AccessPoint(_) => TypeKind::AccessPoint(Protocol(self.0, None)),
             Head::Handler => TypeKind::Handler(session(0), value(1)),
             Head::Record(_) => TypeKind::Record(RecordType(self.0)),
             Head::Variant(ref variant) => TypeKind::Variant(VariantType(variant, self.0)),

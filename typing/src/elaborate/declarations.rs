@@ -2,7 +2,8 @@
 
 use maty_syntax::core::Primitive;
 use maty_syntax::surface::{
-    Block, DeclKind, Expr, ExprKind, Function, Located, Program, Property, Type, prelude,
+    Block, DeclKind, Expr, ExprKind, Function, Located, Program, Property, ProtocolKind, Type,
+    prelude,
 };
 use maty_syntax::{Diagnostic, Extension, Extensions, Source, Span, Symbol, deep};
 
@@ -20,6 +21,8 @@ pub(super) struct Declarations<'p> {
     pub main: &'p Block,
     pub main_span: Span,
     pub properties: Vec<&'p Property>,
+    /// Each protocol that is declared as another name for one, with that one.
+    aliases: Vec<(Symbol, Symbol)>,
 }
 
 pub(super) struct Definition<'p> {
@@ -39,6 +42,16 @@ pub(super) enum Body<'p> {
 }
 
 impl<'p> Declarations<'p> {
+    /// The protocol that `name` is an alias of, or else `name`.
+    pub fn original(&self, name: Symbol) -> Symbol {
+        let target = |name: &Symbol| Some(self.aliases.iter().find(|own| own.0 == *name)?.1);
+        // A circle of aliases is an error that has been reported.
+        std::iter::successors(Some(name), target)
+            .take(self.aliases.len() + 1)
+            .last()
+            .unwrap_or(name)
+    }
+
     pub fn gather(
         program: &'p Program,
         source: &'p Source,
@@ -46,7 +59,7 @@ impl<'p> Declarations<'p> {
     ) -> Usable<Self> {
         let (mut extensions, mut main) = (Extensions::default(), None);
         let (mut definitions, mut numbers) = (Vec::new(), Names::default());
-        let mut properties = Vec::new();
+        let (mut properties, mut aliases) = (Vec::new(), Vec::new());
         for decl in program.decls.iter().chain(&prelude().decls) {
             let (name, parameters, body) = match decl.kind() {
                 DeclKind::Function(function) => (&function.name, &[][..], Body::of(function)),
@@ -68,6 +81,12 @@ impl<'p> Declarations<'p> {
                     properties.push(property);
                     continue;
                 }
+                DeclKind::Protocol(name, protocol) => {
+                    if let ProtocolKind::Name(original) = **protocol {
+                        aliases.push((**name, original));
+                    }
+                    continue;
+                }
                 _ => continue,
             };
             if numbers.insert(name, definitions.len()).is_some() {
@@ -79,7 +98,7 @@ impl<'p> Declarations<'p> {
         let (main, main_span) =
             main.ok_or_else(|| malformed(source, Span::default(), "the program has no `main`"))?;
         let mut gathered =
-            Self { source, extensions, definitions, numbers, main, main_span, properties };
+            Self { source, extensions, definitions, numbers, main, main_span, properties, aliases };
         for decl in program
             .decls
             .iter()

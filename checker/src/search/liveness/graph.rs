@@ -14,7 +14,7 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use maty_syntax::core::Value;
+use maty_syntax::core::{Condition, Value};
 use petgraph::algo::toposort;
 use petgraph::graph::{DiGraph, Edge};
 use rand::RngExt;
@@ -28,7 +28,8 @@ use crate::search::Observer;
 use crate::search::scheduler::rationed;
 use crate::search::team::Team;
 use crate::space::{
-    Batch, Block, Deed, Id, Note, Packed, Regime, Space, StateId, Store, Target, Worker,
+    Batch, Block, Deed, Id, Note, Packed, Regime, Sights, Space, StateId, Store, Target, Turns,
+    Worker,
 };
 use crate::watch::Phase;
 use crate::{Bound, State};
@@ -54,10 +55,10 @@ impl Slot {
 
 /// What one property makes of one slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Mark {
+pub(super) enum Mark {
     /// The slot is not for this property, or its blocks could not be evaluated.
     Unknown,
-    /// Some actor is not idle.
+    /// The state is not at rest, or the thread of the slot's actor spins.
     Unjudged,
     Judged {
         premise: bool,
@@ -67,7 +68,8 @@ enum Mark {
 
 /// A state that has been expanded.
 pub(super) struct Vertex {
-    pub is_idle: bool,
+    /// If it is at rest, the observers that see something.
+    pub sights: Option<Sights>,
     /// Whether a run may stop here.
     pub stops: bool,
     slots: Range<u32>,
@@ -89,7 +91,7 @@ struct Arrow {
 /// What a worker has found of one state.
 struct Expansion {
     id: StateId,
-    is_idle: bool,
+    sights: Option<Sights>,
     stops: bool,
     edges: Range<usize>,
     /// The actor of each slot but the first, and the mark of each slot for each property.
@@ -111,6 +113,8 @@ pub(super) struct Graph<'a, 'p> {
     /// For each slot, for each property.
     marks: Vec<Mark>,
     doubts: FxHashMap<usize, Doubt>,
+    /// The slot of the state at which each of those arose.
+    doubted_at: FxHashMap<usize, Slot>,
     /// Few edges differ in what they do to the slots, so they share it.
     shared: FxHashSet<Rc<[Option<Id>]>>,
     /// The first state that a breadth-first search has not expanded.
@@ -135,6 +139,7 @@ impl<'a, 'p> Graph<'a, 'p> {
             slots,
             marks,
             doubts,
+            doubted_at: FxHashMap::default(),
             shared,
             next,
             worker,
@@ -224,9 +229,12 @@ impl<'a, 'p> Graph<'a, 'p> {
             let expansion = |&id: &StateId| {
                 let turns = worker.turns(id, store, regime, &mut batch);
                 let actors = subjects(space, &turns.state);
-                let marks = marks(worker, space, &turns.state, &actors, &mut doubts);
-                let is_idle = turns.state.is_idle();
-                Expansion { id, is_idle, stops: turns.stops, edges: turns.edges, actors, marks }
+                let sights = turns.is_at_rest.then(|| {
+                    worker.judge.look(&turns.state);
+                    worker.judge.sights()
+                });
+                let marks = marks(worker, space, &turns, &actors, &mut doubts);
+                Expansion { id, sights, stops: turns.stops, edges: turns.edges, actors, marks }
             };
             (Vec::from_iter(ids.iter().map(expansion)), batch)
         };
@@ -251,7 +259,7 @@ impl<'a, 'p> Graph<'a, 'p> {
     }
 
     fn take(&mut self, expansion: &Expansion, batch: &Batch) {
-        let &Expansion { id, is_idle, stops, ref actors, .. } = expansion;
+        let &Expansion { id, sights, stops, ref actors, .. } = expansion;
         let (first_slot, mut arrows) = (self.slots.len() as u32, Vec::new());
         self.slots.push((id, None));
         self.slots.extend(actors.iter().map(|&a| (id, Some(a))));
@@ -259,6 +267,7 @@ impl<'a, 'p> Graph<'a, 'p> {
         for (place, mark) in places.zip(&expansion.marks) {
             if let Err(doubt) = *mark {
                 self.doubts.entry(place).or_insert(doubt);
+                self.doubted_at.entry(place).or_insert(Slot(first_slot));
             }
             let is_open = !self.doubts.contains_key(&place);
             self.marks.push(mark.ok().filter(|_| is_open).unwrap_or(Mark::Unknown));
@@ -281,7 +290,7 @@ impl<'a, 'p> Graph<'a, 'p> {
         let (slots, arrows) = (first_slot..self.slots.len() as u32, Box::<[_]>::from(arrows));
         self.arrow_count += arrows.len();
         self.vertices.resize_with(self.store.len(), || None);
-        self.vertices[id.index()] = Some(Vertex { is_idle, stops, slots, arrows });
+        self.vertices[id.index()] = Some(Vertex { sights, stops, slots, arrows });
     }
 
     fn admit(&mut self, hash: u64, key: &[u8], from: StateId) -> Option<StateId> {
@@ -328,7 +337,21 @@ impl<'a, 'p> Graph<'a, 'p> {
         self.slots[slot.index()].1
     }
 
-    fn slot(&self, id: StateId, actor: Option<Id>) -> Option<Slot> {
+    /// If the state of `slot` is at rest, the observers that see something there.
+    pub(super) fn sights(&self, slot: Slot) -> Option<Sights> {
+        self.vertex(self.state(slot))?.sights
+    }
+
+    pub(super) fn observers_of(&self, condition: &Condition) -> Sights {
+        self.worker.judge.observers_of(condition)
+    }
+
+    /// Every slot of the state of `slot`.
+    pub(super) fn slots_beside(&self, slot: Slot) -> impl Iterator<Item = Slot> {
+        self.vertex(self.state(slot)).into_iter().flat_map(|own| own.slots.clone().map(Slot))
+    }
+
+    pub(super) fn slot(&self, id: StateId, actor: Option<Id>) -> Option<Slot> {
         self.vertex(id)?.slots.clone().map(Slot).find(|&slot| self.actor(slot) == actor)
     }
 
@@ -357,7 +380,7 @@ impl<'a, 'p> Graph<'a, 'p> {
         path
     }
 
-    fn mark(&self, slot: Slot, place: usize) -> Mark {
+    pub(super) fn mark(&self, slot: Slot, place: usize) -> Mark {
         self.marks[slot.index() * self.space.program.properties.len() + place]
     }
 
@@ -389,8 +412,8 @@ impl<'a, 'p> Graph<'a, 'p> {
         }
     }
 
-    pub(super) fn doubt(&self, place: usize) -> Option<Doubt> {
-        self.doubts.get(&place).copied()
+    pub(super) fn doubt(&self, place: usize) -> Option<(Doubt, Slot)> {
+        Some((*self.doubts.get(&place)?, self.doubted_at[&place]))
     }
 }
 
@@ -401,17 +424,15 @@ fn subjects(space: &Space, state: &Packed) -> Vec<Id> {
     state.ids().filter(|_| !kinds.is_empty()).filter(is_subject).collect()
 }
 
-/// The mark of each slot of `state` for each property. One that is in `doubts` is not tried again.
+/// The mark of each slot for each property, in the state that the judge has last looked at if that is
+/// at rest. A property that is in `doubts` is not tried again.
 fn marks(
     worker: &mut Worker,
     space: &Space,
-    state: &Packed,
+    Turns { state, is_at_rest, .. }: &Turns,
     actors: &[Id],
     doubts: &mut FxHashMap<usize, Doubt>,
 ) -> Vec<Result<Mark, Doubt>> {
-    if state.is_idle() {
-        worker.judge.look(state);
-    }
     let mut marks = Vec::new();
     for actor in [None].into_iter().chain(actors.iter().map(|&a| space.actor(state, a))) {
         let (kind, own): (_, Option<Option<&Value>>) = actor.unzip();
@@ -422,7 +443,7 @@ fn marks(
                     Ok(Mark::Unknown)
                 }
                 Some(&doubt) => Err(doubt),
-                None if !state.is_idle() => Ok(Mark::Unjudged),
+                None if !is_at_rest || own == Some(None) => Ok(Mark::Unjudged),
                 None => truth(Block::Premise(place)).and_then(|premise| {
                     Ok(Mark::Judged { premise, claim: truth(Block::Claim(place))? })
                 }),

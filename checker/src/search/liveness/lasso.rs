@@ -75,13 +75,13 @@ impl<'g, 'a, 'p> Pending<'g, 'a, 'p> {
         self.graph.state(self.nodes[node].0)
     }
 
-    fn is_idle(&self, node: NodeIndex) -> bool {
-        self.graph.vertex(self.state(node)).is_some_and(|vertex| vertex.is_idle)
+    fn is_at_rest(&self, node: NodeIndex) -> bool {
+        self.graph.sights(self.nodes[node].0).is_some()
     }
 
     /// Whether a source that is not enabled at `node` is excused.
     fn asks(&self, node: NodeIndex) -> bool {
-        self.is_idle(node) || self.graph.regime == Regime::Restless
+        self.is_at_rest(node) || self.graph.regime == Regime::Restless
     }
 
     fn ends(&self, edge: EdgeIndex) -> (NodeIndex, NodeIndex) {
@@ -148,9 +148,9 @@ impl<'g, 'a, 'p> Pending<'g, 'a, 'p> {
         rooted.into_iter().take_while(|_| !self.is_stopped()).find_map(lasso)
     }
 
-    /// A slot on each cycle that has no idle state.
-    pub(super) fn spinning(&self) -> Vec<Slot> {
-        let cyclic = self.cyclic_components(|node| !self.is_idle(node)).into_iter();
+    /// A slot on each cycle that has no state at rest.
+    pub(super) fn restless(&self) -> Vec<Slot> {
+        let cyclic = self.cyclic_components(|node| !self.is_at_rest(node)).into_iter();
         let mut firsts = Vec::from_iter(cyclic.filter_map(|own| own.into_iter().min()));
         firsts.sort_unstable();
         firsts.into_iter().map(|node| self.nodes[node].0).collect()

@@ -5,11 +5,12 @@
 //! its number changes: this is Emerson and Sistla's annotated quotient. In that graph, [lasso] looks
 //! for a run that never pays what a property is owed, and [replay] takes it by the plain rules.
 
+mod first_sight;
 mod graph;
 mod lasso;
 mod replay;
 
-use maty_syntax::core::Program;
+use maty_syntax::core::{Form, Program};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -17,7 +18,9 @@ use super::Observer;
 use crate::check::Auditor;
 use crate::space::{Regime, Space};
 use crate::watch::Phase;
-use crate::{Bound, Declared, Exploration, Options, State, Status, Steps, Violation};
+use crate::{
+    Bound, Declared, Defect, Exploration, Options, State, Status, Steps, Trace, Violation, defect,
+};
 use graph::Graph;
 use lasso::Pending;
 
@@ -42,8 +45,15 @@ pub(super) fn check(
     found: &mut Exploration,
     observer: &mut dyn Observer,
 ) {
-    let is_liveness = |&place: &usize| program.properties[place].form.is_liveness();
-    let open = Vec::from_iter((0..program.properties.len()).filter(is_liveness));
+    // A `reachable` that is true only where it sees nothing is met if it has seen something before.
+    let is_open = |&place: &usize| {
+        let Declared { form, status, .. } = found.declared[place];
+        form.is_liveness() || (form, status) == (Form::Reachable, Status::Vacuous)
+    };
+    let open = Vec::from_iter((0..program.properties.len()).filter(is_open));
+    open.iter().for_each(|&place| {
+        found.declared[place] = Declared::new(&program.properties[place], Status::Bounded)
+    });
     let is_over = |bound: &Bound| matches!(bound, Bound::Interrupt | Bound::FailFast);
     if open.is_empty() || found.bounds.iter().any(is_over) {
         return;
@@ -60,7 +70,9 @@ pub(super) fn check(
     match extent {
         Extent::Walks { seed, walks } => inquiry.walk(&space(), seed, walks),
         Extent::All => {
-            if let Some(reduced) = may_reduce.then(space).and_then(Space::reduced) {
+            if let Some(reduced) =
+                may_reduce.then(space).and_then(|space| space.reduced(&inquiry.open))
+            {
                 inquiry.search_reduced(&reduced, observer);
             }
             inquiry.search(&space(), observer);
@@ -130,24 +142,26 @@ impl Inquiry<'_> {
     fn examine(&mut self, graph: &Graph, is_final: bool) {
         let (count, watch) = (self.found.violations.len(), &graph.space.watch);
         for place in std::mem::take(&mut self.open) {
-            let Verdict { declared, violation, bounds } = verdict(graph, place, self.start);
-            if violation.is_none() && !is_final && watch.stopped(Phase::Replay).is_none() {
+            let Verdict { declared, violation, defect, bounds } =
+                match graph.space.program.properties[place].form {
+                    Form::Reachable => late_witness(graph, place, self.start),
+                    _ => verdict(graph, place, self.start),
+                };
+            let is_settled = violation.is_some() || defect.is_some() || declared.witness.is_some();
+            if !is_settled && !is_final && watch.stopped(Phase::Replay).is_none() {
                 self.open.push(place);
                 continue;
             }
             self.found.declared[place] = declared;
             self.found.violations.extend(violation);
-            bounds.into_iter().for_each(|bound| self.meet(bound));
+            defect::merge(&mut self.found.defects, defect);
+            bounds.into_iter().for_each(|bound| self.found.meet(bound));
         }
         self.found.liveness_states = graph.size();
         if self.options.fail_fast && self.found.violations.len() > count && !self.open.is_empty() {
             self.open.clear();
-            self.meet(Bound::FailFast);
+            self.found.meet(Bound::FailFast);
         }
-    }
-
-    fn meet(&mut self, bound: Bound) {
-        self.found.bounds.extend((!self.found.bounds.contains(&bound)).then_some(bound));
     }
 }
 
@@ -155,19 +169,46 @@ impl Inquiry<'_> {
 struct Verdict {
     declared: Declared,
     violation: Option<Violation>,
+    defect: Option<Defect>,
     /// Those that leave it open.
     bounds: Vec<Bound>,
 }
 
+impl From<Declared> for Verdict {
+    fn from(declared: Declared) -> Self {
+        Self { declared, violation: None, defect: None, bounds: Vec::new() }
+    }
+}
+
+/// The verdict on the `reachable` at `place`, which is true just where its observers see nothing.
+fn late_witness(graph: &Graph, place: usize, start: &State) -> Verdict {
+    let (property, watch) = (&graph.space.program.properties[place], &graph.space.watch);
+    let found = watch.during(Phase::Replay, || first_sight::blank_again(graph, property));
+    if let Some(run) =
+        found.slots().next().and_then(|end| replay::run(graph, start, &found.run_to(end)))
+    {
+        return Declared::witnessed(property, run).into();
+    }
+    let bounds = Vec::from_iter(graph.bounds.iter().copied().chain(watch.stopped(Phase::Replay)));
+    if bounds.is_empty() {
+        return Declared::vacuous(property).into();
+    }
+    Verdict { bounds, ..Declared::new(property, Status::Bounded).into() }
+}
+
+/// The verdict on the liveness property at `place`.
 fn verdict(graph: &Graph, place: usize, start: &State) -> Verdict {
-    let (property, mut bounds) = (&graph.space.program.properties[place], graph.bounds.clone());
+    let Space { program, watch, .. } = graph.space;
+    let (property, mut bounds, debtors) =
+        (&program.properties[place], graph.bounds.clone(), graph.debtors(place));
     // A graph that has been stopped may hold a violation already, so there is grace to look for it.
-    let watch = &graph.space.watch;
-    let (pending, mut found, spinning) = watch.during(Phase::Replay, || {
-        let pending = Pending::new(graph, place, graph.debtors(place));
+    let (renewed, pending, mut found, spinning) = watch.during(Phase::Replay, || {
+        let renewed = first_sight::renewed_debts(graph, place);
+        let pending =
+            Pending::new(graph, place, debtors.iter().copied().chain(renewed.slots()).collect());
         let found = pending.counterexample().map(|run| vec![run]);
-        let spinning = if found.is_none() { pending.spinning() } else { Vec::new() };
-        (pending, found, spinning)
+        let spinning = if found.is_none() { pending.restless() } else { Vec::new() };
+        (renewed, pending, found, spinning)
     });
     // Threads that can go on for ever leave the debt unpaid, but the others must have their turns.
     let (restless, entries);
@@ -180,15 +221,22 @@ fn verdict(graph: &Graph, place: usize, start: &State) -> Verdict {
             vec![pending.run_to(spinning[entry.unwrap_or(0)]), tail]
         });
     }
-    if let Some(stages) = found {
+    if let Some(mut stages) = found {
+        if !debtors.contains(&stages[0].debtor) {
+            stages[0].approach = renewed.run_to(stages[0].debtor);
+        }
         let violation = Some(replay::violation(property, start, &stages));
-        let declared = Declared::new(property, Status::Violated);
-        return Verdict { declared, violation, bounds: Vec::new() };
+        return Verdict { violation, ..Declared::new(property, Status::Violated).into() };
     }
     bounds.extend(watch.stopped(Phase::Replay));
+    let mut defect = None;
     let declared = match graph.doubt(place) {
-        Some(doubt) => {
+        Some((doubt, slot)) => {
             bounds.extend(doubt.bound());
+            defect = doubt.defect(program, property.name).map(|spotted| {
+                let run = replay::run(graph, start, &graph.path(graph.state(slot)));
+                spotted.at_end_of(run.unwrap_or_else(|| Trace::new(program, start.clone())))
+            });
             Declared::doubtful(property, doubt)
         }
         None if !bounds.is_empty() => Declared::new(property, Status::Bounded),
@@ -197,5 +245,5 @@ fn verdict(graph: &Graph, place: usize, start: &State) -> Verdict {
         }
         None => Declared::new(property, Status::Holds),
     };
-    Verdict { declared, violation: None, bounds }
+    Verdict { declared, violation: None, defect, bounds }
 }

@@ -7,8 +7,9 @@ use maty_semantics::{Redex, Rule};
 use maty_syntax::core::Property;
 use maty_syntax::{ActorName, Name};
 
+use super::graph::Graph;
 use super::lasso::{Leg, Stage};
-use crate::declared::{Evaluator, is_a_fair_lasso};
+use crate::declared::{Debt, Evaluator, is_a_fair_lasso};
 use crate::search::replay::{NOT_REPLAYED, attempt, performances};
 use crate::space::{Batch, Hop, Id, Space, Worker};
 use crate::watch::Phase;
@@ -30,6 +31,22 @@ pub(super) fn violation(property: &Property, start: &State, stages: &[Stage]) ->
                 let trace = Trace::omitted(space.program, start.clone(), bound);
                 Violation { message: NOT_REPLAYED.into(), ..Violation::of(property, trace) }
             }
+        }
+    })
+}
+
+/// The run along `legs` from the start of `graph`, or nothing of it if the budget is spent.
+pub(super) fn run(graph: &Graph, start: &State, legs: &[Leg]) -> Option<Trace> {
+    let space = graph.space;
+    space.watch.during(Phase::Finish, || {
+        let mut replay = Replay::new(space, start);
+        match replay.follow(graph, legs) {
+            Some(()) => Some(replay.trace),
+            None => Some(Trace::omitted(
+                space.program,
+                start.clone(),
+                space.watch.stopped(Phase::Finish)?,
+            )),
         }
     })
 }
@@ -65,10 +82,10 @@ impl<'a, 'p> Replay<'a, 'p> {
     fn take(&mut self, stages: &[Stage]) -> Option<Option<ActorName>> {
         let mut subject = None;
         for stage in stages {
-            self.follow(stage, &stage.approach)?;
+            self.follow(stage.graph, &stage.approach)?;
             let debtor = stage.graph.actor(stage.debtor).and_then(|id| self.names[id.index()]);
             subject = debtor.map(|name| ActorName(name.index()));
-            self.follow(stage, &stage.stem)?;
+            self.follow(stage.graph, &stage.stem)?;
             if !stage.cycle.is_empty() {
                 self.go_round(stage)?;
             }
@@ -81,7 +98,7 @@ impl<'a, 'p> Replay<'a, 'p> {
         let (first, mut lengths) = (self.names.clone(), Vec::new());
         self.trace.cycle = Some(self.trace.steps.len());
         while lengths.len() < MAX_LAPS {
-            self.follow(stage, &stage.cycle)?;
+            self.follow(stage.graph, &stage.cycle)?;
             lengths.push(self.trace.steps.len());
             let has_moved = |(now, name): (&Option<Name>, &Option<Name>)| {
                 matches!(name, Some(Name::Actor(_))) && now != name && self.names.contains(name)
@@ -94,10 +111,10 @@ impl<'a, 'p> Replay<'a, 'p> {
         Some(())
     }
 
-    fn follow(&mut self, stage: &Stage, legs: &[Leg]) -> Option<()> {
+    fn follow(&mut self, graph: &Graph, legs: &[Leg]) -> Option<()> {
         for &(id, place) in legs {
             let mut batch = Batch::default();
-            self.worker.turns(id, &stage.graph.store, stage.graph.regime, &mut batch);
+            self.worker.turns(id, &graph.store, graph.regime, &mut batch);
             // An alarm leaves out edges, and the others would not have their places.
             let edge =
                 batch.edges.get(place as usize).filter(|_| self.space.watch.alarm().is_none())?;
@@ -136,19 +153,20 @@ impl<'a, 'p> Replay<'a, 'p> {
     }
 
     /// The debt of `subject` that the run never pays, if it is a fair one that has no more to come.
-    fn confirm(
-        &self,
-        property: &Property,
-        subject: Option<ActorName>,
-    ) -> Option<(Option<ActorName>, usize)> {
+    fn confirm(&self, property: &Property, subject: Option<ActorName>) -> Option<Debt> {
         let (Space { program, options, watch, .. }, trace) = (self.space, &self.trace);
-        let debts =
-            Evaluator::new(program, options.bounds).watched(watch).debts(property, trace).ok()?;
-        let since = *debts.get(&subject)?;
+        let evaluator = Evaluator::new(program, options).watched(watch);
+        let debt = evaluator
+            .debts(property, trace)
+            .ok()?
+            .into_iter()
+            .find(|own| own.subject == subject)?;
         let is_final = match trace.cycle {
-            Some(cycle) => since <= cycle && is_a_fair_lasso(program, trace, subject, watch),
+            Some(cycle) => {
+                debt.unpaid_from() <= cycle && is_a_fair_lasso(&evaluator, trace, subject)
+            }
             None => trace.end().successors(program).is_empty(),
         };
-        is_final.then_some((subject, since))
+        is_final.then_some(debt)
     }
 }

@@ -2,7 +2,7 @@
 
 use maty_semantics::{Configuration, Effect};
 use maty_syntax::core::{Form, Observer, Property};
-use maty_syntax::{ActorName, Label, Protocol, SessionName};
+use maty_syntax::{ActorName, Label, Protocol, SessionName, Symbol};
 
 /// The observers of the properties that are judged in every idle configuration. Reduction keeps each
 /// state that cannot move, which is all that `finally` needs, and liveness has a graph of its own.
@@ -21,9 +21,8 @@ impl Visible {
         Self { observers: observers.copied().collect(), is_judged: !conditions.is_empty() }
     }
 
-    /// The observers of the liveness properties, for their own graph.
-    pub(crate) fn of_liveness(properties: &[Property]) -> Self {
-        let judged = properties.iter().filter(|property| property.form.is_liveness());
+    /// The observers of the properties that are `judged` on the graph of whole runs.
+    pub(crate) fn of_runs<'p>(judged: impl Iterator<Item = &'p Property>) -> Self {
         let observers = judged.flat_map(Property::conditions).flat_map(|own| &own.observers);
         let widened = |&observer| match observer {
             Observer::Subject(kind) => Observer::States(kind),
@@ -50,16 +49,21 @@ impl Visible {
         config: &Configuration,
         protocol: impl Fn(SessionName) -> Option<Protocol>,
     ) -> bool {
-        let is = |s: SessionName, wanted: Protocol| protocol(s).is_none_or(|own| own == wanted);
+        let is = |s: SessionName, name: Symbol, wanted: Protocol| {
+            protocol(s).is_none_or(|own| own.is(name, wanted))
+        };
         let message = |s: SessionName, label: Label| {
-            let sees = |observer: &Observer| matches!(*observer, Observer::Queued(_, of, own) if own == label && is(s, of));
-            self.observers.iter().any(sees)
+            self.observers.iter().any(|observer| match *observer {
+                Observer::Queued(name, of, own) => own == label && is(s, name, of),
+                _ => false,
+            })
         };
         // Whichever endpoint or message goes last ends the session, so each counts.
         let session = |s: SessionName| {
-            self.observers
-                .iter()
-                .any(|observer| matches!(*observer, Observer::Sessions(_, of) if is(s, of)))
+            self.observers.iter().any(|observer| match *observer {
+                Observer::Sessions(name, of) => is(s, name, of),
+                _ => false,
+            })
         };
         match *effect {
             Effect::Send(own, _, ref sent) | Effect::Receive(own, _, ref sent) => {

@@ -80,7 +80,7 @@ fn campaign(seeds: Range<u64>) -> Counts {
                 *counts.entry("cycles".into()).or_default() += violation.trace.cycle.iter().count();
             }
             compare_warnings(&program, &plain, &found, &case);
-            *counts.entry("hangs".into()).or_default() += found.hangs.len();
+            *counts.entry("hangs".into()).or_default() += found.hangs().len();
             *counts.entry("unreached".into()).or_default() += found.unreached.len();
         }
     }
@@ -90,7 +90,7 @@ fn campaign(seeds: Range<u64>) -> Counts {
 
 fn compare_warnings(program: &Program, plain: &Interleavings, found: &Exploration, case: &str) {
     let (waits, loops): (Vec<_>, Vec<_>) =
-        found.hangs.iter().partition(|hang| hang.trace.end().is_idle());
+        found.hangs().into_iter().partition(|hang| hang.trace.end().is_idle());
     assert_eq!(BTreeSet::from_iter(waits.iter().map(|hang| hang.place)), plain.waiting(), "{case}");
     assert_eq!(!loops.is_empty(), plain.loops(), "{case}");
     let unreached = program.sites.iter().filter(|(site, place)| {

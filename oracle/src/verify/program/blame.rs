@@ -225,8 +225,7 @@ fn name(model: &Model, world: &World, a: ActorName) -> String {
 }
 
 fn protocol_name(model: &Model, protocol: Protocol) -> &'static str {
-    let named = model.rules.protocols.iter().find(|named| named.1 == protocol);
-    named.map_or("a protocol", |(name, _)| name.as_str())
+    model.rules.name_of(protocol).map_or("a protocol", |name| name.as_str())
 }
 
 /// The session, already established, in which an effect happens.

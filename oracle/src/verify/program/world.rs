@@ -179,7 +179,8 @@ impl World {
         let protocol = script.cast(session).protocol;
         let fits = move |registered: &Registration| {
             registered.role == role
-                && self.config.access_points[&registered.access_point].protocol == protocol
+                && self.config.access_points[&registered.access_point].protocol.tree()
+                    == protocol.tree()
         };
         let tokens = actor.callbacks.keys().copied();
         tokens.filter(move |token| self.registrations.get(token).is_some_and(fits))

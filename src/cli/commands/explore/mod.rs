@@ -33,14 +33,14 @@ Examples:
   maty-explore shop/config.json --set customers=3       The same, at another size
   maty-explore shop/config.json --html report.html      With a report to step through
   maty-explore bank.maty --property conserved           Of its declared properties, only this
-  maty-explore bank.maty --deny hangs --deny unreached  Fail on warnings too
+  maty-explore bank.maty --deny unreached               Fail on code that no run executes
   maty-explore coin.maty --outcome 2                    Show a run to the second outcome
   maty-explore wrong.maty --unchecked                   See what an ill-typed program does
   maty-explore worker.maty --crashes 1                  Let any one actor crash at any point
   maty-explore big.maty --walks 1000 --seed 7           Sample a space that is too large
 
 Each flag has a key in a config.json, and the flag wins. `maty examples` has configs to start from.
-Exit status: 0 holds, 1 violated or ill typed, 2 unusable input, 3 a bound was reached.";
+Exit status: 0 holds, 1 violated or ill typed, 2 unusable input, 3 bounded or vacuous.";
 
 /// Explore every state of a program, and check the theorems and its own properties
 #[derive(Parser)]
@@ -180,11 +180,8 @@ impl Explore {
             Some(found) => text::summary_in(&job.name(), &loaded.program, found, detail, style),
             None => text::refusal(&job.name(), &loaded, style),
         };
-        let exit = match &found {
-            None => Exit::after(&loaded.errors),
-            Some(found) if !found.denied().is_empty() => Exit::Negative,
-            Some(found) => found.verdict().into(),
-        };
+        let exit =
+            found.as_ref().map_or(Exit::after(&loaded.errors), |found| found.verdict().into());
         conclusion.give(exit, || ExploreReport::new(&loaded, found.as_ref()), summary)
     }
 }

@@ -198,7 +198,7 @@ impl Emitter<'_, '_> {
     ) -> Usable<Term> {
         let Bindings { depth, ref variables, ref open, .. } = self.local.bindings;
         let (variables, open) = (variables.mark(), open.len());
-        let innermost = Term::from(write(self)?);
+        let innermost = Term::marked(write(self)?, self.local.operator.take());
         let bindings = &mut self.local.bindings;
         bindings.depth = depth;
         bindings.variables.leave(variables);

@@ -6,7 +6,7 @@ use maty_semantics::{Actor, Configuration, Effect, Redex};
 use maty_syntax::core::{Definition, Program, Term, TermKind, Value, ValueKind};
 use maty_syntax::limits::{MAX_CONSTANT_SIZE, MAX_CONSTANT_STEPS};
 use maty_syntax::surface::Expr;
-use maty_syntax::{ActorName, Symbol, Type};
+use maty_syntax::{ActorName, Span, Symbol, Type};
 
 use super::Emitter;
 use super::property::Demand;
@@ -28,7 +28,7 @@ impl Emitter<'_, '_> {
         let outcome = if self.inlining.insert(number) {
             self.local.demands = Some(Vec::new());
             let term = self.term(expr)?;
-            self.evaluate(term)?
+            self.evaluate(term, self.declarations.definitions[number].name.span)?
         } else {
             Err(Fault::Circular)
         };
@@ -58,8 +58,9 @@ impl Emitter<'_, '_> {
         })
     }
 
-    /// The value of a closed term. An ill-typed one, which has been reported, is `()`.
-    fn evaluate(&mut self, term: Term) -> Usable<Result<Value, Fault>> {
+    /// The value of a closed term, which is that of the constant named at `span`. An ill-typed one,
+    /// which has been reported, is `()`.
+    fn evaluate(&mut self, term: Term, span: Span) -> Usable<Result<Value, Fault>> {
         let fits = |value: &Value| value.summary().size <= MAX_CONSTANT_SIZE;
         if let TermKind::Return(value) = term.kind() {
             return Ok(fits(value).then(|| value.clone()).ok_or(Fault::TooLarge));
@@ -83,6 +84,10 @@ impl Emitter<'_, '_> {
                 && !self.lend(name, &mut program.definitions)?
             {
                 return Ok(Err(Fault::Circular));
+            }
+            if focus.kind().arithmetic_fault().is_some() {
+                let site = focus.site().unwrap_or_else(|| self.operation(span));
+                self.constant_faults.entry(site).or_insert_with(|| focus.clone().at(Some(site)));
             }
             has_called |= matches!(focus.kind(), TermKind::App(..));
             self.constant_steps += if has_called { focus.kind().cost() } else { 0 };

@@ -9,7 +9,7 @@ mod property;
 mod site;
 mod term;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use maty_syntax::core::{self, Sites, Switch, Value, ValueKind, What};
 use maty_syntax::limits::{MAX_GENERIC_INSTANCES, MAX_INSTANTIATED};
@@ -44,6 +44,8 @@ struct Local {
     is_copy: bool,
     /// In a block of a property or in a constant, which must have no effect, what is left to check.
     demands: Option<Vec<(Span, Demand)>>,
+    /// The mark of the operation that the innermost scope ends with.
+    operator: Option<core::Site>,
 }
 
 struct Emitter<'d, 'p> {
@@ -70,6 +72,13 @@ struct Emitter<'d, 'p> {
     marks: FxHashMap<Site, core::Site>,
     /// The mark of each function that is defined.
     defined_at: FxHashMap<usize, core::Site>,
+    /// The mark of each operator.
+    operations: FxHashMap<Span, core::Site>,
+    /// Each place where the user names an instance of the prelude.
+    charges: BTreeSet<(core::Site, Symbol)>,
+    constant_faults: BTreeMap<core::Site, core::Term>,
+    /// The protocols that properties observe, each under the name that it was first declared with.
+    observed: Vec<(Symbol, Protocol)>,
     /// What is left to check of each block of a property.
     demands: Vec<Vec<(Span, Demand)>>,
 }
@@ -78,8 +87,10 @@ pub(super) fn program<'p>(
     declarations: &Declarations<'p>,
     mut inferred: Inferred<'p>,
 ) -> Usable<Elaborated> {
+    let observed = property::observed(declarations, &mut inferred.conditions);
     let mut emitter = Emitter {
         declarations,
+        observed,
         names: inferred.types.names(),
         inferred,
         local: Local::default(),
@@ -95,10 +106,13 @@ pub(super) fn program<'p>(
         sites: Sites::default(),
         marks: FxHashMap::default(),
         defined_at: FxHashMap::default(),
+        operations: FxHashMap::default(),
+        charges: BTreeSet::new(),
+        constant_faults: BTreeMap::new(),
         demands: Vec::new(),
     };
     let thread = emitter.add_site(declarations.main_span, What::Thread);
-    let main = emitter.scoped(|emitter| emitter.block(declarations.main))?.at(Some(thread));
+    let main = site::started_at(emitter.scoped(|this| this.block(declarations.main))?, thread);
     emitter.write_pending()?;
     // After the program, so that a property does not change the names of its instances.
     let properties = emitter.properties()?;
@@ -256,7 +270,11 @@ impl Emitter<'_, '_> {
         let protocol = protocol(self.annotation(expr));
         let name = if let ProtocolKind::Name(name) = **written { Some(name) } else { None };
         self.access_points.insert((expr.span, protocol), name);
-        protocol
+        // The name is kept only where an observer of another would otherwise see these sessions.
+        let has_a_twin = |name: &Symbol| {
+            self.observed.iter().any(|(other, own)| *own == protocol && other != name)
+        };
+        protocol.named(name.map(|name| self.declarations.original(name)).filter(has_a_twin))
     }
 
     fn finish(self, main: core::Term, properties: Vec<core::Property>) -> Elaborated {
@@ -268,6 +286,11 @@ impl Emitter<'_, '_> {
         if types.is_extended {
             program.extensions = program.extensions.with(Extension::Data);
         }
+        let charge = |(site, name)| {
+            Some(((site, name), self.definitions.get(&name)?.value.charged_to(site)?))
+        };
+        program.charged = self.charges.into_iter().filter_map(charge).collect();
+        program.constant_faults = self.constant_faults.into_values().collect();
         program.definitions = self.definitions;
         program.type_names = self.names;
         program.kinds =

@@ -2,11 +2,12 @@
 
 use maty_syntax::core::{self, Child, Hint, Observer, Program, Value, ValueKind, What};
 use maty_syntax::surface::{Block, Property};
-use maty_syntax::{Diagnostic, Source, Span};
+use maty_syntax::{Diagnostic, Protocol, Source, Span, Symbol};
 
 use super::{Emitter, Local};
 use crate::Rule;
 use crate::elaborate::Usable;
+use crate::elaborate::declarations::Declarations;
 use crate::elaborate::infer::Condition;
 use crate::elaborate::report::rejected;
 
@@ -18,6 +19,23 @@ pub(super) enum Demand {
     Pure(Value),
     /// This effect is not written in the block, as it is.
     Absent(&'static str),
+}
+
+/// The protocols that `conditions` observe. An observer of an alias is given the original's name.
+pub(super) fn observed(
+    declarations: &Declarations,
+    conditions: &mut [Condition],
+) -> Vec<(Symbol, Protocol)> {
+    let mut observed = Vec::new();
+    for used in conditions.iter_mut().flat_map(|condition| &mut condition.observers) {
+        if let Observer::Queued(name, protocol, _) | Observer::Sessions(name, protocol) =
+            &mut used.observer
+        {
+            *name = declarations.original(*name);
+            observed.push((*name, *protocol));
+        }
+    }
+    observed
 }
 
 impl Emitter<'_, '_> {

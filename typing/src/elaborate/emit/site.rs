@@ -1,12 +1,18 @@
 //! Marking core terms with where they were written, and the assertions that make most use of that.
 
-use maty_syntax::core::{Hint, Site, TermKind, UnaryOp, What};
+use maty_syntax::core::{Hint, Site, Term, TermKind, UnaryOp, Value, ValueKind, What};
 use maty_syntax::surface::{Expr, ExprKind, Infix};
-use maty_syntax::{Span, Symbol, deep};
+use maty_syntax::{Span, Symbol, Type, deep};
 
 use super::Emitter;
 use crate::elaborate::Usable;
 use crate::elaborate::infer::site;
+
+/// The `body` of a thread that is written at `place`. One that is a lone operation keeps its own mark.
+pub(super) fn started_at(body: Term, place: Site) -> Term {
+    let mark = body.site().unwrap_or(place);
+    body.at(Some(mark))
+}
 
 impl Emitter<'_, '_> {
     pub(super) fn add_site(&mut self, span: Span, what: What) -> Site {
@@ -44,6 +50,54 @@ impl Emitter<'_, '_> {
     pub(super) fn callback<'e>(&mut self, expr: &'e Expr) -> &'e Expr {
         self.mark(expr, expr.span, What::Callback);
         expr
+    }
+
+    /// Like [`Self::callback`], and notes where its `register` is.
+    pub(super) fn registered<'e>(&mut self, register: &Expr, callback: &'e Expr) -> &'e Expr {
+        if !self.marks.contains_key(&site(callback)) {
+            self.callback(callback);
+            self.add_site(register.span, What::Registration);
+        }
+        callback
+    }
+
+    /// Has the term that is being written marked with the operator of `expr`, if it has one.
+    pub(super) fn mark_operator(&mut self, expr: &Expr) {
+        let (symbol, around): (_, Span) = match expr.kind() {
+            _ if expr.span.is_in_prelude() => return,
+            ExprKind::Prefix(op, _) => (op.symbol(), expr.span),
+            ExprKind::Infix(Infix::Core(op), left, right) => {
+                (op.symbol(), (left.span.end..right.span.start).into())
+            }
+            _ => return,
+        };
+        let (file, within) = self.declarations.source.locate(around);
+        let text = file.text().get(within.start..within.end).unwrap_or_default();
+        let start = around.start + text.find(symbol).unwrap_or(0);
+        self.local.operator = Some(self.operation((start..start + symbol.len()).into()));
+    }
+
+    /// The definition that `expr` names, at the type `ty`. If the user names a function of the
+    /// prelude, its arithmetic is charged to that place.
+    pub(super) fn mention(&mut self, expr: &Expr, ty: Type) -> Usable<Value> {
+        let number = self.inferred.uses[&site(expr)];
+        let value = self.instance(number, ty)?;
+        let is_of_the_prelude = self.declarations.definitions[number].name.span.is_in_prelude();
+        let (&ValueKind::Def(name), true) = (value.kind(), is_of_the_prelude) else {
+            return Ok(value);
+        };
+        if expr.span.is_in_prelude() {
+            return Ok(value);
+        }
+        let mark = self.mark(expr, expr.span, What::Operation);
+        self.charges.insert((mark, name));
+        Ok(value.at(Some(mark)))
+    }
+
+    /// Every instance of a definition shares the places of its operations.
+    pub(super) fn operation(&mut self, span: Span) -> Site {
+        let add = || self.sites.add(self.declarations.source, span, What::Operation);
+        *self.operations.entry(span).or_insert_with(add)
     }
 
     /// `assert(V, W)` is `let _ = return W in assert V`. A run that fails it shows the message and

@@ -12,8 +12,8 @@ use maty_syntax::{Role, Symbol, Type, deep};
 use super::Emitter;
 use super::binding::{binder, untyped};
 use super::property::Demand;
+use super::site::started_at;
 use crate::elaborate::Usable;
-use crate::elaborate::infer::site;
 
 /// Whether `expr` is a value once its parts are.
 fn builds_value(expr: &ExprKind) -> bool {
@@ -38,6 +38,9 @@ impl Emitter<'_, '_> {
         self.copied += usize::from(self.local.is_copy);
         let term = deep(|| self.computation(expr))?;
         self.demand(expr.span, term.effect().map(Demand::Absent));
+        if term.is_arithmetic() {
+            self.mark_operator(expr);
+        }
         Ok(term)
     }
 
@@ -100,7 +103,7 @@ impl Emitter<'_, '_> {
             }
             E::NewAp(protocol) => T::NewAp(self.new_access_point(expr, protocol)),
             E::Register(ap, role, callback) => {
-                let callback = self.callback(callback);
+                let callback = self.registered(expr, callback);
                 let [v, w] = self.operands([ap, callback])?;
                 T::Register(v, **role, w)
             }
@@ -156,7 +159,7 @@ impl Emitter<'_, '_> {
     /// The body of `spawn`.
     fn thread(&mut self, spawn: &Expr, body: &Block) -> Usable<Term> {
         let place = self.add_site(spawn.span, What::Thread);
-        Ok(self.scoped(|this| this.block(body))?.at(Some(place)))
+        Ok(started_at(self.scoped(|this| this.block(body))?, place))
     }
 
     /// Like [`Self::tail`].
@@ -236,7 +239,7 @@ impl Emitter<'_, '_> {
                 let ty = self.annotation(expr);
                 let value = match self.primitive_value(expr) {
                     Some(function) => function,
-                    None => self.instance(self.inferred.uses[&site(expr)], ty)?,
+                    None => self.mention(expr, ty)?,
                 };
                 self.demand(expr.span, Some(Demand::Pure(value.clone())));
                 Ok(value)

@@ -1,7 +1,7 @@
-//! Hangs and unreached code, each at its own place.
+//! Unreached code, and the places of defects.
 //!
 //! The search takes equal code from two lines for one. Where that leaves it unclear which of them
-//! was executed, or which hangs, a second search tells all places apart.
+//! was executed, or which has a defect, a second search tells all places apart.
 
 use std::collections::BTreeSet;
 
@@ -13,7 +13,7 @@ use super::drawing::Drawing;
 use super::{Search, search};
 use crate::space::{Merges, Pace};
 use crate::watch::Phase;
-use crate::{Exploration, Hang, Options, Shard, State, Warning, hang};
+use crate::{Exploration, Lint, Options, Shard, State, defect};
 
 /// The random runs that the second search begins with. They execute most code that can be.
 const WALKS: u64 = 16;
@@ -24,28 +24,18 @@ pub(super) struct Coverage {
     unreached: BTreeSet<Site>,
     /// Those that were merged with others, of which some were executed.
     doubtful: BTreeSet<Site>,
-    /// Whether a place that hangs was merged with another.
-    hides_a_hang: bool,
+    /// The kinds of defect that are at a place which was merged with another.
+    hidden: BTreeSet<Lint>,
 }
 
 impl Search<'_, '_> {
-    /// A run to each place that hangs.
-    pub(super) fn hangs(&self) -> Vec<Hang> {
-        let (mut hangs, states) = (Vec::new(), BTreeSet::from_iter(self.tally.hangs.values()));
-        for run in states.into_iter().filter_map(|&id| self.run_to(id)) {
-            hang::add(&mut hangs, self.space.program, &run, self.space.options.bounds);
-        }
-        hangs.sort_by_key(|hang| hang.place);
-        hangs
-    }
-
     /// Empty unless the search is whole and begins at `main`.
     pub(super) fn coverage(&self) -> Coverage {
         let space = self.space;
-        if !self.tally.is_whole() || space.by_hand || !space.options.warnings {
+        if !self.tally.is_whole() || space.by_hand {
             return Coverage::default();
         }
-        let merges = with_clauses(space.program, space.shapes.merges());
+        let merges = with_dependents(space.program, space.shapes.merges());
         let merged = BTreeSet::from_iter(merges.iter().flat_map(|&(one, other)| [one, other]));
         let mut doubtful = merged.clone();
         // No record is kept of whether code with no mark was executed.
@@ -56,17 +46,19 @@ impl Search<'_, '_> {
             doubtful.extend([one, other]);
         }
         let mut unreached = reportable(space.program);
+        unreached.retain(|_| !space.options.allow.contains(&Lint::Unreached));
         let doubtful =
             doubtful.into_iter().flatten().filter(|site| unreached.remove(site)).collect();
         unreached.retain(|&site| !space.executed.has(site));
-        let hides_a_hang = self.tally.hangs.keys().any(|site| merged.contains(site));
-        Coverage { unreached, doubtful, hides_a_hang }
+        let hidden = self.tally.defects.keys().filter(|spot| merged.contains(&spot.place));
+        Coverage { unreached, doubtful, hidden: hidden.map(|spot| spot.lint()).collect() }
     }
 }
 
 impl Coverage {
     /// Adds the unreached code to `found`, whose search took `work`. A second search of about
-    /// that size may leave some in doubt, and the warning is then incomplete.
+    /// that size may leave some in doubt, and the list is then incomplete. If unreached code is
+    /// denied, the verdict depends on it, so only the bounds limit that search.
     pub(super) fn report(
         mut self,
         program: &Program,
@@ -75,7 +67,13 @@ impl Coverage {
         work: usize,
         found: &mut Exploration,
     ) {
-        if self.hides_a_hang || !self.doubtful.is_empty() {
+        // A defect whose only runs have a crash is none, and needs no place.
+        self.hidden.retain(|&lint| found.count(lint) > 0);
+        let is_denied = options.deny.contains(&Lint::Unreached);
+        if is_denied && *start != State::initial(program) {
+            found.incomplete.push(Lint::Unreached);
+        }
+        if !self.hidden.is_empty() || !self.doubtful.is_empty() {
             let options = Options {
                 threads: 1,
                 shard: Shard::default(),
@@ -83,19 +81,20 @@ impl Coverage {
                 outcome_runs: None,
                 ..options.clone()
             };
-            let (mut plain, budget) = (program.clone(), 2 * work + LONG / 8);
+            let budget = if is_denied { usize::MAX } else { 2 * work + LONG / 8 };
+            let mut plain = program.clone();
             plain.properties.clear();
             let second = search(&plain, start, &options, (Pace::Eager, Phase::Further), |search| {
                 self.look_closely(search, budget);
             });
-            found.adopt_hangs(second.hangs);
-            found.incomplete.extend(self.hides_a_hang.then_some(Warning::Hangs));
-            found.incomplete.extend(self.doubtful.first().map(|_| Warning::Unreached));
+            defect::merge(&mut found.defects, second.defects);
+            found.incomplete.extend(&self.hidden);
+            found.incomplete.extend(self.doubtful.first().map(|_| Lint::Unreached));
         }
         let places =
             self.unreached.iter().filter_map(|&site| Some((site, program.sites.get(site)?)));
         let mut places: Vec<(Site, &Place)> = places.collect();
-        let accepted = places.iter().filter(|(_, place)| place.allows(Warning::Unreached.name()));
+        let accepted = places.iter().filter(|(_, place)| place.allows(Lint::Unreached.name()));
         let accepted = Vec::from_iter(accepted.map(|&(_, place)| place));
         places.retain(|(_, place)| !accepted.iter().any(|outer| is_within(place, outer)));
         places.sort_by_key(|(_, place)| (place.source.path(), place.span.start));
@@ -106,7 +105,7 @@ impl Coverage {
     fn look_closely(&mut self, search: &mut Search, budget: usize) {
         let (space, mut work) = (search.space, 0);
         space.shapes.tell_places_apart();
-        for seed in (0..WALKS).filter(|_| !self.hides_a_hang) {
+        for seed in (0..WALKS).filter(|_| self.hidden.is_empty()) {
             search.sample(seed, 1);
             self.doubtful.retain(|&site| !space.executed.has(site));
             if self.doubtful.is_empty() {
@@ -118,7 +117,7 @@ impl Coverage {
         self.doubtful.retain(|&site| !space.executed.has(site));
         if search.tally.is_whole() {
             self.unreached.append(&mut self.doubtful);
-            self.hides_a_hang = false;
+            self.hidden.clear();
         }
     }
 }
@@ -128,12 +127,16 @@ fn is_within(inner: &Place, outer: &Place) -> bool {
         && (outer.span.start..outer.span.end).contains(&inner.span.start)
 }
 
-/// `merges`, with the clauses of each two handlers among them.
-fn with_clauses(program: &Program, mut merges: Merges) -> Merges {
+/// `merges`, with the clauses of each two handlers among them, and the `register`s of callbacks.
+fn with_dependents(program: &Program, mut merges: Merges) -> Merges {
     for (one, other) in merges.clone() {
         let twin = |label| one.and_then(|one| program.sites.clause(one, label));
         let clauses = other.into_iter().flat_map(|other| program.sites.clauses(other));
         merges.extend(clauses.map(|(label, clause)| (twin(label), Some(clause))));
+        let [one, other] = [one, other].map(|site| program.sites.registration(site?));
+        if one != other {
+            merges.insert((one, other));
+        }
     }
     merges
 }

@@ -1,0 +1,88 @@
+//! Gives each defect that a search has met its run.
+
+use maty_syntax::core::Program;
+
+use super::replay::NOT_REPLAYED;
+use super::{Search, search};
+use crate::check::NOT_REPRODUCED;
+use crate::defect::{self, Cause, Spot, Spotted};
+use crate::space::{Pace, Space, StateId};
+use crate::watch::Phase;
+use crate::{Exploration, Options, State, Trace};
+
+impl Search<'_, '_> {
+    /// Adds to `found` the defects of the constants, and those that the search has met.
+    pub(super) fn report_defects(&self, found: &mut Exploration) {
+        let Space { program, options, watch, .. } = self.space;
+        defect::merge(&mut found.defects, defect::of_constants(program, options, self.start));
+        for (&spot, &id) in &self.tally.defects {
+            if found
+                .defects
+                .iter()
+                .any(|known| (known.lint, known.place) == (spot.lint(), spot.place))
+            {
+                continue;
+            }
+            let run = self.run_to_defect(spot, id);
+            let is_crash_free = |run: &Trace| run.shortened.is_none() && !defect::has_a_crash(run);
+            if spot.cause == Cause::Unserved
+                && self.space.may_raise()
+                && !run.as_ref().is_some_and(is_crash_free)
+            {
+                found.may_be_unserved = true;
+                continue;
+            }
+            // The run may have another line's copy of the code, which the search took for this one.
+            let mut spotted = watch.during(Phase::Finish, || {
+                let at_end =
+                    |run| defect::at_end_of(program, options, watch, run, spot.lint()).ok();
+                run.as_ref().and_then(at_end).unwrap_or_default()
+            });
+            spotted.retain(|own| own.spot.cause == spot.cause);
+            let Some(run) = run.filter(|_| !spotted.is_empty()) else {
+                let stopped = watch.stopped(Phase::Finish).or(watch.stopped(Phase::Salvage));
+                let (message, run) = match stopped {
+                    Some(bound) => {
+                        (NOT_REPLAYED, Trace::omitted(program, self.start.clone(), bound))
+                    }
+                    None => (NOT_REPRODUCED, Trace::new(program, self.start.clone())),
+                };
+                let unshown = Spotted::new(program, spot.cause, None, spot.place, message.into());
+                defect::merge(&mut found.defects, [unshown.at_end_of(run)]);
+                continue;
+            };
+            defect::merge(
+                &mut found.defects,
+                spotted.into_iter().map(|own| own.at_end_of(run.clone())),
+            );
+        }
+    }
+
+    fn run_to_defect(&self, spot: Spot, id: StateId) -> Option<Trace> {
+        match spot.cause {
+            Cause::Arithmetic => self.run_to_operation(spot, id),
+            Cause::Loops | Cause::Waits | Cause::Unserved => self.run_to(id),
+        }
+    }
+}
+
+/// If `found` has only runs with a crash to some unmatched registration, this lets `strategy` search
+/// again among the runs that have none.
+pub(super) fn look_without_crashes(
+    (program, start, options): (&Program, &State, &Options),
+    found: &mut Exploration,
+    strategy: impl FnOnce(&mut Search),
+) {
+    if !found.may_be_unserved {
+        return;
+    }
+    let options = Options { crashes: 0, outcome_runs: None, ..options.clone() };
+    let mut plain = program.clone();
+    plain.properties.clear();
+    let second = search(&plain, start, &options, (Pace::Eager, Phase::Further), |search| {
+        search.space.skip_crashes();
+        strategy(search);
+    });
+    defect::merge(&mut found.defects, second.defects);
+    second.bounds.into_iter().for_each(|bound| found.meet(bound));
+}
