@@ -188,6 +188,9 @@ pub(crate) fn verdict(found: &Exploration, style: Style) -> String {
     match (found.verdict(), doubts.join(" and ").as_str()) {
         (Verdict::Holds, "") => format!("every property {}", style.verdict("holds")),
         (Verdict::Holds, doubts) => format!("no violation, but {doubts}"),
+        (Verdict::Vacuous, doubts) => {
+            format!("{}: no violation, but {doubts}", style.verdict("vacuous"))
+        }
         (verdict, "") => style.verdict(verdict.name()),
         (verdict, doubts) => format!("{}, with {doubts}", style.verdict(verdict.name())),
     }

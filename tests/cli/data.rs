@@ -310,6 +310,7 @@ fn what_serde_writes_for_a_nested_option_still_names_it() {
            None
          }",
     );
+    folder.run("maty-explore p.maty --outcome '[0, null]'").exits(0);
     folder.run("maty run p.maty --trace exact.jsonl").exits(0);
     folder.write("serde.jsonl", folder.read("exact.jsonl").replace(r#"{"Some":null}"#, "null"));
     for (arguments, status) in [

@@ -52,7 +52,7 @@ pub(crate) fn registrations(
                 Some(absent) => format!("no {absent} will come"),
                 None => "one actor cannot play two roles".to_owned(),
             };
-            let message = format!("nothing can move, and {a} is registered as {role}, but {why}");
+            let message = format!("nothing can move, and {a} waits to play {role}, but {why}");
             let place = callback.site().and_then(|site| program.sites.registration(site));
             spotted.push(Spotted::new(program, Cause::Unserved, Some(a), place, message));
         }

@@ -166,14 +166,13 @@ impl Replay<'_, '_, '_> {
 
     fn follow(&mut self, hop: &Hop) -> Option<()> {
         let (space, keys, length) = (self.search.space, &mut self.keys, self.trace.steps.len());
-        let shapes = &space.shapes;
+        let (shapes, after) = (&space.shapes, hop.after.restore());
         // A plain state does not say which threads are halted, or how many crashes are left.
-        let wanted =
-            if hop.after.crashes > 0 || hop.after.facts().any(|fact| fact.tag == Tag::Halted) {
-                keys.of(&shapes.pack(&shapes.unpack(&hop.after, &mut Name::index)).0)
-            } else {
-                keys.of(&hop.after)
-            };
+        let wanted = if after.crashes > 0 || after.facts().any(|fact| fact.tag == Tag::Halted) {
+            keys.of(&shapes.pack(&shapes.unpack(&after, &mut Name::index)).0)
+        } else {
+            keys.of(&after)
+        };
         let source = self.trace.end().clone();
         let mut runs =
             performances(space.program, &source, redexes(&source, hop.script), hop.script);

@@ -7,7 +7,8 @@ use maty_syntax::core::Value;
 
 use super::order::Deed;
 use super::outcome::{Arithmetic, Outcome};
-use super::{Id, Packed, Script, StateId};
+use super::packed::Snapshot;
+use super::{Id, Script, StateId};
 use crate::check::Kind;
 use crate::declared::Doubt;
 use crate::defect::Spot;
@@ -30,7 +31,7 @@ pub(crate) struct Hop {
     pub faults: Vec<Kind>,
     pub arithmetic: Arithmetic,
     pub moves: Vec<Move>,
-    pub after: Packed,
+    pub after: Snapshot,
 }
 
 pub(crate) struct Edge {

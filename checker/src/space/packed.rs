@@ -238,3 +238,30 @@ impl Packed {
         }
     }
 }
+
+/// A [`Packed`] state without what it has left behind, which a long transition has much of.
+pub(crate) struct Snapshot {
+    facts: Vec<(ShapeId, Tag, smallvec::SmallVec<[Id; 4]>)>,
+    names: usize,
+    crashes: u32,
+}
+
+impl Snapshot {
+    pub(super) fn of(state: &Packed) -> Self {
+        let facts = state.facts().map(|fact| (fact.shape, fact.tag, state.names(fact).into()));
+        Self { facts: facts.collect(), names: state.ids().len(), crashes: state.crashes }
+    }
+
+    /// The state, in which each name has the number that it had.
+    pub(crate) fn restore(&self) -> Packed {
+        let components = vec![Span::default(); self.names];
+        let mut state = Packed { components, crashes: self.crashes, ..Packed::default() };
+        for component in self.facts.chunk_by(|one, next| one.2[0] == next.2[0]) {
+            state.reopen(component[0].2[0], |_| false);
+            for (shape, tag, names) in component {
+                state.push(*shape, *tag, names.iter().copied());
+            }
+        }
+        state
+    }
+}

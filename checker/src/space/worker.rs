@@ -11,7 +11,7 @@ use super::judge::Judge;
 use super::memo::Memo;
 use super::order::Chooser;
 use super::outcome::{Binding, Outcome};
-use super::packed::{Fact, Tag};
+use super::packed::{Fact, Snapshot, Tag};
 use super::reduce::Purpose;
 use super::{Id, Keys, Packed, Space, Store};
 use crate::Bound;
@@ -274,7 +274,7 @@ impl<'a, 'p> Worker<'a, 'p> {
                 faults: batch.notes[noted..].iter().filter_map(fault).collect(),
                 arithmetic: outcome.arithmetic.clone(),
                 moves: outcome.moves.iter().map(|step| step.rename(&mut rename)).collect(),
-                after: course.state.clone(),
+                after: Snapshot::of(&course.state),
             });
         }
     }

@@ -80,8 +80,8 @@ impl<'a> Finding<'a> {
     /// there may have been no room to replay one.
     pub fn has_run(&self) -> bool {
         let is_reachable = self.declared().is_some_and(|own| own.form == Form::Reachable);
-        !(is_reachable && matches!(self.point, Point::Violation(_)))
-            && !is_omitted(self.story.trace)
+        let is_unmet = is_reachable && matches!(self.point, Point::Violation(_));
+        !is_unmet && !is_omitted(self.story.trace)
     }
 
     /// A few words that tell it from the others.

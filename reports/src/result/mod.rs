@@ -6,7 +6,7 @@ mod declared;
 use maty_checker::{Bound, Defect, Exploration, Property, Run, Status, Trace, Verdict, Violation};
 use maty_semantics::{Effect, Rule};
 use maty_syntax::core::{Program, Value};
-use maty_syntax::json::data;
+use maty_syntax::json::{as_serde, data};
 use maty_syntax::{ActorName, DiagnosticKind, FORMAT};
 use maty_typing::Loaded;
 use schemars::JsonSchema;
@@ -297,7 +297,14 @@ pub fn find_outcome(found: &Exploration, wanted: &Json) -> Option<usize> {
     };
     wanted.iter_mut().for_each(Json::sort_all_objects);
     wanted.sort_by_cached_key(Json::to_string);
-    found.outcomes.iter().position(|states| outcome(states) == wanted)
+    // `null` is also how serde writes `Some(None)` and `Some(())`.
+    let is_its_serde_form = |states: &Vec<_>| {
+        let mut plain = Vec::from_iter(outcome(states).iter().map(as_serde));
+        plain.sort_by_cached_key(Json::to_string);
+        plain == wanted
+    };
+    let exact = found.outcomes.iter().position(|states| outcome(states) == wanted);
+    exact.or_else(|| found.outcomes.iter().position(is_its_serde_form))
 }
 
 /// What the type checker says of `loaded`: `well-typed`, `rejected`, or `bounded` if it could not

@@ -134,16 +134,17 @@ impl<'a, 'p> Replay<'a, 'p> {
         };
         let (space, source, length) =
             (self.space, self.trace.end().clone(), self.trace.steps.len());
+        let after = hop.after.restore();
         let arrives = |trace: &Trace| {
             let mut names = self.names.clone();
-            names.resize(hop.after.ids().len().max(names.len()), None);
+            names.resize(after.ids().len().max(names.len()), None);
             for (planned, taken) in hop.moves.iter().zip(trace.steps_in(length..trace.steps.len()))
             {
                 if let Some(made) = planned.effect.made() {
                     names[made.index() as usize] = taken.effect.made();
                 }
             }
-            let wanted = space.shapes.unpack(&hop.after, &mut |name| number(&names, name));
+            let wanted = space.shapes.unpack(&after, &mut |name| number(&names, name));
             (trace.end().config == wanted.config).then_some(names)
         };
         let mut runs = performances(space.program, &source, [redex], hop.script);
