@@ -91,7 +91,7 @@ pub fn start_ponger<'s>(actor: &mut Actor<i64>, start: ponger::AwaitPingOrStop<'
 
 // Counting
 
-/// The messages between pauses. A queue is bounded, so a producer has to let its counter run.
+/// The messages between pauses. Flow control can hold a producer only at one.
 pub const BURST: i64 = 1024;
 
 pub fn produce<'s>(actor: &mut Actor<Goal>, mut next: producer::SendAddOrRead<'s>) -> Done<'s> {

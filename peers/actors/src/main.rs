@@ -1,4 +1,4 @@
-//! Prints the tables of `docs/rust-performance.md`, which also gives the method.
+//! Prints the tables of `docs/rust-evaluation.md`, which also gives the method.
 
 mod in_actix;
 mod in_kameo;

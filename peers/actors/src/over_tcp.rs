@@ -1,5 +1,5 @@
 //! Ping-pong and counting between two threads over loopback: as two nodes, and on bare tokio with
-//! the same codec, which is postcard in frames that begin with their length.
+//! the same frames, which are postcard after their length.
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::mpsc::{Sender, channel};
