@@ -52,21 +52,16 @@ fn only_the_properties_that_are_named_are_checked() {
 }
 
 #[test]
-fn a_warning_changes_the_last_line_and_the_status_only_if_it_is_denied() {
+fn unreached_code_changes_the_status_only_if_it_is_denied() {
     let folder = Folder::of(HANG);
-    let last =
-        "p.maty: no violation, but 1 vacuous property and 2 warnings: 1 hang, 1 unreached place (";
-    folder.run("maty-explore p.maty").exits(0).prints("loops for ever in wait").prints(last);
-    folder
-        .run("maty-explore p.maty --deny hangs")
-        .exits(1)
-        .prints("1 hang denied, 1 unreached place (");
-    folder.run("maty-explore p.maty --deny unreached").exits(1);
+    folder.run("maty-explore p.maty").exits(1).prints("loops for ever in wait");
+    folder.run("maty-explore p.maty --allow hangs").exits(0).prints("1 unreached place (");
+    folder.run("maty-explore p.maty --allow hangs --deny unreached").exits(1);
     folder.run("maty-explore p.maty --deny nothing").exits(2);
     let result = folder.explore("p.maty");
     assert_eq!(
         (&result["verdict"], &result["hangs"][0]["place"]["line"]),
-        (&json!("holds"), &json!(3))
+        (&json!("violated"), &json!(3))
     );
     let clause = json!([{ "file": "p.maty", "line": 7, "column": 63, "what": "handler clause" }]);
     assert_eq!(result["unreached"], clause);
@@ -84,7 +79,7 @@ fn a_list_that_may_lack_a_place_is_no_plain_pass() {
         }}",
         client.repeat(6)
     ));
-    let brief = "p.maty --max-states 19";
+    let brief = "p.maty --allow hangs --max-states 19";
     let last = "no violation, but an incomplete list of unreached code";
     folder.run(&format!("maty-explore {brief} --html r.html")).exits(0).prints(last);
     folder.run("grep -c 'This has an incomplete list of unreached code' r.html").exits(0);
@@ -98,7 +93,8 @@ fn a_config_and_a_single_run_can_deny_too() {
     let config = r#"echo '{ "program": "p.maty", "deny": ["hangs"] }' > c.json"#;
     folder.run(&format!("{config}; maty-explore c.json --junit j.xml")).exits(1);
     folder.run("grep -A1 'name=\"hangs\"' j.xml").prints("<failure");
-    folder.run("maty run p.maty").exits(0).prints("still waits for S");
+    folder.run("maty run p.maty").exits(1).prints("still waits for S");
+    folder.run("maty run p.maty --allow hangs").exits(0);
     folder.run("maty run c.json").exits(1);
 }
 
@@ -106,6 +102,6 @@ fn a_config_and_a_single_run_can_deny_too() {
 fn a_vacuous_property_is_pointed_out() {
     let folder = Folder::of("leadsto answered { states(Main) == [1] } => { false } main { 0 }");
     let ran = folder.run("maty-explore p.maty --junit j.xml");
-    ran.exits(0).prints("vacuous: its premise is never true").prints("but 1 vacuous property (");
-    folder.run("grep -A1 'name=\"leadsto answered\"' j.xml").prints("<skipped");
+    ran.exits(3).prints("vacuous: its premise is never true").prints("p.maty: vacuous");
+    folder.run("grep -A1 'name=\"leadsto answered\"' j.xml").prints("<error");
 }

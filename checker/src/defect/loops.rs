@@ -71,14 +71,20 @@ impl<'a> Loops<'a> {
         Ok(Some(Spotted::new(self.program, Cause::Loops, Some(a), place, message)))
     }
 
-    /// Whether the thread of `a` *spins*: it can never stop, and will never again send or spawn.
+    /// Whether the thread of `a` *spins*: it can never stop, and will never again send, spawn or
+    /// register.
     pub(crate) fn spins(&mut self, config: &Configuration, a: ActorName) -> bool {
         // Until the first choice, each form of the thread has the same answer as the first.
         let (mut passed, mut has_chosen) = (Vec::new(), false);
         let future = self.follow(config, a, Order::DepthFirst, |actor| {
             let focus = actor.running().map(|thread| thread.focus.kind());
             match focus {
-                Some(TermKind::Send(..) | TermKind::Spawn(..) | TermKind::SpawnAs(..)) => {
+                Some(
+                    TermKind::Send(..)
+                    | TermKind::Spawn(..)
+                    | TermKind::SpawnAs(..)
+                    | TermKind::Register(..),
+                ) => {
                     return Break(false);
                 }
                 Some(TermKind::Flip) => has_chosen = true,

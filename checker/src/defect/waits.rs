@@ -6,7 +6,7 @@ use std::sync::Arc;
 use maty_semantics::{Configuration, Effect, Part, Queue, Redex, Running, Thread};
 use maty_syntax::core::{Child, Program, TermKind, Value, ValueKind};
 use maty_syntax::types::{Direction, TypeKind};
-use maty_syntax::{ActorName, ApName, Role, Session, SessionName};
+use maty_syntax::{ActorName, ApName, Role, Session, SessionName, fingerprint};
 use rustc_hash::FxHashSet;
 
 use super::{Cause, Spotted};
@@ -80,6 +80,7 @@ impl Registration<'_> {
         watch: &Watch,
     ) -> Result<bool, Bound> {
         let mut pending = VecDeque::from_iter(self.matched(config));
+        let mut seen = FxHashSet::default();
         for spent in 1_usize.. {
             let Some(now) = pending.pop_front() else { break };
             if spent > fuel {
@@ -88,10 +89,17 @@ impl Registration<'_> {
             if let Some(bound) = spent.is_multiple_of(256).then(|| watch.alarm()).flatten() {
                 return Err(bound);
             }
-            let mut threads =
-                now.actors.keys().map(|&a| Redex::Thread(a).reduce(self.program, &now));
-            let steps = threads.find(|steps| !steps.is_empty()).unwrap_or_default();
-            if steps.is_empty() && self.is_renewed_after_serving(config, &now) {
+            let (mut steps, mut has_stopped) = (Vec::new(), true);
+            // A thread that has been round its loop gives way to the next.
+            for &a in now.actors.keys() {
+                steps = Redex::Thread(a).reduce(self.program, &now);
+                has_stopped &= steps.is_empty();
+                steps.retain(|step| seen.insert(fingerprint(&step.target.actors)));
+                if !steps.is_empty() {
+                    break;
+                }
+            }
+            if has_stopped && self.is_renewed_after_serving(config, &now) {
                 return Ok(true);
             }
             for step in steps {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::breadth_first::LONG;
 use super::drawing::Drawing;
-use super::{Search, search};
+use super::{Search, defects, search};
 use crate::space::{Merges, Pace};
 use crate::watch::Phase;
 use crate::{Exploration, Lint, Options, Shard, State, defect};
@@ -84,8 +84,17 @@ impl Coverage {
             let budget = if is_denied { usize::MAX } else { 2 * work + LONG / 8 };
             let mut plain = program.clone();
             plain.properties.clear();
-            let second = search(&plain, start, &options, (Pace::Eager, Phase::Further), |search| {
-                self.look_closely(search, budget);
+            let hides_a_hang = self.hidden.contains(&Lint::Hangs);
+            let mut second =
+                search(&plain, start, &options, (Pace::Eager, Phase::Further), |search| {
+                    self.look_closely(search, budget);
+                });
+            second.may_be_unserved &= hides_a_hang;
+            defects::look_without_crashes((&plain, start, &options), &mut second, |search| {
+                search.space.shapes.tell_places_apart();
+                search.begin();
+                search.exhaust(&mut 0, budget, &mut Drawing::new(search.space), &mut ());
+                self.hidden.extend((!search.tally.is_whole()).then_some(Lint::Hangs));
             });
             defect::merge(&mut found.defects, second.defects);
             found.incomplete.extend(&self.hidden);

@@ -1,6 +1,6 @@
 //! Where the paper is wrong, is silent or slips, and what the model does there.
 
-use maty_checker::{Bound, Erratum, Exploration, Status, Verdict};
+use maty_checker::{Lint, Bound, Erratum, Exploration, Status, Verdict};
 use maty_corpus::normalise;
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, crash_robust, live};
 use maty_semantics::Rule;
@@ -109,7 +109,9 @@ fn only_the_order_of_requests_blocks_the_switch() {
 #[test]
 fn a_send_suspended_session_is_owed_no_progress_without_a_request() {
     let text = edited(&example("switch_order").source(), "become(Second, ());", "");
-    let found = explored(&program(&text));
+    // The peer waits for the message that is never asked for, but that is no fault of the theorem's.
+    assert_eq!(explored(&program(&text)).hangs().len(), 1);
+    let found = explored_with(&program(&text), |options| options.allow = vec![Lint::Hangs]);
     holds_with(&found, json!([[null, null]]));
     assert!(found.rules.get(&Rule::Send).is_none_or(|&count| count == 0));
 }
@@ -163,7 +165,9 @@ fn a_pair_can_be_taken_apart() {
 #[test]
 fn without_staged_start_one_actor_never_plays_two_roles() {
     let text = edited(&example("staged_start").source(), "use staged_start;", "");
-    holds_with(&explored(&program(&text)), json!([[[]]]));
+    assert_eq!(explored(&program(&text)).hangs().len(), 2);
+    let found = explored_with(&program(&text), |options| options.allow = vec![Lint::Hangs]);
+    holds_with(&found, json!([[[]]]));
 }
 
 #[test]
@@ -217,8 +221,8 @@ fn delayed_by(body: &str) -> Exploration {
 fn a_thread_that_loops_makes_global_progress_vacuous() {
     let found = delayed_by("delay(1 - n)");
     assert_eq!(
-        (found.verdict(), unproven(&found)),
-        (Verdict::Holds, vec![("global_progress", Status::Vacuous)])
+        (found.hangs().len(), unproven(&found)),
+        (1, vec![("global_progress", Status::Vacuous)])
     );
 }
 

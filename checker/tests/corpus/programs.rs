@@ -53,10 +53,10 @@ fn features(name: &str) -> BTreeSet<&'static str> {
             Effect::NewAp(p, _) => {
                 found.extend([("mAP", p.0 > 0), ("dAP", step.actor != Some(ActorName(0)))])
             }
-            Effect::Establish(p, s, roles) => {
+            Effect::Establish(_, s, roles) => {
                 for (role, _, a) in roles {
                     let (part, earlier) =
-                        ((step.target.env.access_points[&p], role), played.entry(a).or_default());
+                        ((step.target.env.sessions[&s].protocol, role), played.entry(a).or_default());
                     for &(other, t) in &*earlier {
                         found.extend([("mSA", t != s), ("mRA", other != part), ("self", t == s)]);
                     }

@@ -1,6 +1,6 @@
 //! Counterexamples to statements of the paper that no run reports, by the plain rules.
 
-use maty_checker::{State, Status, Verdict};
+use maty_checker::{State, Status};
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, crash_robust, live};
 use maty_semantics::{Redex, Rule};
 use maty_syntax::Source;
@@ -57,7 +57,7 @@ fn a_looping_failure_callback_stops_a_session_of_an_idle_configuration() {
     assert_eq!(typed, Ok(()));
 
     let found = explored(&program);
-    assert_eq!(found.verdict(), Verdict::Holds);
+    assert_eq!((found.violations.len(), found.hangs().len()), (0, 1));
     assert_eq!(unproven(&found), [("global_progress", Status::Vacuous)]);
 }
 

@@ -118,11 +118,11 @@ fn ping_pong_reduces_as_in_the_paper() {
         "p0(Pinger ↦ ι0, Ponger ↦ ι1)",
     ]);
 
+    // The paper keeps `p0()`. Nothing names it any more, so it is collected.
     run.then(Init).is(&[
         idle,
         "⟨a1, (pingerCallback ())^s0[Pinger]⟩",
         "⟨a2, (pongerCallback ())^s0[Ponger]⟩",
-        "p0()",
         "s0 ▷ ε",
     ]);
 
@@ -130,7 +130,6 @@ fn ping_pong_reduces_as_in_the_paper() {
         idle,
         "⟨a1, (suspend (handler Ponger st {Pong(_) ↦ return ()}) ())^s0[Pinger]⟩",
         "⟨a2, idle(()), s0[Ponger] ↦ handler Pinger st {Ping(_) ↦ Pinger ! Pong()}⟩",
-        "p0()",
         "s0 ▷ (Pinger, Ponger, Ping()) · ε",
     ]);
 
@@ -138,7 +137,6 @@ fn ping_pong_reduces_as_in_the_paper() {
         idle,
         "⟨a1, idle(()), s0[Pinger] ↦ handler Ponger st {Pong(_) ↦ return ()}⟩",
         "⟨a2, (Pinger ! Pong())^s0[Ponger]⟩",
-        "p0()",
         "s0 ▷ ε",
     ]);
 
@@ -146,12 +144,11 @@ fn ping_pong_reduces_as_in_the_paper() {
         idle,
         "⟨a1, (return ())^s0[Pinger]⟩",
         "⟨a2, (return ())^s0[Ponger]⟩",
-        "p0()",
         "s0 ▷ ε",
     ]);
 
     run.by(ping, &[Reset]).by(pong, &[Reset]);
-    run.is(&[idle, "⟨a1, idle(())⟩", "⟨a2, idle(())⟩", "p0()"]);
+    run.is(&[idle, "⟨a1, idle(())⟩", "⟨a2, idle(())⟩"]);
     assert!(run.state.successors(&run.program).is_empty());
 }
 

@@ -105,8 +105,9 @@ fn a_crash_takes_an_actor_out_of_sight() {
 #[test]
 fn what_is_never_judged_is_vacuous() {
     let properties = "invariant i { false } finally f { false } reachable r { true }";
-    let never_idle = format!("def spin(): Unit {{ spin() }} {properties} main {{ spin() }}");
-    assert_eq!(verdicts(&never_idle), "i vacuous, f vacuous, r violated");
+    let spinning = format!("def spin(): Unit {{ spin() }} {properties} main {{ spin() }}");
+    // A thread that spins counts as idle.
+    assert_eq!(verdicts(&spinning), "i violated, f violated, r holds");
     let endless = format!(
         "def again(ap: AP({{ C: end }})): Unit {{ register(ap, C, fun (st: Unit) {{ again(ap) }}) }}
         {properties} main {{ again(newAP[{{ C: end }}]) }}"

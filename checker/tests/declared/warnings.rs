@@ -14,7 +14,8 @@ const FORGOTTEN: &str = include_str!("programs/forgotten_become.maty");
 fn warnings(text: &str) -> (Vec<usize>, Vec<usize>) {
     let program = program(text);
     let found = agreed(&program, |_| {});
-    assert_eq!(found.verdict(), Verdict::Holds);
+    let verdict = if found.hangs().is_empty() { Verdict::Holds } else { Verdict::Violated };
+    assert_eq!(found.verdict(), verdict);
     let mut hangs =
         Vec::from_iter(found.hangs().into_iter().map(|hang| line(&program, hang.place.unwrap())));
     hangs.sort_unstable();

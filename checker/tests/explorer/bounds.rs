@@ -1,7 +1,7 @@
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use maty_checker::{Bound, Options, Property, Status, Steps, Verdict};
+use maty_checker::{Bound, Lint, Options, Property, Status, Steps, Verdict};
 
 use crate::{explored, lock_server, program};
 
@@ -9,7 +9,11 @@ const COUNT: &str = "def count(n: Int): Unit { count(n + 1) }";
 
 fn assert_bounded(text: &str, change: impl Fn(&mut Options), bound: Bound) {
     for steps in [Steps::Event, Steps::Rule] {
-        let result = explored(&program(text), |it| (it.steps = steps, change(it)).0);
+        // A thread that never stops is also a hang, which would outrank the bound.
+        let result = explored(&program(text), |it| {
+            (it.steps, it.allow) = (steps, vec![Lint::Hangs]);
+            change(it);
+        });
         assert_eq!(
             (result.verdict(), &result.bounds[..]),
             (Verdict::Bounded, &[bound][..]),
@@ -53,9 +57,11 @@ fn what_a_runaway_thread_spawned_is_still_explored() {
 
 #[test]
 fn endless_names_meet_the_bound_on_actors() {
-    for body in ["spawn { go() }", "spawn { () }; go()", "newAP[{ A: end }]; go()"] {
+    for body in ["spawn { go([]) }", "spawn { () }; go([])", "go(newAP[P] :: kept)"] {
         assert_bounded(
-            &format!("def go(): Unit {{ {body} }} main {{ go() }}"),
+            &format!(
+                "protocol P = {{ A: end }}; def go(kept: [AP(P)]): Unit {{ {body} }} main {{ go([]) }}"
+            ),
             |it| it.bounds.max_actors = 4,
             Bound::Actors(4),
         );

@@ -125,8 +125,8 @@ fn a_looping_thread_voids_global_progress_only_for_its_own_sessions() {
     for spin in ["def spin(): Unit { spin() }", "def spin(): Unit { flip(); spin() }"] {
         let holding = result(&program(&tell(spin, "()", "spin(); B ! m(1)")));
         assert_eq!(
-            (holding.verdict(), holding.properties[&Property::GlobalProgress]),
-            (Verdict::Holds, Status::Vacuous)
+            (holding.hangs().len(), holding.properties[&Property::GlobalProgress]),
+            (1, Status::Vacuous)
         );
         let apart = result(&program(&tell(spin, "spawn { spin() }", "B ! m(1)")));
         assert_eq!(apart.properties[&Property::GlobalProgress], Status::Holds);

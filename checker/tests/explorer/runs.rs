@@ -38,7 +38,9 @@ fn walks_find_faults_but_never_say_holds() {
         walk(&program, &State::initial(&program), &options(|_| {}), 7, 100)
     };
     assert_eq!(walked("main { assert(flip() || flip() || flip()) }").verdict(), Verdict::Violated);
-    for text in ["main { flip() }", "def spin(): Unit { spin() } main { spin() }"] {
+    assert_eq!(walked("def spin(): Unit { spin() } main { spin() }").hangs().len(), 1);
+    let accepted = "def spin(): Unit { spin() } // maty: allow hangs\nmain { spin() }";
+    for text in ["main { flip() }", accepted] {
         let result = walked(text);
         assert_eq!(
             (result.verdict(), &result.bounds[..]),

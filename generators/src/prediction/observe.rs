@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use maty_checker::State;
 use maty_syntax::core::{Program, Value, ValueKind};
-use maty_syntax::surface::{Block, Decl, Located, Observer, Pattern};
+use maty_syntax::surface::{Block, Decl, DeclKind, Located, Observer, Pattern, ProtocolKind};
 use maty_syntax::{ActorKind, ActorName, Symbol};
 
 use super::datum::{Datum, Variables};
@@ -14,7 +14,8 @@ use super::thread::Thread;
 /// The most evaluations for one block.
 const FUEL: usize = 10_000;
 
-/// Whether `block` is true of an idle state. `subject` is the `for` of a `leadsto`, with its actor.
+/// Whether `block` is true of a state at rest, unless its arithmetic is at fault. `subject` is the
+/// `for` of a `leadsto`, with its actor.
 pub(crate) fn truth(
     decls: &[Decl],
     block: &Block,
@@ -31,15 +32,32 @@ pub(crate) fn truth(
     Some(thread.block(block, &variables).ok()? == Datum::Bool(true))
 }
 
+/// The protocol that `name` is an alias of, or else `name`.
+fn original(decls: &[Decl], name: Symbol) -> Symbol {
+    let target = decls.iter().find_map(|decl| match decl.kind() {
+        DeclKind::Protocol(alias, protocol) if **alias == name => match **protocol {
+            ProtocolKind::Name(target) => Some(target),
+            _ => None,
+        },
+        _ => None,
+    });
+    target.map_or(name, |target| original(decls, target))
+}
+
 pub(super) fn observe<'p>(
+    decls: &[Decl],
     observer: &Observer,
     program: &Program,
     state: &State,
 ) -> Option<Datum<'p>> {
     let queues = |name: Symbol| {
-        let protocol = program.protocols.iter().find(|own| own.0 == name).map(|own| own.1);
-        let is_wanted =
-            move |s| state.env.sessions.get(s).map(|typing| typing.protocol) == protocol;
+        let shape = program.protocols.iter().find(|own| own.0 == name).map(|own| own.1.named(None));
+        let name = original(decls, name);
+        let is_wanted = move |s| {
+            state.env.sessions.get(s).map(|typing| typing.protocol).is_some_and(|own| {
+                Some(own.named(None)) == shape && own.name().is_none_or(|own| own == name)
+            })
+        };
         state.config.queues.iter().filter(move |&(s, _)| is_wanted(s)).map(|(_, queue)| queue)
     };
     let values: Vec<&Value> = match observer {

@@ -2,6 +2,8 @@
 
 use maty_syntax::Symbol;
 
+use maty_syntax::core::BinaryOp;
+
 use super::datum::Datum;
 use super::thread::{Evaluated, Exit, Thread};
 
@@ -48,10 +50,9 @@ impl<'p> Thread<'_, 'p> {
                 items.sort();
                 List(items)
             }
-            ("sum", List(items), _) => Int(items.iter().fold(0, |sum: i64, item| match item {
-                Int(item) => sum.wrapping_add(*item),
-                _ => sum,
-            })),
+            ("sum", List(items), _) => items
+                .iter()
+                .try_fold(Int(0), |sum, item| self.operate(&sum, BinaryOp::Add, item))?,
             ("map", List(items), function) => List(
                 items
                     .into_iter()

@@ -11,6 +11,7 @@ use super::act::{Act, Answer, Parked, Parting, Switch, Waiting};
 use super::datum::{Code, Datum, Variables};
 use super::observe::observe;
 use super::pattern::bind;
+use crate::reference::is_faulty;
 
 /// Why an expression has no value.
 pub(super) enum Exit<'p> {
@@ -162,7 +163,7 @@ impl<'p> Thread<'_, 'p> {
             }
             E::Observe(observer) => self
                 .seen
-                .and_then(|(program, state)| observe(observer, program, state))
+                .and_then(|(program, state)| observe(self.decls, observer, program, state))
                 .ok_or(Exit::Unknown)?,
             E::Flip => self.choose(vec![Datum::Bool(true), Datum::Bool(false)])?,
             _ => self.structure(expr, here)?,
@@ -234,7 +235,13 @@ impl<'p> Thread<'_, 'p> {
             .map(|rank| (rank, rank == 1)))
     }
 
-    fn operate(&mut self, left: &Datum<'p>, op: BinaryOp, right: &Datum<'p>) -> Evaluated<'p> {
+    pub fn operate(&mut self, left: &Datum<'p>, op: BinaryOp, right: &Datum<'p>) -> Evaluated<'p> {
+        // A thread goes on after faulty arithmetic, but the block of a property then has no truth.
+        if self.seen.is_some()
+            && matches!((left, right), (&Datum::Int(m), &Datum::Int(n)) if is_faulty(m, op, n))
+        {
+            return Err(Exit::Unknown);
+        }
         let result = left.apply(op, right).ok_or(Exit::Unknown)?;
         self.spend(match &result {
             Datum::List(items) => items.len() / 16,

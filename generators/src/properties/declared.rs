@@ -1,8 +1,8 @@
-//! Declared properties, hangs and unreached code, against a plain state graph.
+//! Declared properties, hangs, arithmetic and unreached code, against a plain state graph.
 
 use std::collections::BTreeSet;
 
-use maty_checker::{Exploration, Run, Status};
+use maty_checker::{Exploration, Lint, Run, Status};
 use maty_semantics::{Effect, Redex};
 use maty_syntax::core::{Form, Program, Site, TermKind, What};
 
@@ -10,12 +10,20 @@ use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
 use crate::reference::{Claim, StateGraph};
 
-/// The status of each declared property that `graph` decides, by its place among them.
+/// What a graph makes of the declared property at some place among them.
+pub(super) struct Known {
+    at: usize,
+    status: Status,
+    /// Whether it observes something that never exists.
+    lacks: bool,
+}
+
+/// Each declared property that `graph` decides.
 pub(super) fn expected<'p>(
     claims: impl Iterator<Item = Claim<'p>>,
     graph: &StateGraph,
     tally: &mut Tally,
-) -> Vec<(usize, Status)> {
+) -> Vec<Known> {
     let decided = claims.filter(|_| !graph.strays()).enumerate().filter_map(|(at, claim)| {
         let status = graph.status(claim)?;
         tally.note(match (claim.form().is_liveness(), status == Status::Violated) {
@@ -24,7 +32,12 @@ pub(super) fn expected<'p>(
             (false, true) => "declared safety properties that are false",
             (false, false) => "declared safety properties that are true",
         });
-        Some((at, status))
+        let lacks = status != Status::Violated && graph.lacks(claim);
+        tally.add(
+            "declared properties that are vacuous",
+            (lacks || status == Status::Vacuous).into(),
+        );
+        Some(Known { at, status, lacks })
     });
     decided.collect()
 }
@@ -34,18 +47,22 @@ fn reason(form: Form) -> &'static str {
     match form {
         Form::LeadsTo => "premise is never true",
         Form::Finally => "no run ends",
+        Form::Reachable => "only before its observers see",
         _ => "never all idle",
     }
 }
 
-pub(super) fn statuses(expected: &[(usize, Status)], found: &Exploration) -> Checked {
-    expected.iter().try_for_each(|&(at, status)| {
-        let own = &found.declared[at];
+pub(super) fn statuses(expected: &[Known], found: &Exploration) -> Checked {
+    expected.iter().try_for_each(|&Known { at, status, lacks }| {
+        let (own, is_cut) = (&found.declared[at], !found.bounds.is_empty());
         let has_run = found.violations.iter().any(|violation| violation.name == Some(own.name));
-        let is_right = (own.status == status
-            || own.status == Status::Bounded && !found.bounds.is_empty())
-            && own.remark.as_ref().is_some_and(|remark| remark.contains(reason(own.form)))
-                == (own.status == Status::Vacuous)
+        let says = |why: &str| own.remark.as_ref().is_some_and(|remark| remark.contains(why));
+        // A search that is cut cannot know that something never exists.
+        let is_found_to_lack = lacks && (!is_cut || says(" ever "));
+        let (status, why) =
+            if is_found_to_lack { (Status::Vacuous, " ever ") } else { (status, reason(own.form)) };
+        let is_right = (own.status == status || own.status == Status::Bounded && is_cut)
+            && says(why) == (own.status == Status::Vacuous)
             && has_run == (own.status == Status::Violated)
             && own.witness.is_some()
                 == (own.form == Form::Reachable && own.status == Status::Holds);
@@ -64,13 +81,11 @@ pub(super) fn statuses(expected: &[(usize, Status)], found: &Exploration) -> Che
 pub(super) fn along<'p>(claims: impl Iterator<Item = Claim<'p>>, run: &Run) -> Checked {
     let (trace, stops) = (&run.trace, run.bound.is_none());
     for (claim, found) in claims.zip(&run.declared).filter(|(_, found)| found.remark.is_none()) {
-        let points = 0..=trace.steps.len();
+        let (points, along) = (0..=trace.steps.len(), &claim.along(trace));
         let verdicts: Option<Vec<bool>> = match claim.form().is_liveness() {
-            false => points.map(|length| claim.decides(trace, length, stops)).collect(),
+            false => points.map(|length| along.decides(length, stops)).collect(),
             true => (claim.subjects([trace.end()]).into_iter().filter(|_| stops))
-                .flat_map(|subject| {
-                    points.clone().map(move |since| claim.is_owed(trace, since, subject))
-                })
+                .flat_map(|subject| points.clone().map(move |since| along.is_owed(since, subject)))
                 .collect(),
         };
         let expected = verdicts.map(|verdicts| match (verdicts.contains(&true), claim.form()) {
@@ -85,24 +100,44 @@ pub(super) fn along<'p>(claims: impl Iterator<Item = Claim<'p>>, run: &Run) -> C
     Ok(())
 }
 
-/// A whole search warns of a hang just if there is one, and of no code that is executed.
-pub(super) fn warnings(
+/// The hangs and the faulty arithmetic of a graph.
+pub(super) struct Defects {
+    hangs: Option<bool>,
+    arithmetic: BTreeSet<Option<Site>>,
+}
+
+impl Defects {
+    pub fn of(graph: &StateGraph, tally: &mut Tally) -> Self {
+        let (hangs, arithmetic) = (graph.hangs(), graph.faulty_arithmetic());
+        tally.add("known hangs", (hangs == Some(true)).into());
+        tally.add("known places of faulty arithmetic", arithmetic.len() as u64);
+        Self { hangs, arithmetic }
+    }
+
+    /// A search makes none up, and a whole one misses none.
+    pub fn are_in(&self, found: &Exploration) -> Checked {
+        let require = |holds, fault: &str| ensure(holds, Check::Warnings, || fault.into());
+        let (hangs, is_cut) = (!found.hangs().is_empty(), !found.bounds.is_empty());
+        require(!hangs || self.hangs != Some(false), "a hang is made up")?;
+        require(hangs || is_cut || self.hangs != Some(true), "a hang is missed")?;
+        let faults = found.defects.iter().filter(|own| own.lint == Lint::Arithmetic);
+        let listed = BTreeSet::from_iter(faults.clone().map(|own| own.place));
+        let is_made_up =
+            self.arithmetic.is_empty() && faults.clone().any(|own| own.actor.is_some());
+        require(!is_made_up, "faulty arithmetic is made up")?;
+        let is_listed = self.arithmetic.is_subset(&listed)
+            || found.incomplete.contains(&Lint::Arithmetic) && !listed.is_empty();
+        require(is_listed || is_cut, "faulty arithmetic is missed")
+    }
+}
+
+/// A whole search lists no code that is executed as unreached.
+pub(super) fn unreached(
     program: &Program,
     graph: &StateGraph,
     found: &Exploration,
     tally: &mut Tally,
 ) -> Checked {
-    let require = |holds, fault: &str| ensure(holds, Check::Warnings, || fault.into());
-    let ends = graph.ends.iter().map(|&end| &graph.states[end].config);
-    let waits =
-        ends.flat_map(|config| config.actors.values()).any(|actor| !actor.handlers.is_empty());
-    let hangs = waits || graph.spins();
-    require(
-        found.hangs().is_empty() != hangs,
-        if hangs { "a hang is missed" } else { "a hang is made up" },
-    )?;
-    tally.add("known hangs", hangs.into());
-
     let (mut executed, mut kinds) = (BTreeSet::<Site>::new(), Vec::new());
     for edge in &graph.edges {
         let actor = edge.redex.actor().and_then(|a| graph.states[edge.from].config.actor(a));

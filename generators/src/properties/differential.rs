@@ -144,11 +144,12 @@ pub(super) fn compare(
     })
 }
 
-/// Drops the warnings of `other` that `one` lacks, where it says that it may.
+/// Drops the findings of `other` that `one` lacks, where it says that it may.
 fn forget_incomplete(one: &Exploration, other: &mut Exploration) {
-    if one.incomplete.contains(&Lint::Hangs) {
-        other.defects.retain(|hang| one.defects.iter().any(|own| own.place == hang.place));
-    }
+    other.defects.retain(|defect| {
+        !one.incomplete.contains(&defect.lint)
+            || one.defects.iter().any(|own| (own.lint, own.place) == (defect.lint, defect.place))
+    });
     if one.incomplete.contains(&Lint::Unreached) {
         other.unreached.retain(|site| one.unreached.contains(site));
     }
@@ -213,9 +214,9 @@ fn findings(program: &Program, exploration: &Exploration) -> String {
         let place = site.and_then(|site| program.sites.get(site));
         format!("{what} at {}", place.map_or("no place".into(), ToString::to_string))
     };
-    let hangs = exploration.defects.iter().map(|own| warning(own.lint.name(), own.place));
+    let defects = exploration.defects.iter().map(|own| warning(own.lint.name(), own.place));
     let unreached = exploration.unreached.iter().map(|&site| warning("dead code", Some(site)));
-    let statuses = statuses.chain(declared).chain(hangs).chain(unreached);
+    let statuses = statuses.chain(declared).chain(defects).chain(unreached);
     let outcomes: Vec<String> = exploration.outcomes.iter().map(outcome).collect();
     format!("{} with outcomes {{{}}}", Vec::from_iter(statuses).join(", "), outcomes.join(", "))
 }

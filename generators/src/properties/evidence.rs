@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use maty_checker::{
-    Declared, Defect, Erratum, Event, Exploration, Options, Property, State, Trace, Violation,
+    Declared, Defect, Erratum, Event, Exploration, Lint, Options, Property, State, Trace, Violation,
 };
 use maty_lts::{SessionEnv, compliance, crash_robust};
 use maty_semantics::{Effect, Redex, Rule};
@@ -13,10 +13,10 @@ use maty_syntax::surface::Decl;
 use maty_typing::Kernel;
 
 use super::check::{Check, Checked, Failure};
-use crate::reference::{Claim, is_canonical, is_fair, redexes};
-
-/// The most steps of a looping thread that are followed.
-const LOOP: usize = 60;
+use crate::reference::{
+    Claim, Registration, faulty_operation, is_canonical, is_fair, is_faulty_term, never_stops,
+    redexes, rests,
+};
 
 pub(super) struct Evidence<'p> {
     pub program: &'p Program,
@@ -30,7 +30,7 @@ impl Evidence<'_> {
         &self,
         violations: &[Violation],
         declared: &[Declared],
-        hangs: &[Defect],
+        defects: &[Defect],
     ) -> Checked {
         for own in violations {
             let what = format!("the violation of {}", own.title());
@@ -38,17 +38,23 @@ impl Evidence<'_> {
         }
         for (own, trace) in declared.iter().filter_map(|own| Some((own, own.witness.as_ref()?))) {
             let claim = Claim::named(self.decls, self.program, own.name);
-            let is_false = claim.and_then(|claim| claim.is_true(trace.end(), None)) == Some(false);
+            let decides = |claim: Claim| claim.along(trace).decides(trace.steps.len(), false);
+            let is_false = claim.and_then(decides) == Some(false);
             let property = self.program.properties.iter().find(|known| known.name == own.name);
             let judged = |state: &State| state.judge(self.program, &property?.claim, None);
-            // It is not judged at the start, where `main` has yet to run.
-            let is_judged = (judged(&trace.start), judged(trace.end())) == (None, Some(true));
+            // It is not judged at the start, where `main` has yet to run, unless that spins.
+            let is_judged = judged(trace.end()) == Some(true)
+                && judged(&trace.start).is_some() == rests(self.program, trace).contains_key(&0);
             self.shows(&format!("the witness of {}", own.name), trace, |_| {
                 (is_false || !is_judged).then_some("does not show it")
             })?;
         }
-        hangs.iter().try_for_each(|hang| {
-            self.shows("a hang", &hang.trace, |_| (!self.hangs(hang)).then_some("does not show it"))
+        defects.iter().try_for_each(|own| {
+            let at = own.place.and_then(|site| self.program.sites.get(site));
+            let is_shown = at.is_none_or(|at| own.message.ends_with(&at.to_string()))
+                && if own.lint == Lint::Hangs { self.hangs(own) } else { self.miscalculates(own) };
+            let what = format!("`{}`", own.message);
+            self.shows(&what, &own.trace, |_| (!is_shown).then_some("does not show it"))
         })
     }
 
@@ -99,7 +105,13 @@ impl Evidence<'_> {
                 !is_typed(&trace.start) || is_typed(&trace.before(last))
             }
             Property::Compliance => {
-                let offered = end.env.access_points.values().copied().map(SessionEnv::initial);
+                // An access point that nothing names is collected at once.
+                let made = trace.steps.last().and_then(|last| match last.effect {
+                    Effect::NewAp(_, protocol) => Some(protocol),
+                    _ => None,
+                });
+                let offered =
+                    end.env.access_points.values().copied().chain(made).map(SessionEnv::initial);
                 let mut all = offered.chain(end.env.sessions.values().map(|own| own.env.clone()));
                 all.any(|env| compliance(&env, bounds).counterexample().is_some())
             }
@@ -132,7 +144,9 @@ impl Evidence<'_> {
         if !claim.form().is_liveness() {
             // No run can show that nothing is reachable.
             let is_unmet = claim.form() == maty_syntax::core::Form::Reachable;
-            return Some(is_unmet || claim.decides(trace, trace.steps.len(), self.stops(trace))?);
+            return Some(
+                is_unmet || claim.along(trace).decides(trace.steps.len(), self.stops(trace))?,
+            );
         }
         let is_whole = match trace.cycle {
             None => self.stops(trace),
@@ -142,20 +156,45 @@ impl Evidence<'_> {
                     && is_fair(self.program, trace, start, taken)
             }
         };
-        Some(is_whole && claim.is_owed(trace, premise.unwrap_or(0), *subject)?)
+        Some(is_whole && claim.along(trace).is_owed(premise.unwrap_or(0), *subject)?)
     }
 
-    fn hangs(&self, Defect { actor: a, place, message, trace, .. }: &Defect) -> bool {
-        let Some(a) = a else { return false };
-        let Some(actor) = trace.end().config.actor(*a) else { return false };
-        let at = place.and_then(|site| self.program.sites.get(site));
-        let mut handlers = actor.handlers.values();
-        let waits = handlers.any(|own| self.program.unfold(&own.handler).site() == *place);
-        let last = |state: &State| state.reduce(self.program, &Redex::Thread(*a)).pop();
-        let steps = std::iter::successors(last(trace.end()), |step| last(&step.target));
-        (waits && self.stops(trace) || !waits && steps.take(LOOP).count() == LOOP)
-            && message.contains(&format!(" {a} "))
-            && at.is_none_or(|at| message.ends_with(&at.to_string()))
+    fn hangs(&self, Defect { actor, place, message, trace, .. }: &Defect) -> bool {
+        let (program, config) = (self.program, &trace.end().config);
+        let Some((a, actor)) = actor.and_then(|a| Some((a, config.actor(a)?))) else {
+            return false;
+        };
+        let waits =
+            actor.handlers.values().any(|own| program.unfold(&own.handler).site() == *place);
+        let is_left = |own: Registration| {
+            let callback = actor.callbacks.get(&own.token).map(|callback| callback.site());
+            callback.is_some_and(|site| {
+                site.and_then(|site| program.sites.registration(site)) == *place
+            }) && own.hangs(program, config) != Some(false)
+        };
+        let has_a_crash = trace.steps.iter().any(|step| matches!(step.effect, Effect::Crash(_)));
+        message.contains(&format!(" {a} "))
+            && match self.stops(trace) {
+                true => waits || !has_a_crash && Registration::all(config).any(is_left),
+                false => never_stops(program, config, a, |_| true),
+            }
+    }
+
+    fn miscalculates(&self, Defect { actor, place, message, trace, .. }: &Defect) -> bool {
+        match (*actor, trace.steps.last()) {
+            (Some(a), last) => last.is_some_and(|last| {
+                let source = trace.before(trace.steps.len() - 1);
+                last.actor == Some(a)
+                    && faulty_operation(&source.config, a).is_some_and(|own| own.site() == *place)
+            }),
+            (None, None) if message.contains(" in a constant") => {
+                (self.program.constant_faults.iter())
+                    .any(|own| own.site() == *place && is_faulty_term(own))
+            }
+            (None, _) => {
+                message.contains(" in the property ") && !rests(self.program, trace).is_empty()
+            }
+        }
     }
 
     /// Cuts the runs of `found`, and compares each with what it was.

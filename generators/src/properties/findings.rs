@@ -59,7 +59,12 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
 
     let broken = Vec::from_iter(found.violations.iter().map(|own| own.property));
     let expected = Vec::from_iter(fails.then_some(Property::Assertions));
-    require(broken == expected, &format!("it finds {broken:?} violated"))?;
+    // A search that stops at its first finding may stop at another.
+    let stops_sooner = found.bounds.contains(&Bound::FailFast) && !found.defects.is_empty();
+    require(
+        broken == expected || broken.is_empty() && stops_sooner,
+        &format!("it finds {broken:?} violated"),
+    )?;
     let is_sure = ["endless", "busy", "race"].iter().all(|word| marked(word).is_empty());
     if fails && is_sure && !text.contains("flip") {
         let walked = tally.walked(&program, &options, 0, 3);
@@ -74,12 +79,19 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     let line = |site: &Site| Some(program.sites.get(*site)?.position().0);
     let mut hangs = marked("loops");
     hangs.extend(marked("waits").into_iter().filter(|_| marked("busy").is_empty()));
+    let listed = |lint| {
+        let own = found.defects.iter().filter(|own| own.lint == lint);
+        own.filter_map(|own| line(&own.place?)).collect()
+    };
+    let is_faulty = fails
+        || !hangs.is_empty()
+        || !marked("overflows").is_empty()
+        || options.deny == [Lint::Unreached] && !marked("unreached").is_empty();
+    let verdict = if is_faulty { Verdict::Violated } else { Verdict::Holds };
+    require(found.verdict() == verdict, &format!("its verdict is {}", found.verdict().name()))?;
     let lists = [
-        (
-            Lint::Hangs,
-            hangs,
-            found.hangs().into_iter().filter_map(|own| line(&own.place?)).collect(),
-        ),
+        (Lint::Hangs, hangs, listed(Lint::Hangs)),
+        (Lint::Arithmetic, marked("overflows"), listed(Lint::Arithmetic)),
         (Lint::Unreached, marked("unreached"), found.unreached.iter().filter_map(line).collect()),
     ];
     require(found.bounds.is_empty() && found.advice.is_empty(), "it meets a bound")?;

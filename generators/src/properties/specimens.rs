@@ -120,7 +120,7 @@ fn findings(
     Ok(told(violations, declared, defects) + &Vec::from_iter(lines).join("\n"))
 }
 
-fn told(violations: &[Violation], declared: &[Declared], hangs: &[Defect]) -> String {
+fn told(violations: &[Violation], declared: &[Declared], defects: &[Defect]) -> String {
     let steps = |trace: &Trace| {
         String::from_iter(
             trace.steps.iter().map(|step| format!(" {}: {};", step.rule, step.effect)),
@@ -133,8 +133,10 @@ fn told(violations: &[Violation], declared: &[Declared], hangs: &[Defect]) -> St
         let witness = own.witness.as_ref().map(steps).unwrap_or_default();
         format!("{} {}{witness}\n", own.name, own.status.name())
     });
-    let hangs = hangs.iter().map(|own| format!("hang: {}{}\n", own.message, steps(&own.trace)));
-    violations.chain(declared).chain(hangs).collect()
+    let defects = defects
+        .iter()
+        .map(|own| format!("{}: {}{}\n", own.lint.name(), own.message, steps(&own.trace)));
+    violations.chain(declared).chain(defects).collect()
 }
 
 #[cfg(test)]

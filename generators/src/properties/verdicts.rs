@@ -45,9 +45,10 @@ pub(super) fn check(
     let decls = written.map_or(&[][..], |own| &own.decls);
     let declared = declared::expected(Claim::all(decls, program), &graph, tally);
     if written.is_some() {
-        declared::warnings(program, &graph, &found, tally)?;
+        declared::unreached(program, &graph, &found, tally)?;
     }
-    let expected = Expected { program, decls, graph, violated, declared };
+    let defects = written.map(|_| declared::Defects::of(&graph, tally));
+    let expected = Expected { program, decls, graph, violated, declared, defects };
     tally.note("searches held against a plain graph");
     for &(property, _) in expected.violated.iter().filter(|(_, is_violated)| *is_violated) {
         tally.note(match property {
@@ -108,7 +109,9 @@ struct Expected<'p> {
     graph: StateGraph<'p>,
     /// For each property that the graph decides, whether it is violated.
     violated: Vec<(Property, bool)>,
-    declared: Vec<(usize, Status)>,
+    declared: Vec<declared::Known>,
+    /// They are not worked out for a mutant.
+    defects: Option<declared::Defects>,
 }
 
 impl Expected<'_> {
@@ -132,7 +135,11 @@ impl Expected<'_> {
         }
         // From an ill-typed start a run is typed no more, so it may blame a later step than a search.
         run.violations.retain(|own| own.property != Property::Preservation);
-        Evidence { program, decls: self.decls, options: &options }.check(&run.violations, &[], &[])
+        Evidence { program, decls: self.decls, options: &options }.check(
+            &run.violations,
+            &[],
+            &run.defects,
+        )
     }
 
     fn describes(&self, found: &Exploration, options: &Options) -> Checked {
@@ -154,16 +161,27 @@ impl Expected<'_> {
             })?;
         }
         declared::statuses(&self.declared, found)?;
+        self.defects.iter().try_for_each(|defects| defects.are_in(found))?;
         let progresses = found.properties[&Property::GlobalProgress] == Status::Holds;
         require(!progresses || graph.strays() || !graph.starves(), "a session starves unnoticed")?;
         let is_clean = self.violated.iter().all(|&(_, is_violated)| !is_violated);
         require(found.verdict() != Verdict::Holds || is_clean && is_whole, "it is found to hold")?;
-        let has_failed = found.violations.iter().any(|own| own.erratum.is_none());
+        let has_failed =
+            !found.defects.is_empty() || found.violations.iter().any(|own| own.erratum.is_none());
         require(
             has_failed || !found.bounds.contains(&Bound::FailFast),
             "it stops at no violation",
         )?;
-        require(found.violations.is_empty() || found.verdict() == Verdict::Violated, "it passes")?;
+        let verdict = if !found.violations.is_empty() || !found.defects.is_empty() {
+            Verdict::Violated
+        } else if !is_whole {
+            Verdict::Bounded
+        } else if found.declared.iter().any(|own| own.status == Status::Vacuous) {
+            Verdict::Vacuous
+        } else {
+            Verdict::Holds
+        };
+        require(found.verdict() == verdict, "its verdict is not that of its findings")?;
 
         let (outcomes, true_outcomes) =
             (BTreeSet::from_iter(found.outcomes.clone()), graph.outcomes());

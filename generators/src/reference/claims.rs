@@ -11,20 +11,36 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashSet;
 
-use super::runs::{Claim, is_alive, is_idle, sources};
+use super::findings::is_final;
+use super::runs::{Claim, exists, has_a_state, is_alive, is_at_rest, is_idle, sources};
 use super::states::{Edge, StateGraph};
 
+/// A state, with a bit for each observer that has seen something on a run before it.
+type History = (usize, u64);
+
 impl StateGraph<'_> {
-    /// The status of a declared property, if that can be told.
+    /// Whether `declared` observes a kind or a protocol of which nothing ever exists.
+    pub fn lacks(&self, declared: Claim) -> bool {
+        let blocks = declared.elaborated().into_iter().flat_map(|own| own.conditions());
+        let mut observers = blocks.flat_map(|block| &block.observers);
+        observers.any(|&observer| !self.states.iter().any(|state| exists(observer, state)))
+    }
+
+    /// The status of a declared property, if that can be told. It is taken to lack nothing.
     pub fn status(&self, declared: Claim) -> Option<Status> {
-        let property = declared.property;
+        let (property, loops) = (declared.property, self.loops());
+        let rests =
+            Vec::from_iter(self.states.iter().map(|own| is_at_rest(self.program, own, |_| loops)));
+        let sights =
+            |node: usize| if rests[node] { declared.sights(&self.states[node]) } else { 0 };
         // For each state, the truth of a block there; `None` for a state that is not judged.
         let truths = |block: &Block, subject: Option<ActorName>| -> Option<Vec<Option<bool>>> {
-            let judge = |state: &State| match is_idle(state) && is_alive(state, subject) {
-                true => declared.truth(block, state, subject).map(Some),
-                false => Some(None),
-            };
-            self.states.iter().map(judge).collect()
+            let judge =
+                |(state, &rests): (&State, &bool)| match rests && has_a_state(state, subject) {
+                    true => declared.truth(block, state, subject).map(Some),
+                    false => Some(None),
+                };
+            self.states.iter().zip(&rests).map(judge).collect()
         };
         let of = |is_violated, is_judged| match (is_violated, is_judged) {
             (true, _) => Status::Violated,
@@ -33,35 +49,56 @@ impl StateGraph<'_> {
         };
         if !property.form.is_liveness() {
             let claim = truths(&property.claim, None)?;
-            let is_wanted =
-                |node: &usize| property.form != Form::Finally || self.ends.contains(node);
+            let is_wanted = |&node: &usize| {
+                property.form != Form::Finally
+                    || rests[node] && is_final(self.program, &self.states[node])
+            };
             let judged =
                 Vec::from_iter((0..claim.len()).filter(is_wanted).filter_map(|node| claim[node]));
             return Some(match property.form {
-                Form::Reachable => of(!judged.contains(&true), true),
+                Form::Reachable => {
+                    let counts = self
+                        .following(|node| declared.is_constant() || sights(node) != 0, |_| true);
+                    let is_met =
+                        (0..claim.len()).any(|node| counts[node] && claim[node] == Some(true));
+                    of(!judged.contains(&true), is_met)
+                }
                 _ => of(judged.contains(&false), !judged.is_empty()),
             });
         }
         // A run is a sequence of whole events only if every thread stops, and nothing strikes one.
         let has = |extension| self.program.extensions.has(extension);
         let is_struck = self.edges.iter().any(|edge| edge.rule == Rule::Crash);
-        if self.loops() || is_struck || has(Extension::Failure) && has(Extension::StagedStart) {
+        if loops || is_struck || has(Extension::Failure) && has(Extension::StagedStart) {
             return None;
         }
-        let reachable = self.reached(vec![0], |_| true);
+        let reachable = self.reached(vec![(0, 0)], sights, |_| true);
         let (mut is_violated, mut is_judged) = (false, false);
         for subject in declared.subjects(&self.states) {
             let claim = truths(&property.claim, subject)?;
-            let mut starts = vec![0];
+            let mut starts = vec![(0, 0)];
             if let Some(premise) = &property.premise {
                 let premise = truths(premise, subject)?;
                 starts =
-                    reachable.iter().copied().filter(|&node| premise[node] == Some(true)).collect();
+                    reachable.iter().copied().filter(|own| premise[own.0] == Some(true)).collect();
             }
             is_judged |= !starts.is_empty();
-            let owes =
-                |node: usize| claim[node] != Some(true) && is_alive(&self.states[node], subject);
-            is_violated |= self.can_stay_in(&self.reached(starts, owes));
+            let lives = |node: usize| is_alive(&self.states[node], subject);
+            let owes = |node: usize| claim[node] != Some(true) && lives(node);
+            // A claim that is true only until an observer first sees something is then owed again.
+            while !starts.is_empty() {
+                let owing = self.reached(starts, sights, owes);
+                is_violated |= self.can_stay_in(
+                    &owing.iter().map(|own| own.0).filter(|&node| owes(node)).collect(),
+                );
+                let met = owing.into_iter().filter(|own| claim[own.0] == Some(true)).collect();
+                let lasting =
+                    self.reached(met, sights, |node| claim[node] != Some(false) && lives(node));
+                let renews = |&(node, seen): &History| {
+                    claim[node] == Some(false) && sights(node) & !seen != 0
+                };
+                starts = lasting.into_iter().filter(renews).collect();
+            }
         }
         Some(of(is_violated, is_judged))
     }
@@ -74,13 +111,19 @@ impl StateGraph<'_> {
         self.edges.iter().filter(is_atomic)
     }
 
-    /// The states that such runs reach from `starts` through states that are `allowed`.
-    fn reached(&self, mut starts: Vec<usize>, allowed: impl Fn(usize) -> bool) -> BTreeSet<usize> {
+    /// Where such runs get from `starts`, as far as the first state that they may not `pass`.
+    fn reached(
+        &self,
+        mut starts: Vec<History>,
+        sights: impl Fn(usize) -> u64,
+        pass: impl Fn(usize) -> bool,
+    ) -> BTreeSet<History> {
         let (mut reached, mut targets) = (BTreeSet::new(), vec![Vec::new(); self.states.len()]);
         self.atomic().for_each(|edge| targets[edge.from].push(edge.to));
-        while let Some(node) = starts.pop() {
-            if allowed(node) && reached.insert(node) {
-                starts.extend(&targets[node]);
+        while let Some((node, seen)) = starts.pop() {
+            if reached.insert((node, seen)) && pass(node) {
+                let seen = seen | sights(node);
+                starts.extend(targets[node].iter().map(|&next| (next, seen)));
             }
         }
         reached

@@ -4,12 +4,14 @@
 mod claims;
 mod conversations;
 mod environments;
+mod findings;
 mod runs;
 mod states;
 
 pub(crate) use conversations::{Message, Unfolding};
 pub(crate) use environments::{Environments, hoard_verdict, is_stuck};
-pub(crate) use runs::{Claim, is_fair, redexes};
+pub(crate) use findings::{Registration, faulty_operation, is_faulty, is_faulty_term, never_stops};
+pub(crate) use runs::{Claim, is_fair, redexes, rests};
 pub(crate) use states::{StateGraph, is_canonical, is_owed};
 
 /// Which nodes of a graph can reach one that `is_goal`. `sources` lists the edges into each node.

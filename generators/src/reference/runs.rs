@@ -1,13 +1,17 @@
 //! What one run shows, by the definitions: whether it is a run at all, whether its cycle is fair, and
 //! what it makes of a declared property.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
 use maty_checker::{State, Trace, Transition};
 use maty_semantics::{Redex, Rule};
-use maty_syntax::core::{Form, Program};
+use maty_syntax::core::{self, Form, Observer, Program};
 use maty_syntax::surface::{Block, Decl, DeclKind, Property};
 use maty_syntax::{ActorName, Symbol};
 use rustc_hash::FxHashSet;
 
+use super::findings::{is_final, spins};
 use crate::prediction::truth;
 
 /// The redex of each step of `trace`, if the plain rules allow them all.
@@ -43,17 +47,75 @@ pub(super) fn is_alive(state: &State, subject: Option<ActorName>) -> bool {
     subject.is_none_or(|a| state.config.actors.contains_key(&a))
 }
 
+/// Whether `subject` has a state for a block to look at.
+pub(super) fn has_a_state(state: &State, subject: Option<ActorName>) -> bool {
+    subject.is_none_or(|a| state.config.actor(a).is_some_and(|actor| actor.idle_state().is_some()))
+}
+
+/// Whether each actor of `state` is idle, or `may_spin` and does. Blocks are judged in such states.
+pub(super) fn is_at_rest(
+    program: &Program,
+    state: &State,
+    may_spin: impl Fn(ActorName) -> bool,
+) -> bool {
+    let running = || state.config.actors.keys().copied().filter(|&a| !has_a_state(state, Some(a)));
+    running().all(may_spin) && running().all(|a| spins(program, &state.config, a))
+}
+
+/// The states of `trace` that are at rest, by the number of steps before each.
+pub(crate) fn rests(program: &Program, trace: &Trace) -> BTreeMap<usize, Arc<State>> {
+    // Only a crash from outside ends a thread that spins.
+    let is_last = |&at: &usize| trace.steps.get(at).is_none_or(|step| step.rule == Rule::Crash);
+    let mut spinning = BTreeSet::new();
+    for state in (0..=trace.steps.len()).filter(is_last).map(|at| trace.before(at)) {
+        let config = &state.config;
+        spinning.extend(config.actors.keys().copied().filter(|&a| spins(program, config, a)));
+    }
+    let states = (0..=trace.steps.len()).map(|at| (at, trace.before(at)));
+    states.filter(|(_, state)| is_at_rest(program, state, |a| spinning.contains(&a))).collect()
+}
+
+/// Whether `state` has an actor of the kind of `observer`, or a session of its protocol.
+pub(super) fn exists(observer: Observer, state: &State) -> bool {
+    match observer {
+        Observer::States(kind) | Observer::Subject(kind) => {
+            state.config.actors.values().any(|actor| actor.kind == Some(kind))
+        }
+        Observer::Queued(name, of, _) | Observer::Sessions(name, of) => {
+            state.env.sessions.values().any(|typing| typing.protocol.is(name, of))
+        }
+        _ => true,
+    }
+}
+
+/// Whether `observer` sees an actor, a message or a session in `state`.
+fn sees(observer: Observer, state: &State) -> bool {
+    let State { config, env, .. } = state;
+    match observer {
+        Observer::States(kind) => {
+            config.actors.values().any(|own| own.kind == Some(kind) && own.idle_state().is_some())
+        }
+        Observer::Queued(name, of, label) => config.queues.iter().any(|(s, queue)| {
+            env.sessions.get(s).is_some_and(|typing| typing.protocol.is(name, of))
+                && queue.messages().any(|(.., own)| own.label == label)
+        }),
+        Observer::Sessions(..) => exists(observer, state),
+        _ => false,
+    }
+}
+
 /// Whether the steps from `start` on, which are `taken` at these redexes, serve each source that is
-/// enabled in all their idle states, or in all their states if none is idle.
+/// enabled in all their states at rest, or in all their states if none is.
 pub(crate) fn is_fair(program: &Program, trace: &Trace, start: usize, taken: &[Redex]) -> bool {
-    let states = Vec::from_iter((start..trace.steps.len()).map(|at| trace.before(at)));
-    let rests = states.iter().any(|state| is_idle(state));
+    let mut asked = rests(program, trace).split_off(&start);
+    if asked.is_empty() {
+        asked.extend((start..trace.steps.len()).map(|at| (at, trace.before(at))));
+    }
     let enabled = |state: &State| {
         let moves = |redex: &Redex| !redex.reduce(program, &state.config).is_empty();
         FxHashSet::from_iter(state.config.redexes().filter(moves).flat_map(|own| sources(&own)))
     };
-    let asked = states.iter().map(|state| &**state).filter(|state| is_idle(state) || !rests);
-    let always = asked.map(enabled).reduce(|one, other| &one & &other);
+    let always = asked.values().map(|state| enabled(state)).reduce(|one, other| &one & &other);
     always
         .is_some_and(|always| always.is_subset(&taken[start..].iter().flat_map(sources).collect()))
 }
@@ -83,7 +145,7 @@ impl<'p> Claim<'p> {
         self.property.form
     }
 
-    /// The truth of one of its blocks in an idle state.
+    /// The truth of one of its blocks in a state at rest.
     pub(super) fn truth(
         self,
         block: &Block,
@@ -97,34 +159,31 @@ impl<'p> Claim<'p> {
         self.truth(&self.property.claim, state, subject)
     }
 
-    /// Whether the state after `length` steps is a counterexample to it, or a witness of a
-    /// `reachable`. The run `stops` if nothing can move at its end.
-    pub fn decides(self, trace: &Trace, length: usize, stops: bool) -> Option<bool> {
-        let state = &*trace.before(length);
-        let is_judged = self.form() != Form::Finally || stops && length == trace.steps.len();
-        Some(
-            is_judged
-                && is_idle(state)
-                && self.is_true(state, None)? == (self.form() == Form::Reachable),
-        )
+    /// It in the core, which lists the observers of its blocks.
+    pub(super) fn elaborated(self) -> Option<&'p core::Property> {
+        self.program.properties.iter().find(|own| own.name == *self.property.name)
     }
 
-    /// Whether `subject` has its premise after `since` steps, and is never given its claim.
-    pub fn is_owed(self, trace: &Trace, since: usize, subject: Option<ActorName>) -> Option<bool> {
-        let first = &*trace.before(since);
-        let mut is_owed = is_alive(trace.end(), subject)
-            && match &self.property.premise {
-                None => since == 0,
-                Some(premise) => {
-                    is_idle(first)
-                        && is_alive(first, subject)
-                        && self.truth(premise, first, subject)?
-                }
-            };
-        for state in (since..=trace.steps.len()).map(|at| trace.before(at)) {
-            is_owed = is_owed && !(is_idle(&state) && self.is_true(&state, subject)?);
-        }
-        Some(is_owed)
+    /// A bit for each observer of its claim that sees something in `state`.
+    pub(super) fn sights(self, state: &State) -> u64 {
+        let observers = self.elaborated().into_iter().flat_map(|own| &own.claim.observers);
+        observers.fold(0, |bits, &observer| bits << 1 | u64::from(sees(observer, state)))
+    }
+
+    /// Whether its claim has no observer to wait for.
+    pub(super) fn is_constant(self) -> bool {
+        self.elaborated().is_none_or(|own| own.claim.observers.is_empty())
+    }
+
+    pub fn along<'t>(self, trace: &'t Trace) -> Along<'p, 't> {
+        let (rests, mut seen) = (rests(self.program, trace), 0);
+        let sees_more = |(&at, state): (&usize, &Arc<State>)| {
+            let before = seen;
+            seen |= self.sights(state);
+            (seen != before).then_some(at)
+        };
+        let first_sights = rests.iter().filter_map(sees_more).collect();
+        Along { claim: self, trace, rests, first_sights }
     }
 
     /// Whom it is about among `states`: each actor of its kind, or else no one in particular.
@@ -135,6 +194,65 @@ impl<'p> Claim<'p> {
         let Some((_, kind)) = &self.property.subject else { return vec![None] };
         let actors = states.into_iter().flat_map(|state| &state.config.actors);
         let own = actors.filter(|(_, actor)| actor.kind == Some(**kind)).map(|(&a, _)| Some(a));
-        std::collections::BTreeSet::from_iter(own).into_iter().collect()
+        BTreeSet::from_iter(own).into_iter().collect()
+    }
+}
+
+/// A declared property on one run.
+pub(crate) struct Along<'p, 't> {
+    claim: Claim<'p>,
+    trace: &'t Trace,
+    rests: BTreeMap<usize, Arc<State>>,
+    /// The lengths at which some observer of the claim first sees something.
+    first_sights: Vec<usize>,
+}
+
+impl Along<'_, '_> {
+    /// Whether the state after `length` steps is a counterexample, or a witness of a `reachable`.
+    /// The run `stops` if nothing can move at its end.
+    pub fn decides(&self, length: usize, stops: bool) -> Option<bool> {
+        let (claim, Some(state)) = (self.claim, self.rests.get(&length)) else {
+            return Some(false);
+        };
+        let is_judged = match claim.form() {
+            Form::Finally => {
+                length == self.trace.steps.len()
+                    && (stops || !is_idle(state) && is_final(claim.program, state))
+            }
+            Form::Reachable => {
+                claim.is_constant() || self.first_sights.iter().any(|&at| at <= length)
+            }
+            _ => true,
+        };
+        Some(is_judged && claim.is_true(state, None)? == (claim.form() == Form::Reachable))
+    }
+
+    /// Whether `subject` has the premise after `since` steps, and then has the claim only too early.
+    pub fn is_owed(&self, since: usize, subject: Option<ActorName>) -> Option<bool> {
+        let Self { claim, trace, rests, first_sights } = self;
+        let arises = is_alive(trace.end(), subject)
+            && match (&claim.property.premise, rests.get(&since)) {
+                (None, _) => since == 0,
+                (Some(_), None) => false,
+                (Some(premise), Some(first)) => {
+                    has_a_state(first, subject) && claim.truth(premise, first, subject)?
+                }
+            };
+        let mut was_true = false;
+        for (at, state) in rests.range(since..).filter(|own| arises && has_a_state(own.1, subject))
+        {
+            let is_true = claim.is_true(state, subject)?;
+            let is_met = match is_true {
+                true => {
+                    first_sights.last() <= Some(at) || trace.cycle.is_some_and(|own| own <= *at)
+                }
+                false => was_true && !first_sights.contains(at),
+            };
+            if is_met {
+                return Some(false);
+            }
+            was_true = is_true;
+        }
+        Some(arises && !was_true)
     }
 }

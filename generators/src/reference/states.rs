@@ -8,14 +8,14 @@ use std::collections::{BTreeSet, VecDeque};
 use maty_checker::{Property, State, Transition};
 use maty_lts::{Action, Bounds, Compliance, SessionEnv, compliance};
 use maty_semantics::{Effect, Redex, Rule, Zapper};
-use maty_syntax::core::{Program, Value};
+use maty_syntax::core::{Program, Site, Value};
 use maty_syntax::{Endpoint, Extension, SessionName};
 use maty_typing::Kernel;
 use petgraph::algo::is_cyclic_directed;
 use petgraph::graph::DiGraph;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::leading_to;
+use super::{Registration, faulty_operation, leading_to, never_stops};
 
 /// The most steps of mere computing that an edge has after its own.
 const STRIDE: usize = 24;
@@ -95,24 +95,50 @@ impl<'p> StateGraph<'p> {
         is_cyclic_directed(&DiGraph::<(), ()>::from_edges(pairs))
     }
 
-    /// Whether some thread comes to run for ever, whatever it chooses.
-    pub fn spins(&self) -> bool {
-        let is_trapped = |edge: &Edge| {
-            let Redex::Thread(a) = edge.redex else { return false };
-            let (mut pending, mut seen) =
-                (vec![self.states[edge.to].config.clone()], FxHashSet::default());
-            while let Some(config) = pending.pop() {
-                let steps = edge.redex.reduce(self.program, &config);
-                if steps.is_empty() {
-                    return false;
-                }
-                let targets = steps.into_iter().map(|step| step.target);
-                pending
-                    .extend(targets.filter(|target| seen.insert(target.actors.get(&a).cloned())));
-            }
-            true
+    /// Whether some run hangs, if that can be told.
+    pub fn hangs(&self) -> Option<bool> {
+        let (program, config) = (self.program, |node: usize| &self.states[node].config);
+        let is_trapped = |edge: &Edge| matches!(edge.redex, Redex::Thread(a) if never_stops(program, config(edge.to), a, |_| true));
+        let waits = |&end: &usize| config(end).actors.values().any(|own| !own.handlers.is_empty());
+        if self.ends.iter().any(waits)
+            || self.loops() && self.edges.iter().filter(|edge| edge.to <= edge.from).any(is_trapped)
+        {
+            return Some(true);
+        }
+        let is_unharmed =
+            self.following(|node| node == 0, |edge| !matches!(edge.effect, Effect::Crash(_)));
+        let ends = self.ends.iter().filter(|&&end| is_unharmed[end]).map(|&end| config(end));
+        let left = BTreeSet::from_iter(
+            ends.flat_map(|end| Registration::all(end).map(move |own| own.hangs(program, end))),
+        );
+        if left.contains(&Some(true)) {
+            Some(true)
+        } else {
+            (!left.contains(&None)).then_some(false)
+        }
+    }
+
+    /// The places of the faulty operations. Of equal code on two lines it may have only one.
+    pub fn faulty_arithmetic(&self) -> BTreeSet<Option<Site>> {
+        let place = |edge: &Edge| {
+            let Redex::Thread(a) = edge.redex else { return None };
+            Some(faulty_operation(&self.states[edge.from].config, a)?.site())
         };
-        self.loops() && self.edges.iter().filter(|edge| edge.to <= edge.from).any(is_trapped)
+        self.edges.iter().filter_map(place).collect()
+    }
+
+    /// Which states the edges that are `allowed` lead to from one that `is_start`.
+    pub(super) fn following(
+        &self,
+        is_start: impl Fn(usize) -> bool,
+        allowed: impl Fn(&Edge) -> bool,
+    ) -> Vec<bool> {
+        let mut targets = vec![Vec::new(); self.states.len()];
+        self.edges
+            .iter()
+            .filter(|edge| allowed(edge))
+            .for_each(|edge| targets[edge.from].push(edge.to));
+        leading_to(&targets, is_start)
     }
 
     /// Whether some session takes a step that its type forbids.
@@ -166,9 +192,14 @@ impl<'p> StateGraph<'p> {
     }
 
     fn has_bad_environment(&self, bounds: Bounds) -> Option<bool> {
-        let envs = BTreeSet::from_iter(self.states.iter().flat_map(|state| {
+        let mut envs = BTreeSet::from_iter(self.states.iter().flat_map(|state| {
             let offered = state.env.access_points.values().copied().map(SessionEnv::initial);
             offered.chain(state.env.sessions.values().map(|typing| typing.env.clone()))
+        }));
+        // An access point that nothing names is collected at once.
+        envs.extend(self.edges.iter().filter_map(|edge| match edge.effect {
+            Effect::NewAp(_, protocol) => Some(SessionEnv::initial(protocol)),
+            _ => None,
         }));
         envs.iter().try_fold(false, |is_bad, env| match compliance(env, bounds) {
             Compliance::Unknown(_) => None,
@@ -192,9 +223,12 @@ impl<'p> StateGraph<'p> {
     }
 }
 
-/// A step of a thread, with some of those after it that only compute and offer no choice.
+/// A step of a thread, with some of those after it that only compute, with no choice and no fault.
 fn computed(program: &Program, (redex, mut step): (Redex, Transition)) -> (Redex, Transition) {
     for _ in 0..STRIDE {
+        if redex.actor().and_then(|a| faulty_operation(&step.target.config, a)).is_some() {
+            break;
+        }
         match &mut step.target.reduce(program, &redex)[..] {
             [next] if next.effect == Effect::Compute && next.rule != Rule::LiftAssert => {
                 std::mem::swap(&mut step.target, &mut next.target);

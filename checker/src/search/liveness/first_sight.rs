@@ -95,8 +95,10 @@ pub(super) fn renewed_debts(graph: &Graph, place: usize) -> Found {
                     });
                 arising.chain([(slot, Stand::Free(seen))]).collect()
             }
+            (Stand::Met(_), Mark::Judged { claim: false, .. }) if seen == before => Vec::new(),
+            // It may be true too early once more, for another of its observers.
             (Stand::Met(_), Mark::Judged { claim: false, .. }) => {
-                Vec::from_iter((seen != before).then_some((slot, Stand::Found)))
+                vec![(slot, Stand::Found), (slot, Stand::Owed(seen))]
             }
             (_, Mark::Judged { claim, .. }) => vec![(slot, owed(claim))],
             (_, Mark::Unjudged) => vec![(slot, owed(matches!(stand, Stand::Met(_))))],

@@ -13,7 +13,7 @@ use maty_syntax::core::{
 use maty_syntax::{ActorKind, ActorName, Symbol, Type};
 
 use super::Random;
-use super::plain::{Interleavings, Node};
+use super::plain::{History, Interleavings, Node};
 
 /// A block that is true if what its observers see is one of `views`.
 struct Block<'p> {
@@ -54,36 +54,62 @@ impl<'p> Block<'p> {
         block
     }
 
-    fn view(&self, node: &Node, subject: Option<ActorName>) -> Value {
+    /// The states, payloads or sessions that `observer` finds at `node`.
+    fn items(observer: Observer, node: &Node) -> Vec<Value> {
         let config = &node.config;
-        let state = |a: &ActorName| config.actors[a].idle_state().cloned();
         let queues =
             |wanted| config.queues.iter().filter(move |(s, _)| node.protocols[s] == wanted);
+        match observer {
+            Observer::States(kind) => {
+                let own = config.actors.values().filter(|actor| actor.kind == Some(kind));
+                own.filter_map(|actor| actor.idle_state().cloned()).collect()
+            }
+            Observer::Queued(_, protocol, label) => {
+                let messages = queues(protocol).flat_map(|(_, queue)| queue.messages());
+                let own = messages.filter(|own| own.2.label == label);
+                own.map(|own| own.2.payload.clone()).collect()
+            }
+            Observer::Sessions(_, protocol) => queues(protocol).map(|_| Value::unit()).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn view(&self, node: &Node, subject: Option<ActorName>) -> Value {
         let sees = |&observer: &Observer| {
-            let mut items: Vec<Value> = match observer {
-                Observer::States(kind) => {
-                    subjects(node, Some(kind)).iter().flatten().filter_map(state).collect()
-                }
-                Observer::Queued(_, protocol, label) => {
-                    let messages = queues(protocol).flat_map(|(_, queue)| queue.messages());
-                    messages
-                        .filter(|own| own.2.label == label)
-                        .map(|own| own.2.payload.clone())
-                        .collect()
-                }
-                Observer::Sessions(_, protocol) => {
-                    return Some(ValueKind::Int(queues(protocol).count() as i64).into());
-                }
-                _ => return state(&subject?),
-            };
+            let mut items = Self::items(observer, node);
             items.sort_by(Value::compare);
-            Some(Value::list(observer.item_type(self.program)?, items.into_iter()))
+            match observer {
+                Observer::Subject(_) => node.config.actors[&subject?].idle_state().cloned(),
+                Observer::Sessions(..) => Some(ValueKind::Int(items.len() as i64).into()),
+                _ => Some(Value::list(observer.item_type(self.program)?, items.into_iter())),
+            }
         };
         Value::tuple(self.observers.iter().filter_map(sees))
     }
 
-    fn is_true(&self, node: &Node, subject: Option<ActorName>) -> bool {
-        node.is_idle() && self.views.contains(&self.view(node, subject))
+    /// `None` where it is not judged.
+    fn truth(&self, node: &Node, subject: Option<ActorName>) -> Option<bool> {
+        let has_a_state = |a| node.config.actor(a).is_some_and(|own| own.idle_state().is_some());
+        (node.is_idle() && subject.is_none_or(has_a_state))
+            .then(|| self.views.contains(&self.view(node, subject)))
+    }
+
+    /// A bit for each of its observers that sees something at `node`.
+    fn sights(&self, node: &Node) -> u64 {
+        let sees = |observer| node.is_idle() && !Self::items(observer, node).is_empty();
+        self.observers.iter().fold(0, |bits, &observer| bits << 1 | u64::from(sees(observer)))
+    }
+
+    /// Whether it observes a kind or a protocol of which nothing ever exists.
+    fn lacks(&self, plain: &Interleavings) -> bool {
+        let exists = |observer, node: &Node| match observer {
+            Observer::States(kind) | Observer::Subject(kind) => {
+                node.config.actors.values().any(|actor| actor.kind == Some(kind))
+            }
+            // These systems have one protocol.
+            _ => !node.protocols.is_empty(),
+        };
+        self.observers.iter().any(|&own| !plain.nodes.iter().any(|node| exists(own, node)))
     }
 
     /// `λseen. seen == V₁ || …`. Nothing types it, so it has no true type.
@@ -108,7 +134,11 @@ impl<'p> Block<'p> {
 }
 
 fn subjects(node: &Node, kind: Option<ActorKind>) -> Vec<Option<ActorName>> {
-    let own = node.config.actors.iter().filter(|(_, actor)| actor.kind == kind);
+    let own = node
+        .config
+        .actors
+        .iter()
+        .filter(|(_, actor)| actor.kind == kind && actor.idle_state().is_some());
     if kind.is_some() { own.map(|(&a, _)| Some(a)).collect() } else { vec![None] }
 }
 
@@ -139,37 +169,65 @@ impl<'p> Claim<'p> {
         format!("{} {}{}", self.form.name(), String::from_iter(premise), self.block.text(program))
     }
 
+    /// Whether a fair run from one of `starts` gives `subject` the claim never, or only too early.
+    fn can_go_unpaid(
+        &self,
+        plain: &Interleavings,
+        sights: &[u64],
+        mut starts: Vec<History>,
+        subject: Option<ActorName>,
+    ) -> bool {
+        let truths = Vec::from_iter(plain.nodes.iter().map(|node| self.block.truth(node, subject)));
+        let lives = |own: usize| subject.is_none_or(|a| plain.nodes[own].config.actor(a).is_some());
+        let is_unpaid = |own: usize| truths[own] != Some(true) && lives(own);
+        while !starts.is_empty() {
+            if plain.can_avoid(starts.iter().map(|own| own.0).collect(), is_unpaid) {
+                return true;
+            }
+            let owing = plain.reached(starts, sights, is_unpaid);
+            let met = owing.into_iter().filter(|own| truths[own.0] == Some(true)).collect();
+            let lasting =
+                plain.reached(met, sights, |own| truths[own] != Some(false) && lives(own));
+            let renews =
+                |&(own, seen): &History| truths[own] == Some(false) && sights[own] & !seen != 0;
+            starts = lasting.into_iter().filter(renews).collect();
+        }
+        false
+    }
+
     pub fn status(&self, plain: &Interleavings) -> Status {
-        let node = |number: usize| &plain.nodes[number];
-        let is_due =
-            |&own: &usize| node(own).is_idle() && (self.form != Form::Finally || plain.stops(own));
-        let is_unpaid = |own: usize, subject: Option<ActorName>| {
-            subject.is_none_or(|a| node(own).config.actor(a).is_some())
-                && !self.block.is_true(node(own), subject)
-        };
-        let truths =
-            || (0..plain.nodes.len()).filter(is_due).map(|own| self.block.is_true(node(own), None));
+        let (nodes, all) = (&plain.nodes, 0..plain.nodes.len());
+        let sights = Vec::from_iter(nodes.iter().map(|node| self.block.sights(node)));
+        let truth = |own: usize| self.block.truth(&nodes[own], None);
         let (is_violated, is_vacuous) = match (self.form, &self.premise) {
-            (Form::Reachable, _) => (!truths().any(|truth| truth), false),
-            (Form::Eventually, _) => (plain.can_avoid(vec![0], |own| is_unpaid(own, None)), false),
-            (_, None) => (!truths().all(|truth| truth), truths().next().is_none()),
+            (Form::Reachable, _) => {
+                let is_true = |own| truth(own) == Some(true);
+                let mut counted = plain.following(all.clone().filter(|&own| sights[own] != 0));
+                (!all.clone().any(is_true), !counted.any(is_true))
+            }
+            (Form::Eventually, _) => {
+                (self.can_go_unpaid(plain, &sights, vec![(0, 0)], None), false)
+            }
+            (_, None) => {
+                let due = all.filter(|&own| self.form != Form::Finally || plain.is_final(own));
+                let truths = Vec::from_iter(due.filter_map(truth));
+                (truths.contains(&false), truths.is_empty())
+            }
             (_, Some(premise)) => {
-                let mut debts = BTreeMap::<_, Vec<usize>>::new();
-                for own in plain.between_events() {
-                    let owing = subjects(node(own), self.subject)
+                let mut debts = BTreeMap::<_, Vec<History>>::new();
+                for own @ (node, _) in plain.reached(vec![(0, 0)], &sights, |_| true) {
+                    let owing = subjects(&nodes[node], self.subject)
                         .into_iter()
-                        .filter(|&a| premise.is_true(node(own), a));
+                        .filter(|&a| premise.truth(&nodes[node], a) == Some(true));
                     owing.for_each(|a| debts.entry(a).or_default().push(own));
                 }
                 let is_vacuous = debts.is_empty();
-                (
-                    debts
-                        .into_iter()
-                        .any(|(a, starts)| plain.can_avoid(starts, |own| is_unpaid(own, a))),
-                    is_vacuous,
-                )
+                let is_unpaid = |(a, starts)| self.can_go_unpaid(plain, &sights, starts, a);
+                (debts.into_iter().any(is_unpaid), is_vacuous)
             }
         };
+        let is_vacuous =
+            is_vacuous || self.premise.iter().chain([&self.block]).any(|own| own.lacks(plain));
         match (is_violated, is_vacuous) {
             (true, _) => Status::Violated,
             (false, true) => Status::Vacuous,

@@ -3,7 +3,40 @@
 //! Liveness turns on races, cycles and symmetry, which programs that are built from a random
 //! protocol seldom have all at once. Every state here is a small number, so the space is finite.
 
+use std::sync::Arc;
+
+use maty_semantics::{Configuration, Effect, Queue, Redex, Running, Thread};
+use maty_syntax::SessionName;
+use maty_syntax::core::{Program, Site, TermKind};
+use rustc_hash::FxHashSet;
+
 use super::Random;
+
+/// The places of the registrations that are left in `config`, but for those of idle servers. In these
+/// systems, that is one whose callback may itself register again.
+pub fn unserved(program: &Program, config: &Configuration) -> Vec<Option<Site>> {
+    let mut places = Vec::new();
+    for &(role, token) in config.access_points.values().flat_map(|ap| &ap.tokens) {
+        let holder = config.actors.iter().find(|own| own.1.callbacks.contains_key(&token));
+        let ((&a, actor), s) = (holder.unwrap(), SessionName(u32::MAX));
+        let (callback, mut matched) = (&actor.callbacks[&token], config.clone());
+        let call = TermKind::App(callback.clone(), actor.idle_state().unwrap().clone());
+        Arc::make_mut(&mut matched.actors[&a]).thread =
+            Thread::Running(Running::new(Some(s.at(role)), call.into()));
+        matched.queues.insert(s, Queue::default());
+        let (mut pending, mut seen, mut renews) = (vec![matched], FxHashSet::default(), false);
+        while let Some(now) = pending.pop() {
+            for step in Redex::Thread(a).reduce(program, &now) {
+                renews |= matches!(step.effect, Effect::Register(_, own, _) if own == role);
+                pending.extend(seen.insert(step.target.parts()).then_some(step.target));
+            }
+        }
+        if !renews {
+            places.push(callback.site().and_then(|site| program.sites.registration(site)));
+        }
+    }
+    places
+}
 
 /// The source of one such system.
 pub fn contest(random: &mut Random) -> String {

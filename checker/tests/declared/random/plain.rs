@@ -12,6 +12,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
+use super::contest::unserved;
+
 /// The most steps that only compute, and are taken along with the step before them.
 const MAX_COMPUTING: usize = 64;
 
@@ -29,12 +31,18 @@ pub struct Node {
     pub config: Configuration,
     pub protocols: BTreeMap<SessionName, Protocol>,
     crashes: u32,
+    /// The actors whose threads loop for ever, with nothing more to send, spawn or register.
+    spinning: BTreeSet<ActorName>,
 }
 
 struct Edge {
     redex: Redex,
+    effect: Effect,
     to: usize,
 }
+
+/// A node, with a bit for each observer that has seen something on a run before it.
+pub type History = (usize, u64);
 
 /// Some nodes, each with some of its edges to the others.
 type Part<'e> = BTreeMap<usize, Vec<&'e Edge>>;
@@ -58,8 +66,9 @@ impl Edge {
 }
 
 impl Node {
+    /// An actor whose thread spins counts as idle.
     pub fn is_idle(&self) -> bool {
-        self.config.actors.values().all(|actor| actor.idle_state().is_some())
+        self.config.actors.keys().all(|a| self.thread(*a).is_none() || self.spinning.contains(a))
     }
 
     fn thread(&self, a: ActorName) -> Option<&Running> {
@@ -92,8 +101,8 @@ impl<'p> Interleavings<'p> {
     pub fn new(program: &'p Program, crashes: u32, most: usize) -> Option<Self> {
         let key =
             |node: &Node| (node.config.parts(), node.protocols.clone(), node.crashes, node.marks());
-        let start =
-            Node { config: Configuration::initial(program), protocols: BTreeMap::new(), crashes };
+        let (config, (protocols, spinning)) = (Configuration::initial(program), Default::default());
+        let start = Node { config, protocols, crashes, spinning };
         let mut numbers = FxHashMap::from_iter([(key(&start), 0)]);
         let mut graph =
             Self { program, nodes: vec![start], edges: Vec::new(), executed: BTreeSet::new() };
@@ -102,12 +111,12 @@ impl<'p> Interleavings<'p> {
             let mut edges = Vec::new();
             for redex in node.config.redexes().chain(victims.map(|&a| Redex::Crash(a))) {
                 for step in redex.reduce(program, &node.config) {
-                    let target = graph.after(&node, step);
+                    let (effect, target) = (step.effect.clone(), graph.after(&node, step));
                     let to = *numbers.entry(key(&target)).or_insert_with(|| {
                         graph.nodes.push(target);
                         graph.nodes.len() - 1
                     });
-                    edges.push(Edge { redex: redex.clone(), to });
+                    edges.push(Edge { redex: redex.clone(), effect, to });
                 }
             }
             graph.edges.push(edges);
@@ -115,7 +124,33 @@ impl<'p> Interleavings<'p> {
                 return None;
             }
         }
+        graph.find_spinning();
         Some(graph)
+    }
+
+    /// Takes each thread to spin, until one of its steps shows that it does not.
+    fn find_spinning(&mut self) {
+        self.nodes.iter_mut().for_each(|node| node.spinning.extend(node.config.actors.keys()));
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for (node, edges) in self.edges.iter().enumerate().rev() {
+                let spins = |&a: &ActorName| {
+                    let mut own =
+                        edges.iter().filter(|edge| edge.redex == Redex::Thread(a)).peekable();
+                    own.peek().is_some()
+                        && own.all(|edge| {
+                            self.nodes[edge.to].spinning.contains(&a)
+                                && !matches!(
+                                    edge.effect,
+                                    Effect::Send(..) | Effect::Spawn(..) | Effect::Register(..)
+                                )
+                        })
+                };
+                let spinning = self.nodes[node].spinning.iter().copied().filter(spins).collect();
+                has_changed |= spinning != self.nodes[node].spinning;
+                self.nodes[node].spinning = spinning;
+            }
+        }
     }
 
     /// Where `step` leads. A name that it makes has the least number that is free.
@@ -152,7 +187,8 @@ impl<'p> Interleavings<'p> {
         }
         config = config.collect();
         protocols.retain(|s, _| config.queues.contains_key(s));
-        Node { config, protocols, crashes: crashes - u32::from(step.rule == Rule::Crash) }
+        let crashes = crashes - u32::from(step.rule == Rule::Crash);
+        Node { config, protocols, crashes, spinning: BTreeSet::new() }
     }
 
     fn note(&mut self, source: &Configuration, step: &Step) {
@@ -169,16 +205,24 @@ impl<'p> Interleavings<'p> {
         });
     }
 
-    pub fn stops(&self, node: usize) -> bool {
+    fn stops(&self, node: usize) -> bool {
         self.edges[node].iter().all(|edge| matches!(edge.redex, Redex::Crash(_)))
     }
 
-    /// The handlers that wait when nothing can move.
+    /// Whether nothing can move at `node`, which is idle, but for threads that spin.
+    pub fn is_final(&self, node: usize) -> bool {
+        self.edges[node].iter().all(|edge| matches!(edge.redex, Redex::Crash(_) | Redex::Thread(_)))
+    }
+
+    /// The handlers that wait when nothing can move, and the registrations if no actor has crashed.
     pub fn waiting(&self) -> BTreeSet<Option<Site>> {
         let ends = (0..self.nodes.len()).filter(|&node| self.stops(node));
         let actors = ends.flat_map(|node| self.nodes[node].config.actors.values());
         let handlers = actors.flat_map(|actor| actor.handlers.values());
-        handlers.map(|stored| self.program.unfold(&stored.handler).site()).collect()
+        let unharmed = self.part([0], |_| true, |_, edge| !matches!(edge.effect, Effect::Crash(_)));
+        let ends = unharmed.into_keys().filter(|&node| self.stops(node));
+        let left = ends.flat_map(|node| unserved(self.program, &self.nodes[node].config));
+        handlers.map(|stored| self.program.unfold(&stored.handler).site()).chain(left).collect()
     }
 
     /// Whether some thread can come to have no way to stop.
@@ -207,7 +251,7 @@ impl<'p> Interleavings<'p> {
         };
         match &edge.redex {
             _ if own.is_idle() => true,
-            Redex::Thread(_) => true,
+            Redex::Thread(a) => !own.spinning.contains(a),
             Redex::Crash(a) => own.config.actors[a].idle_state().is_none(),
             Redex::Tokens(_, tokens) => tokens.iter().any(|(_, token)| may_lose(token)),
             _ => false,
@@ -233,10 +277,29 @@ impl<'p> Interleavings<'p> {
         part
     }
 
-    /// The idle nodes of the runs of whole events.
-    pub fn between_events(&self) -> Vec<usize> {
-        let all = self.part([0], |_| true, |node, edge| self.is_atomic(node, edge));
-        all.into_keys().filter(|&node| self.nodes[node].is_idle()).collect()
+    /// Where runs of whole events get from `starts`, as far as the first node that they may not `pass`.
+    pub fn reached(
+        &self,
+        mut starts: Vec<History>,
+        sights: &[u64],
+        pass: impl Fn(usize) -> bool,
+    ) -> BTreeSet<History> {
+        let mut reached = BTreeSet::new();
+        while let Some((node, seen)) = starts.pop() {
+            if reached.insert((node, seen)) && pass(node) {
+                let edges = self.edges[node].iter().filter(|edge| self.is_atomic(node, edge));
+                starts.extend(edges.map(|edge| (edge.to, seen | sights[node])));
+            }
+        }
+        reached
+    }
+
+    /// The nodes of all runs from `starts`.
+    pub fn following(
+        &self,
+        starts: impl IntoIterator<Item = usize>,
+    ) -> impl Iterator<Item = usize> {
+        self.part(starts, |_| true, |_, _| true).into_keys()
     }
 
     /// Whether a fair run from one of `starts` stays among the nodes that are `unpaid`.
