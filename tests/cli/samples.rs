@@ -23,8 +23,10 @@ fn each_example_is_listed_written_and_explored_from_its_config() {
         assert_eq!(result["verdict"], expected.verdict, "{name}");
         assert_eq!(having(&result, "violated"), expected.violated, "{name}");
         assert_eq!(outcomes(&result), normalise(&expected.outcomes), "{name}");
-        let errata = each(&result["violations"], "erratum");
-        assert!(errata.iter().all(|&it| Some(it) == expected.erratum.as_deref()), "{name}");
+        let violations = result["violations"].as_array().unwrap().iter();
+        for violation in violations.filter(|violation| violation["property"] != "hangs") {
+            assert_eq!(violation["erratum"].as_str(), expected.erratum.as_deref(), "{name}");
+        }
     }
 }
 

@@ -105,6 +105,8 @@ impl Plan<'_, '_> {
 impl Search<'_, '_> {
     /// Takes this shard's share of `walks`, and says how many got to their ends.
     pub(super) fn sample(&mut self, seed: u64, walks: usize) -> usize {
+        // A walk gains nothing from taking equal code on two lines for one, and would lose a place.
+        self.space.shapes.tell_places_apart();
         let (space, start) = (self.space, self.store.key(StateId::START).to_vec());
         let mut plan = Plan { space, start, seed, length: None };
         let mut numbers = (0..walks).filter(|&number| space.options.shard.has(number)).peekable();

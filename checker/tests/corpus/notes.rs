@@ -1,6 +1,6 @@
 //! Where the paper is wrong, is silent or slips, and what the model does there.
 
-use maty_checker::{Lint, Bound, Erratum, Exploration, Status, Verdict};
+use maty_checker::{Bound, Erratum, Exploration, Lint, Status, Verdict};
 use maty_corpus::normalise;
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, crash_robust, live};
 use maty_semantics::Rule;

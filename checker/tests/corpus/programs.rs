@@ -55,8 +55,10 @@ fn features(name: &str) -> BTreeSet<&'static str> {
             }
             Effect::Establish(_, s, roles) => {
                 for (role, _, a) in roles {
-                    let (part, earlier) =
-                        ((step.target.env.sessions[&s].protocol, role), played.entry(a).or_default());
+                    let (part, earlier) = (
+                        (step.target.env.sessions[&s].protocol, role),
+                        played.entry(a).or_default(),
+                    );
                     for &(other, t) in &*earlier {
                         found.extend([("mSA", t != s), ("mRA", other != part), ("self", t == s)]);
                     }

@@ -141,8 +141,9 @@ fn an_accepted_wait_does_not_hide_its_twin() {
     let client = "spawn { register(ap, C, fun (st) { S ! Ask(); suspend(handler S _ { Answer() => true }, st) }); false };";
     let (before, _) = FORGOTTEN.split_once("  register(ap, C").unwrap();
     let accepted = format!("{client} // maty: allow hangs");
-    assert_eq!(warnings(&format!("{before}{accepted}\n{client}\n() }}")).0, [13]);
-    assert_eq!(warnings(&format!("{before}{client}\n{accepted}\n() }}")).0, [12]);
+    // There is one server, so a client waits either at its handler or at its `register`.
+    assert_eq!(warnings(&format!("{before}{accepted}\n{client}\n() }}")).0, [13, 13]);
+    assert_eq!(warnings(&format!("{before}{client}\n{accepted}\n() }}")).0, [12, 12]);
 }
 
 #[test]

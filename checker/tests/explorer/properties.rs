@@ -1,4 +1,4 @@
-use maty_checker::{Exploration, Property, State, Status, Verdict};
+use maty_checker::{Exploration, Property, State, Status};
 use maty_semantics::Rule;
 use maty_syntax::core::Program;
 

@@ -50,9 +50,13 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     tally.note("programs that need a known amount of a bound");
     match random.below(19) {
         0 => needs(&format!("main {{ {} }}", times("spawn {};")), actors, n + 1, random, tally),
-        1 => {
-            needs(&format!("main {{ {} }}", times(&format!("{alone};"))), actors, n, random, tally)
-        }
+        1 => needs(
+            &format!("main {{ [{}] }}", times(&format!("{alone},"))),
+            actors,
+            n,
+            random,
+            tally,
+        ),
         2 => {
             let tokens = times(&format!("register(ap, S, {HEAR});"));
             needs(
@@ -174,16 +178,20 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
         15 => {
             // No one event makes too many, so only the whole state shows it.
             let token = format!("register(ap, S, {HEAR});");
-            let (made, amount) = random.one_of(&[("newAP[Note];", 3 * n + 1), (&token, 3 * n)]);
-            let spawns = times(&format!("spawn {{ {} }};", made.repeat(3)));
-            let text = format!("{NOTE} main {{ let ap = newAP[Note]; {spawns} }}");
+            let (tokens, points) = (token.repeat(3), "[newAP[Note], newAP[Note], newAP[Note]]");
+            let (made, amount) = random.one_of(&[(points, 3 * n + 1), (&tokens, 3 * n)]);
+            let spawns = times(&format!("spawn {{ {made} }};"));
+            let text = format!("{NOTE} main {{ let ap = newAP[Note]; {spawns} ap }}");
             needs(&text, actors, amount, random, tally)
         }
         16 => {
             // An invariant sees none of these events, and a crash matters only to its own actor.
             let (heading, last) = random.one_of(&[
                 ("invariant p { states(Main) == [()] }", "assert(true); spawn {}; st + 1"),
-                ("invariant p { sessions(Note) == 0 }", "newAP[Note]; st + 1"),
+                (
+                    "invariant p { sessions(Note) == 0 } // maty: allow vacuous\n",
+                    "newAP[Note]; st + 1",
+                ),
                 ("use failure;", "raise"),
             ]);
             let event = format!("spawn {{ register({alone}, C, fun (st) {{ {last} }}); # }};");

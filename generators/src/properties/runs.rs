@@ -8,7 +8,7 @@ use maty_syntax::{ActorName, surface};
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
 use crate::prediction::{Agreement, follow};
-use crate::reference::{is_canonical, is_owed};
+use crate::reference::{is_canonical, is_owed, spins};
 
 /// Each value, name and effect of `run` is the one that `written` says, in the order that it says.
 pub(super) fn is_predicted(
@@ -37,12 +37,13 @@ pub(super) fn reports_its_faults(program: &Program, run: &Run) -> Checked {
     let is_stuck = has_ended && !is_canonical(run.trace.end());
     let shown = |failure: Failure| failure.shown_by(program, run.trace.clone());
     ensure(has_ended || run.bound.is_some(), Check::Verdicts, || "a run stops early".into())?;
-    // Properties are judged when every actor is idle, so threads go first.
+    // Properties are judged at rest, so threads go first, unless they spin.
     let overtakes = |(at, step): (usize, &TraceStep)| {
         let config = &run.trace.before(at).config;
         let can_move = |&a: &ActorName| !Redex::Thread(a).reduce(program, config).is_empty();
         let is_of_a_thread = step.actor.iter().any(can_move);
-        !is_of_a_thread && step.rule != Rule::Crash && config.actors.keys().any(can_move)
+        let goes_first = |a: &ActorName| can_move(a) && !spins(program, config, *a);
+        !is_of_a_thread && step.rule != Rule::Crash && config.actors.keys().any(goes_first)
     };
     let is_orderly =
         program.properties.is_empty() || !run.trace.steps.iter().enumerate().any(overtakes);

@@ -35,7 +35,7 @@ pub(crate) fn never_stops(
 }
 
 /// Whether the thread of `a` loops for ever, and has nothing more to send, spawn or register.
-pub(super) fn spins(program: &Program, config: &Configuration, a: ActorName) -> bool {
+pub(crate) fn spins(program: &Program, config: &Configuration, a: ActorName) -> bool {
     never_stops(program, config, a, |effect| {
         !matches!(effect, Effect::Send(..) | Effect::Spawn(..) | Effect::Register(..))
     })

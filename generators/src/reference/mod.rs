@@ -10,7 +10,9 @@ mod states;
 
 pub(crate) use conversations::{Message, Unfolding};
 pub(crate) use environments::{Environments, hoard_verdict, is_stuck};
-pub(crate) use findings::{Registration, faulty_operation, is_faulty, is_faulty_term, never_stops};
+pub(crate) use findings::{
+    Registration, faulty_operation, is_faulty, is_faulty_term, never_stops, spins,
+};
 pub(crate) use runs::{Claim, is_fair, redexes, rests};
 pub(crate) use states::{StateGraph, is_canonical, is_owed};
 
