@@ -5,10 +5,16 @@ use std::fs;
 use maty::corpus::{Outcome, examples, normalise};
 use serde_json::Value;
 
-use crate::support::{Folder, PROPERTIES, each, having, shared};
+use crate::support::{Folder, PROPERTIES, having, shared};
 
 fn outcomes(result: &Value) -> Vec<Outcome> {
     normalise(&serde_json::from_value::<Vec<Outcome>>(result["outcomes"].clone()).unwrap())
+}
+
+/// The erratum of each violation of a theorem.
+fn errata(result: &Value) -> Vec<Option<&str>> {
+    let violations = result["violations"].as_array().unwrap().iter();
+    violations.filter(|it| it["property"] != "hangs").map(|it| it["erratum"].as_str()).collect()
 }
 
 #[test]
@@ -23,10 +29,7 @@ fn each_example_is_listed_written_and_explored_from_its_config() {
         assert_eq!(result["verdict"], expected.verdict, "{name}");
         assert_eq!(having(&result, "violated"), expected.violated, "{name}");
         assert_eq!(outcomes(&result), normalise(&expected.outcomes), "{name}");
-        let violations = result["violations"].as_array().unwrap().iter();
-        for violation in violations.filter(|violation| violation["property"] != "hangs") {
-            assert_eq!(violation["erratum"].as_str(), expected.erratum.as_deref(), "{name}");
-        }
+        assert!(errata(&result).iter().all(|&it| it == expected.erratum.as_deref()), "{name}");
     }
 }
 
@@ -57,7 +60,7 @@ fn the_shared_programs_give_their_expected_results() {
         assert_eq!(outcomes(&result), outcomes(expected), "{name}");
         assert_eq!(having(&result, "holds") != PROPERTIES, expected["stuck_session"], "{name}");
         let erratum = if name.contains("crash") { "crash-closure" } else { "switch-order" };
-        assert!(each(&result["violations"], "erratum").iter().all(|&it| it == erratum), "{name}");
+        assert!(errata(&result).iter().all(|&it| it == Some(erratum)), "{name}");
 
         let size = if name == "lock_server.maty" { "--set clients=1" } else { "" };
         let [event, rule] =

@@ -71,8 +71,9 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
         require(walked.verdict() == Verdict::Violated, "three walks miss the assertion")?;
     }
     if is_endless || options.fail_fast && found.bounds == [Bound::FailFast] {
-        let is_advised =
-            fails || !found.advice.is_empty() || found.bounds.iter().all(is_of_a_thread);
+        let is_advised = found.verdict() == Verdict::Violated
+            || !found.advice.is_empty()
+            || found.bounds.iter().all(is_of_a_thread);
         let is_open = found.properties[&Property::Progress] == Status::Bounded;
         return require(is_open && is_advised && found.unreached.is_empty(), "it claims too much");
     }
