@@ -11,7 +11,6 @@ use crate::{Trace, TraceStep, Transition};
 ///
 /// E-Init wakes several actors, so it is the cause of several events.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Event {
     /// The actor. E-Match, E-CancelMsg and E-CancelAP have none.
     pub actor: Option<ActorName>,

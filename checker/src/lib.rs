@@ -1,36 +1,50 @@
 //! The explorer, which checks the paper's theorems on every configuration that a program can reach.
 //!
-//! The `check` folder says what each [`Property`] means, on plain [`State`]s, and `declared` does
-//! so for those that a program declares. The `space` folder
-//! gives the successors of a state quickly, by remembering what the rules said of its components.
-//! The `search` folder walks over them, and replays what it finds on the plain rules.
-//! The `cut` folder then leaves out of those runs the events that they do not need.
+//! | Folder | Job |
+//! | --- | --- |
+//! | `properties` | What each [`Property`] means, on plain [`State`]s and runs |
+//! | `state` | States, their packed form and their store |
+//! | `memo` | The events of a state, from what the rules have said of its parts |
+//! | `por` | The events that can be skipped |
+//! | `search` | Exhaustive and random search, and the replay of what they find |
+//! | `liveness` | The search for fair cycles |
+//! | `shrink` | Leaving out of a run the events that it does not need |
+//!
+//! `explore.rs` puts these together.
 
-mod check;
-mod cut;
-mod declared;
-mod defect;
+mod bounds;
+mod clock;
 mod event;
-pub mod json;
+mod exploration;
+mod explore;
+mod finding;
+mod liveness;
+mod memo;
 mod memory;
 mod options;
-mod result;
+mod por;
+mod properties;
 mod run;
 mod search;
 mod shorten;
+mod shrink;
 mod space;
 mod state;
 mod trace;
+mod verdict;
 mod watch;
 
-pub use declared::Declared;
-pub use defect::Defect;
+pub use bounds::{Bound, Bounds};
+pub use clock::Clock;
 pub use event::Event;
-pub use options::{Bound, Bounds, Options, Selection, Shard, Steps};
-pub use result::{Erratum, Exploration, Lint, Property, Refinement, Status, Verdict, Violation};
+pub use exploration::Exploration;
+pub use explore::{explore, explore_with, walk};
+pub use finding::{Declared, Defect, Violation};
+pub use memo::Move;
+pub use options::{Options, Selection, Shard, Steps};
 pub use run::{Run, run};
-pub use search::{Link, Move, Observer, explore, explore_with, walk};
+pub use search::{Link, Observer};
 pub use shorten::Shown;
-pub use state::{State, Transition};
+pub use state::{State, Transition, json};
 pub use trace::{Shortened, Trace, TraceStep, TraceSteps};
-pub use watch::Clock;
+pub use verdict::{Erratum, Lint, Property, Refinement, Status, Verdict};

@@ -7,12 +7,12 @@ use crate::Bound;
 pub(crate) const MIB: usize = 1 << 20;
 
 /// In bytes. Where the system does not say, no memory is counted.
-pub(crate) fn in_use() -> usize {
+pub(crate) fn memory_in_use() -> usize {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
 }
 
 /// The bytes that may be held under `max_memory`, and the bound that sets them.
-pub(crate) fn limit(max_memory: usize) -> (usize, Bound) {
+pub(crate) fn memory_limit(max_memory: usize) -> (usize, Bound) {
     static SYSTEM: LazyLock<Limits> = LazyLock::new(Limits::read);
     SYSTEM.under(max_memory)
 }
@@ -37,7 +37,9 @@ impl Limits {
             let nothing = ProcessRefreshKind::nothing().without_tasks();
             system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, nothing);
             let group = system.process(own)?.cgroup_limits()?;
-            Some(group.total_memory.saturating_sub(group.rss.saturating_sub(in_use() as u64)))
+            Some(
+                group.total_memory.saturating_sub(group.rss.saturating_sub(memory_in_use() as u64)),
+            )
         };
         let soft =
             |resource: Resource| resource.get_soft().ok().filter(|&most| most != rlimit::INFINITY);

@@ -5,10 +5,13 @@ use maty_syntax::core::Program;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::check::{Auditor, Fault, progress};
-use crate::declared::Evaluator;
-use crate::defect::{self, Loops, Spotted};
-use crate::space::{Pace, Space, Worker};
+use crate::finding::merge_defects;
+use crate::properties::{
+    Evaluator, Fault, Loops, Spotted, Theorems, defects_at_end_of, defects_of_constants,
+    faulty_arithmetic, progress_faults,
+};
+use crate::search::Worker;
+use crate::space::{Choices, Space};
 use crate::watch::Phase;
 use crate::{Bound, Declared, Defect, Lint, Options, State, Trace, Transition, Violation};
 
@@ -24,7 +27,6 @@ const MAX_STALL: usize = 2_000;
 
 /// A run, with what its checks found.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Run {
     /// The run.
     pub trace: Trace,
@@ -51,17 +53,18 @@ impl Run {
 pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Run {
     let options = &options.begun();
     let (bounds, mut trace) = (options.bounds, Trace::new(program, start.collect()));
-    let mut auditor = Auditor::new(program, bounds.compliance);
-    let mut findings = auditor.start(&trace.start);
+    let mut theorems = Theorems::new(program, bounds.compliance);
+    let mut findings = theorems.start(&trace.start);
     let mut brief = options.clone();
     brief.bounds.max_states = bounds.max_states.min(MAX_WITNESS);
-    let space = Space::new(program, &trace.start, findings.is_well_typed(), &brief, Pace::Level);
+    let space =
+        Space::new(program, &trace.start, findings.is_well_typed(), &brief, Choices::Interleaved);
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     // The length of the run when each fault was found.
     let mut lengths = vec![0; findings.faults.len()];
     let (mut crashes, mut bound) = (options.crashes, None);
     let mut loops = Loops::new(program, bounds.fuel, Some(&space.watch));
-    let mut defects = defect::of_constants(program, options, &trace.start);
+    let mut defects = defects_of_constants(program, options, &trace.start);
     while bound.is_none()
         && let Some(step) = choose(program, trace.end(), &mut crashes, &mut loops, &mut random)
     {
@@ -69,14 +72,14 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
             bound = Some(Bound::Depth(bounds.max_depth));
             break;
         }
-        auditor.step(trace.end(), &step, false, &mut findings);
+        theorems.step(trace.end(), &step, false, &mut findings);
         bound = space.sizes.exceeded(&step).or_else(|| space.watch.alarm());
         let is_new = |spotted: &Spotted| {
             step.rule == Rule::LiftOperator
                 && defects.iter().all(|known| known.place != spotted.spot.place)
                 && !spotted.spot.is_accepted(program, options)
         };
-        let spotted = defect::arithmetic(program, &trace.end().config, step.actor).filter(is_new);
+        let spotted = faulty_arithmetic(program, &trace.end().config, step.actor).filter(is_new);
         trace.push(step);
         defects.extend(spotted.map(|spotted| spotted.at_end_of(trace.clone())));
         lengths.resize(findings.faults.len(), trace.steps.len());
@@ -84,7 +87,7 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     space.watch.enter(Phase::Replay);
     let mut faults: Vec<(Fault, usize)> = findings.faults.into_iter().zip(lengths).collect();
     let stuck =
-        if bound.is_none() { progress::faults(trace.end(), bounds.compliance) } else { Vec::new() };
+        if bound.is_none() { progress_faults(trace.end(), bounds.compliance) } else { Vec::new() };
     // A session that has no witness never gains one, so the last state speaks for them all.
     let at_end = stuck.into_iter().chain(Worker::new(&space).stuck_sessions(trace.end()));
     faults.extend(at_end.map(|fault| (fault, trace.steps.len())));
@@ -108,9 +111,9 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
             }
         }
     }
-    match defect::at_end_of(program, options, &space.watch, &trace, Lint::Hangs) {
+    match defects_at_end_of(program, options, &space.watch, &trace, Lint::Hangs) {
         Ok(hangs) => {
-            defect::merge(&mut defects, hangs.into_iter().map(|own| own.at_end_of(trace.clone())));
+            merge_defects(&mut defects, hangs.into_iter().map(|own| own.at_end_of(trace.clone())));
         }
         Err(met) => bound = bound.or(Some(met)),
     }

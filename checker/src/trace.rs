@@ -9,6 +9,7 @@ use maty_semantics::{Actor, Effect, Redex, Rule};
 use maty_syntax::ActorName;
 use maty_syntax::core::{Program, Value};
 
+use crate::state::Origin;
 use crate::{Bound, State, Transition};
 
 /// A state is kept once in this many steps, so no other takes more than that to get back.
@@ -16,13 +17,12 @@ pub(crate) const STRIDE: usize = 128;
 
 /// A run. A name means the same throughout.
 #[derive(Clone)]
-#[non_exhaustive]
 pub struct Trace {
     /// Where it starts.
     pub start: State,
     /// Its steps.
     pub steps: TraceSteps,
-    /// How many more events it had before it was [cut](crate::Exploration::cut).
+    /// How many more events it had before it was [shrunk](crate::Exploration::cut).
     pub left_out: usize,
     /// If it goes on for ever, the index of the first step of its cycle. The run ends as it was
     /// before that step, but for the names that it has made since.
@@ -38,7 +38,6 @@ pub struct Trace {
 
 /// How a trace falls short of its run. What the run shows is true all the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Shortened {
     /// The bound that left no room for the rest, or `None` if the run is just too long to show.
     pub bound: Option<Bound>,
@@ -62,7 +61,6 @@ impl Deref for TraceSteps {
 
 /// A [`Transition`] without its target.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct TraceStep {
     /// The rule.
     pub rule: Rule,
@@ -77,22 +75,6 @@ pub struct TraceStep {
     pub(crate) is_busy: bool,
     /// Whether every actor is idle afterwards.
     ends_idle: bool,
-}
-
-/// Which of the steps from a state was taken.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Origin {
-    /// Most steps are at the thread of their actor, which is `None`.
-    redex: Option<Arc<Redex>>,
-    /// Its place among the steps at that redex.
-    branch: u32,
-}
-
-impl Origin {
-    pub(crate) fn new(redex: &Redex, branch: u32) -> Self {
-        let is_thread = matches!(redex, Redex::Thread(_));
-        Self { redex: (!is_thread).then(|| Arc::new(redex.clone())), branch }
-    }
 }
 
 impl TraceStep {

@@ -3,38 +3,18 @@
 //! A command has one budget. Each [`Phase`] stops at its own share of that, so the phases that come
 //! later still have some, and the last of them can say what the first found.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use crate::memory::{self, MIB};
-use crate::{Bound, Options};
+use crate::memory::{MIB, memory_in_use, memory_limit};
+use crate::{Bound, Clock, Options};
 
 /// Asking the system for the memory in use is slow, so it is done once in this many milliseconds.
 const MEMORY_PERIOD: u64 = 10;
 /// What a phase that only shows a finding may add to the memory, however much is in use already.
 const SPARE_MEMORY: usize = 2 * MIB;
-
-/// When a command began. All its phases count [`max_time`](crate::Bounds::max_time) from there.
-#[derive(Debug)]
-pub struct Clock {
-    began: Instant,
-    grace: Duration,
-    /// When Ctrl-C was first noticed.
-    interrupted: OnceLock<Duration>,
-}
-
-impl Clock {
-    /// A clock that starts now.
-    pub fn start() -> Arc<Self> {
-        Self::with_grace(Duration::from_millis(750))
-    }
-
-    /// The same, with `grace` to replay what is known after the time is up, or after Ctrl-C.
-    pub fn with_grace(grace: Duration) -> Arc<Self> {
-        Arc::new(Self { began: Instant::now(), grace, interrupted: OnceLock::new() })
-    }
-}
 
 /// What is being done, in the order in which each must stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,7 +71,7 @@ impl Watch {
             next_reading: AtomicU64::new(clock.began.elapsed().as_millis() as u64 + MEMORY_PERIOD),
             clock,
             max_time: options.bounds.max_time,
-            max_memory: memory::limit(options.bounds.max_memory),
+            max_memory: memory_limit(options.bounds.max_memory),
             interrupt: options.interrupt.clone(),
             phase: AtomicUsize::new(Phase::Search as usize),
             met: Default::default(),
@@ -124,6 +104,17 @@ impl Watch {
         })
     }
 
+    /// Whether there is no alarm, for a loop that is too tight to ask each time.
+    pub(crate) fn goes_on(&self) -> impl Fn() -> bool {
+        let (calls, goes_on) = (Cell::new(0_usize), Cell::new(true));
+        move || {
+            if calls.replace(calls.get() + 1).is_multiple_of(1024) {
+                goes_on.set(self.alarm().is_none());
+            }
+            goes_on.get()
+        }
+    }
+
     /// The bound that has stopped `phase`, if any has. This does not look again.
     pub(crate) fn stopped(&self, phase: Phase) -> Option<Bound> {
         self.met[phase as usize].get().copied()
@@ -142,7 +133,7 @@ impl Watch {
     /// The bytes that are left, and the bound that ends them.
     pub(crate) fn memory_left(&self) -> (usize, Bound) {
         let (most, bound) = self.max_memory;
-        (most.saturating_sub(memory::in_use()).max(SPARE_MEMORY), bound)
+        (most.saturating_sub(memory_in_use()).max(SPARE_MEMORY), bound)
     }
 
     fn look(&self, phase: usize, bytes: usize) -> Option<Bound> {
@@ -164,7 +155,7 @@ impl Watch {
             return None;
         }
         self.next_reading.store(now + MEMORY_PERIOD, Relaxed);
-        let ((most, bound), held) = (self.max_memory, memory::in_use());
+        let ((most, bound), held) = (self.max_memory, memory_in_use());
         let mut most = most / 32 * share.memory;
         if share.grace > 0 {
             let least = self.least_held[phase].fetch_min(held, Relaxed).min(held);

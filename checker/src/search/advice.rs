@@ -4,7 +4,7 @@ use maty_semantics::Part;
 use maty_syntax::core::Value;
 use rustc_hash::FxHashSet;
 
-use super::Search;
+use super::stage::Search;
 use crate::space::Space;
 use crate::{Bound, Exploration, Options, Steps, Verdict};
 
@@ -15,11 +15,11 @@ const FEW_VALUES: usize = 50;
 
 /// What may have made a search as large as it was, each with a remedy.
 #[derive(Default)]
-pub(super) struct Causes(Vec<String>);
+pub(crate) struct Causes(Vec<String>);
 
 impl Search<'_, '_> {
     /// Empty if the search is whole.
-    pub(super) fn causes(&self) -> Causes {
+    pub(crate) fn causes(&self) -> Causes {
         if self.tally.is_whole() {
             return Causes::default();
         }
@@ -69,7 +69,7 @@ fn counter(space: &Space, states: usize) -> Option<String> {
 
 impl Causes {
     /// Gives `found` its advice, if its verdict is `bounded`.
-    pub(super) fn advise(self, found: &mut Exploration) {
+    pub(crate) fn advise(self, found: &mut Exploration) {
         if found.verdict() != Verdict::Bounded {
             return;
         }

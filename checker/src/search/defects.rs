@@ -3,18 +3,21 @@
 use maty_syntax::core::Program;
 
 use super::replay::NOT_REPLAYED;
-use super::{Search, search};
-use crate::check::NOT_REPRODUCED;
-use crate::defect::{self, Cause, Spot, Spotted};
-use crate::space::{Pace, Space, StateId};
+use super::stage::{Search, search};
+use crate::finding::merge_defects;
+use crate::properties::{
+    Cause, NOT_REPRODUCED, Spot, Spotted, defects_at_end_of, defects_of_constants, has_a_crash,
+};
+use crate::space::{Choices, Space};
+use crate::state::StateId;
 use crate::watch::Phase;
 use crate::{Exploration, Options, State, Trace};
 
 impl Search<'_, '_> {
     /// Adds to `found` the defects of the constants, and those that the search has met.
-    pub(super) fn report_defects(&self, found: &mut Exploration) {
+    pub(crate) fn report_defects(&self, found: &mut Exploration) {
         let Space { program, options, watch, .. } = self.space;
-        defect::merge(&mut found.defects, defect::of_constants(program, options, self.start));
+        merge_defects(&mut found.defects, defects_of_constants(program, options, self.start));
         for (&spot, &id) in &self.tally.defects {
             if found
                 .defects
@@ -24,7 +27,7 @@ impl Search<'_, '_> {
                 continue;
             }
             let run = self.run_to_defect(spot, id);
-            let is_crash_free = |run: &Trace| run.shortened.is_none() && !defect::has_a_crash(run);
+            let is_crash_free = |run: &Trace| run.shortened.is_none() && !has_a_crash(run);
             if spot.cause == Cause::Unserved
                 && self.space.may_raise()
                 && !run.as_ref().is_some_and(is_crash_free)
@@ -35,7 +38,7 @@ impl Search<'_, '_> {
             // The run may have another line's copy of the code, which the search took for this one.
             let mut spotted = watch.during(Phase::Finish, || {
                 let at_end =
-                    |run| defect::at_end_of(program, options, watch, run, spot.lint()).ok();
+                    |run| defects_at_end_of(program, options, watch, run, spot.lint()).ok();
                 run.as_ref().and_then(at_end).unwrap_or_default()
             });
             spotted.retain(|own| own.spot.cause == spot.cause);
@@ -48,10 +51,10 @@ impl Search<'_, '_> {
                     None => (NOT_REPRODUCED, Trace::new(program, self.start.clone())),
                 };
                 let unshown = Spotted::new(program, spot.cause, None, spot.place, message.into());
-                defect::merge(&mut found.defects, [unshown.at_end_of(run)]);
+                merge_defects(&mut found.defects, [unshown.at_end_of(run)]);
                 continue;
             };
-            defect::merge(
+            merge_defects(
                 &mut found.defects,
                 spotted.into_iter().map(|own| own.at_end_of(run.clone())),
             );
@@ -68,7 +71,7 @@ impl Search<'_, '_> {
 
 /// If `found` has only runs with a crash to some unmatched registration, this lets `strategy` search
 /// again among the runs that have none.
-pub(super) fn look_without_crashes(
+pub(crate) fn look_without_crashes(
     (program, start, options): (&Program, &State, &Options),
     found: &mut Exploration,
     strategy: impl FnOnce(&mut Search),
@@ -79,10 +82,10 @@ pub(super) fn look_without_crashes(
     let options = Options { crashes: 0, outcome_runs: None, ..options.clone() };
     let mut plain = program.clone();
     plain.properties.clear();
-    let second = search(&plain, start, &options, (Pace::Eager, Phase::Further), |search| {
+    let second = search(&plain, start, &options, (Choices::First, Phase::Further), |search| {
         search.space.skip_crashes();
         strategy(search);
     });
-    defect::merge(&mut found.defects, second.defects);
+    merge_defects(&mut found.defects, second.defects);
     second.bounds.into_iter().for_each(|bound| found.meet(bound));
 }

@@ -2,12 +2,15 @@
 
 use maty_syntax::Name;
 
-use super::{Link, Move, Observer, Search};
-use crate::Bound;
-use crate::space::{Batch, Edge, Naming, Packed, Space, StateId, Target, Worker};
+use super::observer::{Link, Observer};
+use super::stage::Search;
+use super::successors::{Batch, Edge, Target, Worker};
+use crate::space::Space;
+use crate::state::{Naming, Packed, StateId};
 use crate::watch::Phase;
+use crate::{Bound, Move, State};
 
-pub(super) struct Drawing<'a, 'p> {
+pub(crate) struct Drawing<'a, 'p> {
     worker: Worker<'a, 'p>,
     /// The states that the observer has been told of, and those whose transitions it has.
     shown: u32,
@@ -18,13 +21,13 @@ pub(super) struct Drawing<'a, 'p> {
 }
 
 impl<'a, 'p> Drawing<'a, 'p> {
-    pub(super) fn new(space: &'a Space<'p>) -> Self {
+    pub(crate) fn new(space: &'a Space<'p>) -> Self {
         let worker = Worker::drawing(space);
         Self { worker, shown: 0, drawn: 0, expanded: StateId::START, wanted: true }
     }
 
     /// Keeps up with a search that has expanded the states before `next`, unless it may start again.
-    pub(super) fn follow(
+    pub(crate) fn follow(
         &mut self,
         search: &Search<'a, 'p>,
         next: StateId,
@@ -37,7 +40,7 @@ impl<'a, 'p> Drawing<'a, 'p> {
     }
 
     /// Draws the rest, in what the search has left of the budget.
-    pub(super) fn finish(&mut self, search: &Search<'a, 'p>, observer: &mut dyn Observer) {
+    pub(crate) fn finish(&mut self, search: &Search<'a, 'p>, observer: &mut dyn Observer) {
         let watch = &search.space.watch;
         if let Some(bound) = watch.during(Phase::Further, || self.draw(search, observer)) {
             observer.cut_short(bound);
@@ -93,7 +96,7 @@ impl<'a, 'p> Drawing<'a, 'p> {
 }
 
 /// `state` as people are shown it.
-fn named(search: &Search, state: &Packed) -> (Naming, crate::State) {
+fn named(search: &Search, state: &Packed) -> (Naming, State) {
     let mut naming = Naming::default();
     let state = naming.unpack(state, &search.space.shapes);
     (naming, state)

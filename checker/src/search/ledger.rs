@@ -1,40 +1,37 @@
 //! What a search has found of the declared properties that speak of single states.
 
-use std::collections::BTreeMap;
-
 use maty_syntax::core::{self, Form};
 
-use super::Search;
-use crate::declared::{Doubt, Evaluator, decisive};
-use crate::space::{Ruling, StateId};
-use crate::{Declared, Exploration, Property, Status, Trace, Violation, defect};
-
-/// For each property that has been judged, by its place in the program: the first ruling that
-/// settled it or else any ruling, and where that was.
-pub(super) type Ledger = BTreeMap<usize, (Ruling, StateId)>;
+use super::stage::Search;
+use super::successors::Evaluation;
+use crate::finding::merge_defects;
+use crate::properties::{Doubt, Evaluator, decisive};
+use crate::state::StateId;
+use crate::{Declared, Exploration, Property, Status, Trace, Violation};
 
 impl Search<'_, '_> {
-    pub(super) fn take_ruling(&mut self, place: usize, ruling: Ruling, id: StateId) {
-        let is_known = self.tally.ledger.contains_key(&place) && ruling == Ruling::Undecisive;
+    pub(crate) fn take_evaluation(&mut self, place: usize, evaluation: Evaluation, id: StateId) {
+        let is_known =
+            self.tally.ledger.contains_key(&place) && evaluation == Evaluation::Undecisive;
         if self.space.is_settled(place) || is_known {
             return;
         }
-        self.tally.ledger.insert(place, (ruling, id));
-        self.space.settle(place, ruling.settles());
-        match ruling {
-            Ruling::Doubtful(Doubt::Endless(bound)) => {
+        self.tally.ledger.insert(place, (evaluation, id));
+        self.space.settle(place, evaluation.settles());
+        match evaluation {
+            Evaluation::Doubtful(Doubt::Endless(bound)) => {
                 self.tally.meet(bound, Some(Property::Declared));
             }
-            Ruling::Decisive => {
+            Evaluation::Decisive => {
                 self.tally.breaks_a_declared |= !decisive(&self.space.program.properties[place]);
             }
-            Ruling::Doubtful(Doubt::Arithmetic(..)) => self.tally.breaks_a_declared = true,
-            Ruling::Doubtful(Doubt::IllTyped) | Ruling::Undecisive | Ruling::Blank => {}
+            Evaluation::Doubtful(Doubt::Arithmetic(..)) => self.tally.breaks_a_declared = true,
+            Evaluation::Doubtful(Doubt::IllTyped) | Evaluation::Undecisive | Evaluation::Blank => {}
         }
     }
 
     /// Gives `found` the status of each declared property. Those of liveness are left `bounded`.
-    pub(super) fn declare(&self, found: &mut Exploration) {
+    pub(crate) fn declare(&self, found: &mut Exploration) {
         for (place, property) in self.space.program.properties.iter().enumerate() {
             let (mut violation, entry) = (None, self.tally.ledger.get(&place).copied());
             let mut violated = |why: Violation| {
@@ -42,13 +39,13 @@ impl Search<'_, '_> {
                 Declared::new(property, Status::Violated)
             };
             found.declared.push(match entry {
-                Some((Ruling::Doubtful(doubt), id)) => {
+                Some((Evaluation::Doubtful(doubt), id)) => {
                     let spotted = doubt.defect(self.space.program, property.name);
                     let defect = spotted.map(|own| own.at_end_of(self.run_or_nothing(id)));
-                    defect::merge(&mut found.defects, defect);
+                    merge_defects(&mut found.defects, defect);
                     Declared::doubtful(property, doubt)
                 }
-                Some((Ruling::Decisive, id)) => match self.confirm(property, id) {
+                Some((Evaluation::Decisive, id)) => match self.confirm(property, id) {
                     (run, true) if decisive(property) => Declared::witnessed(property, run),
                     (run, true) => violated(Violation::of(property, run)),
                     (run, false) => violated(Violation::not_reproduced(property, run)),
@@ -56,12 +53,12 @@ impl Search<'_, '_> {
                 _ if property.form.is_liveness() || !self.tally.is_whole() => {
                     Declared::new(property, Status::Bounded)
                 }
-                Some((Ruling::Blank, _)) => Declared::vacuous(property),
+                Some((Evaluation::Blank, _)) => Declared::vacuous(property),
                 _ if property.form == Form::Reachable => violated(Violation::of(
                     property,
                     Trace::new(self.space.program, self.start.clone()),
                 )),
-                Some((Ruling::Undecisive, _)) => Declared::new(property, Status::Holds),
+                Some((Evaluation::Undecisive, _)) => Declared::new(property, Status::Holds),
                 None => Declared::vacuous(property),
             });
             found.violations.extend(violation);

@@ -1,32 +1,11 @@
 //! Watching a search as it goes.
 
-use maty_semantics::{Effect, Rule};
-use maty_syntax::{ActorName, Name};
+use maty_syntax::Name;
 
-use crate::{Bound, State};
-
-/// One step within a transition.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Move {
-    /// The rule.
-    pub rule: Rule,
-    /// The actor that moved, where there is exactly one.
-    pub actor: Option<ActorName>,
-    /// What happened.
-    pub effect: Effect,
-}
-
-impl Move {
-    pub(crate) fn rename(&self, number: &mut dyn FnMut(Name) -> u32) -> Self {
-        let actor = self.actor.map(|a| ActorName(number(a.into())));
-        Self { rule: self.rule, actor, effect: self.effect.rename(number) }
-    }
-}
+use crate::{Bound, Move, State};
 
 /// A transition of the graph.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Link<'a> {
     /// The state that it leaves.
     pub from: usize,

@@ -8,21 +8,24 @@ use maty_semantics::{Redex, Rule};
 use maty_syntax::Name;
 use maty_syntax::core::Program;
 
-use super::Search;
-use crate::check::{Auditor, Fault, Findings, Kind, NOT_REPRODUCED, progress};
-use crate::defect::{self, Spot};
-use crate::space::{Batch, Hop, Keys, Naming, Script, StateId, Tag, Target, Worker};
+use super::stage::Search;
+use super::successors::{Batch, Hop, Target, Worker};
+use crate::memo::Script;
+use crate::properties::{
+    Fault, Findings, Kind, NOT_REPRODUCED, Spot, Theorems, defects_at_end_of, progress_faults,
+};
+use crate::state::{Keys, Naming, StateId, Tag};
 use crate::watch::{Phase, Watch};
 use crate::{Bound, Property, Shortened, State, Trace, Transition, Violation};
 
 /// The message of a violation whose run there was no room to replay.
-pub(super) const NOT_REPLAYED: &str = "a run breaks it";
+pub(crate) const NOT_REPLAYED: &str = "a run breaks it";
 
 struct Replay<'s, 'a, 'p> {
     search: &'s Search<'a, 'p>,
     worker: Worker<'a, 'p>,
     keys: Keys<'a>,
-    auditor: Auditor<'p>,
+    theorems: Theorems<'p>,
     trace: Trace,
     findings: Findings,
 }
@@ -35,11 +38,11 @@ impl<'a, 'p> Search<'a, 'p> {
             start = Naming::default().unpack(&self.packed(id), &space.shapes);
             shortened = Some(Shortened { bound, has_the_end: true, dropped: 0 });
         }
-        let mut auditor = Auditor::new(space.program, space.options.bounds.compliance);
-        let (findings, mut trace) = (auditor.start(&start), Trace::new(space.program, start));
+        let mut theorems = Theorems::new(space.program, space.options.bounds.compliance);
+        let (findings, mut trace) = (theorems.start(&start), Trace::new(space.program, start));
         trace.shortened = shortened;
         let (worker, keys) = (Worker::recording(space), Keys::new(&space.shapes, true));
-        Replay { search: self, worker, keys, auditor, trace, findings }
+        Replay { search: self, worker, keys, theorems, trace, findings }
     }
 
     /// A replay that has come to the state `id`: from the start if the budget allows, or else by
@@ -64,14 +67,14 @@ impl<'a, 'p> Search<'a, 'p> {
     }
 
     /// The run to the state `id`, or its end.
-    pub(super) fn run_to(&self, id: StateId) -> Option<Trace> {
+    pub(crate) fn run_to(&self, id: StateId) -> Option<Trace> {
         let mut trace = self.reach(id)?.trace;
         trace.forget_states();
         Some(trace)
     }
 
     /// The run to the faulty operation at `spot`, which is on a transition from the state `id`.
-    pub(super) fn run_to_operation(&self, spot: Spot, id: StateId) -> Option<Trace> {
+    pub(crate) fn run_to_operation(&self, spot: Spot, id: StateId) -> Option<Trace> {
         let (space, mut replay) = (self.space, self.reach(id)?);
         let length = |hop: &Hop| Some(hop.arithmetic.iter().find(|own| own.0 == spot)?.1);
         let has_it = |hop: &Hop| length(hop).is_some();
@@ -87,7 +90,7 @@ impl<'a, 'p> Search<'a, 'p> {
             // Another actor may have a fault after as many steps, so the very place is tried first.
             [true, false].into_iter().find_map(|is_exact| {
                 let ends_there = |run: &Trace| {
-                    let spotted = defect::at_end_of(
+                    let spotted = defects_at_end_of(
                         space.program,
                         &space.options,
                         &space.watch,
@@ -96,7 +99,7 @@ impl<'a, 'p> Search<'a, 'p> {
                     );
                     spotted.ok()?.into_iter().find(|own| own.spot == spot || !is_exact)
                 };
-                performances(space.program, &source, redexes(&source, script), script)
+                replays(space.program, &source, redexes(&source, script), script)
                     .find_map(|steps| attempt(&mut replay.trace, steps, &space.watch, ends_there))
             })
         })?;
@@ -104,7 +107,7 @@ impl<'a, 'p> Search<'a, 'p> {
     }
 
     /// The run to the first fault of this `kind`, which is at the state `id` or just after it.
-    pub(super) fn replay(&self, kind: Kind, id: StateId) -> Violation {
+    pub(crate) fn replay(&self, kind: Kind, id: StateId) -> Violation {
         let (program, watch) = (self.space.program, &self.space.watch);
         let nothing = || Trace::new(program, self.start.clone());
         let fault = |message: &str| Fault { kind, message: message.into() };
@@ -142,7 +145,7 @@ impl Replay<'_, '_, '_> {
         let of_kind = |faults: Vec<Fault>| faults.into_iter().find(|fault| fault.kind == kind);
         match kind.property {
             Property::Progress if !end.successors(space.program).is_empty() => None,
-            Property::Progress => of_kind(progress::faults(end, space.options.bounds.compliance)),
+            Property::Progress => of_kind(progress_faults(end, space.options.bounds.compliance)),
             Property::GlobalProgress => of_kind(self.worker.stuck_sessions(end)),
             _ => {
                 // A thread that runs on after its fault is stopped here, and still gives its hop.
@@ -174,8 +177,7 @@ impl Replay<'_, '_, '_> {
             keys.of(&after)
         };
         let source = self.trace.end().clone();
-        let mut runs =
-            performances(space.program, &source, redexes(&source, hop.script), hop.script);
+        let mut runs = replays(space.program, &source, redexes(&source, hop.script), hop.script);
         runs.find_map(|steps| {
             attempt(&mut self.trace, steps, &space.watch, |trace| {
                 (keys.of(&shapes.pack(trace.end()).0) == wanted).then_some(())
@@ -186,7 +188,7 @@ impl Replay<'_, '_, '_> {
                 return None;
             }
             let (source, step) = (self.trace.before(at), self.trace.transition(at));
-            self.auditor.step(&source, &step, false, &mut self.findings);
+            self.theorems.step(&source, &step, false, &mut self.findings);
         }
         Some(())
     }
@@ -198,15 +200,15 @@ impl Replay<'_, '_, '_> {
         // Like the search, take the definitions on trust until a step unfolds one that is ill typed.
         let before = match self.findings.is_well_typed() {
             true => self.findings.clone(),
-            false => self.auditor.start_part(&source),
+            false => self.theorems.start_part(&source),
         };
-        for steps in performances(space.program, &source, redexes(&source, script), script) {
+        for steps in replays(space.program, &source, redexes(&source, script), script) {
             let (mut findings, mut steps) = (before.clone(), steps.peekable());
             while let Some(step) = steps.next() {
                 if space.watch.alarm().is_some() {
                     return None;
                 }
-                self.auditor.step(self.trace.end(), &step, steps.peek().is_none(), &mut findings);
+                self.theorems.step(self.trace.end(), &step, steps.peek().is_none(), &mut findings);
                 self.trace.push(step);
                 if let Some(fault) = findings.get(kind) {
                     return Some(fault.clone());
@@ -225,7 +227,7 @@ fn redexes(state: &State, script: Script) -> impl Iterator<Item = Redex> {
 }
 
 /// Adds `steps` to `trace` if `accept` then has an answer, and if `watch` leaves room for them.
-pub(super) fn attempt<T>(
+pub(crate) fn attempt<T>(
     trace: &mut Trace,
     steps: impl Iterator<Item = Transition>,
     watch: &Watch,
@@ -241,7 +243,7 @@ pub(super) fn attempt<T>(
 }
 
 /// Each way to act out `script` from one of the `redexes` of `state`.
-pub(super) fn performances<'s>(
+pub(crate) fn replays<'s>(
     program: &'s Program,
     state: &'s State,
     redexes: impl IntoIterator<Item = Redex>,

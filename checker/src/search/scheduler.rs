@@ -9,7 +9,8 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
-use crate::space::{Event, Id, Outcome, Packed, Tag};
+use crate::memo::{Event, Outcome};
+use crate::state::{Id, Packed, Tag};
 
 /// The most points at which a priority drops.
 const MAX_CHANGES: usize = 4;
@@ -34,7 +35,7 @@ struct Task {
     waited: usize,
 }
 
-pub(super) struct Scheduler {
+pub(crate) struct Scheduler {
     random: ChaCha8Rng,
     kind: Tasks,
     /// By the names of the present state.
@@ -46,7 +47,7 @@ pub(super) struct Scheduler {
 
 /// The `crashes` once in `odds` times, and otherwise the `others`. A crash is on offer at nearly
 /// every point, so a free choice would spend it at the start of each walk.
-pub(super) fn rationed<T>(
+pub(crate) fn rationed<T>(
     (crashes, others): (Vec<T>, Vec<T>),
     odds: usize,
     random: &mut ChaCha8Rng,
@@ -57,7 +58,7 @@ pub(super) fn rationed<T>(
 
 impl Scheduler {
     /// The scheduler of the walk numbered `walk`, which is expected to be `length` events long.
-    pub(super) fn new(mut random: ChaCha8Rng, walk: usize, length: usize) -> Self {
+    pub(crate) fn new(mut random: ChaCha8Rng, walk: usize, length: usize) -> Self {
         let kind = [Tasks::Uniform, Tasks::Sessions, Tasks::Actors][walk % 3];
         let count = random.random_range(0..=MAX_CHANGES);
         let changes = (0..count).map(|_| random.random_range(0..=length)).collect();
@@ -65,7 +66,7 @@ impl Scheduler {
     }
 
     /// One of `events`, which are those of `state`, and one of its outcomes.
-    pub(super) fn pick<'e>(
+    pub(crate) fn pick<'e>(
         &mut self,
         state: &Packed,
         events: &[&'e Event],
@@ -118,7 +119,7 @@ impl Scheduler {
     }
 
     /// Follows each task into a state that calls it `renamed`.
-    pub(super) fn rename(&mut self, renamed: impl Fn(Id) -> Option<Id>) {
+    pub(crate) fn rename(&mut self, renamed: impl Fn(Id) -> Option<Id>) {
         let old = std::mem::take(&mut self.tasks);
         for (id, task) in (0..).map(Id).zip(old).filter(|(_, task)| task.is_some()) {
             if let Some(new) = renamed(id) {

@@ -5,10 +5,9 @@
 
 use maty_syntax::core::Program;
 
-use super::breadth_first::LONG;
 use super::drawing::Drawing;
-use super::search;
-use crate::space::Pace;
+use super::stage::{LONG, search};
+use crate::space::Choices;
 use crate::watch::Phase;
 use crate::{Bound, Bounds, Exploration, Options, State, Steps};
 
@@ -21,7 +20,7 @@ const FEW_ACTORS: usize = 16;
 const LITTLE_FUEL: usize = 10_000;
 
 /// `result`, which took `work`, with any violation that the scout adds or reaches sooner.
-pub(super) fn look_again(
+pub(crate) fn scout_again(
     program: &Program,
     start: &State,
     options: &Options,
@@ -47,7 +46,7 @@ pub(super) fn look_again(
 }
 
 /// Whether the scout finds a defect, or a violation that no erratum explains.
-pub(super) fn finds_a_failure(program: &Program, start: &State, options: &Options) -> bool {
+pub(crate) fn scout_finds_a_failure(program: &Program, start: &State, options: &Options) -> bool {
     options.steps == Steps::Event && {
         let found = scout(program, start, options, &[], LONG / 4);
         !found.defects.is_empty() || found.violations.iter().any(|own| own.erratum.is_none())
@@ -71,7 +70,7 @@ fn scout(
             _ => {}
         }
     }
-    search(program, start, &options, (Pace::Level, Phase::Scout), |search| {
+    search(program, start, &options, (Choices::Interleaved, Phase::Scout), |search| {
         search.breadth_first(&mut 0, budget, &mut Drawing::new(search.space), &mut ());
     })
 }

@@ -5,34 +5,36 @@ use std::collections::BTreeMap;
 use maty_semantics::Rule;
 use maty_syntax::core::Value;
 
-use super::Search;
-use super::ledger::Ledger;
-use crate::check::{Findings, Kind};
-use crate::defect::{Cause, Spot};
-use crate::space::{Batch, Id, Keys, Note, Packed, StateId, Target, Witness};
-use crate::{Bound, Erratum, Exploration, Property, Status, Violation};
+use super::successors::{Evaluation, Note};
+use crate::properties::{Cause, Findings, Kind, Spot};
+use crate::state::StateId;
+use crate::{Bound, Exploration, Property, Status, Violation};
+
+/// For each property that has been judged, by its place in the program: the first evaluation that
+/// settled it or else any evaluation, and where that was.
+type Ledger = BTreeMap<usize, (Evaluation, StateId)>;
 
 #[derive(Default)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     pub transitions: usize,
     pub depth: usize,
     /// The first state at which, or on leaving which, each kind of fault was met.
-    faults: BTreeMap<Kind, StateId>,
+    pub faults: BTreeMap<Kind, StateId>,
     /// The first state that has each outcome.
     pub outcomes: BTreeMap<Vec<Option<Value>>, StateId>,
     /// The first state at which, or on leaving which, each defect was met.
     pub defects: BTreeMap<Spot, StateId>,
     pub ledger: Ledger,
     pub breaks_a_declared: bool,
-    rules: BTreeMap<Rule, u64>,
+    pub rules: BTreeMap<Rule, u64>,
     /// The bounds that were met, each with the one property that it leaves open, or `None` for all.
-    bounds: Vec<(Bound, Option<Property>)>,
-    lost: bool,
-    vacuous: bool,
+    pub bounds: Vec<(Bound, Option<Property>)>,
+    pub lost: bool,
+    pub vacuous: bool,
 }
 
 impl Tally {
-    pub(super) fn new(at_start: &Findings) -> Self {
+    pub(crate) fn new(at_start: &Findings) -> Self {
         let faults = at_start.faults.iter().map(|fault| (fault.kind, StateId::START)).collect();
         let undecided =
             at_start.undecided.map(|it| (Bound::Compliance(it), Some(Property::Compliance)));
@@ -44,32 +46,33 @@ impl Tally {
         }
     }
 
-    pub(super) fn meet(&mut self, bound: Bound, property: Option<Property>) {
+    pub(crate) fn meet(&mut self, bound: Bound, property: Option<Property>) {
         if !self.bounds.contains(&(bound, property)) {
             self.bounds.push((bound, property));
         }
     }
 
     /// Whether a step or a state has gone wrong in a way that no erratum explains.
-    pub(super) fn has_failed(&self) -> bool {
+    pub(crate) fn has_failed(&self) -> bool {
         self.breaks_a_declared
             || self.defects.keys().any(|spot| spot.cause != Cause::Unserved)
             || self.faults.keys().any(|kind| kind.erratum.is_none() && !kind.inherited)
     }
 
     /// Whether no bound has kept a state out.
-    pub(super) fn is_whole(&self) -> bool {
+    pub(crate) fn is_whole(&self) -> bool {
         self.bounds.iter().all(|(_, property)| property.is_some())
     }
 
     /// Whether taking in `note` would keep or look at the state that it is of.
-    pub(super) fn needs_a_state_for(&self, note: &Note) -> bool {
+    pub(crate) fn needs_a_state_for(&self, note: &Note) -> bool {
         match note {
             Note::Fault(kind) => !self.faults.contains_key(kind),
             Note::Outcome(outcome) => !self.outcomes.contains_key(outcome),
             Note::Defect(spot) => !self.defects.contains_key(spot),
-            Note::Declared(place, ruling) => {
-                ruling.settles() && self.ledger.get(place).is_none_or(|entry| !entry.0.settles())
+            Note::Declared(place, evaluation) => {
+                evaluation.settles()
+                    && self.ledger.get(place).is_none_or(|entry| !entry.0.settles())
             }
             Note::Suspect(..) => true,
             Note::Bound(_) | Note::Undecided(_) | Note::Lost | Note::Vacuous => false,
@@ -77,7 +80,7 @@ impl Tally {
     }
 
     /// The faults to report.
-    pub(super) fn worst(&self) -> impl Iterator<Item = (Kind, StateId)> {
+    pub(crate) fn worst(&self) -> impl Iterator<Item = (Kind, StateId)> {
         let outdone = |kind: Kind| {
             kind.inherited && self.faults.contains_key(&Kind { inherited: false, ..kind })
         };
@@ -96,11 +99,13 @@ impl Tally {
         }
     }
 
-    pub(super) fn conclude(&self, states: usize, violations: Vec<Violation>) -> Exploration {
+    pub(crate) fn conclude(&self, states: usize, violations: Vec<Violation>) -> Exploration {
         let mut bounds: Vec<Bound> = Vec::new();
-        self.bounds
-            .iter()
-            .for_each(|&(bound, _)| bounds.extend((!bounds.contains(&bound)).then_some(bound)));
+        for &(bound, _) in &self.bounds {
+            if !bounds.contains(&bound) {
+                bounds.push(bound);
+            }
+        }
         Exploration {
             states,
             transitions: self.transitions,
@@ -120,89 +125,5 @@ impl Tally {
             deny: Vec::new(),
             advice: Vec::new(),
         }
-    }
-}
-
-impl Search<'_, '_> {
-    pub(super) fn packed(&self, id: StateId) -> Packed {
-        let mut packed = Packed::default();
-        Keys::new(&self.space.shapes, false).read(self.store.key(id), &mut packed);
-        packed
-    }
-
-    /// Takes in all of `batch` but its edges.
-    pub(super) fn take_notes(&mut self, batch: &mut Batch) {
-        for (&rule, &count) in Rule::ALL.iter().zip(&batch.rules).filter(|entry| *entry.1 > 0) {
-            *self.tally.rules.entry(rule).or_default() += count;
-        }
-        for (id, note) in batch.notes.drain(..) {
-            match note {
-                Note::Fault(kind) => _ = self.tally.faults.entry(kind).or_insert(id),
-                Note::Bound(bound) => self.tally.meet(bound, None),
-                Note::Undecided(bound) => {
-                    self.tally.meet(Bound::Compliance(bound), Some(Property::Compliance))
-                }
-                Note::Lost => self.tally.lost = true,
-                Note::Vacuous => self.tally.vacuous = true,
-                Note::Suspect(s, erratum) => self.investigate(id, s, erratum),
-                Note::Declared(place, ruling) => self.take_ruling(place, ruling, id),
-                Note::Defect(spot) => _ = self.tally.defects.entry(spot).or_insert(id),
-                Note::Outcome(outcome) => _ = self.tally.outcomes.entry(outcome).or_insert(id),
-            }
-        }
-    }
-
-    /// A full search for a witness can be long, so it is not made again once one has been cut off.
-    fn investigate(&mut self, id: StateId, s: Id, erratum: Option<Erratum>) {
-        let kind = |erratum| Kind::of(Property::GlobalProgress, erratum);
-        let open = Some(Property::GlobalProgress);
-        if self.tally.faults.contains_key(&kind(erratum))
-            || self.tally.bounds.iter().any(|bound| bound.1 == open)
-        {
-            return;
-        }
-        match self.worker.witness(&self.packed(id), s) {
-            Witness::Found => {}
-            Witness::Vacuous => self.tally.vacuous = true,
-            Witness::Missing(erratum) => _ = self.tally.faults.entry(kind(erratum)).or_insert(id),
-            Witness::Cut(bound) => self.tally.meet(bound, open),
-        }
-    }
-
-    /// Counts each edge of `batch` and stores its target, unless a bound keeps that out.
-    pub(super) fn take_edges(&mut self, batch: &Batch) {
-        for edge in &batch.edges {
-            match edge.to {
-                Target::Abandoned => continue,
-                Target::New(hash, ref key)
-                    if self.store.find(hash, &batch.keys[key.clone()]).is_none() =>
-                {
-                    let depth = self.store.depth(edge.from).saturating_add(edge.events);
-                    if let Some(bound) = self.space.options.bounds.against(self.store.len(), depth)
-                    {
-                        self.tally.meet(bound, None);
-                        continue;
-                    }
-                    self.tally.depth = self.tally.depth.max(depth as usize);
-                    self.store.insert(hash, &batch.keys[key.clone()], edge.from, depth);
-                }
-                Target::Stored(_) | Target::New(..) => {}
-            }
-            self.tally.transitions += 1;
-        }
-    }
-
-    /// Whether time, memory, Ctrl-C or a violation has ended the search.
-    pub(super) fn is_stopped(&mut self) -> bool {
-        let failed = self.space.options.fail_fast && self.tally.has_failed();
-        let bound = self.space.watch.alarm().or(failed.then_some(Bound::FailFast));
-        bound.iter().for_each(|&bound| self.tally.meet(bound, None));
-        bound.is_some()
-    }
-
-    /// Whether to stop now, though there is more to search.
-    pub(super) fn gives_up(&mut self) -> bool {
-        let full = Bound::States(self.space.options.bounds.max_states);
-        self.is_stopped() || self.tally.bounds.contains(&(full, None))
     }
 }

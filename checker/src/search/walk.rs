@@ -3,17 +3,14 @@
 //! Each walk depends only on the seed and its own number, so walks can be shared among threads and
 //! machines. They are taken in parallel, and then tallied in sequence.
 
-use maty_syntax::core::Program;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::liveness::{self, Extent};
 use super::scheduler::Scheduler;
-use super::team::Team;
-use super::{Search, defects, search};
-use crate::space::{Batch, Edge, Note, Pace, Space, StateId, Store, Target, Worker};
-use crate::watch::Phase;
-use crate::{Bound, Exploration, Options, State};
+use super::stage::Search;
+use super::successors::{Batch, Edge, Note, Target, Worker};
+use crate::space::Space;
+use crate::state::{StateId, Store};
 
 /// A walk ends when it has met this many more old states of its own than new ones.
 const PATIENCE: usize = 64;
@@ -21,30 +18,6 @@ const PATIENCE: usize = 64;
 const ROUND: usize = 64;
 /// If runs do not end, half of the walks are this long, a quarter are twice as long, and so on.
 const SHORT: usize = 256;
-
-/// Checks every property along `walks` random runs, or along those of them that are in
-/// [`Options::shard`]. The verdict is never `holds`.
-pub fn walk(
-    program: &Program,
-    start: &State,
-    options: &Options,
-    seed: u64,
-    walks: usize,
-) -> Exploration {
-    let options = &options.begun();
-    // Each order of events should have its chance, so none is skipped.
-    let unreduced = Options { partial_order: false, ..options.clone() };
-    let mut found = search(program, start, &unreduced, (Pace::Level, Phase::Search), |search| {
-        let done = search.sample(seed, walks);
-        search.tally.meet(Bound::Walks(done), None);
-    });
-    let extent = Extent::Walks { seed, walks };
-    liveness::check((program, start, options), extent, &mut found, &mut ());
-    defects::look_without_crashes((program, start, &unreduced), &mut found, |search| {
-        search.sample(seed, walks);
-    });
-    found
-}
 
 /// What all the walks of one search have in common.
 struct Plan<'s, 'p> {
@@ -104,14 +77,14 @@ impl Plan<'_, '_> {
 
 impl Search<'_, '_> {
     /// Takes this shard's share of `walks`, and says how many got to their ends.
-    pub(super) fn sample(&mut self, seed: u64, walks: usize) -> usize {
+    pub(crate) fn sample(&mut self, seed: u64, walks: usize) -> usize {
         // A walk gains nothing from taking equal code on two lines for one, and would lose a place.
         self.space.shapes.tell_places_apart();
         let (space, start) = (self.space, self.store.key(StateId::START).to_vec());
         let mut plan = Plan { space, start, seed, length: None };
         let mut numbers = (0..walks).filter(|&number| space.options.shard.has(number)).peekable();
         // Every shard takes the first walk, to learn how long a run is.
-        let first = plan.take(&mut self.worker, 0);
+        let first = plan.take(&mut self.driver.worker, 0);
         plan.length = (!first.endless).then_some(first.batch.edges.len());
         let (mut round, mut done) = (Vec::from_iter(numbers.next_if_eq(&0).map(|_| first)), 0);
         loop {
@@ -130,12 +103,7 @@ impl Search<'_, '_> {
             if jobs.is_empty() {
                 return done;
             }
-            round = match self.team.get_or_init(|| Team::new(space)) {
-                Some(team) => team.map(jobs, |worker, number| plan.take(worker, number)),
-                None => {
-                    jobs.into_iter().map(|number| plan.take(&mut self.worker, number)).collect()
-                }
-            };
+            round = self.driver.map(jobs, |worker, number| plan.take(worker, number));
         }
     }
 

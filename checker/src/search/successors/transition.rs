@@ -1,0 +1,203 @@
+//! One transition: an event, and then each following event that is a persistent set by itself.
+//!
+//! The states between those events have one successor each, and no property can tell them from the
+//! last, so they are not stored.
+
+use smallvec::SmallVec;
+
+use super::batch::{Batch, Edge, Hop, Note, Target};
+use super::chain::Chain;
+use super::worker::Worker;
+use crate::memo::{Binding, Event, Events, Outcome, Purpose};
+use crate::state::{Fact, Id, Packed, Snapshot, Store, Tag};
+
+/// The most events, and the most runs of threads, in one transition. A cycle of events that each go
+/// first would otherwise never reach the store, where the cycle condition is checked.
+const MAX_EVENTS: u32 = 64;
+const MAX_THREADS: u32 = 4096;
+/// In an actor with more facts than this, only the handlers of stirred sessions are tried again.
+const FEW_FACTS: usize = 4;
+
+impl Worker<'_, '_> {
+    /// The transition from `source` that begins with one outcome of one of its `events`. What may
+    /// follow is looked for in the `pending` sources, and in what each event changes.
+    pub(crate) fn transition(
+        &mut self,
+        source: &Packed,
+        events: &Events,
+        (event, outcome): (&Event, &Outcome),
+        pending: &[Fact],
+        store: &Store,
+        batch: &mut Batch,
+    ) -> Edge {
+        let mut chain = std::mem::take(&mut self.chain);
+        chain.begin(source, pending, self.space);
+        self.take(&mut chain, event, outcome, events.binding(event), batch);
+        // With nothing to interleave, each event is a transition of its own.
+        let most = if events.all.len() > 1 { MAX_EVENTS } else { 1 };
+        let events = if outcome.abandoned { 1 } else { self.extend(&mut chain, most, batch) };
+        let to = if outcome.abandoned || (chain.has_a_crash && self.space.skips_crashes()) {
+            Target::Abandoned
+        } else {
+            self.arrive(&chain.state, store, batch)
+        };
+        let names = chain.state.ids().filter(|_| self.memo.record);
+        let renaming = names.map(|name| self.keys.number_of(name)).collect();
+        let hops = std::mem::take(&mut chain.hops);
+        self.chain = chain;
+        let crashes = outcome.script.ends_in_a_crash;
+        Edge { from: batch.from, to, events, crashes, hops, renaming }
+    }
+
+    /// Runs each thread as far as a choice, before any further event. Returns the count of events.
+    fn extend(&mut self, chain: &mut Chain, most: u32, batch: &mut Batch) -> u32 {
+        let (mut events, mut threads, mut found) = (1, 0, std::mem::take(&mut chain.found));
+        // Threads that each spawn many would otherwise make millions before the state is measured.
+        while chain.running.len() <= self.space.options.bounds.max_actors {
+            let (owner, count) = match chain.running.pop_front() {
+                Some(a) if threads < MAX_THREADS => (Some(a), &mut threads),
+                _ => (chain.woken.pop_front().filter(|_| events < most), &mut events),
+            };
+            let Some(owner) = owner else { break };
+            if self.find_next(chain, owner, &mut found) {
+                *count += 1;
+                let event = &found.all[0];
+                self.take(chain, event, &event.reduction.outcomes[0], found.binding(event), batch);
+            }
+        }
+        chain.found = found;
+        events
+    }
+
+    /// Whether `owner` has an event that may extend `chain`. That event is then first in `found`.
+    /// To miss one costs a stored state, and nothing else.
+    #[inline]
+    fn find_next(&mut self, chain: &mut Chain, owner: Id, found: &mut Events) -> bool {
+        let state = &chain.state;
+        let (component, reorders) = (state.component(owner), self.space.reorders(state));
+        for &source in component {
+            let is_one_of_many = source.tag == Tag::Handler && component.len() > FEW_FACTS;
+            let is_worth_trying = match source.tag {
+                Tag::Busy | Tag::Queue | Tag::Registration => true,
+                _ if is_one_of_many => {
+                    reorders
+                        && chain.stirred.contains(&state.subject(source))
+                        && !chain.tried.contains(&source)
+                }
+                _ => reorders,
+            };
+            if !is_worth_trying {
+                continue;
+            }
+            found.clear();
+            self.memo.offer(state, source, Purpose::of(state), found);
+            if found.all.is_empty() {
+                continue;
+            }
+            if is_one_of_many {
+                chain.tried.push(source);
+            }
+            if self.goes_first(state, found) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether the first of `found`, which are the events of one source, can stand for all the events
+    /// of `state` without that state being stored. The reduction's soundness rests on this.
+    #[inline]
+    fn goes_first(&mut self, state: &Packed, found: &Events) -> bool {
+        let event = &found.all[0];
+        // A transition has one target. A choice, or a crash that may be injected, needs a state to
+        // branch from, and a bound needs one to be reported at.
+        if !matches!(&event.reduction.outcomes[..], [only] if only.bound.is_none()) {
+            return false;
+        }
+        // A thread's step or a discard commutes with everything, whatever the rest of the state.
+        if event.reduction.independent {
+            return true;
+        }
+        // Any other event is judged by footprints. Those say nothing of a thread that is half way
+        // through an event, nor of an injected crash. If the event's own thread comes to a choice,
+        // the state there is stored, and its actor's other events must be in the set with it.
+        if !self.space.reorders(state) || event.chooses() {
+            return false;
+        }
+        // Both tests refuse an event that a property can see, so no state that one judges is lost.
+        if self.chooser.has_standing_offers(state, found, event) {
+            return true;
+        }
+        // The set may freeze other sources, but only ones with no event, or it would have to branch.
+        let is_enabled = |other: Fact| {
+            self.spare.clear();
+            self.memo.offer(state, other, Purpose::of(state), &mut self.spare);
+            !self.spare.all.is_empty()
+        };
+        self.chooser.grow(state, found, event.source, 1, is_enabled).is_some()
+    }
+
+    /// Moves the chain by `outcome`, and wakes what may now have a step that goes first.
+    #[inline]
+    fn take(
+        &mut self,
+        chain: &mut Chain,
+        event: &Event,
+        outcome: &Outcome,
+        at: Binding,
+        batch: &mut Batch,
+    ) {
+        let noted = batch.notes.len();
+        batch.count(outcome);
+        chain.has_a_crash |= outcome.has_a_crash;
+        if let Some(measured) = &event.reduction.measured {
+            measured.note_surprises(&self.chooser.knowledge, &mut batch.surprises);
+        }
+        self.apply(outcome, at, &mut chain.state, Some(batch));
+        outcome.changed().for_each(|owner| chain.wake(self.ids[owner.index()], self.space));
+        if self.space.options.partial_order {
+            for name in outcome.stirred.iter().map(|name| self.ids[name.index()]) {
+                let state = &chain.state;
+                let waiting: SmallVec<[Id; 4]> =
+                    state.mentions(name).map(|fact| state.owner(fact)).collect();
+                waiting.into_iter().for_each(|owner| chain.wake(owner, self.space));
+                if !chain.stirred.contains(&name) {
+                    chain.stirred.push(name);
+                }
+            }
+        }
+        if self.memo.record {
+            let fault = |(_, note): &(_, Note)| {
+                if let Note::Fault(kind) = *note { Some(kind) } else { None }
+            };
+            let mut rename = |name: maty_syntax::Name| self.ids[name.index() as usize].0;
+            chain.hops.push(Hop {
+                redex: at.redex(&event.reduction),
+                script: outcome.script,
+                faults: batch.notes[noted..].iter().filter_map(fault).collect(),
+                arithmetic: outcome.arithmetic.clone(),
+                moves: outcome.moves.iter().map(|step| step.rename(&mut rename)).collect(),
+                after: Snapshot::of(&chain.state),
+            });
+        }
+    }
+
+    /// Looks `state` up in the store.
+    fn arrive(&mut self, state: &Packed, store: &Store, batch: &mut Batch) -> Target {
+        let alarm =
+            || batch.edges.len().is_multiple_of(64).then(|| self.space.watch.alarm()).flatten();
+        if let Some(bound) = self.too_many(state).or_else(alarm) {
+            batch.note(Note::Bound(bound));
+            return Target::Abandoned;
+        }
+        batch.work += state.ids().len();
+        let start = batch.keys.len();
+        self.keys.write(state, &[], &mut batch.keys);
+        let hash = Store::hash(&batch.keys[start..]);
+        let Some(id) = store.find(hash, &batch.keys[start..]) else {
+            return Target::New(hash, start..batch.keys.len());
+        };
+        batch.keys.truncate(start);
+        Target::Stored(id)
+    }
+}

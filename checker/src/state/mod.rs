@@ -1,0 +1,18 @@
+//! A state, in three forms: [plain], as the rules take it; [packed], as a list of facts of interned
+//! [shapes](shape); and as the [key] by which it is [stored](store).
+
+pub mod json;
+mod key;
+mod merges;
+mod packed;
+mod plain;
+mod shape;
+mod store;
+
+pub(crate) use key::Keys;
+pub(crate) use merges::Merges;
+pub(crate) use packed::{Fact, Id, Packed, ShapeId, Snapshot, Tag};
+pub(crate) use plain::{Origin, actions};
+pub use plain::{State, Transition};
+pub(crate) use shape::{Filled, Naming, Shapes};
+pub(crate) use store::{StateId, Store};
