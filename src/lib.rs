@@ -37,7 +37,8 @@
 //! | [`typing`] | The typing rules, and elaboration from the surface language |
 //! | [`checker`] | The explorer and the properties |
 //! | [`reports`] | Configs, and results as text, JSON, DOT, HTML and JUnit |
-//! | [`generators`] | Random protocols and well-typed programs, and the fuzzer |
+//! | [`generators`] | Random protocols and well-typed programs |
+//! | [`selftest`] | The campaign of `maty fuzz` |
 //! | [`oracle`] | Trace verification and the conformance suite |
 //! | [`codegen`] | Typed Rust APIs of protocols, which run on the crate `maty-runtime` |
 //! | [`editor`] | The formatter and the language server |
@@ -54,6 +55,7 @@ pub use maty_generators as generators;
 pub use maty_lts as lts;
 pub use maty_oracle as oracle;
 pub use maty_reports as reports;
+pub use maty_selftest as selftest;
 pub use maty_semantics as semantics;
 pub use maty_syntax as syntax;
 pub use maty_typing as typing;

@@ -56,9 +56,10 @@ impl Tape {
 
 /// A seeded stream of numbers (SplitMix64), which is the same on every platform and in every release.
 #[derive(Clone, Debug)]
-pub(crate) struct Random(u64);
+pub struct Random(u64);
 
 impl Random {
+    /// The stream of `seed`.
     pub fn new(seed: u64) -> Self {
         Self(mix(seed))
     }
@@ -79,6 +80,7 @@ impl Random {
         self.below(times) == 0
     }
 
+    /// Puts `items` in a random order.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         (1..items.len()).for_each(|at| items.swap(at, self.below(at + 1)));
     }
@@ -86,7 +88,7 @@ impl Random {
 
 /// A source of choices, fresh or replayed, that records what it gives.
 #[derive(Debug, Default)]
-pub(crate) struct Choices {
+pub struct Choices {
     random: Option<Random>,
     /// What is replayed of the present part. Its parts are removed as they are entered.
     script: Tape,
@@ -97,21 +99,22 @@ pub(crate) struct Choices {
 }
 
 impl Choices {
+    /// Fresh choices, which depend only on `seed`.
     pub fn seeded(seed: u64) -> Self {
         Self { random: Some(Random::new(seed)), ..Self::default() }
     }
 
-    pub fn replaying(script: Tape) -> Self {
+    pub(crate) fn replaying(script: Tape) -> Self {
         Self { script, ..Self::default() }
     }
 
     /// Replays `script`, but for one part.
-    pub fn varying(script: Tape, random: &mut Random) -> Self {
+    pub(crate) fn varying(script: Tape, random: &mut Random) -> Self {
         let variation = Some((random.below(script.size().max(1)), random.below(1 << 30) as u64));
         Self { script, variation, ..Self::default() }
     }
 
-    pub fn into_record(self) -> Tape {
+    pub(crate) fn into_record(self) -> Tape {
         self.record
     }
 

@@ -10,7 +10,6 @@ use crate::{Sample, program};
 
 /// Random well-typed programs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Programs {
     /// The calculus, or `None` for any combination of extensions.
     pub extensions: Option<Extensions>,
@@ -59,7 +58,6 @@ impl Programs {
 /// Random compliant protocols whose payloads are data or functions. Most are projected from a
 /// global type; the others are sets of local types that no global type need give.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Protocols {
     /// Whether each must stay compliant when roles crash.
     pub crash_robust: bool,

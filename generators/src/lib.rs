@@ -1,4 +1,4 @@
-//! Random protocols and programs, and the randomised metatheory that is tested on them.
+//! Random protocols and programs, and their shrinking.
 //!
 //! ```
 //! use maty_generators::Programs;
@@ -10,22 +10,13 @@
 //! assert!(spawns(&small) && small.to_string().lines().count() < 25);
 //! ```
 
-mod campaign;
 mod choices;
+pub mod datum;
 mod generator;
-mod mutation;
-mod notation;
-mod prediction;
-mod program;
-mod properties;
-mod protocol;
-mod reference;
+pub mod program;
+pub mod protocol;
 mod sample;
 
-pub use campaign::{
-    Campaign, Example, ExampleForm, FailureForm, Finding, Histogram, Report, ReportForm, Summary,
-    replay, replay_with,
-};
+pub use choices::{Choices, Random};
 pub use generator::{Programs, Protocols};
-pub use properties::{Check, Counts, Failure, Judge};
 pub use sample::Sample;

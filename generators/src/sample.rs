@@ -45,7 +45,8 @@ impl<T: Display> Made<T> {
 }
 
 impl<T: Display> Sample<T> {
-    pub(crate) fn new(seed: u64, make: impl Fn(&mut Choices) -> T + Send + Sync + 'static) -> Self {
+    /// What `make` gives for the choices of `seed`.
+    pub fn new(seed: u64, make: impl Fn(&mut Choices) -> T + Send + Sync + 'static) -> Self {
         Self::of(Arc::new(make), Choices::seeded(seed))
     }
 
@@ -56,7 +57,7 @@ impl<T: Display> Sample<T> {
     }
 
     /// A value like this one, with one part made afresh.
-    pub(crate) fn varied(&self, random: &mut Random) -> Self {
+    pub fn varied(&self, random: &mut Random) -> Self {
         Self::of(self.make.clone(), Choices::varying(self.best.tape.clone(), random))
     }
 

@@ -1,7 +1,5 @@
 //! Trace verification and the conformance suite for implementations of Maty.
 
+pub mod conformance;
 pub mod log;
-pub mod runner;
-pub mod suite;
-pub mod trial;
 pub mod verify;

@@ -24,7 +24,8 @@ fn condition(choices: &mut Choices) -> &'static str {
     choices.one_of(&["true", "n == 0", "n != 0", "flip()", "false"])
 }
 
-pub(crate) fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
+/// A program that goes round for ever, in the calculus `fixed` or else in any.
+pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
     let used = extensions(choices, fixed);
     let (fails, switches) = (used.has(Extension::Failure), used.has(Extension::Switching));
     let [granted, refused, pleased, denied] = [(); 4].map(|()| next(choices));

@@ -11,12 +11,12 @@
 mod behaviour;
 mod cast;
 mod claims;
-pub(crate) mod cycles;
+pub mod cycles;
 mod data;
 mod expression;
 mod forms;
 mod protocols;
-pub(crate) mod races;
+pub mod races;
 mod recursion;
 mod scope;
 mod splice;
@@ -101,7 +101,7 @@ fn when(allowed: bool, weight: usize) -> usize {
 }
 
 /// A program that is well typed, unless it is `flawed`. Then its protocols may not be compliant.
-pub(crate) fn generate(choices: &mut Choices, settings: Programs, flawed: bool) -> Program {
+pub fn generate(choices: &mut Choices, settings: Programs, flawed: bool) -> Program {
     let mut drawn: Extensions =
         Extension::ALL.iter().copied().filter(|_| choices.chance(50)).collect();
     let weights = match (flawed, settings.mixed) {
@@ -128,14 +128,14 @@ pub(crate) fn generate(choices: &mut Choices, settings: Programs, flawed: bool) 
 }
 
 /// A generated program inside one of the corpus, if that has one in the calculus of `settings`.
-pub(crate) fn spliced(choices: &mut Choices, settings: Programs) -> Program {
+pub fn spliced(choices: &mut Choices, settings: Programs) -> Program {
     splice::generate(choices, settings.extensions)
         .unwrap_or_else(|| generate(choices, settings, false))
 }
 
 /// A program that is one expression, of the form that is numbered `turn`. Most forms are rare in
 /// larger programs.
-pub(crate) fn of_one_form(choices: &mut Choices, turn: u64) -> Program {
+pub fn of_one_form(choices: &mut Choices, turn: u64) -> Program {
     let mut builder = Builder::new(choices, Extensions::default(), Emphasis::None);
     (builder.mixed, builder.has_data) = (true, true);
     let main = write::block(builder.nth_form(&Scope::top().deeper(), turn));
@@ -143,7 +143,7 @@ pub(crate) fn of_one_form(choices: &mut Choices, turn: u64) -> Program {
 }
 
 /// A program that only declares a protocol, which need not be compliant.
-pub(crate) fn of_any_protocol(choices: &mut Choices) -> Program {
+pub fn of_any_protocol(choices: &mut Choices) -> Program {
     let ((name, protocol), mut declared) =
         (protocol::arbitrary::protocol(choices), Declared::default());
     declared.add(name, protocol);

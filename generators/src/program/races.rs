@@ -33,7 +33,8 @@ pub(super) fn extensions(choices: &mut Choices, fixed: Option<Extensions>) -> Ex
     odds.into_iter().filter(is_on).map(|(own, _)| own).collect()
 }
 
-pub(crate) fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
+/// A program that is made of races, in the calculus `fixed` or else in any.
+pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
     let used = extensions(choices, fixed);
     let (fails, switches) = (used.has(Extension::Failure), used.has(Extension::Switching));
     let is_duel = choices.chance(75);

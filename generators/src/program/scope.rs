@@ -6,7 +6,7 @@ use maty_syntax::{Session, Symbol, Type};
 use super::recursion::Knot;
 
 /// A value that is the same in every run. It holds no code.
-pub(super) type Datum = crate::prediction::Datum<'static>;
+pub(super) type Datum = crate::datum::Datum<'static>;
 
 /// The `Γ | C | S` of a typing judgement, and what keeps the state space small.
 #[derive(Clone)]

@@ -9,10 +9,10 @@ use super::{label, role};
 use crate::choices::{Choices, Chooser};
 
 /// The name of a protocol in which B reads nothing until A has sent everything.
-pub(crate) const HOARD: &str = "Hoard";
+pub const HOARD: &str = "Hoard";
 
 /// A protocol, with a name for it.
-pub(crate) fn protocol(choices: &mut Choices) -> (Symbol, Protocol) {
+pub fn protocol(choices: &mut Choices) -> (Symbol, Protocol) {
     let protocol = match choices.below(8) {
         0 => machines(choices),
         1 => bystanders(choices),
@@ -118,7 +118,7 @@ fn hoard(choices: &mut Choices) -> Protocol {
 }
 
 /// A global type with at least one message. If `told`, every role hears of every choice.
-pub(crate) fn global(choices: &mut Choices, told: bool) -> Global {
+pub fn global(choices: &mut Choices, told: bool) -> Global {
     let (roles, lockstep, depth) = (2 + choices.below(3), choices.chance(50), choices.below(4));
     Author { roles, told, lockstep, binders: 0, scope: Vec::new() }.interaction(choices, depth)
 }

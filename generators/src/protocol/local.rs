@@ -67,7 +67,7 @@ fn states(session: Session) -> Vec<State> {
 }
 
 /// The roles of `protocol`, each under its new `name`.
-pub(crate) fn renamed(
+pub fn renamed(
     protocol: Protocol,
     name: impl Fn(Role) -> String + Copy,
 ) -> impl Iterator<Item = (Role, Session)> {

@@ -1,10 +1,10 @@
 //! Random compliant protocols.
 
-pub(crate) mod arbitrary;
+pub mod arbitrary;
 mod global;
 mod local;
 
-pub(crate) use local::renamed;
+pub use local::renamed;
 
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, crash_robust, project};
 use maty_syntax::types::FunctionType;

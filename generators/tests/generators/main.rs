@@ -1,8 +1,5 @@
-//! The randomised metatheory, and tests of the generators behind it.
+//! Tests of the generators.
 
-mod campaigns;
-mod metatheory;
-mod renaming;
 mod shrinking;
 mod variety;
 

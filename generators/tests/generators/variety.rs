@@ -2,14 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use maty_checker::{Options, State, explore, run};
 use maty_generators::{Programs, Protocols};
 use maty_lts::{Bounds, Machine, crash_robust, live};
-use maty_semantics::Rule;
 use maty_syntax::types::Direction;
-use maty_syntax::{Protocol, Session, Source};
-
-use crate::scaled;
+use maty_syntax::{Protocol, Session};
 
 #[test]
 fn protocols_go_beyond_global_types() {
@@ -81,22 +77,4 @@ fn mixed_programs_use_the_new_forms() {
     ] {
         assert!(texts.iter().filter(|program| program.contains(text)).count() >= 3, "{text}");
     }
-}
-
-/// These are the programs of `maty generate` with no flag.
-#[test]
-fn half_the_mixed_programs_send_three_messages_and_a_tenth_have_a_thousand_states() {
-    let (mut options, count) = (Options::default(), scaled(200));
-    (options.threads, options.bounds.max_states, options.bounds.max_depth) = (1, 1_001, 1_000);
-    let (mut talkative, mut large) = (0, 0);
-    for text in mixed(Programs::using([]), count) {
-        let loaded = maty_typing::load(&Source::new("p.maty", &text), &[], Bounds::default());
-        let program = loaded.unwrap().program;
-        let start = State::initial(&program);
-        let steps = run(&program, &start, &options, 0).trace.steps;
-        talkative += u64::from(steps.iter().filter(|step| step.rule == Rule::Send).count() >= 3);
-        large += u64::from(explore(&program, &start, &options).states > 1_000);
-    }
-    println!("of {count}, {talkative} send three messages and {large} have over 1,000 states");
-    assert!(talkative * 2 >= count && large * 10 >= count);
 }

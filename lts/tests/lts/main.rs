@@ -1,5 +1,5 @@
 //! Tests of the transition system, compliance, projection and the readers. The fuzzer holds them
-//! against brute force on random protocols, in `generators/src/properties`.
+//! against brute force on random protocols, in `selftest/src/trials`.
 
 mod compliance;
 mod congruence;

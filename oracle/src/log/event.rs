@@ -10,7 +10,6 @@ use serde_json::Value as Json;
 /// One line of a log. Keys other than these are ignored.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(tag = "event", rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum Event<'a> {
     /// An actor begins the callback with which it registered for a role.
     Start {

@@ -13,6 +13,6 @@ mod record;
 pub(crate) use event::with_payload;
 pub use event::{Event, Message};
 pub use lines::MAX_LINE_BYTES;
-pub(crate) use reader::Line;
+pub use reader::Line;
 pub use reader::Log;
 pub use record::{record, write};

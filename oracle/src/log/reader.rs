@@ -26,16 +26,18 @@ pub struct Log<'a> {
     found: Option<Event<'static>>,
     pieces: Pieces,
     /// How many lines so far, blank ones apart, held no event.
-    pub(crate) skipped: usize,
+    pub skipped: usize,
     /// The number of the last line, if it is cut off.
-    pub(crate) cut: Option<usize>,
+    pub cut: Option<usize>,
 }
 
 /// The current line of a log.
-pub(crate) struct Line<'a> {
+pub struct Line<'a> {
+    /// The name of its log.
     pub file: &'a str,
     /// From 1.
     pub number: usize,
+    /// What it says.
     pub event: Event<'a>,
 }
 
@@ -107,7 +109,7 @@ impl<'a> Log<'a> {
     }
 
     /// Moves to the next line, unless the log has ended.
-    pub(crate) fn advance(&mut self) -> Result<bool, Diagnostic> {
+    pub fn advance(&mut self) -> Result<bool, Diagnostic> {
         self.text.clear();
         self.found = None;
         if self.end == End::Newline {
@@ -128,7 +130,7 @@ impl<'a> Log<'a> {
     }
 
     /// The current line, if it holds an event. Only then may it be asked for again.
-    pub(crate) fn line(&mut self) -> Result<Option<Line<'_>>, Diagnostic> {
+    pub fn line(&mut self) -> Result<Option<Line<'_>>, Diagnostic> {
         let (file, number) = (&*self.name, self.number);
         let text = self.text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.text).trim_ascii();
         let plain = str::from_utf8(text).ok().and_then(after_prefix);

@@ -7,7 +7,6 @@ pub type Ranges = [(Symbol, Role, Session)];
 
 /// How to judge a log.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Options {
     /// Whether the logs may stop in the middle of a run. Otherwise logs with no `quiescent` are
     /// judged as if they ended with one.

@@ -24,7 +24,6 @@ pub enum Verdict {
 /// The result of `maty verify --json`.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[schemars(rename = "Verification")]
-#[non_exhaustive]
 pub struct Report {
     /// The version of this format.
     pub format: u32,
@@ -76,7 +75,6 @@ pub struct Report {
 
 /// A session in which something is still to happen.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
 pub struct OpenSession {
     /// Its name in the log.
     pub session: String,
@@ -92,7 +90,6 @@ pub struct OpenSession {
 
 /// The messages that wait in one channel.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
 pub struct OpenMessages {
     /// The role of the sender.
     pub from: String,
@@ -107,7 +104,6 @@ pub struct OpenMessages {
 /// Something that the model allows of a log, but that a test may not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum Denial {
     /// No session starts.
     Empty,
@@ -146,7 +142,6 @@ impl Denial {
 
 /// The first event that cannot be explained.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
 pub struct Divergence {
     /// Its log, named as it was given.
     pub file: String,

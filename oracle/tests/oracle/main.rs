@@ -7,7 +7,5 @@ mod python;
 mod reading;
 mod reordering;
 mod runner;
-mod schemas;
 mod suite;
 mod support;
-mod trial;

@@ -3,8 +3,8 @@
 use std::process::Command;
 use std::sync::LazyLock;
 
+use maty_oracle::conformance::suite::{Case, Judgement, Level, cases};
 use maty_oracle::log::{Event, Log};
-use maty_oracle::suite::{Case, Judgement, Level, cases};
 use maty_oracle::verify::{Options, Report, Verdict, against_program};
 use maty_syntax::json::ProgramForm;
 use serde_json::json;

@@ -3,8 +3,8 @@
 
 use std::time::Duration;
 
-use maty_oracle::runner::{Options, Status, Summary, run};
-use maty_oracle::suite::Level;
+use maty_oracle::conformance::runner::{Options, Status, Summary, run};
+use maty_oracle::conformance::suite::Level;
 use maty_oracle::verify::Verdict;
 
 /// Runs a script that says `hello`, and otherwise does as `cases` says or answers `ill-formed`.

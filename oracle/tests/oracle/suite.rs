@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use maty_oracle::suite::{Case, Judgement, Level, cases, files};
+use maty_oracle::conformance::suite::{Case, Judgement, Level, cases, files};
 use maty_semantics::Rule;
 use maty_syntax::Extension;
 use serde_json::{Value, json};
@@ -186,4 +186,18 @@ fn no_case_needs_more_than_serde_to_tell_options_apart() {
         let shown = json!([json!(case)["trace"], expected(case)["outcomes"]]).to_string();
         assert!(!shown.contains(r#"{"Some":null}"#), "{}", case.id);
     }
+}
+
+#[test]
+fn cases_fit_the_schema_that_is_exported_with_them() {
+    let schema = files(&[]).into_iter().find(|file| file.0 == "case.schema.json").unwrap().1;
+    let (mut compiler, mut compiled) = (boon::Compiler::new(), boon::Schemas::new());
+    compiler.add_resource("urn:schema", schema.parse().unwrap()).unwrap();
+    let index = compiler.compile("urn:schema", &mut compiled).unwrap();
+    for &level in Level::ALL {
+        for case in SUITE.iter().filter(|case| case.level() == level).step_by(20) {
+            compiled.validate(&json!(case), index).unwrap_or_else(|error| panic!("{error:#}"));
+        }
+    }
+    assert!(compiled.validate(&SUITE[0].request(), index).is_err());
 }

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand, ValueHint};
-use maty_oracle::runner::{self, CaseResult, Options, Status, Summary};
-use maty_oracle::suite::{self, Level};
+use maty_oracle::conformance::runner::{self, CaseResult, Options, Status, Summary};
+use maty_oracle::conformance::suite::{self, Level};
 use maty_reports::config::Seconds;
 use maty_reports::junit;
 use maty_syntax::json::ProgramForm;

@@ -7,8 +7,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use maty_generators::{Campaign, Finding, ReportForm, replay_with};
-use maty_oracle::trial::JUDGES;
+use maty_selftest::{Campaign, Finding, JUDGES, ReportForm, replay_with};
 use maty_syntax::Diagnostic;
 
 use super::generate::ProgramFlags;
@@ -25,7 +24,7 @@ Examples:
   maty fuzz --replay history-1a2b3c4d.maty   Test every property on one program";
 
 /// Where `cargo test` reads regressions from, in a checkout.
-const CHECKOUT_REGRESSIONS: &str = "generators/regressions";
+const CHECKOUT_REGRESSIONS: &str = "selftest/regressions";
 
 /// Test the theorems on random programs
 #[derive(Args)]
@@ -54,7 +53,7 @@ pub struct Fuzz {
     /// The number of threads, which the result does not depend on [default: one a core]
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
     threads: usize,
-    /// Where to save a failure [default: generators/regressions in a checkout, else maty-regressions]
+    /// Where to save a failure [default: selftest/regressions in a checkout, else maty-regressions]
     #[arg(long, value_name = "FOLDER")]
     save: Option<PathBuf>,
     /// Do not save a failure

@@ -10,7 +10,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
-use maty_generators::{Campaign, Report, ReportForm};
+use maty_selftest::{Campaign, Report, ReportForm};
 use maty_syntax::Diagnostic;
 
 /// The cases of one round, which leave some tens of megabytes of types.

@@ -1,0 +1,96 @@
+//! The blocks of declared properties, and what their observers see.
+
+use std::collections::VecDeque;
+
+use maty_checker::State;
+use maty_syntax::core::{Program, Value, ValueKind};
+use maty_syntax::surface::{Block, Decl, DeclKind, Located, Observer, Pattern, ProtocolKind};
+use maty_syntax::{ActorKind, ActorName, Symbol};
+
+use super::pattern::bind;
+use super::thread::Thread;
+use maty_generators::datum::{Datum, Variables};
+
+/// The most evaluations for one block.
+const FUEL: usize = 10_000;
+
+/// Whether `block` is true of a state at rest, unless its arithmetic is at fault. `subject` is the
+/// `for` of a `leadsto`, with its actor.
+pub(crate) fn truth(
+    decls: &[Decl],
+    block: &Block,
+    (program, state): (&Program, &State),
+    subject: Option<(&(Pattern, Located<ActorKind>), ActorName)>,
+) -> Option<bool> {
+    let mut variables = Variables::default();
+    if let Some(((pattern, _), a)) = subject {
+        bind(&[pattern], &datum(state.config.actor(a)?.idle_state()?)?, &mut variables)?;
+    }
+    let (answers, fuel, (parked, acts)) = (&mut VecDeque::new(), &mut { FUEL }, Default::default());
+    let seen = Some((program, state));
+    let mut thread = Thread { decls, gives_pids: false, seen, parked, answers, fuel, acts };
+    Some(thread.block(block, &variables).ok()? == Datum::Bool(true))
+}
+
+/// The protocol that `name` is an alias of, or else `name`.
+fn original(decls: &[Decl], name: Symbol) -> Symbol {
+    let target = decls.iter().find_map(|decl| match decl.kind() {
+        DeclKind::Protocol(alias, protocol) if **alias == name => match **protocol {
+            ProtocolKind::Name(target) => Some(target),
+            _ => None,
+        },
+        _ => None,
+    });
+    target.map_or(name, |target| original(decls, target))
+}
+
+pub(super) fn observe<'p>(
+    decls: &[Decl],
+    observer: &Observer,
+    program: &Program,
+    state: &State,
+) -> Option<Datum<'p>> {
+    let queues = |name: Symbol| {
+        let shape = program.protocols.iter().find(|own| own.0 == name).map(|own| own.1.named(None));
+        let name = original(decls, name);
+        let is_wanted = move |s| {
+            state.env.sessions.get(s).map(|typing| typing.protocol).is_some_and(|own| {
+                Some(own.named(None)) == shape && own.name().is_none_or(|own| own == name)
+            })
+        };
+        state.config.queues.iter().filter(move |&(s, _)| is_wanted(s)).map(|(_, queue)| queue)
+    };
+    let values: Vec<&Value> = match observer {
+        Observer::Sessions(name) => return Some(Datum::Int(queues(**name).count() as i64)),
+        Observer::Queued(name, label) => {
+            let messages = queues(**name).flat_map(|queue| queue.messages());
+            messages
+                .filter(|(.., own)| own.label == **label)
+                .map(|(.., own)| &own.payload)
+                .collect()
+        }
+        Observer::States(kind) => {
+            let actors = state.config.actors.values().filter(|actor| actor.kind == Some(**kind));
+            actors.filter_map(|actor| actor.idle_state()).collect()
+        }
+        _ => return None,
+    };
+    let mut items: Vec<Datum> = values.into_iter().map(datum).collect::<Option<_>>()?;
+    items.sort();
+    Some(Datum::List(items))
+}
+
+/// `value`, if it is of one of the types that generated properties look at.
+fn datum<'p>(value: &Value) -> Option<Datum<'p>> {
+    Some(match value.kind() {
+        ValueKind::Unit => Datum::Unit,
+        ValueKind::Bool(own) => Datum::Bool(*own),
+        ValueKind::Int(own) => Datum::Int(*own),
+        ValueKind::String(own) => Datum::Text(own.to_string()),
+        ValueKind::Pair(first, second) => Datum::pair(datum(first)?, datum(second)?),
+        ValueKind::Nil(_) | ValueKind::Cons(..) => {
+            Datum::List(value.list_items().0.into_iter().map(datum).collect::<Option<_>>()?)
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,280 @@
+//! Programs that need a known amount of something. A bound that is just enough is not met, one that
+//! is a little less is, and a reduction saves what it is meant to.
+
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use maty_checker::{
+    Bound, Bounds, Exploration, Options, State, Status, Steps, Verdict, explore, run,
+};
+use maty_syntax::core::Program;
+
+use super::bounds::options;
+use super::check::{Check, Checked, ensure};
+use super::source::well_typed;
+use super::tally::Tally;
+use maty_generators::Random;
+
+const NOTE: &str = "protocol Note = { C: S ! note(Int). end, S: C ? note(Int). end };";
+const HEAR: &str = "fun (st) { suspend(handler C st { note(_) => st }, st) }";
+
+/// Sets one of the bounds, and says how meeting it is reported.
+type Limit = fn(&mut Bounds, usize) -> Bound;
+
+fn actors(bounds: &mut Bounds, most: usize) -> Bound {
+    bounds.max_actors = most;
+    Bound::Actors(most)
+}
+
+fn messages(bounds: &mut Bounds, most: usize) -> Bound {
+    bounds.max_messages = most;
+    Bound::Messages(most)
+}
+
+fn value_size(bounds: &mut Bounds, most: usize) -> Bound {
+    bounds.max_value_size = most;
+    Bound::ValueSize(most)
+}
+
+fn fuel(bounds: &mut Bounds, most: usize) -> Bound {
+    bounds.fuel = most;
+    Bound::Fuel(most)
+}
+
+pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
+    let n = 3 + random.below(4);
+    let times = |text: &str| text.repeat(n);
+    let each = |text: &str| String::from_iter((0..n).map(|k| text.replace('#', &k.to_string())));
+    let parked = format!("use switching; {NOTE} switch Later(Int): Note@C;");
+    let alone = "newAP[{ C: end }]";
+    tally.note("programs that need a known amount of a bound");
+    match random.below(19) {
+        0 => needs(&format!("main {{ {} }}", times("spawn {};")), actors, n + 1, random, tally),
+        1 => needs(
+            &format!("main {{ [{}] }}", times(&format!("{alone},"))),
+            actors,
+            n,
+            random,
+            tally,
+        ),
+        2 => {
+            let tokens = times(&format!("register(ap, S, {HEAR});"));
+            needs(
+                &format!("{NOTE} main {{ let ap = newAP[Note]; {tokens} }}"),
+                actors,
+                n,
+                random,
+                tally,
+            )
+        }
+        3 => {
+            let sessions = format!(
+                "{parked}
+                def serve(ap: AP(Note)): Unit {{ register(ap, S, fun (st) {{ serve(ap); ({HEAR})(st) }}) }}
+                def park(ap: AP(Note), left: Int): Unit {{
+                  if left > 0 {{ register(ap, C, fun (st) {{
+                    park(ap, left - 1);
+                    suspend_send(Later, fun (x, st) {{ S ! note(x); st }}, st)
+                  }}) }}
+                }}
+                main {{ let ap = newAP[Note]; spawn {{ serve(ap) }}; park(ap, {n}) }}"
+            );
+            needs(&sessions, actors, n, random, tally)
+        }
+        4 => needs(
+            &format!("{parked} main {{ {} }}", times("become(Later, 1);")),
+            messages,
+            n,
+            random,
+            tally,
+        ),
+        5 => {
+            // S reads nothing until C has sent everything.
+            let (sent, taken, sends) = (times("S ! m(). "), times("C ? m(). "), times("S ! m();"));
+            let queue = format!(
+                "use switching; protocol P = {{ C: {sent}S ? go(). end, S: C ! go(). {taken}end }};
+                switch Never(Unit): P@S;
+                main {{
+                  let (ap, never) = (newAP[P], rec f(x) {{ f(x) }});
+                  spawn {{ register(ap, S, fun (st) {{ suspend_send(Never, never, st) }}) }};
+                  register(ap, C, fun (st) {{ {sends} suspend(handler S st {{ go() => st }}, st) }})
+                }}"
+            );
+            needs(&queue, messages, n, random, tally)
+        }
+        6 => needs(
+            &format!("main {{ let text = {:?}; text ++ \"\" }}", times("abc")),
+            value_size,
+            3 * n + 1,
+            random,
+            tally,
+        ),
+        7 | 8 => {
+            let length = random.one_of(&[n, 10 + 10 * n]);
+            let lets = (0..length).map(|k| format!("let x{} = x{k} + x{}; ", k + 1, k / 2));
+            let text = format!("main {{ let x0 = 1; {}x{length} }}", String::from_iter(lets));
+            let program = well_typed(&text)?;
+            let plain = run(&program, &State::initial(&program), &Options::default(), 0).trace;
+            let found = tally.explored(&program, &options(false));
+            let steps = found.rules.values().sum::<u64>() as usize;
+            ensure(
+                (steps, found.outcomes) == (plain.steps.len(), vec![plain.end().outcome()]),
+                Check::Bounds,
+                || format!("the search of `{text}` is not its one run"),
+            )?;
+            needs(&text, fuel, steps, random, tally)
+        }
+        9 => is_stopped(&format!("main {{ {} }}", times("flip();")), random, tally),
+        10 => {
+            let endless = random.one_of(&["f(x)", "f(x + 1)"]);
+            let form = random.one_of(&["invariant", "finally", "reachable", "eventually"]);
+            let text = format!("{form} p {{ (rec f(x) {{ {endless} }})(0) }} main {{}}");
+            let mut options = options(false);
+            options.bounds.fuel = 10 * n;
+            let found = tally.explored(&well_typed(&text)?, &options);
+            let is_right = found.bounds == [Bound::Evaluation(10 * n)]
+                && found.declared[0].status == Status::Bounded
+                && found.declared[0].remark.is_some()
+                && found.properties.values().all(|&status| status == Status::Holds);
+            ensure(is_right, Check::Bounds, || format!("`{text}` gives {:?}", found.declared))
+        }
+        11 if random.once_in(2) => {
+            // The first step is at fault, and many states follow it.
+            let text = format!("main {{ assert(false); {} }}", times("spawn { flip() };"));
+            let mut options = options(false);
+            options.fail_fast = true;
+            let found = tally.explored(&well_typed(&text)?, &options);
+            ensure(found.bounds == [Bound::FailFast] && found.states <= n, Check::Bounds, || {
+                format!("`{text}` does not fail fast")
+            })
+        }
+        11 => {
+            let event = format!("spawn {{ register({alone}, C, fun (st) {{ st + 1 }}); # }};");
+            is_reduced(&format!("main {{ {} }}", each(&event)), n + 2, tally)
+        }
+        12 => {
+            let (ty, state) = (each("f#: Int,"), each("f#: 0,"));
+            let definitions = each("def bump#(st: St): St { { ..st, f#: st.f# + 1 } }");
+            let events = each(&format!("register({alone}, C, bump#);"));
+            is_reduced(
+                &format!("type St = {{ {ty} }}; {definitions} main {{ {events} {{ {state} }} }}"),
+                n + 2,
+                tally,
+            )
+        }
+        13 | 14 => {
+            let clients = each("spawn { register(ap, C, fun (st) { S ! note(st); st }); # };");
+            let serve = format!(
+                "def serve(ap: AP(Note)): Unit {{ register(ap, S, fun (st) {{ serve(ap); ({HEAR})(st) }}) }}"
+            );
+            let offers = if random.once_in(2) {
+                "serve(ap);".into()
+            } else {
+                times("register(ap, S, hear);")
+            };
+            let main = format!("let (ap, hear) = (newAP[Note], {HEAR}); {clients} {offers}");
+            is_reduced(&format!("{NOTE} {serve} main {{ {main} }}"), 2 * n + 2, tally)
+        }
+        15 => {
+            // No one event makes too many, so only the whole state shows it.
+            let token = format!("register(ap, S, {HEAR});");
+            let (tokens, points) = (token.repeat(3), "[newAP[Note], newAP[Note], newAP[Note]]");
+            let (made, amount) = random.one_of(&[(points, 3 * n + 1), (&tokens, 3 * n)]);
+            let spawns = times(&format!("spawn {{ {made} }};"));
+            let text = format!("{NOTE} main {{ let ap = newAP[Note]; {spawns} ap }}");
+            needs(&text, actors, amount, random, tally)
+        }
+        16 => {
+            // An invariant sees none of these events, and a crash matters only to its own actor.
+            let (heading, last) = random.one_of(&[
+                ("invariant p { states(Main) == [()] }", "assert(true); spawn {}; st + 1"),
+                (
+                    "invariant p { sessions(Note) == 0 } // maty: allow vacuous\n",
+                    "newAP[Note]; st + 1",
+                ),
+                ("use failure;", "raise"),
+            ]);
+            let event = format!("spawn {{ register({alone}, C, fun (st) {{ {last} }}); # }};");
+            is_reduced(&format!("{heading} {NOTE} main {{ {} }}", each(&event)), n + 2, tally)
+        }
+        17 if random.once_in(3) => is_out_of_memory(),
+        _ => {
+            // Each actor has two events that race, and both orders end alike.
+            let set = |value: usize| format!("register({alone}, C, fun (st) {{ st + {value} }});");
+            let actor = format!("spawn {{ {}{} 10 * # }};", set(1), set(2));
+            is_reduced(&format!("main {{ {} }}", each(&actor)), 4 * n + 2, tally)
+        }
+    }
+}
+
+/// Every whole run of `text` needs just `amount` of `limit`.
+fn needs(
+    text: &str,
+    limit: Limit,
+    amount: usize,
+    random: &mut Random,
+    tally: &mut Tally,
+) -> Checked {
+    let (program, mut options) = (well_typed(text)?, options(false));
+    let start = State::initial(&program);
+    // Only a search by events counts fuel.
+    let is_of_events = matches!(limit(&mut Bounds::default(), 0), Bound::Fuel(_));
+    let how = random.below(if is_of_events { 2 } else { 3 });
+    if how == 0 && text.len() < 60 && !is_of_events {
+        (options.steps, options.bounds.max_states) = (Steps::Rule, 10_000);
+    }
+    [amount, amount - 1].into_iter().try_for_each(|most| {
+        let bound = limit(&mut options.bounds, most);
+        let mut met = match how {
+            0 => tally.explored(&program, &options).bounds,
+            1 => tally.walked(&program, &options, 0, 1).bounds,
+            _ => Vec::from_iter(run(&program, &start, &options, 0).bound),
+        };
+        met.retain(|&own| own != Bound::Walks(1));
+        let flag = format!("--{}", bound.name().replace('_', "-"));
+        let is_said = [most.to_string(), flag].iter().all(|word| bound.to_string().contains(word));
+        ensure(
+            is_said && met == Vec::from_iter((most < amount).then_some(bound)),
+            Check::Bounds,
+            || format!("`{text}` needs {amount}; if a bound is that {bound}, it meets {met:?}"),
+        )
+    })
+}
+
+/// With no time, or after Ctrl-C, nothing is claimed of `text`.
+fn is_stopped(text: &str, random: &mut Random, tally: &mut Tally) -> Checked {
+    let (program, mut options): (Program, _) = (well_typed(text)?, options(false));
+    let bound = random.one_of(&[Bound::Interrupt, Bound::Time(Duration::ZERO)]);
+    options.interrupt.store(bound == Bound::Interrupt, Ordering::Relaxed);
+    options.bounds.max_time =
+        Some(if bound == Bound::Interrupt { Duration::MAX } else { Duration::ZERO });
+    let start = State::initial(&program);
+    let claims_nothing = |found: Exploration| {
+        found.bounds.first() == Some(&bound)
+            && found.verdict() == Verdict::Bounded
+            && found.properties.values().all(|&status| status == Status::Bounded)
+    };
+    let is_right = claims_nothing(tally.explored(&program, &options))
+        && claims_nothing(tally.walked(&program, &options, 0, 2))
+        && run(&program, &start, &options, 0).bound == Some(bound);
+    ensure(is_right, Check::Bounds, || format!("`{text}` is not stopped by {bound:?}"))
+}
+
+/// With no memory to spare, a search that has no end is stopped. How far it gets depends on the
+/// machine, so its steps are not counted.
+fn is_out_of_memory() -> Checked {
+    let program = well_typed("def up(n: Int): Int { flip(); up(n + 1) } main { up(0) }")?;
+    let mut options = options(false);
+    let Bounds { max_memory, max_states, max_depth, .. } = &mut options.bounds;
+    (*max_memory, *max_states, *max_depth) = (1, 1_000_000, usize::MAX);
+    let met = explore(&program, &State::initial(&program), &options).bounds;
+    ensure(met == [Bound::Memory(1)], Check::Bounds, || format!("with 1 MiB, it meets {met:?}"))
+}
+
+/// The events of `text` commute, so that `most` states stand for exponentially many.
+fn is_reduced(text: &str, most: usize, tally: &mut Tally) -> Checked {
+    let found = tally.explored(&well_typed(text)?, &options(false));
+    ensure(found.verdict() == Verdict::Holds && found.states <= most, Check::PartialOrder, || {
+        format!("`{text}` needs at most {most} states, but has {}", found.states)
+    })
+}

@@ -1,0 +1,352 @@
+//! One program under test, and the trials that are made on it.
+
+use maty_checker::{Bound, Exploration, Property, Run, Violation};
+use maty_lts::{Compliance, SessionEnv, compliance};
+use maty_semantics::Rule;
+use maty_syntax::core::{Child, Program, TermKind};
+use maty_syntax::surface::Decl;
+use maty_syntax::{DiagnosticKind, Extension, Source, surface};
+use maty_typing::Kernel;
+
+use super::bounds::options;
+use super::check::{Check, Checked, Failure, ensure, guarded};
+use super::evidence::Evidence;
+use super::tally::Tally;
+use super::trial::{Effort, Family, Judge, Reduction, Trial};
+use super::{
+    census, configurations, congruence, corpus, declared, differential, findings, gauges, graph,
+    imports, judgements, lemmas, mistakes, notations, patterns, projection, protocols, runs,
+    shapes, source, specimens, survey, verdicts,
+};
+use crate::mutation::{Mutant, Mutation, Sites};
+use crate::reference::Claim;
+use maty_generators::Random;
+
+/// The seeds of a thorough trial.
+const SEEDS: u64 = 12;
+/// The most steps in a run, and in one that is likely to end by itself.
+const RUN_LENGTH: usize = 200;
+const LONG_RUN_LENGTH: usize = 3_000;
+/// The most states of a search that may meet an erratum, which takes several sessions to show.
+const WITH_ERRATA: usize = 128;
+/// The most states of a large search, about the most steps, and the walks that follow if it is cut off.
+const LARGE: usize = 1_500;
+const LARGE_STEPS: usize = 60_000;
+const WALKS: usize = 4;
+const WALK_LENGTH: usize = 100;
+
+/// What is tested on a program, besides its types.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan<'j> {
+    pub family: Family,
+    pub trials: Vec<Trial>,
+    pub judges: &'j [Judge],
+    pub effort: Effort,
+    /// The seed of its runs and mutants.
+    pub seed: u64,
+    /// Whether a violation that an erratum explains is expected.
+    pub errata: bool,
+}
+
+pub(crate) struct Subject<'a> {
+    plan: &'a Plan<'a>,
+    source: Source,
+    written: surface::Program,
+    pub program: Program,
+    /// The largest search of it so far.
+    pub exploration: Option<Exploration>,
+    pub tally: Tally,
+}
+
+impl<'a> Plan<'a> {
+    /// Tests `written`, which was parsed from `source` if there is one. `None` means that its
+    /// protocols were not decided within the bounds.
+    pub fn test(
+        &'a self,
+        written: &surface::Program,
+        source: Option<&Source>,
+    ) -> Checked<Option<Subject<'a>>> {
+        let Some(mut subject) = guarded(|| Subject::new(written, source, self))? else {
+            return Ok(None);
+        };
+        for &trial in &self.trials {
+            let blame = |failure| Failure { trial: Some(trial), ..failure };
+            guarded(|| subject.attempt(trial)).map_err(blame)?;
+        }
+        Ok(Some(subject))
+    }
+}
+
+impl<'a> Subject<'a> {
+    fn new(
+        written: &surface::Program,
+        source: Option<&Source>,
+        plan: &'a Plan<'a>,
+    ) -> Checked<Option<Self>> {
+        let (printed, parsed) = source::printed(written)?;
+        let (source, written) =
+            source.map_or((printed, parsed), |own| (own.clone(), written.clone()));
+        let bounds = options(false).bounds.compliance;
+        let rejected = |error: &dyn ToString| Failure::new(Check::WellTyped, error.to_string());
+        let loaded = maty_typing::check(&written, &source, &[], bounds);
+        let loaded = loaded.map_err(|error| rejected(&error))?;
+        let error = loaded.errors.iter().find(|error| error.kind != DiagnosticKind::Inconclusive);
+        let program = loaded.program;
+        if plan.family == Family::Flawed && offers_a_faulty_protocol(&program) {
+            let is_refused = error.is_some() && Kernel::new(&program, bounds).program().is_err();
+            ensure(is_refused, Check::NearMiss, || "it passes with a faulty protocol".into())?;
+        } else if let Some(error) = error {
+            return Err(rejected(error));
+        } else if !loaded.errors.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Self {
+            plan,
+            source,
+            written,
+            program,
+            exploration: None,
+            tally: Tally::default(),
+        }))
+    }
+
+    fn explored(&mut self) -> &Exploration {
+        let mut options = options(false);
+        if self.plan.errata {
+            options.bounds.max_states = WITH_ERRATA;
+        }
+        self.exploration.get_or_insert_with(|| self.tally.explored(&self.program, &options))
+    }
+
+    /// Whether a search of it has already found over `most` states.
+    fn is_larger_than(&self, most: usize) -> bool {
+        self.exploration.as_ref().is_some_and(|found| found.states > most)
+    }
+
+    /// The theorems hold of a sound program, as far as `violations` tell.
+    fn theorems(&self, violations: &[Violation]) -> Checked {
+        let is_expected = |violation: &&Violation| {
+            // The assertions of a program of the corpus need not allow for a crash from outside.
+            let is_struck = violation.trace.steps.iter().any(|step| step.rule == Rule::Crash);
+            let is_its_own =
+                violation.erratum.is_some() || violation.property >= Property::Assertions;
+            self.plan.family == Family::Flawed
+                || self.plan.family.may_break_its_claims() && is_its_own
+                || self.plan.errata && violation.erratum.is_some()
+                || is_struck && violation.property == Property::Assertions
+        };
+        violations.iter().find(|own| !is_expected(own)).map_or(Ok(()), |violation| {
+            let Violation { property, message, trace, .. } = violation;
+            Err(Failure::new(Check::Theorem(*property), message)
+                .shown_by(&self.program, trace.clone()))
+        })
+    }
+
+    fn attempt(&mut self, trial: Trial) -> Checked {
+        let may_crash = self.program.extensions.has(Extension::Failure);
+        let (seed, random) = (self.plan.seed, &mut Random::new(self.plan.seed));
+        let turn = || Family::Empty.turn(trial, seed);
+        match trial {
+            Trial::Theorems => {
+                let violations = self.explored().violations.clone();
+                self.theorems(&violations)
+            }
+            Trial::Large => self.large(),
+            Trial::Crash if may_crash => {
+                let exploration = self.tally.explored(&self.program, &options(true));
+                self.tally.counts.crashes += exploration.rules.get(&Rule::Crash).unwrap_or(&0);
+                self.theorems(&exploration.violations)
+            }
+            Trial::Races if self.plan.family.may_break_its_claims() || self.may_race() => {
+                self.attempt(Trial::Compare(Reduction::PartialOrder, None, false))
+            }
+            Trial::Crash | Trial::Races => Ok(()),
+            Trial::Run => self.seeds(Self::follow_a_run),
+            Trial::Text => self.seeds(|this, random| {
+                let trace = this.run(RUN_LENGTH, random)?.trace;
+                source::json(&this.program, &trace.before(configurations::rich(&trace, random)))
+            }),
+            Trial::Lemmas => self.seeds(|this, random| {
+                let trace = this.run(RUN_LENGTH, random)?.trace;
+                this.tally.counts.lemma_states += lemmas::check(&this.program, &trace, random)?;
+                Ok(())
+            }),
+            Trial::Configurations => self.seeds(|this, random| {
+                let trace = this.run(RUN_LENGTH, random)?.trace;
+                configurations::check(&this.program, &trace, random, &mut this.tally)
+            }),
+            Trial::Judgements => {
+                self.seeds(|this, random| judgements::check(&this.program, random, &mut this.tally))
+            }
+            Trial::Typo => self.seeds(|this, random| {
+                (0..3).try_for_each(|_| source::with_typo(&this.source, random, &mut this.tally))
+            }),
+            Trial::Graph => {
+                self.seeds(|this, random| graph::check(&this.program, random, &mut this.tally))
+            }
+            Trial::Walks => self
+                .seeds(|this, random| differential::walks(&this.program, random, &mut this.tally)),
+            Trial::Survey => survey::check(&self.written, &self.source, random, &mut self.tally),
+            Trial::Verdicts(_) if self.is_larger_than(verdicts::MAX_REDUCED) => Ok(()),
+            Trial::Compare(..) if self.is_larger_than(differential::MAX_REDUCED) => Ok(()),
+            Trial::Verdicts(None) => self.seeds(|this, random| {
+                verdicts::check(&this.program, Some(&this.written), random, &mut this.tally)
+            }),
+            Trial::Verdicts(mutation) => self.each(mutation, |mutant, _, tally| {
+                verdicts::check(mutant, None, &mut Random::new(seed), tally)
+            }),
+            Trial::NearMiss(mutation) => {
+                self.each(Some(mutation), |mutant, _, tally| near_miss(mutant, tally))
+            }
+            Trial::Compare(reduction, mutation, crash) => {
+                let crash = crash && may_crash;
+                self.each(mutation, |program, decls, tally| {
+                    let random = &mut Random::new(seed);
+                    differential::compare(program, decls, reduction, crash, random, tally)
+                })
+            }
+            Trial::Protocols => self.seeds(|Self { program, tally, .. }, random| {
+                program.protocols.iter().try_for_each(|&own| protocols::check(own, random, tally))
+            }),
+            Trial::Projection => projection::check(seed, &mut self.tally),
+            Trial::Notations => notations::check(seed, &mut self.tally),
+            Trial::Corpus => corpus::verdicts(turn(), random, &mut self.tally),
+            Trial::Example => corpus::example(turn(), random, &mut self.tally),
+            Trial::Algorithm => corpus::algorithm(turn(), &mut self.tally),
+            Trial::Shape => shapes::check(random, &mut self.tally),
+            Trial::Gauge => gauges::check(random, &mut self.tally),
+            Trial::Findings => findings::check(random, &mut self.tally),
+            Trial::Specimen => specimens::check(turn(), random, &mut self.tally),
+            Trial::Imports => imports::check(seed, &mut self.tally),
+            Trial::Census => census::check(random, &mut self.tally),
+            Trial::Web => congruence::web(random, &mut self.tally),
+            Trial::Mistake => mistakes::check(turn(), random, &mut self.tally),
+            Trial::Patterns => {
+                source::with_data(random).and(patterns::check(random, &mut self.tally))
+            }
+            Trial::Judge(number) => self.seeds(|this, random| {
+                let Judge { name, test, .. } = this.plan.judges[number];
+                let checked = test(&this.program, random.below(1 << 30) as u64);
+                let checked = checked.map_err(|fault| Failure::new(Check::Judge(name), fault))?;
+                checked.into_iter().for_each(|what| this.tally.note(what));
+                Ok(())
+            }),
+        }
+    }
+
+    /// Makes a random experiment once, or several times.
+    fn seeds(&mut self, test: impl Fn(&mut Self, &mut Random) -> Checked) -> Checked {
+        let count = if self.plan.effort == Effort::Quick { 1 } else { SEEDS };
+        (0..count).try_for_each(|at| test(self, &mut Random::new(self.plan.seed.wrapping_add(at))))
+    }
+
+    /// A random run, in which an actor may crash.
+    fn run(&mut self, length: usize, random: &mut Random) -> Checked<Run> {
+        let may_crash = self.program.extensions.has(Extension::Failure);
+        let mut options = options(may_crash && random.once_in(3));
+        options.bounds.max_depth = length;
+        let run = self.tally.ran(&self.program, &options, random.below(1 << 30) as u64);
+        self.theorems(&run.violations).map(|()| run)
+    }
+
+    fn follow_a_run(&mut self, random: &mut Random) -> Checked {
+        let ends = !self.explored().outcomes.is_empty();
+        let run = self.run(if ends { LONG_RUN_LENGTH } else { 2 * RUN_LENGTH }, random)?;
+        self.tally.cover(&run.trace);
+        runs::reports_its_faults(&self.program, &run)?;
+        let (program, decls) = (&self.program, &self.written.decls);
+        Evidence { program, decls, options: &options(true) }.check(
+            &run.violations,
+            &run.declared,
+            &[],
+        )?;
+        declared::along(Claim::all(decls, program), &run)?;
+        if run.violations.iter().all(|violation| violation.property != Property::Compliance) {
+            runs::is_predicted(&self.written, &self.program, &run, &mut self.tally)?;
+        }
+        self.exploration.iter().try_for_each(|found| runs::is_covered(&self.program, &run, found))
+    }
+
+    /// Goes on with a search that was cut off: first further, and then by walks.
+    fn large(&mut self) -> Checked {
+        let mut options = options(false);
+        let Exploration { states, rules, bounds, .. } = self.explored();
+        if !bounds.contains(&Bound::States(*states)) {
+            return Ok(());
+        }
+        let steps = rules.values().sum::<u64>() as usize;
+        options.bounds.max_states = (LARGE_STEPS * states / steps.max(1)).clamp(*states, LARGE);
+        let found = self.tally.explored(&self.program, &options);
+        self.theorems(&found.violations)?;
+        if found.bounds.is_empty() {
+            differential::on_two_threads(&self.program, &options, &found, &mut self.tally)?;
+        } else {
+            options.bounds.max_depth = WALK_LENGTH;
+            let walked = self.tally.walked(&self.program, &options, self.plan.seed, WALKS);
+            self.theorems(&walked.violations)?;
+            self.tally.add("walks through spaces too large to search", WALKS as u64);
+        }
+        self.exploration = Some(found);
+        Ok(())
+    }
+
+    /// Whether it has several sessions, and no extension that keeps oblivious events in their place.
+    fn may_race(&mut self) -> bool {
+        let extensions = self.program.extensions;
+        let rules = &self.explored().rules;
+        let fired = |rule| rules.get(&rule).copied().unwrap_or(0);
+        ![Extension::Failure, Extension::Switching].iter().any(|&own| extensions.has(own))
+            && fired(Rule::Init) + fired(Rule::Match) > 1
+    }
+
+    /// Checks the program itself with its source, or its mutants of one kind, which have none.
+    fn each(
+        &mut self,
+        mutation: Option<Mutation>,
+        check: impl Fn(&Program, &[Decl], &mut Tally) -> Checked,
+    ) -> Checked {
+        let Some(mutation) = mutation else {
+            return check(&self.program, &self.written.decls, &mut self.tally);
+        };
+        let sites = Sites::new(&self.program);
+        let check = |mutant: Mutant| {
+            let checked = guarded(|| check(&mutant.program, &[], &mut self.tally));
+            checked.map_err(|failure| failure.with(&mutant.describe()))
+        };
+        match self.plan.effort {
+            Effort::Quick => {
+                sites.any(mutation, &mut Random::new(self.plan.seed)).map_or(Ok(()), check)
+            }
+            Effort::Thorough => sites.all(mutation).try_for_each(check),
+        }
+    }
+}
+
+fn offers_a_faulty_protocol(program: &Program) -> bool {
+    let definitions =
+        program.definitions.values().map(|definition| Child::Value(&definition.value));
+    definitions.chain([Child::Term(&program.main)]).flat_map(Child::descendants).any(|node| {
+        let Child::Term(term) = node else { return false };
+        let &TermKind::NewAp(protocol) = term.kind() else { return false };
+        let verdict = compliance(&SessionEnv::initial(protocol), options(false).bounds.compliance);
+        matches!(verdict, Compliance::Unsafe(_) | Compliance::Deadlock(_))
+    })
+}
+
+/// A mutant is refused by the kernel, or else satisfies the theorems.
+fn near_miss(mutant: &Program, tally: &mut Tally) -> Checked {
+    let mut options = options(false);
+    (options.bounds.max_states, options.bounds.fuel) = (16, 1_000);
+    if Kernel::new(mutant, options.bounds.compliance).program().is_err() {
+        tally.counts.mutants_rejected += 1;
+        return Ok(());
+    }
+    tally.counts.mutants_accepted += 1;
+    // A mutant computes other values, and may request any switch.
+    let counts = |own: &Violation| own.property != Property::Assertions && own.erratum.is_none();
+    tally.explored(mutant, &options).violations.into_iter().find(counts).map_or(Ok(()), |broken| {
+        let (name, message) = (broken.property.name(), broken.message);
+        let message = format!("the kernel accepts it, but {name} fails: {message}");
+        Err(Failure::new(Check::NearMiss, message).shown_by(mutant, broken.trace))
+    })
+}

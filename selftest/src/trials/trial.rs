@@ -1,0 +1,273 @@
+//! The experiments, and which of them are made on which program.
+
+use maty_syntax::core::Program;
+use maty_syntax::mix;
+
+use crate::mutation::Mutation;
+use maty_generators::Random;
+
+/// Where a program comes from, which says what can be expected of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    /// It is well typed, so the theorems hold of it.
+    Sound,
+    /// It may have a protocol that is not compliant, a false assertion or an endless loop.
+    Flawed,
+    /// It is well typed and made of races, and its assertions and properties may be false.
+    Racing,
+    /// It only declares a protocol, which may be anything.
+    Protocol,
+    /// It is empty: the trials make their own subjects from the seed.
+    Empty,
+    /// It is one well-typed expression.
+    Form,
+    /// It is well typed and goes round for ever, and its liveness properties may be false.
+    Cycling,
+}
+
+/// One experiment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trial {
+    /// Explore it.
+    Theorems,
+    /// Explore it much further, and then by random walks.
+    Large,
+    /// Write its core and a state as JSON, and read them.
+    Text,
+    /// Explore it with a crash injected anywhere.
+    Crash,
+    /// Hold a random run against what its source should do.
+    Run,
+    /// Explore it without partial-order reduction, if that may have taken oblivious events first.
+    Races,
+    /// Check the lemmas along a random run.
+    Lemmas,
+    /// Vary the judgements of its derivation.
+    Judgements,
+    /// Break the states of a random run.
+    Configurations,
+    /// Change a word of its source.
+    Typo,
+    /// Hold the explorer's graph against the rules, edge by edge.
+    Graph,
+    /// Hold what is found of it, or of a mutant, against the definitions.
+    Verdicts(Option<Mutation>),
+    /// Check a mutant, if the kernel accepts it.
+    NearMiss(Mutation),
+    /// Explore it or a mutant with one reduction off, and with or without a crash.
+    Compare(Reduction, Option<Mutation>, bool),
+    /// Decide its protocols by brute force too.
+    Protocols,
+    /// Project a global type.
+    Projection,
+    /// Check two files of the corpus.
+    Corpus,
+    /// Explore an example of the corpus, or an algorithm.
+    Example,
+    Algorithm,
+    /// Take some walks whole, and in shards.
+    Walks,
+    /// Ask what an editor would be told of it.
+    Survey,
+    /// Explore a program that needs a known amount of some bound.
+    Gauge,
+    /// Explore a program whose findings are known.
+    Findings,
+    /// Explore a small program, of which a search must say certain things.
+    Specimen,
+    /// Spread a protocol over several files, and read it.
+    Imports,
+    /// Count the states of a large system.
+    Census,
+    /// Rename actors that are all alike.
+    Web,
+    /// Check a known mistake in some context.
+    Mistake,
+    /// Check and run a `match`.
+    Patterns,
+    /// Spell a protocol in each notation, and read it.
+    Notations,
+    /// Decide a large protocol whose answers are known.
+    Shape,
+    /// Ask the [`Judge`] with this number.
+    Judge(usize),
+}
+
+/// A way in which the explorer saves time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reduction {
+    Events,
+    Symmetry,
+    PartialOrder,
+    Memo,
+}
+
+impl Reduction {
+    pub const ALL: &[Self] = &[Self::Events, Self::Symmetry, Self::PartialOrder, Self::Memo];
+}
+
+/// How many runs and mutants a trial looks at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// One.
+    Quick,
+    /// Several runs and every mutant, among them the one of `Quick`. A failure then survives the
+    /// shrinking of its program.
+    Thorough,
+}
+
+/// A test from outside this crate, for a [`Campaign`](crate::Campaign) to make on its well-typed
+/// programs. Its failures are shrunk and saved like any other.
+#[derive(Clone, Copy, Debug)]
+pub struct Judge {
+    /// The name of its property.
+    pub name: &'static str,
+    /// It is given one program in this many, and a quarter as many again that are made of races.
+    pub once_in: usize,
+    /// Given a program and a seed, it says what it has checked, or else what is wrong.
+    pub test: fn(&Program, u64) -> Result<Vec<&'static str>, String>,
+}
+
+impl Judge {
+    /// The judge with these fields.
+    pub const fn new(
+        name: &'static str,
+        once_in: usize,
+        test: fn(&Program, u64) -> Result<Vec<&'static str>, String>,
+    ) -> Self {
+        Self { name, once_in, test }
+    }
+}
+
+impl Family {
+    pub const ALL: &[Self] = &[
+        Self::Sound,
+        Self::Flawed,
+        Self::Racing,
+        Self::Protocol,
+        Self::Empty,
+        Self::Form,
+        Self::Cycling,
+    ];
+
+    /// Whether its programs are well typed, but may break their own assertions and properties.
+    pub fn may_break_its_claims(self) -> bool {
+        matches!(self, Self::Racing | Self::Cycling)
+    }
+
+    /// Each trial, with the number of cases in which it is made once: the dearer, the more.
+    fn shares(self, judges: &[Judge]) -> Vec<(Trial, usize)> {
+        let judges = judges.iter().enumerate();
+        let judges = judges.map(|(at, judge)| (Trial::Judge(at), judge.once_in.max(1)));
+        match self {
+            Self::Sound => [
+                (Trial::Theorems, 1),
+                (Trial::Run, 1),
+                (Trial::Races, 8),
+                (Trial::Judgements, 4),
+                (Trial::Typo, 4),
+                (Trial::Configurations, 14),
+                (Trial::Verdicts(None), 24),
+                (Trial::Lemmas, 24),
+                (Trial::Large, 8),
+                (Trial::Text, 24),
+                (Trial::Crash, 32),
+                (Trial::Graph, 16),
+                (Trial::Walks, 48),
+                (Trial::Survey, 16),
+            ]
+            .into_iter()
+            .chain(judges)
+            .collect(),
+            Self::Flawed => vec![(Trial::Verdicts(None), 7), (Trial::Run, 24)],
+            Self::Racing => {
+                let judges = judges.map(|(trial, once_in)| (trial, 4 * once_in));
+                let own = [
+                    (Trial::Races, 3),
+                    (Trial::Verdicts(None), 8),
+                    (Trial::Run, 24),
+                    (Trial::Text, 24),
+                    (Trial::Configurations, 48),
+                ];
+                own.into_iter().chain(judges).collect()
+            }
+            Self::Cycling => {
+                vec![(Trial::Verdicts(None), 10), (Trial::Races, 32), (Trial::Run, 64)]
+            }
+            Self::Form => vec![(Trial::Run, 1)],
+            Self::Protocol => vec![(Trial::Protocols, 2)],
+            Self::Empty => vec![
+                (Trial::Mistake, 1),
+                (Trial::Projection, 3),
+                (Trial::Notations, 3),
+                (Trial::Corpus, 4),
+                (Trial::Gauge, 4),
+                (Trial::Specimen, 3),
+                (Trial::Imports, 12),
+                (Trial::Web, 4),
+                (Trial::Shape, 16),
+                (Trial::Findings, 8),
+                (Trial::Patterns, 8),
+                (Trial::Example, 32),
+                (Trial::Census, 48),
+                (Trial::Algorithm, 96),
+            ],
+        }
+    }
+
+    /// The trials of the case with this seed. If there are none, the case has no such program.
+    pub fn sample(self, seed: u64, judges: &[Judge]) -> Vec<Trial> {
+        let random = &mut Random::new(!seed ^ (self as u64) << 60);
+        // Each run of so many cases has the trial once, so even a short campaign gives it its share.
+        let is_due = |&(at, (_, once_in)): &(u64, (Trial, usize))| {
+            let run = mix(seed / once_in as u64) ^ at << 8 ^ self as u64;
+            Random::new(run).below(once_in) as u64 == seed % once_in as u64
+        };
+        let drawn = (0..).zip(self.shares(judges)).filter(is_due).map(|(_, share)| share);
+        let mut trials = Vec::from_iter(drawn.map(|share| share.0));
+        let (reduction, mutation) = (random.one_of(Reduction::ALL), random.one_of(Mutation::ALL));
+        let (mutated, crash) = (random.once_in(2).then_some(mutation), random.once_in(4));
+        match self {
+            Self::Sound => {
+                trials.push(Trial::NearMiss(mutation));
+                trials.extend(random.once_in(2).then_some(Trial::NearMiss(Mutation::Data)));
+                trials.extend(random.once_in(12).then_some(Trial::Verdicts(Some(mutation))));
+                trials.extend(
+                    random.once_in(16).then_some(Trial::Compare(reduction, mutated, crash)),
+                );
+            }
+            Self::Flawed | Self::Racing | Self::Cycling
+                if !trials.is_empty() && random.once_in(10) =>
+            {
+                trials.push(Trial::Compare(reduction, None, crash));
+            }
+            Self::Form => trials.push(Trial::NearMiss(Mutation::Data)),
+            _ => {}
+        }
+        trials
+    }
+
+    /// How often `trial` was made before the case with this seed, for one that goes through a list.
+    pub fn turn(self, trial: Trial, seed: u64) -> u64 {
+        let share = self.shares(&[]).into_iter().find(|share| share.0 == trial);
+        seed / share.map_or(1, |share| share.1 as u64)
+    }
+
+    /// Every trial, but of the searches of mutants, which are slow, only those that are `wanted`.
+    pub fn all(self, judges: &[Judge], wanted: impl Fn(Trial) -> bool) -> Vec<Trial> {
+        let mut trials = Vec::from_iter(self.shares(judges).into_iter().map(|share| share.0));
+        let compare = |mutation| {
+            let both = move |&own| [false, true].map(|crash| Trial::Compare(own, mutation, crash));
+            Reduction::ALL.iter().flat_map(both)
+        };
+        if matches!(self, Self::Sound | Self::Flawed | Self::Racing | Self::Cycling) {
+            trials.extend(compare(None));
+        }
+        for &mutation in Mutation::ALL.iter().filter(|_| matches!(self, Self::Sound | Self::Form)) {
+            trials.push(Trial::NearMiss(mutation));
+            let slow = compare(Some(mutation)).chain([Trial::Verdicts(Some(mutation))]);
+            trials.extend(slow.filter(|&trial| wanted(trial)));
+        }
+        trials
+    }
+}

@@ -1,0 +1,213 @@
+//! What the explorer reports, against the definitions on a plain state graph. A check that falls
+//! silent shows here, since these programs do break things.
+
+use std::collections::BTreeSet;
+
+use maty_checker::{
+    Bound, Exploration, Options, Property, Selection, Status, Steps, Verdict, Violation,
+};
+use maty_syntax::core::Program;
+use maty_syntax::surface::Decl;
+use maty_syntax::{Extension, surface};
+
+use super::bounds::options;
+use super::check::{Check, Checked, Failure, ensure};
+use super::evidence::Evidence;
+use super::tally::Tally;
+use super::{declared, runs};
+use crate::reference::{Claim, StateGraph};
+use maty_generators::Random;
+
+/// A space of more states than this is too large for a plain graph.
+pub(super) const MAX_REDUCED: usize = 32;
+/// The most states of a plain graph.
+const MAX_PLAIN: usize = 400;
+
+/// `written` is the source of `program`, unless that is a mutant.
+pub(super) fn check(
+    program: &Program,
+    written: Option<&surface::Program>,
+    random: &mut Random,
+    tally: &mut Tally,
+) -> Checked {
+    let mut options = options(program.extensions.has(Extension::Failure) && random.once_in(5));
+    (options.bounds.max_states, options.allow) = (MAX_REDUCED, Vec::new());
+    (options.bounds.max_messages, options.bounds.fuel) = (8, 500);
+    options.outcome_runs = Some(Selection::new(|found| (0..found.outcomes.len().min(2)).collect()));
+    let found = tally.explored(program, &options);
+    options.outcome_runs = None;
+    let graph =
+        found.bounds.is_empty().then(|| StateGraph::new(program, options.crashes, MAX_PLAIN));
+    let Some(graph) = graph.flatten() else { return Ok(()) };
+    let violated =
+        |&property| Some((property, graph.violates(property, options.bounds.compliance)?));
+    let violated = Property::ALL.iter().filter_map(violated).collect();
+    let decls = written.map_or(&[][..], |own| &own.decls);
+    let declared = declared::expected(Claim::all(decls, program), &graph, tally);
+    if written.is_some() {
+        declared::unreached(program, &graph, &found, tally)?;
+    }
+    let defects = written.map(|_| declared::Defects::of(&graph, tally));
+    let expected = Expected { program, decls, graph, violated, declared, defects };
+    tally.note("searches held against a plain graph");
+    for &(property, _) in expected.violated.iter().filter(|(_, is_violated)| *is_violated) {
+        tally.note(match property {
+            Property::Preservation => "known violations of preservation",
+            Property::Progress => "known violations of progress",
+            Property::GlobalProgress => "known violations of global progress",
+            Property::Compliance => "known violations of compliance",
+            _ => "known violations of assertions",
+        });
+    }
+    let under = |setting: &'static str| move |failure: Failure| failure.with(setting);
+    let crashes = if options.crashes > 0 { "one crash" } else { "no crash" };
+    let states = found.states;
+    expected.describes_whole_and_cut(found, &options).map_err(under(crashes))?;
+    expected.allows_a_run(&options, random, tally).map_err(under(crashes))?;
+    let (setting, found) = varied(program, &mut options, states, random, tally);
+    expected
+        .describes_whole_and_cut(found, &options)
+        .map_err(under(setting))
+        .map_err(under(crashes))
+}
+
+/// Another search, with one setting changed.
+fn varied(
+    program: &Program,
+    options: &mut Options,
+    states: usize,
+    random: &mut Random,
+    tally: &mut Tally,
+) -> (&'static str, Exploration) {
+    options.bounds.max_states = 4 * MAX_REDUCED;
+    type Setting = (&'static str, fn(&mut Options, usize));
+    let settings: [Setting; 11] = [
+        ("--steps rule", |options, _| options.steps = Steps::Rule),
+        ("--no-symmetry", |options, _| options.symmetry = false),
+        ("--no-por", |options, _| options.partial_order = false),
+        ("--no-memo", |options, _| options.memo = false),
+        ("--fail-fast", |options, _| options.fail_fast = true),
+        ("few states", |options, few| options.bounds.max_states = few),
+        ("little depth", |options, few| options.bounds.max_depth = few % 8),
+        ("few actors", |options, few| options.bounds.max_actors = 1 + few % 4),
+        ("few messages", |options, few| options.bounds.max_messages = few % 3),
+        ("little fuel", |options, few| options.bounds.fuel = 3 * few),
+        ("small values", |options, few| options.bounds.max_value_size = few % 4),
+    ];
+    match settings.get(random.below(settings.len() + 3)) {
+        Some((name, set)) => {
+            set(options, 1 + random.below(states));
+            (name, tally.explored(program, options))
+        }
+        None => ("--walks 3", tally.walked(program, options, 0, 3)),
+    }
+}
+
+struct Expected<'p> {
+    program: &'p Program,
+    decls: &'p [Decl],
+    graph: StateGraph<'p>,
+    /// For each property that the graph decides, whether it is violated.
+    violated: Vec<(Property, bool)>,
+    declared: Vec<declared::Known>,
+    /// They are not worked out for a mutant.
+    defects: Option<declared::Defects>,
+}
+
+impl Expected<'_> {
+    fn describes_whole_and_cut(&self, mut found: Exploration, options: &Options) -> Checked {
+        self.describes(&found, options)?;
+        let evidence = Evidence { program: self.program, decls: self.decls, options };
+        evidence.cut(&mut found)?;
+        self.describes(&found, options).map_err(|failure| failure.with("its runs cut"))
+    }
+
+    /// A random run reports what it meets, and nothing that the graph does not have.
+    fn allows_a_run(&self, options: &Options, random: &mut Random, tally: &mut Tally) -> Checked {
+        let (program, mut options) = (self.program, options.clone());
+        options.bounds.max_depth = 150;
+        let mut run = tally.ran(program, &options, random.below(1 << 30) as u64);
+        runs::reports_its_faults(program, &run)?;
+        let is_false = |own: &&Violation| self.violated.contains(&(own.property, false));
+        if let Some(Violation { message, trace, .. }) = run.violations.iter().find(is_false) {
+            let message = format!("a run says, but the graph does not, that {message}");
+            return Err(Failure::new(Check::Verdicts, message).shown_by(program, trace.clone()));
+        }
+        // From an ill-typed start a run is typed no more, so it may blame a later step than a search.
+        run.violations.retain(|own| own.property != Property::Preservation);
+        Evidence { program, decls: self.decls, options: &options }.check(
+            &run.violations,
+            &[],
+            &run.defects,
+        )
+    }
+
+    fn describes(&self, found: &Exploration, options: &Options) -> Checked {
+        let require = |holds, fault: &str| ensure(holds, Check::Verdicts, || fault.into());
+        let (graph, is_whole) = (&self.graph, found.bounds.is_empty());
+        for &(property, is_violated) in &self.violated {
+            let status = found.properties[&property];
+            let is_right = match status {
+                Status::Violated => is_violated,
+                Status::Bounded => !is_whole,
+                Status::Vacuous => !is_violated && graph.loops(),
+                Status::Skipped => !is_violated && graph.strays(),
+                _ => !is_violated && (property != Property::Compliance || !graph.strays()),
+            };
+            let has_run = found.violations.iter().any(|violation| violation.property == property);
+            ensure(is_right && has_run == (status == Status::Violated), Check::Verdicts, || {
+                let truth = if is_violated { "is" } else { "is not" };
+                format!("{} {truth} violated, but is found {}", property.name(), status.name())
+            })?;
+        }
+        declared::statuses(&self.declared, found)?;
+        self.defects.iter().try_for_each(|defects| defects.are_in(found))?;
+        let progresses = found.properties[&Property::GlobalProgress] == Status::Holds;
+        require(!progresses || graph.strays() || !graph.starves(), "a session starves unnoticed")?;
+        let is_clean = self.violated.iter().all(|&(_, is_violated)| !is_violated);
+        require(found.verdict() != Verdict::Holds || is_clean && is_whole, "it is found to hold")?;
+        let has_failed =
+            !found.defects.is_empty() || found.violations.iter().any(|own| own.erratum.is_none());
+        require(
+            has_failed || !found.bounds.contains(&Bound::FailFast),
+            "it stops at no violation",
+        )?;
+        let verdict = if !found.violations.is_empty() || !found.defects.is_empty() {
+            Verdict::Violated
+        } else if !is_whole {
+            Verdict::Bounded
+        } else if found.declared.iter().any(|own| own.status == Status::Vacuous) {
+            Verdict::Vacuous
+        } else {
+            Verdict::Holds
+        };
+        require(found.verdict() == verdict, "its verdict is not that of its findings")?;
+
+        let (outcomes, true_outcomes) =
+            (BTreeSet::from_iter(found.outcomes.clone()), graph.outcomes());
+        require(outcomes.is_subset(&true_outcomes), "an outcome is found that no run has")?;
+        require(!is_whole || outcomes == true_outcomes, "an outcome is missed")?;
+        let evidence = Evidence { program: self.program, decls: self.decls, options };
+        for (run, outcome) in found.outcome_runs.iter().zip(&found.outcomes) {
+            let flaw = (run.end().outcome() != *outcome).then_some("does not lead there");
+            evidence.shows("an outcome", run, |_| flaw)?;
+        }
+        require(found.states <= options.bounds.max_states.max(1), "it has too many states")?;
+        if !self.program.extensions.has(Extension::Failure) {
+            let actors = graph.states.iter().map(|state| state.config.actors.len()).max();
+            require(
+                !is_whole || actors <= Some(options.bounds.max_actors),
+                "it has too many actors",
+            )?;
+        }
+        // A step that goes wrong says more than a start that is ill typed.
+        let blames_the_start =
+            |own: &Violation| own.property == Property::Preservation && own.trace.steps.is_empty();
+        let is_first = options.bounds.max_states == MAX_REDUCED;
+        require(
+            !(is_first && graph.strays() && found.violations.iter().any(blames_the_start)),
+            "no step is blamed",
+        )?;
+        evidence.check(&found.violations, &found.declared, &found.defects)
+    }
+}
