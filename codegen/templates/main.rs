@@ -33,7 +33,7 @@ const POINT: &str = "session";
 /// The status of a role's process that was stopped at its share of the events.
 const STOPPED: u8 = 3;
 
-/// The status of a role's process that left its session, or gave up on a peer.
+/// The status of a role's process that could not finish, because another did not.
 const UNFINISHED: u8 = 4;
 
 type Outcome<T = ExitCode> = Result<T, Box<dyn Error>>;
@@ -103,7 +103,9 @@ fn judge(summary: &Summary) -> Result<(), &'static str> {
         Err("an actor crashed")
     } else if hangs(summary) {
         Err("the session hangs")
-    } else if summary.events < EVENTS && summary.finished < ROLES.len() as u64 {
+    } else if summary.abandoned > 0
+        || (summary.events < EVENTS && summary.finished < ROLES.len() as u64)
+    {
         Err("a role did not finish its session")
     } else {
         Ok(())
@@ -194,7 +196,8 @@ fn play(options: &Options, role: &str, address: &str) -> Outcome {
         Summary { finished: 1.., .. } => ("is done", 0),
         _ if is_late => return Err(format!("{role} is out of time").into()),
         _ if summary.events >= share => ("was stopped", STOPPED),
-        _ => ("left its session unfinished", UNFINISHED),
+        Summary { abandoned: 1.., .. } => return Err(format!("{role} left its session").into()),
+        _ => ("could not finish", UNFINISHED),
     };
     println!("{role} {ending} after {} events.", summary.events);
     Ok(status.into())

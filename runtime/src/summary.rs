@@ -10,6 +10,8 @@ pub struct Summary {
     pub events: u64,
     /// The endpoints that came to the end of their protocol here.
     pub finished: u64,
+    /// The endpoints that were cancelled here before any other role of their session was known to be.
+    pub abandoned: u64,
     /// The actors that crashed.
     pub crashes: u64,
     /// The endpoints that still waited for a message when the run ended.

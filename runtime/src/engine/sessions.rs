@@ -54,6 +54,10 @@ impl World {
         {
             self.outbox.push_back(Outgoing::Forget(route));
         }
+        let is_sound = |seat: &Seat| matches!(seat.ending, None | Some(Ending::Finished));
+        if let (Player::Here(_), Ending::Cancelled) = (player, &ending) {
+            self.summary.abandoned += u64::from(session.seats.iter().all(is_sound));
+        }
         session.seats[role].ending = Some(ending);
         let roles = session.seats.len();
         for index in 0..session.seats[role].inbox.len() {

@@ -146,3 +146,16 @@ mod tls {
         own.iter().flat_map(|own| own.valid_dns_names()).map(String::from).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// This opens no socket. The address is one that is reserved for examples.
+    #[test]
+    fn plaintext_allows_an_address_that_the_default_does_not() {
+        let address = SocketAddr::from(([192, 0, 2, 1], 1));
+        assert!(Security::Plaintext.allow(address).is_ok());
+        assert!(matches!(Security::default().allow(address), Err(Error::Insecure(_))));
+    }
+}

@@ -232,3 +232,15 @@ fn only_loopback_is_allowed_by_default() {
     let error = Node::new().listen_on((Ipv4Addr::UNSPECIFIED, 0).into()).unwrap_err();
     assert!(error.to_string().contains("not a loopback address"), "{error}");
 }
+
+#[test]
+fn a_plaintext_node_has_a_session_with_a_default_one() {
+    let (notes, set_up) = (Notes::default(), counter_node(&Notes::default()));
+    let (server, address) = Running::listen(|node| {
+        *node = crate::support::patient(maty_runtime::Security::Plaintext);
+        set_up(node);
+    });
+    Running::start(count_node(&notes, address, 3)).join();
+    server.shut_down();
+    notes.are(&["total 6"]);
+}

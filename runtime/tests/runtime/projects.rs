@@ -110,6 +110,23 @@ fn a_session_that_fails_or_hangs_fails_the_commands_and_tests_of_a_project() {
     fails(never, "cargo test -q survive", "waits for ever");
 }
 
+#[test]
+#[ignore = "builds projects"]
+fn a_role_that_leaves_fails_a_project_whose_other_roles_go_on_to_their_bound() {
+    let folder = scratch("leaving");
+    let protocol = "global protocol Talk(role A, role B, role C) {
+        hello() from C to A;
+        rec Loop { ping() from A to B; pong() from B to A; continue Loop; }
+    }";
+    fs::write(folder.join("talk.scr"), protocol).unwrap();
+    let new = r#"maty new talk --protocol talk.scr
+        cd talk; cp "$CHECKOUT/Cargo.lock" .; cargo run -q -- --tcp; cargo test -q"#;
+    shell(&folder, new);
+    let (folder, role) = (folder.join("talk"), folder.join("talk/src/actors/c.rs"));
+    fs::write(&role, fs::read_to_string(&role).unwrap().replace(".finish()", ".leave()")).unwrap();
+    shell(&folder, "if cargo run -q -- --tcp || cargo run -q; then exit 1; fi");
+}
+
 /// Each twelfth compliant file, or with `MATY_ALL_PROTOCOLS` set, all of them.
 #[test]
 #[ignore = "builds projects, and needs ../shared"]

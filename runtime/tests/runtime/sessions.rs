@@ -40,6 +40,16 @@ fn one_actor_keeps_its_sessions_apart_in_every_order() {
 }
 
 #[test]
+fn only_the_first_role_to_be_cancelled_has_abandoned_its_session() {
+    let (mut simulator, point, notes) = (Simulator::new(0), AccessPoint::new(), Notes::default());
+    let same = point.clone();
+    simulator.spawn(notes.clone(), |actor| counter(actor, same));
+    simulator.spawn((), move |actor| actor.register(&point, Client, |_, start| start.leave()));
+    assert_eq!(simulator.run().unwrap().abandoned, 1);
+    notes.are(&["Cancelled"]);
+}
+
+#[test]
 fn a_seed_replays_its_log_which_conforms() {
     let log = |seed| {
         let (logs, mut simulator) = (Logs::new(), Simulator::new(seed));
