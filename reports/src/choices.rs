@@ -33,7 +33,7 @@ pub(crate) fn enabled(
 
 /// Whether a step only computes: it is the one step of its thread, and no other can notice it.
 pub(crate) fn is_quiet(step: &Transition) -> bool {
-    crate::text::is_quiet(step.rule, &step.effect)
+    crate::steps::is_quiet(step.rule, &step.effect)
 }
 
 /// Whether some thread's next computation is over [`MAX_SIZE`].

@@ -5,7 +5,7 @@ use maty_syntax::core::Program;
 
 use crate::notation;
 use crate::style::{clipped, printable};
-use crate::text::is_quiet;
+use crate::steps::is_quiet;
 
 /// Graphviz refuses a string of over 16 KiB, and an escaped character takes up to five bytes.
 const MAX_TEXT: usize = 3_000;

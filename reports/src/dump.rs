@@ -54,34 +54,21 @@ pub enum DumpLine {
 }
 
 impl DumpLine {
-    /// The line of the state numbered `id`.
-    pub fn state(id: usize, state: &State) -> Self {
-        Self::node(id, state, 0)
-    }
-
-    /// The line of a state in which so many more `crashes` may be injected.
+    /// The line of the state numbered `id`, in which so many more `crashes` may be injected.
     pub fn node(id: usize, state: &State, crashes: u32) -> Self {
         let (crashes, state) = (NonZero::new(crashes), StateForm::new(state).into());
         Self::State { format: FORMAT, id, crashes, state }
     }
 
-    /// The line of a transition, with its renaming.
+    /// The line of a transition.
     pub fn link(program: &Program, link: &Link) -> Self {
-        let mut line = Self::transition(program, link.from, link.to, link.moves);
-        if let Self::Transition { renaming, .. } = &mut line {
-            renaming
-                .extend(link.renaming.iter().map(|(old, new)| (old.to_string(), new.to_string())));
-        }
-        line
-    }
-
-    /// The line of a transition that makes `moves`.
-    pub fn transition(program: &Program, from: usize, to: usize, moves: &[Move]) -> Self {
-        let steps: Vec<StepForm> =
-            moves.iter().map(|it| StepForm::new(program, it.rule, it.actor, &it.effect)).collect();
+        let step = |step: &Move| StepForm::new(program, step.rule, step.actor, &step.effect);
+        let steps = Vec::from_iter(link.moves.iter().map(step));
         let first = steps.first().map(|step| (step.rule.clone(), step.label.clone()));
         let (rule, label) = first.unwrap_or_else(|| (String::new(), TAU.to_owned()));
-        Self::Transition { format: FORMAT, from, to, rule, label, steps, renaming: BTreeMap::new() }
+        let renaming =
+            link.renaming.iter().map(|(old, new)| (old.to_string(), new.to_string())).collect();
+        Self::Transition { format: FORMAT, from: link.from, to: link.to, rule, label, steps, renaming }
     }
 
     /// Writes it, with its newline.

@@ -1,13 +1,13 @@
 //! What an exploration found, as text. Its last line says that every property holds only if
 //! nothing was passed over.
 
-use maty_checker::{Declared, Erratum, Exploration, Lint, Property, Status, Verdict};
+use maty_checker::{Bound, Declared, Erratum, Exploration, Lint, Property, Status, Verdict};
 use maty_syntax::core::Program;
 use unicode_width::UnicodeWidthStr;
 
-use crate::result::outcomes;
+use crate::outcome::{self, outcomes};
 use crate::style::{clipped, counted, indented, more, padded, printable};
-use crate::text::{Detail, bound, outcome};
+use crate::steps::Detail;
 use crate::{Style, finding};
 
 const MAX_OUTCOMES: usize = 20;
@@ -16,12 +16,7 @@ const MAX_LISTED: usize = 20;
 const MAX_CODE: usize = 60;
 
 /// Each violation, the outcomes, each property's status, and last the verdict on `name`.
-pub fn summary(name: &str, program: &Program, found: &Exploration, style: Style) -> String {
-    summary_in(name, program, found, Detail::Events, style)
-}
-
-/// [`summary`], with runs shown at this `detail`.
-pub fn summary_in(
+pub fn summary(
     name: &str,
     program: &Program,
     found: &Exploration,
@@ -55,7 +50,7 @@ fn outcome_list(found: &Exploration, style: Style) -> String {
         (count, whole) => {
             let so_far = if whole { "" } else { " so far" };
             let mut text = format!("{}{so_far}:\n", counted(count, "outcome"));
-            text.extend(all.iter().take(MAX_OUTCOMES).map(|own| format!("  {}\n", outcome(own))));
+            text.extend(all.iter().take(MAX_OUTCOMES).map(|own| format!("  {}\n", outcome::text(own))));
             if count > MAX_OUTCOMES {
                 text += &indented(&more(count - MAX_OUTCOMES, "outcome", style), 2);
             }
@@ -195,3 +190,8 @@ pub(crate) fn verdict(found: &Exploration, style: Style) -> String {
         (verdict, doubts) => format!("{}, with {doubts}", style.verdict(verdict.name())),
     }
 }
+
+pub(crate) fn bound(bound: &Bound, style: Style) -> String {
+    format!("{} by {}: {bound}\n", style.verdict("bounded"), bound.name())
+}
+

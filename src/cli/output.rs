@@ -16,10 +16,10 @@ const MAX_LINKS: usize = 40;
 /// A place that has been found writable, so that long work is not wasted on a bad path.
 pub struct Target {
     path: PathBuf,
-    place: Place,
+    destination: Destination,
 }
 
-enum Place {
+enum Destination {
     Stdout,
     /// A device, a pipe or an open descriptor, which a rename would destroy.
     Stream(File),
@@ -38,13 +38,13 @@ pub struct Output {
 impl Target {
     /// Checks that `path` can be written. `-` is standard output.
     pub fn new(path: &Path) -> Result<Self, Diagnostic> {
-        let place = Place::find(path).map_err(|error| refusal(path, &error))?;
-        Ok(Self { path: path.to_owned(), place })
+        let destination = Destination::find(path).map_err(|error| refusal(path, &error))?;
+        Ok(Self { path: path.to_owned(), destination })
     }
 
     /// Whether it is standard output.
     pub fn is_stdout(&self) -> bool {
-        matches!(self.place, Place::Stdout)
+        matches!(self.destination, Destination::Stdout)
     }
 
     /// Refuses `targets` that would overwrite each other, one of `inputs`, or any source that has
@@ -57,21 +57,21 @@ impl Target {
         let read = Source::paths_read();
         let inputs = Vec::from_iter(read.iter().map(AsRef::as_ref).chain(inputs.iter().copied()));
         let (mut outputs, mut stdout_taken) = (Vec::new(), json);
-        for Self { path, place } in targets {
+        for Self { path, destination } in targets {
             let clash = |cause: &str| Err(refusal(path, &io::Error::other(cause)));
             match place {
-                Place::Stdout if stdout_taken => {
+                Destination::Stdout if stdout_taken => {
                     return clash("standard output is taken by --json or by another output");
                 }
-                Place::Stdout => stdout_taken = true,
+                Destination::Stdout => stdout_taken = true,
                 _ if inputs.iter().any(|input| is_same_file(input, path)) => {
                     return clash("it is also an input");
                 }
-                Place::File(file) if outputs.contains(&file) => {
+                Destination::File(file) if outputs.contains(&file) => {
                     return clash("it is also another output");
                 }
-                Place::File(file) => outputs.push(file),
-                Place::Stream(_) => {}
+                Destination::File(file) => outputs.push(file),
+                Destination::Stream(_) => {}
             }
         }
         Ok(())
@@ -79,10 +79,10 @@ impl Target {
 
     /// Begins to write.
     pub fn open(self) -> Result<Output, Diagnostic> {
-        let (writer, rename): (Box<dyn Write>, _) = match self.place {
-            Place::Stdout => (Box::new(io::stdout()), None),
-            Place::Stream(stream) => (Box::new(stream), None),
-            Place::File(file) => {
+        let (writer, rename): (Box<dyn Write>, _) = match self.destination {
+            Destination::Stdout => (Box::new(io::stdout()), None),
+            Destination::Stream(stream) => (Box::new(stream), None),
+            Destination::File(file) => {
                 let refuse = |error| refusal(&self.path, &error);
                 let draft = draft(&file).map_err(refuse)?;
                 let writer = draft.as_file().try_clone().map_err(refuse)?;
@@ -100,7 +100,7 @@ impl Target {
     }
 }
 
-impl Place {
+impl Destination {
     fn find(path: &Path) -> io::Result<Self> {
         let mut file = path.to_owned();
         for _ in 0..MAX_LINKS {

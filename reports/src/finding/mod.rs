@@ -2,15 +2,15 @@
 
 mod text;
 
-use maty_checker::{Defect, Exploration, Lint, Property, Shortened, Trace, Violation};
+use maty_checker::{Defect, Exploration, Lint, Property, Trace, Violation};
 use maty_syntax::Symbol;
 use maty_syntax::core::{self, Form, Program};
 
 use crate::Style;
-use crate::result;
+use crate::outcome::{self, outcome};
 use crate::story::{ClaimForm, Story};
-use crate::style::{clipped, counted, printable};
-use crate::text::{Detail, outcome};
+use crate::style::{clipped, printable};
+use crate::steps::{Detail, is_omitted};
 pub(crate) use text::sections;
 
 /// Where a title is abbreviated.
@@ -123,8 +123,8 @@ impl<'a> Finding<'a> {
                 format!("{}: {}", style.verdict(lint.name()), printable(message))
             }
             Point::Outcome => {
-                let states = result::outcome(&self.story.trace.end().outcome());
-                format!("A run to the outcome {}", outcome(&states))
+                let states = outcome(&self.story.trace.end().outcome());
+                format!("A run to the outcome {}", outcome::text(&states))
             }
             Point::Plain(title) => title.to_owned(),
         }
@@ -194,25 +194,6 @@ impl<'a> Finding<'a> {
     }
 }
 
-/// Whether `trace` has nothing of the run that it stands for.
-pub(crate) fn is_omitted(trace: &Trace) -> bool {
-    trace.shortened.is_some_and(|shortened| !shortened.has_the_end)
-}
-
-/// What `trace` lacks of its run and why, if it was shortened.
-pub(crate) fn shortened(trace: &Trace) -> Option<String> {
-    let Shortened { bound, has_the_end, .. } = trace.shortened?;
-    let cause = bound.map_or("for its length".into(), |bound| format!("by {}", bound.name()));
-    let shown =
-        if has_the_end { "only the end of the run is shown" } else { "the run is not shown" };
-    Some(format!("shortened {cause}: {shown}"))
-}
-
-/// The same, as a line to go before the run.
-pub(crate) fn preface(trace: &Trace, style: Style) -> String {
-    shortened(trace).map(|note| style.faint(format!("({note})")) + "\n").unwrap_or_default()
-}
-
 /// How to accept a finding of `lint`.
 pub(crate) fn acceptance(lint: Lint, has_a_line: bool) -> String {
     let name = lint.name();
@@ -223,8 +204,3 @@ pub(crate) fn acceptance(lint: Lint, has_a_line: bool) -> String {
     }
 }
 
-/// What was cut from `trace`, if anything was.
-pub(crate) fn cut(trace: &Trace) -> Option<String> {
-    let events = counted(trace.left_out, "other event");
-    (trace.left_out > 0).then(|| format!("(cut: {events}, which --whole keeps)"))
-}

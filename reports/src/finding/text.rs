@@ -3,10 +3,10 @@
 use maty_checker::Violation;
 use maty_syntax::core::Form;
 
-use super::{Finding, Point, cut, preface};
+use super::{Finding, Point};
 use crate::Style;
 use crate::style::{indented, printable};
-use crate::text::{Detail, by_rules};
+use crate::steps::{Detail, by_rules, cut, preface};
 
 impl Finding<'_> {
     /// Its headline, and what it is about.

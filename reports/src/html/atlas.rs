@@ -16,7 +16,7 @@ use super::mark;
 use crate::choices;
 use crate::notation::Component;
 use crate::style::counted;
-use crate::text::is_quiet;
+use crate::steps::is_quiet;
 
 /// The size of the page's data at which the atlas stops growing.
 const MAX_BYTES: usize = 600_000;

@@ -20,14 +20,14 @@ mod catalogue;
 mod graph;
 mod machines;
 mod mark;
+mod markup;
+mod page;
 mod runs;
 mod summary;
 
 use std::borrow::Cow;
 
-use maty_checker::{Defect, Exploration, State, Trace, Violation};
-use maty_syntax::Diagnostic;
-use maty_syntax::core::{Place, Program};
+use maty_checker::Trace;
 use serde_json::{Value as Json, json};
 
 use crate::choices;
@@ -38,6 +38,8 @@ use atlas::Atlas;
 use catalogue::Catalogue;
 pub use graph::Graph;
 use machines::Machines;
+use markup::escaped;
+pub use page::Page;
 
 const STYLE: &str = include_str!("assets/page.css");
 const BODY: &str = include_str!("assets/body.html");
@@ -56,73 +58,7 @@ const SCRIPT: &str = concat!(
 /// The most characters of a source file that are shown.
 const MAX_SOURCE: usize = 200_000;
 
-/// A report under construction. Each part that is added is shown; all are optional.
-#[derive(Clone, Copy, Debug)]
-#[must_use]
-pub struct Page<'a> {
-    title: &'a str,
-    program: &'a Program,
-    start: &'a State,
-    source: Option<&'a str>,
-    errors: &'a [Diagnostic],
-    exploration: Option<&'a Exploration>,
-    violations: &'a [Violation],
-    defects: &'a [Defect],
-    run: Option<&'a Trace>,
-    graph: Option<&'a Graph>,
-    crashes: u32,
-}
-
-impl<'a> Page<'a> {
-    /// A page in which the reader steps through `program` from `start`.
-    pub fn new(title: &'a str, program: &'a Program, start: &'a State) -> Self {
-        let (source, exploration, run, graph) = (None, None, None, None);
-        let (errors, violations) = (&[], &[]);
-        Self {
-            title,
-            program,
-            start,
-            source,
-            errors,
-            exploration,
-            violations,
-            defects: &[],
-            run,
-            graph,
-            crashes: 0,
-        }
-    }
-
-    /// Shows this as the program's text, if the program does not know its own.
-    pub fn source(self, source: &'a str) -> Self {
-        Self { source: Some(source), ..self }
-    }
-
-    /// Shows what the type checker refused. Without an exploration, that is the verdict.
-    pub fn errors(self, errors: &'a [Diagnostic]) -> Self {
-        Self { errors, ..self }
-    }
-
-    /// Shows the verdicts, the outcomes and each counterexample.
-    pub fn exploration(self, exploration: &'a Exploration) -> Self {
-        Self { exploration: Some(exploration), violations: &exploration.violations, ..self }
-    }
-
-    /// Shows one run, with the violations and defects that were found along it.
-    pub fn run(self, trace: &'a Trace, violations: &'a [Violation], defects: &'a [Defect]) -> Self {
-        Self { run: Some(trace), violations, defects, ..self }
-    }
-
-    /// Draws the state graph, if it is small.
-    pub fn graph(self, graph: &'a Graph) -> Self {
-        Self { graph: Some(graph), ..self }
-    }
-
-    /// Offers E-Crash in the stepper until this many actors have crashed by it.
-    pub fn crashes(self, crashes: u32) -> Self {
-        Self { crashes, ..self }
-    }
-
+impl Page<'_> {
     /// The whole page.
     pub fn render(&self) -> String {
         let sample = || Cow::Owned(choices::sample(self.program, self.start));
@@ -172,11 +108,6 @@ impl<'a> Page<'a> {
         findings
     }
 
-    fn unreached(&self) -> impl Iterator<Item = &Place> {
-        let sites = self.exploration.iter().flat_map(|found| &found.unreached);
-        sites.filter_map(|&site| self.program.sites.get(site))
-    }
-
     fn sources(&self, left_out: &mut Vec<String>) -> Json {
         let named = self.program.sites.sources().into_iter().map(|source| {
             (source.path().file_name().unwrap_or_default().display().to_string(), source.text())
@@ -217,17 +148,3 @@ impl<'a> Page<'a> {
     }
 }
 
-/// A sentence in which backticks mark code.
-fn prose(text: &str) -> String {
-    let piece = |(at, piece): (usize, &str)| match at % 2 {
-        0 => escaped(piece),
-        _ => format!("<code>{}</code>", escaped(piece)),
-    };
-    text.split('`').enumerate().map(piece).collect()
-}
-
-/// `text` as the content of an element or of a quoted attribute.
-fn escaped(text: &str) -> String {
-    let text = printable(text).replace('&', "&amp;").replace('"', "&quot;");
-    text.replace('<', "&lt;").replace('>', "&gt;")
-}

@@ -7,10 +7,10 @@ use maty_syntax::core::Value;
 use serde_json::{Value as Json, json};
 
 use crate::Style;
-use crate::finding::{self, Finding, Point};
+use crate::finding::{Finding, Point};
 use crate::story::{ActionKind, ClaimForm, Story};
 use crate::style::{clipped, counted};
-use crate::text::Detail;
+use crate::steps::{self, Detail};
 
 /// The most events of one run that are drawn. A longer run keeps its end.
 const MAX_EVENTS: usize = 3_000;
@@ -23,7 +23,7 @@ impl Finding<'_> {
         let skipped = events.len().saturating_sub(MAX_EVENTS);
         let (early, shown) = events.split_at(skipped);
         let mut notes = Vec::new();
-        if let Some(note) = finding::shortened(trace) {
+        if let Some(note) = steps::shortened(trace) {
             left_out.push(format!("{} is {note}.", self.title()));
             notes.push((skipped, note));
         }
@@ -92,7 +92,7 @@ impl Finding<'_> {
             "place": claim.as_ref().and_then(|claim| claim.place.as_ref()),
             "code": claim.as_ref().map(ClaimForm::code),
             "values": claim.as_ref().map_or_else(Vec::new, ClaimForm::readings),
-            "remarks": Vec::from_iter(remarks.into_iter().chain(finding::cut(self.story.trace))),
+            "remarks": Vec::from_iter(remarks.into_iter().chain(steps::cut(self.story.trace))),
         }))
     }
 }

@@ -6,14 +6,15 @@ use maty_checker::{Declared, Exploration, Lint, Status, Verdict};
 use maty_syntax::DiagnosticKind;
 use serde_json::json;
 
-use super::{Page, escaped, prose};
+use super::Page;
+use super::markup::{escaped, prose};
 use crate::Style;
 use crate::finding::{Finding, Point};
-use crate::result::outcomes;
+use crate::outcome::outcomes;
 use crate::story::ClaimForm;
 use crate::style::{clipped, counted};
-use crate::summary::{fails, incomplete};
-use crate::text::{Detail, refutation};
+use crate::summary::{fails, incomplete, refutation};
+use crate::steps::Detail;
 
 /// The most outcomes, and likewise type errors, that are listed.
 const MAX_LISTED: usize = 20;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 
 use super::StepForm;
-use crate::finding::shortened;
+use crate::steps::shortened;
 use crate::story::{self, EventForm, PlaceForm};
 
 /// What is known of the properties that a program declares, and of its hangs.

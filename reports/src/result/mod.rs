@@ -5,22 +5,19 @@ mod declared;
 
 use maty_checker::{Bound, Defect, Exploration, Property, Run, Status, Trace, Verdict, Violation};
 use maty_semantics::{Effect, Rule};
-use maty_syntax::core::{Program, Value};
-use maty_syntax::json::{as_serde, data};
+use maty_syntax::core::Program;
 use maty_syntax::{ActorName, DiagnosticKind, FORMAT};
 use maty_typing::Loaded;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value as Json, json};
 
 use crate::diagnostic::DiagnosticForm;
-use crate::finding::{self, Finding};
+use crate::finding::Finding;
+pub use crate::outcome::{Outcome, find_outcome, outcome, outcomes};
+use crate::steps::{is_omitted, shortened};
 use crate::notation;
 use crate::story::{self, ClaimForm, EventForm};
 pub use declared::{HangForm, OwnForm, UnreachedForm, WitnessForm};
-
-/// The states of the live actors in a configuration that cannot move, sorted as JSON text.
-pub type Outcome = Vec<Json>;
 
 /// The result of `maty-explore --json`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -159,7 +156,7 @@ impl ViolationForm {
 
     fn of(property: &str, message: &str, finding: Finding) -> Self {
         let (program, trace) = (finding.story.program, finding.story.trace);
-        let is_omitted = finding::is_omitted(trace);
+        let is_omitted = is_omitted(trace);
         Self {
             property: property.to_owned(),
             name: None,
@@ -173,7 +170,7 @@ impl ViolationForm {
             claim: finding.claim(),
             events: finding.story.events,
             left_out: trace.left_out,
-            shortened: finding::shortened(trace),
+            shortened: shortened(trace),
         }
     }
 }
@@ -200,7 +197,7 @@ impl OutcomeRunForm {
             outcome: outcome(&run.end().outcome()),
             trace,
             events,
-            shortened: finding::shortened(run),
+            shortened: shortened(run),
         }
     }
 }
@@ -268,43 +265,6 @@ impl BoundForm {
         };
         undecided.map(|error| form(error.to_string())).collect()
     }
-}
-
-/// The outcome in which the live actors have `states`. A thread that is stuck has none.
-pub fn outcome(states: &[Option<Value>]) -> Outcome {
-    let state = |state: &Option<Value>| state.as_ref().map_or(json!({ "opaque": "stuck" }), data);
-    let mut outcome: Outcome = states.iter().map(state).collect();
-    outcome.sort_by_cached_key(Json::to_string);
-    outcome
-}
-
-/// The outcomes of `found`, sorted and distinct as JSON, which does not tell functions apart.
-pub fn outcomes(found: &Exploration) -> Vec<Outcome> {
-    let mut outcomes: Vec<Outcome> = found.outcomes.iter().map(|states| outcome(states)).collect();
-    outcomes.sort_by_cached_key(|outcome| json!(outcome).to_string());
-    outcomes.dedup();
-    outcomes
-}
-
-/// The index in `found.outcomes` of the one that is `wanted`: either the outcome itself, with its
-/// states in any order, or its place among [`outcomes`], from 1.
-pub fn find_outcome(found: &Exploration, wanted: &Json) -> Option<usize> {
-    let mut wanted = match wanted.as_u64() {
-        Some(place) => {
-            outcomes(found).into_iter().nth(usize::try_from(place).ok()?.checked_sub(1)?)?
-        }
-        None => wanted.as_array()?.clone(),
-    };
-    wanted.iter_mut().for_each(Json::sort_all_objects);
-    wanted.sort_by_cached_key(Json::to_string);
-    // `null` is also how serde writes `Some(None)` and `Some(())`.
-    let is_its_serde_form = |states: &Vec<_>| {
-        let mut plain = Vec::from_iter(outcome(states).iter().map(as_serde));
-        plain.sort_by_cached_key(Json::to_string);
-        plain == wanted
-    };
-    let exact = found.outcomes.iter().position(|states| outcome(states) == wanted);
-    exact.or_else(|| found.outcomes.iter().position(is_its_serde_form))
 }
 
 /// What the type checker says of `loaded`: `well-typed`, `rejected`, or `bounded` if it could not
@@ -419,7 +379,7 @@ impl RunReport {
             seed,
             trace: run.map(|run| StepForm::all(program, &run.trace)).unwrap_or_default(),
             events: run.map(|run| story::events(program, &run.trace)).unwrap_or_default(),
-            shortened: run.and_then(|run| finding::shortened(&run.trace)),
+            shortened: run.and_then(|run| shortened(&run.trace)),
             outcome: run.and_then(|run| run_outcome(program, run)),
             own: OwnForm::new(program, run.map(|run| (&*run.declared, &*run.defects))),
             violations: run

@@ -1,9 +1,9 @@
 //! `maty completions`.
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command, CommandFactory};
 use clap_complete::{Shell, generate};
 
-use super::{Explore, Maty};
+use super::Explore;
 use crate::cli::exit::{Ending, Exit};
 use crate::cli::{EXPLORE, console};
 
@@ -26,9 +26,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Ending {
+    /// `maty` is the command that this is part of.
+    pub fn run(self, maty: Command) -> Ending {
         let mut command =
-            if self.explore { Explore::command().name(EXPLORE) } else { Maty::command() };
+            if self.explore { Explore::command().name(EXPLORE) } else { maty };
         let (name, mut script) = (command.get_name().to_owned(), Vec::new());
         generate(self.shell, &mut command, name, &mut script);
         console::print(&String::from_utf8_lossy(&script))?;

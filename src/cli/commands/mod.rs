@@ -17,7 +17,7 @@ mod run;
 mod upgrade;
 mod verify;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use super::exit::Ending;
 pub use explore::Explore;
@@ -72,7 +72,7 @@ impl Maty {
             Self::Fmt(command) => command.run(),
             Self::Lsp(command) => command.run(),
             Self::Examples(command) => command.run(),
-            Self::Completions(command) => command.run(),
+            Self::Completions(command) => command.run(Self::command()),
         }
     }
 }

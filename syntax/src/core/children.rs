@@ -1,73 +1,41 @@
 //! The one traversal of core terms: the children of each form, with the variables bound around them.
 //!
 //! Sizes, substitution, renaming and every search of a term are built on the tables that
-//! follow [`TermKind`](super::TermKind) and [`ValueKind`](super::ValueKind).
+//! follow [`TermKind`] and [`ValueKind`].
 
 use std::sync::Arc;
 
+use super::term::Field;
 use super::{
-    Arm, BinaryOp, Binder, Clause, Exit, Primitive, Recovery, Summary, Term, UnaryOp, Value,
-    ValueKind,
+    Arm, BinaryOp, Binder, Child, Clause, Exit, MapChildren, Primitive, Recovery, Summarise,
+    Summary, Term, TermKind, UnaryOp, Value, ValueKind,
 };
 use crate::{ActorKind, ActorName, ApName, Label, Protocol, Role, Symbol, Type};
 
-/// A computation or a value, directly inside another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Child<'a> {
-    /// A computation.
-    Term(&'a Term),
-    /// A value.
-    Value(&'a Value),
+impl Summarise for TermKind {
+    fn summarise(&self) -> Summary {
+        let mut summary = Summary::LEAF;
+        self.for_each_child(|child, binders| summary = summary.with(child.summary(), binders));
+        summary
+    }
 }
 
-/// Gives what replaces each child of a node. `binders` counts the variables that the node binds in it.
-pub trait MapChildren {
-    /// What replaces a computation.
-    fn term(&mut self, term: &Term, binders: u32) -> Term;
-    /// What replaces a value.
-    fn value(&mut self, value: &Value, binders: u32) -> Value;
-}
-
-macro_rules! binders {
-    () => {
-        0
-    };
-    ($count:expr) => {
-        $count
-    };
-}
-
-/// Derives both directions of the traversal from a row for each form. A row names every field, and
-/// `m / 2` says that two variables are bound in `m`.
-macro_rules! children {
-    ($kind:ident: $($form:ident $(($($at:ident $(/ $n:expr)?),+))? $({$($named:ident $(/ $k:literal)?),+})?;)+) => {
-        impl $kind {
-            /// Shows `visit` each child from left to right, with the number of variables bound in it.
-            #[inline]
-            pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(Child<'a>, u32)) {
-                match self {
-                    $(Self::$form $(($($at),+))? $({$($named),+})? => {
-                        $($($at.visit(binders!($($n)?), &mut visit);)+)?
-                        $($($named.visit(binders!($($k)?), &mut visit);)+)?
-                    })+
-                }
-            }
-
-            /// The same form with each child replaced, from left to right.
-            #[inline]
-            #[must_use]
-            pub fn map_children(&self, map: &mut impl MapChildren) -> Self {
-                match self {
-                    $(Self::$form $(($($at),+))? $({$($named),+})? => Self::$form
-                        $(($(Field::map($at, binders!($($n)?), map)),+))?
-                        $({$($named: Field::map($named, binders!($($k)?), map)),+})?,)+
-                }
+impl Summarise for ValueKind {
+    fn summarise(&self) -> Summary {
+        let mut summary = Summary::LEAF;
+        match self {
+            Self::Var(index) => summary.free = index.saturating_add(1),
+            Self::String(text) => summary.size = u32::try_from(text.len() + 1).unwrap_or(u32::MAX),
+            Self::AccessPoint(_) | Self::Pid(_) => summary.has_names = true,
+            parent => {
+                parent.for_each_child(|child, binders| {
+                    summary = summary.with(child.summary(), binders)
+                });
             }
         }
-    };
+        summary
+    }
 }
-
-pub(super) use {binders, children};
 
 impl<'a> Child<'a> {
     /// What it knows of everything below it.
@@ -116,12 +84,6 @@ impl<'a> Child<'a> {
             }
         })
     }
-}
-
-/// A field of a form, which holds any number of children.
-pub(super) trait Field {
-    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32));
-    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self;
 }
 
 impl Field for Term {

@@ -2,22 +2,31 @@
 
 use std::cmp::Ordering;
 
-use super::{Binder, Term, Value, ValueKind};
+use super::{Value, ValueKind};
 use crate::types::{CaseType, TypeKind};
 use crate::{Symbol, Type};
 
-/// An arm `ℓ(x) ↦ M` of a `case`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Arm {
-    /// `ℓ`.
-    pub case: Symbol,
-    /// `x`, which is index 0 in the body.
-    pub payload: Binder,
-    /// `M`.
-    pub body: Term,
-}
-
 impl Value {
+    /// `()`.
+    pub fn unit() -> Self {
+        ValueKind::Unit.into()
+    }
+
+    /// `(first, second)`.
+    pub fn pair(first: Self, second: Self) -> Self {
+        ValueKind::Pair(first, second).into()
+    }
+
+    /// The items of a list and the value that ends it, which is `[]` if the list is well typed.
+    pub fn list_items(&self) -> (Vec<&Self>, &Self) {
+        let (mut items, mut rest) = (Vec::new(), self);
+        while let ValueKind::Cons(head, tail) = rest.kind() {
+            items.push(head);
+            rest = tail;
+        }
+        (items, rest)
+    }
+
     /// The list of `items`, which have the type `element`.
     pub fn list(element: Type, items: impl DoubleEndedIterator<Item = Self>) -> Self {
         items.rfold(ValueKind::Nil(element).into(), |tail, head| ValueKind::Cons(head, tail).into())

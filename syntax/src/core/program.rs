@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Property, Site, Sites, Term, Value, ValueKind};
+use super::{Observer, Property, Site, Sites, Term, Value, ValueKind};
 use crate::types::TypeNames;
 use crate::{ActorKind, Extensions, Protocol, Session, Symbol, Type};
 
@@ -90,3 +90,18 @@ impl Program {
         protocol.name().or_else(|| declared().map(|named| named.0))
     }
 }
+
+impl Observer {
+    /// The type of the values that it sees, or of its count. `None` if `program` gives them no one type.
+    pub fn item_type(self, program: &Program) -> Option<Type> {
+        match self {
+            Self::States(kind) | Self::Subject(kind) => program.kinds.get(&kind).copied(),
+            Self::Queued(_, protocol, label) => {
+                let mut payloads = protocol.payloads(label).into_iter();
+                payloads.next().filter(|_| payloads.next().is_none())
+            }
+            Self::Sessions(..) => Some(Type::int()),
+        }
+    }
+}
+

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Program, Site, Value};
+use super::{Site, Value};
 use crate::{ActorKind, Label, Protocol, Symbol, Type};
 
 /// The word that declares a property.
@@ -104,20 +104,6 @@ pub enum Observer {
     Sessions(Symbol, Protocol),
     /// The state of the one actor that a `leadsto … for` is about.
     Subject(ActorKind),
-}
-
-impl Observer {
-    /// The type of the values that it sees, or of its count. `None` if `program` gives them no one type.
-    pub fn item_type(self, program: &Program) -> Option<Type> {
-        match self {
-            Self::States(kind) | Self::Subject(kind) => program.kinds.get(&kind).copied(),
-            Self::Queued(_, protocol, label) => {
-                let mut payloads = protocol.payloads(label).into_iter();
-                payloads.next().filter(|_| payloads.next().is_none())
-            }
-            Self::Sessions(..) => Some(Type::int()),
-        }
-    }
 }
 
 impl fmt::Display for Observer {

@@ -1,10 +1,115 @@
-//! Computations `M, N`.
+//! The grammar of values `V, W` and computations `M, N`, each of which can hold the other.
 
 use std::sync::Arc;
 
-use super::children::{Child, Field, MapChildren, binders, children};
-use super::{Arm, BinaryOp, Binder, Hint, Node, Primitive, Summarise, Summary, UnaryOp, Value};
-use crate::{ActorKind, Label, Protocol, Role, Session, Symbol, Type};
+use super::table::{binders, children};
+use super::{BinaryOp, Hint, Node, Primitive, UnaryOp};
+use crate::{ActorKind, ActorName, ApName, Label, Protocol, Role, Session, Symbol, Type};
+
+/// A value `V`. Build one from its [`ValueKind`] with `into`.
+pub type Value = Node<ValueKind>;
+
+/// The name that a bound variable is shown with.
+pub type Binder = Hint<Symbol>;
+
+/// The forms of a value.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum ValueKind {
+    /// A variable, by the number of binders between it and its own.
+    Var(u32),
+    /// A function or handler that the program defines. It stands for its definition.
+    Def(Symbol),
+    /// `()`.
+    Unit,
+    /// `true` or `false`.
+    Bool(bool),
+    /// A 64-bit integer.
+    Int(i64),
+    /// A string.
+    String(Arc<str>),
+    /// `(V, W)`.
+    Pair(Value, Value),
+    /// `[]`, with the type of its elements.
+    Nil(Type),
+    /// `V :: W`.
+    Cons(Value, Value),
+    /// `λx. M`.
+    Lam {
+        /// The type of the whole function.
+        ty: Type,
+        /// `x`, which is index 0 in the body.
+        param: Binder,
+        /// `M`.
+        body: Term,
+    },
+    /// `rec f(x). M`.
+    Rec {
+        /// The type of the whole function.
+        ty: Type,
+        /// `f`, which is index 1 in the body.
+        name: Binder,
+        /// `x`, which is index 0 in the body.
+        param: Binder,
+        /// `M`.
+        body: Term,
+    },
+    /// `handler p st {ℓᵢ(xᵢ) ↦ Mᵢ}`.
+    Handler {
+        /// The type of the whole handler.
+        ty: Type,
+        /// `p`.
+        from: Role,
+        /// `st`, which is index 1 in each clause.
+        state: Binder,
+        /// The clauses, in the order of their labels.
+        clauses: Arc<[Clause]>,
+    },
+    /// The name of an access point; it arises only at run time.
+    AccessPoint(ApName),
+    /// The name of an actor; it arises only at run time, with failure.
+    Pid(ActorName),
+    /// `{ℓᵢ: Vᵢ}`, with its type, which has the names of the fields in this order.
+    Record(Type, Arc<[Value]>),
+    /// `ℓ(V)`, with its variant type and the index of `ℓ` there. A case with no payload has `()`.
+    Case(Type, usize, Value),
+    /// A set, with its type. The items are closed, and rise by [`Value::compare`].
+    Set(Type, Arc<[Value]>),
+    /// A map, with its type. The entries are pairs, whose keys are like the items of a set.
+    Map(Type, Arc<[Value]>),
+}
+
+children! { ValueKind:
+    Var(index);
+    Def(name);
+    Unit;
+    Bool(b);
+    Int(n);
+    String(text);
+    Pair(v, w);
+    Nil(element);
+    Cons(v, w);
+    Lam { ty, param, body / 1 };
+    Rec { ty, name, param, body / 2 };
+    Handler { ty, from, state, clauses / 2 };
+    AccessPoint(p);
+    Pid(a);
+    Record(ty, vs);
+    Case(ty, index, v);
+    Set(ty, vs);
+    Map(ty, vs);
+}
+
+/// A handler clause `ℓ(x) ↦ M`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Clause {
+    /// `ℓ`.
+    pub label: Label,
+    /// `x`, which is index 0 in the body.
+    pub payload: Binder,
+    /// `M`.
+    pub body: Term,
+}
 
 /// A computation `M`. Build one from its [`TermKind`] with `into`.
 pub type Term = Node<TermKind>;
@@ -138,6 +243,17 @@ children! { TermKind:
     Keyed(v, m);
 }
 
+/// An arm `ℓ(x) ↦ M` of a `case`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Arm {
+    /// `ℓ`.
+    pub case: Symbol,
+    /// `x`, which is index 0 in the body.
+    pub payload: Binder,
+    /// `M`.
+    pub body: Term,
+}
+
 impl TermKind {
     /// What this form itself does besides computing, as it is named in messages.
     pub fn effect(&self) -> Option<&'static str> {
@@ -180,10 +296,26 @@ impl TermKind {
     }
 }
 
-impl Summarise for TermKind {
-    fn summarise(&self) -> Summary {
-        let mut summary = Summary::LEAF;
-        self.for_each_child(|child, binders| summary = summary.with(child.summary(), binders));
-        summary
-    }
+/// A computation or a value, directly inside another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Child<'a> {
+    /// A computation.
+    Term(&'a Term),
+    /// A value.
+    Value(&'a Value),
 }
+
+/// Gives what replaces each child of a node. `binders` counts the variables that the node binds in it.
+pub trait MapChildren {
+    /// What replaces a computation.
+    fn term(&mut self, term: &Term, binders: u32) -> Term;
+    /// What replaces a value.
+    fn value(&mut self, value: &Value, binders: u32) -> Value;
+}
+
+/// A field of a form, which holds any number of children.
+pub(super) trait Field {
+    fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32));
+    fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self;
+}
+

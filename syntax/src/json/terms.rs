@@ -1,12 +1,12 @@
-//! The forms of terms, and the shape of values. A value or [computation](super::computation) is an
-//! object with one key, its tag, or just the tag if there is nothing more to say.
+//! The forms of terms. A value or computation is an object with one key, its tag, or just the tag
+//! if there is nothing more to say.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::computation::TermShape;
 use super::{Table, TypeRef};
-use crate::{ActorName, ApName, Label, Role, Symbol};
+use crate::core::{BinaryOp, Primitive, UnaryOp};
+use crate::{ActorKind, ActorName, ApName, Label, Role, Symbol};
 
 /// A value `V`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -103,3 +103,100 @@ pub(super) enum RecoveryShape {
     /// The callback to run if the sender is cancelled or the handler times out.
     OnTimeout(ValueForm),
 }
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[schemars(rename = "Term")]
+pub(super) enum TermShape {
+    /// A chain of `let`s, each in the scope of those before it.
+    Let { bindings: Vec<BindingForm>, body: TermForm },
+    /// `return V`.
+    Return(ValueForm),
+    /// `function argument`.
+    Apply { function: ValueForm, argument: ValueForm },
+    /// `if condition then M else N`.
+    If { condition: ValueForm, then: TermForm, r#else: TermForm },
+    /// `match list {[] ↦ nil, head :: tail ↦ cons}`.
+    Match { list: ValueForm, nil: TermForm, head: Symbol, tail: Symbol, cons: TermForm },
+    /// A prefix operator.
+    Unary { op: UnaryOp, operand: ValueForm },
+    /// An infix operator.
+    Binary { op: BinaryOp, left: ValueForm, right: ValueForm },
+    /// Either Boolean.
+    Flip,
+    /// `assert condition`, with its place in the source.
+    Assert { condition: ValueForm, place: String },
+    /// `spawn body`.
+    Spawn {
+        /// The kind of the new actor, which changes no reduction.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        kind: Option<ActorKind>,
+        state_type: TypeRef,
+        body: TermForm,
+    },
+    /// `to ! label(payload)`.
+    Send { to: Role, label: Label, payload: ValueForm },
+    /// `suspend handler state`.
+    Suspend {
+        handler: ValueForm,
+        state: ValueForm,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        recovery: Option<RecoveryForm>,
+        exit: ExitForm,
+    },
+    /// `newAP[P]`.
+    NewAp(TypeRef),
+    /// `register access_point role callback`.
+    Register { access_point: ValueForm, role: Role, callback: ValueForm },
+    /// `raise`.
+    Raise { exit: ExitForm },
+    /// `monitor pid callback`.
+    Monitor { pid: ValueForm, callback: ValueForm },
+    /// `leave state`.
+    Leave { state: ValueForm, exit: ExitForm },
+    /// `suspend! switch function state`.
+    SuspendSend { switch: Symbol, function: ValueForm, state: ValueForm, exit: ExitForm },
+    /// `become switch payload`.
+    Become { switch: Symbol, payload: ValueForm },
+    /// `ibecome switch payload state`.
+    Ibecome { switch: Symbol, payload: ValueForm, state: ValueForm },
+    /// `let {ℓ: x, …} = record in body`.
+    LetRecord { record: ValueForm, fields: Table<Symbol, Symbol>, body: TermForm },
+    /// `case value {ℓ(param) ↦ body, …, _ ↦ otherwise}`, with the arms in the order of the cases.
+    Case {
+        value: ValueForm,
+        arms: Table<Symbol, ClauseForm>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        otherwise: Option<TermForm>,
+    },
+    /// An operator of the prelude, with the type of its result.
+    Primitive { op: Primitive, r#type: TypeRef, operand: ValueForm },
+    /// `action`, on the name that `key` has in the family of its switch.
+    Keyed { key: ValueForm, action: TermForm },
+    /// The computation at this index of the document's `parts`.
+    Part(usize),
+}
+
+/// `let name = term`, or `let (x, y) = value` with the two in `names`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(extend("oneOf" = [{"required": ["name", "term"]}, {"required": ["names", "value"]}]))]
+pub(super) struct BindingForm {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<Symbol>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub term: Option<TermForm>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub names: Option<[Symbol; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<ValueForm>,
+}
+
+/// The type and postcondition chosen for a computation that never returns. Only typing needs them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ExitForm {
+    pub r#type: TypeRef,
+    pub post: TypeRef,
+}
+

@@ -1,7 +1,6 @@
 //! From terms to forms.
 
-use super::computation::TermShape;
-use super::terms::{ClauseForm, PartForm, RecoveryShape, ValueShape};
+use super::terms::{ClauseForm, PartForm, RecoveryShape, TermShape, ValueShape};
 use super::types::Keys;
 use super::{Parts, RecoveryForm, TermForm, TypeRef, TypeTable, ValueForm};
 use crate::Protocol;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Head, Tree, Type};
+use super::{Head, Tree, Type, Variant};
 use crate::Symbol;
 
 /// A record type `{ℓᵢ : Aᵢ}`. Records are structural.
@@ -12,18 +12,6 @@ pub struct RecordType(pub(super) Tree);
 /// A variant type `Name<Ã>`, with the payload of each case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct VariantType(pub(super) &'static Variant, pub(super) Tree);
-
-/// What the declaration of a variant says, apart from the types in it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub struct Variant {
-    /// The name of the type.
-    pub name: Symbol,
-    /// How many type parameters it has.
-    pub parameters: usize,
-    /// Each case as declared, with the number of items in its payload.
-    pub cases: Vec<(Symbol, usize)>,
-}
 
 /// One case of a [`VariantType`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,18 +23,6 @@ pub struct CaseType {
     pub arity: usize,
     /// Those items as one tuple, which is `Unit` if there are none.
     pub payload: Type,
-}
-
-impl Variant {
-    /// A declaration with these cases, whose names differ.
-    pub fn new(name: Symbol, parameters: usize, cases: Vec<(Symbol, usize)>) -> Self {
-        Self { name, parameters, cases }
-    }
-
-    /// The index of the case called `name`.
-    pub fn position(&self, name: Symbol) -> Option<usize> {
-        self.cases.iter().position(|case| case.0 == name)
-    }
 }
 
 impl RecordType {

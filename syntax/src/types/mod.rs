@@ -11,9 +11,9 @@ mod session;
 mod tree;
 mod value_type;
 
-pub use data::{CaseType, RecordType, Variant, VariantType};
+pub use data::{CaseType, RecordType, VariantType};
 pub use display::TypeNames;
 pub use graph::{Edge, Graph, Interned};
-pub use session::{Branch, Choice, Direction, Protocol, Session, SessionKind};
-pub use tree::{Head, Tree};
-pub use value_type::{FunctionType, Type, TypeKind};
+pub use session::{Branch, Choice, Protocol, Session, SessionKind};
+pub use tree::{Direction, Head, Tree, Type, Variant};
+pub use value_type::{FunctionType, TypeKind};

@@ -3,21 +3,12 @@
 use std::hash::{Hash, Hasher};
 use std::sync::LazyLock;
 
-use super::{Head, Tree, Type};
+use super::{Direction, Head, Tree, Type};
 use crate::{Label, Role, Symbol};
 
 /// A session type. It is identified with its unfolding, so `μ` never shows in its [`kind`](Self::kind).
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Session(pub(super) Tree);
-
-/// Whether a choice is an output (`⊕`) or an input (`&`).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Direction {
-    /// `⊕`, written `!`.
-    Send,
-    /// `&`, written `?`.
-    Receive,
-}
 
 /// The first action of a session type.
 #[derive(Clone, Copy, Debug)]

@@ -8,8 +8,44 @@ use dashmap::DashMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Direction, Variant};
 use crate::{Label, Role, Symbol, fingerprint};
+
+/// The type of a value.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Type(pub(super) Tree);
+
+/// Whether a choice is an output (`⊕`) or an input (`&`).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Direction {
+    /// `⊕`, written `!`.
+    Send,
+    /// `&`, written `?`.
+    Receive,
+}
+
+/// What the declaration of a variant says, apart from the types in it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Variant {
+    /// The name of the type.
+    pub name: Symbol,
+    /// How many type parameters it has.
+    pub parameters: usize,
+    /// Each case as declared, with the number of items in its payload.
+    pub cases: Vec<(Symbol, usize)>,
+}
+
+impl Variant {
+    /// A declaration with these cases, whose names differ.
+    pub fn new(name: Symbol, parameters: usize, cases: Vec<(Symbol, usize)>) -> Self {
+        Self { name, parameters, cases }
+    }
+
+    /// The index of the case called `name`.
+    pub fn position(&self, name: Symbol) -> Option<usize> {
+        self.cases.iter().position(|case| case.0 == name)
+    }
+}
 
 /// The constructor at the root of a [`Tree`]. Two trees are equal when their heads are equal and
 /// their children are equal in order.

@@ -3,12 +3,8 @@
 use std::sync::LazyLock;
 
 use super::tree::Contents;
-use super::{Head, Protocol, RecordType, Session, Tree, VariantType};
+use super::{Head, Protocol, RecordType, Session, Tree, Type, VariantType};
 use crate::Symbol;
-
-/// The type of a value.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Type(pub(super) Tree);
 
 /// The outermost constructor of a [`Type`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

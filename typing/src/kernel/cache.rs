@@ -10,7 +10,7 @@ use maty_syntax::core::{Node, Summary, Term, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{After, Before, Checked, Kernel};
+use super::judgement::{After, Before};
 use crate::Environment;
 
 /// Anything smaller is quicker to check than to look up.
@@ -49,7 +49,10 @@ impl Hash for Same {
     }
 }
 
-type Table = FxHashMap<(Subject, SmallVec<[Type; 2]>), After>;
+/// A subject, with the types of the variables that are free in it.
+pub(super) type Key = (Subject, SmallVec<[Type; 2]>);
+
+type Table = FxHashMap<Key, After>;
 
 #[derive(Debug, Default)]
 pub(super) struct Cache {
@@ -71,36 +74,34 @@ impl Cache {
         }
     }
 
+    /// The key of a judgement under `variables`, unless it is not worth keeping.
+    #[inline]
+    pub(super) fn key(
+        summary: Summary,
+        variables: &[Type],
+        subject: impl FnOnce() -> Subject,
+    ) -> Option<Key> {
+        if summary.size < MIN_SIZE || summary.free > MAX_FREE {
+            return None;
+        }
+        let first_free = variables.len().checked_sub(summary.free as usize)?;
+        Some((subject(), SmallVec::from_slice(&variables[first_free..])))
+    }
+
+    pub(super) fn get(&mut self, summary: Summary, key: &Key) -> Option<After> {
+        self.table(summary).get(key).copied()
+    }
+
+    pub(super) fn insert(&mut self, summary: Summary, key: Key, result: After) {
+        let table = self.table(summary);
+        if table.len() >= MAX_ENTRIES {
+            table.clear();
+        }
+        table.insert(key, result);
+    }
+
     fn table(&mut self, summary: Summary) -> &mut Table {
         if summary.has_names { &mut self.named } else { &mut self.nameless }
     }
 }
 
-impl Kernel<'_> {
-    /// The result of `check`, which is only run if its judgement is not known.
-    pub(super) fn cached(
-        &mut self,
-        summary: Summary,
-        subject: impl FnOnce() -> Subject,
-        check: impl FnOnce(&mut Self) -> Checked<After>,
-    ) -> Checked<After> {
-        let worthwhile =
-            summary.size >= MIN_SIZE && summary.free <= MAX_FREE && self.recording.is_none();
-        let Some(first_free) =
-            self.variables.len().checked_sub(summary.free as usize).filter(|_| worthwhile)
-        else {
-            return check(self);
-        };
-        let key = (subject(), SmallVec::from_slice(&self.variables[first_free..]));
-        if let Some(&known) = self.cache.table(summary).get(&key) {
-            return Ok(known);
-        }
-        let result = check(self)?;
-        let table = self.cache.table(summary);
-        if table.len() >= MAX_ENTRIES {
-            table.clear();
-        }
-        table.insert(key, result);
-        Ok(result)
-    }
-}

@@ -10,12 +10,13 @@ mod configuration;
 mod data;
 mod error;
 mod failure;
+mod judgement;
 mod property;
 mod switching;
 mod value;
 
 use maty_lts::Bounds;
-use maty_syntax::core::{Binder, Program, Term, Value, ValueKind};
+use maty_syntax::core::{Binder, Program, Summary, Term, Value, ValueKind};
 use maty_syntax::{Session, Symbol, Type};
 
 pub use configuration::Residue;
@@ -23,17 +24,8 @@ pub use error::TypeError;
 
 use crate::derivation::Variables;
 use crate::{Derivation, Environment, Judgement, Resource, Rule};
-use cache::Cache;
-
-/// What a computation is checked under, besides `Γ`: the `C | S` of `Γ | C | S ▷ M : A ◁ T`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Before {
-    state: Type,
-    pre: Session,
-}
-
-/// What checking a computation gives: the `A ◁ T` of `Γ | C | S ▷ M : A ◁ T`.
-type After = (Type, Session);
+use cache::{Cache, Subject};
+use judgement::{After, Before};
 
 type Checked<T> = Result<T, TypeError>;
 
@@ -149,6 +141,23 @@ impl<'p> Kernel<'p> {
         if let Some((_, named)) = &mut self.recording {
             *named = variables.iter().map(|&ty| (Symbol::new("x"), ty)).collect();
         }
+    }
+
+    /// The result of `check`, which is only run if its judgement is not known or is being recorded.
+    fn cached(
+        &mut self,
+        summary: Summary,
+        subject: impl FnOnce() -> Subject,
+        check: impl FnOnce(&mut Self) -> Checked<After>,
+    ) -> Checked<After> {
+        let key = Cache::key(summary, &self.variables, subject);
+        let Some(key) = key.filter(|_| self.recording.is_none()) else { return check(self) };
+        if let Some(known) = self.cache.get(summary, &key) {
+            return Ok(known);
+        }
+        let result = check(self)?;
+        self.cache.insert(summary, key, result);
+        Ok(result)
     }
 
     /// Checks something under `Γ, x₁ : A₁, …, xₙ : Aₙ`.

@@ -177,7 +177,7 @@ impl Explore {
         }
         fit(&mut found);
         let summary = |style| match &found {
-            Some(found) => text::summary_in(&job.name(), &loaded.program, found, detail, style),
+            Some(found) => text::summary(&job.name(), &loaded.program, found, detail, style),
             None => text::refusal(&job.name(), &loaded, style),
         };
         let exit =

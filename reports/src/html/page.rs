@@ -1,0 +1,80 @@
+//! What a page is to show.
+
+use maty_checker::{Defect, Exploration, State, Trace, Violation};
+use maty_syntax::Diagnostic;
+use maty_syntax::core::{Place, Program};
+
+use super::Graph;
+
+/// A report under construction. Each part that is added is shown; all are optional.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Page<'a> {
+    pub(super) title: &'a str,
+    pub(super) program: &'a Program,
+    pub(super) start: &'a State,
+    pub(super) source: Option<&'a str>,
+    pub(super) errors: &'a [Diagnostic],
+    pub(super) exploration: Option<&'a Exploration>,
+    pub(super) violations: &'a [Violation],
+    pub(super) defects: &'a [Defect],
+    pub(super) run: Option<&'a Trace>,
+    pub(super) graph: Option<&'a Graph>,
+    pub(super) crashes: u32,
+}
+
+impl<'a> Page<'a> {
+    /// A page in which the reader steps through `program` from `start`.
+    pub fn new(title: &'a str, program: &'a Program, start: &'a State) -> Self {
+        let (source, exploration, run, graph) = (None, None, None, None);
+        let (errors, violations) = (&[], &[]);
+        Self {
+            title,
+            program,
+            start,
+            source,
+            errors,
+            exploration,
+            violations,
+            defects: &[],
+            run,
+            graph,
+            crashes: 0,
+        }
+    }
+
+    /// Shows this as the program's text, if the program does not know its own.
+    pub fn source(self, source: &'a str) -> Self {
+        Self { source: Some(source), ..self }
+    }
+
+    /// Shows what the type checker refused. Without an exploration, that is the verdict.
+    pub fn errors(self, errors: &'a [Diagnostic]) -> Self {
+        Self { errors, ..self }
+    }
+
+    /// Shows the verdicts, the outcomes and each counterexample.
+    pub fn exploration(self, exploration: &'a Exploration) -> Self {
+        Self { exploration: Some(exploration), violations: &exploration.violations, ..self }
+    }
+
+    /// Shows one run, with the violations and defects that were found along it.
+    pub fn run(self, trace: &'a Trace, violations: &'a [Violation], defects: &'a [Defect]) -> Self {
+        Self { run: Some(trace), violations, defects, ..self }
+    }
+
+    /// Draws the state graph, if it is small.
+    pub fn graph(self, graph: &'a Graph) -> Self {
+        Self { graph: Some(graph), ..self }
+    }
+
+    /// Offers E-Crash in the stepper until this many actors have crashed by it.
+    pub fn crashes(self, crashes: u32) -> Self {
+        Self { crashes, ..self }
+    }
+
+    pub(super) fn unreached(&self) -> impl Iterator<Item = &Place> {
+        let sites = self.exploration.iter().flat_map(|found| &found.unreached);
+        sites.filter_map(|&site| self.program.sites.get(site))
+    }
+}
