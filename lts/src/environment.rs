@@ -27,7 +27,6 @@ pub struct MessageType {
 /// A breach of the first clause of safety: a role waits for a sender whose next message it does
 /// not accept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct Mismatch {
     /// The sender.
     pub from: Role,

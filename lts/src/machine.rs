@@ -17,7 +17,6 @@ pub struct Machine {
 
 /// One branch of one state of a [`Machine`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct Transition {
     /// The state that it leaves.
     pub from: usize,

@@ -11,7 +11,6 @@ use crate::{Entry, MessageType, SessionEnv};
 
 /// A label `γ` of the transition system, within one session.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Action {
     /// Lbl-Send: the sender, the receiver and the label.
     Send(Role, Role, Label),

@@ -73,7 +73,6 @@ fn excerpt(source: &Source, span: Span, colour: Color, style: Style) -> String {
 
 /// An error or warning.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct DiagnosticForm {
     /// The cause, in one line.
     pub message: String,
@@ -112,7 +111,6 @@ impl DiagnosticForm {
 
 /// What any command prints under `--json` when it cannot reach a verdict on its input.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ErrorReport {
     /// The version of this format.
     pub format: u32,

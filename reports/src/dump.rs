@@ -16,10 +16,8 @@ use crate::result::{StepForm, TAU};
 /// One line of a dump. A state comes before any transition that mentions it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum DumpLine {
     /// A configuration with its environment. The whole line can be given as `start`.
-    #[non_exhaustive]
     State {
         /// The version of this format.
         format: u32,
@@ -33,7 +31,6 @@ pub enum DumpLine {
         state: Box<StateForm>,
     },
     /// One rule, or with `--steps event` an event and what follows until the threads are idle.
-    #[non_exhaustive]
     Transition {
         /// The version of this format.
         format: u32,

@@ -14,7 +14,6 @@ use crate::{Style, summary, text};
 
 /// How a test ended. A message's first line is its summary.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Ending {
     /// It passed.
     Passed,

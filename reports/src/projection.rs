@@ -81,7 +81,6 @@ pub fn dot(projections: &[Projection]) -> String {
 
 /// The result of `maty project --json`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ProjectionReport {
     /// The version of this format.
     pub format: u32,
@@ -93,7 +92,6 @@ pub struct ProjectionReport {
 
 /// The minimal state machine of one role. It starts in state 0.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct MachineForm {
     /// The name of the protocol.
     pub protocol: String,
@@ -109,7 +107,6 @@ pub struct MachineForm {
 
 /// One transition of a role's machine.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct EdgeForm {
     /// The state that it leaves.
     pub from: usize,

@@ -10,7 +10,6 @@ use crate::style::{indented, printable};
 
 /// The result of `maty protocol --json`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ProtocolReport {
     /// The version of this format.
     pub format: u32,
@@ -20,7 +19,6 @@ pub struct ProtocolReport {
 
 /// What is known of one protocol.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ProtocolForm {
     /// Its name.
     pub name: String,
@@ -41,7 +39,6 @@ pub struct ProtocolForm {
 
 /// One step of a session's environment.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ActionForm {
     /// The rule, such as `Lbl-Send`.
     pub rule: String,

@@ -19,7 +19,6 @@ pub(crate) fn is_quiet(rule: Rule, effect: &Effect) -> bool {
 
 /// Which steps of a run are shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Detail {
     /// Every step.
     All,

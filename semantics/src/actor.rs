@@ -10,7 +10,6 @@ use crate::Context;
 
 /// An actor, without its name.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
 pub struct Actor {
     /// `T`.
     pub thread: Thread,
@@ -63,7 +62,6 @@ pub enum Thread {
 
 /// A thread `E[M]` or `(E[M])^s[p]`, kept split at the computation `M` that is next to reduce.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub struct Running {
     /// `s[p]`, if it runs in a session.
     pub endpoint: Option<Endpoint>,

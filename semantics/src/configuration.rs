@@ -15,7 +15,6 @@ use crate::Actor;
 /// A value never changes: a step gives a new one that shares most of the old. The components are
 /// kept by name, so the laws of `∥` and `ν` hold by construction.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Configuration {
     /// The live actors.
     pub actors: OrdMap<ActorName, Arc<Actor>>,

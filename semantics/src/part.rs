@@ -13,7 +13,6 @@ use crate::{AccessPoint, Actor, Configuration, Queue, Running, StoredHandler, Th
 
 /// One part of a configuration. Its first name is its *owner*: the component that it belongs to.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Part {
     /// An actor, less the entries that are parts of their own.
     Actor(ActorName, Box<Actor>),

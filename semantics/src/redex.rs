@@ -9,7 +9,6 @@ use crate::{AccessPoint, Actor, Configuration, Queue, Step};
 /// A place at which to try the rules. Each belongs to one component, which alone decides that it
 /// is worth trying; whether a rule applies is for [`Redex::reduce`] to say.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Redex {
     /// An actor's thread: every rule that reduces it.
     Thread(ActorName),

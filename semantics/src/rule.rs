@@ -8,7 +8,6 @@ macro_rules! rules {
     ($($rule:ident $name:literal $(/ $term:literal)? $(in $extension:ident)?,)*) => {
         /// A reduction rule. E-Lift has one variant for each rule of term reduction.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[non_exhaustive]
         pub enum Rule {
             $(#[doc = concat!($name $(, " of `", $term, "`")?, ".")] $rule,)*
         }

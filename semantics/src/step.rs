@@ -11,7 +11,6 @@ use crate::{Configuration, Message, Rule};
 
 /// One application of a rule.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Step {
     /// The rule.
     pub rule: Rule,
@@ -25,7 +24,6 @@ pub struct Step {
 
 /// What a step did: the instances of its rule's metavariables that an observer needs.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Effect {
     /// The thread moved on, and nothing else changed.
     Compute,

@@ -59,7 +59,7 @@ impl Target {
         let (mut outputs, mut stdout_taken) = (Vec::new(), json);
         for Self { path, destination } in targets {
             let clash = |cause: &str| Err(refusal(path, &io::Error::other(cause)));
-            match place {
+            match destination {
                 Destination::Stdout if stdout_taken => {
                     return clash("standard output is taken by --json or by another output");
                 }

@@ -4,7 +4,6 @@ use std::fmt;
 
 /// One extension of the core calculus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Extension {
     /// Crashes, monitors and cancellation; also `leave` and timeouts.
     Failure,

@@ -33,7 +33,7 @@ fn a_type_error_shows_the_source_the_rule_and_what_was_allowed() {
 #[test]
 fn each_rejected_program_of_the_corpus_names_its_rule() {
     let folder = Folder::with(&[]);
-    for rejected in maty::corpus::rejected() {
+    for rejected in maty_corpus::rejected() {
         folder.write(rejected.file.name, rejected.file.text);
         let result =
             folder.run(&format!("maty check {} --json", rejected.file.name)).exits(1).json();
@@ -44,7 +44,7 @@ fn each_rejected_program_of_the_corpus_names_its_rule() {
 
 #[test]
 fn a_protocol_that_is_not_crash_robust_gets_a_warning() {
-    let folder = Folder::of(&maty::corpus::example("crash_closure").unwrap().source());
+    let folder = Folder::of(&maty_corpus::example("crash_closure").unwrap().source());
     let result = folder.run("maty check p.maty --json").exits(0).tells("warning: ").json();
     assert!(each(&result["warnings"], "message")[0].contains("not crash-robust"));
 }

@@ -1,6 +1,6 @@
 //! The keys of a config, their flags, and the place of each mistake.
 
-use maty::reports::config::Config;
+use maty_reports::config::Config;
 use serde_json::{Value, json};
 
 use crate::support::{COUNTER, Folder, PING_PONG, each, edited};
@@ -66,7 +66,7 @@ fn a_key_does_what_its_flag_does_and_the_flag_wins() {
     key_and_flag(PING_PONG, json!({ "walks": 1 }), "--walks 1", "--walks 0");
     key_and_flag("use failure; main { 1 }", json!({ "crashes": 1 }), "--crashes 1", "--crashes 0");
     key_and_flag("main { 1 + true }", json!({ "unchecked": true }), "--unchecked", "--checked");
-    let locks = maty::corpus::example("lock_server").unwrap().source();
+    let locks = maty_corpus::example("lock_server").unwrap().source();
     let locks = edited(&locks, "clients: Int = 3", "clients: Int = 2");
     key_and_flag(&locks, json!({ "por": false }), "--no-por", "--por");
     key_and_flag(&locks, json!({ "symmetry": false }), "--no-symmetry", "--no-symmetry --symmetry");

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use maty::corpus::{Outcome, example, normalise};
+use maty_corpus::{Outcome, example, normalise};
 use serde_json::{Value, json};
 
 use crate::support::{Folder, edited, shared};

@@ -58,7 +58,7 @@ fn configs_programs_imports_and_start_states() {
 #[test]
 fn protocol_files() {
     let folder = Folder::with(&[]);
-    for it in maty::corpus::protocols().iter().filter(|it| it.verdict == "compliant") {
+    for it in maty_corpus::protocols().iter().filter(|it| it.verdict == "compliant") {
         let name = format!("é {}", it.file.name);
         let comment = match name.rsplit('.').next().unwrap() {
             "scr" => "//",

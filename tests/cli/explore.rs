@@ -58,7 +58,7 @@ fn a_stuck_thread_has_an_opaque_state() {
 }
 
 fn lock_server() -> Folder {
-    Folder::of(&maty::corpus::example("lock_server").unwrap().source())
+    Folder::of(&maty_corpus::example("lock_server").unwrap().source())
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Large input works, and input over a limit is refused by name. Like every test here, each runs
 //! under a cap on memory and on processor time.
 
-use maty::syntax::limits::{MAX_FILE_BYTES, MAX_NESTING, MAX_ROLES};
+use maty_syntax::limits::{MAX_FILE_BYTES, MAX_NESTING, MAX_ROLES};
 use serde_json::json;
 
 use crate::support::{Folder, each};

@@ -3,7 +3,7 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
 
-use maty::reports::dump::DumpLine;
+use maty_reports::dump::DumpLine;
 use serde_json::{Value, json};
 
 use crate::support::{COUNTER, Folder, PING_PONG, edited};
@@ -53,7 +53,7 @@ fn every_state_of_a_dump_is_a_start() {
 
 #[test]
 fn every_state_with_extensions_is_a_start() {
-    restarts(&maty::corpus::example("all_extensions").unwrap().source(), "");
+    restarts(&maty_corpus::example("all_extensions").unwrap().source(), "");
 }
 
 #[test]

@@ -108,8 +108,8 @@ fn a_violation_is_shown_as_a_trace_and_a_configuration() {
 
 #[test]
 fn an_erratum_is_named_and_explained_once() {
-    for erratum in maty::checker::Erratum::ALL {
-        let example = maty::corpus::example(&erratum.name().replace('-', "_")).unwrap();
+    for erratum in maty_checker::Erratum::ALL {
+        let example = maty_corpus::example(&erratum.name().replace('-', "_")).unwrap();
         let ran = Folder::of(&example.source()).run("maty-explore p.maty");
         ran.exits(1).prints(&format!("erratum {}", erratum.name()));
         assert_eq!(erratum.explanation().map(|line| ran.out.matches(line).count()), [1, 1]);

@@ -7,7 +7,7 @@ use crate::support::{Folder, PING_PONG, STANDOFF, each, edited};
 #[test]
 fn each_protocol_file_of_the_corpus_gets_its_verdict() {
     let folder = Folder::with(&[]);
-    for it in maty::corpus::protocols() {
+    for it in maty_corpus::protocols() {
         folder.write(it.file.name, it.file.text);
         let ran = folder.run(&format!("maty protocol {} --json", it.file.name));
         let found = &ran.exits(i32::from(it.verdict != "compliant")).json()["protocols"][0];
@@ -79,7 +79,7 @@ fn the_chat_protocols_are_compliant() {
 }
 
 fn shop() -> Folder {
-    Folder::of(&maty::corpus::example("shop").unwrap().source())
+    Folder::of(&maty_corpus::example("shop").unwrap().source())
 }
 
 #[test]
@@ -119,7 +119,7 @@ fn what_project_prints_is_a_protocol_file_under_any_name() {
 
 #[test]
 fn the_summary_of_crash_closure_does_not_claim_preservation() {
-    let folder = Folder::of(&maty::corpus::example("crash_closure").unwrap().source());
+    let folder = Folder::of(&maty_corpus::example("crash_closure").unwrap().source());
     folder.run("maty-explore p.maty").exits(1).prints("preservation     refuted by crash-closure");
     assert_eq!(folder.explore("p.maty")["properties"]["preservation"], "holds");
 }

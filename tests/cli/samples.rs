@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use maty::corpus::{Outcome, examples, normalise};
+use maty_corpus::{Outcome, examples, normalise};
 use serde_json::Value;
 
 use crate::support::{Folder, PROPERTIES, having, shared};

@@ -11,7 +11,6 @@ pub type Variables = Vector<(Symbol, Type)>;
 
 /// What an inference concludes.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum Judgement {
     /// `Γ ⊢ V : A`.
     Value {
@@ -43,7 +42,6 @@ pub enum Judgement {
 
 /// One application of a rule.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Inference {
     /// The rule.
     pub rule: Rule,

@@ -8,7 +8,6 @@ use maty_syntax::{ActorName, ApName, Endpoint, Protocol, Session, SessionName, T
 
 /// `Γ; Δ` with every restriction of a configuration opened.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Environment {
     /// `a : Pid` in `Γ` and `a` in `Δ`, with the state type `C` that T-Actor chooses for `a`.
     pub actors: OrdMap<ActorName, Type>,
@@ -31,7 +30,6 @@ pub struct SessionTyping {
 
 /// An entry of `Δ`, which exactly one part of a configuration must use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Resource {
     /// `a`.
     Actor(ActorName),

@@ -8,7 +8,6 @@ macro_rules! rules {
     ($($rule:ident $name:literal $(in $extension:ident)?,)*) => {
         /// A typing rule.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[non_exhaustive]
         pub enum Rule {
             $(#[doc = concat!($name, ".")] $rule,)*
         }

@@ -21,7 +21,6 @@ impl Default for Bounds {
 
 /// The bound that a search met, with its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Bound {
     /// [`Bounds::max_queue`].
     Queue(usize),

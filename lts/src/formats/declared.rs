@@ -4,7 +4,6 @@ use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Role, Session, Source, S
 
 /// A protocol that a file declares.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Declared {
     /// Its name. In a format that has no names, this is the file's name without its extension.
     pub name: Symbol,

@@ -10,7 +10,6 @@ use crate::{MessageType, ill_formed};
 
 /// A global type `G ::= p → q : {ℓᵢ(Aᵢ).Gᵢ} | μX.G | X | end`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Global {
     /// `p → q : {ℓᵢ(Aᵢ).Gᵢ}`.
     Message {

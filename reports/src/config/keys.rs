@@ -13,7 +13,6 @@ use serde_json::{Map, Value};
 /// What to explore, how far, and what to write.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[non_exhaustive]
 pub struct Config {
     /// The schema that an editor should check this file against.
     #[serde(rename = "$schema")]
@@ -67,7 +66,6 @@ pub struct Config {
 /// A program, in a file or in the config itself.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = r#"expected a path, or {"source": "..."}"#)]
-#[non_exhaustive]
 pub enum ProgramKey {
     /// A path, relative to the config.
     Path(PathBuf),
@@ -87,7 +85,6 @@ impl Default for ProgramKey {
 /// A state, in a file or in the config itself.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "expected a state of a dump, or the path of a file that holds one")]
-#[non_exhaustive]
 pub enum StartKey {
     /// A path, relative to the config.
     Path(PathBuf),
@@ -164,7 +161,6 @@ fn named<T: Copy>(all: &[T], name: fn(T) -> &'static str, wanted: &str) -> Resul
 /// What counts as one transition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum StepsKey {
     /// One of the paper's rules.
     Rule,
@@ -175,7 +171,6 @@ pub enum StepsKey {
 /// Where to give up, with the verdict `bounded`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[non_exhaustive]
 pub struct BoundKeys {
     /// The most states.
     pub max_states: Option<usize>,
@@ -202,7 +197,6 @@ pub struct BoundKeys {
 /// The files to write, relative to the config, and how runs are shown.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[non_exhaustive]
 pub struct OutputKeys {
     /// Every state and transition, as JSON Lines.
     pub dump: Option<PathBuf>,

@@ -13,7 +13,6 @@ use crate::story::{self, EventForm, PlaceForm};
 /// What is known of the properties that a program declares, and of its hangs.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct OwnForm {
     /// The status of each declared property, by its name.
     #[schemars(with = "std::collections::BTreeMap<String, String>")]
@@ -31,7 +30,6 @@ pub struct OwnForm {
 
 /// A run to a configuration in which a `reachable` is true.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct WitnessForm {
     /// The name of the property.
     pub name: String,
@@ -46,7 +44,6 @@ pub struct WitnessForm {
 
 /// A run to a hang.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct HangForm {
     /// What is wrong at the end of the run.
     pub message: String,
@@ -65,7 +62,6 @@ pub struct HangForm {
 
 /// A piece of the program that no run executes.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct UnreachedForm {
     /// Where it begins.
     #[serde(flatten)]

@@ -21,7 +21,6 @@ pub use declared::{HangForm, OwnForm, UnreachedForm, WitnessForm};
 
 /// The result of `maty-explore --json`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ExploreReport {
     /// The version of this format.
     pub format: u32,
@@ -68,7 +67,6 @@ pub struct ExploreReport {
 
 /// What is known of each property: `holds`, `violated`, `bounded`, `vacuous` or `skipped`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct Properties {
     /// Each step keeps the configuration well typed.
     pub preservation: String,
@@ -97,7 +95,6 @@ impl Properties {
 
 /// A run that breaks a property.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ViolationForm {
     /// The property, by its key in `properties`, or else `declared`, `hangs` or `arithmetic`.
     pub property: String,
@@ -177,7 +174,6 @@ impl ViolationForm {
 
 /// A run that ends in an outcome.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct OutcomeRunForm {
     /// The outcome.
     pub outcome: Outcome,
@@ -204,7 +200,6 @@ impl OutcomeRunForm {
 
 /// One application of a reduction rule.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct StepForm {
     /// The rule, such as `E-Send`.
     pub rule: String,
@@ -242,7 +237,6 @@ impl StepForm {
 
 /// A bound that was met.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct BoundForm {
     /// Its key in a config, such as `max_states`, or else `interrupt`.
     pub name: String,
@@ -331,7 +325,6 @@ impl ExploreReport {
 
 /// The result of `maty run --json`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct RunReport {
     /// The version of this format.
     pub format: u32,
@@ -395,7 +388,6 @@ impl RunReport {
 
 /// The result of `maty check --json`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct CheckReport {
     /// The version of this format.
     pub format: u32,

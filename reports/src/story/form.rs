@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 
 /// What woke an actor, and all that it then did.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct EventForm {
     /// The actor, by its kind and a number, as in `Client#2`. Some events have none.
     pub actor: Option<String>,
@@ -23,7 +22,6 @@ pub struct EventForm {
 
 /// A place in a program.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct PlaceForm {
     /// The name of the file, without its folder.
     pub file: String,
@@ -35,7 +33,6 @@ pub struct PlaceForm {
 
 /// One thing that happened in an event.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ActionForm {
     /// What sort of thing.
     pub kind: ActionKind,
@@ -58,7 +55,6 @@ pub struct ActionForm {
 /// The sorts of [`ActionForm`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum ActionKind {
     /// An actor's first thread begins.
     Start,
@@ -86,7 +82,6 @@ pub enum ActionKind {
 
 /// A part of an actor's state that has changed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ChangeForm {
     /// Which part: `state`, or such as `state.votes` or `state[2]`.
     pub path: String,
@@ -98,7 +93,6 @@ pub struct ChangeForm {
 
 /// The assertion or declared property that a run is about.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ClaimForm {
     /// Where it is, unless the program was read from core JSON.
     pub place: Option<PlaceForm>,
@@ -112,7 +106,6 @@ pub struct ClaimForm {
 
 /// An expression with its value, both as a program would write them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct ValueForm {
     /// The expression.
     pub text: String,

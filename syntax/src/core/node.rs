@@ -41,7 +41,6 @@ impl<T> Hash for Hint<T> {
 
 /// What a [`Node`] knows of everything below it.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Summary {
     /// The number of nodes and string bytes, were nothing shared. It saturates.
     pub size: u32,

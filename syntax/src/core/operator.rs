@@ -2,7 +2,6 @@
 
 /// A prefix operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum UnaryOp {
     /// `-`.
     Negate,
@@ -25,7 +24,6 @@ impl UnaryOp {
 
 /// An infix operator. `&&` and `||` are sugar for `if`, and `::` builds a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum BinaryOp {
     /// `+`, which wraps.
     Add,

@@ -7,7 +7,6 @@ macro_rules! primitives {
     ($($(#[$doc:meta])* $primitive:ident $name:literal,)*) => {
         /// An operator on lists, sets or maps, or a choice. Its operand is a tuple of its arguments.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[non_exhaustive]
         pub enum Primitive {
             $($(#[$doc])* $primitive,)*
         }

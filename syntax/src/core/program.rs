@@ -8,7 +8,6 @@ use crate::{ActorKind, Extensions, Protocol, Session, Symbol, Type};
 
 /// A closed computation with the definitions that it refers to.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Program {
     /// The calculus that it is written in.
     pub extensions: Extensions,

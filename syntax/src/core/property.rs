@@ -9,7 +9,6 @@ use crate::{ActorKind, Label, Protocol, Symbol, Type};
 
 /// The word that declares a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Form {
     /// True in every idle configuration.
     Invariant,
@@ -47,7 +46,6 @@ impl Form {
 
 /// A declared property.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Property {
     /// Its name.
     pub name: Symbol,
@@ -94,7 +92,6 @@ pub struct Condition {
 
 /// What a property can see of an idle configuration. None of it depends on a runtime name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Observer {
     /// `states(Kind)`.
     States(ActorKind),

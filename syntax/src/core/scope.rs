@@ -8,7 +8,6 @@ use crate::Symbol;
 
 /// A bound variable, told apart from the others in its [`Scope`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct Variable {
     /// The name that it was written with.
     pub hint: Symbol,

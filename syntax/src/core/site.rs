@@ -25,7 +25,6 @@ impl Site {
 
 /// What was written at a [`Place`], and which node has its mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum What {
     /// The body of `main` or of a `spawn`, marked on that computation.
     Thread,
@@ -72,7 +71,6 @@ impl What {
 
 /// A piece of a source file. It is displayed as `file:line:column`.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Place {
     /// The file.
     pub source: Source,

@@ -14,7 +14,6 @@ pub type Binder = Hint<Symbol>;
 
 /// The forms of a value.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum ValueKind {
     /// A variable, by the number of binders between it and its own.
     Var(u32),
@@ -125,7 +124,6 @@ pub struct Exit {
 
 /// What a suspended handler does if its message never comes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Recovery {
     /// `suspend V W`, which the paper reads as having the callback `λst. raise`.
     Propagate,
@@ -158,7 +156,6 @@ impl Recovery {
 /// The forms of a computation. Fields are in the order in which the paper writes them, and where
 /// two variables are bound, the second is index 0.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum TermKind {
     /// `let x = M in N`.
     Let(Binder, Term, Term),

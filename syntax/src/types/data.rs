@@ -15,7 +15,6 @@ pub struct VariantType(pub(super) &'static Variant, pub(super) Tree);
 
 /// One case of a [`VariantType`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct CaseType {
     /// Its name.
     pub name: Symbol,

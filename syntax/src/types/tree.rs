@@ -25,7 +25,6 @@ pub enum Direction {
 
 /// What the declaration of a variant says, apart from the types in it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub struct Variant {
     /// The name of the type.
     pub name: Symbol,
@@ -50,7 +49,6 @@ impl Variant {
 /// The constructor at the root of a [`Tree`]. Two trees are equal when their heads are equal and
 /// their children are equal in order.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Head {
     /// `Unit`.
     Unit,

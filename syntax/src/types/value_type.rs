@@ -8,7 +8,6 @@ use crate::Symbol;
 
 /// The outermost constructor of a [`Type`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum TypeKind {
     /// `Unit`.
     Unit,

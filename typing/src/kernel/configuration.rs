@@ -13,7 +13,6 @@ use crate::{Environment, Resource, Rule};
 /// How a part of a configuration fits with the rest. If a step leaves a part's residue as it was,
 /// then by T-Par it leaves the whole well typed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Residue {
     /// The entries of `Δ` that the part leaves to the rest.
     pub unused: Vec<Resource>,

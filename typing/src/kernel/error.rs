@@ -12,7 +12,6 @@ use crate::Rule;
 
 /// A premise that does not hold.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct TypeError {
     /// The rule that has the premise.
     pub rule: Rule,
