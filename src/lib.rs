@@ -27,39 +27,27 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Each module below is a crate that can also be used alone. Data flows one way through them:
-//!
-//! | Module | Holds |
-//! | --- | --- |
-//! | [`syntax`] | The surface language, core terms, types, and their JSON forms |
-//! | [`lts`] | Runtime type environments, compliance, projection and protocol formats |
-//! | [`semantics`] | Configurations and the reduction rules |
-//! | [`typing`] | The typing rules, and elaboration from the surface language |
-//! | [`checker`] | The explorer and the properties |
-//! | [`reports`] | Configs, and results as text, JSON, DOT, HTML and JUnit |
-//! | [`generators`] | Random protocols and well-typed programs |
-//! | [`selftest`] | The campaign of `maty fuzz` |
-//! | [`oracle`] | Trace verification and the conformance suite |
-//! | [`codegen`] | Typed Rust APIs of protocols, which run on the crate `maty-runtime` |
-//! | [`editor`] | The formatter and the language server |
-//! | [`corpus`] | Example programs and protocols with their expected verdicts |
+//! The library is what this page lists, with the fields and methods of those types. The crates
+//! `maty-syntax`, `maty-checker` and the others that it is built from are internal, and change freely
+//! between releases. `maty-runtime` and `maty-codegen`, which generated Rust uses, have APIs of
+//! their own.
 
 #[doc(hidden)]
 pub mod cli;
 
-pub use maty_checker as checker;
-pub use maty_codegen as codegen;
-pub use maty_corpus as corpus;
-pub use maty_editor as editor;
-pub use maty_generators as generators;
-pub use maty_lts as lts;
-pub use maty_oracle as oracle;
-pub use maty_reports as reports;
-pub use maty_selftest as selftest;
-pub use maty_semantics as semantics;
-pub use maty_syntax as syntax;
-pub use maty_typing as typing;
-
-pub use maty_checker::{Exploration, Options, Property, State, Status, Verdict, explore};
-pub use maty_syntax::{Diagnostic, Source};
+pub use maty_checker::{
+    Bound, Bounds, Exploration, Lint, Options, Property, State, Status, Steps, Verdict, Violation,
+    explore,
+};
+pub use maty_syntax::core::Program;
+pub use maty_syntax::surface::parse_expression;
+pub use maty_syntax::{Diagnostic, DiagnosticKind, Source};
 pub use maty_typing::{Loaded, load};
+
+/// Views of an [`Exploration`].
+pub mod reports {
+    /// Results as JSON.
+    pub mod result {
+        pub use maty_reports::result::{Outcome, outcomes};
+    }
+}

@@ -292,7 +292,6 @@ impl<'a> Writer<'a> {
         }
     }
 
-    #[deny(clippy::wildcard_enum_match_arm)]
     fn spell_type(&mut self, tree: Tree) -> surface::Type {
         let ty = Type::from_tree(tree).expect("a payload is a value type");
         let kind = match ty.kind() {
@@ -328,7 +327,6 @@ impl<'a> Writer<'a> {
                 self.variants.extend(self.undeclared.remove(&own.name()).then_some(own));
                 self.applied(own.name(), own.cases().filter(|_| is_generic(own)).flat_map(payload))
             }
-            _ => TypeKind::Hole,
         };
         kind.into()
     }

@@ -4,8 +4,8 @@ use maty_checker::{Move, State};
 use maty_syntax::core::Program;
 
 use crate::notation;
-use crate::style::{clipped, printable};
 use crate::steps::is_quiet;
+use crate::style::{clipped, printable};
 
 /// Graphviz refuses a string of over 16 KiB, and an escaped character takes up to five bytes.
 const MAX_TEXT: usize = 3_000;

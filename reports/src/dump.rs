@@ -65,7 +65,15 @@ impl DumpLine {
         let (rule, label) = first.unwrap_or_else(|| (String::new(), TAU.to_owned()));
         let renaming =
             link.renaming.iter().map(|(old, new)| (old.to_string(), new.to_string())).collect();
-        Self::Transition { format: FORMAT, from: link.from, to: link.to, rule, label, steps, renaming }
+        Self::Transition {
+            format: FORMAT,
+            from: link.from,
+            to: link.to,
+            rule,
+            label,
+            steps,
+            renaming,
+        }
     }
 
     /// Writes it, with its newline.

@@ -8,8 +8,8 @@ use quick_junit::{Report, TestCase, TestCaseStatus, TestSuite};
 
 use crate::finding::Finding;
 use crate::result::typing_verdict;
-use crate::style::printable;
 use crate::steps::Detail;
+use crate::style::printable;
 use crate::{Style, summary, text};
 
 /// How a test ended. A message's first line is its summary.

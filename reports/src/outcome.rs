@@ -54,4 +54,3 @@ pub fn find_outcome(found: &Exploration, wanted: &Json) -> Option<usize> {
 pub(crate) fn text(outcome: &Outcome) -> String {
     printable(&clipped(&json!(outcome).to_string(), MAX_WIDTH))
 }
-

@@ -45,7 +45,8 @@ pub fn trace(program: &Program, trace: &Trace, detail: Detail, style: Style) -> 
         let effect = printable(&notation::effect(program, step.actor, &step.effect));
         format!("{}  {rule}  {effect}\n", style.faint(format!("{number:margin$}")))
     };
-    let omitted = if detail == Detail::Short { shown.len().saturating_sub(5 * FIRST_STEPS) } else { 0 };
+    let omitted =
+        if detail == Detail::Short { shown.len().saturating_sub(5 * FIRST_STEPS) } else { 0 };
     let (first, rest) = shown.split_at(if omitted > 0 { FIRST_STEPS } else { 0 });
     let mut text: String = first.iter().map(line).collect();
     if omitted > 0 {

@@ -6,8 +6,8 @@ use maty_syntax::core::Program;
 use unicode_width::UnicodeWidthStr;
 
 use crate::outcome::{self, outcomes};
-use crate::style::{clipped, counted, indented, more, padded, printable};
 use crate::steps::Detail;
+use crate::style::{clipped, counted, indented, more, padded, printable};
 use crate::{Style, finding};
 
 const MAX_OUTCOMES: usize = 20;
@@ -50,7 +50,9 @@ fn outcome_list(found: &Exploration, style: Style) -> String {
         (count, whole) => {
             let so_far = if whole { "" } else { " so far" };
             let mut text = format!("{}{so_far}:\n", counted(count, "outcome"));
-            text.extend(all.iter().take(MAX_OUTCOMES).map(|own| format!("  {}\n", outcome::text(own))));
+            text.extend(
+                all.iter().take(MAX_OUTCOMES).map(|own| format!("  {}\n", outcome::text(own))),
+            );
             if count > MAX_OUTCOMES {
                 text += &indented(&more(count - MAX_OUTCOMES, "outcome", style), 2);
             }
@@ -194,4 +196,3 @@ pub(crate) fn verdict(found: &Exploration, style: Style) -> String {
 pub(crate) fn bound(bound: &Bound, style: Style) -> String {
     format!("{} by {}: {bound}\n", style.verdict("bounded"), bound.name())
 }
-

@@ -1,9 +1,9 @@
 //! Seeded damage to configs and start states: each is read, or is refused with its place.
 
+use maty::{Diagnostic, Options, Source, State};
 use maty_reports::config::{ConfigFile, constants};
 use maty_reports::{Style, diagnostic};
 use maty_syntax::surface;
-use maty::{Diagnostic, Options, Source, State};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -26,7 +26,6 @@ fn a_dump_has_every_state_and_transition() {
                 assert_eq!(label, if rule == "E-Send" || rule == "E-React" { "s0" } else { "tau" });
                 transitions += 1;
             }
-            _ => unreachable!(),
         }
     }
     assert_eq!([&result["states"], &result["transitions"]], [states, transitions]);

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use maty::State;
 use maty_checker::json::StateForm;
 use maty_corpus::{Outcome, normalise};
 use maty_semantics::Configuration;
+use maty_syntax::FORMAT;
 use maty_syntax::core::Program;
 use maty_syntax::json::{ProgramForm, as_serde};
-use maty::State;
-use maty_syntax::FORMAT;
 use rayon::prelude::*;
 use serde::Deserialize;
 use serde_json::{Value, json};

@@ -27,7 +27,6 @@ impl Existence {
                 Observer::Queued(name, of, _) | Observer::Sessions(name, of) => {
                     env.sessions.values().any(|typing| typing.protocol.is(name, of))
                 }
-                _ => true,
             };
             exists.fetch_or(is_here, Relaxed);
         }

@@ -116,7 +116,6 @@ impl Fragment {
             Redex::Channel(s, ..) => self.has(s, Need::Component),
             Redex::Crash(a) => self.has(a, Need::Component),
             Redex::Request(_) | Redex::Starting(..) => Ok(()),
-            _ => self.is_whole().then_some(()).ok_or(Need::Everything),
         }
     }
 

@@ -44,7 +44,6 @@ pub(crate) enum Tag {
 }
 
 impl Tag {
-    #[deny(clippy::wildcard_enum_match_arm)]
     pub(crate) fn of(part: &Part) -> Self {
         match part {
             Part::Actor(_, actor) if actor.idle_state().is_some() => Self::Idle,
@@ -57,7 +56,6 @@ impl Tag {
             Part::Starting(..) => Self::Starting,
             Part::Registration(..) => Self::Registration,
             Part::Zapper(_) => Self::Zapper,
-            _ => unreachable!("every part has a tag"),
         }
     }
 

@@ -65,8 +65,7 @@ fn edited(text: &str, old: &str, new: &str) -> String {
 }
 
 fn explored_with(program: &Program, change: impl FnOnce(&mut Options)) -> Exploration {
-    let mut options = Options::default();
-    options.threads = 1;
+    let mut options = Options { threads: 1, ..Options::default() };
     options.bounds.max_states = 200_000;
     change(&mut options);
     explore(program, &State::initial(program), &options)

@@ -81,6 +81,8 @@ fn two_events() -> Reading {
 }
 
 /// `line` without colours, and without the zeros that a crash leaves or the mark of a joined file.
+/// Only `ESC [` is taken for a colour: a terminal's parser, such as `anstream`'s, reads other escapes
+/// as strings that run to the end of the line, and would hide an event.
 fn undecorated(line: &str) -> Cow<'_, str> {
     if !line.contains(['\x1b', '\0', '\u{feff}']) {
         return line.into();

@@ -1,15 +1,11 @@
 //! Checking a logged payload. What is not data, such as a function or a name, is never checked.
-//!
-//! Each match names every form. Its last arm is only what Rust demands for an enum of another crate,
-//! and Clippy fails as soon as a form would reach it.
-#![deny(clippy::wildcard_enum_match_arm)]
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use maty_lts::{customary_type, integer_range};
 use maty_syntax::core::{Value, ValueKind};
-use maty_syntax::json::{data, within_some};
+use maty_syntax::json::{as_case, as_entry, data, is_opaque, object_key, within_some};
 use maty_syntax::limits::MAX_NESTING;
 use maty_syntax::types::{CaseType, TypeKind};
 use maty_syntax::{Symbol, Type};
@@ -49,7 +45,6 @@ pub(super) fn has_type(json: &Json, ty: Type) -> bool {
         | TypeKind::Function(_)
         | TypeKind::AccessPoint(_)
         | TypeKind::Handler(..) => true,
-        _ => false,
     }
 }
 
@@ -107,7 +102,6 @@ pub(super) fn has_value(json: &Json, value: &Value) -> bool {
             true
         }
         ValueKind::Handler { .. } | ValueKind::AccessPoint(_) | ValueKind::Pid(_) => true,
-        _ => false,
     }
 }
 
@@ -161,7 +155,6 @@ pub(super) fn agree(sent: &Json, received: &Json, ty: Type) -> bool {
         | TypeKind::Function(_)
         | TypeKind::AccessPoint(_)
         | TypeKind::Handler(..) => true,
-        _ => false,
     }
 }
 
@@ -204,10 +197,6 @@ fn array(json: &Json, fit: impl FnOnce(&[Json]) -> bool) -> bool {
     json.as_array().map_or_else(|| is_opaque(json), |items| fit(items))
 }
 
-fn is_opaque(json: &Json) -> bool {
-    json.as_object().is_some_and(|object| object.len() == 1 && json["opaque"].is_string())
-}
-
 /// Whether `json` is an object with no other keys than `fields`, each of which `fits`. One that is
 /// left out is `null`, as serde may leave out a `None`.
 fn record<T>(
@@ -240,10 +229,11 @@ fn within_option(ty: Type) -> Option<Option<Type>> {
 
 /// The payload of `json`, if it is `case`. Serde nests a tuple that is the last item, and Maty does not.
 fn payload(json: &Json, case: CaseType) -> Option<Cow<'_, Json>> {
+    let (_, own) = as_case(json).filter(|&(name, _)| name == case.name.as_str())?;
     if case.arity == 0 {
-        return (json.as_str() == Some(case.name.as_str())).then_some(Cow::Owned(Json::Null));
+        return own.is_none().then_some(Cow::Owned(Json::Null));
     }
-    let own = json.as_object().filter(|object| object.len() == 1)?.get(case.name.as_str())?;
+    let own = own?;
     match own.as_array().map(Vec::as_slice) {
         Some([first @ .., Json::Array(last)])
             if first.len() + 1 == case.arity
@@ -267,16 +257,13 @@ fn entries(json: &Json, key: Type) -> Option<Vec<Entry<'_>>> {
             return None;
         }
         let read = |text: &String| {
-            let plain = Json::from(text.as_str());
-            if has_type(&plain, key) { Some(plain) } else { serde_json::from_str(text).ok() }
+            let (plain, spelled) = object_key(text);
+            if has_type(&plain, key) { Some(plain) } else { spelled }
         };
         return object.iter().map(|(text, value)| Some((Cow::Owned(read(text)?), value))).collect();
     }
-    let entries = json.as_array()?.iter().map(|entry| match entry.as_array()?.as_slice() {
-        [key, value] => Some((Cow::Borrowed(key), value)),
-        _ => None,
-    });
-    entries.collect()
+    let entry = |entry| as_entry(entry).map(|[key, value]| (Cow::Borrowed(key), value));
+    json.as_array()?.iter().map(entry).collect()
 }
 
 /// Whether `these` and `those` match one to one in some order, since a hash set has none. The usual

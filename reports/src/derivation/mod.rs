@@ -139,7 +139,6 @@ impl Printer<'_> {
                 format!("{gamma} | {c} | {s} ▷ {term} : {a} ◁ {t}")
             }
             Judgement::Runtime(subject) => subject.clone(),
-            other => format!("{other:?}"),
         }
     }
 }

@@ -8,9 +8,9 @@ use maty_syntax::core::{self, Form, Program};
 
 use crate::Style;
 use crate::outcome::{self, outcome};
+use crate::steps::{Detail, is_omitted};
 use crate::story::{ClaimForm, Story};
 use crate::style::{clipped, printable};
-use crate::steps::{Detail, is_omitted};
 pub(crate) use text::sections;
 
 /// Where a title is abbreviated.
@@ -203,4 +203,3 @@ pub(crate) fn acceptance(lint: Lint, has_a_line: bool) -> String {
         format!("If that is meant, pass --allow {name}.")
     }
 }
-

@@ -5,8 +5,8 @@ use maty_syntax::core::Form;
 
 use super::{Finding, Point};
 use crate::Style;
-use crate::style::{indented, printable};
 use crate::steps::{Detail, by_rules, cut, preface};
+use crate::style::{indented, printable};
 
 impl Finding<'_> {
     /// Its headline, and what it is about.

@@ -15,8 +15,8 @@ use super::catalogue::Catalogue;
 use super::mark;
 use crate::choices;
 use crate::notation::Component;
-use crate::style::counted;
 use crate::steps::is_quiet;
+use crate::style::counted;
 
 /// The size of the page's data at which the atlas stops growing.
 const MAX_BYTES: usize = 600_000;

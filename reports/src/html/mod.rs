@@ -147,4 +147,3 @@ impl Page<'_> {
         data.to_string().replace('<', "\\u003c")
     }
 }
-

@@ -8,9 +8,9 @@ use serde_json::{Value as Json, json};
 
 use crate::Style;
 use crate::finding::{Finding, Point};
+use crate::steps::{self, Detail};
 use crate::story::{ActionKind, ClaimForm, Story};
 use crate::style::{clipped, counted};
-use crate::steps::{self, Detail};
 
 /// The most events of one run that are drawn. A longer run keeps its end.
 const MAX_EVENTS: usize = 3_000;

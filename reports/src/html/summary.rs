@@ -11,10 +11,10 @@ use super::markup::{escaped, prose};
 use crate::Style;
 use crate::finding::{Finding, Point};
 use crate::outcome::outcomes;
+use crate::steps::Detail;
 use crate::story::ClaimForm;
 use crate::style::{clipped, counted};
 use crate::summary::{fails, incomplete, refutation};
-use crate::steps::Detail;
 
 /// The most outcomes, and likewise type errors, that are listed.
 const MAX_LISTED: usize = 20;

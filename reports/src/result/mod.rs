@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::DiagnosticForm;
 use crate::finding::Finding;
+use crate::notation;
 pub use crate::outcome::{Outcome, find_outcome, outcome, outcomes};
 use crate::steps::{is_omitted, shortened};
-use crate::notation;
 use crate::story::{self, ClaimForm, EventForm};
 pub use declared::{HangForm, OwnForm, UnreachedForm, WitnessForm};
 
@@ -189,12 +189,7 @@ pub struct OutcomeRunForm {
 impl OutcomeRunForm {
     fn new(program: &Program, run: &Trace) -> Self {
         let (trace, events) = (StepForm::all(program, run), story::events(program, run));
-        Self {
-            outcome: outcome(&run.end().outcome()),
-            trace,
-            events,
-            shortened: shortened(run),
-        }
+        Self { outcome: outcome(&run.end().outcome()), trace, events, shortened: shortened(run) }
     }
 }
 

@@ -173,7 +173,6 @@ impl<'a> Narrator<'a> {
                 ActionForm { value: Some(value), ..plain(Choice, text) }
             }
             Effect::Suspend(_) | Effect::Finish(..) => return None,
-            ref effect => plain(Other, cast.translate(&effect.to_string())),
         })
     }
 

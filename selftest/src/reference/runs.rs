@@ -84,7 +84,6 @@ pub(super) fn exists(observer: Observer, state: &State) -> bool {
         Observer::Queued(name, of, _) | Observer::Sessions(name, of) => {
             state.env.sessions.values().any(|typing| typing.protocol.is(name, of))
         }
-        _ => true,
     }
 }
 

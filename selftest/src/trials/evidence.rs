@@ -119,7 +119,6 @@ impl Evidence<'_> {
                 end.config.queues.keys().any(|s| violation.message.starts_with(&format!("{s} ")))
             }
             Property::Declared => self.breaks_its_claim(violation, taken) != Some(false),
-            _ => true,
         };
         let is_fragile = |&(_, protocol): &(_, _)| {
             compliance(&SessionEnv::initial(protocol), bounds).counterexample().is_none()

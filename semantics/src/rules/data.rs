@@ -48,7 +48,6 @@ pub(super) fn choice(op: Primitive, ty: Type, operand: &Value) -> Option<Vec<Ter
 
 /// `op V ⟶ return W`, where `ty` is the type of `W`. A set or a map is kept sorted and without
 /// repeats, so that equal contents make equal values.
-#[deny(clippy::wildcard_enum_match_arm)]
 pub(super) fn primitive(op: Primitive, ty: Type, operand: &Value) -> Option<Value> {
     use {Primitive as P, ValueKind as V};
     Some(match op {
@@ -92,7 +91,7 @@ pub(super) fn primitive(op: Primitive, ty: Type, operand: &Value) -> Option<Valu
             V::Map(ty, Sorted::map(map)?.replace(key, None)).into()
         }
         P::Entries => list(ty, Sorted::map(operand)?.items.iter())?,
-        P::Choose | P::Pick | _ => return None,
+        P::Choose | P::Pick => return None,
     })
 }
 

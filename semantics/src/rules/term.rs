@@ -7,7 +7,6 @@ use super::{data, operator, switching};
 use crate::{Rule, Running, Thread};
 
 /// What `E[M]` reduces to. Only `flip`, `choose` and `pick` have more than one result.
-#[deny(clippy::wildcard_enum_match_arm)]
 pub(super) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Thread); 2]> {
     let to = |rule: Rule, term: Option<Term>| term.map(|term| (rule, thread.becomes(term)));
     let returns =
@@ -61,7 +60,6 @@ pub(super) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Th
         | TermKind::SuspendSend(..)
         | TermKind::Become(..)
         | TermKind::IBecome(..) => None,
-        _ => None,
     };
     step.into_iter().collect()
 }

@@ -28,8 +28,7 @@ pub struct Completions {
 impl Completions {
     /// `maty` is the command that this is part of.
     pub fn run(self, maty: Command) -> Ending {
-        let mut command =
-            if self.explore { Explore::command().name(EXPLORE) } else { maty };
+        let mut command = if self.explore { Explore::command().name(EXPLORE) } else { maty };
         let (name, mut script) = (command.get_name().to_owned(), Vec::new());
         generate(self.shell, &mut command, name, &mut script);
         console::print(&String::from_utf8_lossy(&script))?;

@@ -31,4 +31,6 @@ pub use property::{Condition, Form, Observer, Property};
 pub use scope::{Scope, Subscript, Variable};
 pub use site::{Place, Site, Sites, What};
 pub use switch::member;
-pub use term::{Arm, Binder, Child, Clause, Exit, MapChildren, Recovery, Term, TermKind, Value, ValueKind};
+pub use term::{
+    Arm, Binder, Child, Clause, Exit, MapChildren, Recovery, Term, TermKind, Value, ValueKind,
+};

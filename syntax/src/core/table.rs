@@ -40,4 +40,3 @@ macro_rules! children {
 }
 
 pub(super) use {binders, children};
-

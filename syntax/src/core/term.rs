@@ -315,4 +315,3 @@ pub(super) trait Field {
     fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32));
     fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self;
 }
-

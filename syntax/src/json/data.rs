@@ -1,4 +1,5 @@
-//! Values as results and traces show them.
+//! The JSON form of data, as results, logs and configs have it: how it is written, and how each of
+//! its shapes is taken apart.
 
 use std::hash::BuildHasher;
 
@@ -25,7 +26,7 @@ pub fn data(value: &Value) -> Json {
 /// The `x` of `{"Some": x}`, if that is how [`data`] writes a `Some(x)` that serde writes as `null`.
 pub fn within_some(json: &Json) -> Option<&Json> {
     fn inner(json: &Json) -> Option<&Json> {
-        json.as_object().filter(|object| object.len() == 1)?.get("Some")
+        as_case(json).filter(|&(name, _)| name == "Some")?.1
     }
     let innermost = std::iter::successors(Some(json), |json| inner(json)).last()?;
     inner(json).filter(|_| innermost.is_null())
@@ -39,6 +40,33 @@ pub fn as_serde(json: &Json) -> Json {
         Json::Object(object) => object.iter().map(|(key, item)| (key, as_serde(item))).collect(),
         _ => json.clone(),
     }
+}
+
+/// The name and payload of `json`, if it has the shape of a case: `"Dot"` or `{"Line": 1}`.
+pub fn as_case(json: &Json) -> Option<(&str, Option<&Json>)> {
+    match json {
+        Json::String(name) => Some((name, None)),
+        Json::Object(object) if object.len() == 1 => {
+            object.iter().next().map(|(name, payload)| (name.as_str(), Some(payload)))
+        }
+        _ => None,
+    }
+}
+
+/// The key and value of `json`, if it has the shape of an entry of a map.
+pub fn as_entry(json: &Json) -> Option<&[Json; 2]> {
+    json.as_array()?.as_slice().try_into().ok()
+}
+
+/// What the key `text` may stand for in a map that serde wrote as an object: that string, or else
+/// what it spells, since such a key is a string even if it is a number.
+pub fn object_key(text: &str) -> (Json, Option<Json>) {
+    (text.into(), serde_json::from_str(text).ok())
+}
+
+/// Whether `json` stands for something that is not data, or that nests too deeply to be written.
+pub fn is_opaque(json: &Json) -> bool {
+    matches!(as_case(json), Some(("opaque", Some(Json::String(_)))))
 }
 
 fn nested(value: &Value, depth: usize) -> Json {

@@ -26,7 +26,7 @@ mod terms;
 mod types;
 mod write;
 
-pub use data::{as_serde, data, within_some};
+pub use data::{as_case, as_entry, as_serde, data, is_opaque, object_key, within_some};
 pub use error::{At, FormError, each};
 pub use names::Text;
 pub use program::ProgramForm;

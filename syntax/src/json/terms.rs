@@ -199,4 +199,3 @@ pub(super) struct ExitForm {
     pub r#type: TypeRef,
     pub post: TypeRef,
 }
-

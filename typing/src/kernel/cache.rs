@@ -104,4 +104,3 @@ impl Cache {
         if summary.has_names { &mut self.named } else { &mut self.nameless }
     }
 }
-

@@ -9,7 +9,7 @@ use maty_syntax::types::{SessionKind, TypeKind};
 use maty_syntax::{Extension, Label, Protocol, Role, Session, Type};
 
 use super::cache::{Same, Subject};
-use super::{After, Before, Checked, Kernel, TypeError};
+use super::{After, Before, Checked, Kernel};
 use crate::{Judgement, Rule};
 
 impl Kernel<'_> {
@@ -30,7 +30,6 @@ impl Kernel<'_> {
         self.cached(term.summary(), || Subject::Computation(before, term.clone()), check)
     }
 
-    #[deny(clippy::wildcard_enum_match_arm)]
     fn computation_rule(&mut self, before: Before, term: &Term) -> Checked<(Rule, After)> {
         use TermKind as T;
         Ok(match term.kind() {
@@ -71,7 +70,6 @@ impl Kernel<'_> {
                 (Rule::Primitive, (self.t_primitive(*op, *ty, v)?, before.pre))
             }
             T::Keyed(v, m) => (Rule::Key, self.t_key(before, v, m)?),
-            _ => return Err(TypeError::new(Rule::Return, "no rule types this computation")),
         })
     }
 
@@ -179,7 +177,6 @@ impl Kernel<'_> {
     }
 
     /// T-Op: both operands have one type, on which the operator is total
-    #[deny(clippy::wildcard_enum_match_arm)]
     fn t_binary(&mut self, op: BinaryOp, left: &Value, right: &Value) -> Checked<Type> {
         use BinaryOp as B;
         let ty = self.value(left)?;
@@ -195,7 +192,6 @@ impl Kernel<'_> {
             B::Add | B::Subtract | B::Multiply | B::Divide | B::Remainder => {
                 (ty == Type::int(), "Int", ty)
             }
-            _ => return Err(TypeError::new(Rule::Op, "no rule types this operator")),
         };
         if applies {
             Ok(result)

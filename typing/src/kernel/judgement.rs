@@ -11,4 +11,3 @@ pub(super) struct Before {
 
 /// What checking a computation gives: the `A ◁ T` of `Γ | C | S ▷ M : A ◁ T`.
 pub(super) type After = (Type, Session);
-

@@ -23,7 +23,6 @@ impl<'p> Kernel<'p> {
         Ok(self.cached(value.summary(), || Subject::Value(value.clone()), check)?.0)
     }
 
-    #[deny(clippy::wildcard_enum_match_arm)]
     fn value_rule(&mut self, value: &Value) -> Checked<(Rule, Type)> {
         Ok(match value.kind() {
             ValueKind::Var(_) | ValueKind::AccessPoint(_) | ValueKind::Pid(_) => {
@@ -50,7 +49,6 @@ impl<'p> Kernel<'p> {
             }
             ValueKind::Set(ty, items) => (Rule::Set, self.tv_set(*ty, items)?),
             ValueKind::Map(ty, entries) => (Rule::Map, self.tv_map(*ty, entries)?),
-            _ => return Err(TypeError::new(Rule::Const, "no rule types this value")),
         })
     }
 

@@ -76,7 +76,6 @@ impl Exploration {
                     Observer::Queued(name, ..) | Observer::Sessions(name, _) => {
                         format!("no session of {name} ever begins")
                     }
-                    _ => continue,
                 };
                 *declared = Declared { remark: Some(remark), ..Declared::vacuous(property) };
             }

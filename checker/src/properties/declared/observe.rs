@@ -41,7 +41,6 @@ pub(crate) fn gather(program: &Program, observer: Observer, mut seen: Vec<Value>
         }
         Observer::Sessions(..) => Some(ValueKind::Int(seen.len() as i64).into()),
         Observer::Subject(_) => seen.pop(),
-        _ => None,
     }
 }
 

@@ -64,12 +64,12 @@ impl EnvironmentForm {
     }
 
     pub(super) fn read(&self, r: &Reader<'_>) -> Read<Environment> {
-        let mut env = Environment::default();
-        env.actors = self.actors.read(|form| r.ty(form)).at("actors")?;
-        env.access_points = self.access_points.read(|form| r.protocol(form)).at("access_points")?;
-        env.tokens = self.tokens.read(|form| r.session(form)).at("tokens")?;
-        env.sessions = self.sessions.read(|form| form.read(r)).at("sessions")?;
-        Ok(env)
+        Ok(Environment {
+            actors: self.actors.read(|form| r.ty(form)).at("actors")?,
+            access_points: self.access_points.read(|form| r.protocol(form)).at("access_points")?,
+            tokens: self.tokens.read(|form| r.session(form)).at("tokens")?,
+            sessions: self.sessions.read(|form| form.read(r)).at("sessions")?,
+        })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use maty_syntax::json::within_some;
+use maty_syntax::json::{as_case, as_entry, object_key, within_some};
 use maty_syntax::limits::MAX_NESTING;
 use maty_syntax::surface::{
     Case, DeclKind, Expr, ExprKind, Located, Program, Type, TypeKind, prelude,
@@ -227,11 +227,8 @@ impl<'a> Reader<'a> {
                 (Err(error), None) => Err(error),
             };
         }
-        let (name, payload) = match value {
-            Value::String(name) => (Some(name), None),
-            Value::Object(object) if object.len() == 1 => object.iter().next().unzip(),
-            _ => (None, None),
-        };
+        let (name, payload) = as_case(value).unzip();
+        let payload = payload.flatten();
         let fits = |case: &&Case| {
             name.is_some_and(|name| case.name.as_str() == name)
                 && case.payload.is_empty() == payload.is_none()
@@ -275,20 +272,17 @@ impl<'a> Reader<'a> {
         let mut pairs = Vec::new();
         for (name, value) in map.as_object().into_iter().flatten() {
             pairs.push(under(name, route, |route| {
-                // The key of an object is a string, even if it stands for a number.
                 let read = |json: &Value| self.expr(&key, json, &mut Route::new());
-                let own = read(&name.as_str().into()).or_else(|error| {
-                    serde_json::from_str(name).map_or(Err(error), |json| read(&json))
-                });
+                let (plain, spelled) = object_key(name);
+                let own =
+                    read(&plain).or_else(|error| spelled.map_or(Err(error), |json| read(&json)));
                 Ok(vec![own?, self.expr(&item, value, route)?])
             })?);
         }
         for (index, entry) in map.as_array().into_iter().flatten().enumerate() {
-            pairs.push(under(&index.to_string(), route, |route| match entry.as_array() {
-                Some(both) if both.len() == 2 => {
-                    self.exprs([key.clone(), item.clone()], both, route)
-                }
-                _ => Err(Diagnostic::malformed("an entry of a map is `[key, value]`")),
+            pairs.push(under(&index.to_string(), route, |route| match as_entry(entry) {
+                Some(both) => self.exprs([key.clone(), item.clone()], both, route),
+                None => Err(Diagnostic::malformed("an entry of a map is `[key, value]`")),
             })?);
         }
         Ok(pairs.into_iter().map(|pair| ExprKind::Tuple(pair).into()).collect())
