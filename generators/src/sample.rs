@@ -193,23 +193,3 @@ fn edits(tape: &Tape, raising: bool) -> Vec<Edit<'_>> {
     }
     edits
 }
-
-#[cfg(test)]
-mod tests {
-    use super::Sample;
-
-    #[test]
-    fn shrinking_goes_on_past_a_value_that_cannot_be_made() {
-        let sample = |seed| {
-            Sample::new(seed, |choices| {
-                let number = choices.one_of(&[0, 1, 2, 3]);
-                assert_ne!(number, 0);
-                number
-            })
-        };
-        let three = (0..)
-            .filter_map(|seed| std::panic::catch_unwind(|| sample(seed)).ok())
-            .find(|it| *it.value() == 3);
-        assert_eq!(three.unwrap().shrink(|_| true), 1);
-    }
-}

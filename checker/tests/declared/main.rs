@@ -1,7 +1,6 @@
 //! Declared properties, hangs and unreached code. Each verdict is asked with each reduction off too.
 
 mod liveness;
-mod random;
 mod safety;
 mod samples;
 mod warnings;

@@ -5,7 +5,7 @@ use maty_syntax::types::Direction::{self, Receive, Send};
 use maty_syntax::{Protocol, Role, Session, Symbol, Type};
 
 use super::local::{self, State, intern};
-use super::{label, role};
+use super::vocabulary::{label, role};
 use crate::choices::{Choices, Chooser};
 
 /// The name of a protocol in which B reads nothing until A has sent everything.

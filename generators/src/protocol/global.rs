@@ -3,7 +3,8 @@
 use maty_lts::Global;
 use maty_syntax::{Label, Type};
 
-use super::{Demands, LABELS, label, payload, role};
+use super::demands::Demands;
+use super::vocabulary::{LABELS, label, payload, role};
 use crate::choices::{Choices, Chooser};
 
 /// A sender and a receiver, by number.
@@ -25,7 +26,7 @@ enum Ending {
 }
 
 #[derive(Clone)]
-struct Place<'d> {
+struct Context<'d> {
     demands: &'d Demands,
     roles: usize,
     /// How many more choices may nest.
@@ -46,10 +47,10 @@ pub(super) fn generate(choices: &mut Choices, demands: &Demands, endless: bool) 
         (false, true) => [90, 20, 10],
         (false, false) => [85, 45, 30],
     };
-    Place { demands, roles, depth: 2, round: None, endless }.global(choices, &percents)
+    Context { demands, roles, depth: 2, round: None, endless }.global(choices, &percents)
 }
 
-impl Place<'_> {
+impl Context<'_> {
     fn global(mut self, choices: &mut Choices, percents: &[usize]) -> Global {
         choices.part("global", |choices| {
             let exchanges = choices.several("exchange", percents, |it| self.exchange(it)).concat();

@@ -4,7 +4,7 @@ use maty_lts::Machine;
 use maty_syntax::types::{Branch, Direction, Edge, Graph};
 use maty_syntax::{Label, Protocol, Role, Session, Type};
 
-use super::{LABELS, ROLES, data_type, label, role};
+use super::vocabulary::{LABELS, ROLES, data_type, label, role};
 use crate::choices::Choices;
 
 fn action(

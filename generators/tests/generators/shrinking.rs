@@ -1,6 +1,6 @@
 //! Shrinking, by itself and under `proptest`.
 
-use maty_generators::{Programs, Protocols};
+use maty_generators::{Programs, Protocols, Sample};
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, crash_robust};
 use maty_syntax::{Extension, Source, surface};
 use proptest::test_runner::{Config, TestCaseError, TestError, TestRng, TestRunner};
@@ -56,4 +56,19 @@ fn protocols_are_compliant_and_can_be_crash_robust() {
         Ok(())
     });
     assert_eq!((compliant, robust), (Ok(()), Ok(())));
+}
+
+#[test]
+fn shrinking_goes_on_past_a_value_that_cannot_be_made() {
+    let sample = |seed| {
+        Sample::new(seed, |choices| {
+            let number = choices.one_of(&[0, 1, 2, 3]);
+            assert_ne!(number, 0);
+            number
+        })
+    };
+    let three = (0..)
+        .filter_map(|seed| std::panic::catch_unwind(|| sample(seed)).ok())
+        .find(|it| *it.value() == 3);
+    assert_eq!(three.unwrap().shrink(|_| true), 1);
 }

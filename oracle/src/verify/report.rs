@@ -164,14 +164,14 @@ pub struct Divergence {
 
 /// A line of a log.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'a> {
+pub(super) struct Position<'a> {
     pub file: &'a str,
     /// The number of the log among those given.
     pub log: usize,
     pub line: usize,
 }
 
-impl Place<'_> {
+impl Position<'_> {
     /// The divergence that `event` is if `denial` is asked for.
     pub fn denied(self, event: &Event, denial: Denial) -> (Denial, Divergence) {
         let expected = match denial {

@@ -133,15 +133,3 @@ fn known_failures_do_not_fail_the_run() {
         (Verdict::Conforms, 1, first.failed)
     );
 }
-
-#[test]
-fn a_disagreement_on_a_fresh_case_is_shrunk() {
-    let cases = r#"*' ! '*) say '"verdict": "ill-typed"';; *) say '"verdict": "well-typed"';;"#;
-    let summary = ask(r#"{"levels": ["typing"]}"#, cases, |options| {
-        (options.levels, options.filter, options.fresh) =
-            (vec![Level::Typing], String::new(), Some(100..104));
-    });
-    let shrunk = summary.cases.iter().find_map(|case| case.shrunk.as_ref()).unwrap();
-    let source = shrunk["source"].as_str().unwrap();
-    assert!(source.contains(" ! ") && source.lines().count() < 30, "{source}");
-}

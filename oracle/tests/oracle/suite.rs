@@ -201,3 +201,23 @@ fn cases_fit_the_schema_that_is_exported_with_them() {
     }
     assert!(compiled.validate(&SUITE[0].request(), index).is_err());
 }
+
+/// They are for the explorer alone, and an implementation need not read them.
+#[test]
+fn no_case_has_properties_or_kinds() {
+    for case in of(Level::Typing).filter(|case| expected(case)["verdict"] == "well-typed") {
+        let program = crate::support::program(case.request()["source"].as_str().unwrap());
+        assert!(program.properties.is_empty() && program.kinds.is_empty(), "{}", case.id);
+    }
+}
+
+#[test]
+fn every_stored_file_gives_a_case() {
+    let stored = crate::support::in_repository("oracle/src/conformance/suite/cases");
+    for folder in stored.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        let level = if folder.ends_with("protocols") { Level::Protocols } else { Level::Typing };
+        for file in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            case(&format!("{level}/{}", file.file_stem().unwrap().display()));
+        }
+    }
+}

@@ -19,7 +19,7 @@ const FOUNDERS: u64 = 3;
 const OFFSPRING: usize = 12;
 
 /// The program of the lineage of `seed` that reaches the most, of those that were kept.
-pub(super) fn bred(programs: Programs, seed: u64) -> Sample<surface::Program> {
+pub fn bred(programs: Programs, seed: u64) -> Sample<surface::Program> {
     let (mut reached, mut kept, random) = (BTreeSet::new(), Vec::new(), &mut Random::new(seed));
     let mut is_novel = |sample: &Sample<surface::Program>| {
         let before = reached.len();
@@ -39,26 +39,12 @@ pub(super) fn bred(programs: Programs, seed: u64) -> Sample<surface::Program> {
     kept.into_iter().max_by_key(reach).unwrap_or_else(|| programs.sample(seed))
 }
 
-fn pairs(written: &surface::Program, seed: u64) -> Option<BTreeSet<(Rule, &'static str)>> {
+/// The pairs of rule and context that a random run of `written` reaches, if it can be run.
+pub fn pairs(written: &surface::Program, seed: u64) -> Option<BTreeSet<(Rule, &'static str)>> {
     let source = Source::new("bred.maty", &written.to_string());
     let program =
         maty_typing::elaborate(&surface::parse(&source).ok()?, &source, &[]).ok()?.program;
     let mut options = options(false);
     options.bounds.max_depth = 150;
     Some(contexts(&run(&program, &State::initial(&program), &options, seed).trace))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{Programs, bred, pairs};
-
-    #[test]
-    fn bred_programs_reach_more_than_drawn_ones() {
-        let programs = Programs::default().mixed();
-        let reach = |program, seed| pairs(&program, seed).unwrap().len();
-        let bred: usize = (0..20).map(|seed| reach(bred(programs, seed).into_value(), seed)).sum();
-        let drawn: usize =
-            (0..20).map(|seed| reach(programs.sample(seed).into_value(), seed)).sum();
-        assert!(bred > drawn, "{bred} {drawn}");
-    }
 }

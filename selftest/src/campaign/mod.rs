@@ -1,6 +1,6 @@
 //! Testing every property on many generated programs, in parallel.
 
-mod feedback;
+pub(crate) mod feedback;
 mod finding;
 mod form;
 mod summary;
@@ -18,8 +18,8 @@ pub use finding::{Example, Finding};
 pub use form::{ExampleForm, FailureForm, ReportForm};
 pub use summary::{Histogram, Summary};
 
+use crate::Failure;
 use crate::trials::{Effort, Family, Plan, Trial, guarded};
-use crate::{Failure, Judge};
 use maty_generators::{Programs, Random, Sample, program};
 
 /// The cases that are in progress at once.
@@ -48,8 +48,6 @@ pub struct Campaign {
     pub deadline: Option<Instant>,
     /// A flag that has the effect of the deadline once it is set.
     pub interrupt: Arc<AtomicBool>,
-    /// Further tests, from crates that this one cannot use.
-    pub judges: Vec<Judge>,
     /// Whether to shrink the program of a failure.
     pub shrinks: bool,
 }
@@ -63,7 +61,6 @@ impl Default for Campaign {
             shard: (0, 1),
             deadline: None,
             interrupt: Arc::default(),
-            judges: Vec::new(),
             shrinks: true,
         }
     }
@@ -96,22 +93,14 @@ impl Report {
 /// saved regression give the seed of its random runs, and any further trial. The outer error is for
 /// text that does not parse.
 pub fn replay(source: &Source) -> Result<Result<Summary, Failure>, Diagnostic> {
-    replay_with(source, &[])
-}
-
-/// The same as [`replay`], with further tests.
-pub fn replay_with(
-    source: &Source,
-    judges: &[Judge],
-) -> Result<Result<Summary, Failure>, Diagnostic> {
     let program = surface::parse(source)?;
     let says = |line: String| source.text().lines().any(|own| own == line);
     let seed = source.text().lines().find_map(|line| line.strip_prefix("// seed ")?.parse().ok());
     let family = Family::ALL.iter().copied().find(|family| says(format!("// family {family:?}")));
     let family = family.unwrap_or(Family::Sound);
-    let trials = family.all(judges, |trial| says(format!("// trial {trial:?}")));
+    let trials = family.all(|trial| says(format!("// trial {trial:?}")));
     let (effort, seed) = (Effort::Thorough, seed.unwrap_or(0));
-    let plan = Plan { family, trials, judges, effort, seed, errata: true };
+    let plan = Plan { family, trials, effort, seed, errata: true };
     Ok(plan.test(&program, Some(source)).map(Summary::of))
 }
 
@@ -191,9 +180,9 @@ impl Campaign {
         self.interrupt.load(Relaxed) || self.deadline.is_some_and(|it| Instant::now() >= it)
     }
 
-    fn plan(&self, case: u64, family: Family, trials: Vec<Trial>, effort: Effort) -> Plan<'_> {
+    fn plan(&self, case: u64, family: Family, trials: Vec<Trial>, effort: Effort) -> Plan {
         let (seed, errata) = (self.seed_of(case), self.programs.errata);
-        Plan { family, trials, judges: &self.judges, effort, seed, errata }
+        Plan { family, trials, effort, seed, errata }
     }
 
     /// The program of one family in a case.
@@ -242,7 +231,7 @@ impl Campaign {
     fn test(&self, case: u64) -> Result<Summary, (Family, Failure)> {
         let mut summary = Summary::default();
         for &family in Family::ALL {
-            let trials = family.sample(self.seed_of(case), &self.judges);
+            let trials = family.sample(self.seed_of(case));
             if trials.is_empty() || !self.has(family) {
                 continue;
             }

@@ -17,7 +17,7 @@ use maty_generators::Random;
 pub(crate) use text::typo;
 pub(crate) use unlike::{alien, term_of, type_unlike, value_unlike, waiting};
 pub(crate) use walk::Piece;
-use walk::{Place, walk};
+use walk::{Surroundings, walk};
 
 /// A kind of mistake.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl Mutant {
 /// The places at which a program can be changed.
 pub(crate) struct Sites<'p> {
     program: &'p Program,
-    pieces: Vec<(Piece, Place)>,
+    pieces: Vec<(Piece, Surroundings)>,
 }
 
 impl Mutation {
@@ -133,7 +133,7 @@ impl<'p> Sites<'p> {
         }
     }
 
-    fn term_changes(&self, mutation: Mutation, term: &Term, place: Place) -> Vec<TermKind> {
+    fn term_changes(&self, mutation: Mutation, term: &Term, place: Surroundings) -> Vec<TermKind> {
         use TermKind as T;
         let (x, unit) = (Hint("_".into()), || Term::from(T::Return(Value::unit())));
         let acts =
@@ -193,7 +193,12 @@ impl<'p> Sites<'p> {
         }
     }
 
-    fn value_changes(&self, mutation: Mutation, value: &Value, place: Place) -> Vec<ValueKind> {
+    fn value_changes(
+        &self,
+        mutation: Mutation,
+        value: &Value,
+        place: Surroundings,
+    ) -> Vec<ValueKind> {
         use ValueKind as V;
         let is_code = |value: &Value| {
             matches!(value.kind(), V::Lam { .. } | V::Rec { .. } | V::Handler { .. } | V::Def(_))
@@ -233,7 +238,7 @@ impl<'p> Sites<'p> {
 }
 
 /// The innermost variables.
-fn variables(place: Place) -> impl Iterator<Item = ValueKind> {
+fn variables(place: Surroundings) -> impl Iterator<Item = ValueKind> {
     (0..place.variables.min(3)).map(ValueKind::Var)
 }
 

@@ -13,7 +13,7 @@ pub(crate) enum Piece {
 
 /// What a piece is typed under, as far as annotations tell.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Surroundings {
     /// The number of variables in scope.
     pub variables: u32,
     /// The actor's state type.
@@ -21,11 +21,11 @@ pub(super) struct Place {
 }
 
 /// Is shown each piece, outermost first, and may give what replaces it.
-pub(super) type Visit<'v> = &'v mut dyn FnMut(Piece, Place) -> Option<Piece>;
+pub(super) type Visit<'v> = &'v mut dyn FnMut(Piece, Surroundings) -> Option<Piece>;
 
 /// `program` with the pieces that `visit` replaces.
 pub(super) fn walk(program: &Program, visit: Visit) -> Program {
-    let mut walk = Walk { visit, place: Place { variables: 0, state: program.main_state } };
+    let mut walk = Walk { visit, place: Surroundings { variables: 0, state: program.main_state } };
     let mut changed = program.clone();
     for definition in changed.definitions.values_mut() {
         definition.value = walk.value(&definition.value, 0);
@@ -36,17 +36,17 @@ pub(super) fn walk(program: &Program, visit: Visit) -> Program {
 
 /// The same for a closed term, whose state type does not matter.
 pub(super) fn walk_term(term: &Term, visit: Visit) -> Term {
-    Walk { visit, place: Place { variables: 0, state: Type::unit() } }.term(term, 0)
+    Walk { visit, place: Surroundings { variables: 0, state: Type::unit() } }.term(term, 0)
 }
 
 struct Walk<'v> {
     visit: Visit<'v>,
-    place: Place,
+    place: Surroundings,
 }
 
 impl Walk<'_> {
     fn under(&mut self, binders: u32) -> Walk<'_> {
-        let place = Place { variables: self.place.variables + binders, ..self.place };
+        let place = Surroundings { variables: self.place.variables + binders, ..self.place };
         Walk { visit: self.visit, place }
     }
 }

@@ -9,18 +9,19 @@ use maty_checker::{Lint, Options, State, explore, run};
 use maty_corpus::{ProtocolFile, normalise};
 use maty_generators::Protocols;
 use maty_lts::{SessionEnv, compliance};
+use maty_syntax::Extension;
 use maty_syntax::core::Program;
 use maty_syntax::json::{Parts, ProgramForm, Reader, TypeRef, TypeTable, data};
-use maty_syntax::{Extension, Source, surface};
 use maty_typing::Kernel;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
+use super::dice::Dice;
 use super::runs::line;
-use super::{Dice, Tested, ensure, well_typed};
-use maty_oracle::conformance::suite::{
-    Case, Judgement, Level, Subject, files, of_protocol, programs_for,
-};
+use super::tested::{Tested, ensure};
+use crate::fresh::{self, CALCULI, programs_for};
+use crate::load::well_typed;
+use maty_oracle::conformance::suite::{Case, Judgement, Level, files, of_protocol};
 use maty_oracle::log::{Log, record};
 use maty_oracle::verify::{self, against_program, against_protocols};
 
@@ -49,14 +50,18 @@ fn fixed() -> Tested<Vec<Case>> {
     ensure(is_whole, || "the suite lacks some of its cases".into()).map(|()| cases)
 }
 
-pub(super) fn test(dice: &mut Dice) -> Tested {
+pub(crate) fn test(dice: &mut Dice) -> Tested {
     let seed = dice.below(1 << 30) as u64;
-    let written = programs_for(seed, Extension::ALL).sample(seed).into_value();
-    let calculi = (seed..seed + 8).map(|seed| programs_for(seed, Extension::ALL).flags());
+    let written = programs_for(seed, CALCULI).sample(seed).into_value();
+    let calculi = (seed..seed + 8).map(|seed| programs_for(seed, CALCULI).flags());
     ensure(BTreeSet::from_iter(calculi).len() == 8, || "eight seeds miss a calculus".into())?;
+    let program = well_typed(&written.to_string(), &[])?;
+    ensure(program.kinds.is_empty() && !program.extensions.has(Extension::Data), || {
+        format!("an implementation need not read all of\n{written}")
+    })?;
     let levels = Vec::from_iter(Level::ALL.iter().copied().filter(|_| dice.below(3) > 0));
     let subject =
-        Subject::generated(seed, &written).ok_or(format!("there are no cases of\n{written}"))?;
+        fresh::subject(seed, &written).ok_or(format!("there are no cases of\n{written}"))?;
     let mut cases = subject.cases(&levels);
     let has = |level: Level| cases.iter().any(|case| case.level() == level);
     let is_asked = Level::ALL.iter().all(|level| levels.contains(level) || !has(*level));
@@ -99,7 +104,7 @@ pub(super) fn test(dice: &mut Dice) -> Tested {
             "a case is not exported".into()
         })?;
     }
-    without_properties(dice).map(|()| checked)
+    Ok(checked)
 }
 
 /// What an implementation would say, from nothing but the request.
@@ -202,22 +207,4 @@ fn spoiled(mut answer: Json, dice: &mut Dice) -> Json {
         (_, other) => *other = json!("other"),
     }
     answer
-}
-
-/// A case has no kinds, properties or messages of assertions, and is otherwise the same program.
-fn without_properties(dice: &mut Dice) -> Tested<()> {
-    let message = dice.one_of(&[r#""a, \") \\""#, r#"(fun (x, y) { x })("(", [1, 2])"#]);
-    let [rich, poor] = [("invariant p { true }", "Node_1", format!(", {message}")), ("", "", String::new())].map(|(property, kind, message)| {
-        format!(r#"{property} main {{ spawn {kind} {{ assert(([1, 2], "assert(a, b)\"") != ([], "spawn X"){message}); (1, 2) }} }}"#)
-    });
-    let [rich, poor] = [rich, poor].map(|text| {
-        surface::parse(&Source::new("plain.maty", &text)).map_err(|error| error.to_string())
-    });
-    let cases = Subject::generated(0, &rich?)
-        .map_or_else(Vec::new, |subject| subject.cases(&[Level::Typing, Level::Steps]));
-    let source = cases.first().map(|case| case.request()["source"].take()).unwrap_or_default();
-    let read = surface::parse(&Source::new("plain.maty", source.as_str().unwrap_or_default())).ok();
-    ensure(read == Some(poor?) && cases.len() > 3, || {
-        format!("a program is made plain as {source}, with {} cases", cases.len())
-    })
 }

@@ -4,11 +4,13 @@
 use maty_syntax::core::Program;
 use serde_json::json;
 
+use super::dice::Dice;
 use super::logs::{Events, by_actor, merged};
 use super::one_pass::Pass;
 use super::runs::{files, has_no, line, require};
 use super::summaries::{flaw_of_a_divergence, flaw_of_a_pass};
-use super::{Dice, Tested, ensure, well_typed};
+use super::tested::{Tested, ensure};
+use crate::load::well_typed;
 use maty_oracle::log::{Event, Message};
 use maty_oracle::verify::{Options, Report, Verdict, against_program, against_protocols};
 
@@ -77,7 +79,7 @@ fn session(name: usize, client: usize, number: usize, dice: &mut Dice) -> Events
     ]
 }
 
-pub(super) fn test(dice: &mut Dice) -> Tested {
+pub(crate) fn test(dice: &mut Dice) -> Tested {
     let clients = dice.one_of(&[2, 3, 12, 24]);
     let program = program(clients, "")?;
     let sessions = Vec::from_iter((0..=clients).map(|at| session(at, at, at, dice)));

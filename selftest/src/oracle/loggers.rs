@@ -7,7 +7,8 @@ use flate2::write::GzEncoder;
 use serde_json::{Value as Json, json};
 use tempfile::NamedTempFile;
 
-use super::{Dice, Tested, ensure};
+use super::dice::Dice;
+use super::tested::{Tested, ensure};
 use maty_oracle::log::{Event, Log, MAX_LINE_BYTES, Message};
 
 /// What a program may print besides events.
@@ -153,7 +154,7 @@ fn packed(bytes: &[u8]) -> Vec<u8> {
     packed.write_all(bytes).and_then(|()| packed.finish()).unwrap_or_default()
 }
 
-pub(super) fn test(dice: &mut Dice) -> Tested {
+pub(crate) fn test(dice: &mut Dice) -> Tested {
     (0..4).map(|_| if dice.once_in(32) { in_a_file(dice) } else { one_log(dice) }).collect()
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value as Json, json};
 
-use super::Dice;
+use super::dice::Dice;
 use maty_oracle::log::{Event, Message};
 
 pub(super) type Events = Vec<Event<'static>>;

@@ -4,8 +4,10 @@
 use maty_syntax::{Source, surface};
 use serde_json::{Map, Value as Json, json};
 
+use super::dice::Dice;
 use super::runs::line;
-use super::{Dice, Tested, ensure, well_typed};
+use super::tested::{Tested, ensure};
+use crate::load::well_typed;
 use maty_oracle::log::{Event, Log, Message};
 use maty_oracle::verify::{Options, against_program, against_protocols};
 
@@ -260,7 +262,7 @@ fn log(sent: Option<&Json>, received: Option<&Json>) -> Vec<Log<'static>> {
     )]
 }
 
-pub(super) fn test(dice: &mut Dice) -> Tested {
+pub(crate) fn test(dice: &mut Dice) -> Tested {
     let (sort, first) = (Sort::new(dice.below(4), dice), Dice(dice.below(1 << 30) as u64));
     let write = |changed: usize, misspelt: usize, dice: &mut Dice| {
         let mut pen = Pen {

@@ -7,10 +7,12 @@ use maty_checker::State;
 use maty_syntax::Extension;
 use maty_syntax::core::Program;
 
+use super::dice::Dice;
+use super::every_run;
 use super::logs::{self, Events, by_actor};
 use super::one_pass::Pass;
 use super::summaries::{flaw_of_a_divergence, flaw_of_a_pass};
-use super::{Dice, Tested, ensure, every_run};
+use super::tested::{Tested, ensure};
 use maty_oracle::log::{Event, Log, record};
 use maty_oracle::verify::{Options, Report, Verdict, against_program, against_protocols};
 
@@ -24,7 +26,9 @@ struct Trial<'p> {
     checked: Vec<&'static str>,
 }
 
-pub(super) fn test(program: &Program, seed: u64) -> Tested {
+/// The log of a random run of `program` conforms, and with one thing wrong it gets the verdict of a
+/// plainer method. The result is what has been checked, or else what is wrong.
+pub fn test(program: &Program, seed: u64) -> Tested {
     let switching = program.extensions.has(Extension::Switching);
     let options =
         Options { switching, max_steps: 20_000, max_states: 300, ..Options::for_prefixes() };

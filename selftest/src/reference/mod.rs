@@ -4,15 +4,19 @@
 mod claims;
 mod conversations;
 mod environments;
+mod fairness;
 mod findings;
+mod interleavings;
 mod runs;
 mod states;
 
+pub use claims::Blocks;
 pub(crate) use conversations::{Message, Unfolding};
 pub(crate) use environments::{Environments, hoard_verdict, is_stuck};
 pub(crate) use findings::{
     Registration, faulty_operation, is_faulty, is_faulty_term, never_stops, spins,
 };
+pub use interleavings::Interleavings;
 pub(crate) use runs::{Claim, is_fair, redexes, rests};
 pub(crate) use states::{StateGraph, is_canonical, is_owed};
 

@@ -95,6 +95,14 @@ impl<'p> StateGraph<'p> {
         is_cyclic_directed(&DiGraph::<(), ()>::from_edges(pairs))
     }
 
+    /// Whether it has each run of whole events. To let a thread go first loses some if a thread
+    /// never stops, if a crash strikes one, or if one can lose a token that is being matched.
+    pub fn has_every_run(&self) -> bool {
+        let has = |extension| self.program.extensions.has(extension);
+        let is_struck = self.edges.iter().any(|edge| edge.rule == Rule::Crash);
+        !(self.loops() || is_struck || has(Extension::Failure) && has(Extension::StagedStart))
+    }
+
     /// Whether some run hangs, if that can be told.
     pub fn hangs(&self) -> Option<bool> {
         let (program, config) = (self.program, |node: usize| &self.states[node].config);

@@ -16,8 +16,6 @@ macro_rules! checks {
             /// One of the theorems that the explorer checks.
             Theorem(Property),
             $($(#[$doc])* $check,)*
-            /// The property of a [`Judge`](crate::Judge), by its name.
-            Judge(&'static str),
         }
 
         impl Check {
@@ -26,7 +24,6 @@ macro_rules! checks {
                 match self {
                     Self::Theorem(property) => property.name(),
                     $(Self::$check => $name,)*
-                    Self::Judge(name) => name,
                 }
             }
         }
@@ -126,8 +123,16 @@ checks! {
     Specimens "specimens",
     /// A protocol is read as itself, through whatever modules and imports.
     Imports "imports",
-    /// A large search finds just as many states and transitions as there are.
-    Census "census",
+    /// The log of a run conforms, and a spoilt one gets the verdict of a plainer method.
+    Verify "verify",
+    /// Events are found in loggers' own formats, and a damaged one is refused at its line.
+    Loggers "loggers",
+    /// A payload is accepted in each of serde's forms, and refused when it is misspelt.
+    Payloads "payloads",
+    /// A log with many like clients is decided, and rightly.
+    Crowds "crowds",
+    /// A right answer passes a conformance case, and one with a single fault fails it.
+    Answers "answers",
 }
 
 impl fmt::Display for Check {

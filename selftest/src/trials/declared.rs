@@ -1,14 +1,16 @@
 //! Declared properties, hangs, arithmetic and unreached code, against a plain state graph.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use maty_checker::{Exploration, Lint, Run, Status};
 use maty_semantics::{Effect, Redex};
 use maty_syntax::core::{Form, Program, Site, TermKind, What};
+use maty_syntax::surface::Decl;
 
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
-use crate::reference::{Claim, StateGraph};
+use crate::reference::{Claim, Interleavings, StateGraph};
 
 /// What a graph makes of the declared property at some place among them.
 pub(super) struct Known {
@@ -18,21 +20,31 @@ pub(super) struct Known {
     lacks: bool,
 }
 
-/// Each declared property that `graph` decides.
-pub(super) fn expected<'p>(
-    claims: impl Iterator<Item = Claim<'p>>,
+/// The most nodes of a graph of every interleaving.
+const MAX_INTERLEAVED: usize = 600;
+
+/// Each declared property that can be decided. `graph` is that of `program` with so many `crashes`.
+pub(super) fn expected(
+    (program, decls): (&Program, &[Decl]),
     graph: &StateGraph,
+    crashes: u32,
     tally: &mut Tally,
 ) -> Vec<Known> {
-    let decided = claims.filter(|_| !graph.strays()).enumerate().filter_map(|(at, claim)| {
-        let status = graph.status(claim)?;
+    let kept = LazyCell::new(|| Interleavings::of(graph));
+    let all = LazyCell::new(|| Interleavings::new(program, crashes, MAX_INTERLEAVED));
+    let claims = Claim::all(decls, program).zip(&program.properties).filter(|_| !graph.strays());
+    let decided = claims.enumerate().filter_map(|(at, (claim, property))| {
+        let needs_all = property.form.is_liveness() && !graph.has_every_run();
+        let runs = if needs_all { all.as_ref()? } else { &*kept };
+        let status = runs.status(property, &claim)?;
+        tally.add("liveness properties under crashes or endless threads", needs_all.into());
         tally.note(match (claim.form().is_liveness(), status == Status::Violated) {
             (true, true) => "declared liveness properties that are false",
             (true, false) => "declared liveness properties that are true",
             (false, true) => "declared safety properties that are false",
             (false, false) => "declared safety properties that are true",
         });
-        let lacks = status != Status::Violated && graph.lacks(claim);
+        let lacks = status != Status::Violated && runs.lacks(property);
         tally.add(
             "declared properties that are vacuous",
             (lacks || status == Status::Vacuous).into(),

@@ -4,7 +4,6 @@
 //! experiment has a file, and [subject] makes them on one program.
 
 mod bounds;
-mod census;
 mod charts;
 mod check;
 mod configurations;
@@ -41,5 +40,4 @@ pub use check::{Check, Failure};
 pub(crate) use subject::{Plan, Subject};
 pub use tally::Counts;
 pub(crate) use tally::{Tally, contexts};
-pub use trial::Judge;
 pub(crate) use trial::{Effort, Family, Trial};

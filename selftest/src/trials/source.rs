@@ -6,12 +6,13 @@ use maty_lts::Bounds;
 use maty_syntax::core::Program;
 use maty_syntax::json::ProgramForm;
 use maty_syntax::{Diagnostic, Extension, Source, surface};
-use maty_typing::{Kernel, Loaded, elaborate, load};
+use maty_typing::{Kernel, Loaded, elaborate};
 
 use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure};
 use super::runs;
 use super::tally::Tally;
+use crate::load;
 use crate::mutation::typo;
 use maty_generators::Random;
 
@@ -30,11 +31,11 @@ pub(super) fn loaded(
     constants: &[(String, String)],
     bounds: Bounds,
 ) -> Result<Loaded, Diagnostic> {
-    let constant = |(name, value): &(String, String)| {
-        Ok((name.as_str().into(), surface::parse_expression(&Source::new(name, value))?))
-    };
-    let constants: Result<Vec<_>, Diagnostic> = constants.iter().map(constant).collect();
-    load(&Source::new("trial.maty", text), &constants?, bounds)
+    load::loaded(
+        text,
+        &Vec::from_iter(constants.iter().map(|(name, value)| load::constant(name, value))),
+        bounds,
+    )
 }
 
 /// The core of a program that a trial has written.

@@ -12,13 +12,14 @@ use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure, guarded};
 use super::evidence::Evidence;
 use super::tally::Tally;
-use super::trial::{Effort, Family, Judge, Reduction, Trial};
+use super::trial::{Effort, Family, Reduction, Trial};
 use super::{
-    census, configurations, congruence, corpus, declared, differential, findings, gauges, graph,
-    imports, judgements, lemmas, mistakes, notations, patterns, projection, protocols, runs,
-    shapes, source, specimens, survey, verdicts,
+    configurations, congruence, corpus, declared, differential, findings, gauges, graph, imports,
+    judgements, lemmas, mistakes, notations, patterns, projection, protocols, runs, shapes, source,
+    specimens, survey, verdicts,
 };
 use crate::mutation::{Mutant, Mutation, Sites};
+use crate::oracle::{self, Dice, Tested, answers, crowds, loggers, payloads};
 use crate::reference::Claim;
 use maty_generators::Random;
 
@@ -37,10 +38,9 @@ const WALK_LENGTH: usize = 100;
 
 /// What is tested on a program, besides its types.
 #[derive(Clone, Debug)]
-pub(crate) struct Plan<'j> {
+pub(crate) struct Plan {
     pub family: Family,
     pub trials: Vec<Trial>,
-    pub judges: &'j [Judge],
     pub effort: Effort,
     /// The seed of its runs and mutants.
     pub seed: u64,
@@ -49,7 +49,7 @@ pub(crate) struct Plan<'j> {
 }
 
 pub(crate) struct Subject<'a> {
-    plan: &'a Plan<'a>,
+    plan: &'a Plan,
     source: Source,
     written: surface::Program,
     pub program: Program,
@@ -58,10 +58,10 @@ pub(crate) struct Subject<'a> {
     pub tally: Tally,
 }
 
-impl<'a> Plan<'a> {
+impl Plan {
     /// Tests `written`, which was parsed from `source` if there is one. `None` means that its
     /// protocols were not decided within the bounds.
-    pub fn test(
+    pub fn test<'a>(
         &'a self,
         written: &surface::Program,
         source: Option<&Source>,
@@ -81,7 +81,7 @@ impl<'a> Subject<'a> {
     fn new(
         written: &surface::Program,
         source: Option<&Source>,
-        plan: &'a Plan<'a>,
+        plan: &'a Plan,
     ) -> Checked<Option<Self>> {
         let (printed, parsed) = source::printed(written)?;
         let (source, written) =
@@ -218,20 +218,29 @@ impl<'a> Subject<'a> {
             Trial::Findings => findings::check(random, &mut self.tally),
             Trial::Specimen => specimens::check(turn(), random, &mut self.tally),
             Trial::Imports => imports::check(seed, &mut self.tally),
-            Trial::Census => census::check(random, &mut self.tally),
             Trial::Web => congruence::web(random, &mut self.tally),
             Trial::Mistake => mistakes::check(turn(), random, &mut self.tally),
             Trial::Patterns => {
                 source::with_data(random).and(patterns::check(random, &mut self.tally))
             }
-            Trial::Judge(number) => self.seeds(|this, random| {
-                let Judge { name, test, .. } = this.plan.judges[number];
-                let checked = test(&this.program, random.below(1 << 30) as u64);
-                let checked = checked.map_err(|fault| Failure::new(Check::Judge(name), fault))?;
-                checked.into_iter().for_each(|what| this.tally.note(what));
-                Ok(())
-            }),
+            Trial::Verify => self
+                .of_the_oracle(Check::Verify, |program, dice| oracle::runs::test(program, dice.0)),
+            Trial::Loggers => self.of_the_oracle(Check::Loggers, |_, dice| loggers::test(dice)),
+            Trial::Payloads => self.of_the_oracle(Check::Payloads, |_, dice| payloads::test(dice)),
+            Trial::Crowds => self.of_the_oracle(Check::Crowds, |_, dice| crowds::test(dice)),
+            Trial::Answers => self.of_the_oracle(Check::Answers, |_, dice| answers::test(dice)),
         }
+    }
+
+    /// Makes a trial of the oracle, whose failure is one of `check`.
+    fn of_the_oracle(&mut self, check: Check, test: fn(&Program, &mut Dice) -> Tested) -> Checked {
+        self.seeds(|this, random| {
+            let checked = test(&this.program, &mut Dice(random.below(1 << 30) as u64));
+            for what in checked.map_err(|fault| Failure::new(check, fault))? {
+                this.tally.note(what);
+            }
+            Ok(())
+        })
     }
 
     /// Makes a random experiment once, or several times.

@@ -1,6 +1,5 @@
 //! The experiments, and which of them are made on which program.
 
-use maty_syntax::core::Program;
 use maty_syntax::mix;
 
 use crate::mutation::Mutation;
@@ -77,8 +76,6 @@ pub(crate) enum Trial {
     Specimen,
     /// Spread a protocol over several files, and read it.
     Imports,
-    /// Count the states of a large system.
-    Census,
     /// Rename actors that are all alike.
     Web,
     /// Check a known mistake in some context.
@@ -89,8 +86,16 @@ pub(crate) enum Trial {
     Notations,
     /// Decide a large protocol whose answers are known.
     Shape,
-    /// Ask the [`Judge`] with this number.
-    Judge(usize),
+    /// Verify the log of a random run, whole and spoilt.
+    Verify,
+    /// Read events in a logger's own format.
+    Loggers,
+    /// Check logged payloads, spelt and misspelt.
+    Payloads,
+    /// Verify the log of a server with many like clients.
+    Crowds,
+    /// Answer conformance cases rightly and wrongly.
+    Answers,
 }
 
 /// A way in which the explorer saves time.
@@ -116,29 +121,6 @@ pub(crate) enum Effort {
     Thorough,
 }
 
-/// A test from outside this crate, for a [`Campaign`](crate::Campaign) to make on its well-typed
-/// programs. Its failures are shrunk and saved like any other.
-#[derive(Clone, Copy, Debug)]
-pub struct Judge {
-    /// The name of its property.
-    pub name: &'static str,
-    /// It is given one program in this many, and a quarter as many again that are made of races.
-    pub once_in: usize,
-    /// Given a program and a seed, it says what it has checked, or else what is wrong.
-    pub test: fn(&Program, u64) -> Result<Vec<&'static str>, String>,
-}
-
-impl Judge {
-    /// The judge with these fields.
-    pub const fn new(
-        name: &'static str,
-        once_in: usize,
-        test: fn(&Program, u64) -> Result<Vec<&'static str>, String>,
-    ) -> Self {
-        Self { name, once_in, test }
-    }
-}
-
 impl Family {
     pub const ALL: &[Self] = &[
         Self::Sound,
@@ -156,11 +138,9 @@ impl Family {
     }
 
     /// Each trial, with the number of cases in which it is made once: the dearer, the more.
-    fn shares(self, judges: &[Judge]) -> Vec<(Trial, usize)> {
-        let judges = judges.iter().enumerate();
-        let judges = judges.map(|(at, judge)| (Trial::Judge(at), judge.once_in.max(1)));
+    fn shares(self) -> Vec<(Trial, usize)> {
         match self {
-            Self::Sound => [
+            Self::Sound => vec![
                 (Trial::Theorems, 1),
                 (Trial::Run, 1),
                 (Trial::Races, 8),
@@ -175,22 +155,17 @@ impl Family {
                 (Trial::Graph, 16),
                 (Trial::Walks, 48),
                 (Trial::Survey, 16),
-            ]
-            .into_iter()
-            .chain(judges)
-            .collect(),
+                (Trial::Verify, 3),
+            ],
             Self::Flawed => vec![(Trial::Verdicts(None), 7), (Trial::Run, 24)],
-            Self::Racing => {
-                let judges = judges.map(|(trial, once_in)| (trial, 4 * once_in));
-                let own = [
-                    (Trial::Races, 3),
-                    (Trial::Verdicts(None), 8),
-                    (Trial::Run, 24),
-                    (Trial::Text, 24),
-                    (Trial::Configurations, 48),
-                ];
-                own.into_iter().chain(judges).collect()
-            }
+            Self::Racing => vec![
+                (Trial::Races, 3),
+                (Trial::Verdicts(None), 8),
+                (Trial::Run, 24),
+                (Trial::Text, 24),
+                (Trial::Configurations, 48),
+                (Trial::Verify, 12),
+            ],
             Self::Cycling => {
                 vec![(Trial::Verdicts(None), 10), (Trial::Races, 32), (Trial::Run, 64)]
             }
@@ -209,21 +184,24 @@ impl Family {
                 (Trial::Findings, 8),
                 (Trial::Patterns, 8),
                 (Trial::Example, 32),
-                (Trial::Census, 48),
                 (Trial::Algorithm, 96),
+                (Trial::Loggers, 2),
+                (Trial::Payloads, 4),
+                (Trial::Crowds, 20),
+                (Trial::Answers, 32),
             ],
         }
     }
 
     /// The trials of the case with this seed. If there are none, the case has no such program.
-    pub fn sample(self, seed: u64, judges: &[Judge]) -> Vec<Trial> {
+    pub fn sample(self, seed: u64) -> Vec<Trial> {
         let random = &mut Random::new(!seed ^ (self as u64) << 60);
         // Each run of so many cases has the trial once, so even a short campaign gives it its share.
         let is_due = |&(at, (_, once_in)): &(u64, (Trial, usize))| {
             let run = mix(seed / once_in as u64) ^ at << 8 ^ self as u64;
             Random::new(run).below(once_in) as u64 == seed % once_in as u64
         };
-        let drawn = (0..).zip(self.shares(judges)).filter(is_due).map(|(_, share)| share);
+        let drawn = (0..).zip(self.shares()).filter(is_due).map(|(_, share)| share);
         let mut trials = Vec::from_iter(drawn.map(|share| share.0));
         let (reduction, mutation) = (random.one_of(Reduction::ALL), random.one_of(Mutation::ALL));
         let (mutated, crash) = (random.once_in(2).then_some(mutation), random.once_in(4));
@@ -249,13 +227,13 @@ impl Family {
 
     /// How often `trial` was made before the case with this seed, for one that goes through a list.
     pub fn turn(self, trial: Trial, seed: u64) -> u64 {
-        let share = self.shares(&[]).into_iter().find(|share| share.0 == trial);
+        let share = self.shares().into_iter().find(|share| share.0 == trial);
         seed / share.map_or(1, |share| share.1 as u64)
     }
 
     /// Every trial, but of the searches of mutants, which are slow, only those that are `wanted`.
-    pub fn all(self, judges: &[Judge], wanted: impl Fn(Trial) -> bool) -> Vec<Trial> {
-        let mut trials = Vec::from_iter(self.shares(judges).into_iter().map(|share| share.0));
+    pub fn all(self, wanted: impl Fn(Trial) -> bool) -> Vec<Trial> {
+        let mut trials = Vec::from_iter(self.shares().into_iter().map(|share| share.0));
         let compare = |mutation| {
             let both = move |&own| [false, true].map(|crash| Trial::Compare(own, mutation, crash));
             Reduction::ALL.iter().flat_map(both)

@@ -15,7 +15,7 @@ use super::check::{Check, Checked, Failure, ensure};
 use super::evidence::Evidence;
 use super::tally::Tally;
 use super::{declared, runs};
-use crate::reference::{Claim, StateGraph};
+use crate::reference::StateGraph;
 use maty_generators::Random;
 
 /// A space of more states than this is too large for a plain graph.
@@ -43,7 +43,7 @@ pub(super) fn check(
         |&property| Some((property, graph.violates(property, options.bounds.compliance)?));
     let violated = Property::ALL.iter().filter_map(violated).collect();
     let decls = written.map_or(&[][..], |own| &own.decls);
-    let declared = declared::expected(Claim::all(decls, program), &graph, tally);
+    let declared = declared::expected((program, decls), &graph, options.crashes, tally);
     if written.is_some() {
         declared::unreached(program, &graph, &found, tally)?;
     }

@@ -1,13 +1,14 @@
 //! The randomised metatheory, and tests of the campaign behind it.
 
 mod campaigns;
+mod contest;
+mod known;
 mod metatheory;
 mod oracle;
 mod renaming;
 mod schemas;
 mod variety;
 
-use maty_syntax::Source;
 use maty_syntax::core::Program;
 
 /// `cases`, times `MATY_TEST_SCALE`.
@@ -16,8 +17,5 @@ fn scaled(cases: u64) -> u64 {
 }
 
 fn program(source: &str) -> Program {
-    let loaded = maty_typing::load(&Source::new("test.maty", source), &[], Default::default());
-    let loaded = loaded.unwrap_or_else(|error| panic!("{error}"));
-    assert!(loaded.errors.is_empty(), "{}", loaded.errors[0]);
-    loaded.program
+    maty_selftest::internal::well_typed(source, &[]).unwrap_or_else(|fault| panic!("{fault}"))
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use maty_generators::Programs;
-use maty_selftest::{JUDGES, VERIFY};
+use maty_selftest::internal::verify_a_run;
 use maty_syntax::core::Program;
 use rayon::prelude::*;
 
@@ -17,7 +17,7 @@ fn real_runs_conform_and_damaged_ones_get_the_verdict_of_a_plainer_method() {
     let sources = Vec::from_iter(corpus.chain((0..scaled(250)).map(generate)));
     let checked: Vec<&str> = (sources.par_iter().enumerate())
         .flat_map(|(seed, source)| {
-            let checked = (VERIFY.test)(&program(source), seed as u64);
+            let checked = verify_a_run(&program(source), seed as u64);
             checked.unwrap_or_else(|fault| panic!("seed {seed}\n{source}\n{fault}"))
         })
         .collect();
@@ -28,16 +28,6 @@ fn real_runs_conform_and_damaged_ones_get_the_verdict_of_a_plainer_method() {
     // This needs a short log whose fault shows before the line that was spoilt, which is rare.
     assert!(counts.remove("logs whose first unexplained line is known").is_some(), "{counts:?}");
     assert!(counts.len() == 8 && counts.values().all(|&count| count >= 10), "{counts:?}");
-}
-
-#[test]
-fn every_other_judge_passes_the_subjects_that_it_makes() {
-    let unused = program("main { () }");
-    for judge in &JUDGES[1..] {
-        let test = |seed| (judge.test)(&unused, seed).unwrap_or_else(|fault| panic!("{fault}"));
-        let checked = (0..scaled(12)).into_par_iter().flat_map(test).count();
-        assert!(checked >= 12, "{}: {checked}", judge.name);
-    }
 }
 
 /// E-Init needs two actors for `P`, so a log may be quiescent although E-Match could still fire. And
@@ -79,6 +69,6 @@ fn no_message_stays_open_for_an_actor_that_has_crashed() {
 
 fn passes(program: &Program, seeds: u64) {
     (0..seeds).into_par_iter().for_each(|seed| {
-        (VERIFY.test)(program, seed).unwrap_or_else(|fault| panic!("seed {seed}\n{fault}"));
+        verify_a_run(program, seed).unwrap_or_else(|fault| panic!("seed {seed}\n{fault}"));
     });
 }

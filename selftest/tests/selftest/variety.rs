@@ -2,6 +2,7 @@
 
 use maty_checker::{Options, State, explore, run};
 use maty_generators::Programs;
+use maty_selftest::internal::{bred, pairs};
 use maty_semantics::Rule;
 
 use crate::{program, scaled};
@@ -21,4 +22,13 @@ fn half_the_mixed_programs_send_three_messages_and_a_tenth_have_a_thousand_state
     }
     println!("of {count}, {talkative} send three messages and {large} have over 1,000 states");
     assert!(talkative * 2 >= count && large * 10 >= count);
+}
+
+#[test]
+fn bred_programs_reach_more_than_drawn_ones() {
+    let programs = Programs::default().mixed();
+    let reach = |program, seed| pairs(&program, seed).unwrap().len();
+    let bred: usize = (0..20).map(|seed| reach(bred(programs, seed).into_value(), seed)).sum();
+    let drawn: usize = (0..20).map(|seed| reach(programs.sample(seed).into_value(), seed)).sum();
+    assert!(bred > drawn, "{bred} {drawn}");
 }

@@ -11,6 +11,7 @@ use maty_oracle::conformance::runner::{self, CaseResult, Options, Status, Summar
 use maty_oracle::conformance::suite::{self, Level};
 use maty_reports::config::Seconds;
 use maty_reports::junit;
+use maty_selftest::Fresh;
 use maty_syntax::json::ProgramForm;
 use maty_syntax::{Diagnostic, Source};
 
@@ -152,8 +153,11 @@ impl Run {
 
         interrupt::on_ctrl_c(&options.interrupt);
         let spinner = console::spinner("making the cases");
-        let summary =
-            runner::run(&self.command, &options, |case| spinner.set_message(case.id.clone()))?;
+        let progress = |case: &CaseResult| spinner.set_message(case.id.clone());
+        let summary = match self.fresh() {
+            Some(fresh) => fresh.run(&self.command, &options, progress)?,
+            None => runner::run(&self.command, &options, progress)?,
+        };
         drop(spinner);
 
         conclusion.note(junit.map_or(Ok(()), |target| target.write(xml(&summary))));
@@ -169,11 +173,15 @@ impl Run {
         options.filter = self.filter.clone().unwrap_or_default();
         options.big_integers = !self.no_big_integers;
         options.timeout = self.timeout.map_or(options.timeout, Into::into);
-        options.shrink_time = self.shrink_time.map_or(options.shrink_time, Into::into);
-        let first = self.seed.unwrap_or(1000);
-        options.fresh = self.fresh.map(|count| first..first.saturating_add(count));
         options.known_failures = known_failures;
         options
+    }
+
+    fn fresh(&self) -> Option<Fresh> {
+        let first = self.seed.unwrap_or(1000);
+        let mut fresh = Fresh::new(first..first.saturating_add(self.fresh?));
+        fresh.shrink_time = self.shrink_time.map_or(fresh.shrink_time, Into::into);
+        Some(fresh)
     }
 }
 
@@ -213,7 +221,7 @@ fn xml(summary: &Summary) -> String {
             }
             Status::Skipped => junit::Ending::Skipped(message.clone()),
             Status::KnownFailure => junit::Ending::Skipped(format!("known failure: {message}")),
-            _ => junit::Ending::Undecided(message.clone()),
+            Status::Undecided => junit::Ending::Undecided(message.clone()),
         };
         (id.clone(), ending)
     };

@@ -36,7 +36,7 @@ pub struct ProgramFlags {
     /// Also generate the programs that the paper's two false statements are false of
     #[arg(long)]
     errata: bool,
-    /// Keep to the small programs of the first release, which the conformance suite has
+    /// Keep to small programs without records, variants or the like
     #[arg(long)]
     small: bool,
 }

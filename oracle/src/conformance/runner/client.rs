@@ -23,14 +23,6 @@ pub(super) struct Hello {
 }
 
 impl Hello {
-    pub fn has_level(&self, level: Level) -> bool {
-        self.levels.iter().any(|own| own == level.name())
-    }
-
-    pub fn has_extension(&self, extension: Extension) -> bool {
-        self.extensions.iter().any(|own| own == extension.name())
-    }
-
     /// A misspelt name would skip cases silently. Any other may be of a later version of the suite.
     fn misspelling(&self) -> Option<String> {
         let levels = Level::ALL.iter().map(|level| level.name());
@@ -45,17 +37,18 @@ impl Hello {
     }
 }
 
-pub(super) struct Client<'a> {
+/// An implementation that has said what it supports.
+pub struct Client<'a> {
     command: &'a [OsString],
     options: &'a Options,
-    pub hello: Hello,
+    pub(super) hello: Hello,
     /// `None` after a breakdown, until the next case starts it again.
     process: Option<Process>,
 }
 
 impl<'a> Client<'a> {
     /// The outer error is that it cannot be started; the inner one, that it does not say hello.
-    pub fn start(
+    pub(super) fn start(
         command: &'a [OsString],
         options: &'a Options,
     ) -> Result<Result<Self, String>, Diagnostic> {
@@ -71,13 +64,23 @@ impl<'a> Client<'a> {
         })
     }
 
+    /// Whether it claims `level`.
+    pub fn has_level(&self, level: Level) -> bool {
+        self.hello.levels.iter().any(|claimed| claimed == level.name())
+    }
+
+    /// Whether it claims `extension`.
+    pub fn has_extension(&self, extension: Extension) -> bool {
+        self.hello.extensions.iter().any(|claimed| claimed == extension.name())
+    }
+
     /// The result of `case`, unless the run has been interrupted.
     pub fn ask(&mut self, case: &Case) -> Option<CaseResult> {
-        let lacking = case.extensions.iter().find(|&&it| !self.hello.has_extension(it));
+        let lacking = case.extensions.iter().find(|&&it| !self.has_extension(it));
         let takes_big_integers =
             self.options.big_integers && self.hello.big_integers != Some(false);
         let mut declined = false;
-        let (status, message) = if !self.hello.has_level(case.level()) {
+        let (status, message) = if !self.has_level(case.level()) {
             (Status::Skipped, format!("the level {} is not supported", case.level()))
         } else if let Some(extension) = lacking {
             (Status::Skipped, format!("the extension {extension} is not supported"))

@@ -105,7 +105,8 @@ impl CaseResult {
         }
     }
 
-    pub(super) fn shrunk_to(self, case: &Case, reason: &str) -> Self {
+    /// The same failure, with a smaller `case` that fails too, and the `reason` why that does.
+    pub fn shrunk_to(self, case: &Case, reason: &str) -> Self {
         let shrunk = serde_json::json!(case);
         let source =
             shrunk["source"].as_str().unwrap_or("(--json has it under `shrunk`)").trim_end();

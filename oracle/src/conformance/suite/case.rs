@@ -68,7 +68,8 @@ impl Level {
         Self::ALL.iter().copied().find(|level| level.name() == name)
     }
 
-    pub(crate) fn is_of_programs(self) -> bool {
+    /// Whether its cases are about programs, and not about protocols alone.
+    pub fn is_of_programs(self) -> bool {
         !matches!(self, Self::Protocols | Self::Projection)
     }
 }

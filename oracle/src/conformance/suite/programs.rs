@@ -3,17 +3,15 @@
 use std::cell::LazyCell;
 
 use maty_checker::{Lint, Move, Observer, Options, State, Status, Trace, explore_with};
-use maty_corpus::{Example, Outcome, Rejected, normalise};
+use maty_corpus::{Outcome, Rejected, normalise};
 use maty_syntax::core::{Program, TermKind, ValueKind};
 use maty_syntax::json::{ProgramForm, data};
-use maty_syntax::surface::{self, DeclKind};
 use maty_syntax::{DiagnosticKind, Extension, Source};
 use maty_typing::{Kernel, Loaded, load};
 use petgraph::algo::is_cyclic_directed;
 use petgraph::graph::DiGraph;
 
 use super::case::{Outcomes, Said, Task, Text, is_big};
-use super::plain::plain;
 use super::{Case, Level};
 
 /// The outcomes of a larger state space are not asked for.
@@ -41,33 +39,15 @@ pub(super) fn rejected(rejected: &Rejected) -> Option<Case> {
     is_rejected.then(|| subject.typing("ill-typed"))
 }
 
-fn read(source: &str) -> Option<Loaded> {
+pub(super) fn read(source: &str) -> Option<Loaded> {
     load(&Source::new("program.maty", source), &[], Default::default()).ok()
 }
 
 impl Subject {
-    pub(super) fn new(name: String, source: String) -> Option<Self> {
+    /// The program in `source`, if it is well typed. The ids of its cases have `name` in them.
+    pub fn new(name: String, source: String) -> Option<Self> {
         let Loaded { program, errors, .. } = read(&source)?;
         errors.is_empty().then_some(Self { name, source, program })
-    }
-
-    /// An example of the corpus at its small size, which is written into its source.
-    pub(super) fn example(example: &Example) -> Option<Self> {
-        let mut parsed = surface::parse(&Source::new(example.name, &example.source())).ok()?;
-        let constants = example.small().constants;
-        for decl in &mut parsed.decls {
-            if let DeclKind::Value(name, _, value) = &mut **decl
-                && let Some(given) = constants.get(name.as_str())
-            {
-                *value = surface::parse_expression(&Source::new("", &given.to_string())).ok()?;
-            }
-        }
-        Self::new(example.name.into(), plain(&parsed))
-    }
-
-    /// The program of `seed`, if it is well typed.
-    pub fn generated(seed: u64, program: &surface::Program) -> Option<Self> {
-        Self::new(format!("seed-{seed}"), plain(program))
     }
 
     /// Its cases of `levels`.

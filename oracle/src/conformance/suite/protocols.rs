@@ -5,6 +5,7 @@ use maty_lts::{Bounds, Compliance, SessionEnv, compliance, read_protocols, write
 use maty_syntax::{Extensions, Protocol, Session, Source, Symbol};
 
 use super::case::{LocalTypes, Projected, Said, Task};
+use super::programs::read;
 use super::{Case, Level};
 
 /// The cases of `levels` from the protocol files of the corpus, and from those its programs import.
@@ -30,6 +31,12 @@ pub(super) fn of_corpus(levels: &[Level]) -> Vec<Case> {
         }
     }
     cases
+}
+
+/// The protocol of one of the suite's own files.
+pub(super) fn declared_in(source: &str) -> Protocol {
+    let loaded = read(source).expect("the suite's files can be read");
+    loaded.program.protocols[0].1.named(None)
 }
 
 /// The cases from a generated protocol: itself, and copies with one role's type spoiled.

@@ -57,7 +57,7 @@ use maty_syntax::{Diagnostic, Extension};
 
 use super::options::{Options, Ranges};
 use super::protocol::{Monitor, follow};
-use super::report::{Denial, Place, Report};
+use super::report::{Denial, Position, Report};
 use crate::log::{Event, Log};
 use blame::Failure;
 use model::Model;
@@ -90,7 +90,7 @@ pub fn against_program_with(
     let mut report = follow(
         Monitor::new(&program.protocols, options).within(ranges),
         logs,
-        |at: Place, event: Event, serial| {
+        |at: Position, event: Event, serial| {
             entries.push(Entry { log: at.log, line: at.line, event: event.into_owned(), serial });
         },
     )?;
@@ -143,7 +143,7 @@ pub fn against_program_with(
         Answer::Failed(failure) => (before_claim(failure, entries, search), None),
     };
     let Entry { log, line, ref event, .. } = entries[failure.event];
-    let place = Place { file: &files[log], log, line };
+    let place = Position { file: &files[log], log, line };
     let mut divergence = place.divergence(event, failure.reason, failure.expected);
     divergence.session = divergence.session.or(failure.session);
     divergence.depends_on_order = Script::new(program, entries).has_split_part();

@@ -183,17 +183,17 @@ fn events_of_crash(
 #[cfg(test)]
 mod tests {
     use maty_checker::{Options, State};
-    use maty_generators::Programs;
     use maty_semantics::Rule;
     use maty_syntax::Source;
 
     use super::*;
+    use crate::conformance::suite::stored::GENERATED;
 
     /// Whatever the head, a redex that is left out gives only steps that a log would have to show.
     #[test]
     fn idle_redexes_are_those_of_the_rules() {
         let mut kinds = FxHashSet::default();
-        let generated = (0..12).map(|seed| Programs::default().sample(seed).value().to_string());
+        let generated = GENERATED[..12].iter().map(|(_, source)| source.to_string());
         let extended = maty_corpus::example("all_extensions").unwrap().source();
         for (seed, source) in (0..).zip(generated.chain([extended])) {
             let loaded =

@@ -8,10 +8,15 @@ use super::fault::Fault;
 use super::monitor::Monitor;
 use super::session::Session;
 use crate::log::Event;
-use crate::verify::report::{Divergence, Place};
+use crate::verify::report::{Divergence, Position};
 
 /// The divergence at `event`, which has just met `fault`.
-pub(super) fn explain(monitor: &Monitor, fault: &Fault, event: &Event, place: Place) -> Divergence {
+pub(super) fn explain(
+    monitor: &Monitor,
+    fault: &Fault,
+    event: &Event,
+    place: Position,
+) -> Divergence {
     let session = event.session().and_then(|name| monitor.session(name));
     let expected = match (fault, event, session) {
         (Fault::AfterQuiescent | Fault::Crashed, ..) => Vec::new(),
@@ -52,7 +57,7 @@ fn allowed(monitor: &Monitor, session: &Session, event: &Event) -> Vec<String> {
 }
 
 /// The divergence of a claim that nothing more will happen, if some session can still move.
-pub(super) fn unfinished(monitor: &Monitor, place: Place) -> Option<Divergence> {
+pub(super) fn unfinished(monitor: &Monitor, place: Position) -> Option<Divergence> {
     monitor.open_sessions().into_iter().find_map(|session| {
         let mut env = session.env(&monitor.table);
         // A role that never started may have been matched with an actor that then crashed.

@@ -13,7 +13,7 @@ use super::explain::explain;
 use super::fault::Fault;
 use super::monitor::{Accepted, Monitor};
 use crate::log::{Event, Line, Log};
-use crate::verify::report::{Divergence, Place};
+use crate::verify::report::{Divergence, Position};
 
 /// A log with this many messages queued lets the others catch up, which keeps memory flat.
 const FAR_AHEAD: usize = 256;
@@ -123,6 +123,6 @@ impl Merge<'_, '_, '_> {
     }
 }
 
-fn placed(Line { file, number, event }: Line<'_>, log: usize) -> (Event<'_>, Place<'_>) {
-    (event, Place { file, log, line: number })
+fn placed(Line { file, number, event }: Line<'_>, log: usize) -> (Event<'_>, Position<'_>) {
+    (event, Position { file, log, line: number })
 }

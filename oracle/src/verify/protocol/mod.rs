@@ -18,7 +18,7 @@ use monitor::Accepted;
 pub(super) use monitor::Monitor;
 
 use super::options::{Options, Ranges};
-use super::report::{Denial, Divergence, Place, Report};
+use super::report::{Denial, Divergence, Position, Report};
 use crate::log::{Event, Log};
 
 /// Checks that every session in `logs` follows the transition system of the protocol that it
@@ -39,7 +39,7 @@ pub fn against_protocols_with(
     logs: Vec<Log>,
     options: &Options,
 ) -> Result<Report, Diagnostic> {
-    follow(Monitor::new(protocols, options).within(ranges), logs, |_: Place, _: Event, _| {})
+    follow(Monitor::new(protocols, options).within(ranges), logs, |_: Position, _: Event, _| {})
 }
 
 /// Feeds `logs` to `monitor`, up to the first divergence. `accepted` sees `quiescent` last, and once.
@@ -54,7 +54,7 @@ pub(super) fn follow(
     // A claim in the only log comes before whatever follows it there, so it is judged first.
     let is_in_order = logs.len() == 1 && !is_reordered;
     if let Some((log, line)) = monitor.claim.filter(|_| divergence.is_none() || is_in_order) {
-        let place = Place { file: logs[log].name(), log, line };
+        let place = Position { file: logs[log].name(), log, line };
         match explain::unfinished(&monitor, place) {
             Some(unfinished) => {
                 divergence =
@@ -82,7 +82,7 @@ fn judge_end(monitor: &Monitor, logs: &[Log], report: &mut Report) {
     let Monitor { options, counts, claim, .. } = monitor;
     let last = logs.last();
     let (file, line) = last.map_or(("", 1), |log| (log.name(), log.lines_read().max(1)));
-    let end = Place { file, log: logs.len().saturating_sub(1), line };
+    let end = Position { file, log: logs.len().saturating_sub(1), line };
     // Logs with nothing in them are empty, and not also a run that stops too soon.
     report.is_prefix = claim.is_none() && (options.allow_prefix || counts.events == 0);
     let cuts = logs.iter().filter_map(cut);

@@ -12,15 +12,18 @@ use super::session::{Cause, Ledger, Player, Session};
 use super::table::Table;
 use crate::log::Event;
 use crate::verify::options::{Options, Ranges};
-use crate::verify::report::{Denial, Divergence, Place};
+use crate::verify::report::{Denial, Divergence, Position};
 
 /// How many finished sessions are remembered.
 const REMEMBERED: usize = 1024;
 
 /// Sees each event that follows its protocol, with the serial number of its session.
-pub(in crate::verify) trait Accepted: FnMut(Place, Event, Option<usize>) {}
+pub(in crate::verify) trait Accepted:
+    FnMut(Position, Event, Option<usize>)
+{
+}
 
-impl<F: FnMut(Place, Event, Option<usize>)> Accepted for F {}
+impl<F: FnMut(Position, Event, Option<usize>)> Accepted for F {}
 
 pub(in crate::verify) struct Monitor<'a> {
     pub(super) protocols: &'a [(Symbol, Protocol)],
@@ -98,14 +101,18 @@ impl<'a> Monitor<'a> {
         events: impl IntoIterator<Item = &'e Event<'e>>,
         name: &str,
     ) -> Option<String> {
-        let nowhere = Place { file: "", log: 0, line: 0 };
+        let nowhere = Position { file: "", log: 0, line: 0 };
         events.into_iter().try_for_each(|event| self.accept(event, nowhere).map(drop)).ok()?;
         self.session(name)?.chart()
     }
 
     /// Takes the event at `place`, and gives the serial number of its session. After
     /// a fault that [waits](Fault::waits), nothing has changed.
-    pub(super) fn accept(&mut self, event: &Event, place: Place) -> Result<Option<usize>, Fault> {
+    pub(super) fn accept(
+        &mut self,
+        event: &Event,
+        place: Position,
+    ) -> Result<Option<usize>, Fault> {
         let log = place.log;
         if self.ledger.unread.len() <= log {
             self.ledger.unread.resize(log + 1, 0);
@@ -146,7 +153,7 @@ impl<'a> Monitor<'a> {
         Ok(Some(self.slots[slot].serial))
     }
 
-    fn note(&mut self, denial: Denial, event: &Event, place: Place) {
+    fn note(&mut self, denial: Denial, event: &Event, place: Position) {
         if self.deniable.iter().all(|(known, _)| *known != denial) {
             self.deniable.push(place.denied(event, denial));
         }

@@ -12,7 +12,7 @@ use super::explain::explain;
 use super::fault::Fault;
 use super::monitor::{Accepted, Monitor};
 use crate::log::{Event, Log};
-use crate::verify::report::{Divergence, Place};
+use crate::verify::report::{Divergence, Position};
 
 /// A session's name, and a role.
 type Endpoint = (String, String);
@@ -27,7 +27,7 @@ enum Author {
 
 struct Held<'a> {
     event: Event<'static>,
-    place: Place<'a>,
+    place: Position<'a>,
 }
 
 struct Reorder<'a, 'm> {
@@ -53,7 +53,7 @@ pub(super) fn feed(
     for (number, log) in logs.iter_mut().enumerate() {
         while log.advance()? {
             let Some(line) = log.line()? else { continue };
-            let place = Place { file: &files[number], log: number, line: line.number };
+            let place = Position { file: &files[number], log: number, line: line.number };
             if let Err(divergence) =
                 reorder.read(Held { event: line.event.into_owned(), place }, accepted)
             {

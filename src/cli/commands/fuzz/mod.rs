@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use maty_selftest::{Campaign, Finding, JUDGES, ReportForm, replay_with};
+use maty_selftest::{Campaign, Finding, ReportForm, replay};
 use maty_syntax::Diagnostic;
 
 use super::generate::ProgramFlags;
@@ -105,7 +105,7 @@ impl Fuzz {
     }
 
     fn one_program(&self, path: &Path) -> Result<ReportForm, Diagnostic> {
-        let found = replay_with(&input::read(path)?, JUDGES)?;
+        let found = replay(&input::read(path)?)?;
         let form = ReportForm::of_replay(&found);
         self.print(&form, || {
             found.map_or_else(|it| it.text(console::style()), |it| it.to_string())
@@ -119,7 +119,7 @@ impl Fuzz {
         campaign.cases = self.first..self.first.saturating_add(self.cases.unwrap_or(unstated));
         (campaign.seed, campaign.shard) = (self.seed, self.shard);
         campaign.deadline = self.seconds.and_then(|seconds| began.checked_add(seconds));
-        (campaign.programs, campaign.judges) = (self.kind.programs(), JUDGES.into());
+        campaign.programs = self.kind.programs();
         campaign.shrinks = !self.no_shrink;
         if self.kind.extensions.is_empty() && !self.core {
             campaign.programs.extensions = None;

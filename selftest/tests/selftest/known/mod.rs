@@ -1,0 +1,6 @@
+//! Lists of inputs whose answers come from the manual or from a formula. Every entry is run.
+
+#[cfg(unix)]
+mod adapters;
+mod census;
+mod stories;
