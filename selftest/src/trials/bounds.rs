@@ -6,7 +6,7 @@ use maty_syntax::core::Program;
 use super::tally::Tally;
 
 /// Small bounds, since most bugs that show at all show early.
-pub(crate) fn options(crash: bool) -> Options {
+pub fn options(crash: bool) -> Options {
     let mut options = Options::default();
     (options.threads, options.crashes, options.allow) = (1, u32::from(crash), Lint::ALL.to_vec());
     let bounds = &mut options.bounds;

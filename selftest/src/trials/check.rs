@@ -105,12 +105,8 @@ checks! {
     Traces "traces",
     /// A bound is met just if a program needs more than it allows.
     Bounds "bounds",
-    /// A program of known parts has just their violations, hangs and unreached code.
-    Findings "findings",
     /// Random walks do not depend on how they are shared among shards and threads.
     Walks "walks",
-    /// A known mistake is refused for its cause and at its place, in any context.
-    Mistakes "mistakes",
     /// A `match` takes the first arm that fits, and knows which values and arms are left over.
     Patterns "patterns",
     /// The types that an editor is told of fit the text.
@@ -119,8 +115,6 @@ checks! {
     Notations "notations",
     /// A chart shows its run, and a counterexample says what is wrong.
     Charts "charts",
-    /// A search says of a small program what follows from the manual.
-    Specimens "specimens",
     /// A protocol is read as itself, through whatever modules and imports.
     Imports "imports",
     /// The log of a run conforms, and a spoilt one gets the verdict of a plainer method.

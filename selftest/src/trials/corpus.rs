@@ -14,6 +14,7 @@ use super::evidence::Evidence;
 use super::source;
 use super::tally::Tally;
 use super::trial::Reduction;
+use crate::load::constant;
 use maty_generators::Random;
 
 static REJECTED: LazyLock<Vec<Rejected>> = LazyLock::new(maty_corpus::rejected);
@@ -124,7 +125,7 @@ fn search(
     options: &Options,
     tally: &mut Tally,
 ) -> Checked<Exploration> {
-    let constants = constants.iter().map(|(name, value)| (name.clone(), value.to_string()));
+    let constants = constants.iter().map(|(name, value)| constant(name, &value.to_string()));
     let program = source::well_typed_with(text, &Vec::from_iter(constants))?;
     let found = tally.explored(&program, options);
     ensure(!found.bounds.contains(&Bound::Messages(MAX_MESSAGES)), Check::Corpus, || {

@@ -18,14 +18,18 @@ use crate::reference::{
     redexes, rests,
 };
 
-pub(super) struct Evidence<'p> {
+/// What the traces of one search or run are held against.
+pub struct Evidence<'p> {
+    /// The program that was searched or run.
     pub program: &'p Program,
     /// The source of the program. A mutant has none.
     pub decls: &'p [Decl],
+    /// The options of that search or run.
     pub options: &'p Options,
 }
 
 impl Evidence<'_> {
+    /// Fails unless the trace of each of these is a run that makes its point.
     pub fn check(
         &self,
         violations: &[Violation],
@@ -59,7 +63,7 @@ impl Evidence<'_> {
     }
 
     /// Fails unless `trace` is a run in which `flaw` finds nothing, given the redex of each step.
-    pub fn shows(
+    pub(super) fn shows(
         &self,
         what: &str,
         trace: &Trace,

@@ -2,11 +2,10 @@
 
 use maty_checker::json::StateForm;
 use maty_checker::{Property, State};
-use maty_lts::Bounds;
 use maty_syntax::core::Program;
 use maty_syntax::json::ProgramForm;
-use maty_syntax::{Diagnostic, Extension, Source, surface};
-use maty_typing::{Kernel, Loaded, elaborate};
+use maty_syntax::{Source, Symbol, surface};
+use maty_typing::{Kernel, elaborate};
 
 use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure};
@@ -25,57 +24,16 @@ pub(super) fn printed(written: &surface::Program) -> Checked<(Source, surface::P
     Ok((source, parsed))
 }
 
-/// Loads `text`, with the written value of each of `constants` in place of its own.
-pub(super) fn loaded(
-    text: &str,
-    constants: &[(String, String)],
-    bounds: Bounds,
-) -> Result<Loaded, Diagnostic> {
-    load::loaded(
-        text,
-        &Vec::from_iter(constants.iter().map(|(name, value)| load::constant(name, value))),
-        bounds,
-    )
-}
-
 /// The core of a program that a trial has written.
 pub(super) fn well_typed(text: &str) -> Checked<Program> {
     well_typed_with(text, &[])
 }
 
-pub(super) fn well_typed_with(text: &str, constants: &[(String, String)]) -> Checked<Program> {
-    loaded(text, constants, Bounds::default())
-        .and_then(|own| own.errors.into_iter().next().map_or(Ok(own.program), Err))
-        .map_err(|error| Failure::new(Check::WellTyped, format!("{error}, in\n{text}")))
-}
-
-/// A program has the extension `data` just if it has some form of data, even one that is never used.
-pub(super) fn with_data(random: &mut Random) -> Checked {
-    let (declarations, body, is_data) = random.one_of(&[
-        (
-            "type T = (Int, [Bool]); def n: T = (1 + 2, []);",
-            "match [n] { [] => 1, (x, _) :: _ => x }",
-            false,
-        ),
-        (
-            "def min(a: Int): Int { a } session S = A ! a(Int -> Int). end;",
-            "let (x, _: Int) = (1, 2); min(x)",
-            false,
-        ),
-        ("type T = { x: Int };", "", true),
-        ("def f(s: Set<Int>): Unit {}", "", true),
-        ("session S = A ! a(Option<Int>). end;", "", true),
-        ("def same<A>(x: A): A { x }", "", true),
-        ("invariant fine { true }", "", true),
-        ("", "match 1 { 0 => 1, n => n }", true),
-        ("", "for _ in [] {}", true),
-        ("", "max(1, 2)", true),
-        ("", "spawn Node {}", true),
-    ]);
-    let text = format!("{declarations} main {{ {body} }}");
-    ensure(well_typed(&text)?.extensions.has(Extension::Data) == is_data, Check::Inference, || {
-        format!("it is wrong whether `{text}` needs the extension data")
-    })
+pub(super) fn well_typed_with(
+    text: &str,
+    constants: &[(Symbol, surface::Expr)],
+) -> Checked<Program> {
+    load::well_typed(text, constants).map_err(|fault| Failure::new(Check::WellTyped, fault))
 }
 
 /// A core program and a state of it come back from their JSON forms.

@@ -14,9 +14,8 @@ use super::evidence::Evidence;
 use super::tally::Tally;
 use super::trial::{Effort, Family, Reduction, Trial};
 use super::{
-    configurations, congruence, corpus, declared, differential, findings, gauges, graph, imports,
-    judgements, lemmas, mistakes, notations, patterns, projection, protocols, runs, shapes, source,
-    specimens, survey, verdicts,
+    configurations, congruence, corpus, declared, differential, gauges, graph, imports, judgements,
+    lemmas, notations, patterns, projection, protocols, runs, shapes, source, survey, verdicts,
 };
 use crate::mutation::{Mutant, Mutation, Sites};
 use crate::oracle::{self, Dice, Tested, answers, crowds, loggers, payloads};
@@ -215,14 +214,9 @@ impl<'a> Subject<'a> {
             Trial::Algorithm => corpus::algorithm(turn(), &mut self.tally),
             Trial::Shape => shapes::check(random, &mut self.tally),
             Trial::Gauge => gauges::check(random, &mut self.tally),
-            Trial::Findings => findings::check(random, &mut self.tally),
-            Trial::Specimen => specimens::check(turn(), random, &mut self.tally),
             Trial::Imports => imports::check(seed, &mut self.tally),
             Trial::Web => congruence::web(random, &mut self.tally),
-            Trial::Mistake => mistakes::check(turn(), random, &mut self.tally),
-            Trial::Patterns => {
-                source::with_data(random).and(patterns::check(random, &mut self.tally))
-            }
+            Trial::Patterns => patterns::check(random, &mut self.tally),
             Trial::Verify => self
                 .of_the_oracle(Check::Verify, |program, dice| oracle::runs::test(program, dice.0)),
             Trial::Loggers => self.of_the_oracle(Check::Loggers, |_, dice| loggers::test(dice)),

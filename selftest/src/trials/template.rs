@@ -4,7 +4,7 @@ use maty_generators::Random;
 
 /// Copies of `text`, with `a0a1a2` for each `⟨3:a#⟩`, and with `a` or `b` for each `⟨a¦b⟩`. They are
 /// as few as take every option, and which options go together is left to chance.
-pub(super) fn expansions(text: &str, random: &mut Random) -> Vec<String> {
+pub fn expansions(text: &str, random: &mut Random) -> Vec<String> {
     let options = |(at, piece): (usize, &str)| {
         let repeat = piece.split_once(':').and_then(|own| Some((own.0.parse().ok()?, own.1)));
         let mut options = match repeat {

@@ -70,16 +70,10 @@ pub(crate) enum Trial {
     Survey,
     /// Explore a program that needs a known amount of some bound.
     Gauge,
-    /// Explore a program whose findings are known.
-    Findings,
-    /// Explore a small program, of which a search must say certain things.
-    Specimen,
     /// Spread a protocol over several files, and read it.
     Imports,
     /// Rename actors that are all alike.
     Web,
-    /// Check a known mistake in some context.
-    Mistake,
     /// Check and run a `match`.
     Patterns,
     /// Spell a protocol in each notation, and read it.
@@ -172,16 +166,13 @@ impl Family {
             Self::Form => vec![(Trial::Run, 1)],
             Self::Protocol => vec![(Trial::Protocols, 2)],
             Self::Empty => vec![
-                (Trial::Mistake, 1),
                 (Trial::Projection, 3),
                 (Trial::Notations, 3),
                 (Trial::Corpus, 4),
                 (Trial::Gauge, 4),
-                (Trial::Specimen, 3),
                 (Trial::Imports, 12),
                 (Trial::Web, 4),
                 (Trial::Shape, 16),
-                (Trial::Findings, 8),
                 (Trial::Patterns, 8),
                 (Trial::Example, 32),
                 (Trial::Algorithm, 96),

@@ -3,4 +3,8 @@
 #[cfg(unix)]
 mod adapters;
 mod census;
+mod data;
+mod findings;
+mod mistakes;
+mod specimens;
 mod stories;

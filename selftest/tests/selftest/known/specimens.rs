@@ -2,37 +2,44 @@
 
 use std::sync::LazyLock;
 
-use maty_checker::{Declared, Defect, Exploration, Options, Steps, Trace, Violation};
+use maty_checker::{
+    Declared, Defect, Exploration, Options, State, Steps, Trace, Violation, explore, run, walk,
+};
 use maty_syntax::core::{Place, Program, What};
 use maty_syntax::json::data;
 
-use super::bounds::options;
-use super::check::{Check, Checked, ensure};
-use super::evidence::Evidence;
-use super::source::loaded;
-use super::tally::Tally;
-use super::template::expansions;
 use maty_generators::Random;
+use maty_selftest::Failure;
+use maty_selftest::internal::{Evidence, constant, expansions, loaded, options};
+
+use crate::scaled;
 
 /// The declarations that all share, and then each specimen.
 static PARAGRAPHS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     include_str!("specimens.txt").replace('\r', "").leak().split("\n\n").skip(1).collect()
 });
 
-/// Tests the specimen that is numbered `turn`, counting round and round.
-pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
-    let paragraph = PARAGRAPHS[1 + (turn % (PARAGRAPHS.len() - 1) as u64) as usize];
-    expansions(paragraph, random).iter().try_for_each(|own| one(own, random, tally))
+#[test]
+fn a_search_says_what_it_must_of_each_specimen() {
+    let tested = PARAGRAPHS[1..].iter().filter_map(|paragraph| {
+        let once = |seed| {
+            let random = &mut Random::new(seed);
+            expansions(paragraph, random).iter().try_for_each(|specimen| check(specimen, random))
+        };
+        (0..scaled(3)).try_for_each(once).err()
+    });
+    let faults = Vec::from_iter(tested);
+    assert!(faults.is_empty() && PARAGRAPHS.len() > 40, "{}", faults.join("\n\n"));
 }
 
-fn one(paragraph: &str, random: &mut Random, tally: &mut Tally) -> Checked {
+fn check(paragraph: &str, random: &mut Random) -> Result<(), String> {
     let lines =
         |word: &'static str| paragraph.lines().filter_map(move |own| own.strip_prefix(word));
     let code = paragraph.lines().filter(|own| !own.starts_with('>'));
     let text = format!("{}\n{}", Vec::from_iter(code).join("\n"), PARAGRAPHS[0]);
     let settings = Vec::from_iter(lines("> with ").flat_map(|own| own.split(", ")));
     let constants = lines("> set ").filter_map(|own| own.split_once(" = "));
-    let constants = Vec::from_iter(constants.map(|(name, value)| (name.into(), value.into())));
+    let constants = Vec::from_iter(constants.map(|(name, value)| constant(name, value)));
 
     let mut options = options(false);
     (options.bounds.max_states, options.allow) = (2_000, Vec::new());
@@ -41,24 +48,26 @@ fn one(paragraph: &str, random: &mut Random, tally: &mut Tally) -> Checked {
         Ok(loaded) => {
             let errors = loaded.errors.iter().chain(&loaded.warnings);
             let errors = errors.map(|own| format!("{:?}: {}\n", own.kind, own.message));
-            let found = findings(&loaded.program, &options, &settings, random, tally);
+            let found = findings(&loaded.program, &options, &settings, random);
             let place = |(_, own): (_, &Place)| {
                 let text = own.source.text().get(own.span.start..own.span.end).unwrap_or_default();
                 matches!(own.what, What::Operand(_) | What::Message(_))
                     .then(|| format!("{} `{text}`\n", own.what.noun()))
             };
             String::from_iter(errors.chain(loaded.program.sites.iter().filter_map(place)))
-                + &found.map_err(|failure| failure.with(paragraph))?
+                + &found.map_err(|failure| format!("{failure}, with\n{paragraph}"))?
         }
         Err(error) => error.to_string(),
     };
-    tally.note("specimens, each for one thing that a search must say");
     let phrases = |word| lines(word).flat_map(|own| own.split(" | "));
     let missing = phrases("> says ").find(|&phrase| !said.contains(phrase));
     let wrong = missing.or(phrases("> never ").find(|&phrase| said.contains(phrase)));
-    ensure(wrong.is_none(), Check::Specimens, || {
-        format!("it is wrong about {wrong:?}, of\n{paragraph}\nIt says:\n{said}")
-    })
+    match wrong {
+        Some(phrase) => {
+            Err(format!("it is wrong about `{phrase}`, of\n{paragraph}\nIt says:\n{said}"))
+        }
+        None => Ok(()),
+    }
 }
 
 fn set(options: &mut Options, setting: &str) {
@@ -88,18 +97,18 @@ fn findings(
     options: &Options,
     settings: &[&str],
     random: &mut Random,
-    tally: &mut Tally,
-) -> Checked<String> {
+) -> Result<String, Failure> {
+    let start = &State::initial(program);
     let evidence = Evidence { program, decls: &[], options };
     if settings.contains(&"run") {
-        let run = tally.ran(program, options, random.below(1 << 30) as u64);
+        let run = run(program, start, options, random.below(1 << 30) as u64);
         evidence.check(&run.violations, &run.declared, &run.defects)?;
         let bound = String::from_iter(run.bound.map(|own| format!("met {}: {own}\n", own.name())));
         return Ok(told(&run.violations, &run.declared, &run.defects) + &bound);
     }
     let mut found = match settings.contains(&"walks") {
-        true => tally.walked(program, options, 0, 40),
-        false => tally.explored(program, options),
+        true => walk(program, start, options, 0, 40),
+        false => explore(program, start, options),
     };
     evidence.cut(&mut found)?;
     let Exploration { violations, declared, defects, properties, bounds, outcomes, advice, .. } =
@@ -137,19 +146,4 @@ fn told(violations: &[Violation], declared: &[Declared], defects: &[Defect]) -> 
         .iter()
         .map(|own| format!("{}: {}{}\n", own.lint.name(), own.message, steps(&own.trace)));
     violations.chain(declared).chain(defects).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{PARAGRAPHS, Random, Tally, check};
-
-    #[test]
-    fn a_search_says_what_it_must_of_each_specimen() {
-        let tested = (1..PARAGRAPHS.len() as u64).filter_map(|turn| {
-            let once = |seed| check(turn, &mut Random::new(seed), &mut Tally::default());
-            (0..3).try_for_each(once).err()
-        });
-        let faults = Vec::from_iter(tested.map(|failure| failure.message));
-        assert!(faults.is_empty() && PARAGRAPHS.len() > 40, "{}", faults.join("\n\n"));
-    }
 }

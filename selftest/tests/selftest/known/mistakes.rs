@@ -7,10 +7,10 @@ use maty_lts::read_protocols;
 use maty_syntax::{Diagnostic, DiagnosticKind, Source};
 use maty_typing::{Kernel, load};
 
-use super::check::{Check, Checked, ensure};
-use super::tally::Tally;
-use super::template::expansions;
 use maty_generators::Random;
+use maty_selftest::internal::expansions;
+
+use crate::scaled;
 
 #[derive(Clone, Default)]
 struct Mistake {
@@ -24,7 +24,7 @@ struct Mistake {
 
 static MISTAKES: LazyLock<Vec<Mistake>> = LazyLock::new(|| {
     let (mut all, mut last) = (Vec::new(), Mistake::default());
-    for paragraph in include_str!("mistakes.txt").split("\n\n").skip(1) {
+    for paragraph in include_str!("../../../src/trials/mistakes.txt").split("\n\n").skip(1) {
         let contexts =
             Vec::from_iter(paragraph.lines().filter_map(|own| own.strip_prefix("around ")));
         if !contexts.is_empty() {
@@ -46,15 +46,17 @@ static MISTAKES: LazyLock<Vec<Mistake>> = LazyLock::new(|| {
     all
 });
 
-/// Tests the two mistakes whose `turn` it is, counting round and round.
-pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
-    tally.add("mistakes with a known cause and place", 2);
-    let first = 2 * (turn % MISTAKES.len() as u64) as usize;
-    MISTAKES.iter().cycle().skip(first).take(2).try_for_each(|mistake| mistake.check(random))
+#[test]
+fn each_mistake_is_refused_for_its_cause_at_its_place() {
+    let tested = MISTAKES.iter().filter_map(|mistake| {
+        (0..scaled(6)).try_for_each(|seed| mistake.check(&mut Random::new(seed))).err()
+    });
+    let faults = Vec::from_iter(tested);
+    assert!(faults.is_empty() && MISTAKES.len() > 200, "{}", faults.join("\n\n"));
 }
 
 impl Mistake {
-    fn check(&self, random: &mut Random) -> Checked {
+    fn check(&self, random: &mut Random) -> Result<(), String> {
         let marked = (1..=random.below(4)).fold(self.text.to_owned(), |text, number| {
             let context = random.one_of(&self.contexts).replace('#', &number.to_string());
             context.replace("\\n", "\n").replace('$', &text)
@@ -63,7 +65,7 @@ impl Mistake {
         all.iter().try_for_each(|marked| self.is_said_of(marked))
     }
 
-    fn is_said_of(&self, marked: &str) -> Checked {
+    fn is_said_of(&self, marked: &str) -> Result<(), String> {
         let pieces = Vec::from_iter(marked.split(['«', '»', '‹', '›']));
         let (start, end) = (pieces[0].len(), pieces[0].len() + pieces[1].len());
         let (said, has_core) = self.said(&Source::new("mistake", &pieces.concat()));
@@ -88,19 +90,20 @@ impl Mistake {
                 && is_placed
                 && error.to_string().contains(self.cause)
         };
-        ensure(matches!(&said[..], [only] if is_right(only)), Check::Mistakes, || {
+        if !matches!(&said[..], [only] if is_right(only)) {
             let show = |own: &Diagnostic| {
                 format!("{:?} at {:?}: {own}", own.rule, own.place.as_ref().map(|own| own.1))
             };
             let said = Vec::from_iter(said.iter().map(show));
-            format!(
+            return Err(format!(
                 "`{marked}` is {verdict} for `{}` at {start}..{end}, but gives {said:?}",
                 self.cause
-            )
-        })?;
-        ensure(!has_core || kind.1.is_none() || is_surface, Check::Mistakes, || {
-            format!("the kernel accepts `{marked}`")
-        })
+            ));
+        }
+        if has_core && kind.1.is_some() && !is_surface {
+            return Err(format!("the kernel accepts `{marked}`"));
+        }
+        Ok(())
     }
 
     /// The errors of `source`, or else its warnings; and whether it has a well-typed core.
@@ -116,19 +119,5 @@ impl Mistake {
             }),
         };
         said.unwrap_or_else(|error| (vec![error], false))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{MISTAKES, Random};
-
-    #[test]
-    fn each_mistake_is_refused_for_its_cause_at_its_place() {
-        let tested = MISTAKES.iter().filter_map(|mistake| {
-            (0..6).try_for_each(|seed| mistake.check(&mut Random::new(seed))).err()
-        });
-        let faults = Vec::from_iter(tested.map(|failure| failure.message));
-        assert!(faults.is_empty() && MISTAKES.len() > 200, "{}", faults.join("\n\n"));
     }
 }
