@@ -24,11 +24,12 @@ mod skeleton;
 mod text;
 mod types;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{env, fmt, fs};
 
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, read_protocols};
-use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Source, Symbol, surface};
+use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Recording, Source, Symbol, surface};
 
 use model::Model;
 pub use project::{File, RUNTIME_FOLDER, is_runtime_copy, runtime_files};
@@ -38,6 +39,8 @@ pub struct Api {
     model: Model,
     origin: String,
     payloads: String,
+    /// The files that it was made from.
+    inputs: Vec<PathBuf>,
 }
 
 /// Why no code was written. It displays with the place and the cause.
@@ -63,14 +66,16 @@ pub fn is_replaceable(file: &Path) -> bool {
 impl Api {
     /// The API of every protocol in a Scribble, mpstk, KMC or `.maty` file.
     pub fn read(file: impl AsRef<Path>) -> Result<Self, Error> {
-        let source = Source::read(file)?;
+        let files = Arc::new(Recording::default());
+        let source = Source::read_in(files.clone(), file.as_ref())?;
         let protocols = if source.path().extension().is_some_and(|own| own == "maty") {
             maty_typing::declared_protocols(&surface::parse(&source)?, &source)?
         } else {
             let declared = read_protocols(&source)?.into_iter();
             declared.map(|own| Ok((own.name, own.protocol?))).collect::<Result<_, Diagnostic>>()?
         };
-        Self::new(source.path(), &protocols, &[], Bounds::default())
+        let api = Self::new(source.path(), &protocols, &[], Bounds::default())?;
+        Ok(Self { inputs: files.paths(), ..api })
     }
 
     /// The API of the `wanted` protocols of `file`, and of those whose access points they send,
@@ -102,7 +107,7 @@ impl Api {
             return Err(refusal.into());
         }
         let origin = text::plain(&file.file_name().unwrap_or_default().to_string_lossy());
-        Ok(Self { model, origin, payloads: "crate::payloads".into() })
+        Ok(Self { model, origin, payloads: "crate::payloads".into(), inputs: vec![file.into()] })
     }
 
     /// Sets the module that has the payload types which the file only names. The default is
@@ -128,7 +133,7 @@ impl Api {
     /// Writes the API to `$OUT_DIR/name`, and has Cargo run the build script again when a file that
     /// was read changes.
     pub fn build(&self, name: &str) -> Result<(), Error> {
-        for path in Source::paths_read() {
+        for path in &self.inputs {
             println!("cargo::rerun-if-changed={}", path.display());
         }
         let folder = env::var_os("OUT_DIR");

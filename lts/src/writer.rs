@@ -169,7 +169,7 @@ impl<'a> Writer<'a> {
                     let room = if is_first { room_for(tree) } else { 0 };
                     DeclKind::Session(name, self.within(tree, room, Self::spell_session))
                 }
-                None => DeclKind::Type(name, self.within(tree, 0, Self::spell_type)),
+                None => DeclKind::Type(name, Vec::new(), self.within(tree, 0, Self::spell_type)),
             };
             decls.push(decl.into());
             while let Some(variant) = self.variants.pop() {
@@ -287,7 +287,7 @@ impl<'a> Writer<'a> {
             (Some(name), Head::AccessPoint(_)) => {
                 TypeKind::AccessPoint(ProtocolKind::Name(name).into()).into()
             }
-            (Some(name), _) => TypeKind::Name(name).into(),
+            (Some(name), _) => TypeKind::Name(name, Vec::new()).into(),
             (None, _) => self.within(tree, SMALL, Self::spell_type),
         }
     }
@@ -312,7 +312,7 @@ impl<'a> Writer<'a> {
                 let effect = surface::Effect { pre, post, state: Some(state) };
                 TypeKind::Function(param, result, Some(effect))
             }
-            Kind::Opaque(name) => TypeKind::Name(self.types.get(name.as_str()).into()),
+            Kind::Opaque(name) => TypeKind::Name(self.types.get(name.as_str()).into(), Vec::new()),
             Kind::Unit => TypeKind::Unit,
             Kind::Bool => TypeKind::Bool,
             Kind::Int => TypeKind::Int,
@@ -333,7 +333,7 @@ impl<'a> Writer<'a> {
 
     fn applied(&mut self, name: Symbol, arguments: impl IntoIterator<Item = Type>) -> TypeKind {
         let arguments = Vec::from_iter(arguments.into_iter().map(|ty| self.value(ty.tree())));
-        if arguments.is_empty() { TypeKind::Name(name) } else { TypeKind::Applied(name, arguments) }
+        TypeKind::Name(name, arguments)
     }
 
     /// A type does not say where its parameters stood, so a generic variant gets one for each item.
@@ -345,7 +345,7 @@ impl<'a> Writer<'a> {
             }
             let name = Symbol::new(&format!("A{}", parameters.len() + 1));
             parameters.push(name.into());
-            TypeKind::Name(name).into()
+            TypeKind::Name(name, Vec::new()).into()
         };
         let case = |case: CaseType| surface::Case {
             name: case.name.into(),

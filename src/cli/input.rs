@@ -15,6 +15,7 @@ use maty_syntax::{Diagnostic, Source, nearest};
 use maty_typing::Loaded;
 
 use super::console;
+use super::files::Inputs;
 
 /// A program with its constants.
 #[derive(Args)]
@@ -60,7 +61,12 @@ pub fn read(path: &Path) -> Result<Source, Diagnostic> {
 
 /// Reads a file, or for `-` standard input.
 pub fn read_file(path: &Path) -> Result<Source, Diagnostic> {
-    if path == "-" || path == "/dev/stdin" { Source::read_stdin() } else { Source::read(path) }
+    let files = Inputs::of_process();
+    if path == "-" || path == "/dev/stdin" {
+        Source::read_stdin(files)
+    } else {
+        Source::read_in(files, path)
+    }
 }
 
 /// Whether the name of `source` ends in `.extension`.

@@ -4,6 +4,7 @@ mod commands;
 mod conclusion;
 mod console;
 mod exit;
+mod files;
 mod flags;
 mod input;
 mod interrupt;

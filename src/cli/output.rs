@@ -4,10 +4,11 @@ use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use maty_syntax::{Diagnostic, Source};
+use maty_syntax::Diagnostic;
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
+use super::files::Inputs;
 use super::interrupt;
 
 /// As many symbolic links as Linux follows.
@@ -54,7 +55,7 @@ impl Target {
         inputs: &[&Path],
         json: bool,
     ) -> Result<(), Diagnostic> {
-        let read = Source::paths_read();
+        let read = Inputs::of_process().paths_read();
         let inputs = Vec::from_iter(read.iter().map(AsRef::as_ref).chain(inputs.iter().copied()));
         let (mut outputs, mut stdout_taken) = (Vec::new(), json);
         for Self { path, destination } in targets {

@@ -112,7 +112,7 @@ pub fn scribble(program: &surface::Program, source: &Source) -> Result<Vec<Decla
     for decl in &program.decls {
         let (owner, span) = source.locate(decl.span);
         match decl.kind() {
-            DeclKind::Import(path) => imports.push(Source::read(owner.beside(path))?),
+            DeclKind::Import(path) => imports.push(owner.open(&owner.beside(path))?),
             DeclKind::Global(_) => {
                 let offset = decl.span.start - span.start;
                 inline.entry(offset).or_insert((owner, Vec::new())).1.push(span);

@@ -6,7 +6,6 @@ use crate::{Source, Span};
 
 /// What a refusal means for the verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum DiagnosticKind {
     /// The input cannot be used: exit status 2.
     Malformed,
@@ -20,7 +19,6 @@ pub enum DiagnosticKind {
 
 /// A message about an input, with its place and cause.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Diagnostic {
     /// What it means for the verdict.
     pub kind: DiagnosticKind,

@@ -17,7 +17,7 @@ pub use extension::{Extension, Extensions};
 pub use fingerprint::{fingerprint, mix};
 pub use limits::deep;
 pub use name::{ActorName, ApName, Endpoint, Name, SessionName, Token};
-pub use source::{Source, Span};
+pub use source::{Disk, Files, Recording, Source, Span};
 pub use symbol::{ActorKind, Label, Role, Symbol};
 pub use types::{Protocol, Session, Type};
 

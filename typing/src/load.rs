@@ -10,7 +10,6 @@ use crate::{AccessPointSite, Elaborated, Kernel, Rule, elaborate};
 
 /// A core program, with the type checker's verdict on it.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Loaded {
     /// The program. It runs even if there are errors.
     pub program: Program,

@@ -2,44 +2,15 @@
 
 use maty_syntax::surface::Part;
 
-use super::tree::{Brackets, Node, Shape, Tree};
-
-/// What is before a node. All but the first are a space, until the row is too long for its line.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Joint {
-    Tight,
-    Space,
-    /// Before what follows `=` or `=>`, which may go on the next line.
-    Body,
-    /// Before a block, whose brace has a line of its own if what leads to it has taken several.
-    Block,
-    /// Before an operator, an effect, a guard or a step of a session type. As many go on a line as fit.
-    Fill,
-    /// Before `&&` or `||`. Each goes on a line of its own.
-    Connective,
-    /// Before a case of a variant, or its `|`. Likewise.
-    Case,
-    /// Before `else`.
-    Else,
-}
-
-impl Joint {
-    pub fn width(self) -> usize {
-        usize::from(self != Self::Tight)
-    }
-
-    /// Whether a line can end here whatever comes next.
-    pub fn can_break(self) -> bool {
-        matches!(self, Self::Body | Self::Fill | Self::Connective | Self::Case)
-    }
-}
+use super::node::{Brackets, Joint, Node, Shape, token};
 
 /// The joint before `next`, which follows `before` in a row of `part`.
-pub(super) fn between(tree: &Tree, part: Part, before: &[Node], next: &Node) -> Joint {
+pub(super) fn between(program: &str, part: Part, before: &[Node], next: &Node) -> Joint {
     let Some(last) = before.last() else { return Joint::Tight };
-    let (keyword, opening) = (tree.text(&before[0]), tree.slice(next.span).chars().next());
+    let (keyword, opening) =
+        (token(program, &before[0]), program[next.span.start..].chars().next());
     let is_infix = matches!(part, Part::Infix(_));
-    match (tree.text(last), tree.text(next)) {
+    match (token(program, last), token(program, next)) {
         (_, "," | ";" | ":" | ".") | ("..", _) => Joint::Tight,
         (_, "&&" | "||") => Joint::Connective,
         (_, operator) if is_infix && !operator.is_empty() => Joint::Fill,

@@ -6,9 +6,9 @@
 use maty_syntax::surface::Part;
 use maty_syntax::{Span, deep};
 
-use super::joint::Joint;
+use super::node::{Brackets, Joint, Node, Shape};
 use super::page::{Blank, INDENT, Page};
-use super::tree::{Brackets, Node, Shape, Tree, run_width, sum};
+use super::tree::{Tree, run_width, sum};
 
 const WIDTH: usize = 100;
 

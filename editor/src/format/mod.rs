@@ -1,11 +1,12 @@
 //! The formatter. It moves only blanks, comments and optional separators.
 //!
-//! [`tree`] nests the parser's tokens, [`joint`] says what stands between two neighbours,
+//! [`tree`] nests the parser's tokens as [`node`]s, [`joint`] says what stands between two neighbours,
 //! [`layout`] chooses where lines break, and [`page`] writes them with the [`comments`] between.
 
 mod comments;
 mod joint;
 mod layout;
+mod node;
 mod page;
 mod tree;
 

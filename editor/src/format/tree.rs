@@ -5,66 +5,14 @@ use maty_syntax::{Source, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::comments::{self, Comment};
-use super::joint::{self, Joint};
+use super::joint;
+use super::node::{Brackets, Joint, Node, Piece, Shape, token};
 
 pub(super) struct Tree {
     pub source: Source,
     pub declarations: Vec<Node>,
     pub comments: Vec<Comment>,
     annotated_lines: Vec<Span>,
-}
-
-pub(super) type Node = Located<Piece>;
-
-pub(super) struct Piece {
-    pub shape: Shape,
-    pub children: Vec<Node>,
-    /// What stands between it and the sibling before it.
-    pub joint: Joint,
-    /// Its width on one line, unless it must take several.
-    pub width: Option<usize>,
-    /// If it can open a bracket at the end of its first line and indent the rest, as a function or
-    /// a call that is given one can, the width of that line.
-    pub head: Option<usize>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
-    /// A token, or Scribble: text that is copied.
-    Text,
-    /// A construct, or one item between the brackets of one.
-    Row(Part),
-    /// A pair of brackets. The children are the items between, without commas.
-    Brackets(Brackets),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Brackets {
-    /// Braces around statements.
-    Block,
-    /// Braces around clauses, arms, fields, branches or roles.
-    Braces,
-    /// The square brackets of a list.
-    List,
-    /// Any others. While the rest stay on their lines, the item at `hugged` can take several.
-    Round { hugged: Option<usize> },
-}
-
-impl Brackets {
-    pub fn is_curly(self) -> bool {
-        matches!(self, Self::Block | Self::Braces)
-    }
-}
-
-impl Piece {
-    /// The brackets that it consists of.
-    pub fn brackets(&self) -> Option<Brackets> {
-        let inner = match (self.shape, &self.children[..]) {
-            (Shape::Row(_), [only]) => only.shape,
-            (shape, _) => shape,
-        };
-        if let Shape::Brackets(brackets) = inner { Some(brackets) } else { None }
-    }
 }
 
 impl Tree {
@@ -104,7 +52,7 @@ impl Tree {
 
     /// The text of a token, and `""` of any other node.
     pub fn text(&self, node: &Node) -> &str {
-        if node.shape == Shape::Text { self.slice(node.span) } else { "" }
+        token(self.source.text(), node)
     }
 
     pub fn comment_texts(&self) -> impl Iterator<Item = &str> {
@@ -195,7 +143,7 @@ impl Tree {
         let (mut width, mut head) = (Some(0), None);
         for at in 0..children.len() {
             let (before, own) = (&children[..at], &children[at]);
-            let joint = joint::between(self, part, before, own);
+            let joint = joint::between(self.source.text(), part, before, own);
             if let Some(last) = before.last() {
                 // A variant that has a line for each case keeps them.
                 let is_kept =

@@ -9,7 +9,7 @@ use maty_syntax::types::{Branch, Choice, Direction, Head, TypeNames};
 use maty_syntax::{Label, Session, Source, Span};
 
 use super::analysis::{Analysis, holds};
-use super::documents::Document;
+use super::documents::{Document, Documents};
 
 const MARK: &str = "$";
 
@@ -43,11 +43,16 @@ impl<'t> Typed<'t> {
     }
 }
 
-pub(super) fn at(document: &Document, offset: usize, has_snippets: bool) -> Vec<CompletionItem> {
+pub(super) fn at(
+    document: &Document,
+    documents: &Documents,
+    offset: usize,
+    has_snippets: bool,
+) -> Vec<CompletionItem> {
     let text = document.source.text();
     let typed = Typed::at(text, offset);
     let marked = [&text[..typed.start], MARK, &text[typed.word.end..]].concat();
-    let analysis = Analysis::new(&Source::new(document.source.path(), &marked));
+    let analysis = Analysis::new(&Source::new(document.source.path(), &marked), documents);
     let mark = Span::from(typed.start..typed.start + MARK.len());
     // In a comment or a string, the mark is not a token.
     let (Some(survey), true) = (&analysis.survey, analysis.tokens().any(|token| token == mark))

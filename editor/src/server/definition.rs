@@ -1,7 +1,7 @@
 //! Where a name is bound. Inference says so of variables and definitions; a name with a capital is
 //! looked up among the declarations of its sort.
 
-use maty_syntax::surface::{Decl, DeclKind, Located, Part, prelude};
+use maty_syntax::surface::{Builtin, Decl, DeclKind, Located, Part, prelude};
 use maty_syntax::{Source, Span, Symbol};
 
 use super::analysis::{Analysis, holds};
@@ -48,7 +48,7 @@ pub(super) fn at(analysis: &Analysis, offset: usize) -> Option<Definition<'_>> {
     }
     let own = analysis.draft.program.decls.iter().find(|decl| holds(decl.span, token))?;
     if let DeclKind::Import(path) = own.kind() {
-        let file = Source::read(analysis.source.beside(path)).ok()?;
+        let file = analysis.source.open(&analysis.source.beside(path)).ok()?;
         return Some(Definition { file, name: Span::default(), declaration: None });
     }
     let (sort, word) = (sort_of(analysis, token)?, analysis.text(token));
@@ -63,10 +63,10 @@ pub(super) fn at(analysis: &Analysis, offset: usize) -> Option<Definition<'_>> {
 fn names(decl: &Decl) -> Vec<(Sort, &Located<Symbol>)> {
     match decl.kind() {
         DeclKind::Value(name, ..) => vec![(Sort::Value, name)],
-        DeclKind::Function(function) | DeclKind::GenericFunction(_, function) => {
+        DeclKind::Function(function) => {
             vec![(Sort::Value, &function.name)]
         }
-        DeclKind::Type(name, _) | DeclKind::Opaque(name) | DeclKind::GenericType(name, ..) => {
+        DeclKind::Type(name, ..) | DeclKind::Opaque(name) => {
             vec![(Sort::Type, name)]
         }
         DeclKind::Variant(name, _, cases) => {
@@ -74,7 +74,7 @@ fn names(decl: &Decl) -> Vec<(Sort, &Located<Symbol>)> {
         }
         DeclKind::Session(name, _) => vec![(Sort::Session, name)],
         DeclKind::Protocol(name, _) => vec![(Sort::Protocol, name)],
-        DeclKind::Switch(name, ..) | DeclKind::KeyedSwitch(name, ..) => vec![(Sort::Switch, name)],
+        DeclKind::Switch(name, ..) => vec![(Sort::Switch, name)],
         _ => Vec::new(),
     }
 }
@@ -88,13 +88,21 @@ fn sort_of(analysis: &Analysis, token: Span) -> Option<Sort> {
         (Part::Type, 0) => Sort::Type,
         (Part::Session, 0) if span == token => Sort::Session,
         (Part::Protocol, 0) => Sort::Protocol,
-        (Part::Expression | Part::Pattern, 0) if text(1) != "!" => Sort::Case,
-        (Part::Expression, 2) if matches!(text(0), "queued" | "sessions") => Sort::Protocol,
-        (Part::Expression, 2) if matches!(text(0), "become" | "ibecome" | "suspend_send") => {
-            Sort::Switch
-        }
+        (Part::Expression, 0) if text(1) != "!" => match first_parameter(analysis, token) {
+            Some(Builtin::PROTOCOL) => Sort::Protocol,
+            Some(Builtin::SWITCH) => Sort::Switch,
+            _ => Sort::Case,
+        },
+        (Part::Pattern, 0) => Sort::Case,
         _ => return None,
     })
+}
+
+/// The parameter that `token` is given for, if it begins the first argument of a built-in.
+fn first_parameter(analysis: &Analysis, token: Span) -> Option<&'static str> {
+    let mut earlier = analysis.tokens().rev().filter(|other| other.end <= token.start);
+    let (bracket, word) = (analysis.text(earlier.next()?), analysis.text(earlier.next()?));
+    Builtin::parameters(word).filter(|_| bracket == "(")?.first().copied()
 }
 
 /// The global protocol that a program knows as `name`.
@@ -114,7 +122,7 @@ fn in_scribble<'a>(
                 return is_named.then_some(Definition { file, name, declaration: None });
             }
             DeclKind::Import(path) => {
-                maty_lts::read_inline_scribble(&file, &[], &[Source::read(file.beside(path)).ok()?])
+                maty_lts::read_inline_scribble(&file, &[], &[file.open(&file.beside(path)).ok()?])
                     .ok()?
             }
             _ => return None,

@@ -12,7 +12,7 @@ use maty_syntax::{Diagnostic, DiagnosticKind, Span};
 
 use super::analysis::{Analysis, culprit, holds};
 use super::documents::{Document, Documents};
-use super::{Editor, FAULT, guarded};
+use super::editor::{Editor, FAULT, guarded};
 
 /// Checks every open program after each change, since any may import what has changed. Changes
 /// that come while it works are taken together.
@@ -28,7 +28,7 @@ pub(super) fn publish(changes: &Receiver<Documents>, editor: &Editor) -> io::Res
         published.difference(&open).try_for_each(|closed| send(closed, Vec::new(), None))?;
         published = open;
         for document in documents.programs() {
-            match documents.with_unsaved(|| guarded(|| of_program(document, &documents))) {
+            match guarded(|| of_program(document, &documents)) {
                 Some(diagnostics) => send(&document.uri, diagnostics, Some(document.version))?,
                 None => editor.log(format!("cannot check {}: {FAULT}", document.uri))?,
             }
@@ -38,7 +38,7 @@ pub(super) fn publish(changes: &Receiver<Documents>, editor: &Editor) -> io::Res
 }
 
 fn of_program(document: &Document, documents: &Documents) -> Vec<lsp_types::Diagnostic> {
-    let analysis = Analysis::new(&document.source);
+    let analysis = Analysis::new(&document.source, documents);
     let mut found = Vec::from_iter(analysis.draft.errors.iter().map(|error| error.0.clone()));
     if found.is_empty() && analysis.obstacle.is_none() {
         match maty_typing::check(&analysis.program, &analysis.source, &[], Default::default()) {

@@ -1,12 +1,15 @@
 //! The files that the editor has open, and its ways of naming files and places.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use line_index::{WideEncoding, WideLineCol};
 use lsp_types::{Location, Position, Range, Url};
-use maty_syntax::{Source, Span};
+use maty_syntax::{Disk, Files, Source, Span};
 
+#[derive(Debug)]
 pub(super) struct Document {
     pub uri: Url,
     pub version: i32,
@@ -35,14 +38,13 @@ impl Document {
 
     /// The offset of a position. One past the end of its line, or of the text, is at that end.
     pub fn offset(&self, Position { line, character }: Position) -> usize {
-        let text = self.source.text();
-        let start: usize = text.split_inclusive('\n').take(line as usize).map(str::len).sum();
-        let mut units = self.margin(line) as usize;
-        let is_reached = |next: char| {
-            units += next.len_utf16();
-            next == '\n' || units > character as usize
-        };
-        text[start..].find(is_reached).map_or(text.len(), |length| start + length)
+        let (text, lines) = (self.source.text(), self.source.lines());
+        let Some(range) = lines.line(line) else { return text.len() };
+        let (start, content) = (usize::from(range.start()), text[range].trim_end_matches('\n'));
+        // No character has more units than bytes, and a larger column could overflow.
+        let col = character.saturating_sub(self.margin(line)).min(content.len() as u32);
+        let in_bytes = lines.to_utf8(WideEncoding::Utf16, WideLineCol { line, col });
+        start + content.floor_char_boundary(in_bytes.map_or(usize::MAX, |place| place.col as usize))
     }
 
     pub fn position(&self, offset: usize) -> Position {
@@ -57,13 +59,12 @@ impl Document {
 
 /// A position counts lines from 0, and units of UTF-16 within them.
 fn position(source: &Source, offset: usize) -> Position {
-    let before = &source.text()[..source.text().floor_char_boundary(offset)];
-    let units = before.rsplit('\n').next().unwrap_or_default().encode_utf16().count();
-    Position::new(source.position(offset).0 as u32 - 1, units as u32)
+    let (line, character) = source.line_and_column(offset, WideEncoding::Utf16);
+    Position::new(line, character)
 }
 
 /// The open files by their URIs. Cloning is cheap.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Documents(BTreeMap<Url, Arc<Document>>);
 
 impl Documents {
@@ -83,16 +84,13 @@ impl Documents {
         self.0.values().map(Arc::as_ref).filter(|document| document.is_program())
     }
 
-    /// Runs `work` with each import of an open file giving what the editor has.
-    pub fn with_unsaved<T>(&self, work: impl FnOnce() -> T) -> T {
-        Source::with_unsaved(self.0.values().map(|document| document.source.clone()), work)
+    fn at_path(&self, path: &Path) -> Option<&Document> {
+        self.0.values().map(Arc::as_ref).find(|open| is_same_file(open.source.path(), path))
     }
 
     /// Where a span of `file` is for the editor, unless there is no such file, as with the prelude.
     pub fn location(&self, file: &Source, span: Span) -> Option<Location> {
-        if let Some(open) =
-            self.0.values().find(|open| is_same_file(open.source.path(), file.path()))
-        {
+        if let Some(open) = self.at_path(file.path()) {
             return Some(Location::new(open.uri.clone(), open.range(span)));
         }
         let path = file.path().canonicalize().ok().filter(|_| file.path().is_absolute())?;
@@ -101,7 +99,26 @@ impl Documents {
     }
 }
 
+/// An import of an open file gives what the editor has, whether or not that is saved.
+impl Files for Documents {
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Read + '_>> {
+        match self.at_path(path) {
+            Some(open) => Ok(Box::new(open.source.text().as_bytes())),
+            None if path.is_file() || !path.exists() => Disk.open(path),
+            // A device or a pipe could keep the editor waiting.
+            None => Err(io::Error::other("it is not a regular file")),
+        }
+    }
+
+    fn has(&self, path: &Path) -> bool {
+        self.at_path(path).is_some() || Disk.has(path)
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        Disk.identity(path)
+    }
+}
+
 pub(super) fn is_same_file(left: &Path, right: &Path) -> bool {
-    left == right
-        || matches!((left.canonicalize(), right.canonicalize()), (Ok(left), Ok(right)) if left == right)
+    left == right || Disk.identity(left) == Disk.identity(right)
 }

@@ -76,7 +76,7 @@ fn excerpt(analysis: &Analysis, decl: &Decl) -> String {
     let (before, text) = (&file.text()[..span.start], &file.text()[span.start..span.end]);
     let length = match decl.kind() {
         DeclKind::Value(_, ty, _) if text.contains('\n') => ty.span.end - decl.span.start,
-        DeclKind::Function(function) | DeclKind::GenericFunction(_, function) => {
+        DeclKind::Function(function) => {
             let effect = function.effect.as_ref();
             let last = effect.map_or(function.result.span, |own| {
                 own.state.as_ref().map_or(own.post.span, |state| state.span)

@@ -8,31 +8,29 @@ mod completion;
 mod definition;
 mod diagnostics;
 mod documents;
+mod editor;
 mod hover;
 mod transport;
 
 use std::io::{self, BufRead, ErrorKind, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::mpsc;
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{
     DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
-    DidSaveTextDocument, Exit, LogMessage, Notification as Notice,
+    DidSaveTextDocument, Exit, Notification as Notice,
 };
 use lsp_types::request::{
     Completion, Formatting, GotoDefinition, HoverRequest, Initialize, Request as Method, Shutdown,
 };
-use lsp_types::{
-    GotoDefinitionResponse, LogMessageParams, MessageType, Position, Range,
-    TextDocumentPositionParams, TextEdit,
-};
+use lsp_types::{GotoDefinitionResponse, Position, Range, TextDocumentPositionParams, TextEdit};
 use serde::de::Error;
 use serde_json::{Value, json};
 
 use crate::format::{format, styled_as};
 use analysis::Analysis;
 use documents::{Document, Documents};
+use editor::{Editor, FAULT, guarded};
 
 /// Serves the Language Server Protocol until the editor says `exit` or closes `input`.
 ///
@@ -40,7 +38,7 @@ use documents::{Document, Documents};
 ///
 /// If reading or writing fails, or the editor leaves without asking for `shutdown`.
 pub fn serve(mut input: impl BufRead, output: impl Write + Send + 'static) -> io::Result<()> {
-    let editor = Editor(Arc::new(Mutex::new(output)));
+    let editor = Editor::new(output);
     let (changes, changed) = mpsc::channel();
     let publisher = editor.clone();
     // It is not waited for: once the editor has left, nobody wants what it is working on.
@@ -72,25 +70,6 @@ pub fn serve(mut input: impl BufRead, output: impl Write + Send + 'static) -> io
     }
 }
 
-/// The other end of the conversation.
-#[derive(Clone)]
-struct Editor(Arc<Mutex<dyn Write + Send>>);
-
-impl Editor {
-    fn send(&self, message: impl Into<Message>) -> io::Result<()> {
-        let mut output = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        message.into().write(&mut &mut *output)
-    }
-
-    fn notify<N: Notice>(&self, params: N::Params) -> io::Result<()> {
-        self.send(Notification::new(N::METHOD.into(), params))
-    }
-
-    fn log(&self, message: String) -> io::Result<()> {
-        self.notify::<LogMessage>(LogMessageParams { typ: MessageType::ERROR, message })
-    }
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     New,
@@ -105,13 +84,6 @@ struct Server {
 }
 
 type Answer = Result<Value, (ErrorCode, String)>;
-
-/// What `work` gives, or nothing if it panics. One fault should not cost the user the server.
-fn guarded<T>(work: impl FnOnce() -> T) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(work)).ok()
-}
-
-const FAULT: &str = "this is a fault in `maty lsp`; please report it";
 
 impl Server {
     /// Takes in a notification, and says whether any diagnostics may have changed.
@@ -170,12 +142,12 @@ impl Server {
             }
             (_, HoverRequest::METHOD) => handle::<HoverRequest>(params, |params| {
                 self.at(&params.text_document_position_params, |document, offset| {
-                    hover::at(document, &Analysis::new(&document.source), offset)
+                    hover::at(document, &Analysis::new(&document.source, &self.documents), offset)
                 })
             }),
             (_, GotoDefinition::METHOD) => handle::<GotoDefinition>(params, |params| {
                 self.at(&params.text_document_position_params, |document, offset| {
-                    let analysis = Analysis::new(&document.source);
+                    let analysis = Analysis::new(&document.source, &self.documents);
                     let found = definition::at(&analysis, offset)?;
                     self.documents
                         .location(&found.file, found.name)
@@ -184,12 +156,14 @@ impl Server {
             }),
             (_, Completion::METHOD) => handle::<Completion>(params, |params| {
                 self.at(&params.text_document_position, |document, offset| {
-                    Some(completion::at(document, offset, self.has_snippets).into())
+                    Some(
+                        completion::at(document, &self.documents, offset, self.has_snippets).into(),
+                    )
                 })
             }),
             (_, Formatting::METHOD) => handle::<Formatting>(params, |params| {
                 let document = self.documents.program(&params.text_document.uri)?;
-                self.documents.with_unsaved(|| reformat(document))
+                reformat(document)
             }),
             _ => Err((ErrorCode::MethodNotFound, format!("unknown method `{method}`"))),
         }
@@ -220,7 +194,7 @@ impl Server {
         work: impl FnOnce(&Document, usize) -> Option<T>,
     ) -> Option<T> {
         let document = self.documents.program(&place.text_document.uri)?;
-        self.documents.with_unsaved(|| work(document, document.offset(place.position)))
+        work(document, document.offset(place.position))
     }
 }
 

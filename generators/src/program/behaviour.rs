@@ -37,7 +37,7 @@ impl<'c> Builder<'c> {
             ),
             (when(failure, 4), |_, _| write::block(ExprKind::Raise)),
             (when(failure && !scope.session.is_end(), 2), |this, scope| {
-                write::block(ExprKind::Leave(this.state(scope)))
+                write::block(write::builtin("leave", [this.state(scope)]))
             }),
             (detour, Self::either),
             (detour, Self::under_let),
@@ -50,7 +50,8 @@ impl<'c> Builder<'c> {
     /// `spawn { st };`, which keeps the state of this moment for the outcome to show.
     fn snapshot(&mut self, scope: &Scope) -> Option<Statement> {
         let allowed = self.emphasis == Emphasis::Races && scope.has_state() && !scope.in_loop();
-        let spawn = |_: &mut Self| write::perform(ExprKind::Spawn(write::block(write::name("st"))));
+        let spawn =
+            |_: &mut Self| write::perform(ExprKind::Spawn(None, write::block(write::name("st"))));
         allowed.then(|| self.maybe("snapshot", 25, spawn)).flatten()
     }
 
@@ -104,7 +105,7 @@ impl<'c> Builder<'c> {
 
     fn condition(&mut self, scope: &Scope) -> Expr {
         let computed = self.maybe("condition", 40, |this| this.compound(scope, Type::bool()).0);
-        computed.unwrap_or_else(|| ExprKind::Flip.into())
+        computed.unwrap_or_else(|| write::builtin("flip", []).into())
     }
 
     /// `let st = { … }; …`, whose second part a `suspend` in the first discards.
@@ -170,8 +171,11 @@ impl<'c> Builder<'c> {
         ]);
         let recover = |this: &mut Self| this.marked_callback(&scope.deeper(), Session::end());
         let suspend = match recovery.map(|timed| (timed, self.part("recovery", recover))) {
-            Some((true, callback)) => ExprKind::SuspendTimeout(handler, state, callback),
-            untimed => ExprKind::Suspend(handler, state, untimed.map(|it| it.1)),
+            Some((true, callback)) => write::builtin("suspend_timeout", [handler, state, callback]),
+            untimed => write::builtin(
+                "suspend",
+                [handler, state].into_iter().chain(untimed.map(|(_, callback)| callback)),
+            ),
         };
         self.perhaps_under_let(scope, suspend)
     }
@@ -216,7 +220,7 @@ impl<'c> Builder<'c> {
                 let stay = write::block(this.state(&scope));
                 let statement = write::bind(
                     "st".into(),
-                    write::conditional(ExprKind::Flip.into(), switch, stay),
+                    write::conditional(write::builtin("flip", []).into(), switch, stay),
                 );
                 scope = scope.callback(scope.session);
                 statement
@@ -239,7 +243,10 @@ impl<'c> Builder<'c> {
         let resumed = write::after(crash.then(|| on_a_flip(ExprKind::Raise)), resumed);
         let function = write::fun(write::variables([x, "st".into()]), resumed);
         let function = self.marked(&scope, function);
-        let suspend = ExprKind::SuspendSend(name.into(), function, self.state(&scope));
+        let suspend = write::builtin(
+            "suspend_send",
+            [write::capital(name.as_str()), function, self.state(&scope)],
+        );
         let suspend = self.keyed(&scope, name, suspend, 25);
         write::after(statements, self.perhaps_under_let(&scope, suspend))
     }

@@ -158,8 +158,10 @@ impl Builder<'_> {
             Manner::Crowd(count) => {
                 let client = self.actor(scope);
                 let register = write::perform(self.registration(&client, ap, role, session));
-                let spawn =
-                    ExprKind::Spawn(write::after([register], write::block(write::name("id"))));
+                let spawn = ExprKind::Spawn(
+                    None,
+                    write::after([register], write::block(write::name("id"))),
+                );
                 let join = write::fun(write::variable("id"), write::block(spawn));
                 let calls = (1..=count)
                     .map(|id| write::perform(write::call(write::name("join"), write::int(id))));
@@ -178,7 +180,11 @@ impl Builder<'_> {
         session: Session,
     ) -> Expr {
         let ap = self.marked(scope, write::name(ap));
-        ExprKind::Register(ap, role.into(), self.marked_callback(scope, session)).into()
+        write::builtin(
+            "register",
+            [ap, write::capital(role.as_str()), self.marked_callback(scope, session)],
+        )
+        .into()
     }
 
     /// A call of a new definition whose callback calls it again, under another session type.
@@ -201,6 +207,7 @@ impl Builder<'_> {
         let body = write::block(register(ap, part.role, callback));
         let function = Function {
             name: name.into(),
+            generics: Vec::new(),
             params,
             result: TypeKind::Unit.into(),
             effect: None,
@@ -212,5 +219,5 @@ impl Builder<'_> {
 }
 
 fn register(ap: Symbol, role: Role, callback: Expr) -> Expr {
-    ExprKind::Register(write::name(ap), role.into(), callback).into()
+    write::builtin("register", [write::name(ap), write::capital(role.as_str()), callback]).into()
 }

@@ -11,11 +11,11 @@ impl Builder<'_> {
     /// `spawn { body }`, with a new kind if the program declares properties.
     pub(super) fn spawn_kind(&mut self, state: Type, body: Block) -> ExprKind {
         if !self.declares {
-            return ExprKind::Spawn(body);
+            return ExprKind::Spawn(None, body);
         }
         let kind = ActorKind::new(self.unique("Kind").as_str());
         self.kinds.push((kind, state));
-        ExprKind::SpawnAs(kind.into(), body)
+        ExprKind::Spawn(Some(kind.into()), body)
     }
 
     pub(super) fn property(&mut self) -> Vec<Decl> {

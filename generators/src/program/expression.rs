@@ -63,8 +63,8 @@ impl<'c> Builder<'c> {
         }
         self.marks += 1;
         let mark = match scope.in_loop() || self.marks > MAX_MARKS {
-            true => ExprKind::Assert(ExprKind::Bool(true).into()),
-            false => ExprKind::Spawn(write::block(write::int(100 + self.marks))),
+            true => write::builtin("assert", [ExprKind::Bool(true).into()]),
+            false => ExprKind::Spawn(None, write::block(write::int(100 + self.marks))),
         };
         write::inline(write::after([write::perform(mark)], write::block(expr)))
     }
@@ -144,7 +144,7 @@ impl<'c> Builder<'c> {
             (TypeKind::Int, _) => {
                 self.infix(scope, &[Add, Subtract, Multiply, Divide, Remainder], ty)
             }
-            (TypeKind::Bool, 0) => (ExprKind::Flip.into(), None),
+            (TypeKind::Bool, 0) => (write::builtin("flip", []).into(), None),
             (TypeKind::Bool, 1) => {
                 self.infix(scope, &[Less, AtMost, Greater, AtLeast], Type::int())
             }
@@ -246,7 +246,7 @@ impl<'c> Builder<'c> {
         let (cons, otherwise) =
             self.body(&scope.with(x, Type::int(), head).with(y, list_type, tail), ty);
         let known = items.as_ref().and(if split.is_some() { otherwise } else { if_empty });
-        (ExprKind::Match(list, nil, [x, y].map(write::variable), write::inline(cons)).into(), known)
+        (write::list_match(list, nil, [x, y].map(write::variable), write::inline(cons)), known)
     }
 
     /// `(rec down(i) { if i > 0 { down(i - 1) } else { e } })(n)`.
@@ -279,6 +279,7 @@ impl<'c> Builder<'c> {
         let params = vec![(write::variable("x"), self.protocols.ty(param))];
         let function = Function {
             name: name.into(),
+            generics: Vec::new(),
             params,
             result: self.protocols.ty(result),
             effect: None,

@@ -286,12 +286,8 @@ impl<'c> Builder<'c> {
         let used: Vec<Extension> = self.extensions.iter().collect();
         let switch = |&(name, Switch { session, payload }): &(Symbol, Switch)| {
             let [key, payload] = [Type::int(), payload].map(|ty| self.protocols.ty(ty));
-            match self.protocols.session(session) {
-                session if self.keyed.contains(&name) => {
-                    DeclKind::KeyedSwitch(name.into(), key, payload, session)
-                }
-                session => DeclKind::Switch(name.into(), payload, session),
-            }
+            let key = self.keyed.contains(&name).then_some(key);
+            DeclKind::Switch(name.into(), key, payload, self.protocols.session(session))
         };
         let head = ((!used.is_empty()).then_some(DeclKind::Use(used)).into_iter())
             .chain(self.protocols.declarations())

@@ -142,14 +142,14 @@ impl Declared {
                     Some(self.effect(pre, post, state)),
                 )
             }
-            TypeKind::Record(_) => Written::Name("Point".into()),
+            TypeKind::Record(_) => Written::Name("Point".into(), Vec::new()),
             TypeKind::Variant(variant) => match variant.option() {
-                Some(item) => Written::Applied("Option".into(), vec![self.ty(item)]),
-                None => Written::Name(variant.name()),
+                Some(item) => Written::Name("Option".into(), vec![self.ty(item)]),
+                None => Written::Name(variant.name(), Vec::new()),
             },
-            TypeKind::Set(item) => Written::Applied("Set".into(), vec![self.ty(item)]),
+            TypeKind::Set(item) => Written::Name("Set".into(), vec![self.ty(item)]),
             TypeKind::Map(key, value) => {
-                Written::Applied("Map".into(), vec![self.ty(key), self.ty(value)])
+                Written::Name("Map".into(), vec![self.ty(key), self.ty(value)])
             }
             _ => Written::Unit,
         })

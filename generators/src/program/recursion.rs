@@ -118,7 +118,8 @@ impl Builder<'_> {
         let params = scope.variables.iter().map(|it| (write::variable(it.name), types.ty(it.ty)));
         let effect = Some(types.effect(scope.session, Session::end(), scope.state));
         let (params, result) = (params.collect(), types.ty(scope.state));
-        let function = Function { name: name.into(), params, result, effect, body };
+        let function =
+            Function { name: name.into(), generics: Vec::new(), params, result, effect, body };
         self.definitions.push(DeclKind::Function(function).into());
     }
 }

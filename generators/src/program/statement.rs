@@ -44,7 +44,7 @@ impl<'c> Builder<'c> {
             (when(failure && grows, 7), Self::monitor),
             (when(failure, 2), |_, _| vec![on_a_flip(ExprKind::Raise)]),
             (when(failure && !scope.session.is_end(), 2), |this, scope| {
-                vec![on_a_flip(ExprKind::Leave(this.state(scope)))]
+                vec![on_a_flip(write::builtin("leave", [this.state(scope)]))]
             }),
             (when(grows && scope.requests.is_some(), 5), |this, scope| {
                 let any = this.choices.one_of(&this.switches).0;
@@ -69,10 +69,11 @@ impl<'c> Builder<'c> {
         };
         vec![write::perform(match self.compound(&Scope { depth: 2, ..scope.clone() }, ty) {
             (expr, None) => expr,
-            (expr, Some(known)) => {
-                ExprKind::Assert(write::binary(expr, BinaryOp::Equal, write::literal(&known)))
-                    .into()
-            }
+            (expr, Some(known)) => write::builtin(
+                "assert",
+                [write::binary(expr, BinaryOp::Equal, write::literal(&known))],
+            )
+            .into(),
         })]
     }
 
@@ -86,7 +87,7 @@ impl<'c> Builder<'c> {
         let (name, (expr, known)) =
             (self.local_name(), self.compound(&Scope { depth: 2, ..scope.clone() }, ty));
         scope.bind(name, ty, known);
-        let spawn = write::perform(ExprKind::Spawn(write::block(write::name(name))));
+        let spawn = write::perform(ExprKind::Spawn(None, write::block(write::name(name))));
         vec![write::destructure(write::typed(name, self.protocols.ty(ty)), expr), spawn]
     }
 
@@ -101,8 +102,10 @@ impl<'c> Builder<'c> {
             false => self.compound(scope, Type::bool()).0,
         };
         vec![write::perform(match self.choices.pick(&[(3, 0), (1, 1), (2, 2)]) {
-            0 => ExprKind::Assert(condition).into(),
-            1 => ExprKind::AssertWith(condition, ExprKind::String("why".into()).into()).into(),
+            0 => write::builtin("assert", [condition]).into(),
+            1 => {
+                write::builtin("assert", [condition, ExprKind::String("why".into()).into()]).into()
+            }
             _ => write::only_if(condition, parse_expression("(rec spin(x) { spin(x) })()")),
         })]
     }
@@ -133,7 +136,7 @@ impl<'c> Builder<'c> {
         if (ty.pre, ty.state) == (scope.session, scope.state) {
             vec![write::perform(call)]
         } else if ty.pre.is_end() && !scope.in_loop() {
-            vec![write::perform(ExprKind::Spawn(write::block(call)))]
+            vec![write::perform(ExprKind::Spawn(None, write::block(call)))]
         } else {
             Vec::new()
         }
@@ -143,7 +146,7 @@ impl<'c> Builder<'c> {
     pub(super) fn spawn(&mut self, scope: &Scope) -> Expr {
         self.part("spawn", |this| {
             let child = this.actor(scope);
-            ExprKind::Spawn(this.behaviour(&child)).into()
+            ExprKind::Spawn(None, this.behaviour(&child)).into()
         })
     }
 
@@ -177,10 +180,13 @@ impl<'c> Builder<'c> {
     /// Watches an actor: one in scope, or a new one that may crash at once.
     fn monitor(&mut self, scope: &mut Scope) -> Vec<Statement> {
         let pid = match self.choices.chance(60) {
-            false => ExprKind::Spawn(write::block(ExprKind::Raise)).into(),
+            false => ExprKind::Spawn(None, write::block(ExprKind::Raise)).into(),
             true => self.expression(scope, Type::pid()).0,
         };
-        vec![write::perform(ExprKind::Monitor(pid, self.marked_callback(scope, Session::end())))]
+        vec![write::perform(write::builtin(
+            "monitor",
+            [pid, self.marked_callback(scope, Session::end())],
+        ))]
     }
 
     fn switch_payload(&mut self, scope: &Scope, name: Symbol) -> Expr {
@@ -194,27 +200,36 @@ impl<'c> Builder<'c> {
         &mut self,
         scope: &Scope,
         name: Symbol,
-        action: ExprKind,
+        mut action: ExprKind,
         percent: usize,
     ) -> ExprKind {
         if !self.keyed.contains(&name) {
             return action;
         }
         let key = write::int(self.choices.chance(percent).into());
-        ExprKind::Keyed(self.marked(scope, key), action.into())
+        let ExprKind::Call(_, arguments) = &mut action else {
+            unreachable!("a built-in is a call")
+        };
+        arguments[0] = ExprKind::Key(name.into(), self.marked(scope, key)).into();
+        action
     }
 
     /// `become(name, e);`
     pub(super) fn request(&mut self, scope: &Scope, name: Symbol) -> Statement {
-        let request = ExprKind::Become(name.into(), self.switch_payload(scope, name));
+        let request = write::builtin(
+            "become",
+            [write::capital(name.as_str()), self.switch_payload(scope, name)],
+        );
         // With two keys, one request could wait behind another.
         write::perform(self.keyed(scope, name, request, if self.errata { 40 } else { 0 }))
     }
 
     /// `let (x, st) = ibecome(name, e, st);`
     pub(super) fn inline_switch(&mut self, scope: &mut Scope, name: Symbol) -> Statement {
-        let switch =
-            ExprKind::IBecome(name.into(), self.switch_payload(scope, name), self.state(scope));
+        let switch = write::builtin(
+            "ibecome",
+            [write::capital(name.as_str()), self.switch_payload(scope, name), self.state(scope)],
+        );
         let switch = self.keyed(scope, name, switch, 30);
         let (ran, st) = (self.local_name(), "st".into());
         scope.bind(ran, Type::bool(), None);
@@ -225,5 +240,5 @@ impl<'c> Builder<'c> {
 
 /// `if flip() { exit };`
 pub(super) fn on_a_flip(exit: ExprKind) -> Statement {
-    write::perform(write::only_if(ExprKind::Flip.into(), exit.into()))
+    write::perform(write::only_if(write::builtin("flip", []).into(), exit.into()))
 }

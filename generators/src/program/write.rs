@@ -2,7 +2,9 @@
 
 use maty_syntax::Symbol;
 use maty_syntax::core::BinaryOp;
-use maty_syntax::surface::{Block, Expr, ExprKind, Infix, Pattern, PatternKind, Statement, Type};
+use maty_syntax::surface::{
+    Arm, Block, Expr, ExprKind, Infix, Pattern, PatternKind, Statement, Type,
+};
 
 use super::scope::Datum;
 
@@ -34,6 +36,23 @@ pub(super) fn arguments(argument: Expr) -> Vec<Expr> {
 
 pub(super) fn call(function: Expr, argument: Expr) -> Expr {
     ExprKind::Call(function, arguments(argument)).into()
+}
+
+/// A call of the built-in `word`.
+pub(super) fn builtin(word: &str, arguments: impl IntoIterator<Item = Expr>) -> ExprKind {
+    ExprKind::Call(name(word), arguments.into_iter().collect())
+}
+
+/// A role or a switch, as the argument of a built-in.
+pub(super) fn capital(name: &str) -> Expr {
+    ExprKind::Case(name.into(), Vec::new()).into()
+}
+
+/// `match list { [] => nil, head :: tail => cons }`.
+pub(super) fn list_match(list: Expr, nil: Expr, [head, tail]: [Pattern; 2], cons: Expr) -> Expr {
+    let arms = [(PatternKind::List(Vec::new()), nil), (PatternKind::Cons(head, tail), cons)];
+    let arms = arms.map(|(pattern, body)| Arm { pattern: pattern.into(), guard: None, body });
+    ExprKind::Match(list, arms.into()).into()
 }
 
 pub(super) fn pair(first: Expr, second: Expr) -> Expr {

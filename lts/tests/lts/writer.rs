@@ -15,7 +15,7 @@ fn read_back(text: &str) -> Tree {
     let program = surface::parse(&Source::new("written", &definitions)).unwrap();
     let mut reader = Reader::default();
     for decl in &program.decls {
-        let (DeclKind::Protocol(name, _) | DeclKind::Session(name, _) | DeclKind::Type(name, _)) =
+        let (DeclKind::Protocol(name, _) | DeclKind::Session(name, _) | DeclKind::Type(name, ..)) =
             decl.kind()
         else {
             panic!("{decl}");
@@ -26,7 +26,7 @@ fn read_back(text: &str) -> Tree {
         match decl.kind() {
             DeclKind::Protocol(_, body) => reader.protocol(body, node),
             DeclKind::Session(_, body) => reader.session(body, node),
-            DeclKind::Type(_, body) => reader.value(body, node),
+            DeclKind::Type(_, _, body) => reader.value(body, node),
             _ => unreachable!(),
         };
     }
@@ -85,8 +85,8 @@ impl Reader {
 
     fn value(&mut self, ty: &surface::Type, node: usize) -> usize {
         let (head, children) = match ty.kind() {
-            TypeKind::Name(name) if self.names.contains_key(name) => return self.names[name],
-            TypeKind::Name(name) => (Head::Opaque(*name), vec![]),
+            TypeKind::Name(name, _) if self.names.contains_key(name) => return self.names[name],
+            TypeKind::Name(name, _) => (Head::Opaque(*name), vec![]),
             TypeKind::Int => (Head::Int, vec![]),
             TypeKind::Unit => (Head::Unit, vec![]),
             TypeKind::List(element) => (Head::List, vec![self.child(element, Self::value)]),

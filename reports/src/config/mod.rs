@@ -78,8 +78,12 @@ impl ConfigFile {
     }
 
     fn read(&self, key: &str, path: &Path) -> Result<Source, Diagnostic> {
-        let read =
-            if path == "-" { Source::read_stdin() } else { Source::read(self.resolve(path)) };
+        let files = self.document.source.files().clone();
+        let read = if path == "-" {
+            Source::read_stdin(files)
+        } else {
+            Source::read_in(files, &self.resolve(path))
+        };
         read.map_err(|error| self.blame(&[key], error))
     }
 
@@ -90,7 +94,7 @@ impl ConfigFile {
             ProgramKey::Inline { source } => {
                 let mut name = self.path().as_os_str().to_owned();
                 name.push("#program");
-                Ok(Source::new(name, source))
+                Ok(Source::new(name, source).with_files(self.document.source.files().clone()))
             }
         }
     }

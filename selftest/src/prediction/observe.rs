@@ -73,7 +73,6 @@ pub(super) fn observe<'p>(
             let actors = state.config.actors.values().filter(|actor| actor.kind == Some(**kind));
             actors.filter_map(|actor| actor.idle_state()).collect()
         }
-        _ => return None,
     };
     let mut items: Vec<Datum> = values.into_iter().map(datum).collect::<Option<_>>()?;
     items.sort();

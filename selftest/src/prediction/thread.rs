@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use maty_checker::State;
 use maty_syntax::core::{BinaryOp, Program, UnaryOp};
-use maty_syntax::surface::{Block, Decl, DeclKind, Expr, ExprKind, Infix};
+use maty_syntax::surface::{Block, Builtin, Decl, DeclKind, Expr, ExprKind, Infix};
 use maty_syntax::{Label, Symbol, deep};
 
 use super::act::{Act, Answer, Parked, Parting, Switch, Waiting};
@@ -124,6 +124,9 @@ impl<'p> Thread<'_, 'p> {
             E::Fun(param, body) => here.close(Code::Function(None, vec![param], body)),
             E::Rec(name, param, body) => here.close(Code::Function(Some(*name), vec![param], body)),
             E::Handler(from, state, clauses) => here.close(Code::Handler(**from, state, clauses)),
+            E::Call(..) if let Some(builtin) = self.called_builtin(expr, here) => {
+                self.builtin(builtin, here)?
+            }
             E::Call(function, arguments) => {
                 let (function, arguments) =
                     (self.eval(function, here)?, self.all(arguments, here)?);
@@ -153,19 +156,6 @@ impl<'p> Thread<'_, 'p> {
                 (false, Some(otherwise)) => self.eval(otherwise, here)?,
                 (false, None) => Datum::Unit,
             },
-            E::Match(list, nil, [head, tail], cons) => {
-                let Datum::List(items) = self.eval(list, here)? else { return Err(Exit::Unknown) };
-                let Some((first, rest)) = items.split_first() else { return self.eval(nil, here) };
-                let (both, mut inner) =
-                    (Datum::pair(first.clone(), Datum::List(rest.into())), here.clone());
-                bind(&[head, tail], &both, &mut inner).ok_or(Exit::Unknown)?;
-                self.eval(cons, &inner)?
-            }
-            E::Observe(observer) => self
-                .seen
-                .and_then(|(program, state)| observe(self.decls, observer, program, state))
-                .ok_or(Exit::Unknown)?,
-            E::Flip => self.choose(vec![Datum::Bool(true), Datum::Bool(false)])?,
             _ => self.structure(expr, here)?,
         })
     }
@@ -193,7 +183,7 @@ impl<'p> Thread<'_, 'p> {
                 (rank, true) if items.is_empty() => here.close(Code::Case(rank, **name)),
                 (rank, _) => Datum::Case(rank, **name, Datum::tuple(self.all(items, here)?).into()),
             }),
-            E::MatchArms(subject, arms) => {
+            E::Match(subject, arms) => {
                 let subject = self.eval(subject, here)?;
                 for arm in arms {
                     let mut inner = here.clone();
@@ -214,11 +204,7 @@ impl<'p> Thread<'_, 'p> {
                 }
                 Ok(Datum::Unit)
             }
-            E::Keyed(key, action) => {
-                let key = self.eval(key, here)?;
-                self.perform(action, key, here)
-            }
-            _ => self.perform(expr, Datum::Unit, here),
+            _ => self.perform(expr, here),
         }
     }
 
@@ -258,9 +244,7 @@ impl<'p> Thread<'_, 'p> {
                 DeclKind::Value(own, _, value) if **own == name => {
                     return self.eval(value, &nothing);
                 }
-                DeclKind::Function(function) | DeclKind::GenericFunction(_, function)
-                    if *function.name == name =>
-                {
+                DeclKind::Function(function) if *function.name == name => {
                     let params = function.params.iter().map(|param| &param.0).collect();
                     return Ok(nothing.close(Code::Function(None, params, &function.body)));
                 }
@@ -279,75 +263,92 @@ impl<'p> Thread<'_, 'p> {
         options.into_iter().find(|option| option.is(&taken)).ok_or(Exit::Unknown)
     }
 
-    /// The forms that have an effect. `key` is that of the switch, if it names one.
-    fn perform(&mut self, expr: &'p Expr, key: Datum<'p>, here: &Variables<'p>) -> Evaluated<'p> {
+    /// The forms that have an effect and a syntax of their own.
+    fn perform(&mut self, expr: &'p Expr, here: &Variables<'p>) -> Evaluated<'p> {
         use ExprKind as E;
-        let act = match expr.kind() {
-            E::Assert(condition) | E::AssertWith(condition, _) => {
-                Act::Assert(self.holds(condition, here)?)
-            }
+        match expr.kind() {
             E::Send(to, label, payload) => {
-                Act::Send(**to, **label, Datum::tuple(self.all(payload, here)?))
+                let payload = Datum::tuple(self.all(payload, here)?);
+                self.acts.push_back(Act::Send(**to, **label, payload));
+                Ok(Datum::Unit)
             }
-            E::Register(ap, role, callback) => {
-                let Datum::AccessPoint(p) = self.eval(ap, here)? else { return Err(Exit::Unknown) };
-                Act::Register(p, **role, self.eval(callback, here)?)
-            }
-            E::Monitor(pid, callback) => {
-                let Datum::Pid(b) = self.eval(pid, here)? else { return Err(Exit::Unknown) };
-                Act::Monitor(b, self.eval(callback, here)?)
-            }
-            E::Become(name, payload) => Act::Request((**name, key), self.eval(payload, here)?),
-            E::IBecome(name, payload, state) => {
-                let (payload, state) = (self.eval(payload, here)?, self.eval(state, here)?);
-                return self.switch((**name, key), payload, state);
-            }
-            E::Spawn(body) | E::SpawnAs(_, body) => {
+            E::Spawn(_, body) => {
                 self.acts.push_back(Act::Spawn(body, here.clone()));
                 let Some(Answer::Actor(b)) = self.answers.pop_front() else {
                     return Err(Exit::Unknown);
                 };
-                return Ok(if self.gives_pids { Datum::Pid(b) } else { Datum::Unit });
+                Ok(if self.gives_pids { Datum::Pid(b) } else { Datum::Unit })
             }
             E::NewAp(_) => {
                 self.acts.push_back(Act::NewAp);
                 let Some(Answer::AccessPoint(p)) = self.answers.pop_front() else {
                     return Err(Exit::Unknown);
                 };
-                return Ok(Datum::AccessPoint(p));
+                Ok(Datum::AccessPoint(p))
             }
-            _ => return Err(self.exit(expr, key, here)?),
-        };
-        self.acts.push_back(act);
-        Ok(Datum::Unit)
+            E::Raise => Err(Exit::Raise),
+            _ => Err(Exit::Unknown),
+        }
     }
 
-    /// The forms that never return.
-    fn exit(
-        &mut self,
-        expr: &'p Expr,
-        key: Datum<'p>,
-        here: &Variables<'p>,
-    ) -> Evaluated<'p, Exit<'p>> {
-        use ExprKind as E;
+    /// The built-in that `call` calls, unless a variable or a definition has its name.
+    fn called_builtin(&self, call: &'p Expr, here: &Variables<'p>) -> Option<Builtin<'p>> {
+        let builtin = Builtin::of(call)?.ok()?;
+        let ExprKind::Call(function, _) = call.kind() else { return None };
+        let ExprKind::Name(name) = **function else { return None };
+        let is_defined = self.decls.iter().any(|decl| match decl.kind() {
+            DeclKind::Value(defined, ..) => **defined == name,
+            DeclKind::Function(function) => *function.name == name,
+            _ => false,
+        });
+        (here.get(name).is_none() && !is_defined).then_some(builtin)
+    }
+
+    fn builtin(&mut self, builtin: Builtin<'p>, here: &Variables<'p>) -> Evaluated<'p> {
+        use Builtin as B;
+        let key = match builtin.switch().and_then(|switch| switch.key) {
+            Some(key) => self.eval(key, here)?,
+            None => Datum::Unit,
+        };
         let mut wait = |handler, state, recovery: Option<&'p Expr>, is_timed| {
             let (handler, state) = (self.eval(handler, here)?, self.eval(state, here)?);
             let recovery = recovery.map(|callback| self.eval(callback, here)).transpose()?;
-            Ok(Exit::Stop(Parting::Wait(Waiting { handler, recovery, is_timed }), state))
+            Err(Exit::Stop(Parting::Wait(Waiting { handler, recovery, is_timed }), state))
         };
-        match expr.kind() {
-            E::Suspend(handler, state, recovery) => wait(handler, state, recovery.as_ref(), false),
-            E::SuspendTimeout(handler, state, recovery) => {
-                wait(handler, state, Some(recovery), true)
+        let act = match builtin {
+            B::Flip => return self.choose(vec![Datum::Bool(true), Datum::Bool(false)]),
+            B::Observe(observer) => {
+                let (program, state) = self.seen.ok_or(Exit::Unknown)?;
+                return observe(self.decls, &observer, program, state).ok_or(Exit::Unknown);
             }
-            E::SuspendSend(name, function, state) => {
-                let parting = Parting::Park((**name, key), self.eval(function, here)?);
-                Ok(Exit::Stop(parting, self.eval(state, here)?))
+            B::Assert(condition, _) => Act::Assert(self.holds(condition, here)?),
+            B::Register(ap, role, callback) => {
+                let Datum::AccessPoint(p) = self.eval(ap, here)? else { return Err(Exit::Unknown) };
+                Act::Register(p, *role, self.eval(callback, here)?)
             }
-            E::Leave(state) => Ok(Exit::Stop(Parting::Leave, self.eval(state, here)?)),
-            E::Raise => Ok(Exit::Raise),
-            _ => Ok(Exit::Unknown),
-        }
+            B::Monitor(pid, callback) => {
+                let Datum::Pid(b) = self.eval(pid, here)? else { return Err(Exit::Unknown) };
+                Act::Monitor(b, self.eval(callback, here)?)
+            }
+            B::Become(switch, payload) => {
+                Act::Request((**switch.name, key), self.eval(payload, here)?)
+            }
+            B::IBecome(switch, payload, state) => {
+                let (payload, state) = (self.eval(payload, here)?, self.eval(state, here)?);
+                return self.switch((**switch.name, key), payload, state);
+            }
+            B::Suspend(handler, state, recovery) => return wait(handler, state, recovery, false),
+            B::SuspendTimeout(handler, state, recovery) => {
+                return wait(handler, state, Some(recovery), true);
+            }
+            B::SuspendSend(switch, function, state) => {
+                let parting = Parting::Park((**switch.name, key), self.eval(function, here)?);
+                return Err(Exit::Stop(parting, self.eval(state, here)?));
+            }
+            B::Leave(state) => return Err(Exit::Stop(Parting::Leave, self.eval(state, here)?)),
+        };
+        self.acts.push_back(act);
+        Ok(Datum::Unit)
     }
 
     /// `ibecome`.

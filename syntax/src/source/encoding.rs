@@ -2,7 +2,6 @@
 //! there a byte that is not valid does no harm. Each reader checks the rest.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8};
 
@@ -14,7 +13,7 @@ impl Source {
     pub fn decode(path: impl Into<PathBuf>, bytes: &[u8]) -> Self {
         let (text, encoding, has_errors) = UTF_8.decode(bytes);
         let invalid_in = has_errors.then_some(encoding);
-        Self(Arc::new(Text { invalid_in, ..Text::new(path.into(), &text) }), None)
+        Self::of(Text { invalid_in, ..Text::new(path.into(), &text) })
     }
 
     /// The encoding in which [`decode`](Self::decode) reads `bytes`.
@@ -24,7 +23,7 @@ impl Source {
 
     /// Refuses a byte within `span` that could not be decoded.
     pub fn check_decoded(&self, span: Span) -> Result<(), Diagnostic> {
-        let Some(encoding) = self.0.invalid_in else { return Ok(()) };
+        let Some(encoding) = self.content.invalid_in else { return Ok(()) };
         let Some(place) = self.find(char::REPLACEMENT_CHARACTER, span) else { return Ok(()) };
         let error = Diagnostic::malformed(format!("this is not valid {}", encoding.name()));
         let error = error.at(self, place);

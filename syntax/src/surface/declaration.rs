@@ -15,25 +15,24 @@ pub type Decl = Located<DeclKind>;
 
 /// The forms of a declaration.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum DeclKind {
     /// `use failure, switching;`
     Use(Vec<Extension>),
     /// `import "file.scr";` or `import "file.maty";`
     Import(String),
-    /// `type Name = type;`
-    Type(Located<Symbol>, Type),
+    /// `type Name<Parameter, …> = type;`, with any number of parameters.
+    Type(Located<Symbol>, Vec<Located<Symbol>>, Type),
     /// `session Name = session;`
     Session(Located<Symbol>, Session),
     /// `protocol Name = { Role: session, … };`
     Protocol(Located<Symbol>, Protocol),
     /// `global protocol …` or `aux global protocol …`: Scribble, as text.
     Global(String),
-    /// `switch Name(type): session;`
-    Switch(Located<Symbol>, Type, Session),
+    /// `switch Name(type): session;`, or `switch Name[key](type): session;`
+    Switch(Located<Symbol>, Option<Type>, Type, Session),
     /// `def name: type = value;`
     Value(Located<Symbol>, Type, Expr),
-    /// `def name(pattern: type, …): type effect? block`
+    /// `def name<Parameter, …>(pattern: type, …): type effect? block`
     Function(Function),
     /// `main block`
     Main(Block),
@@ -41,14 +40,8 @@ pub enum DeclKind {
     Property(Property),
     /// `type Name;`: an opaque base type, as a protocol file may have.
     Opaque(Located<Symbol>),
-    /// `type Name<Parameter, …> = type;`, with at least one parameter.
-    GenericType(Located<Symbol>, Vec<Located<Symbol>>, Type),
     /// `type Name<Parameter, …> = Case | …;`, with any number of parameters and at least one case.
     Variant(Located<Symbol>, Vec<Located<Symbol>>, Vec<Case>),
-    /// `def name<Parameter, …>(…) …`, with at least one parameter.
-    GenericFunction(Vec<Located<Symbol>>, Function),
-    /// `switch Name[key](type): session;`
-    KeyedSwitch(Located<Symbol>, Type, Type, Session),
 }
 
 /// `Case`, or `Case(type, …)`.
@@ -60,11 +53,13 @@ pub struct Case {
     pub payload: Vec<Type>,
 }
 
-/// `def name(pattern: type, …): type effect? block`
+/// `def name<Parameter, …>(pattern: type, …): type effect? block`
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Function {
     /// Its name.
     pub name: Located<Symbol>,
+    /// Its type parameters, if it is generic.
+    pub generics: Vec<Located<Symbol>>,
     /// Its parameters, which it takes as one tuple.
     pub params: Vec<(Pattern, Type)>,
     /// The type of its result.

@@ -1,6 +1,6 @@
 //! Expressions and blocks.
 
-use super::{Located, Observer, Pattern, PatternKind, Protocol};
+use super::{Located, Pattern, Protocol};
 use crate::core::{BinaryOp, Hint, UnaryOp};
 use crate::{ActorKind, Label, Role, Span, Symbol};
 
@@ -9,7 +9,6 @@ pub type Expr = Located<ExprKind>;
 
 /// The forms of an expression.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum ExprKind {
     /// `true` or `false`.
     Bool(bool),
@@ -25,7 +24,7 @@ pub enum ExprKind {
     List(Vec<Expr>),
     /// A block.
     Block(Block),
-    /// `function(argument, …)`.
+    /// `function(argument, …)`. Only scope can tell whether it calls a [`Builtin`](super::Builtin).
     Call(Expr, Vec<Expr>),
     /// `-expr` or `not expr`.
     Prefix(UnaryOp, Expr),
@@ -33,8 +32,8 @@ pub enum ExprKind {
     Infix(Infix, Expr, Expr),
     /// `if expr block else expr`, where what follows `else` is a `Block` or another `If`.
     If(Expr, Block, Option<Expr>),
-    /// `match list { [] => expr, head :: tail => expr }`, with [plain](PatternKind::is_plain) patterns.
-    Match(Expr, Expr, [Pattern; 2], Expr),
+    /// `match subject { arm, … }`, with at least one arm.
+    Match(Expr, Vec<Arm>),
     /// `fun pattern block`.
     Fun(Pattern, Block),
     /// `rec name pattern block`.
@@ -43,50 +42,24 @@ pub enum ExprKind {
     Handler(Located<Role>, Pattern, Vec<Clause>),
     /// `Role ! label(expr, …)`.
     Send(Located<Role>, Located<Label>, Vec<Expr>),
-    /// `suspend(handler, state)`, or `suspend(handler, state, onFailure)`.
-    Suspend(Expr, Expr, Option<Expr>),
-    /// `spawn block`.
-    Spawn(Block),
+    /// `spawn block`, or `spawn Kind block`.
+    Spawn(Option<Located<ActorKind>>, Block),
     /// `newAP[protocol]`.
     NewAp(Protocol),
-    /// `register(ap, Role, callback)`.
-    Register(Expr, Located<Role>, Expr),
-    /// `flip()`.
-    Flip,
-    /// `assert(expr)`.
-    Assert(Expr),
     /// `raise`.
     Raise,
-    /// `monitor(pid, callback)`.
-    Monitor(Expr, Expr),
-    /// `leave(state)`.
-    Leave(Expr),
-    /// `suspend_timeout(handler, state, onFailure)`.
-    SuspendTimeout(Expr, Expr, Expr),
-    /// `suspend_send(Name, function, state)`.
-    SuspendSend(Located<Symbol>, Expr, Expr),
-    /// `become(Name, payload)`.
-    Become(Located<Symbol>, Expr),
-    /// `ibecome(Name, payload, state)`.
-    IBecome(Located<Symbol>, Expr, Expr),
-    /// `spawn Kind block`.
-    SpawnAs(Located<ActorKind>, Block),
-    /// `assert(expr, message)`.
-    AssertWith(Expr, Expr),
-    /// An observer, in a property.
-    Observe(Observer),
     /// `{ field: expr, … }`, or `{ ..record, field: expr, … }`. `field` alone is `field: field`.
     Record(Option<Expr>, Vec<(Located<Symbol>, Expr)>),
     /// `record.field`.
     Field(Expr, Located<Symbol>),
     /// `Case`, or `Case(expr, …)`.
     Case(Located<Symbol>, Vec<Expr>),
-    /// Any other `match` than [`Match`](Self::Match). Build one with [`matching`](Self::matching).
-    MatchArms(Expr, Vec<Arm>),
     /// `for pattern in list block`.
     For(Pattern, Expr, Block),
-    /// A key, and the `suspend_send`, `become` or `ibecome` whose switch is written `Name[key]`.
-    Keyed(Expr, Expr),
+    /// `Name[key]`, as the switch that a built-in is given.
+    Key(Located<Symbol>, Expr),
+    /// A label such as `250d` or `if`, which is no other expression, as the argument of a built-in.
+    Label(Label),
 }
 
 /// `pattern => expr`, or `pattern if guard => expr`.
@@ -101,36 +74,17 @@ pub struct Arm {
 }
 
 impl ExprKind {
-    /// `match subject { arms }`, as the parser reads it: the paper's `match`, if it is just that.
-    pub fn matching(subject: Expr, arms: Vec<Arm>) -> Self {
-        let is_nil = |arm: &Arm| *arm.pattern == PatternKind::List(Vec::new());
-        let halves = |arm: &Arm| match arm.pattern.kind() {
-            PatternKind::Cons(head, tail) if head.is_plain() && tail.is_plain() => {
-                Some([head.clone(), tail.clone()])
-            }
-            _ => None,
-        };
-        match <[Arm; 2]>::try_from(arms) {
-            Ok([first, second]) if first.guard.is_none() && second.guard.is_none() => {
-                match (halves(&first), halves(&second)) {
-                    (_, Some(patterns)) if is_nil(&first) => {
-                        Self::Match(subject, first.body, patterns, second.body)
-                    }
-                    (Some(patterns), _) if is_nil(&second) => {
-                        Self::Match(subject, second.body, patterns, first.body)
-                    }
-                    _ => Self::MatchArms(subject, vec![first, second]),
-                }
-            }
-            Ok(arms) => Self::MatchArms(subject, arms.into()),
-            Err(arms) => Self::MatchArms(subject, arms),
-        }
+    /// Whether a statement that begins with it can end at its closing brace.
+    pub(super) fn ends_statement(&self) -> bool {
+        matches!(
+            self,
+            Self::Block(_) | Self::If(..) | Self::Match(..) | Self::For(..) | Self::Spawn(..)
+        )
     }
 }
 
 /// An infix operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Infix {
     /// `||`.
     Or,
@@ -201,6 +155,8 @@ pub struct Block {
     pub result: Option<Expr>,
     /// Its closing brace.
     pub close: Hint<Span>,
+    /// The positions of the statements that end in a brace, with no `;` between it and a `(` or `-`.
+    pub unseparated: Hint<Vec<usize>>,
 }
 
 impl Block {

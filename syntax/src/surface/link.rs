@@ -30,7 +30,7 @@ pub fn link<'p>(
     if program.decls.iter().all(|decl| module(decl).is_none()) {
         return Ok((Cow::Borrowed(program), source.clone()));
     }
-    let root = identity(source.path());
+    let root = source.files().identity(source.path());
     let mut linker = Linker {
         source: source.clone(),
         decls: Vec::new(),
@@ -42,18 +42,13 @@ pub fn link<'p>(
 }
 
 /// Whether `import "path"` names a program, and not Scribble.
-pub(super) fn is_module(path: &str) -> bool {
+fn is_module(path: &str) -> bool {
     Path::new(path).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("maty"))
 }
 
 fn module(decl: &Decl) -> Option<&str> {
     let DeclKind::Import(path) = decl.kind() else { return None };
     is_module(path).then_some(path)
-}
-
-/// What is the same for each way of naming one file.
-pub(crate) fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 struct Linker {
@@ -81,8 +76,9 @@ impl Linker {
 
     /// Links a file unless that has been done, and returns the offset of its spans.
     fn import(&mut self, path: &Path, span: Span) -> Result<usize, Diagnostic> {
-        let (own, refuse) =
-            (identity(path), |why| Diagnostic::malformed(why).at(&self.source, span));
+        let (own, refuse) = (self.source.files().identity(path), |why| {
+            Diagnostic::malformed(why).at(&self.source, span)
+        });
         if let Some(first) = self.open.iter().position(|open| open.0 == own) {
             let cycle = self.open[first..].iter().chain([&self.open[first]]);
             let names = Vec::from_iter(cycle.map(|open| open.1.path().display().to_string()));
@@ -95,7 +91,7 @@ impl Linker {
         if self.linked.len() == MAX_IMPORTS {
             return Err(refuse(format!("this is over the limit of {MAX_IMPORTS} imported files")));
         }
-        let file = Source::read(path).map_err(|error| error.at(&self.source, span))?;
+        let file = self.source.open(path).map_err(|error| error.at(&self.source, span))?;
         let start = self.source.append(&file);
         let decls = parse_at(&file, start)?.decls;
         self.linked.push((own.clone(), start));

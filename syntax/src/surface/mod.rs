@@ -13,6 +13,7 @@
 //! assert_eq!(parse_expression(&Source::new("list", "(1)::[ ]")).unwrap(), list);
 //! ```
 
+mod builtin;
 mod declaration;
 mod expression;
 mod lexer;
@@ -24,12 +25,12 @@ mod printer;
 mod property;
 mod types;
 
+pub use builtin::{Builtin, Misuse, Observer, SwitchName};
 pub use declaration::{Case, Decl, DeclKind, Function, Program};
 pub use expression::{Arm, Block, Clause, Expr, ExprKind, Infix, Statement};
-pub(crate) use link::identity;
 pub use link::{link, prelude};
 pub use located::Located;
 pub use parser::{Draft, Part, draft, foreign_type, foreign_word, parse, parse_expression};
 pub use pattern::{OtherFields, Pattern, PatternKind};
-pub use property::{Observer, Property};
+pub use property::Property;
 pub use types::{Branch, Effect, Protocol, ProtocolKind, Session, SessionKind, Type, TypeKind};

@@ -8,7 +8,6 @@ pub type Pattern = Located<PatternKind>;
 
 /// The forms of a pattern.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum PatternKind {
     /// `_`.
     Wildcard,

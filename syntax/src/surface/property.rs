@@ -1,8 +1,8 @@
-//! Declared properties, and the observers that only they may use.
+//! Declared properties.
 
 use super::{Block, Located, Pattern};
 use crate::core::Form;
-use crate::{ActorKind, Label, Symbol};
+use crate::{ActorKind, Symbol};
 
 /// `form name block`, or `leadsto name (for pattern in Kind)? block => block`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,16 +17,4 @@ pub struct Property {
     pub premise: Option<Block>,
     /// Its only block, or the second of a `leadsto`.
     pub claim: Block,
-}
-
-/// What a property reads of a configuration.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Observer {
-    /// `states(Kind)`.
-    States(Located<ActorKind>),
-    /// `queued(Protocol, label)`.
-    Queued(Located<Symbol>, Located<Label>),
-    /// `sessions(Protocol)`.
-    Sessions(Located<Symbol>),
 }

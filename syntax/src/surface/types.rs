@@ -9,7 +9,6 @@ pub type Type = Located<TypeKind>;
 
 /// The forms of a type.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum TypeKind {
     /// `Unit`.
     Unit,
@@ -23,8 +22,8 @@ pub enum TypeKind {
     Pid,
     /// `_`, a type that is left to inference.
     Hole,
-    /// The name of a declared type.
-    Name(Symbol),
+    /// `Name` or `Name<type, …>`: a declared type, with its arguments.
+    Name(Symbol, Vec<Type>),
     /// `[type]`.
     List(Type),
     /// `(type, type, …)`, with at least two items.
@@ -37,8 +36,6 @@ pub enum TypeKind {
     Function(Type, Type, Option<Effect>),
     /// `{ field: type, … }`, with at least one field.
     Record(Vec<(Located<Symbol>, Type)>),
-    /// `Name<type, …>`, with at least one argument.
-    Applied(Symbol, Vec<Type>),
 }
 
 /// `[pre => post; state]`.
@@ -57,7 +54,6 @@ pub type Session = Located<SessionKind>;
 
 /// The forms of a session type.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum SessionKind {
     /// `end`.
     End,
@@ -87,7 +83,6 @@ pub type Protocol = Located<ProtocolKind>;
 
 /// The forms of a protocol.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum ProtocolKind {
     /// The name of a declared or imported protocol.
     Name(Symbol),

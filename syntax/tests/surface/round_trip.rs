@@ -50,7 +50,7 @@ fn the_papers_symbols_mean_the_same() {
 #[test]
 fn an_effect_belongs_to_the_nearest_arrow() {
     let parsed = program("type T = Int -> Int -> Int [end => end];");
-    let DeclKind::Type(_, ty) = parsed.decls[0].kind() else { panic!("{parsed}") };
+    let DeclKind::Type(_, _, ty) = parsed.decls[0].kind() else { panic!("{parsed}") };
     let TypeKind::Function(_, inner, None) = ty.kind() else { panic!("{ty:?}") };
     assert!(matches!(inner.kind(), TypeKind::Function(_, _, Some(_))));
 }

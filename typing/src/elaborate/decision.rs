@@ -13,7 +13,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use maty_syntax::surface::{OtherFields, Pattern, PatternKind};
+use maty_syntax::surface::{self, Expr, OtherFields, Pattern, PatternKind};
 use maty_syntax::types::Variant;
 use maty_syntax::{Symbol, deep};
 use rustc_hash::FxHashMap;
@@ -320,4 +320,23 @@ impl Constructor {
             }
         }
     }
+}
+
+/// The arms of the paper's `match`, which needs no tree: the body for `[]`, and the plain patterns
+/// and the body for `head :: tail`.
+pub(super) fn list_arms(arms: &[surface::Arm]) -> Option<(&Expr, [&Pattern; 2], &Expr)> {
+    let [first, second] = arms else { return None };
+    if first.guard.is_some() || second.guard.is_some() {
+        return None;
+    }
+    [(first, second), (second, first)].into_iter().find_map(|(nil, cons)| {
+        match (nil.pattern.kind(), cons.pattern.kind()) {
+            (PatternKind::List(items), PatternKind::Cons(head, tail))
+                if items.is_empty() && head.is_plain() && tail.is_plain() =>
+            {
+                Some((&nil.body, [head, tail], &cons.body))
+            }
+            _ => None,
+        }
+    })
 }

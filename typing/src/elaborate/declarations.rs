@@ -62,10 +62,9 @@ impl<'p> Declarations<'p> {
         let (mut properties, mut aliases) = (Vec::new(), Vec::new());
         for decl in program.decls.iter().chain(&prelude().decls) {
             let (name, parameters, body) = match decl.kind() {
-                DeclKind::Function(function) => (&function.name, &[][..], Body::of(function)),
-                DeclKind::GenericFunction(parameters, function) => {
-                    distinct(source, "type parameter", parameters)?;
-                    (&function.name, &parameters[..], Body::of(function))
+                DeclKind::Function(function) => {
+                    distinct(source, "type parameter", &function.generics)?;
+                    (&function.name, &function.generics[..], Body::of(function))
                 }
                 DeclKind::Value(name, ty, value) => (name, &[][..], Body::Value(ty, value)),
                 DeclKind::Use(used) => {
@@ -99,11 +98,7 @@ impl<'p> Declarations<'p> {
             main.ok_or_else(|| malformed(source, Span::default(), "the program has no `main`"))?;
         let mut gathered =
             Self { source, extensions, definitions, numbers, main, main_span, properties, aliases };
-        for decl in program
-            .decls
-            .iter()
-            .filter(|decl| matches!(***decl, DeclKind::Switch(..) | DeclKind::KeyedSwitch(..)))
-        {
+        for decl in program.decls.iter().filter(|decl| matches!(***decl, DeclKind::Switch(..))) {
             gathered.require(Extension::Switching, "`switch`", decl.span)?;
         }
         constants.iter().try_for_each(|(name, value)| gathered.replace(*name, value))?;

@@ -7,6 +7,7 @@
 
 mod decision;
 mod declarations;
+mod elaborated;
 mod emit;
 mod ground;
 mod infer;
@@ -15,39 +16,12 @@ mod resolve;
 mod scope;
 mod store;
 
-use maty_syntax::{Diagnostic, Protocol, Source, Span, Symbol, core, surface};
+use maty_syntax::{Diagnostic, Source, Symbol, surface};
 
 use declarations::Declarations;
+pub use elaborated::{AccessPointSite, Elaborated};
 pub use infer::{HandlerSite, Survey, Term};
-
-/// The result of a step that stops at input that cannot be used.
-type Usable<T> = Result<T, Diagnostic>;
-
-/// A program in the core calculus, with what is left to say about it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Elaborated {
-    /// The program. If there are `errors` it still runs, but the kernel need not accept it.
-    pub program: core::Program,
-    /// The type errors, in the order of the source.
-    pub errors: Vec<Diagnostic>,
-    /// What is legal but probably not meant, such as an arm that is never taken.
-    pub warnings: Vec<Diagnostic>,
-    /// Each `newAP`, in the order of the source. T-NewAP's premise is left to the caller.
-    pub access_points: Vec<AccessPointSite>,
-}
-
-/// A place at which a program makes an access point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct AccessPointSite {
-    /// Its protocol.
-    pub protocol: Protocol,
-    /// The protocol's name in [`core::Program::protocols`].
-    pub name: Symbol,
-    /// The place of the `newAP`.
-    pub span: Span,
-}
+use report::Usable;
 
 /// Infers the types of `program`, which was parsed from `source`, and writes it as a core program.
 ///

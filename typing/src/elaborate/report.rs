@@ -7,11 +7,15 @@ use maty_syntax::surface::Located;
 use maty_syntax::{Diagnostic, DiagnosticKind, Source, Span, Symbol, nearest};
 use rustc_hash::FxHashSet;
 
-use super::Usable;
 use crate::Rule;
+
+/// The result of a step that stops at input that cannot be used.
+pub(super) type Usable<T> = Result<T, Diagnostic>;
 
 /// More type errors than this tell the reader nothing new.
 pub(super) const MAX_ERRORS: usize = 50;
+
+pub(super) const NO_CODE: &str = "data is whatever holds no function, handler or access point";
 
 pub(super) fn malformed(source: &Source, span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::malformed(message).at(source, span)

@@ -10,6 +10,7 @@ mod properties;
 mod refused;
 mod round_trip;
 mod scale;
+mod scope;
 
 use maty_syntax::{Diagnostic, Source, surface};
 use maty_typing::{Elaborated, Kernel, elaborate};

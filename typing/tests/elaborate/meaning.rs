@@ -55,7 +55,7 @@ fn evaluation_goes_left_to_right_and_stops_short() {
     let text = "def say(b: Bool): Bool { assert(b); b }
         def both(a: Bool, b: [Bool]): Bool { a }
         main {
-            { say(true); both }(say(false), [say(false), say(true)]);
+            ({ say(true); both })(say(false), [say(false), say(true)]);
             say(false) && say(true);
             say(true) || say(false);
             say(true) && say(false)

@@ -1,6 +1,6 @@
 //! Kinds, declared properties, and names that hide built-ins.
 
-use maty_syntax::core::{Observer, TermKind, What};
+use maty_syntax::core::{Observer, What};
 use maty_syntax::json::ProgramForm;
 use maty_syntax::{ActorKind, Type, surface};
 
@@ -58,32 +58,6 @@ fn an_observer_belongs_in_a_property_and_a_property_has_a_name_of_its_own() {
     assert!(outside.message.contains("only in the block of a property"), "{outside}");
     let twice = refuse("invariant p { true } finally p { true } main {}");
     assert!(twice.message.contains("`p` is repeated"), "{twice}");
-}
-
-#[test]
-fn a_name_of_the_program_hides_a_built_in() {
-    for text in [
-        "main { leave(1) } def leave(n: Int): Int { n }",
-        "use failure; def leave(m: Int, n: Int): Int { n } main { leave(1, 2) }",
-        "def flip(): Int { 4 } def states(n: Int): Int { n } main { states(flip()) }",
-        "main { let queued = fun (n) { n }; let leave = queued; leave(queued(1)) }",
-        "def apply(sessions: Int -> Int): Int { sessions(1) } main { apply(fun (n) { n }) }",
-        "main { (rec states(n) { if n == 0 { 0 } else { states(n - 1) } })(2) }",
-    ] {
-        assert_eq!(accept(text).program.main_state, Type::int(), "{text}");
-    }
-    // The scope of a variable ends, and that of a `let` has not begun in its own value.
-    accept(
-        "main {} invariant p { { let states = 1; }; let states = states(Main); states == [()] }",
-    );
-}
-
-#[test]
-fn a_variable_does_not_hide_what_it_never_did() {
-    let program = accept("main { let flip = flip(); flip() }").program;
-    let TermKind::Let(_, _, last) = program.main.kind() else { panic!("{:?}", program.main) };
-    assert_eq!(*last.kind(), TermKind::Flip);
-    accept("use failure; main { let monitor = spawn {}; monitor(monitor, fun (st) { st }) }");
 }
 
 #[test]

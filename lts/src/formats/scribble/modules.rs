@@ -26,10 +26,6 @@ struct Scope {
     open: Vec<usize>,
 }
 
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
-
 impl Modules {
     pub(super) fn get(&self, number: usize) -> &Module {
         &self.scopes[number].module
@@ -53,7 +49,7 @@ impl Modules {
     }
 
     pub(super) fn add_file(&mut self, source: &Source) -> Result<usize, Diagnostic> {
-        let file = identity(source.path());
+        let file = source.files().identity(source.path());
         if let Some(&known) = self.files.get(&file) {
             return Ok(known);
         }
@@ -69,9 +65,10 @@ impl Modules {
         while let Some(scope) = self.scopes.get_mut(done) {
             for import in std::mem::take(&mut scope.module.imports) {
                 let path = locate(self.get(done), import.module)?;
-                let number = match self.files.get(&identity(&path)) {
+                let importer = &self.get(done).source;
+                let number = match self.files.get(&importer.files().identity(&path)) {
                     Some(&known) => known,
-                    None => self.add_file(&Source::read(path)?)?,
+                    None => self.add_file(&importer.open(&path)?)?,
                 };
                 let qualifiers = &mut self.scopes[done].qualifiers;
                 let [full, short] = [import.module.text(), split(import.module.text()).1];
@@ -131,7 +128,7 @@ fn locate(importer: &Module, name: Word) -> Result<PathBuf, Diagnostic> {
     let flat = format!("{}.scr", split(name.text()).1);
     let mut paths = vec![root.join(&nested), folder.join(&nested), folder.join(flat)];
     paths.dedup();
-    paths.iter().find(|path| path.is_file()).cloned().ok_or_else(|| {
+    paths.iter().find(|path| importer.source.files().has(path)).cloned().ok_or_else(|| {
         let tried: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
         Diagnostic::malformed(format!("cannot find the module {}", name.name))
             .at(&importer.source, name.span)

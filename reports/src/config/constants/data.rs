@@ -47,10 +47,7 @@ impl<'a> Declared<'a> {
     fn all(program: &'a Program) -> BTreeMap<Symbol, Self> {
         let declared = program.decls.iter().filter_map(|decl| {
             let (name, parameters, body) = match decl.kind() {
-                DeclKind::Type(name, ty) => (name, &[][..], Body::Alias(ty)),
-                DeclKind::GenericType(name, parameters, ty) => {
-                    (name, &parameters[..], Body::Alias(ty))
-                }
+                DeclKind::Type(name, parameters, ty) => (name, &parameters[..], Body::Alias(ty)),
                 DeclKind::Variant(name, parameters, cases) => {
                     (name, &parameters[..], Body::Cases(cases))
                 }
@@ -98,11 +95,7 @@ impl<'a> Reader<'a> {
     fn unalias(&self, typed: &Typed<'a>) -> (Typed<'a>, Option<&'a [Case]>) {
         let mut typed = typed.clone();
         for _ in 0..self.own.len() + MAX_NESTING {
-            let (name, arguments) = match typed.ty.kind() {
-                TypeKind::Name(name) => (*name, &[][..]),
-                TypeKind::Applied(name, arguments) => (*name, &arguments[..]),
-                _ => break,
-            };
+            let &TypeKind::Name(name, ref arguments) = typed.ty.kind() else { break };
             if let Some((_, argument)) = typed.parameters.iter().find(|own| own.0 == name) {
                 typed = argument.clone();
                 continue;
@@ -122,7 +115,7 @@ impl<'a> Reader<'a> {
     }
 
     fn expr(&self, written: &Typed<'a>, value: &Value, route: &mut Route) -> Read<Expr> {
-        use TypeKind::{Applied, Bool, Hole, Int, List, Name, Record, String, Tuple, Unit};
+        use TypeKind::{Bool, Hole, Int, List, Name, Record, String, Tuple, Unit};
         let (typed, cases) = self.unalias(written);
         if let Some(cases) = cases {
             return deep(|| self.case(&typed, cases, value, route));
@@ -132,13 +125,23 @@ impl<'a> Reader<'a> {
             self.exprs(std::iter::repeat(typed.part(ty)), items, route)
         };
         let kind = match (typed.ty.kind(), value) {
-            (Unit | Hole | Name(_), Value::Null) => ExprKind::Tuple(Vec::new()),
-            (Bool | Hole | Name(_), Value::Bool(truth)) => ExprKind::Bool(*truth),
-            (Int | Hole | Name(_), Value::Number(number)) => ExprKind::Int(
+            (Name(name, arguments), _) if !arguments.is_empty() => {
+                match (name.as_str(), &arguments[..], value) {
+                    ("Set", [item], Value::Array(items)) => call("set", each(item, items, route)?),
+                    ("Map", [key, item], Value::Array(_) | Value::Object(_)) => call(
+                        "dict",
+                        self.entries([key, item].map(|ty| typed.part(ty)), value, route)?,
+                    ),
+                    _ => return Err(mismatch("")),
+                }
+            }
+            (Unit | Hole | Name(..), Value::Null) => ExprKind::Tuple(Vec::new()),
+            (Bool | Hole | Name(..), Value::Bool(truth)) => ExprKind::Bool(*truth),
+            (Int | Hole | Name(..), Value::Number(number)) => ExprKind::Int(
                 number.as_i64().ok_or_else(|| mismatch(", a whole number of 64 bits"))?,
             ),
-            (String | Hole | Name(_), Value::String(text)) => ExprKind::String(text.clone()),
-            (Hole | Name(_), Value::Array(items)) => ExprKind::List(each(typed.ty, items, route)?),
+            (String | Hole | Name(..), Value::String(text)) => ExprKind::String(text.clone()),
+            (Hole | Name(..), Value::Array(items)) => ExprKind::List(each(typed.ty, items, route)?),
             (List(element), Value::Array(items)) => ExprKind::List(each(element, items, route)?),
             (Tuple(_), Value::Array(items)) => {
                 let types = self.spread(vec![typed], items.len()).ok_or_else(|| mismatch(""))?;
@@ -147,13 +150,6 @@ impl<'a> Reader<'a> {
             (Record(fields), Value::Object(object)) => {
                 self.record(&typed, fields, object, route)?
             }
-            (Applied(name, arguments), _) => match (name.as_str(), &arguments[..], value) {
-                ("Set", [item], Value::Array(items)) => call("set", each(item, items, route)?),
-                ("Map", [key, item], Value::Array(_) | Value::Object(_)) => {
-                    call("dict", self.entries([key, item].map(|ty| typed.part(ty)), value, route)?)
-                }
-                _ => return Err(mismatch("")),
-            },
             _ => return Err(mismatch("")),
         };
         Ok(kind.into())

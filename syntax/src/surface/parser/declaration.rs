@@ -8,14 +8,10 @@ use crate::{Extension, Symbol};
 
 impl Parser<'_> {
     pub(super) fn declaration(&mut self) -> Parsed<Decl> {
-        let decl = self.scoped(|parser| parser.located(Self::declaration_kind))?;
+        let decl = self.located(Self::declaration_kind)?;
         if matches!(
             *decl,
-            DeclKind::Global(_)
-                | DeclKind::Function(_)
-                | DeclKind::GenericFunction(..)
-                | DeclKind::Main(_)
-                | DeclKind::Property(_)
+            DeclKind::Global(_) | DeclKind::Function(_) | DeclKind::Main(_) | DeclKind::Property(_)
         ) {
             self.eat(";");
         } else {
@@ -40,10 +36,7 @@ impl Parser<'_> {
             let key = self.at("[").then(|| self.between(SQUARE, Self::ty)).transpose()?;
             let payload = self.bracketed_type()?;
             self.expect(":")?;
-            match key {
-                Some(key) => DeclKind::KeyedSwitch(name, key, payload, self.session()?),
-                None => DeclKind::Switch(name, payload, self.session()?),
-            }
+            DeclKind::Switch(name, key, payload, self.session()?)
         } else if self.eat("def") {
             self.definition()?
         } else if self.eat("main") {
@@ -75,10 +68,7 @@ impl Parser<'_> {
             }
             return Ok(DeclKind::Variant(name, parameters, cases));
         }
-        Ok(match parameters.is_empty() {
-            true => DeclKind::Type(name, self.ty()?),
-            false => DeclKind::GenericType(name, parameters, self.ty()?),
-        })
+        Ok(DeclKind::Type(name, parameters, self.ty()?))
     }
 
     fn type_parameters(&mut self) -> Parsed<Vec<Located<Symbol>>> {
@@ -172,11 +162,14 @@ impl Parser<'_> {
         })?;
         self.type_follows("the type of the result")?;
         let (result, effect, body) = (self.ty()?, self.effect()?, self.block()?);
-        let function = Function { name, params, result, effect, body };
-        Ok(match parameters.is_empty() {
-            true => DeclKind::Function(function),
-            false => DeclKind::GenericFunction(parameters, function),
-        })
+        Ok(DeclKind::Function(Function {
+            name,
+            generics: parameters,
+            params,
+            result,
+            effect,
+            body,
+        }))
     }
 
     fn type_follows(&mut self, what: &str) -> Parsed<()> {

@@ -5,21 +5,17 @@
 
 use logos::Logos;
 
-use super::builtin::OwnNames;
-use super::{Parsed, Parser};
+use super::{Parsed, Parser, Part};
 use crate::core::Form;
 use crate::surface::lexer::{self, Sort, Token};
-use crate::surface::{
-    DeclKind, Expr, ExprKind, Located, PatternKind, Program, ProtocolKind, SessionKind, TypeKind,
-};
-use crate::{Diagnostic, Label, Source, Span, Symbol};
+use crate::surface::{Expr, ExprKind, Located, Program};
+use crate::{Diagnostic, Source, Span};
 
 /// Each may have the rest of the text read once more, so the text after this many is left unread.
 const MAX_ERRORS: usize = 50;
 
 /// A program that may be half written.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Draft {
     /// What could be read. In place of an expression that could not, it has the name `_`, which
     /// nothing binds. If there are no errors, it is what [`parse`](super::parse) gives.
@@ -28,40 +24,6 @@ pub struct Draft {
     pub parts: Vec<(Part, Span)>,
     /// The first syntax error of each declaration that has any, with the span of the declaration.
     pub errors: Vec<(Diagnostic, Span)>,
-}
-
-/// What a stretch of a [`Draft`] was read as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Part {
-    /// A token. Only blanks and comments lie between two.
-    Token,
-    /// A declaration, without the `;` after it.
-    Declaration,
-    /// A declaration in Scribble.
-    Scribble,
-    /// A type.
-    Type,
-    /// A session type.
-    Session,
-    /// A protocol.
-    Protocol,
-    /// A label.
-    Label,
-    /// A pattern.
-    Pattern,
-    /// One type, pattern or expression in round brackets.
-    Bracketed,
-    /// An expression of none of the forms below.
-    Expression,
-    /// A record.
-    Record,
-    /// A `handler` or a `match`.
-    Arms,
-    /// An `if`.
-    If,
-    /// An infix operator with its operands. The greater the number, the tighter it binds.
-    Infix(u8),
 }
 
 /// Parses as much of a program as can be.
@@ -77,7 +39,7 @@ pub fn draft(source: &Source) -> Draft {
         return Draft { program: Program::default(), parts: Vec::new(), errors };
     }
     let mut parser = Parser::new(source, 0);
-    (parser.own, parser.parts) = (OwnNames::of_program(source), Some(Vec::new()));
+    parser.parts = Some(Vec::new());
     let (mut decls, mut parts, mut errors) = (Vec::new(), Vec::new(), Vec::new());
     while parser.token.sort != Sort::End && errors.len() < MAX_ERRORS {
         let first = parser.token;
@@ -190,48 +152,5 @@ impl Parser<'_> {
                 _ => {}
             }
         }
-    }
-}
-
-/// Syntax that the parser gives a place to.
-pub(super) trait Placed {
-    /// What a draft calls it, unless it is no more than a token.
-    fn part(&self) -> Option<Part>;
-}
-
-macro_rules! placed {
-    ($($kind:ty => $part:expr),*) => {$(
-        impl Placed for $kind {
-            fn part(&self) -> Option<Part> {
-                $part
-            }
-        }
-    )*};
-}
-
-placed! {
-    Symbol => None,
-    Label => Some(Part::Label),
-    TypeKind => Some(Part::Type),
-    SessionKind => Some(Part::Session),
-    ProtocolKind => Some(Part::Protocol),
-    PatternKind => Some(Part::Pattern)
-}
-
-impl Placed for DeclKind {
-    fn part(&self) -> Option<Part> {
-        Some(if matches!(self, Self::Global(_)) { Part::Scribble } else { Part::Declaration })
-    }
-}
-
-impl Placed for ExprKind {
-    fn part(&self) -> Option<Part> {
-        Some(match self {
-            Self::Record(..) => Part::Record,
-            Self::Handler(..) | Self::Match(..) | Self::MatchArms(..) => Part::Arms,
-            Self::If(..) => Part::If,
-            Self::Infix(operator, ..) => Part::Infix(operator.level()),
-            _ => Part::Expression,
-        })
     }
 }

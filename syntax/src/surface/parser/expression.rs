@@ -40,11 +40,11 @@ impl Parser<'_> {
         let mut expr = if self.at("(") {
             self.tuple(Self::expr, ExprKind::Tuple)?
         } else {
-            self.scoped(|parser| parser.located(Self::primary))?
+            self.located(Self::primary)?
         };
         loop {
             expr = if self.at("(") && !self.ends_statement(&expr) {
-                let arguments = self.list(ROUND, Self::expr)?;
+                let arguments = self.arguments(&expr)?;
                 self.since(expr.span, ExprKind::Call(expr, arguments))
             } else if self.eat(".") {
                 let name = self.field()?;
@@ -55,11 +55,13 @@ impl Parser<'_> {
         }
     }
 
-    /// Whether `expr` is a whole statement, though `(` or `-` follows. As in Rust it is, if it is a
-    /// `for` or a `match`; but the forms of the first release read on, as they always have.
+    /// Whether `expr` is a whole statement, though a `(` or a `-` follows. Any other operator begins
+    /// no statement, and so reads on; as does the `-` of `if a { 1 } else { 2 } - 1`.
     fn ends_statement(&self, expr: &Expr) -> bool {
-        (self.at("(") || self.at("-"))
-            && matches!(**expr, ExprKind::For(..) | ExprKind::MatchArms(..))
+        let subtracts = matches!(**expr, ExprKind::If(..) | ExprKind::Block(_))
+            && self.following.span.start > self.token.span.end;
+        (self.at("(") || (self.at("-") && !subtracts))
+            && expr.ends_statement()
             && expr.span.start == self.statement.span.start
             && !matches!(self.statement.text, "(" | "")
     }
@@ -90,22 +92,18 @@ impl Parser<'_> {
         } else if self.eat("fun") {
             ExprKind::Fun(self.pattern()?, self.block()?)
         } else if self.eat("rec") {
-            ExprKind::Rec(self.binder("the function's name")?, self.pattern()?, self.block()?)
+            ExprKind::Rec(self.variable("the function's name")?, self.pattern()?, self.block()?)
         } else if is_capital(self.following) && self.eat("handler") {
             let (role, state) = (self.capital("a role")?, self.pattern()?);
             ExprKind::Handler(role, state, self.arms("clause", Self::clause)?)
         } else if self.eat("spawn") {
-            match is_capital(self.token) {
-                true => ExprKind::SpawnAs(self.capital("a kind of actor")?, self.block()?),
-                false => ExprKind::Spawn(self.block()?),
-            }
+            let kind =
+                is_capital(self.token).then(|| self.capital("a kind of actor")).transpose()?;
+            ExprKind::Spawn(kind, self.block()?)
         } else if self.eat("newAP") {
             ExprKind::NewAp(self.between(SQUARE, Self::protocol)?)
         } else if self.eat("raise") {
             ExprKind::Raise
-        } else if self.following.text == "(" && self.own.is_builtin(self.token.text) {
-            let word = self.advance().text;
-            self.between(ROUND, |parser| parser.builtin(word))?
         } else if self.following.text == "!" {
             let role = self.capital("a role")?;
             self.advance();
@@ -180,38 +178,34 @@ impl Parser<'_> {
         Ok(Clause { label, payload, body: self.expr()? })
     }
 
-    /// `, item`.
-    pub(super) fn next<T>(&mut self, item: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        self.expect(",")?;
-        item(self)
-    }
-
     /// A block. One that holds only a record needs no braces of its own.
     pub(super) fn block(&mut self) -> Parsed<Block> {
         if self.at_record() {
             let result = Some(self.located(Self::record)?);
-            return Ok(Block { statements: Vec::new(), result, close: Hint(self.last.span) });
+            return Ok(Block { result, close: Hint(self.last.span), ..Block::default() });
         }
         self.expect("{")?;
         let outer = self.statement;
-        let block = self.nested(|parser| parser.scoped(Self::statements))?;
+        let block = self.nested(Self::statements)?;
         self.statement = outer;
         Ok(block)
     }
 
     /// What follows the `{` of a block.
     fn statements(&mut self) -> Parsed<Block> {
-        let (mut statements, mut result) = (Vec::new(), None);
+        let (mut statements, mut result, mut unseparated) = (Vec::new(), None, Vec::new());
         while !self.eat("}") {
             self.statement = self.token;
             let start = self.token.span;
-            let outer = self.own.bound.len();
             let pattern = self.eat("let").then(|| self.typed_pattern()).transpose();
             let pattern = self.tolerate(pattern)?.flatten();
             if pattern.is_some() {
                 self.expect("=")?;
             }
-            let expr = self.outside(outer)?;
+            let expr = self.expr()?;
+            if self.ends_statement(&expr) {
+                unseparated.push(statements.len());
+            }
             if pattern.is_none() && (self.at("}") || self.is_cut_short()) {
                 result = Some(expr);
                 self.eat("}");
@@ -227,14 +221,23 @@ impl Parser<'_> {
                 break;
             }
         }
-        Ok(Block { statements, result, close: Hint(self.last.span) })
+        Ok(Block {
+            statements,
+            result,
+            close: Hint(self.last.span),
+            unseparated: Hint(unseparated),
+        })
+    }
+
+    pub(super) fn at_reserved(&self) -> bool {
+        RESERVED.contains(&self.token.text)
     }
 
     pub(super) fn variable(&mut self, what: &str) -> Parsed<Symbol> {
         if is_capital(self.token) {
             let note = "variables and definitions do not begin with a capital letter";
             self.expected(what).map_err(|error| error.note(note))
-        } else if self.token.sort == Sort::Word && !RESERVED.contains(&self.token.text) {
+        } else if self.token.sort == Sort::Word && !self.at_reserved() {
             Ok(self.advance().text.into())
         } else {
             self.expected(what)

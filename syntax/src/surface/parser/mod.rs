@@ -1,10 +1,11 @@
 //! A recursive-descent parser. This file has the cursor; the grammar is in the files beside it.
 
 mod advice;
-mod builtin;
+mod call;
 mod declaration;
 mod draft;
 mod expression;
+mod part;
 mod pattern;
 mod types;
 
@@ -14,12 +15,11 @@ use super::lexer::{self, Sort, Token};
 use super::{Expr, Located, Program};
 use crate::limits::{MAX_NESTING, MAX_TOKENS};
 use crate::{Diagnostic, Label, Source, Span, Symbol, deep};
-use builtin::OwnNames;
-use draft::Placed;
+use part::Placed;
 
 pub use advice::{foreign_type, foreign_word};
-
-pub use draft::{Draft, Part, draft};
+pub use draft::{Draft, draft};
+pub use part::Part;
 
 type Parsed<T> = Result<T, Diagnostic>;
 
@@ -32,7 +32,6 @@ pub fn parse(source: &Source) -> Result<Program, Diagnostic> {
 pub(super) fn parse_at(source: &Source, offset: usize) -> Result<Program, Diagnostic> {
     check_length(source)?;
     let mut parser = Parser::new(source, offset);
-    parser.own = OwnNames::of_program(source);
     let mut decls = Vec::new();
     while parser.token.sort != Sort::End {
         decls.push(parser.declaration()?);
@@ -71,7 +70,6 @@ struct Parser<'s> {
     offset: usize,
     /// The number of open brackets. Chains such as `a + b + …` and `else if` open none.
     nesting: usize,
-    own: OwnNames,
     /// What has been read, if this is for a [`Draft`].
     parts: Option<Vec<(Part, Span)>>,
     is_tolerant: bool,
@@ -79,22 +77,19 @@ struct Parser<'s> {
 
 impl<'s> Parser<'s> {
     fn new(source: &'s Source, offset: usize) -> Self {
-        let (lexer, (nesting, own, parts, is_tolerant)) =
-            (Sort::lexer(source.text()), Default::default());
         let [token, following, last, statement] =
             [Token { sort: Sort::End, text: "", span: (offset..offset).into() }; 4];
         let mut parser = Self {
             source,
-            lexer,
+            lexer: Sort::lexer(source.text()),
             token,
             following,
             last,
             statement,
             offset,
-            nesting,
-            own,
-            parts,
-            is_tolerant,
+            nesting: 0,
+            parts: None,
+            is_tolerant: false,
         };
         parser.advance();
         parser.advance();

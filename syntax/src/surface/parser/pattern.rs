@@ -3,7 +3,7 @@
 use super::{BRACES, Parsed, Parser, ROUND, SQUARE, after_brackets, is_capital};
 use crate::deep;
 use crate::surface::lexer::{self, Sort};
-use crate::surface::{Arm, Expr, ExprKind, Located, OtherFields, Pattern, PatternKind};
+use crate::surface::{Arm, ExprKind, Located, OtherFields, Pattern, PatternKind};
 
 impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Parsed<Pattern> {
@@ -59,7 +59,7 @@ impl Parser<'_> {
         } else if is_capital(self.token) {
             PatternKind::Case(self.capital("a case")?, self.payload(Self::typed_pattern)?)
         } else {
-            PatternKind::Name(self.binder("a pattern")?)
+            PatternKind::Name(self.variable("a pattern")?)
         })
     }
 
@@ -88,7 +88,7 @@ impl Parser<'_> {
             }
             let is_short = parser.following.text != ":";
             let name = if is_short {
-                parser.located(|parser| parser.binder("a field"))?
+                parser.located(|parser| parser.variable("a field"))?
             } else {
                 parser.field()?
             };
@@ -111,7 +111,7 @@ impl Parser<'_> {
             parser.expect("=>")?;
             Ok(Arm { pattern, guard, body: parser.expr()? })
         })?;
-        Ok(ExprKind::matching(subject, arms))
+        Ok(ExprKind::Match(subject, arms))
     }
 
     /// `{ arm,+ }`, where an arm that ends in a block needs no comma.
@@ -123,7 +123,7 @@ impl Parser<'_> {
         let mut arms = Vec::new();
         self.several(what, |parser| {
             loop {
-                let (start, parsed) = (parser.token.span, parser.scoped(&mut arm));
+                let (start, parsed) = (parser.token.span, arm(parser));
                 let Some(parsed) = parser.tolerate(parsed)? else {
                     if !parser.is_at_stop() {
                         parser.skip_if_stuck(start);
@@ -150,18 +150,9 @@ impl Parser<'_> {
 
     pub(super) fn for_loop(&mut self) -> Parsed<ExprKind> {
         self.advance();
-        let outer = self.own.bound.len();
         let pattern = self.pattern()?;
         self.expect("in")?;
-        let list = self.nested(|parser| parser.outside(outer))?;
+        let list = self.nested(Self::expr)?;
         Ok(ExprKind::For(pattern, list, self.block()?))
-    }
-
-    /// An expression that comes after a pattern, but is not in the scope of its variables.
-    pub(super) fn outside(&mut self, outer: usize) -> Parsed<Expr> {
-        let bound = self.own.bound.split_off(outer);
-        let expr = self.expr()?;
-        self.own.bound.extend(bound);
-        Ok(expr)
     }
 }

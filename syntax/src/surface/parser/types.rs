@@ -64,12 +64,7 @@ impl Parser<'_> {
             if let Some(base) = TypeKind::base(name.as_str()) {
                 return Ok(base);
             }
-            let arguments = self.angled(Self::ty)?;
-            Ok(if arguments.is_empty() {
-                TypeKind::Name(name)
-            } else {
-                TypeKind::Applied(name, arguments)
-            })
+            Ok(TypeKind::Name(name, self.angled(Self::ty)?))
         }
     }
 

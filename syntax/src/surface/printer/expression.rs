@@ -5,14 +5,14 @@ use std::fmt::{Arguments, Result};
 use super::Printer;
 use crate::core::UnaryOp;
 use crate::surface::expression::PREFIX_LEVEL;
-use crate::surface::{Arm, Block, Clause, Expr, ExprKind, Located, Observer, Pattern, Statement};
+use crate::surface::{Arm, Block, Clause, Expr, ExprKind, Located, Pattern, Statement};
 use crate::{Symbol, deep};
 
 /// How tightly the outermost construct of `expr` binds.
 fn level(expr: &ExprKind) -> u8 {
     match expr {
-        // At the start of a statement, these would end it.
-        ExprKind::For(..) | ExprKind::MatchArms(..) => 0,
+        // At the start of a statement, it would end that.
+        _ if expr.ends_statement() => 0,
         ExprKind::Infix(op, ..) => op.level(),
         ExprKind::Prefix(..) | ExprKind::Int(_) => PREFIX_LEVEL,
         _ => PREFIX_LEVEL + 1,
@@ -67,7 +67,6 @@ impl Printer<'_, '_> {
             E::If(condition, then, otherwise) => {
                 self.conditional(condition, then, otherwise.as_ref())
             }
-            E::Match(list, nil, patterns, cons) => self.list_match(list, nil, patterns, cons),
             E::Fun(param, body) => self.lambda(format_args!("fun "), param, body),
             E::Rec(name, param, body) => self.lambda(format_args!("rec {name}"), param, body),
             E::Handler(role, state, clauses) => {
@@ -81,45 +80,32 @@ impl Printer<'_, '_> {
                 self.label(**label)?;
                 self.arguments(payload)
             }
-            E::Spawn(body) => self.text("spawn ").and_then(|()| self.block(body)),
-            E::SpawnAs(kind, body) => write!(self, "spawn {kind} ").and_then(|()| self.block(body)),
-            E::Observe(Observer::States(kind)) => write!(self, "states({kind})"),
-            E::Observe(Observer::Queued(protocol, label)) => {
-                write!(self, "queued({protocol}, ")?;
-                self.label(**label)?;
-                self.text(")")
+            E::Spawn(kind, body) => {
+                self.text("spawn ")?;
+                if let Some(kind) = kind {
+                    write!(self, "{kind} ")?;
+                }
+                self.block(body)
             }
-            E::Observe(Observer::Sessions(protocol)) => write!(self, "sessions({protocol})"),
             E::NewAp(protocol) => {
                 self.text("newAP[")?;
                 self.protocol(protocol)?;
                 self.text("]")
             }
-            E::Register(ap, role, callback) => {
-                self.text("register(")?;
-                self.expr(ap)?;
-                self.builtin(format_args!(", {role}, "), &[callback])
-            }
-            E::Flip => self.text("flip()"),
             E::Raise => self.text("raise"),
-            E::Assert(v) => self.builtin(format_args!("assert("), &[v]),
-            E::AssertWith(v, w) => self.builtin(format_args!("assert("), &[v, w]),
-            E::Leave(v) => self.builtin(format_args!("leave("), &[v]),
-            E::Monitor(v, w) => self.builtin(format_args!("monitor("), &[v, w]),
-            E::Suspend(u, v, None) => self.builtin(format_args!("suspend("), &[u, v]),
-            E::Suspend(u, v, Some(w)) => self.builtin(format_args!("suspend("), &[u, v, w]),
-            E::SuspendTimeout(u, v, w) => {
-                self.builtin(format_args!("suspend_timeout("), &[u, v, w])
+            E::Key(name, key) => {
+                write!(self, "{name}[")?;
+                self.expr(key)?;
+                self.text("]")
             }
-            E::SuspendSend(..) | E::Become(..) | E::IBecome(..) => self.on_switch(expr, None),
-            E::Keyed(key, action) => self.on_switch(action, Some(key)),
+            E::Label(label) => self.label(*label),
             E::Record(base, fields) => self.record(base.as_ref(), fields),
             E::Field(record, name) => {
                 self.operand(record, PREFIX_LEVEL + 1)?;
                 write!(self, ".{name}")
             }
             E::Case(name, items) => self.case(**name, items, |printer, item| printer.expr(item)),
-            E::MatchArms(subject, arms) => {
+            E::Match(subject, arms) => {
                 self.text("match ")?;
                 self.expr(subject)?;
                 self.text(" ")?;
@@ -140,24 +126,6 @@ impl Printer<'_, '_> {
 
     fn arguments(&mut self, items: &[Expr]) -> Result {
         self.tuple(items, |printer, item| printer.expr(item))
-    }
-
-    fn builtin(&mut self, opening: Arguments<'_>, arguments: &[&Expr]) -> Result {
-        self.write_fmt(opening)?;
-        self.commas(arguments, |printer, argument| printer.expr(argument))?;
-        self.text(")")
-    }
-
-    fn on_switch(&mut self, action: &ExprKind, key: Option<&Expr>) -> Result {
-        let (word, name, arguments) = match action {
-            ExprKind::SuspendSend(name, v, w) => ("suspend_send", name, vec![v, w]),
-            ExprKind::Become(name, v) => ("become", name, vec![v]),
-            ExprKind::IBecome(name, v, w) => ("ibecome", name, vec![v, w]),
-            other => return self.expr(other),
-        };
-        write!(self, "{word}({name}")?;
-        key.map_or(Ok(()), |key| write!(self, "[{key}]"))?;
-        self.builtin(format_args!(", "), &arguments)
     }
 
     /// `Case`, or `Case(item, …)`.
@@ -206,25 +174,6 @@ impl Printer<'_, '_> {
             ExprKind::If(..) | ExprKind::Block(_) => self.expr(otherwise),
             _ => self.braced(&[], Some(otherwise)),
         }
-    }
-
-    fn list_match(
-        &mut self,
-        list: &Expr,
-        nil: &Expr,
-        [x, y]: &[Pattern; 2],
-        cons: &Expr,
-    ) -> Result {
-        self.text("match ")?;
-        self.expr(list)?;
-        self.text(" ")?;
-        self.lines(&[(None, nil), (Some((x, y)), cons)], |printer, (patterns, body)| {
-            match patterns {
-                None => printer.text("[] => ")?,
-                Some((head, tail)) => write!(printer, "{head} :: {tail} => ")?,
-            }
-            printer.expr(body)
-        })
     }
 
     fn lambda(&mut self, opening: Arguments<'_>, param: &Pattern, body: &Block) -> Result {

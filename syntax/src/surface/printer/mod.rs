@@ -8,10 +8,10 @@ use std::fmt::{self, Display, Formatter, Result};
 
 use super::lexer::is_bare_label;
 use super::{
-    Block, Case, DeclKind, ExprKind, Function, Located, PatternKind, Program, Property,
-    ProtocolKind, SessionKind, TypeKind,
+    Block, Case, DeclKind, ExprKind, Function, PatternKind, Program, Property, ProtocolKind,
+    SessionKind, TypeKind,
 };
-use crate::{Label, Symbol};
+use crate::Label;
 
 /// Deeper lines are not indented further, so that the text grows no faster than the tree.
 const MAX_INDENT: usize = 40;
@@ -90,10 +90,7 @@ impl Printer<'_, '_> {
     fn declaration(&mut self, decl: &DeclKind) -> Result {
         match decl {
             DeclKind::Global(text) => return self.text(text),
-            DeclKind::Function(function) => return self.function(&[], function),
-            DeclKind::GenericFunction(parameters, function) => {
-                return self.function(parameters, function);
-            }
+            DeclKind::Function(function) => return self.function(function),
             DeclKind::Main(body) => return self.text("main ").and_then(|()| self.block(body)),
             DeclKind::Property(property) => return self.property(property),
             DeclKind::Use(extensions) => {
@@ -102,8 +99,7 @@ impl Printer<'_, '_> {
             }
             DeclKind::Import(path) => write!(self, "import {path:?}")?,
             DeclKind::Opaque(name) => write!(self, "type {name}")?,
-            DeclKind::Type(name, ty) => write!(self, "type {name} = {ty}")?,
-            DeclKind::GenericType(name, parameters, ty) => {
+            DeclKind::Type(name, parameters, ty) => {
                 self.text("type ")?;
                 self.applied(**name, parameters)?;
                 write!(self, " = {ty}")?;
@@ -113,12 +109,14 @@ impl Printer<'_, '_> {
                 self.applied(**name, parameters)?;
                 self.cases(cases)?;
             }
-            DeclKind::KeyedSwitch(name, key, ty, session) => {
+            DeclKind::Switch(name, Some(key), ty, session) => {
                 write!(self, "switch {name}[{key}]({ty}): {session}")?
             }
             DeclKind::Session(name, session) => write!(self, "session {name} = {session}")?,
             DeclKind::Protocol(name, protocol) => write!(self, "protocol {name} = {protocol}")?,
-            DeclKind::Switch(name, ty, session) => write!(self, "switch {name}({ty}): {session}")?,
+            DeclKind::Switch(name, None, ty, session) => {
+                write!(self, "switch {name}({ty}): {session}")?
+            }
             DeclKind::Value(name, ty, value) => write!(self, "def {name}: {ty} = {value}")?,
         }
         self.text(";")
@@ -146,10 +144,10 @@ impl Printer<'_, '_> {
         self.block(claim)
     }
 
-    fn function(&mut self, parameters: &[Located<Symbol>], function: &Function) -> Result {
-        let Function { name, params, result, effect, body } = function;
+    fn function(&mut self, function: &Function) -> Result {
+        let Function { name, generics, params, result, effect, body } = function;
         self.text("def ")?;
-        self.applied(**name, parameters)?;
+        self.applied(**name, generics)?;
         self.tuple(params, |printer, (pattern, ty)| printer.annotated(pattern, ty))?;
         self.text(": ")?;
         self.result(result, effect.as_ref())?;

@@ -15,14 +15,13 @@ impl Printer<'_, '_> {
             TypeKind::String => self.text("String"),
             TypeKind::Pid => self.text("Pid"),
             TypeKind::Hole => self.text("_"),
-            TypeKind::Name(name) => self.text(name.as_str()),
             TypeKind::Tuple(items) => self.tuple(items, |printer, item| printer.ty(item)),
             TypeKind::Record(fields) => {
                 self.text("{ ")?;
                 self.commas(fields, |printer, (name, ty)| write!(printer, "{name}: {ty}"))?;
                 self.text(" }")
             }
-            TypeKind::Applied(name, arguments) => self.applied(*name, arguments),
+            TypeKind::Name(name, arguments) => self.applied(*name, arguments),
             TypeKind::List(element) => {
                 self.text("[")?;
                 self.ty(element)?;

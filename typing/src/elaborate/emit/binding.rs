@@ -7,8 +7,6 @@ use maty_syntax::surface::{Expr, Pattern, PatternKind};
 use maty_syntax::{Symbol, deep};
 use rustc_hash::FxHashMap;
 
-use super::Emitter;
-use crate::elaborate::Usable;
 use crate::elaborate::infer::{Site, site};
 use crate::elaborate::scope::Scope;
 
@@ -27,6 +25,13 @@ pub(super) enum Open {
 /// What no rule types or reduces. It stands where no pattern fits, which has been reported.
 pub(super) fn stuck() -> TermKind {
     TermKind::Case(Value::unit(), Arc::default(), None)
+}
+
+/// Where a scope began.
+pub(super) struct Mark {
+    depth: u32,
+    variables: usize,
+    open: usize,
 }
 
 #[derive(Default)]
@@ -61,6 +66,24 @@ pub(super) fn untyped(mut pattern: &PatternKind) -> &PatternKind {
 }
 
 impl Bindings {
+    pub fn mark(&self) -> Mark {
+        Mark { depth: self.depth, variables: self.variables.mark(), open: self.open.len() }
+    }
+
+    /// `innermost`, inside the `let`s that were opened since `mark`. Their variables end here.
+    pub fn close(&mut self, mark: Mark, innermost: Term) -> Term {
+        self.depth = mark.depth;
+        self.variables.leave(mark.variables);
+        self.open.drain(mark.open..).rev().fold(innermost, |body, open| match open {
+            Open::Let(x, term) => TermKind::Let(x, term, body).into(),
+            Open::LetPair(xy, pair) => TermKind::LetPair(xy, pair, body).into(),
+            Open::LetRecord(fields, record) => TermKind::LetRecord(fields, record, body).into(),
+            Open::Case(case, payload, value) => {
+                TermKind::Case(value, [Arm { case, payload, body }].into(), None).into()
+            }
+        })
+    }
+
     /// Goes under one binder.
     pub fn enter(&mut self) -> Level {
         self.depth += 1;
@@ -187,28 +210,5 @@ impl Bindings {
         let (x, y) = (self.enter(), self.enter());
         self.destructure(first, x);
         deep(|| self.destructure(rest, y));
-    }
-}
-
-impl Emitter<'_, '_> {
-    /// The term that `write` returns, inside the `let`s that it opened. Its variables end here.
-    pub(super) fn scoped(
-        &mut self,
-        write: impl FnOnce(&mut Self) -> Usable<TermKind>,
-    ) -> Usable<Term> {
-        let Bindings { depth, ref variables, ref open, .. } = self.local.bindings;
-        let (variables, open) = (variables.mark(), open.len());
-        let innermost = Term::marked(write(self)?, self.local.operator.take());
-        let bindings = &mut self.local.bindings;
-        bindings.depth = depth;
-        bindings.variables.leave(variables);
-        Ok(bindings.open.drain(open..).rev().fold(innermost, |body, open| match open {
-            Open::Let(x, term) => TermKind::Let(x, term, body).into(),
-            Open::LetPair(xy, pair) => TermKind::LetPair(xy, pair, body).into(),
-            Open::LetRecord(fields, record) => TermKind::LetRecord(fields, record, body).into(),
-            Open::Case(case, payload, value) => {
-                TermKind::Case(value, [Arm { case, payload, body }].into(), None).into()
-            }
-        }))
     }
 }

@@ -9,7 +9,7 @@ use maty_syntax::surface::Expr;
 use maty_syntax::{ActorName, Span, Symbol, Type};
 
 use super::Emitter;
-use super::property::Demand;
+use super::demand::Demand;
 use crate::elaborate::Usable;
 use crate::elaborate::declarations::Body;
 use crate::elaborate::report::malformed;

@@ -11,6 +11,7 @@ use crate::Rule;
 use crate::elaborate::Usable;
 use crate::elaborate::declarations::Body;
 use crate::elaborate::infer::site;
+use crate::elaborate::report::NO_CODE;
 
 type Fields = [(Located<Symbol>, Expr)];
 
@@ -148,8 +149,6 @@ impl Emitter<'_, '_> {
         );
     }
 }
-
-pub(super) const NO_CODE: &str = "data is whatever holds no function, handler or access point";
 
 /// `λx. body(x)`, of type `ty`.
 fn lambda(ty: Type, body: impl FnOnce(Value) -> TermKind) -> Value {

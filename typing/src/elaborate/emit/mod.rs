@@ -2,8 +2,10 @@
 //! type that it is used at.
 
 mod binding;
+mod builtin;
 mod constant;
 mod data;
+mod demand;
 mod matching;
 mod property;
 mod site;
@@ -11,7 +13,7 @@ mod term;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use maty_syntax::core::{self, Sites, Switch, Value, ValueKind, What};
+use maty_syntax::core::{self, Observer, Sites, Switch, Value, ValueKind, What};
 use maty_syntax::limits::{MAX_GENERIC_INSTANCES, MAX_INSTANTIATED};
 use maty_syntax::surface::{self, Expr, ExprKind, Pattern, ProtocolKind};
 use maty_syntax::types::TypeNames;
@@ -20,12 +22,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::{Body, Declarations};
 use super::ground::Grounding;
-use super::infer::{Inferred, Site, site};
-use super::report::{MAX_ERRORS, malformed, rejected};
+use super::infer::{Condition, Inferred, Site, site};
+use super::report::{MAX_ERRORS, NO_CODE, malformed, rejected};
 use super::{AccessPointSite, Elaborated, Usable};
 use crate::Rule;
 use binding::Bindings;
-use property::Demand;
+use demand::Demand;
 
 /// One function or handler of the core program.
 struct Instance {
@@ -87,7 +89,7 @@ pub(super) fn program<'p>(
     declarations: &Declarations<'p>,
     mut inferred: Inferred<'p>,
 ) -> Usable<Elaborated> {
-    let observed = property::observed(declarations, &mut inferred.conditions);
+    let observed = observed(declarations, &mut inferred.conditions);
     let mut emitter = Emitter {
         declarations,
         observed,
@@ -112,7 +114,7 @@ pub(super) fn program<'p>(
         demands: Vec::new(),
     };
     let thread = emitter.add_site(declarations.main_span, What::Thread);
-    let main = site::started_at(emitter.scoped(|this| this.block(declarations.main))?, thread);
+    let main = started_at(emitter.scoped(|this| this.block(declarations.main))?, thread);
     emitter.write_pending()?;
     // After the program, so that a property does not change the names of its instances.
     let properties = emitter.properties()?;
@@ -230,13 +232,7 @@ impl Emitter<'_, '_> {
     fn check_comparison(&mut self, expr: &Expr) {
         let ty = self.annotation(expr);
         if !ty.is_data() {
-            self.refuse_type(
-                expr.span,
-                Rule::Op,
-                ty,
-                "only data can be compared, not",
-                data::NO_CODE,
-            );
+            self.refuse_type(expr.span, Rule::Op, ty, "only data can be compared, not", NO_CODE);
         }
     }
 
@@ -297,7 +293,7 @@ impl Emitter<'_, '_> {
             kinds.into_iter().map(|(kind, ty)| (kind, grounding.ty(store, ty))).collect();
         (program.properties, program.sites) = (properties, self.sites);
         let source = self.declarations.source;
-        errors.extend(self.demands.iter().filter_map(|own| property::unmet(&program, source, own)));
+        errors.extend(self.demands.iter().filter_map(|own| demand::unmet(&program, source, own)));
         for (name, switch) in types.switches {
             let session = grounding.session(store, switch.session);
             let payload = grounding.ty(store, switch.payload);
@@ -334,4 +330,24 @@ fn is_code(value: &ExprKind) -> bool {
 
 fn protocol(ty: Type) -> Protocol {
     Protocol::from_tree(ty.tree()).expect("a written protocol resolves to an access point type")
+}
+
+/// The protocols that `conditions` observe. An observer of an alias is given the original's name.
+fn observed(declarations: &Declarations, conditions: &mut [Condition]) -> Vec<(Symbol, Protocol)> {
+    let mut observed = Vec::new();
+    for used in conditions.iter_mut().flat_map(|condition| &mut condition.observers) {
+        if let Observer::Queued(name, protocol, _) | Observer::Sessions(name, protocol) =
+            &mut used.observer
+        {
+            *name = declarations.original(*name);
+            observed.push((*name, *protocol));
+        }
+    }
+    observed
+}
+
+/// The `body` of a thread that is written at `place`. One that is a lone operation keeps its own mark.
+fn started_at(body: core::Term, place: core::Site) -> core::Term {
+    let mark = body.site().unwrap_or(place);
+    body.at(Some(mark))
 }

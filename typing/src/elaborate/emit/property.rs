@@ -1,42 +1,13 @@
 //! Each block of a property becomes a function of what its observers see.
 
-use maty_syntax::core::{self, Child, Hint, Observer, Program, Value, ValueKind, What};
+use maty_syntax::Span;
+use maty_syntax::core::{self, Hint, Observer, ValueKind, What};
 use maty_syntax::surface::{Block, Property};
-use maty_syntax::{Diagnostic, Protocol, Source, Span, Symbol};
 
+use super::demand::Demand;
 use super::{Emitter, Local};
-use crate::Rule;
 use crate::elaborate::Usable;
-use crate::elaborate::declarations::Declarations;
 use crate::elaborate::infer::Condition;
-use crate::elaborate::report::rejected;
-
-/// A premise of T-Property that needs the whole core program.
-pub(super) enum Demand {
-    /// This observer sees data.
-    Data(Observer),
-    /// This definition has no effect.
-    Pure(Value),
-    /// This effect is not written in the block, as it is.
-    Absent(&'static str),
-}
-
-/// The protocols that `conditions` observe. An observer of an alias is given the original's name.
-pub(super) fn observed(
-    declarations: &Declarations,
-    conditions: &mut [Condition],
-) -> Vec<(Symbol, Protocol)> {
-    let mut observed = Vec::new();
-    for used in conditions.iter_mut().flat_map(|condition| &mut condition.observers) {
-        if let Observer::Queued(name, protocol, _) | Observer::Sessions(name, protocol) =
-            &mut used.observer
-        {
-            *name = declarations.original(*name);
-            observed.push((*name, *protocol));
-        }
-    }
-    observed
-}
 
 impl Emitter<'_, '_> {
     pub(super) fn properties(&mut self) -> Usable<Vec<core::Property>> {
@@ -95,31 +66,4 @@ impl Emitter<'_, '_> {
             demands.push((span, demand));
         }
     }
-}
-
-/// The first of one block's `demands` that `program` does not meet.
-pub(super) fn unmet(
-    program: &Program,
-    source: &Source,
-    demands: &[(Span, Demand)],
-) -> Option<Diagnostic> {
-    const NO_EFFECT: &str = "a property only looks: it cannot communicate, spawn, flip or raise";
-    demands.iter().find_map(|(span, demand)| {
-        let (message, note) = match demand {
-            Demand::Data(observer) => {
-                let ty = observer.item_type(program).filter(|ty| !ty.is_ordered())?;
-                let ty = program.type_names.show(ty.tree());
-                let note = "a property can see only data: no function, handler, AP or Pid";
-                (format!("{observer} holds values of type {ty}, which cannot be sorted"), note)
-            }
-            Demand::Pure(value) => {
-                let effect = program.effect_within(Child::Value(value))?;
-                (format!("a property must have no effect, but this leads to {effect}"), NO_EFFECT)
-            }
-            Demand::Absent(effect) => {
-                (format!("a property must have no effect, but {effect} is one"), NO_EFFECT)
-            }
-        };
-        Some(rejected(source, *span, Rule::Property, message).note(note))
-    })
 }

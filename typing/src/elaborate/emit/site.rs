@@ -1,18 +1,12 @@
 //! Marking core terms with where they were written, and the assertions that make most use of that.
 
-use maty_syntax::core::{Hint, Site, Term, TermKind, UnaryOp, Value, ValueKind, What};
+use maty_syntax::core::{Hint, Site, TermKind, UnaryOp, Value, ValueKind, What};
 use maty_syntax::surface::{Expr, ExprKind, Infix};
 use maty_syntax::{Span, Symbol, Type, deep};
 
 use super::Emitter;
 use crate::elaborate::Usable;
 use crate::elaborate::infer::site;
-
-/// The `body` of a thread that is written at `place`. One that is a lone operation keeps its own mark.
-pub(super) fn started_at(body: Term, place: Site) -> Term {
-    let mark = body.site().unwrap_or(place);
-    body.at(Some(mark))
-}
 
 impl Emitter<'_, '_> {
     pub(super) fn add_site(&mut self, span: Span, what: What) -> Site {
@@ -125,13 +119,16 @@ impl Emitter<'_, '_> {
         let (operands, are_conditions) = match condition.kind() {
             E::Infix(op, left, right) => (vec![left, right], matches!(op, Infix::And | Infix::Or)),
             E::Prefix(UnaryOp::Not, operand) => (vec![operand], true),
-            E::Call(_, arguments) => (arguments.iter().collect(), false),
+            E::Call(_, arguments) if !self.is_builtin(condition) => {
+                (arguments.iter().collect(), false)
+            }
             _ => return,
         };
         for operand in operands {
             let is_literal = matches!(operand.kind(), E::Bool(_) | E::Int(_) | E::String(_));
             if are_conditions
                 && matches!(operand.kind(), E::Infix(..) | E::Prefix(..) | E::Call(..))
+                && !self.is_builtin(operand)
             {
                 deep(|| self.mark_operands(operand, assertion));
             } else if !is_literal && !super::is_code(operand) {

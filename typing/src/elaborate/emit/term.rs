@@ -3,32 +3,46 @@
 //! Operands take two passes. The first runs, from left to right, each part that is not a value;
 //! the second builds the values, now that the number of binders around them is known.
 
-use maty_syntax::core::{
-    self, BinaryOp, Exit, Hint, Recovery, Term, TermKind, Value, ValueKind, What,
+use maty_syntax::core::{self, BinaryOp, Exit, Hint, Term, TermKind, Value, ValueKind, What};
+use maty_syntax::surface::{
+    Block, Builtin, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement,
 };
-use maty_syntax::surface::{Block, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement};
 use maty_syntax::{Role, Symbol, Type, deep};
 
-use super::Emitter;
 use super::binding::{binder, untyped};
-use super::property::Demand;
-use super::site::started_at;
+use super::demand::Demand;
+use super::{Emitter, started_at};
 use crate::elaborate::Usable;
-
-/// Whether `expr` is a value once its parts are.
-fn builds_value(expr: &ExprKind) -> bool {
-    use ExprKind as E;
-    matches!(expr, E::Bool(_) | E::Int(_) | E::String(_) | E::Name(_) | E::Tuple(_) | E::List(_))
-        || matches!(expr, E::Infix(Infix::Cons, ..) | E::Observe(_))
-        || matches!(expr, E::Record(..) | E::Field(..) | E::Case(..))
-        || super::is_code(expr)
-}
+use crate::elaborate::decision::list_arms;
 
 fn returns(value: impl Into<Value>) -> Term {
     TermKind::Return(value.into()).into()
 }
 
 impl Emitter<'_, '_> {
+    /// Whether `expr` is a value once its parts are.
+    fn builds_value(&self, expr: &Expr) -> bool {
+        use ExprKind as E;
+        matches!(
+            **expr,
+            E::Bool(_) | E::Int(_) | E::String(_) | E::Name(_) | E::Tuple(_) | E::List(_)
+        ) || matches!(
+            **expr,
+            E::Infix(Infix::Cons, ..) | E::Record(..) | E::Field(..) | E::Case(..)
+        ) || matches!(self.called_builtin(expr), Some(Builtin::Observe(_)))
+            || super::is_code(expr)
+    }
+
+    /// The term that `write` returns, inside the `let`s that it opened. Its variables end here.
+    pub(super) fn scoped(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Usable<TermKind>,
+    ) -> Usable<Term> {
+        let mark = self.local.bindings.mark();
+        let innermost = Term::marked(write(self)?, self.local.operator.take());
+        Ok(self.local.bindings.close(mark, innermost))
+    }
+
     pub(super) fn term(&mut self, expr: &Expr) -> Usable<Term> {
         self.scoped(|this| this.tail(expr))
     }
@@ -47,10 +61,12 @@ impl Emitter<'_, '_> {
     fn computation(&mut self, expr: &Expr) -> Usable<TermKind> {
         use {ExprKind as E, TermKind as T};
         Ok(match expr.kind() {
-            kind if builds_value(kind) => T::Return(self.operand(expr)?),
+            _ if self.builds_value(expr) => T::Return(self.operand(expr)?),
             E::Block(block) => self.block(block)?,
-            E::MatchArms(subject, arms) => self.match_arms(expr, subject, arms)?,
             E::For(pattern, list, body) => self.for_loop(expr, pattern, list, body)?,
+            E::Call(..) if let Some(builtin) = self.called_builtin(expr) => {
+                self.builtin(expr, builtin)?
+            }
             E::Call(function, arguments) => {
                 std::iter::once(function).chain(arguments).try_for_each(|it| self.run(it))?;
                 match self.primitive(function) {
@@ -79,80 +95,30 @@ impl Emitter<'_, '_> {
                     .as_ref()
                     .map_or_else(|| Ok(returns(Value::unit())), |it| self.term(it))?,
             ),
-            E::Match(list, nil, [head, tail], cons) => T::Match(
-                self.operand(list)?,
-                self.term(nil)?,
-                [binder(&[head]), binder(&[tail])],
-                self.under([head, tail], cons)?,
-            ),
-            E::Flip => T::Flip,
-            E::Assert(condition) => self.assertion(expr.span, condition, None)?,
-            E::AssertWith(condition, message) => {
-                self.assertion(expr.span, condition, Some(message))?
-            }
-            _ => self.action(expr)?,
-        })
-    }
-
-    fn action(&mut self, expr: &Expr) -> Usable<TermKind> {
-        use {ExprKind as E, TermKind as T};
-        Ok(match expr.kind() {
-            E::Spawn(body) => T::Spawn(self.annotation(expr), self.thread(expr, body)?),
-            E::SpawnAs(kind, body) => {
+            E::Match(subject, arms) => match list_arms(arms) {
+                Some((nil, [head, tail], cons)) => T::Match(
+                    self.operand(subject)?,
+                    self.term(nil)?,
+                    [binder(&[head]), binder(&[tail])],
+                    self.under([head, tail], cons)?,
+                ),
+                None => self.match_arms(expr, subject, arms)?,
+            },
+            E::Spawn(None, body) => T::Spawn(self.annotation(expr), self.thread(expr, body)?),
+            E::Spawn(Some(kind), body) => {
                 T::SpawnAs(**kind, self.annotation(expr), self.thread(expr, body)?)
             }
             E::NewAp(protocol) => T::NewAp(self.new_access_point(expr, protocol)),
-            E::Register(ap, role, callback) => {
-                let callback = self.registered(expr, callback);
-                let [v, w] = self.operands([ap, callback])?;
-                T::Register(v, **role, w)
-            }
             E::Send(role, label, payload) => {
                 payload.iter().try_for_each(|item| self.run(item))?;
                 T::Send(**role, **label, self.tuple(payload)?)
             }
-            E::Suspend(handler, state, None) => {
-                let [v, w] = self.operands([handler, state])?;
-                T::Suspend(v, w, Recovery::Propagate, self.exit(expr))
-            }
-            E::Suspend(handler, state, Some(callback)) => {
-                let callback = self.callback(callback);
-                let [u, v, w] = self.operands([handler, state, callback])?;
-                T::Suspend(u, v, Recovery::OnFailure(w), self.exit(expr))
-            }
-            E::SuspendTimeout(handler, state, callback) => {
-                let callback = self.callback(callback);
-                let [u, v, w] = self.operands([handler, state, callback])?;
-                T::Suspend(u, v, Recovery::OnTimeout(w), self.exit(expr))
-            }
             E::Raise => T::Raise(self.exit(expr)),
-            E::Monitor(pid, callback) => {
-                let callback = self.callback(callback);
-                let [v, w] = self.operands([pid, callback])?;
-                T::Monitor(v, w)
-            }
-            E::Leave(state) => T::Leave(self.operand(state)?, self.exit(expr)),
-            E::SuspendSend(name, function, state) => {
-                let function = self.callback(function);
-                let [v, w] = self.operands([function, state])?;
-                T::SuspendSend(**name, v, w, self.exit(expr))
-            }
-            E::Become(name, payload) => T::Become(**name, self.operand(payload)?),
-            E::IBecome(name, payload, state) => {
-                let [v, w] = self.operands([payload, state])?;
-                T::IBecome(**name, v, w)
-            }
-            E::Keyed(key, action) => {
-                self.run(key)?;
-                let action = self.action(action)?;
-                self.demand(expr.span, action.effect().map(Demand::Absent));
-                T::Keyed(self.value(key)?, action.into())
-            }
-            _ => unreachable!("inference refuses every other expression"),
+            _ => unreachable!("every other expression builds a value, or inference has refused it"),
         })
     }
 
-    fn exit(&mut self, expr: &Expr) -> Exit {
+    pub(super) fn exit(&mut self, expr: &Expr) -> Exit {
         Exit { ty: self.annotation(expr), post: self.postcondition(expr) }
     }
 
@@ -204,7 +170,7 @@ impl Emitter<'_, '_> {
         self.value(expr)
     }
 
-    fn operands<const N: usize>(&mut self, exprs: [&Expr; N]) -> Usable<[Value; N]> {
+    pub(super) fn operands<const N: usize>(&mut self, exprs: [&Expr; N]) -> Usable<[Value; N]> {
         exprs.iter().try_for_each(|expr| self.run(expr))?;
         let values = exprs.iter().map(|expr| self.value(expr)).collect::<Usable<Vec<_>>>()?;
         Ok(std::array::from_fn(|at| values[at].clone()))
@@ -221,7 +187,7 @@ impl Emitter<'_, '_> {
             ExprKind::Infix(Infix::Cons, head, tail) => {
                 self.run(head).and_then(|()| self.run(tail))
             }
-            kind if builds_value(kind) => Ok(()),
+            _ if self.builds_value(expr) => Ok(()),
             _ => self.term(expr).map(|term| self.local.bindings.hold(expr, term)),
         })
     }

@@ -6,7 +6,7 @@ use maty_syntax::surface::{Block, Expr, Located, Pattern};
 use maty_syntax::types::{Head, Variant};
 use maty_syntax::{Span, Symbol, Type, nearest};
 
-use super::constraint::Demand;
+use super::demand::Demand;
 use super::{Goal, Inference};
 use crate::Rule;
 use crate::elaborate::Usable;

@@ -5,88 +5,18 @@
 //! general than was thought, its uses are checked again.
 
 use maty_syntax::surface::{Expr, Pattern, foreign_word};
-use maty_syntax::types::Head;
-use maty_syntax::{Span, Symbol, deep};
-use rustc_hash::FxHashSet;
+use maty_syntax::{Symbol, deep};
 
+use super::signature::{Signature, Stage, Use, unknowns};
 use super::{Context, Goal, Inference, site};
 use crate::Rule;
 use crate::elaborate::Usable;
-use crate::elaborate::declarations::{Body, Definition, needs_no_running};
+use crate::elaborate::declarations::{Body, Definition};
 use crate::elaborate::report::{malformed, unbound};
-use crate::elaborate::resolve::Types;
-use crate::elaborate::store::{Store, Ty};
+use crate::elaborate::store::Ty;
 
 /// A type that has been refined this often is growing for ever.
 const MAX_REFINEMENTS: usize = 100;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Stage {
-    Unchecked,
-    Checking,
-    Checked,
-}
-
-/// A use of a definition.
-#[derive(Clone, Copy)]
-struct Use {
-    ty: Ty,
-    span: Span,
-    owner: Option<usize>,
-}
-
-pub(super) struct Signature {
-    pub ty: Ty,
-    parameters: Vec<(Symbol, Ty)>,
-    stage: Stage,
-    uses: Vec<Use>,
-    /// The unknowns of `ty` when its uses were last compared with it.
-    unknowns: Vec<usize>,
-    refinements: usize,
-}
-
-impl Signature {
-    pub fn new(definition: &Definition, types: &mut Types) -> Usable<Self> {
-        types.is_extended |=
-            matches!(definition.body, Body::Value(_, value) if !needs_no_running(value));
-        let parameters = definition.parameters.iter();
-        types.parameters = parameters.map(|name| (**name, types.store.parameter(**name))).collect();
-        let ty = match definition.body {
-            Body::Function(function) | Body::Primitive(_, function) => types.signature(function)?,
-            Body::Value(ty, _) | Body::Replaced(ty, _) => types.ty(ty)?,
-        };
-        let store = &mut types.store;
-        if store.head(ty) == Some(&Head::Function) {
-            let pre = store.child(ty, 2);
-            store.make_rigid(pre);
-        }
-        let unknowns = unknowns(store, ty);
-        let parameters = std::mem::take(&mut types.parameters);
-        Ok(Self {
-            ty,
-            parameters,
-            stage: Stage::Unchecked,
-            uses: Vec::new(),
-            unknowns,
-            refinements: 0,
-        })
-    }
-
-    /// Whether its unknowns are no longer distinct, unshared unknowns.
-    fn is_refined(&self, store: &mut Store) -> bool {
-        let mut seen = FxHashSet::default();
-        !self.unknowns.iter().all(|&node| {
-            store.head(Ty::Node(node)).is_none()
-                && store.node(Ty::Node(node)).is_some_and(|n| !store.is_shared(n) && seen.insert(n))
-        })
-    }
-}
-
-fn unknowns(store: &mut Store, ty: Ty) -> Vec<usize> {
-    let mut nodes = store.generic(ty);
-    nodes.retain(|&node| store.head(Ty::Node(node)).is_none());
-    nodes
-}
 
 impl Inference<'_, '_> {
     /// TV-Var and TV-Def.

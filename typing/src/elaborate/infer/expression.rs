@@ -3,17 +3,18 @@
 use maty_syntax::core::{BinaryOp, UnaryOp};
 use maty_syntax::surface::{Block, Expr, ExprKind, Infix, Pattern, PatternKind, Statement};
 use maty_syntax::types::Head;
-use maty_syntax::{Span, Symbol, Type, deep};
+use maty_syntax::{Extension, Span, Symbol, Type, deep};
 
-use super::constraint::Demand;
 use super::data::LOOP_BODY;
+use super::demand::Demand;
 use super::mismatch::NO_RESULT;
 use super::pattern::Bindings;
 use super::{Goal, Inference, site};
 use crate::Rule;
 use crate::elaborate::Usable;
+use crate::elaborate::decision::list_arms;
 use crate::elaborate::declarations::Body;
-use crate::elaborate::report::counted;
+use crate::elaborate::report::{counted, malformed};
 use crate::elaborate::store::{Ty, known};
 
 impl Inference<'_, '_> {
@@ -26,23 +27,20 @@ impl Inference<'_, '_> {
         use ExprKind as E;
         self.types.is_extended |= matches!(
             **expr,
-            E::Record(..)
-                | E::Field(..)
-                | E::Case(..)
-                | E::MatchArms(..)
-                | E::For(..)
-                | E::SpawnAs(..)
-                | E::AssertWith(..)
+            E::Record(..) | E::Field(..) | E::Case(..) | E::For(..) | E::Spawn(Some(_), _)
         );
         deep(|| match expr.kind() {
-            ExprKind::MatchArms(subject, arms) => self.match_arms(expr, subject, arms, goal),
             ExprKind::Block(block) => self.block(block, goal),
             ExprKind::If(condition, then, otherwise) => {
                 self.conditional(expr.span, condition, then, otherwise.as_ref(), goal)
             }
-            ExprKind::Match(list, nil, patterns, cons) => {
-                self.list_match(list, nil, patterns, cons, goal)
-            }
+            ExprKind::Match(subject, arms) => match list_arms(arms) {
+                Some((nil, patterns, cons)) => self.list_match(subject, nil, patterns, cons, goal),
+                None => {
+                    self.types.is_extended = true;
+                    self.match_arms(expr, subject, arms, goal)
+                }
+            },
             _ => self.type_of(expr, goal).map(|ty| {
                 self.note_term(expr, ty);
                 self.conclude(expr.span, ty, goal);
@@ -59,7 +57,7 @@ impl Inference<'_, '_> {
     /// The type of an expression that does not branch. Here `goal` is only a guide.
     fn type_of(&mut self, expr: &Expr, goal: Goal) -> Usable<Ty> {
         Ok(match expr.kind() {
-            ExprKind::Bool(_) | ExprKind::Flip => known(Type::bool()),
+            ExprKind::Bool(_) => known(Type::bool()),
             ExprKind::Int(_) => known(Type::int()),
             ExprKind::String(_) => known(Type::string()),
             ExprKind::Name(name) => self.name(expr, *name)?,
@@ -85,28 +83,39 @@ impl Inference<'_, '_> {
                 self.handler(ty, expr.span.to(from.span), **from, state, clauses)?;
                 ty
             }
-            ExprKind::Call(function, arguments) => self.call(expr.span, function, arguments)?,
+            ExprKind::Call(function, arguments) => match self.called_builtin(expr, function)? {
+                Some(builtin) => self.builtin(expr, builtin, goal)?,
+                None => self.call(expr.span, function, arguments)?,
+            },
             ExprKind::Prefix(op, operand) => {
                 let ty = known(if *op == UnaryOp::Not { Type::bool() } else { Type::int() });
                 self.check(operand, Goal::new(ty, Rule::Op, "the operand"))?;
                 ty
             }
             ExprKind::Infix(op, left, right) => self.infix(expr, *op, left, right, goal)?,
-            ExprKind::Assert(condition) => {
-                self.condition(condition, Rule::Assert)?;
-                known(Type::unit())
-            }
-            ExprKind::AssertWith(condition, message) => {
-                self.condition(condition, Rule::Assert)?;
-                self.check(message, Goal::new(known(Type::string()), Rule::Assert, "the message"))?;
-                known(Type::unit())
-            }
-            ExprKind::Observe(observer) => self.observe(expr, observer)?,
             ExprKind::Record(base, fields) => self.record(expr, base.as_ref(), fields, goal)?,
             ExprKind::Field(record, name) => self.infer(record).map(|ty| self.field(ty, name))?,
             ExprKind::Case(name, items) => self.construct(expr, name, items, goal)?,
             ExprKind::For(pattern, list, body) => self.for_loop(expr, pattern, list, body)?,
-            _ => self.action(expr, goal)?,
+            ExprKind::Spawn(kind, body) => self.spawn(expr, kind.as_ref(), body)?,
+            ExprKind::NewAp(protocol) => {
+                let ty = self.types.protocol(protocol)?;
+                self.annotate(expr, ty);
+                ty
+            }
+            ExprKind::Send(peer, label, items) => self.send(expr.span, **peer, **label, items)?,
+            ExprKind::Raise => {
+                self.declarations.require(Extension::Failure, "`raise`", expr.span)?;
+                self.exit(expr, goal)
+            }
+            ExprKind::Key(..) | ExprKind::Label(_) => {
+                let message = format!("only a built-in can be given `{expr}`");
+                let note = "here the program's own name hides the built-in: rename it, or write a plain value";
+                return Err(malformed(self.declarations.source, expr.span, message).note(note));
+            }
+            ExprKind::Block(_) | ExprKind::If(..) | ExprKind::Match(..) => {
+                unreachable!("`check_by_form` takes the forms that branch")
+            }
         })
     }
 
@@ -124,6 +133,9 @@ impl Inference<'_, '_> {
             }
             let checked = self.check(expr, Goal::new(ty, rule, "the value"));
             checked.map_err(|error| self.blame_order(error, &block.statements[index..]))?;
+            if block.unseparated.0.binary_search(&index).is_ok() {
+                self.refuse_reread_statement(expr, ty).or_else(|error| self.tolerate(error))?;
+            }
             self.bind(&bindings)?;
         }
         match &block.result {
@@ -145,7 +157,7 @@ impl Inference<'_, '_> {
         Ok(())
     }
 
-    fn condition(&mut self, condition: &Expr, rule: Rule) -> Usable<()> {
+    pub(super) fn condition(&mut self, condition: &Expr, rule: Rule) -> Usable<()> {
         self.check(condition, Goal::new(known(Type::bool()), rule, "the condition"))
     }
 
@@ -181,7 +193,7 @@ impl Inference<'_, '_> {
         &mut self,
         list: &Expr,
         nil: &Expr,
-        [head, tail]: &[Pattern; 2],
+        [head, tail]: [&Pattern; 2],
         cons: &Expr,
         goal: Goal,
     ) -> Usable<()> {
@@ -220,20 +232,7 @@ impl Inference<'_, '_> {
         let found = self.infer(function)?;
         let ty = self.shaped(found, Head::Function);
         self.equate((found, ty), function.span, Rule::App, |this| {
-            let mut lines = vec![format!("this is called, but its type is {}", this.show(found))];
-            if matches!(
-                **function,
-                ExprKind::If(..)
-                    | ExprKind::Match(..)
-                    | ExprKind::Block(_)
-                    | ExprKind::Spawn(_)
-                    | ExprKind::SpawnAs(..)
-            ) {
-                lines.push(
-                    "if the `(` begins a new statement, put `;` after the `}` before it".into(),
-                );
-            }
-            lines
+            vec![format!("this is called, but its type is {}", this.show(found))]
         });
         let [param, result, pre, post, state] = self.parts(ty);
         let goal = Goal::new(param, Rule::App, "the argument");

@@ -4,23 +4,29 @@
 //! error is recorded and inference goes on; only malformed input stops it.
 
 mod actor;
+mod builtin;
 mod constraint;
 mod data;
 mod definition;
+mod demand;
 mod expression;
+mod inferred;
 mod mismatch;
+mod notes;
 mod pattern;
 mod property;
+mod reread;
+mod signature;
 mod survey;
 mod value;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use maty_syntax::surface::{Expr, ExprKind};
+use maty_syntax::surface::Expr;
 use maty_syntax::types::{Head, TypeNames};
 use maty_syntax::{ActorKind, Diagnostic, Span, Symbol};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Usable;
 use super::decision::Cases;
@@ -29,41 +35,12 @@ use super::resolve::Types;
 use super::scope::Scope;
 use super::store::{Store, Ty, end};
 use crate::Rule;
-use constraint::Constraint;
-use definition::Signature;
-use pattern::Plan;
-pub(super) use property::Condition;
-use property::Observation;
-use survey::Notes;
-pub(super) use survey::survey;
-pub use survey::{HandlerSite, Survey, Term};
-
-/// Identifies an expression of the program.
-pub(super) type Site = *const ExprKind;
-
-pub(super) fn site(expr: &Expr) -> Site {
-    expr.kind()
-}
-
-/// What the core term needs to be told.
-pub(super) struct Inferred<'p> {
-    pub types: Types<'p>,
-    /// For each expression whose core form has one: its type annotation, and the session type
-    /// after it.
-    pub annotations: FxHashMap<Site, (Ty, Ty)>,
-    /// The most general type of each definition.
-    pub signatures: Vec<Ty>,
-    pub main_state: Ty,
-    /// The state type of each kind of actor.
-    pub kinds: BTreeMap<ActorKind, Ty>,
-    /// The blocks of the properties, in the order of the source.
-    pub conditions: Vec<Condition>,
-    /// The definition that each name stands for, unless it is a variable.
-    pub uses: FxHashMap<Site, usize>,
-    pub plans: FxHashMap<Site, Rc<Plan>>,
-    pub errors: Vec<Diagnostic>,
-    pub warnings: Vec<Diagnostic>,
-}
+use demand::Constraint;
+pub(super) use inferred::{Condition, Inferred, Site, site};
+use inferred::{Observation, Plan};
+use notes::Notes;
+pub use notes::{HandlerSite, Survey, Term};
+use signature::Signature;
 
 /// The `A ◁ T` that an expression must have, and the premise that says so.
 #[derive(Clone, Copy)]
@@ -119,6 +96,7 @@ struct Inference<'d, 'p> {
     /// The annotations again, in order and with their places.
     annotated: Vec<(Ty, Span)>,
     uses: FxHashMap<Site, usize>,
+    builtins: FxHashSet<Site>,
     cases: Cases,
     plans: FxHashMap<Site, Rc<Plan>>,
     /// How much of the limit on the work of checking patterns has been spent.
@@ -151,6 +129,7 @@ fn run<'d, 'p>(
         annotations: FxHashMap::default(),
         annotated: Vec::new(),
         uses: FxHashMap::default(),
+        builtins: FxHashSet::default(),
         cases: Cases::default(),
         plans: FxHashMap::default(),
         match_work: 0,
@@ -187,6 +166,7 @@ pub(super) fn program<'p>(
         kinds,
         conditions,
         uses,
+        builtins,
         plans,
         errors,
         warnings,
@@ -201,10 +181,15 @@ pub(super) fn program<'p>(
         kinds,
         conditions,
         uses,
+        builtins,
         plans,
         errors,
         warnings,
     })
+}
+
+pub(super) fn survey<'p>(declarations: &Declarations<'p>, types: Types<'p>) -> Usable<Survey> {
+    run(declarations, types, Some(Notes::default())).map(|(inference, _)| inference.into_survey())
 }
 
 impl Inference<'_, '_> {

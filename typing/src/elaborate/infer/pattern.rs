@@ -7,7 +7,7 @@ use maty_syntax::surface::{Arm, Expr, Located, OtherFields, Pattern, PatternKind
 use maty_syntax::types::Head;
 use maty_syntax::{Diagnostic, DiagnosticKind, Span, Symbol, Type, deep};
 
-use super::{Goal, Inference, site};
+use super::{Goal, Inference, Plan, site};
 use crate::Rule;
 use crate::elaborate::Usable;
 use crate::elaborate::decision::Tree;
@@ -19,13 +19,6 @@ const SMALL_MATCH: usize = 256;
 
 /// The variables that some patterns bind.
 pub(super) type Bindings = Vec<(Located<Symbol>, Ty)>;
-
-/// How a `match` decides.
-pub(in crate::elaborate) struct Plan {
-    pub tree: Tree,
-    /// For each arm, the types of its guard and its body as functions of its variables.
-    pub functions: Vec<[Ty; 2]>,
-}
 
 impl Inference<'_, '_> {
     /// Matches `pattern`, which must fit every value of type `ty`, as `rule` demands.
@@ -119,7 +112,6 @@ impl Inference<'_, '_> {
                 };
                 fields.iter().map(|(name, own)| (own, self.field(record, name))).collect()
             }
-            _ => return Err(malformed(self.declarations.source, span, "unsupported pattern")),
         };
         deep(|| {
             parts.into_iter().try_for_each(|(part, ty)| self.any_pattern(part, ty, rule, bindings))

@@ -5,7 +5,7 @@ use maty_syntax::types::Head;
 use maty_syntax::{ActorKind, Label, Protocol, Span, Symbol, Type, core, nearest};
 
 use super::pattern::Bindings;
-use super::{Context, Goal, Inference, site};
+use super::{Condition, Context, Goal, Inference, Observation, site};
 use crate::Rule;
 use crate::elaborate::Usable;
 use crate::elaborate::ground::Grounding;
@@ -65,7 +65,6 @@ impl Inference<'_, '_> {
             Observer::Sessions(name) => {
                 (core::Observer::Sessions(**name, self.named_protocol(name)?), known(Type::int()))
             }
-            _ => return Err(malformed(self.declarations.source, expr.span, "unknown observer")),
         };
         let used = Observation { site: site(expr), span: expr.span, observer, ty };
         self.context.observers.get_or_insert_default().push(used);
@@ -108,19 +107,4 @@ impl Inference<'_, '_> {
         });
         self.store().variable(false)
     }
-}
-
-/// A block of a property.
-pub(in crate::elaborate) struct Condition {
-    /// Its type as a function of the subject's state, if there is one, and then of `observers`.
-    pub ty: Ty,
-    pub observers: Vec<Observation>,
-}
-
-/// One use of an observer.
-pub(in crate::elaborate) struct Observation {
-    pub site: super::Site,
-    pub span: Span,
-    pub observer: core::Observer,
-    ty: Ty,
 }

@@ -4,77 +4,14 @@
 //! name is reported, and then has whatever type is wanted of it.
 
 use maty_syntax::surface::{Clause, Expr, ExprKind, Pattern};
-use maty_syntax::types::TypeNames;
-use maty_syntax::{Diagnostic, Label, Session, Span, Type};
-use rustc_hash::FxHashSet;
+use maty_syntax::{Diagnostic, Span};
 
-use super::{Goal, Inference, run, site};
+use super::notes::{HandlerSite, Notes, Survey, Term};
+use super::{Goal, Inference, site};
 use crate::elaborate::Usable;
-use crate::elaborate::declarations::Declarations;
 use crate::elaborate::ground::Grounding;
 use crate::elaborate::report::MAX_ERRORS;
-use crate::elaborate::resolve::Types;
 use crate::elaborate::store::Ty;
-
-/// The types at each place of a program. A part of a type that nothing decides is shown as `_`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Survey {
-    /// Each expression and each variable of a pattern, after all those inside it.
-    pub terms: Vec<Term>,
-    /// In the order of the source, each offset at which an expression begins or ends or a block
-    /// closes, with the session type there unless it could be any.
-    pub sessions: Vec<(usize, Option<Session>)>,
-    /// Each handler, before all those inside it.
-    pub handlers: Vec<HandlerSite>,
-    /// The names to show these types by.
-    pub names: TypeNames,
-    /// What is malformed or ill typed. Only inference is heard: [`check`](crate::check) finds more.
-    pub errors: Vec<Diagnostic>,
-}
-
-/// An expression, or a variable of a pattern.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Term {
-    /// Its place.
-    pub span: Span,
-    /// Its type.
-    pub ty: Type,
-    /// If it is a variable or the name of a definition, the place that binds it.
-    pub binder: Option<Span>,
-}
-
-/// A `handler` expression.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct HandlerSite {
-    /// From the end of its state's pattern to its own end.
-    pub span: Span,
-    /// The session type that it must receive at.
-    pub session: Option<Session>,
-    /// The label and place of each clause that it has.
-    pub clauses: Vec<(Label, Span)>,
-}
-
-/// A [`Survey`] whose types may still be refined.
-#[derive(Default)]
-pub(super) struct Notes {
-    terms: Vec<(Span, Ty, Option<Span>)>,
-    sessions: Vec<(usize, Ty)>,
-    handlers: Vec<(HandlerSite, Ty)>,
-    /// The types that were made up to fit the code, and so say nothing of any protocol.
-    guesses: FxHashSet<Ty>,
-    /// How many faults have been passed over.
-    tolerated: usize,
-}
-
-pub(in crate::elaborate) fn survey<'p>(
-    declarations: &Declarations<'p>,
-    types: Types<'p>,
-) -> Usable<Survey> {
-    run(declarations, types, Some(Notes::default())).map(|(inference, _)| inference.into_survey())
-}
 
 impl Inference<'_, '_> {
     /// Has `check` check `expr`, and notes what it finds.
@@ -162,7 +99,7 @@ impl Inference<'_, '_> {
         notes.handlers.push((handler, self.types.store.child(ty, 0)));
     }
 
-    fn into_survey(mut self) -> Survey {
+    pub(super) fn into_survey(mut self) -> Survey {
         let Notes { terms, mut sessions, handlers, guesses, .. } =
             self.notes.take().unwrap_or_default();
         let mut names = self.types.names();

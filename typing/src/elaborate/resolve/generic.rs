@@ -5,43 +5,16 @@
 //! arguments keep growing, as in `type T<A> = | More(T<[A]>)`, has no finite graph and is refused.
 
 use maty_syntax::limits::MAX_EXPANSION_DEPTH;
-use maty_syntax::surface::{Case, DeclKind, Located, Type};
+use maty_syntax::surface::{Case, Located, Type};
 use maty_syntax::types::{Head, Variant};
 use maty_syntax::{Span, Symbol};
 
+use super::parametric::{Body, Generic};
 use super::written::Resolver;
 use super::{SMALL_TYPE, Sort, Types};
 use crate::elaborate::Usable;
 use crate::elaborate::report::{distinct, malformed, repeated, unbound};
 use crate::elaborate::store::{Children, Ty};
-
-/// The declaration of a type with parameters, or of a variant.
-#[derive(Clone, Copy)]
-pub(super) struct Generic<'p> {
-    pub name: &'p Located<Symbol>,
-    pub parameters: &'p [Located<Symbol>],
-    body: Body<'p>,
-}
-
-#[derive(Clone, Copy)]
-enum Body<'p> {
-    Alias(&'p Type),
-    Cases(&'p [Case]),
-}
-
-impl<'p> Generic<'p> {
-    pub fn of(decl: &'p DeclKind) -> Option<Self> {
-        match decl {
-            DeclKind::GenericType(name, parameters, ty) => {
-                Some(Self { name, parameters, body: Body::Alias(ty) })
-            }
-            DeclKind::Variant(name, parameters, cases) => {
-                Some(Self { name, parameters, body: Body::Cases(cases) })
-            }
-            _ => None,
-        }
-    }
-}
 
 impl<'p> Types<'p> {
     /// Makes the name and the cases of `generic` known.

@@ -28,7 +28,7 @@ impl Types<'_> {
             let entry = owners.entry(decl.span.start - span.start);
             let (owner, inline) = entry.or_insert((owner, Vec::new()));
             if let DeclKind::Import(path) = decl.kind() {
-                let file = Source::read(owner.beside(path));
+                let file = owner.open(&owner.beside(path));
                 imports.push((file.map_err(|error| error.at(source, decl.span))?, decl.span));
             } else {
                 inline.push(span);

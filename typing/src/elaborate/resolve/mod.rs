@@ -3,10 +3,11 @@
 
 mod generic;
 mod imports;
+mod parametric;
 mod written;
 
 use maty_syntax::limits::MAX_COPIED_TYPE_NODES;
-use maty_syntax::surface::{self, DeclKind, Located, Program, foreign_type, prelude};
+use maty_syntax::surface::{DeclKind, Located, Program, foreign_type, prelude};
 use maty_syntax::types::{Direction, Head, TypeNames};
 use maty_syntax::{Diagnostic, Source, Span, Symbol};
 use rustc_hash::FxHashMap;
@@ -16,8 +17,7 @@ use super::ground::{Grounding, freeze};
 use super::report::{malformed, repeated, unbound};
 use super::scope::Names;
 use super::store::{Store, Ty};
-use generic::Generic;
-use written::Resolver;
+use parametric::Generic;
 
 /// Copies up to this size are not counted, since the size of the file bounds their sum.
 const SMALL_TYPE: usize = 32;
@@ -113,9 +113,7 @@ impl<'p> Types<'p> {
         generics.try_for_each(|generic| types.add_generic(generic))?;
         types.import(program)?;
         types.declared.sort_by_key(|entry| entry.0);
-        let mut resolver = Resolver::of_declarations(&mut types);
-        program.decls.iter().try_for_each(|decl| resolver.declaration(decl))?;
-        resolver.finish()?;
+        types.resolve_declarations(program)?;
         types.refuse_infinite_data()?;
         freeze(&mut types.store, 0);
         types.share_messages();
@@ -192,9 +190,7 @@ impl<'p> Types<'p> {
     }
 
     fn check_switch(&mut self, decl: &DeclKind) -> Usable<()> {
-        let (DeclKind::Switch(name, _, session) | DeclKind::KeyedSwitch(name, _, _, session)) =
-            decl
-        else {
+        let DeclKind::Switch(name, _, _, session) = decl else {
             return Ok(());
         };
         if let Some(Head::Choice(Direction::Send, ..)) =
@@ -204,35 +200,6 @@ impl<'p> Types<'p> {
         }
         let message = format!("the session type of the switch `{name}` must begin with a send");
         Err(malformed(self.source, session.span, message))
-    }
-
-    /// Resolves something that is written outside the declarations of types.
-    fn annotation(
-        &mut self,
-        resolve: impl FnOnce(&mut Resolver<'_, 'p>) -> Usable<Ty>,
-    ) -> Usable<Ty> {
-        let mark = self.store.mark();
-        let mut resolver = Resolver::of_annotation(self);
-        let ty = resolve(&mut resolver)?;
-        resolver.finish()?;
-        freeze(&mut self.store, mark);
-        Ok(ty)
-    }
-
-    pub fn ty(&mut self, ty: &surface::Type) -> Usable<Ty> {
-        self.annotation(|resolver| resolver.ty(ty))
-    }
-
-    /// The type `AP(protocol)`.
-    pub fn protocol(&mut self, protocol: &surface::Protocol) -> Usable<Ty> {
-        self.annotation(|resolver| resolver.protocol(protocol))
-    }
-
-    pub fn signature(&mut self, function: &surface::Function) -> Usable<Ty> {
-        self.annotation(|resolver| {
-            let param = resolver.tuple(function.params.iter().map(|param| &param.1))?;
-            resolver.function(param, &function.result, function.effect.as_ref())
-        })
     }
 
     /// A fresh copy of `ty`, which is the type that `name` has or stands for.
@@ -285,21 +252,22 @@ impl<'p> Types<'p> {
 /// Whether the first release lacks this form of declaration.
 fn is_extended(decl: &DeclKind) -> bool {
     use DeclKind as D;
-    matches!(
-        decl,
-        D::GenericType(..)
-            | D::Variant(..)
-            | D::GenericFunction(..)
-            | D::KeyedSwitch(..)
-            | D::Property(_)
-            | D::Opaque(_)
-    )
+    match decl {
+        D::Type(_, parameters, _) => !parameters.is_empty(),
+        D::Function(function) => !function.generics.is_empty(),
+        D::Switch(_, key, ..) => key.is_some(),
+        _ => matches!(decl, D::Variant(..) | D::Property(_) | D::Opaque(_)),
+    }
 }
 
 fn declared_name(decl: &DeclKind) -> Option<(Sort, &Located<Symbol>)> {
     match decl {
-        DeclKind::Type(name, _) | DeclKind::Opaque(name) => Some((Sort::Type, name)),
-        DeclKind::Variant(name, parameters, _) if parameters.is_empty() => Some((Sort::Type, name)),
+        DeclKind::Opaque(name) => Some((Sort::Type, name)),
+        DeclKind::Type(name, parameters, _) | DeclKind::Variant(name, parameters, _)
+            if parameters.is_empty() =>
+        {
+            Some((Sort::Type, name))
+        }
         DeclKind::Session(name, _) => Some((Sort::Session, name)),
         DeclKind::Protocol(name, _) => Some((Sort::Protocol, name)),
         _ => None,

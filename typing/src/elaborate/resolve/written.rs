@@ -5,18 +5,57 @@ use std::sync::Arc;
 
 use maty_syntax::limits::MAX_ROLES;
 use maty_syntax::surface::{
-    Branch, DeclKind, Effect, Located, Protocol, ProtocolKind, Session, SessionKind, Type, TypeKind,
+    Branch, DeclKind, Effect, Function, Located, Program, Protocol, ProtocolKind, Session,
+    SessionKind, Type, TypeKind,
 };
 use maty_syntax::types::{Direction, Head};
 use maty_syntax::{Diagnostic, Label, Role, Span, Symbol, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::generic::Generic;
+use super::parametric::Generic;
 use super::{Sort, Switch, Types};
 use crate::elaborate::Usable;
+use crate::elaborate::ground::freeze;
 use crate::elaborate::report::{distinct, listed, malformed, repeated, suggest};
 use crate::elaborate::scope::Scope;
 use crate::elaborate::store::{Children, Ty, end, known};
+
+impl<'p> Types<'p> {
+    pub(super) fn resolve_declarations(&mut self, program: &'p Program) -> Usable<()> {
+        let mut resolver = Resolver { copies_aliases: false, ..Resolver::new(self) };
+        program.decls.iter().try_for_each(|decl| resolver.declaration(decl))?;
+        resolver.finish()
+    }
+
+    /// Resolves something that is written outside the declarations of types.
+    pub(super) fn annotation(
+        &mut self,
+        resolve: impl FnOnce(&mut Resolver<'_, 'p>) -> Usable<Ty>,
+    ) -> Usable<Ty> {
+        let mark = self.store.mark();
+        let mut resolver = Resolver::new(self);
+        let ty = resolve(&mut resolver)?;
+        resolver.finish()?;
+        freeze(&mut self.store, mark);
+        Ok(ty)
+    }
+
+    pub fn ty(&mut self, ty: &Type) -> Usable<Ty> {
+        self.annotation(|resolver| resolver.ty(ty))
+    }
+
+    /// The type `AP(protocol)`.
+    pub fn protocol(&mut self, protocol: &Protocol) -> Usable<Ty> {
+        self.annotation(|resolver| resolver.protocol(protocol))
+    }
+
+    pub fn signature(&mut self, function: &Function) -> Usable<Ty> {
+        self.annotation(|resolver| {
+            let param = resolver.tuple(function.params.iter().map(|param| &param.1))?;
+            resolver.function(param, &function.result, function.effect.as_ref())
+        })
+    }
+}
 
 /// `Protocol @ Role / label / …`, which can be followed only once every name is linked.
 struct Path {
@@ -48,11 +87,7 @@ pub(super) struct Resolver<'t, 'p> {
 }
 
 impl<'t, 'p> Resolver<'t, 'p> {
-    pub fn of_declarations(types: &'t mut Types<'p>) -> Self {
-        Self { copies_aliases: false, ..Self::of_annotation(types) }
-    }
-
-    pub fn of_annotation(types: &'t mut Types<'p>) -> Self {
+    fn new(types: &'t mut Types<'p>) -> Self {
         Self {
             counted: types.store.mark(),
             types,
@@ -72,15 +107,12 @@ impl<'t, 'p> Resolver<'t, 'p> {
             return self.generic(generic);
         }
         let (sort, name, body) = match decl {
-            DeclKind::Type(name, ty) => (Sort::Type, name, self.ty(ty)?),
+            DeclKind::Type(name, _, ty) => (Sort::Type, name, self.ty(ty)?),
             DeclKind::Opaque(name) => (Sort::Type, name, known(maty_syntax::Type::opaque(**name))),
             DeclKind::Session(name, session) => (Sort::Session, name, self.session(session)?),
             DeclKind::Protocol(name, protocol) => (Sort::Protocol, name, self.protocol(protocol)?),
-            DeclKind::Switch(name, payload, session) => {
-                return self.switch(name, None, payload, session);
-            }
-            DeclKind::KeyedSwitch(name, key, payload, session) => {
-                return self.switch(name, Some(key), payload, session);
+            DeclKind::Switch(name, key, payload, session) => {
+                return self.switch(name, key.as_ref(), payload, session);
             }
             _ => return Ok(()),
         };
@@ -127,8 +159,7 @@ impl<'t, 'p> Resolver<'t, 'p> {
                 TypeKind::String => return Ok(known(Core::string())),
                 TypeKind::Pid => return Ok(known(Core::pid())),
                 TypeKind::Hole => return Ok(self.types.store.variable(false)),
-                TypeKind::Name(name) => return self.applied(*name, &[], ty.span),
-                TypeKind::Applied(name, arguments) => {
+                TypeKind::Name(name, arguments) => {
                     return self.applied(*name, arguments, ty.span);
                 }
                 TypeKind::Record(fields) => return self.record(fields),
@@ -142,7 +173,6 @@ impl<'t, 'p> Resolver<'t, 'p> {
                 TypeKind::Handler(session, state) => {
                     (Head::Handler, &[self.session(session)?, self.ty(state)?])
                 }
-                _ => return Err(malformed(self.types.source, ty.span, "unsupported type")),
             };
             Ok(self.shape(head, children.into()))
         })
@@ -213,7 +243,6 @@ impl<'t, 'p> Resolver<'t, 'p> {
                 self.paths.insert(self.types.store.mark(), Path { protocol, role, labels, span });
                 Ok(self.types.store.variable(true))
             }
-            _ => Err(malformed(self.types.source, span, "unsupported session type")),
         })
     }
 
@@ -241,7 +270,6 @@ impl<'t, 'p> Resolver<'t, 'p> {
             ProtocolKind::Roles(_) => {
                 return refuse(format!("this protocol is over the limit of {MAX_ROLES} roles"));
             }
-            _ => return refuse("unsupported protocol".into()),
         };
         distinct(self.types.source, "role", roles.iter().map(|entry| &entry.0))?;
         let mut resolved = Vec::with_capacity(roles.len());
