@@ -54,7 +54,7 @@ impl Exploration {
     /// Takes the violations, witnesses and defects of another search of the same space that are new,
     /// or nearer.
     pub(crate) fn adopt(&mut self, other: Self) {
-        let class = |violation: &Violation| (violation.property, violation.erratum, violation.name);
+        let class = |violation: &Violation| (violation.property, violation.erratum);
         for new in other.violations {
             self.properties.entry(new.property).and_modify(|status| *status = Status::Violated);
             match self.violations.iter_mut().find(|old| class(old) == class(&new)) {
@@ -83,7 +83,7 @@ impl Exploration {
 
     pub(crate) fn sort_violations(&mut self) {
         let place = |name| self.declared.iter().position(|declared| Some(declared.name) == name);
-        self.violations.sort_by_key(|found| (place(found.name), found.property, found.erratum));
+        self.violations.sort_by_key(|found| (place(found.name()), found.property, found.erratum));
     }
 
     /// Its hangs.

@@ -16,8 +16,6 @@ pub struct Violation {
     pub message: String,
     /// The run, by the plain rules.
     pub trace: Trace,
-    /// The name of a declared property.
-    pub name: Option<Symbol>,
     /// For a `leadsto … for`, the actor that its premise is true of.
     pub subject: Option<ActorName>,
     /// For a `leadsto`, the number of steps after which its premise is true.
@@ -26,12 +24,17 @@ pub struct Violation {
 
 impl Violation {
     pub(crate) fn new(property: Property, message: String, trace: Trace) -> Self {
-        Self { property, erratum: None, message, trace, name: None, subject: None, premise: None }
+        Self { property, erratum: None, message, trace, subject: None, premise: None }
+    }
+
+    /// The name of its property, if the program declares that.
+    pub fn name(&self) -> Option<Symbol> {
+        if let Property::Declared(name) = self.property { Some(name) } else { None }
     }
 
     /// What its property is called: by the program, if that declares it.
     pub fn title(&self) -> &'static str {
-        self.name.map_or(self.property.name(), |name| name.as_str())
+        self.name().map_or(self.property.name(), |name| name.as_str())
     }
 }
 

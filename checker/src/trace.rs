@@ -22,7 +22,7 @@ pub struct Trace {
     pub start: State,
     /// Its steps.
     pub steps: TraceSteps,
-    /// How many more events it had before it was [shrunk](crate::Exploration::cut).
+    /// How many more events it had before it was [shrunk](crate::Exploration::shrink).
     pub left_out: usize,
     /// If it goes on for ever, the index of the first step of its cycle. The run ends as it was
     /// before that step, but for the names that it has made since.

@@ -1,5 +1,7 @@
 //! The words in which results are given.
 
+use maty_syntax::Symbol;
+
 macro_rules! named {
     ($(#[$doc:meta])* $enum:ident { $($(#[$each:meta])* $variant:ident $name:literal,)* }) => {
         $(#[$doc])*
@@ -36,12 +38,12 @@ pub enum Property {
     /// No `assert` is false.
     Assertions,
     /// The one that the program declares by this name.
-    Declared,
+    Declared(Symbol),
 }
 
 impl Property {
     /// Those that every program has.
-    pub const ALL: &[Self] = &[
+    pub const BUILT_IN: &[Self] = &[
         Self::Preservation,
         Self::Progress,
         Self::GlobalProgress,
@@ -57,7 +59,7 @@ impl Property {
             Self::GlobalProgress => "global_progress",
             Self::Compliance => "compliance",
             Self::Assertions => "assertions",
-            Self::Declared => "declared",
+            Self::Declared(_) => "declared",
         }
     }
 }

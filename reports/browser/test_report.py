@@ -159,8 +159,8 @@ class Report(unittest.TestCase):
         self.pictures("cycle")
 
     def test_a_hang_and_unreached_code_are_at_their_lines(self):
-        self.show_source("def spin(): Unit { spin() }\nmain {\n  spin();\n  assert(false)\n}")
-        self.assertEqual(self.text(".title .badge"), "no violation")
+        self.show_source("def spin(): Unit { spin() }\nmain {\n  spin();\n  assert(false)\n}", status=1)
+        self.assertEqual(self.text(".title .badge"), "violated")
         self.assertIn("def spin()", self.text("#source .faulty"))
         self.assertEqual(self.browser.texts("#source [data-note]"), ["  assert(false)"])
         self.assertEqual(self.browser.texts(".warnings pre"), ["assert(false)"])

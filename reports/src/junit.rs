@@ -76,7 +76,7 @@ pub fn exploration(name: &str, loaded: &Loaded, found: Option<&Exploration>) -> 
             status => Ending::Skipped(format!("{}{remark}", status.name())),
         }
     };
-    let theorems = Property::ALL.iter().map(|&property| {
+    let theorems = Property::BUILT_IN.iter().map(|&property| {
         let status = found.and_then(|found| found.properties.get(&property).copied());
         (property.name().to_owned(), ending(status, String::new(), &|own| own.property == property))
     });
@@ -89,7 +89,7 @@ pub fn exploration(name: &str, loaded: &Loaded, found: Option<&Exploration>) -> 
         let checked_nothing =
             |found: &&Exploration| found.vacuous().any(|own| own.name == property.name);
         let ending = match (
-            ending(status, remark.unwrap_or_default(), &|own| own.name == is_own),
+            ending(status, remark.unwrap_or_default(), &|own| own.name() == is_own),
             found.filter(checked_nothing),
         ) {
             (Ending::Skipped(why), Some(found)) if found.deny.contains(&Lint::Vacuous) => {

@@ -104,7 +104,7 @@ fn named(search: &Search, state: &Packed) -> (Naming, State) {
 
 fn show(search: &Search, id: StateId, observer: &mut dyn Observer) {
     let packed = search.packed(id);
-    observer.node(id.index(), &named(search, &packed).1, packed.crashes);
+    observer.state(id.index(), &named(search, &packed).1, packed.crashes);
 }
 
 /// Tells of `edge`, whose source has the names of `source`.
@@ -124,7 +124,7 @@ fn link(
     };
     let mut renaming: Vec<(Name, Name)> = source.names().filter_map(rename).collect();
     renaming.sort_unstable();
-    observer.link(&Link {
+    observer.transition(&Link {
         from: edge.from.index(),
         to: to.index(),
         moves: &moves,

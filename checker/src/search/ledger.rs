@@ -3,30 +3,30 @@
 use maty_syntax::core::{self, Form};
 
 use super::stage::Search;
-use super::successors::Evaluation;
+use super::successors::Valuation;
 use crate::finding::merge_defects;
 use crate::properties::{Doubt, Evaluator, decisive};
 use crate::state::StateId;
 use crate::{Declared, Exploration, Property, Status, Trace, Violation};
 
 impl Search<'_, '_> {
-    pub(crate) fn take_evaluation(&mut self, place: usize, evaluation: Evaluation, id: StateId) {
-        let is_known =
-            self.tally.ledger.contains_key(&place) && evaluation == Evaluation::Undecisive;
+    pub(crate) fn take_valuation(&mut self, place: usize, valuation: Valuation, id: StateId) {
+        let is_known = self.tally.ledger.contains_key(&place) && valuation == Valuation::Undecisive;
         if self.space.is_settled(place) || is_known {
             return;
         }
-        self.tally.ledger.insert(place, (evaluation, id));
-        self.space.settle(place, evaluation.settles());
-        match evaluation {
-            Evaluation::Doubtful(Doubt::Endless(bound)) => {
-                self.tally.meet(bound, Some(Property::Declared));
+        self.tally.ledger.insert(place, (valuation, id));
+        self.space.settle(place, valuation.settles());
+        match valuation {
+            Valuation::Doubtful(Doubt::Endless(bound)) => {
+                let name = self.space.program.properties[place].name;
+                self.tally.meet(bound, Some(Property::Declared(name)));
             }
-            Evaluation::Decisive => {
+            Valuation::Decisive => {
                 self.tally.breaks_a_declared |= !decisive(&self.space.program.properties[place]);
             }
-            Evaluation::Doubtful(Doubt::Arithmetic(..)) => self.tally.breaks_a_declared = true,
-            Evaluation::Doubtful(Doubt::IllTyped) | Evaluation::Undecisive | Evaluation::Blank => {}
+            Valuation::Doubtful(Doubt::Arithmetic(..)) => self.tally.breaks_a_declared = true,
+            Valuation::Doubtful(Doubt::IllTyped) | Valuation::Undecisive | Valuation::Blank => {}
         }
     }
 
@@ -39,13 +39,13 @@ impl Search<'_, '_> {
                 Declared::new(property, Status::Violated)
             };
             found.declared.push(match entry {
-                Some((Evaluation::Doubtful(doubt), id)) => {
+                Some((Valuation::Doubtful(doubt), id)) => {
                     let spotted = doubt.defect(self.space.program, property.name);
                     let defect = spotted.map(|own| own.at_end_of(self.run_or_nothing(id)));
                     merge_defects(&mut found.defects, defect);
                     Declared::doubtful(property, doubt)
                 }
-                Some((Evaluation::Decisive, id)) => match self.confirm(property, id) {
+                Some((Valuation::Decisive, id)) => match self.confirm(property, id) {
                     (run, true) if decisive(property) => Declared::witnessed(property, run),
                     (run, true) => violated(Violation::of(property, run)),
                     (run, false) => violated(Violation::not_reproduced(property, run)),
@@ -53,12 +53,12 @@ impl Search<'_, '_> {
                 _ if property.form.is_liveness() || !self.tally.is_whole() => {
                     Declared::new(property, Status::Bounded)
                 }
-                Some((Evaluation::Blank, _)) => Declared::vacuous(property),
+                Some((Valuation::Blank, _)) => Declared::vacuous(property),
                 _ if property.form == Form::Reachable => violated(Violation::of(
                     property,
                     Trace::new(self.space.program, self.start.clone()),
                 )),
-                Some((Evaluation::Undecisive, _)) => Declared::new(property, Status::Holds),
+                Some((Valuation::Undecisive, _)) => Declared::new(property, Status::Holds),
                 None => Declared::vacuous(property),
             });
             found.violations.extend(violation);

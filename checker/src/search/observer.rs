@@ -26,21 +26,12 @@ pub trait Observer {
         false
     }
 
-    /// A new state. They are numbered from 0, and each comes before any transition that mentions it.
-    fn state(&mut self, id: usize, state: &State) {}
+    /// A new state, with the number of crashes that may still be injected there. States are numbered
+    /// from 0, and each comes before any transition that mentions it.
+    fn state(&mut self, id: usize, state: &State, crashes: u32) {}
 
-    /// A transition, with its steps in the names of the state `from`.
-    fn transition(&mut self, from: usize, to: usize, moves: &[Move]) {}
-
-    /// [`state`](Self::state), with the number of crashes that may still be injected there.
-    fn node(&mut self, id: usize, state: &State, crashes: u32) {
-        self.state(id, state);
-    }
-
-    /// [`transition`](Self::transition), with its renaming.
-    fn link(&mut self, link: &Link) {
-        self.transition(link.from, link.to, link.moves);
-    }
+    /// A transition.
+    fn transition(&mut self, link: &Link) {}
 
     /// The graph that was sent lacks some of what the search covered, since `bound` left no room
     /// to send it all. That does not change the verdict.

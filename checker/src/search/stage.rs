@@ -58,7 +58,7 @@ impl Search<'_, '_> {
                 Note::Lost => self.tally.lost = true,
                 Note::Vacuous => self.tally.vacuous = true,
                 Note::Suspect(s, erratum) => self.investigate(id, s, erratum),
-                Note::Declared(place, evaluation) => self.take_evaluation(place, evaluation, id),
+                Note::Declared(place, valuation) => self.take_valuation(place, valuation, id),
                 Note::Defect(spot) => _ = self.tally.defects.entry(spot).or_insert(id),
                 Note::Outcome(outcome) => _ = self.tally.outcomes.entry(outcome).or_insert(id),
             }

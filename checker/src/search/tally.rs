@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use maty_semantics::Rule;
 use maty_syntax::core::Value;
 
-use super::successors::{Evaluation, Note};
+use super::successors::{Note, Valuation};
 use crate::properties::{Cause, Findings, Kind, Spot};
 use crate::state::StateId;
 use crate::{Bound, Exploration, Property, Status, Violation};
 
-/// For each property that has been judged, by its place in the program: the first evaluation that
-/// settled it or else any evaluation, and where that was.
-type Ledger = BTreeMap<usize, (Evaluation, StateId)>;
+/// For each property that has been judged, by its place in the program: the first valuation that
+/// settled it or else any valuation, and where that was.
+type Ledger = BTreeMap<usize, (Valuation, StateId)>;
 
 #[derive(Default)]
 pub(crate) struct Tally {
@@ -70,9 +70,8 @@ impl Tally {
             Note::Fault(kind) => !self.faults.contains_key(kind),
             Note::Outcome(outcome) => !self.outcomes.contains_key(outcome),
             Note::Defect(spot) => !self.defects.contains_key(spot),
-            Note::Declared(place, evaluation) => {
-                evaluation.settles()
-                    && self.ledger.get(place).is_none_or(|entry| !entry.0.settles())
+            Note::Declared(place, valuation) => {
+                valuation.settles() && self.ledger.get(place).is_none_or(|entry| !entry.0.settles())
             }
             Note::Suspect(..) => true,
             Note::Bound(_) | Note::Undecided(_) | Note::Lost | Note::Vacuous => false,
@@ -110,7 +109,7 @@ impl Tally {
             states,
             transitions: self.transitions,
             depth: self.depth,
-            properties: Property::ALL.iter().map(|&it| (it, self.status(it))).collect(),
+            properties: Property::BUILT_IN.iter().map(|&it| (it, self.status(it))).collect(),
             outcomes: self.outcomes.keys().cloned().collect(),
             outcome_runs: Vec::new(),
             violations,

@@ -47,7 +47,7 @@ fn to_a_decisive_state(
 
 impl Violation {
     pub(super) fn shrink(&mut self, context @ Context { program, .. }: Context) {
-        let shorter = match self.name.and_then(|name| named(program, name)) {
+        let shorter = match self.name().and_then(|name| named(program, name)) {
             None => self.of_a_theorem(context),
             Some(property) if property.form.is_liveness() => self.of_liveness(context, property),
             Some(property) => to_a_decisive_state(context, property, &self.trace)
@@ -148,7 +148,7 @@ impl Defect {
 impl Exploration {
     /// Shrinks each counterexample, witness and defect to the events that it needs. `program` and
     /// `options` are those of the search. Once their budget is spent, each run stays as it is.
-    pub fn cut(&mut self, program: &Program, options: &Options) {
+    pub fn shrink(&mut self, program: &Program, options: &Options) {
         let watch = &Watch::new(options);
         watch.enter(Phase::Finish);
         let context = Context { program, options, watch };

@@ -89,7 +89,7 @@ fn as_json<'a>(outcomes: impl IntoIterator<Item = &'a Vec<Option<Value>>>) -> Ve
 /// The names of the properties that do not hold, with what is known of them.
 fn unproven(found: &Exploration) -> Vec<(&'static str, Status)> {
     let status = |property: &Property| (property.name(), found.properties[property]);
-    Property::ALL.iter().map(status).filter(|(_, status)| *status != Status::Holds).collect()
+    Property::BUILT_IN.iter().map(status).filter(|(_, status)| *status != Status::Holds).collect()
 }
 
 /// Asserts that `found` is all that `example` expects, at a size with these `outcomes`.

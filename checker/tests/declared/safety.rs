@@ -20,7 +20,7 @@ fn the_bank_conserves_its_money_only_if_it_refunds() {
         "conserved violated, nothing_in_transit violated, settled violated, uneven holds"
     );
     assert_eq!((found.verdict(), found.properties.len()), (Verdict::Violated, 5));
-    assert_eq!(violation(&found, "conserved").property, Property::Declared);
+    assert_eq!(violation(&found, "conserved").property, Property::Declared("conserved".into()));
     assert!(violation(&found, "settled").trace.end().successors(&program).is_empty());
     let witness = found.declared[3].witness.as_ref().unwrap().end();
     let seen = witness.observe(&program, Observer::States("Account".into()), None).unwrap();

@@ -181,7 +181,7 @@ fn cutting_is_stopped() {
     let (whole, options) = (explored(&program, |_| {}), without_grace());
     let left_out = || {
         let mut found = whole.clone();
-        found.cut(&program, &options);
+        found.shrink(&program, &options);
         found.violations[0].trace.left_out
     };
     assert_eq!(left_out(), 2);
@@ -218,7 +218,7 @@ impl Observer for Impatient {
         true
     }
 
-    fn state(&mut self, _: usize, _: &State) {
+    fn state(&mut self, _: usize, _: &State, _: u32) {
         self.0.store(true, Relaxed);
     }
 

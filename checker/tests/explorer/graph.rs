@@ -15,12 +15,12 @@ impl Observer for Graph {
         true
     }
 
-    fn state(&mut self, id: usize, state: &State) {
+    fn state(&mut self, id: usize, state: &State, _: u32) {
         assert_eq!(id, self.states.len());
         self.states.push(state.clone());
     }
 
-    fn transition(&mut self, from: usize, to: usize, moves: &[Move]) {
+    fn transition(&mut self, &Link { from, to, moves, .. }: &Link) {
         assert!(from.max(to) < self.states.len());
         self.edges.push((from, to, moves.to_vec()));
     }
@@ -91,11 +91,11 @@ impl Observer for Follower {
         true
     }
 
-    fn node(&mut self, _: usize, state: &State, crashes: u32) {
+    fn state(&mut self, _: usize, state: &State, crashes: u32) {
         self.states.push((state.clone(), crashes));
     }
 
-    fn link(&mut self, link: &Link) {
+    fn transition(&mut self, link: &Link) {
         self.links.push((link.from, link.to, link.moves.to_vec(), link.renaming.to_vec()));
     }
 }

@@ -69,7 +69,7 @@ impl<'a> Finding<'a> {
     /// That property, if the program declares it.
     pub fn declared(&self) -> Option<&'a core::Property> {
         let name = match self.point {
-            Point::Violation(violation) => violation.name?,
+            Point::Violation(violation) => violation.name()?,
             Point::Witness(name) => name,
             Point::Defect(_) | Point::Outcome | Point::Plain(_) => return None,
         };

@@ -1,6 +1,6 @@
 //! The state graph that the explorer saw, kept while it is small enough to draw.
 
-use maty_checker::{Bound, Move, Observer, State};
+use maty_checker::{Bound, Link, Move, Observer, State};
 use maty_semantics::Effect;
 use serde_json::{Value as Json, json};
 
@@ -29,13 +29,13 @@ impl Observer for Graph {
         self.states.len() <= MAX_STATES && self.transitions.len() <= MAX_TRANSITIONS
     }
 
-    fn state(&mut self, _: usize, state: &State) {
+    fn state(&mut self, _: usize, state: &State, _: u32) {
         if self.wants_graph() {
             self.states.push(state.clone());
         }
     }
 
-    fn transition(&mut self, from: usize, to: usize, moves: &[Move]) {
+    fn transition(&mut self, &Link { from, to, moves, .. }: &Link) {
         if self.wants_graph() {
             // Steps that only compute are listed only if there is nothing else.
             let notable = moves.iter().filter(|it| it.effect != Effect::Compute);

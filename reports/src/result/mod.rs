@@ -138,7 +138,7 @@ impl ViolationForm {
     pub fn new(program: &Program, violation: &Violation) -> Self {
         let finding = Finding::violation(program, violation);
         Self {
-            name: violation.name.map(|name| name.to_string()),
+            name: violation.name().map(|name| name.to_string()),
             premise: violation.premise,
             subject: violation.subject.map(|a| a.to_string()),
             erratum: violation.erratum.map(|erratum| erratum.name().to_owned()),

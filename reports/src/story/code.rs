@@ -1,10 +1,9 @@
 //! Finds, by the marks on its terms, which lines of the program a run executes.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use maty_checker::{Event, State, Trace};
-use maty_semantics::{Actor, Configuration, Effect, Redex, Running, Thread};
+use maty_semantics::{Effect, Evaluation};
 use maty_syntax::core::{
     Child, Place, Program, Property, Site, Term, TermKind, Value, ValueKind, What,
 };
@@ -102,14 +101,13 @@ pub(super) fn operands<'a>(
     seen: Vec<Value>,
 ) -> Marked<'a> {
     let call = TermKind::App(property.claim.function.clone(), Value::tuple(seen.into_iter()));
-    let (a, mut config, mut marked) = (ActorName(0), Configuration::default(), Marked::default());
-    config.actors.insert(a, Arc::new(Actor::new(Thread::Running(Running::new(None, call.into())))));
-    for _ in 0..MAX_STEPS {
-        let thread = config.actor(a).and_then(Actor::running);
-        let Some((site, thread)) = property.site.zip(thread) else { break };
-        marked.gather(program, site, &thread.focus);
-        let Some(step) = Redex::Thread(a).reduce(program, &config).pop() else { break };
-        config = step.target;
+    let mut evaluation = Evaluation::new(call.into(), MAX_STEPS, usize::MAX);
+    let mut marked = Marked::default();
+    while let Some(site) = property.site {
+        marked.gather(program, site, evaluation.focus());
+        if evaluation.advance(program, &|| true) != Ok(None) {
+            break;
+        }
     }
     marked
 }

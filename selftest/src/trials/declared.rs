@@ -67,7 +67,7 @@ fn reason(form: Form) -> &'static str {
 pub(super) fn statuses(expected: &[Known], found: &Exploration) -> Checked {
     expected.iter().try_for_each(|&Known { at, status, lacks }| {
         let (own, is_cut) = (&found.declared[at], !found.bounds.is_empty());
-        let has_run = found.violations.iter().any(|violation| violation.name == Some(own.name));
+        let has_run = found.violations.iter().any(|violation| violation.name() == Some(own.name));
         let says = |why: &str| own.remark.as_ref().is_some_and(|remark| remark.contains(why));
         // A search that is cut cannot know that something never exists.
         let is_found_to_lack = lacks && (!is_cut || says(" ever "));

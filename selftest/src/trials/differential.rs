@@ -55,7 +55,7 @@ impl Observer for Keeper<'_> {
         self.is_wanted
     }
 
-    fn state(&mut self, _: usize, state: &State) {
+    fn state(&mut self, _: usize, state: &State, _: u32) {
         let (program, config) = (self.program, &state.config);
         if config.redexes().all(|redex| redex.reduce(program, config).is_empty()) {
             self.kept.ends.insert(fingerprint(&config.canonical().parts()));

@@ -122,7 +122,7 @@ impl Evidence<'_> {
             Property::GlobalProgress => {
                 end.config.queues.keys().any(|s| violation.message.starts_with(&format!("{s} ")))
             }
-            Property::Declared => self.breaks_its_claim(violation, taken) != Some(false),
+            Property::Declared(_) => self.breaks_its_claim(violation, taken) != Some(false),
         };
         let is_fragile = |&(_, protocol): &(_, _)| {
             compliance(&SessionEnv::initial(protocol), bounds).counterexample().is_none()
@@ -142,8 +142,8 @@ impl Evidence<'_> {
 
     /// `None` if the source cannot tell.
     fn breaks_its_claim(&self, violation: &Violation, taken: &[Redex]) -> Option<bool> {
-        let Violation { trace, name, subject, premise, .. } = violation;
-        let claim = Claim::named(self.decls, self.program, (*name)?)?;
+        let Violation { trace, subject, premise, .. } = violation;
+        let claim = Claim::named(self.decls, self.program, violation.name()?)?;
         if !claim.form().is_liveness() {
             // No run can show that nothing is reachable.
             let is_unmet = claim.form() == maty_syntax::core::Form::Reachable;
@@ -203,7 +203,7 @@ impl Evidence<'_> {
     /// Cuts the runs of `found`, and compares each with what it was.
     pub fn cut(&self, found: &mut Exploration) -> Checked {
         let whole = found.violations.clone();
-        found.cut(self.program, self.options);
+        found.shrink(self.program, self.options);
         whole.iter().zip(&found.violations).try_for_each(|(whole, cut)| self.is_cut(whole, cut))
     }
 

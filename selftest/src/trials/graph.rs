@@ -32,11 +32,11 @@ impl Observer for Recorder {
         true
     }
 
-    fn state(&mut self, _: usize, state: &State) {
+    fn state(&mut self, _: usize, state: &State, _: u32) {
         self.states.push(state.clone());
     }
 
-    fn link(&mut self, &Link { from, to, moves, renaming, .. }: &Link) {
+    fn transition(&mut self, &Link { from, to, moves, renaming, .. }: &Link) {
         self.edges.push(Edge { from, to, moves: moves.into(), renaming: renaming.into() });
     }
 

@@ -41,7 +41,7 @@ pub(super) fn check(
     let Some(graph) = graph.flatten() else { return Ok(()) };
     let violated =
         |&property| Some((property, graph.violates(property, options.bounds.compliance)?));
-    let violated = Property::ALL.iter().filter_map(violated).collect();
+    let violated = Property::BUILT_IN.iter().filter_map(violated).collect();
     let decls = written.map_or(&[][..], |own| &own.decls);
     let declared = declared::expected((program, decls), &graph, options.crashes, tally);
     if written.is_some() {

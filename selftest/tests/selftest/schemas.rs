@@ -88,11 +88,11 @@ impl Observer for Dump<'_> {
         self.1.len() < 40
     }
 
-    fn node(&mut self, id: usize, state: &State, crashes: u32) {
+    fn state(&mut self, id: usize, state: &State, crashes: u32) {
         self.1.push(json!(DumpLine::node(id, state, crashes)));
     }
 
-    fn link(&mut self, link: &Link) {
+    fn transition(&mut self, link: &Link) {
         self.1.push(json!(DumpLine::link(self.0, link)));
     }
 }

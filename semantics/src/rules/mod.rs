@@ -9,7 +9,7 @@ pub(crate) mod failure;
 mod operator;
 pub(crate) mod staged;
 pub(crate) mod switching;
-mod term;
+pub(crate) mod term;
 pub(crate) mod thread;
 
 use maty_syntax::ActorName;

@@ -7,7 +7,7 @@ use super::{data, operator, switching};
 use crate::{Rule, Running, Thread};
 
 /// What `E[M]` reduces to. Only `flip`, `choose` and `pick` have more than one result.
-pub(super) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Thread); 2]> {
+pub(crate) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Thread); 2]> {
     let to = |rule: Rule, term: Option<Term>| term.map(|term| (rule, thread.becomes(term)));
     let returns =
         |rule: Rule, value: Option<Value>| value.map(|value| (rule, thread.returns(value)));

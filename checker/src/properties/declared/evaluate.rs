@@ -1,8 +1,8 @@
-//! Evaluates a block of a property, as the thread of an actor that is alone.
+//! Evaluates a block of a property.
 
 use std::sync::Arc;
 
-use maty_semantics::{Actor, Configuration, Effect, Redex, Running, Thread};
+use maty_semantics::{Evaluation, Halt};
 use maty_syntax::core::{Condition, Program, Site, TermKind, Value, ValueKind};
 use maty_syntax::{ActorName, Symbol};
 
@@ -80,43 +80,29 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn apply(&self, condition: &Condition, seen: Option<Vec<Value>>) -> Truth {
         let argument = Value::tuple(seen.ok_or(Doubt::IllTyped)?.into_iter());
         let call = TermKind::App(condition.function.clone(), argument).into();
-        let (a, mut config) = (ActorName(0), Configuration::default());
-        config.actors.insert(a, Arc::new(Actor::new(Thread::Running(Running::new(None, call)))));
         let Bounds { fuel, max_value_size, .. } = self.options.bounds;
-        // Brent's method: compare with the thread after the last power of two steps.
-        let (mut steps, mut spent, mut earlier) = (0_usize, 0, None);
-        while let Some(thread) = config.actor(a).and_then(Actor::running) {
-            if thread.focus.kind().effect().is_some() {
-                return Err(Doubt::IllTyped);
-            }
-            if let Some(fault) = thread.focus.kind().arithmetic_fault()
-                && !self.options.accepts(self.program, Lint::Arithmetic, thread.focus.site())
+        let alarm = || self.watch.and_then(Watch::alarm);
+        let mut evaluation = Evaluation::new(call, fuel, max_value_size);
+        loop {
+            let focus = evaluation.focus();
+            if let Some(fault) = focus.kind().arithmetic_fault()
+                && !self.options.accepts(self.program, Lint::Arithmetic, focus.site())
             {
-                return Err(Doubt::Arithmetic(thread.focus.site(), Symbol::new(&fault)));
+                return Err(Doubt::Arithmetic(focus.site(), Symbol::new(&fault)));
             }
-            (steps, spent) = (steps + 1, spent + thread.focus.kind().cost());
-            let is_endless = spent > fuel || earlier.as_ref() == Some(thread);
-            let is_large = matches!(thread.focus.kind(), TermKind::Return(value) | TermKind::App(_, value)
-                if value.summary().size as usize > max_value_size);
-            let watch = self.watch.filter(|_| steps.is_multiple_of(256));
-            let bound = (is_endless.then_some(Bound::Evaluation(fuel)))
-                .or(is_large.then_some(Bound::ValueSize(max_value_size)))
-                .or_else(|| watch?.alarm());
-            if let Some(bound) = bound {
-                return Err(Doubt::Endless(bound));
-            }
-            if steps.is_power_of_two() {
-                earlier = Some(thread.clone());
-            }
-            let step = Redex::Thread(a).reduce(self.program, &config).pop();
-            match step.ok_or(Doubt::IllTyped)? {
-                step if matches!(step.effect, Effect::AssertionFailed(_)) => return Ok(false),
-                step => config = step.target,
-            }
-        }
-        match config.actor(a).and_then(Actor::idle_state).map(Value::kind) {
-            Some(&ValueKind::Bool(truth)) => Ok(truth),
-            _ => Err(Doubt::IllTyped),
+            return match evaluation.advance(self.program, &|| alarm().is_none()) {
+                Ok(None) => continue,
+                Ok(Some(value)) => match *value.kind() {
+                    ValueKind::Bool(truth) => Ok(truth),
+                    _ => Err(Doubt::IllTyped),
+                },
+                Err(Halt::Assertion(_)) => Ok(false),
+                Err(Halt::Effect(_) | Halt::Stuck) => Err(Doubt::IllTyped),
+                Err(Halt::TooLarge) => Err(Doubt::Endless(Bound::ValueSize(max_value_size))),
+                Err(Halt::TooLong) => {
+                    Err(Doubt::Endless(alarm().unwrap_or(Bound::Evaluation(fuel))))
+                }
+            };
         }
     }
 }

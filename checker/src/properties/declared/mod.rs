@@ -92,7 +92,7 @@ impl Violation {
             Form::Reachable => "it is true in no idle configuration",
             _ => "it is false in an idle configuration",
         };
-        Self { name: Some(property.name), ..Self::new(Property::Declared, message.into(), trace) }
+        Self::new(Property::Declared(property.name), message.into(), trace)
     }
 
     /// `trace` stops or loops, and never meets `obligation` to `property`.

@@ -55,13 +55,13 @@ pub(crate) enum Note {
     Suspect(Id, Option<Erratum>),
     Outcome(Vec<Option<Value>>),
     /// Of the declared property at this place in the program.
-    Declared(usize, Evaluation),
+    Declared(usize, Valuation),
     Defect(Spot),
 }
 
 /// What one state shows of a declared property.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Evaluation {
+pub(crate) enum Valuation {
     Undecisive,
     /// It is a counterexample, or for `reachable` a witness.
     Decisive,
@@ -70,7 +70,7 @@ pub(crate) enum Evaluation {
     Doubtful(Doubt),
 }
 
-impl Evaluation {
+impl Valuation {
     /// Whether the property need be judged no more.
     pub(crate) fn settles(self) -> bool {
         matches!(self, Self::Decisive | Self::Doubtful(_))

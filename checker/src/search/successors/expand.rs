@@ -7,7 +7,7 @@
 use maty_syntax::core::Form;
 use smallvec::SmallVec;
 
-use super::batch::{Batch, Edge, Evaluation, Note, Target};
+use super::batch::{Batch, Edge, Note, Target, Valuation};
 use super::judge::Block;
 use super::worker::Worker;
 use crate::Refinement;
@@ -201,25 +201,25 @@ impl Worker<'_, '_> {
                 }
                 self.judge.look(state);
             }
-            let evaluation = match self.judge.truth(Block::Claim(place), None) {
+            let valuation = match self.judge.truth(Block::Claim(place), None) {
                 Ok(true)
                     if property.form == Form::Reachable && self.judge.is_blank(&property.claim) =>
                 {
-                    batch.note(Note::Declared(place, Evaluation::Blank));
+                    batch.note(Note::Declared(place, Valuation::Blank));
                     continue;
                 }
-                Ok(truth) if truth == decisive(property) => Evaluation::Decisive,
+                Ok(truth) if truth == decisive(property) => Valuation::Decisive,
                 Ok(_) if batch.judged.contains(&place) => continue,
-                Ok(_) => Evaluation::Undecisive,
-                Err(doubt) => Evaluation::Doubtful(doubt),
+                Ok(_) => Valuation::Undecisive,
+                Err(doubt) => Valuation::Doubtful(doubt),
             };
-            let told = if evaluation == Evaluation::Undecisive {
+            let told = if valuation == Valuation::Undecisive {
                 &mut batch.judged
             } else {
                 &mut batch.settled
             };
             told.push(place);
-            batch.note(Note::Declared(place, evaluation));
+            batch.note(Note::Declared(place, valuation));
         }
     }
 }

@@ -10,7 +10,7 @@ mod judge;
 mod transition;
 mod worker;
 
-pub(crate) use batch::{Batch, Edge, Evaluation, Hop, Note, Target};
+pub(crate) use batch::{Batch, Edge, Hop, Note, Target, Valuation};
 pub(crate) use global_progress::Witness;
 pub(crate) use judge::{Block, Sights};
 pub(crate) use worker::Worker;

@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use maty_checker::{Lint, Move, Observer, Options, State, Status, Trace, explore_with};
+use maty_checker::{Link, Lint, Observer, Options, State, Status, Trace, explore_with};
 use maty_corpus::{Outcome, Rejected, normalise};
 use maty_syntax::core::{Program, TermKind, ValueKind};
 use maty_syntax::json::{ProgramForm, data};
@@ -145,7 +145,7 @@ impl Observer for Edges {
         true
     }
 
-    fn transition(&mut self, from: usize, to: usize, _: &[Move]) {
+    fn transition(&mut self, &Link { from, to, .. }: &Link) {
         self.0.push((from as u32, to as u32));
     }
 }

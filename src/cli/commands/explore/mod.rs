@@ -207,7 +207,7 @@ fn search(
         (found, graph)
     };
     if job.config.output.whole != Some(true) {
-        found.cut(program, options);
+        found.shrink(program, options);
     }
     conclusion.note(runs::check_outcomes(&job.config, &found));
     (found, graph)

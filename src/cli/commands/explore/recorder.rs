@@ -82,15 +82,15 @@ impl Observer for Recorder<'_> {
         self.dump.is_open() || self.dot.is_open() || self.graph.iter().any(Graph::wants_graph)
     }
 
-    fn node(&mut self, id: usize, state: &State, crashes: u32) {
-        self.graph.iter_mut().for_each(|graph| graph.state(id, state));
+    fn state(&mut self, id: usize, state: &State, crashes: u32) {
+        self.graph.iter_mut().for_each(|graph| graph.state(id, state, crashes));
         self.dump.write(|out| DumpLine::node(id, state, crashes).write(out));
         self.dot.write(|out| out.write_all(dot::node(self.program, id, state).as_bytes()));
     }
 
-    fn link(&mut self, link: &Link) {
+    fn transition(&mut self, link: &Link) {
         let Link { from, to, moves, .. } = *link;
-        self.graph.iter_mut().for_each(|graph| graph.transition(from, to, moves));
+        self.graph.iter_mut().for_each(|graph| graph.transition(link));
         self.dump.write(|out| DumpLine::link(self.program, link).write(out));
         self.dot.write(|out| out.write_all(dot::edge(self.program, from, to, moves).as_bytes()));
     }

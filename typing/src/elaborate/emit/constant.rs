@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use maty_semantics::{Actor, Configuration, Effect, Redex};
+use maty_semantics::{Evaluation, Halt};
 use maty_syntax::core::{Definition, Program, Term, TermKind, Value, ValueKind};
 use maty_syntax::limits::{MAX_CONSTANT_SIZE, MAX_CONSTANT_STEPS};
 use maty_syntax::surface::Expr;
-use maty_syntax::{ActorName, Span, Symbol, Type};
+use maty_syntax::{Span, Symbol, Type};
 
 use super::Emitter;
 use super::demand::Demand;
@@ -67,18 +67,10 @@ impl Emitter<'_, '_> {
         }
         // Until the first call, the size of the file bounds the work.
         let mut has_called = false;
-        let mut program = Program::new(term, Type::unit());
-        let (mut config, main) = (Configuration::initial(&program), ActorName(0));
-        while let Some(thread) = config.actor(main).and_then(Actor::running) {
-            let focus = &thread.focus;
-            if let Some(effect) = focus.kind().effect() {
-                return Ok(Err(Fault::Effect(effect)));
-            }
-            if let TermKind::Return(value) | TermKind::App(_, value) = focus.kind()
-                && !fits(value)
-            {
-                return Ok(Err(Fault::TooLarge));
-            }
+        let mut program = Program::new(term.clone(), Type::unit());
+        let mut evaluation = Evaluation::new(term, usize::MAX, MAX_CONSTANT_SIZE as usize);
+        loop {
+            let focus = evaluation.focus();
             if let TermKind::App(function, _) = focus.kind()
                 && let &ValueKind::Def(name) = function.kind()
                 && !self.lend(name, &mut program.definitions)?
@@ -94,13 +86,16 @@ impl Emitter<'_, '_> {
             if self.constant_steps > MAX_CONSTANT_STEPS {
                 return Ok(Err(Fault::TooLong));
             }
-            let Some(step) = Redex::Thread(main).reduce(&program, &config).pop() else { break };
-            if let Effect::AssertionFailed(place) = step.effect {
-                return Ok(Err(Fault::Assertion(place)));
-            }
-            config = step.target;
+            return Ok(match evaluation.advance(&program, &|| true) {
+                Ok(None) => continue,
+                Ok(Some(value)) => Ok(value),
+                Err(Halt::Stuck) => Ok(Value::unit()),
+                Err(Halt::Effect(effect)) => Err(Fault::Effect(effect)),
+                Err(Halt::Assertion(place)) => Err(Fault::Assertion(place)),
+                Err(Halt::TooLong) => Err(Fault::TooLong),
+                Err(Halt::TooLarge) => Err(Fault::TooLarge),
+            });
         }
-        Ok(Ok(config.actor(main).and_then(Actor::idle_state).cloned().unwrap_or_else(Value::unit)))
     }
 
     /// Adds the instance `name` to `definitions`, unless it is being written, and so needs the
