@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use maty_checker::Verdict;
+#[cfg(feature = "tools")]
 use maty_oracle::verify;
 use maty_syntax::{Diagnostic, DiagnosticKind};
 
@@ -45,6 +46,7 @@ impl From<Verdict> for Exit {
     }
 }
 
+#[cfg(feature = "tools")]
 impl From<verify::Verdict> for Exit {
     fn from(verdict: verify::Verdict) -> Self {
         match verdict {

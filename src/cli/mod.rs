@@ -1,6 +1,15 @@
 //! The two commands. Nothing here is part of the library's API.
 
+// Some of the shared plumbing serves only the subcommands of `maty`.
+#![cfg_attr(not(feature = "tools"), allow(dead_code))]
+
+#[cfg(feature = "tools")]
 mod commands;
+#[cfg(not(feature = "tools"))]
+mod commands {
+    mod explore;
+    pub use explore::Explore;
+}
 mod conclusion;
 mod console;
 mod exit;
@@ -17,14 +26,15 @@ use clap::{Command, CommandFactory, FromArgMatches};
 use maty_reports::diagnostic::ErrorReport;
 use maty_syntax::Diagnostic;
 
-use commands::{Explore, Maty};
+use commands::Explore;
 use exit::{Ending, Exit};
 
 const EXPLORE: &str = "maty-explore";
 
 /// Runs `maty` on the arguments of the process.
+#[cfg(feature = "tools")]
 pub fn maty() -> ExitCode {
-    main(Maty::command(), Maty::run)
+    main(commands::Maty::command(), commands::Maty::run)
 }
 
 /// Runs `maty-explore` on the arguments of the process.

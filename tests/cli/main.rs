@@ -1,6 +1,7 @@
 //! Both commands, driven as a user drives them. These tests need a Unix shell.
-#![cfg(unix)]
+#![cfg(all(unix, feature = "tools"))]
 
+mod architecture;
 mod bounds;
 mod check;
 mod codegen;

@@ -10,6 +10,7 @@
 //! rules must offer every such cause.
 
 mod act;
+mod block;
 mod cause;
 mod follow;
 mod observe;
@@ -18,5 +19,5 @@ mod prelude;
 mod thread;
 mod world;
 
+pub(crate) use block::truth;
 pub(crate) use follow::{Agreement, follow};
-pub(crate) use observe::truth;

@@ -1,36 +1,10 @@
-//! The blocks of declared properties, and what their observers see.
-
-use std::collections::VecDeque;
+//! What the observers of declared properties see.
 
 use maty_checker::State;
+use maty_generators::datum::Datum;
+use maty_syntax::Symbol;
 use maty_syntax::core::{Program, Value, ValueKind};
-use maty_syntax::surface::{Block, Decl, DeclKind, Located, Observer, Pattern, ProtocolKind};
-use maty_syntax::{ActorKind, ActorName, Symbol};
-
-use super::pattern::bind;
-use super::thread::Thread;
-use maty_generators::datum::{Datum, Variables};
-
-/// The most evaluations for one block.
-const FUEL: usize = 10_000;
-
-/// Whether `block` is true of a state at rest, unless its arithmetic is at fault. `subject` is the
-/// `for` of a `leadsto`, with its actor.
-pub(crate) fn truth(
-    decls: &[Decl],
-    block: &Block,
-    (program, state): (&Program, &State),
-    subject: Option<(&(Pattern, Located<ActorKind>), ActorName)>,
-) -> Option<bool> {
-    let mut variables = Variables::default();
-    if let Some(((pattern, _), a)) = subject {
-        bind(&[pattern], &datum(state.config.actor(a)?.idle_state()?)?, &mut variables)?;
-    }
-    let (answers, fuel, (parked, acts)) = (&mut VecDeque::new(), &mut { FUEL }, Default::default());
-    let seen = Some((program, state));
-    let mut thread = Thread { decls, gives_pids: false, seen, parked, answers, fuel, acts };
-    Some(thread.block(block, &variables).ok()? == Datum::Bool(true))
-}
+use maty_syntax::surface::{Decl, DeclKind, Observer, ProtocolKind};
 
 /// The protocol that `name` is an alias of, or else `name`.
 fn original(decls: &[Decl], name: Symbol) -> Symbol {
@@ -80,7 +54,7 @@ pub(super) fn observe<'p>(
 }
 
 /// `value`, if it is of one of the types that generated properties look at.
-fn datum<'p>(value: &Value) -> Option<Datum<'p>> {
+pub(super) fn datum<'p>(value: &Value) -> Option<Datum<'p>> {
     Some(match value.kind() {
         ValueKind::Unit => Datum::Unit,
         ValueKind::Bool(own) => Datum::Bool(*own),

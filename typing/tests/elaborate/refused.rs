@@ -1,4 +1,4 @@
-//! The order of errors. `selftest/src/trials/mistakes.txt` has each error with its place.
+//! The order of errors. `selftest/tests/selftest/known/mistakes.txt` has each error with its place.
 
 use maty_syntax::Diagnostic;
 

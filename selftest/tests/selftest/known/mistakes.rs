@@ -24,7 +24,7 @@ struct Mistake {
 
 static MISTAKES: LazyLock<Vec<Mistake>> = LazyLock::new(|| {
     let (mut all, mut last) = (Vec::new(), Mistake::default());
-    for paragraph in include_str!("../../../src/trials/mistakes.txt").split("\n\n").skip(1) {
+    for paragraph in include_str!("mistakes.txt").split("\n\n").skip(1) {
         let contexts =
             Vec::from_iter(paragraph.lines().filter_map(|own| own.strip_prefix("around ")));
         if !contexts.is_empty() {
