@@ -5,21 +5,11 @@ use std::hint::black_box;
 use criterion::Criterion;
 use maty_checker::{Options, State, Steps, explore, run};
 use maty_syntax::core::Program;
-use maty_syntax::{Source, Symbol, surface};
 use maty_typing::Kernel;
+use maty_typing::testing::program_with;
 
 fn example(name: &str, constants: &[(&str, &str)]) -> Program {
-    load(name, &maty_corpus::example(name).expect("it is in the corpus").source(), constants)
-}
-
-fn load(name: &str, text: &str, constants: &[(&str, &str)]) -> Program {
-    let value =
-        |text: &str| surface::parse_expression(&Source::new("constant", text)).expect("it parses");
-    let constants: Vec<(Symbol, surface::Expr)> =
-        constants.iter().map(|&(name, text)| (Symbol::new(name), value(text))).collect();
-    maty_typing::load(&Source::new(name, text), &constants, maty_lts::Bounds::default())
-        .expect("it loads")
-        .program
+    program_with(&maty_corpus::example(name).expect("it is in the corpus").source(), constants)
 }
 
 /// The plain functions, on the state of a run of six clients that has the most sessions.
@@ -50,10 +40,10 @@ fn explorations(criterion: &mut Criterion) {
     for name in ["shop", "robot", "chat", "dining", "sieve"] {
         measure(name, example(name, &[]), |_| {});
     }
-    measure("bank, with records", load("records", include_str!("data/records.maty"), &[]), |_| {});
-    measure("bank, with tuples", load("tuples", include_str!("data/tuples.maty"), &[]), |_| {});
-    measure("two deep recursions", load("deep", include_str!("data/deep.maty"), &[]), |_| {});
-    measure("sessions that pile up", load("pile", include_str!("data/pile.maty"), &[]), |it| {
+    measure("bank, with records", program_with(include_str!("data/records.maty"), &[]), |_| {});
+    measure("bank, with tuples", program_with(include_str!("data/tuples.maty"), &[]), |_| {});
+    measure("two deep recursions", program_with(include_str!("data/deep.maty"), &[]), |_| {});
+    measure("sessions that pile up", program_with(include_str!("data/pile.maty"), &[]), |it| {
         (it.bounds.max_states, it.bounds.max_actors) = (48, 24)
     });
     let lock_server = |clients: &str| example("lock_server", &[("clients", clients)]);

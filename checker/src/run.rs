@@ -86,8 +86,11 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     }
     space.watch.enter(Phase::Replay);
     let mut faults: Vec<(Fault, usize)> = findings.faults.into_iter().zip(lengths).collect();
-    let stuck =
-        if bound.is_none() { progress_faults(trace.end(), bounds.compliance) } else { Vec::new() };
+    let stuck = if bound.is_none() {
+        progress_faults(program, trace.end(), bounds.compliance)
+    } else {
+        Vec::new()
+    };
     // A session that has no witness never gains one, so the last state speaks for them all.
     let at_end = stuck.into_iter().chain(Worker::new(&space).stuck_sessions(trace.end()));
     faults.extend(at_end.map(|fault| (fault, trace.steps.len())));

@@ -72,8 +72,9 @@ impl<'p> Space<'p> {
             .chain(start.env.access_points.values().copied())
             .chain(start.env.sessions.values().map(|typing| typing.protocol));
         let fragile = can_fail
-            && protocols
-                .any(|protocol| crash_robust(protocol, options.bounds.compliance) != Some(true));
+            && protocols.any(|protocol| {
+                crash_robust(protocol, &program.guarantees, options.bounds.compliance) != Some(true)
+            });
         Self {
             program,
             shapes: Shapes::new(program),

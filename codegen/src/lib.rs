@@ -15,6 +15,7 @@
 //! }
 //! ```
 
+mod api;
 mod data;
 mod model;
 mod names;
@@ -24,24 +25,17 @@ mod skeleton;
 mod text;
 mod types;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::{env, fmt, fs};
 
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, read_protocols};
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Recording, Source, Symbol, surface};
 
+pub use api::Api;
 use model::Model;
 pub use project::{File, RUNTIME_FOLDER, is_runtime_copy, runtime_files};
-
-/// The API of some compliant protocols, ready to be printed.
-pub struct Api {
-    model: Model,
-    origin: String,
-    payloads: String,
-    /// The files that it was made from.
-    inputs: Vec<PathBuf>,
-}
 
 /// Why no code was written. It displays with the place and the cause.
 pub struct Error(Box<Diagnostic>);
@@ -68,22 +62,27 @@ impl Api {
     pub fn read(file: impl AsRef<Path>) -> Result<Self, Error> {
         let files = Arc::new(Recording::default());
         let source = Source::read_in(files.clone(), file.as_ref())?;
-        let protocols = if source.path().extension().is_some_and(|own| own == "maty") {
-            maty_typing::declared_protocols(&surface::parse(&source)?, &source)?
+        let (mut protocols, mut guarantees) = (Vec::new(), Vec::new());
+        if source.path().extension().is_some_and(|extension| extension == "maty") {
+            (protocols, guarantees) =
+                maty_typing::declared_protocols(&surface::parse(&source)?, &source)?;
         } else {
-            let declared = read_protocols(&source)?.into_iter();
-            declared.map(|own| Ok((own.name, own.protocol?))).collect::<Result<_, Diagnostic>>()?
-        };
-        let api = Self::new(source.path(), &protocols, &[], Bounds::default())?;
-        Ok(Self { inputs: files.paths(), ..api })
+            for declared in read_protocols(&source)? {
+                protocols.push((declared.name, declared.protocol?));
+                guarantees.extend(declared.guarantees);
+            }
+        }
+        Self::new(source.path(), &protocols, &[], &guarantees, Bounds::default())
     }
 
     /// The API of the `wanted` protocols of `file`, and of those whose access points they send,
-    /// which take their names from `others`. Each must be found compliant within `bounds`.
+    /// which take their names from `others`. Each must be found compliant, by `guarantees` or
+    /// within `bounds`.
     pub fn new(
         file: &Path,
         wanted: &[(Symbol, Protocol)],
         others: &[(Symbol, Protocol)],
+        guarantees: &[Guarantee],
         bounds: Bounds,
     ) -> Result<Self, Error> {
         if wanted.is_empty() {
@@ -92,7 +91,7 @@ impl Api {
         let model = Model::new(wanted, others)?;
         for own in &model.protocols {
             let name = own.name;
-            let refusal = match compliance(&SessionEnv::initial(own.protocol), bounds) {
+            let refusal = match compliance(&SessionEnv::initial(own.protocol), guarantees, bounds) {
                 Compliance::Compliant => continue,
                 Compliance::Unknown(bound) => Diagnostic::new(
                     DiagnosticKind::Inconclusive,

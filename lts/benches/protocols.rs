@@ -50,9 +50,16 @@ fn family(criterion: &mut Criterion, name: &str, sizes: &[usize], text: impl Fn(
                 let mut own = bounds.get();
                 own.max_environments += 1;
                 bounds.set(own);
-                let protocol = read_protocols(&source).unwrap().remove(0).protocol.unwrap();
-                assert_eq!(compliance(&SessionEnv::initial(protocol), own), Compliance::Compliant);
-                assert_eq!([live(protocol, own), crash_robust(protocol, own)], [Some(true); 2]);
+                let declared = read_protocols(&source).unwrap().remove(0);
+                let (protocol, guarantees) = (declared.protocol.unwrap(), declared.guarantees);
+                assert_eq!(
+                    compliance(&SessionEnv::initial(protocol), &guarantees, own),
+                    Compliance::Compliant
+                );
+                assert_eq!(
+                    [live(protocol, &guarantees, own), crash_robust(protocol, &guarantees, own)],
+                    [Some(true); 2]
+                );
             });
         });
     }

@@ -5,7 +5,7 @@ use maty_syntax::limits::MAX_ROLES;
 
 /// The most steps that turning one file into local types may take. Both `do` and the subset
 /// construction can take exponentially many.
-pub const MAX_PROJECTION_STEPS: usize = 50_000_000;
+pub(crate) const MAX_PROJECTION_STEPS: usize = 50_000_000;
 
 /// The most states in a protocol once each `do` is expanded, and in each of its projections.
 pub const MAX_STATES: usize = 1_000_000;

@@ -6,7 +6,6 @@ use std::io::{self, Cursor, Read};
 use criterion::{BenchmarkId, Criterion, Throughput};
 use maty_oracle::log::Log;
 use maty_oracle::verify::{Options, Verdict, against_program, against_protocols};
-use maty_syntax::Source;
 use maty_syntax::core::Program;
 
 #[global_allocator]
@@ -19,10 +18,7 @@ const OPEN: usize = 1_000;
 
 fn id_server(clients: usize) -> Program {
     let source = maty_corpus::example("id_server").expect("it is in the corpus").source();
-    let source = source.replace("clients: Int = 3", &format!("clients: Int = {clients}"));
-    let loaded =
-        maty_typing::load(&Source::new("id_server.maty", &source), &[], Default::default());
-    loaded.expect("it is well formed").program
+    maty_typing::testing::program_with(&source, &[("clients", &clients.to_string())])
 }
 
 /// The lines of `count` sessions from the `first`, which take turns. Each comes with the number of

@@ -16,7 +16,7 @@ pub mod protocol;
 pub mod result;
 pub mod stepper;
 mod steps;
-pub mod story;
+mod story;
 mod style;
 mod summary;
 pub mod text;

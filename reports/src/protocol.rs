@@ -1,6 +1,7 @@
 //! What `maty protocol` says of a protocol, as text or as JSON.
 
 use maty_lts::{Action, Bounds, Compliance, SessionEnv, compliance, crash_robust, live};
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Diagnostic, FORMAT, Protocol, Symbol};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -71,9 +72,15 @@ pub struct Analysis {
 
 impl Analysis {
     /// Decides compliance, crash-robustness and liveness. An error is why it is ill-formed.
-    pub fn new(name: Symbol, protocol: Result<Protocol, &Diagnostic>, bounds: Bounds) -> Self {
+    pub fn new(
+        name: Symbol,
+        protocol: Result<Protocol, &Diagnostic>,
+        guarantees: &[Guarantee],
+        bounds: Bounds,
+    ) -> Self {
         let formed = protocol.ok();
-        let compliance = formed.map(|protocol| compliance(&SessionEnv::initial(protocol), bounds));
+        let compliance =
+            formed.map(|protocol| compliance(&SessionEnv::initial(protocol), guarantees, bounds));
         let fault = compliance.as_ref().and_then(Compliance::counterexample);
         let reason = match (&compliance, protocol) {
             (_, Err(error)) => Some(error.message.clone()),
@@ -81,9 +88,9 @@ impl Analysis {
             _ => fault.map(|run| run.reason()),
         };
         // A fault without crashes settles both questions, and may be cheaper to find.
-        let decide = |property: fn(Protocol, Bounds) -> Option<bool>| match fault {
+        let decide = |property: fn(Protocol, &[Guarantee], Bounds) -> Option<bool>| match fault {
             Some(_) => Some(false),
-            None => property(formed?, bounds),
+            None => property(formed?, guarantees, bounds),
         };
         let actions = fault.map(|run| run.actions()).unwrap_or_default();
         let form = ProtocolForm {

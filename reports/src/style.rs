@@ -29,7 +29,7 @@ impl Style {
     }
 
     /// A detail that the eye may skip.
-    pub fn faint(self, text: impl Display) -> String {
+    pub(crate) fn faint(self, text: impl Display) -> String {
         self.paint(anstyle::Style::new().dimmed(), text)
     }
 

@@ -3,8 +3,8 @@
 use std::hash::{Hash, Hasher};
 
 use imbl::{OrdMap, OrdSet, Vector};
-use maty_syntax::core::{Recovery, Term, TermKind, Value};
-use maty_syntax::{ActorKind, ActorName, Endpoint, Symbol, Token};
+use maty_syntax::core::{Recovery, SwitchName, Term, TermKind, Value};
+use maty_syntax::{ActorKind, ActorName, Endpoint, Token};
 
 use crate::Context;
 
@@ -21,9 +21,9 @@ pub struct Actor {
     pub monitors: OrdSet<(ActorName, Value)>,
     /// The rest of `σ`, with switching: the sessions suspended under each name, oldest first.
     /// No list is empty.
-    pub suspended: OrdMap<Symbol, Vector<(Endpoint, Value)>>,
+    pub suspended: OrdMap<SwitchName, Vector<(Endpoint, Value)>>,
     /// `θ`, with switching: the requests to switch, oldest first.
-    pub requests: Vector<(Symbol, Value)>,
+    pub requests: Vector<(SwitchName, Value)>,
     /// With switching: the threads that wait at an `ibecome` for `T` to stop, innermost last.
     pub callers: Vector<Running>,
     /// With staged start: the callback of each endpoint that is matched but not yet started.
@@ -160,7 +160,7 @@ impl Actor {
     }
 
     /// Each send-suspended endpoint, with the name that it is suspended under.
-    pub fn suspended_endpoints(&self) -> impl Iterator<Item = (Symbol, Endpoint)> {
+    pub fn suspended_endpoints(&self) -> impl Iterator<Item = (SwitchName, Endpoint)> {
         self.suspended
             .iter()
             .flat_map(|(&name, sessions)| sessions.iter().map(move |entry| (name, entry.0)))

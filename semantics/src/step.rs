@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use maty_syntax::core::SwitchName;
 use maty_syntax::core::Value;
 use maty_syntax::{
     ActorName, ApName, Endpoint, Label, Protocol, Role, SessionName, Symbol, Token, Type,
@@ -62,7 +63,7 @@ pub enum Effect {
     /// The actor began its callback for this one's crash.
     Notify(ActorName),
     /// A request to switch was queued.
-    Request(Symbol),
+    Request(SwitchName),
 }
 
 impl Step {

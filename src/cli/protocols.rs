@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 use maty_lts::{Declared, read_inline_scribble, read_protocols};
 use maty_syntax::surface::{self, DeclKind};
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Source, Symbol, nearest};
 use maty_typing::declared_protocols;
 
@@ -27,13 +28,17 @@ pub struct ProtocolInput {
 pub struct Named {
     pub name: Symbol,
     pub protocol: Result<Protocol, Diagnostic>,
+    pub guarantees: Vec<Guarantee>,
 }
 
 impl Named {
     /// Reports their warnings too.
     pub fn all(declared: Vec<Declared>) -> Vec<Self> {
         declared.iter().for_each(|own| console::report(&own.warnings));
-        declared.into_iter().map(|it| Self { name: it.name, protocol: it.protocol }).collect()
+        declared
+            .into_iter()
+            .map(|it| Self { name: it.name, protocol: it.protocol, guarantees: it.guarantees })
+            .collect()
     }
 
     pub fn errors(protocols: &[Self]) -> Vec<Diagnostic> {
@@ -90,8 +95,8 @@ impl ProtocolInput {
 pub fn of_program(source: &Source) -> Result<Vec<Named>, Diagnostic> {
     let parsed = surface::parse(source)?;
     let (parsed, source) = &surface::link(&parsed, source)?;
-    let protocols = match declared_protocols(parsed, source) {
-        Ok(protocols) => protocols,
+    let (protocols, guarantees) = match declared_protocols(parsed, source) {
+        Ok(declared) => declared,
         // A global type with no projection leaves no program, but it still has a verdict.
         Err(error) if error.kind == DiagnosticKind::Rejected => {
             let scribble = Named::all(scribble(parsed, source)?);
@@ -102,7 +107,10 @@ pub fn of_program(source: &Source) -> Result<Vec<Named>, Diagnostic> {
     if protocols.is_empty() {
         return Err(Diagnostic::malformed(format!("{} has no protocol", source.path().display())));
     }
-    Ok(protocols.into_iter().map(|(name, it)| Named { name, protocol: Ok(it) }).collect())
+    Ok(protocols
+        .into_iter()
+        .map(|(name, it)| Named { name, protocol: Ok(it), guarantees: guarantees.clone() })
+        .collect())
 }
 
 /// The Scribble protocols that a linked program imports, and those that its files hold.

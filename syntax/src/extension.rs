@@ -11,17 +11,19 @@ pub enum Extension {
     Switching,
     /// E-Init split into a match and a later start of each role.
     StagedStart,
-    /// Records, variants, the prelude and all else that the first release lacks. It needs no `use`:
-    /// elaboration turns it on, so that an implementation without it can pass the program by.
+    /// Records, variants, sets, maps, primitives, keys, kinds of actor and declared properties. It
+    /// needs no `use`: a program has it just if its core [has one of those](crate::core::Program::needs_data).
     Data,
 }
 
 impl Extension {
-    /// Every extension that `use` turns on.
-    pub const ALL: &[Self] = &[Self::Failure, Self::Switching, Self::StagedStart];
+    /// Every extension.
+    pub const ALL: &[Self] = &[Self::Failure, Self::Switching, Self::StagedStart, Self::Data];
 
-    /// Every extension that a core program can have.
-    pub const KNOWN: &[Self] = &[Self::Failure, Self::Switching, Self::StagedStart, Self::Data];
+    /// Those that `use` turns on.
+    pub fn by_use() -> Vec<Self> {
+        Self::ALL.iter().copied().filter(|&extension| extension != Self::Data).collect()
+    }
 
     /// Its name in JSON, and after `use`.
     pub fn name(self) -> &'static str {
@@ -35,7 +37,7 @@ impl Extension {
 
     /// The extension that `use name` turns on.
     pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|extension| extension.name() == name)
+        Self::by_use().into_iter().find(|extension| extension.name() == name)
     }
 }
 
@@ -63,7 +65,7 @@ impl Extensions {
 
     /// The extensions that are on.
     pub fn iter(self) -> impl Iterator<Item = Extension> {
-        Extension::KNOWN.iter().copied().filter(move |&extension| self.has(extension))
+        Extension::ALL.iter().copied().filter(move |&extension| self.has(extension))
     }
 }
 

@@ -136,3 +136,22 @@ fn an_ill_formed_import_has_a_verdict_though_the_program_does_not_use_it() {
         folder.run(&format!("maty {command}")).exits(0);
     }
 }
+
+#[test]
+fn a_projected_protocol_needs_no_search_in_any_command() {
+    let global = "global protocol P(role A, role B) { m(Coin) from A to B; }";
+    let local = "protocol P = { A: B ! m(Int). end, B: A ? m(Int). end };";
+    let main = "main { let ap = newAP[P]; }";
+    let folder = Folder::with(&[
+        ("p.scr", global),
+        ("global.maty", &format!("import \"p.scr\"; type Coin = Int; {main}")),
+        ("local.maty", &format!("{local} {main}")),
+    ]);
+    for command in ["check", "explore", "run", "protocol", "codegen"] {
+        folder.run(&format!("maty {command} global.maty --max-environments 1")).exits(0);
+        folder.run(&format!("maty {command} local.maty --max-environments 1")).exits(3);
+    }
+    for command in ["protocol", "codegen"] {
+        folder.run(&format!("maty {command} p.scr --max-environments 1")).exits(0);
+    }
+}

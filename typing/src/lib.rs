@@ -9,6 +9,8 @@ mod environment;
 mod kernel;
 mod load;
 mod rule;
+#[doc(hidden)]
+pub mod testing;
 
 pub use derivation::{Derivation, Inference, Judgement, Variables};
 pub use elaborate::{AccessPointSite, Elaborated, HandlerSite, Survey, Term, elaborate, survey};

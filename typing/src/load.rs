@@ -3,6 +3,7 @@
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, crash_robust};
 use maty_syntax::core::Program;
 use maty_syntax::surface::{self, Block, DeclKind};
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Diagnostic, DiagnosticKind, Extension, Protocol, Source, Symbol};
 use rustc_hash::FxHashSet;
 
@@ -50,11 +51,13 @@ pub fn check(
     let mut seen = FxHashSet::default();
     access_points.retain(|site| seen.insert(site.protocol));
     for site in access_points {
-        match t_new_ap(site, bounds) {
+        match t_new_ap(site, &program.guarantees, bounds) {
             Some(error) => errors.push(error.by_rule(Rule::NewAp.name()).at(source, site.span)),
             None if program.extensions.has(Extension::Failure) => {
-                warnings
-                    .extend(fragility(site, bounds).map(|warning| warning.at(source, site.span)));
+                warnings.extend(
+                    fragility(site, &program.guarantees, bounds)
+                        .map(|warning| warning.at(source, site.span)),
+                );
             }
             None => {}
         }
@@ -74,25 +77,30 @@ pub fn check(
     Ok(Loaded { program, errors, warnings })
 }
 
-/// The protocols of a program, which need not be well typed, nor have a `main` yet.
+type Protocols = Vec<(Symbol, Protocol)>;
+
+/// The protocols of a program, which need not be well typed, nor have a `main` yet, with what
+/// projection guarantees of them.
 pub fn declared_protocols(
     parsed: &surface::Program,
     source: &Source,
-) -> Result<Vec<(Symbol, Protocol)>, Diagnostic> {
+) -> Result<(Protocols, Vec<Guarantee>), Diagnostic> {
     let (parsed, source) = surface::link(parsed, source)?;
     let mut parsed = parsed.into_owned();
     if !parsed.decls.iter().any(|decl| matches!(decl.kind(), DeclKind::Main(_))) {
         parsed.decls.push(DeclKind::Main(Block::new(Vec::new(), None)).into());
     }
-    Ok(elaborate(&parsed, &source, &[])?.program.protocols)
+    let program = elaborate(&parsed, &source, &[])?.program;
+    Ok((program.protocols, program.guarantees))
 }
 
 /// Why the premise `compliant(P)` of T-NewAP is not met.
 fn t_new_ap(
     AccessPointSite { protocol, name, .. }: AccessPointSite,
+    guarantees: &[Guarantee],
     bounds: Bounds,
 ) -> Option<Diagnostic> {
-    let (flaw, run) = match compliance(&SessionEnv::initial(protocol), bounds) {
+    let (flaw, run) = match compliance(&SessionEnv::initial(protocol), guarantees, bounds) {
         Compliance::Compliant => return None,
         Compliance::Unsafe(run) => ("is unsafe", run),
         Compliance::Deadlock(run) => ("can deadlock", run),
@@ -111,9 +119,10 @@ fn t_new_ap(
 
 fn fragility(
     AccessPointSite { protocol, name, .. }: AccessPointSite,
+    guarantees: &[Guarantee],
     bounds: Bounds,
 ) -> Option<Diagnostic> {
-    let message = match crash_robust(protocol, bounds) {
+    let message = match crash_robust(protocol, guarantees, bounds) {
         Some(true) => return None,
         Some(false) => format!("{name} is not crash-robust"),
         None => format!(

@@ -17,8 +17,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use maty_semantics::{Actor, Configuration, Effect, Redex, Rule, Step, Thread};
-use maty_syntax::core::{TermKind, Value};
-use maty_syntax::{ActorName, ApName, Name, Protocol, Role, SessionName, Symbol};
+use maty_syntax::core::{SwitchName, TermKind, Value};
+use maty_syntax::{ActorName, ApName, Name, Protocol, Role, SessionName};
 use rustc_hash::FxHashSet;
 
 use super::blanks::{Blank, Split};
@@ -382,7 +382,7 @@ impl<'r, 'p> DryRun<'r, 'p> {
     }
 }
 
-fn suspended(space: &Space, name: Symbol) -> Parts {
+fn suspended(space: &Space, name: SwitchName) -> Parts {
     let mut declared = space.program.switches.keys().copied().map(Class::Switch);
     declared
         .position(|class| class == Class::switch(name))

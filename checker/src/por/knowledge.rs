@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use maty_semantics::Part;
-use maty_syntax::core::{Value, ValueKind};
+use maty_syntax::core::{SwitchName, Value, ValueKind};
 use maty_syntax::{Protocol, Role, Symbol, Type};
 use rustc_hash::FxHashMap;
 
@@ -37,8 +37,8 @@ impl Class {
         }
     }
 
-    pub(crate) fn switch(name: Symbol) -> Self {
-        Self::Switch(name.as_str().split_once('[').map_or(name, |(family, _)| Symbol::new(family)))
+    pub(crate) fn switch(name: SwitchName) -> Self {
+        Self::Switch(name.family())
     }
 
     /// The classes of what `part` stores. A handler's failure callback counts as the handler.

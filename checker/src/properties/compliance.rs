@@ -8,6 +8,7 @@ use std::fmt::Display;
 
 use maty_lts::{Action, Bounds, Compliance, Entry, SessionEnv, compliance, crash_robust};
 use maty_semantics::Effect;
+use maty_syntax::core::Program;
 use maty_syntax::{ApName, Protocol, SessionName};
 use maty_typing::SessionTyping;
 
@@ -18,10 +19,15 @@ use crate::{Erratum, Property, State, Transition};
 
 /// The erratum, if it explains why this session is stuck: a role is cancelled, and the protocol is
 /// compliant but not crash-robust.
-pub(crate) fn crash_closure(typing: &SessionTyping, bounds: Bounds) -> Option<Erratum> {
+pub(crate) fn crash_closure(
+    program: &Program,
+    typing: &SessionTyping,
+    bounds: Bounds,
+) -> Option<Erratum> {
     let explained = typing.env.entries().any(|(_, entry)| entry == Entry::Cancelled)
-        && compliance(&SessionEnv::initial(typing.protocol), bounds) == Compliance::Compliant
-        && crash_robust(typing.protocol, bounds) == Some(false);
+        && compliance(&SessionEnv::initial(typing.protocol), &program.guarantees, bounds)
+            == Compliance::Compliant
+        && crash_robust(typing.protocol, &program.guarantees, bounds) == Some(false);
     explained.then_some(Erratum::CrashClosure)
 }
 
@@ -67,7 +73,7 @@ impl Theorems<'_> {
         afresh: bool,
         findings: &mut Findings,
     ) {
-        let (env, erratum) = (&typing.env, || crash_closure(typing, self.bounds));
+        let (env, erratum) = (&typing.env, || crash_closure(self.program, typing, self.bounds));
         let subject = format_args!("the environment of {s}");
         if let Some(mismatch) = env.mismatch() {
             return findings.add(Fault::new(
@@ -97,7 +103,7 @@ impl Theorems<'_> {
         erratum: impl Fn() -> Option<Erratum>,
         findings: &mut Findings,
     ) {
-        let (erratum, flaw, run) = match compliance(env, self.bounds) {
+        let (erratum, flaw, run) = match compliance(env, &self.program.guarantees, self.bounds) {
             Compliance::Compliant => return,
             Compliance::Unknown(bound) => return findings.undecided = Some(bound),
             Compliance::Unsafe(run) => (None, "is unsafe", run),

@@ -6,7 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use maty_lts::Bounds;
 use maty_semantics::Zapper;
-use maty_syntax::{ActorName, Endpoint, SessionName, Symbol};
+use maty_syntax::core::{Program, SwitchName};
+use maty_syntax::{ActorName, Endpoint, SessionName};
 
 use super::compliance::crash_closure;
 use super::fault::Fault;
@@ -14,7 +15,7 @@ use crate::{Erratum, Property, State};
 
 /// How `state`, which cannot move, departs from the canonical form. An erratum is named only if
 /// errata explain every departure.
-pub(crate) fn progress_faults(state: &State, bounds: Bounds) -> Vec<Fault> {
+pub(crate) fn progress_faults(program: &Program, state: &State, bounds: Bounds) -> Vec<Fault> {
     let config = &state.config;
     let fault = |message: String| vec![Fault::new(Property::Progress, None, message)];
     if let Some((a, _)) = config.actors.iter().find(|(_, actor)| actor.idle_state().is_none()) {
@@ -43,8 +44,9 @@ pub(crate) fn progress_faults(state: &State, bounds: Bounds) -> Vec<Fault> {
             });
         }
     }
-    let stuck =
-        |s: SessionName| session(state, s, suspended.get(&s).map_or(&[], Vec::as_slice), bounds);
+    let stuck = |s: SessionName| {
+        session(program, state, s, suspended.get(&s).map_or(&[], Vec::as_slice), bounds)
+    };
     let faults: Vec<Fault> = sessions.into_iter().filter_map(stuck).collect();
     match faults.iter().find(|fault| fault.kind.erratum.is_none()) {
         Some(unexplained) => vec![unexplained.clone()],
@@ -55,12 +57,13 @@ pub(crate) fn progress_faults(state: &State, bounds: Bounds) -> Vec<Fault> {
 /// A send-suspended endpoint, with the place of its actor's first request for its name.
 struct Suspension {
     a: ActorName,
-    name: Symbol,
+    name: SwitchName,
     endpoint: Endpoint,
     request: Option<usize>,
 }
 
 fn session(
+    program: &Program,
     state: &State,
     s: SessionName,
     suspended: &[Suspension],
@@ -80,7 +83,7 @@ fn session(
                 .sessions
                 .get(&s)
                 .filter(|_| suspended.is_empty())
-                .and_then(|it| crash_closure(it, bounds)),
+                .and_then(|it| crash_closure(program, it, bounds)),
             remains(state, s),
         ),
     };

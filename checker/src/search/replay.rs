@@ -145,7 +145,9 @@ impl Replay<'_, '_, '_> {
         let of_kind = |faults: Vec<Fault>| faults.into_iter().find(|fault| fault.kind == kind);
         match kind.property {
             Property::Progress if !end.successors(space.program).is_empty() => None,
-            Property::Progress => of_kind(progress_faults(end, space.options.bounds.compliance)),
+            Property::Progress => {
+                of_kind(progress_faults(space.program, end, space.options.bounds.compliance))
+            }
             Property::GlobalProgress => of_kind(self.worker.stuck_sessions(end)),
             _ => {
                 // A thread that runs on after its fault is stopped here, and still gives its hop.

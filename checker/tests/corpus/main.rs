@@ -19,8 +19,9 @@ use maty_checker::{Exploration, Options, Property, State, Status, Transition, ex
 use maty_corpus::{Constants, Example, Outcome, normalise};
 use maty_semantics::Redex;
 use maty_syntax::core::{Program, Value};
-use maty_syntax::{Source, json, surface};
-use maty_typing::{Loaded, load};
+use maty_syntax::{Source, json};
+use maty_typing::Loaded;
+use maty_typing::testing::{self, program};
 
 /// A path from the root of the repository.
 fn path(relative: &str) -> PathBuf {
@@ -33,22 +34,15 @@ fn example(name: &str) -> &'static Example {
 
 /// A well-formed program, which may be ill typed.
 fn loaded(source: &Source, constants: &Constants) -> Loaded {
-    let constant = |(name, value): (&String, &serde_json::Value)| {
-        let expr = surface::parse_expression(&Source::new(name, &value.to_string()));
-        (name.as_str().into(), expr.unwrap())
-    };
-    let constants: Vec<_> = constants.iter().map(constant).collect();
-    load(source, &constants, Default::default()).unwrap_or_else(|error| panic!("{error}"))
+    let texts = Vec::from_iter(constants.iter().map(|(name, value)| (name, value.to_string())));
+    let constants = texts.iter().map(|(name, text)| (name.as_str(), text.as_str()));
+    testing::loaded(source, &Vec::from_iter(constants))
 }
 
 fn well_typed(source: &Source, constants: &Constants) -> Program {
     let Loaded { program, errors, .. } = loaded(source, constants);
     assert!(errors.is_empty(), "{}", errors[0]);
     program
-}
-
-fn program(text: &str) -> Program {
-    well_typed(&Source::new("test.maty", text), &Constants::new())
 }
 
 /// An example at some size, read from its folder as a user would.

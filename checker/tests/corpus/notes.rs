@@ -126,9 +126,9 @@ fn other_sessions_are_owed_global_progress_with_switching() {
 fn compliance_is_weaker_than_liveness_and_crash_robustness() {
     let (protocol, bounds) =
         (program(&beside_a_loop(R_WAITS, ENDS)).protocols[0].1, Bounds::default());
-    assert_eq!(compliance(&SessionEnv::initial(protocol), bounds), Compliance::Compliant);
+    assert_eq!(compliance(&SessionEnv::initial(protocol), &[], bounds), Compliance::Compliant);
     assert_eq!(
-        (live(protocol, bounds), crash_robust(protocol, bounds)),
+        (live(protocol, &[], bounds), crash_robust(protocol, &[], bounds)),
         (Some(false), Some(false))
     );
 }

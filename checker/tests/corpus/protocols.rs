@@ -15,8 +15,13 @@ fn every_protocol_gets_its_verdict() {
             panic!("{name}")
         };
         let found = declared.protocol.as_ref().map_or(("ill-formed", None, None), |&it| {
-            let verdict = compliance(&SessionEnv::initial(it), bounds).verdict();
-            (verdict, crash_robust(it, bounds), live(it, bounds))
+            let verdict =
+                compliance(&SessionEnv::initial(it), &declared.guarantees, bounds).verdict();
+            (
+                verdict,
+                crash_robust(it, &declared.guarantees, bounds),
+                live(it, &declared.guarantees, bounds),
+            )
         });
         assert_eq!(found, (&*expected.verdict, expected.crash_robust, expected.live), "{name}");
     }

@@ -39,7 +39,7 @@ fn is_ongoing(state: &State) -> bool {
 #[test]
 fn a_looping_failure_callback_stops_a_session_of_an_idle_configuration() {
     let program = counterexample("looping_callback");
-    assert_eq!(crash_robust(program.protocols[0].1, Bounds::default()), Some(true));
+    assert_eq!(crash_robust(program.protocols[0].1, &[], Bounds::default()), Some(true));
     let states = reachable(&program, State::initial(&program), 2_000);
     assert!(states.len() < 2_000);
     // With nothing left to start, it is a configuration of the paper's calculus.
@@ -77,8 +77,8 @@ fn a_chain_of_spawns_is_never_idle_though_each_actor_becomes_so() {
 #[test]
 fn a_deadlock_free_protocol_may_leave_a_message_and_a_role_waiting() {
     let (protocol, bounds) = (counterexample("unserved").protocols[0].1, Bounds::default());
-    assert_eq!(compliance(&SessionEnv::initial(protocol), bounds), Compliance::Compliant);
-    assert_eq!(live(protocol, bounds), Some(false));
+    assert_eq!(compliance(&SessionEnv::initial(protocol), &[], bounds), Compliance::Compliant);
+    assert_eq!(live(protocol, &[], bounds), Some(false));
 }
 
 #[test]

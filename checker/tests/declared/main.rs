@@ -8,7 +8,7 @@ mod warnings;
 use maty_checker::{Exploration, Options, State, Steps, Trace, Violation, explore};
 use maty_semantics::{Redex, Rule};
 use maty_syntax::core::{Program, Site};
-use maty_syntax::{Source, surface};
+use maty_typing::testing::{program, program_with};
 
 const BANK: &str = include_str!("programs/bank.maty");
 const RETRY: &str = include_str!("programs/retry.maty");
@@ -17,21 +17,6 @@ const RETRY: &str = include_str!("programs/retry.maty");
 const SOON: &str = "def soon(f: Int -> Int [end => end; Int]): Unit [end => end; Int] {
   register(newAP[{ C: end }], C, f)
 }\n";
-
-fn program_with(text: &str, constants: &[(&str, &str)]) -> Program {
-    let constant = |&(name, value): &(&str, &str)| {
-        (name.into(), surface::parse_expression(&Source::new(name, value)).unwrap())
-    };
-    let constants = Vec::from_iter(constants.iter().map(constant));
-    let loaded = maty_typing::load(&Source::new("test.maty", text), &constants, Default::default());
-    let loaded = loaded.unwrap_or_else(|error| panic!("{error}"));
-    assert!(loaded.errors.is_empty(), "{}", loaded.errors[0]);
-    loaded.program
-}
-
-fn program(text: &str) -> Program {
-    program_with(text, &[])
-}
 
 fn options(change: impl FnOnce(&mut Options)) -> Options {
     let mut options = Options::default();

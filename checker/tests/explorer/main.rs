@@ -15,30 +15,19 @@ mod shallow;
 
 use maty_checker::{Exploration, Options, State, Steps, Trace, explore};
 use maty_semantics::{Redex, Rule};
+use maty_syntax::Source;
 use maty_syntax::core::Program;
-use maty_syntax::{Source, Symbol, surface};
-
-fn program(text: &str) -> Program {
-    let loaded =
-        maty_typing::load(&Source::new("test.maty", text), &[], Default::default()).unwrap();
-    assert!(loaded.errors.is_empty(), "{}", loaded.errors[0]);
-    loaded.program
-}
+use maty_typing::testing::{loaded, program, program_with};
 
 fn ill_typed(text: &str) -> Program {
-    let loaded =
-        maty_typing::load(&Source::new("test.maty", text), &[], Default::default()).unwrap();
+    let loaded = loaded(&Source::new("test.maty", text), &[]);
     assert!(!loaded.errors.is_empty());
     loaded.program
 }
 
 fn lock_server(clients: usize) -> Program {
-    let source =
-        Source::new("lock_server.maty", &maty_corpus::example("lock_server").unwrap().source());
-    let clients = surface::parse_expression(&Source::new("clients", &clients.to_string())).unwrap();
-    maty_typing::load(&source, &[(Symbol::new("clients"), clients)], Default::default())
-        .unwrap()
-        .program
+    let text = maty_corpus::example("lock_server").unwrap().source();
+    program_with(&text, &[("clients", &clients.to_string())])
 }
 
 fn options(change: impl FnOnce(&mut Options)) -> Options {

@@ -103,7 +103,7 @@ fn when(allowed: bool, weight: usize) -> usize {
 /// A program that is well typed, unless it is `flawed`. Then its protocols may not be compliant.
 pub fn generate(choices: &mut Choices, settings: Programs, flawed: bool) -> Program {
     let mut drawn: Extensions =
-        Extension::ALL.iter().copied().filter(|_| choices.chance(50)).collect();
+        Extension::by_use().into_iter().filter(|_| choices.chance(50)).collect();
     let weights = match (flawed, settings.mixed) {
         (true, _) => [30, 25, 15, 10, 3, 2, 0, 15, 0, 0],
         (false, true) => [4, 8, 8, 8, 5, 26, 1, 12, 20, 8],

@@ -57,7 +57,8 @@ fn machines(choices: &mut Choices) -> Protocol {
 
 /// A projection with a change or two, so that any fault lies deep.
 fn near_miss(choices: &mut Choices) -> Protocol {
-    let mut protocol = project(&global(choices, true)).expect("every role hears of every choice");
+    let (mut protocol, _) =
+        project(&global(choices, true)).expect("every role hears of every choice");
     choices.several("edit", &[85, 25], |choices| protocol = local::edit(choices, protocol));
     protocol
 }

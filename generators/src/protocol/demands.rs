@@ -1,6 +1,7 @@
 //! What is asked of a random protocol.
 
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, crash_robust};
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Protocol, Type};
 
 /// What a protocol must be, and may hold.
@@ -24,13 +25,14 @@ pub(crate) struct Demands {
 }
 
 impl Demands {
-    pub(super) fn are_met_by(&self, protocol: Protocol) -> bool {
+    pub(super) fn are_met_by(&self, protocol: Protocol, guarantee: Option<Guarantee>) -> bool {
         let mut bounds = Bounds::default();
         (bounds.max_queue, bounds.max_environments) = (4, 2_000);
         if self.crash_robust {
-            crash_robust(protocol, bounds) == Some(true)
+            crash_robust(protocol, guarantee.as_slice(), bounds) == Some(true)
         } else {
-            compliance(&SessionEnv::initial(protocol), bounds) == Compliance::Compliant
+            compliance(&SessionEnv::initial(protocol), guarantee.as_slice(), bounds)
+                == Compliance::Compliant
         }
     }
 }

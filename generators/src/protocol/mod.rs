@@ -24,14 +24,15 @@ pub(crate) fn generate(choices: &mut Choices, demands: &Demands) -> Protocol {
         1
     });
     let global = global::generate(choices, demands, starves || demands.endless);
-    let mut protocol = project(&global).expect("every role is told of each choice that affects it");
+    let (mut protocol, guarantee) =
+        project(&global).expect("every role is told of each choice that affects it");
     let silent = choices.one_of(&[1, 0, 2]);
     if protocol.roles().is_empty() {
         protocol = Protocol::new((0..=silent).map(|index| (role(index), Session::end())));
     }
     if starves {
         let starving = choices.part("starve", |choices| local::starve(choices, protocol));
-        if !demands.crash_robust || demands.are_met_by(starving) {
+        if !demands.crash_robust || demands.are_met_by(starving, guarantee) {
             protocol = starving;
         }
     }
@@ -44,7 +45,7 @@ pub(crate) fn generate(choices: &mut Choices, demands: &Demands) -> Protocol {
             local::edit(choices, protocol)
         });
         protocol = edited
-            .filter(|&edited| demands.flawed || demands.are_met_by(edited))
+            .filter(|&edited| demands.flawed || demands.are_met_by(edited, guarantee))
             .unwrap_or(protocol);
     }
     protocol

@@ -47,12 +47,12 @@ fn proptest_shrinks_a_program_to_the_least_that_fails() {
 #[test]
 fn protocols_are_compliant_and_can_be_crash_robust() {
     let compliant = runner(scaled(300)).run(&Protocols::default(), |protocol| {
-        let verdict = compliance(&SessionEnv::initial(protocol), Bounds::default());
+        let verdict = compliance(&SessionEnv::initial(protocol), &[], Bounds::default());
         proptest::prop_assert_eq!(verdict, Compliance::Compliant);
         Ok(())
     });
     let robust = runner(scaled(300)).run(&Protocols::crash_robust(), |protocol| {
-        proptest::prop_assert_eq!(crash_robust(protocol, Bounds::default()), Some(true));
+        proptest::prop_assert_eq!(crash_robust(protocol, &[], Bounds::default()), Some(true));
         Ok(())
     });
     assert_eq!((compliant, robust), (Ok(()), Ok(())));

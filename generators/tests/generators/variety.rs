@@ -24,8 +24,8 @@ fn protocols_go_beyond_global_types() {
     };
     let never_ends = |session| Machine::new(session).number(Session::end()).is_none();
     assert!(count(&both_send_first) >= 10);
-    assert!(count(&|it| live(it, Bounds::default()) == Some(false)) >= 10);
-    assert!(count(&|it| crash_robust(it, Bounds::default()) == Some(false)) >= 10);
+    assert!(count(&|it| live(it, &[], Bounds::default()) == Some(false)) >= 10);
+    assert!(count(&|it| crash_robust(it, &[], Bounds::default()) == Some(false)) >= 10);
     assert!(count(&|it| it.iter().any(|own| never_ends(own.1))) >= 10);
     assert!(count(&|it| it.roles().len() >= 4) >= 10);
 }

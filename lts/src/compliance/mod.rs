@@ -6,7 +6,9 @@
 //! 2. A [system] has the moves of some of the roles, which the [links] between them pick out.
 //! 3. To [explore] it gives a [space], in which faults are [found](realise) or [liveness] shown.
 //! 4. The [search] repeats that with more kept, until the answer is certain.
-//! 5. [Views](views) of a few roles at a time, or projection's guarantee, may save the search.
+//! 5. [Views](views) of a few roles at a time, or projection's [guarantee], may save the search.
+//!
+//! An answer depends only on the arguments: each cache has all of them in its key.
 
 mod attractor;
 mod backlog;
@@ -14,6 +16,7 @@ mod bounds;
 mod cache;
 mod counterexample;
 mod explore;
+mod guarantee;
 mod links;
 mod liveness;
 mod realise;
@@ -26,11 +29,11 @@ mod system;
 mod views;
 
 use maty_syntax::Protocol;
+use maty_syntax::types::Guarantee;
 
 pub use bounds::{Bound, Bounds};
 pub use counterexample::Counterexample;
 
-use crate::projection::Guarantee;
 use crate::{Action, SessionEnv};
 use cache::Cache;
 use links::Links;
@@ -77,11 +80,14 @@ impl Compliance {
 }
 
 /// Decides the paper's compliance of `env`, which may have queued messages and cancelled endpoints.
-pub fn compliance(env: &SessionEnv, bounds: Bounds) -> Compliance {
-    static CACHE: Cache<(SessionEnv, Bounds), Compliance> = Cache::new();
-    CACHE.get((env.clone(), bounds), || {
-        let shortcut =
-            || (Guarantee::of(env).is_some() || Views::of(env, bounds).is_robust()).then_some(None);
+///
+/// `guarantees` are those that came with its protocol. One that is missing costs a search, which may
+/// meet a bound.
+pub fn compliance(env: &SessionEnv, guarantees: &[Guarantee], bounds: Bounds) -> Compliance {
+    static CACHE: Cache<(SessionEnv, bool, Bounds), Compliance> = Cache::new();
+    let is_guaranteed = guarantee::liveness(env, guarantees).is_some();
+    CACHE.get((env.clone(), is_guaranteed, bounds), || {
+        let shortcut = || (is_guaranteed || Views::of(env, bounds).is_robust()).then_some(None);
         let found = either(env, shortcut, || fault(env, bounds))
             .or_else(|bound| Views::of(env, bounds).fault(env).map(Some).ok_or(bound));
         match found.map(|run| run.map(|run| Counterexample::replay(env, run))) {
@@ -94,29 +100,28 @@ pub fn compliance(env: &SessionEnv, bounds: Bounds) -> Compliance {
 }
 
 /// Whether `protocol` is compliant and stays so under any Lbl-Zap steps. `None` if a bound was met.
-pub fn crash_robust(protocol: Protocol, bounds: Bounds) -> Option<bool> {
-    static CACHE: Cache<(Protocol, Bounds), Option<bool>> = Cache::new();
-    CACHE.get((protocol, bounds), || {
-        let env = &SessionEnv::initial(protocol);
+pub fn crash_robust(protocol: Protocol, guarantees: &[Guarantee], bounds: Bounds) -> Option<bool> {
+    static CACHE: Cache<(Protocol, Option<bool>, Bounds), Option<bool>> = Cache::new();
+    let env = &SessionEnv::initial(protocol);
+    let known_live = guarantee::liveness(env, guarantees);
+    CACHE.get((protocol, known_live, bounds), || {
         // Each way not to be crash-robust leaves a role or a message waiting for ever.
-        let is_live = || Guarantee::of(env).is_some_and(|guarantee| guarantee.live);
-        let shortcut = || (is_live() || Views::of(env, bounds).is_robust()).then_some(true);
-        either(env, shortcut, || never(env, bounds, realise::fragility)).ok()
+        let is_live = known_live == Some(true);
+        let shortcut = || (is_live || Views::of(env, bounds).is_robust()).then_some(true);
+        either(env, shortcut, || never(env, guarantees, bounds, realise::fragility)).ok()
     })
 }
 
 /// Whether, wherever a session of `protocol` has got to, each waiting role can still receive and
 /// each queued message can still be received. `None` if a bound was met.
-pub fn live(protocol: Protocol, bounds: Bounds) -> Option<bool> {
-    static CACHE: Cache<(Protocol, Bounds), Option<bool>> = Cache::new();
-    CACHE.get((protocol, bounds), || {
-        let env = &SessionEnv::initial(protocol);
+pub fn live(protocol: Protocol, guarantees: &[Guarantee], bounds: Bounds) -> Option<bool> {
+    static CACHE: Cache<(Protocol, Option<bool>, Bounds), Option<bool>> = Cache::new();
+    let env = &SessionEnv::initial(protocol);
+    let known_live = guarantee::liveness(env, guarantees);
+    CACHE.get((protocol, known_live, bounds), || {
         let by_views = || Views::of(env, bounds).is_robust() && liveness::all_can_serve(env);
-        let shortcut = || match Guarantee::of(env) {
-            Some(guarantee) => Some(guarantee.live),
-            None => by_views().then_some(true),
-        };
-        either(env, shortcut, || never(env, bounds, liveness::starvation)).ok()
+        let shortcut = || known_live.or_else(|| by_views().then_some(true));
+        either(env, shortcut, || never(env, guarantees, bounds, liveness::starvation)).ok()
     })
 }
 
@@ -141,10 +146,11 @@ fn groups(env: &SessionEnv, bounds: Bounds) -> impl Iterator<Item = Search> {
 /// Whether `env` is compliant, and no group has the fault that `find` looks for.
 fn never(
     env: &SessionEnv,
+    guarantees: &[Guarantee],
     bounds: Bounds,
     find: impl Fn(&System, &Space) -> Answer,
 ) -> Result<bool, Bound> {
-    if compliance(env, bounds).counterexample().is_some() {
+    if compliance(env, guarantees, bounds).counterexample().is_some() {
         return Ok(false);
     }
     let mut holds = Ok(true);

@@ -3,16 +3,16 @@
 //! Each reserves a node for the rest of a type and fills it in later, so a long sequence of
 //! messages is a loop and does not count as nesting.
 
-use maty_syntax::{Diagnostic, Protocol, Role, Source, Span, Symbol};
+use maty_syntax::{Diagnostic, Role, Source, Span, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::tokens::Word;
 use crate::ill_formed;
 use crate::limits::{Budget, check_roles};
-use crate::projection::flow::{Event, Flow, Step};
+use crate::projection::flow::{Event, Flow, Projected, Step};
 
 /// The protocols of a file, with names where it gives them.
-pub(super) type Protocols = Vec<(Option<Word>, Result<Protocol, Diagnostic>)>;
+pub(super) type Protocols = Vec<(Option<Word>, Result<Projected, Diagnostic>)>;
 
 pub(super) struct Builder {
     source: Source,
@@ -106,7 +106,7 @@ impl Builder {
         Ok((role, start))
     }
 
-    pub(super) fn local_types(&mut self, roles: &[(Role, usize)]) -> Result<Protocol, Diagnostic> {
-        self.flow.local_types(roles, &mut self.budget)
+    pub(super) fn local_types(&mut self, roles: &[(Role, usize)]) -> Result<Projected, Diagnostic> {
+        Ok((self.flow.local_types(roles, &mut self.budget)?, None))
     }
 }

@@ -1,6 +1,9 @@
 //! What reading a protocol file gives.
 
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Role, Session, Source, Span, Symbol};
+
+use crate::projection::flow::Projected;
 
 /// A protocol that a file declares.
 #[derive(Clone, Debug)]
@@ -13,6 +16,8 @@ pub struct Declared {
     pub span: Span,
     /// Its local types, or why it is `ill-formed`.
     pub protocol: Result<Protocol, Diagnostic>,
+    /// What projection guarantees of `protocol` and `respelled`.
+    pub guarantees: Vec<Guarantee>,
     /// What is odd about it, though not wrong.
     pub warnings: Vec<Diagnostic>,
     /// The name that a program knows it by. Only [`read_inline_scribble`] changes it from `name`.
@@ -32,19 +37,21 @@ impl Declared {
         name: Symbol,
         source: &Source,
         span: Span,
-        protocol: Result<Protocol, Diagnostic>,
+        projected: Result<Projected, Diagnostic>,
     ) -> Result<Self, Diagnostic> {
         let place = |error: Diagnostic| match error.place {
             Some(_) => error,
             None => error.at(source, span),
         };
-        match protocol.map_err(place) {
+        let guarantees = projected.iter().filter_map(|&(_, guarantee)| guarantee).collect();
+        match projected.map(|(protocol, _)| protocol).map_err(place) {
             Err(error) if error.kind == DiagnosticKind::Malformed => Err(error),
             protocol => Ok(Self {
                 name,
                 source: source.clone(),
                 span,
                 protocol,
+                guarantees,
                 warnings: Vec::new(),
                 program_name: name,
                 respelled: None,

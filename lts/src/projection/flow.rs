@@ -1,7 +1,8 @@
 //! A global or local type as a graph: what every notation is turned into.
 
 use maty_syntax::types::Direction;
-use maty_syntax::{Diagnostic, DiagnosticKind, Role, Source, Span};
+use maty_syntax::types::Guarantee;
+use maty_syntax::{Diagnostic, DiagnosticKind, Protocol, Role, Source, Span};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
@@ -199,3 +200,6 @@ impl Flow {
         roles
     }
 }
+
+/// The local types of a flow graph, with a guarantee if they are compliant by construction.
+pub(crate) type Projected = (Protocol, Option<Guarantee>);

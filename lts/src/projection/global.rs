@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Diagnostic, Label, Protocol, Role, Symbol, Type, deep};
 
 use super::flow::{END, Event, Flow, Step};
@@ -30,7 +31,7 @@ pub enum Global {
 
 /// The local types of the roles that `global` names. They are compliant, and have just the
 /// conversations of `global`. If there are no such types, the error names a choice and a role
-/// that cannot follow it.
+/// that cannot follow it. The guarantee saves [`compliance`](crate::compliance) its search.
 ///
 /// ```
 /// use maty_lts::{Global, project};
@@ -39,12 +40,12 @@ pub enum Global {
 /// let ping = ("Ping".into(), Type::int(), Global::Var("X".into()));
 /// let stop = ("Stop".into(), Type::unit(), Global::End);
 /// let round = Global::Message { from: "P".into(), to: "Q".into(), branches: vec![ping, stop] };
-/// let protocol = project(&Global::Rec("X".into(), Box::new(round)))?;
+/// let (protocol, _) = project(&Global::Rec("X".into(), Box::new(round)))?;
 /// let q = protocol.get("Q".into()).unwrap();
 /// assert_eq!(q.to_string(), "rec X. P ? { Ping(Int). X, Stop(). end }");
 /// # Ok::<(), maty_syntax::Diagnostic>(())
 /// ```
-pub fn project(global: &Global) -> Result<Protocol, Diagnostic> {
+pub fn project(global: &Global) -> Result<(Protocol, Option<Guarantee>), Diagnostic> {
     let mut lowering = Lowering { flow: Flow::new(), roles: BTreeSet::new(), scope: Vec::new() };
     let start = lowering.lower(global)?;
     lowering.flow.project(start, &Vec::from_iter(lowering.roles), &mut Budget::new())

@@ -8,19 +8,18 @@ mod blame;
 mod conversations;
 pub(crate) mod flow;
 mod global;
-mod guarantee;
 mod local;
 mod subsets;
 mod written;
 
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Diagnostic, Protocol, Role, Session};
 
 pub use global::{Global, project};
-pub(crate) use guarantee::Guarantee;
 
 use crate::limits::{Budget, check_roles};
 use conversations::Conversations;
-use flow::Flow;
+use flow::{Flow, Projected};
 
 impl Flow {
     /// Projects the global type that begins at `start` onto each of `roles`.
@@ -29,7 +28,7 @@ impl Flow {
         start: usize,
         roles: &[Role],
         budget: &mut Budget,
-    ) -> Result<Protocol, Diagnostic> {
+    ) -> Result<Projected, Diagnostic> {
         check_roles(roles.len())?;
         let mut shared = None;
         let (mut sessions, mut guaranteed, mut live) = (Vec::new(), true, true);
@@ -46,10 +45,7 @@ impl Flow {
             shared = (!conversations.depends_on_role).then_some(conversations);
         }
         let protocol = Protocol::new(sessions);
-        if guaranteed {
-            Guarantee { live }.record(protocol);
-        }
-        Ok(protocol)
+        Ok((protocol, guaranteed.then_some(Guarantee { protocol, live })))
     }
 
     /// The local type of each of `roles` that has one.

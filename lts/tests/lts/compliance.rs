@@ -7,7 +7,7 @@ use crate::{assert_has, check, protocol, without_shortcuts};
 /// The verdict, liveness and crash-robustness.
 fn answers(text: &str) -> (&'static str, Option<bool>, Option<bool>) {
     let (protocol, bounds) = (protocol(text), Bounds::default());
-    (check(protocol).verdict(), live(protocol, bounds), crash_robust(protocol, bounds))
+    (check(protocol).verdict(), live(protocol, &[], bounds), crash_robust(protocol, &[], bounds))
 }
 
 const GOOD: (&str, Option<bool>, Option<bool>) = ("compliant", Some(true), Some(true));
@@ -67,10 +67,10 @@ fn unknown_names_the_bound_to_raise() {
     let env = SessionEnv::initial(protocol(&text));
     let [mut short, mut few] = [Bounds::default(); 2];
     (short.max_queue, few.max_environments) = (2, 10);
-    assert_eq!(compliance(&env, short), Compliance::Unknown(Bound::Queue(2)));
-    assert_eq!(compliance(&env, few), Compliance::Unknown(Bound::Environments(10)));
+    assert_eq!(compliance(&env, &[], short), Compliance::Unknown(Bound::Queue(2)));
+    assert_eq!(compliance(&env, &[], few), Compliance::Unknown(Bound::Environments(10)));
     assert_has(&Bound::Queue(2).to_string(), "raise --max-queue");
-    assert_eq!(compliance(&env, Bounds::default()), Compliance::Compliant);
+    assert_eq!(compliance(&env, &[], Bounds::default()), Compliance::Compliant);
 }
 
 /// Each side sends 30 messages of either label before it reads: 2^60 environments.
@@ -88,7 +88,7 @@ fn burst() -> String {
 fn check_within(environments: usize, text: &str) -> Compliance {
     let mut bounds = Bounds::default();
     bounds.max_environments = environments;
-    compliance(&without_shortcuts(protocol(text)), bounds)
+    compliance(&without_shortcuts(protocol(text)), &[], bounds)
 }
 
 #[test]
@@ -203,7 +203,7 @@ fn a_guess_at_a_backlog_is_made_into_a_real_run() {
     );
     let mut bounds = Bounds::default();
     bounds.max_queue = 1;
-    assert_eq!(compliance(&SessionEnv::initial(protocol(&text)), bounds).verdict(), "unsafe");
+    assert_eq!(compliance(&SessionEnv::initial(protocol(&text)), &[], bounds).verdict(), "unsafe");
 }
 
 #[test]

@@ -49,7 +49,7 @@ fn unusable(text: &str) -> String {
 }
 
 fn check(protocol: Protocol) -> Compliance {
-    maty_lts::compliance(&SessionEnv::initial(protocol), Bounds::default())
+    maty_lts::compliance(&SessionEnv::initial(protocol), &[], Bounds::default())
 }
 
 /// The start of `protocol`, beside a cancelled role that nobody names. That changes no verdict, but

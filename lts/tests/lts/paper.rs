@@ -71,8 +71,13 @@ fn the_case_studies_are_compliant_live_and_crash_robust() {
     for own in declared {
         let protocol = own.protocol.unwrap();
         assert_eq!(check(protocol), Compliance::Compliant, "{}", own.name);
-        assert_eq!(live(protocol, Bounds::default()), Some(true), "{}", own.name);
-        assert_eq!(crash_robust(protocol, Bounds::default()), Some(true), "{}", own.name);
+        assert_eq!(live(protocol, &own.guarantees, Bounds::default()), Some(true), "{}", own.name);
+        assert_eq!(
+            crash_robust(protocol, &own.guarantees, Bounds::default()),
+            Some(true),
+            "{}",
+            own.name
+        );
     }
 }
 

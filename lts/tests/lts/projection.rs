@@ -1,15 +1,32 @@
 //! What projection guarantees, and what it refuses.
 
-use maty_lts::{Bounds, Global, SessionEnv, compliance, project};
-use maty_syntax::Type;
+use maty_lts::{Bounds, Global, SessionEnv, compliance, project, read_protocols};
+use maty_syntax::{Source, Type};
 
 use crate::{assert_has, protocol, read};
 
-#[test]
-fn the_guarantee_survives_a_meaning_for_a_payload_but_not_a_mismatch() {
+/// The verdict on `text` with no room to search, given what `global` guarantees.
+fn unsearched(text: &str, global: Option<&str>) -> &'static str {
+    let declared = global.map(|text| read_protocols(&Source::new("test", text)).unwrap().remove(0));
+    let guarantees = declared.map(|declared| declared.guarantees).unwrap_or_default();
     let mut bounds = Bounds::default();
     bounds.max_environments = 0;
-    let verdict = |text| compliance(&SessionEnv::initial(protocol(text)), bounds).verdict();
+    compliance(&SessionEnv::initial(protocol(text)), &guarantees, bounds).verdict()
+}
+
+#[test]
+fn a_verdict_does_not_depend_on_what_was_projected_or_asked_before() {
+    let global = "Early→Late: give(Coin)";
+    let local = "Early: Late!give<Coin>; end  Late: Early?give<Coin>; end";
+    for _ in 0..2 {
+        assert_eq!(unsearched(local, None), "unknown");
+        assert_eq!(unsearched(local, Some(global)), "compliant");
+    }
+}
+
+#[test]
+fn the_guarantee_survives_a_meaning_for_a_payload_but_not_a_mismatch() {
+    let verdict = |text| unsearched(text, Some("Left→Right: give(Coin)"));
     assert_eq!(verdict("Left→Right: give(Coin)"), "compliant");
     assert_eq!(verdict("Left: Right!give<Int>; end  Right: Left?give<Int>; end"), "compliant");
     assert_eq!(verdict("Left: Right!give<Int>; end  Right: Left?give<Coin>; end"), "unknown");

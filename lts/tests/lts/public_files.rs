@@ -11,7 +11,8 @@ fn faults(path: &Path) -> Vec<String> {
     let fault = |own: maty_lts::Declared| match own.protocol {
         Err(error) => Some(format!("ill-formed: {error}")),
         Ok(protocol) => {
-            let verdict = compliance(&SessionEnv::initial(protocol), Bounds::default());
+            let verdict =
+                compliance(&SessionEnv::initial(protocol), &own.guarantees, Bounds::default());
             assert_ne!(verdict.verdict(), "unknown", "{}", path.display());
             verdict.counterexample().map(|run| format!("not-compliant:\n{}", run.chart()))
         }

@@ -9,8 +9,8 @@ use crate::protocol;
 fn answers(text: &str) -> (&'static str, Option<bool>, Option<bool>) {
     let (protocol, mut bounds) = (protocol(text), Bounds::default());
     bounds.max_environments = 20_000;
-    let verdict = compliance(&SessionEnv::initial(protocol), bounds).verdict();
-    (verdict, live(protocol, bounds), crash_robust(protocol, bounds))
+    let verdict = compliance(&SessionEnv::initial(protocol), &[], bounds).verdict();
+    (verdict, live(protocol, &[], bounds), crash_robust(protocol, &[], bounds))
 }
 
 const GOOD: (&str, Option<bool>, Option<bool>) = ("compliant", Some(true), Some(true));

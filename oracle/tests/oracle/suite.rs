@@ -49,7 +49,7 @@ fn it_covers_the_corpus_every_level_and_every_extension() {
     for &level in Level::ALL {
         assert!(of(level).count() >= 15, "{level}");
         let lacks = |extension| !of(level).any(|case| case.extensions.contains(extension));
-        assert!(level <= Level::Projection || !Extension::ALL.iter().any(lacks), "{level}");
+        assert!(level <= Level::Projection || !Extension::by_use().iter().any(lacks), "{level}");
     }
     let verdicts = |level| {
         of(level).map(|case| expected(case)["verdict"].to_string()).collect::<BTreeSet<_>>().len()

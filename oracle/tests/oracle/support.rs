@@ -6,8 +6,7 @@ use std::process::Command;
 
 use maty_oracle::log::{Event, Log};
 use maty_oracle::verify::{Options, Report, Verdict, against_program, against_protocols};
-use maty_syntax::Source;
-use maty_syntax::core::Program;
+pub use maty_typing::testing::program;
 use serde_json::{Value, json};
 
 pub type Events = Vec<Event<'static>>;
@@ -30,13 +29,6 @@ pub fn in_repository(path: &str) -> PathBuf {
 
 pub fn scale() -> u64 {
     std::env::var("MATY_TEST_SCALE").ok().and_then(|scale| scale.parse().ok()).unwrap_or(1)
-}
-
-pub fn program(source: &str) -> Program {
-    let loaded = maty_typing::load(&Source::new("test.maty", source), &[], Default::default());
-    let loaded = loaded.unwrap_or_else(|error| panic!("{error}"));
-    assert!(loaded.errors.is_empty(), "{}", loaded.errors[0]);
-    loaded.program
 }
 
 /// The source of a program of the corpus, with this many clients.

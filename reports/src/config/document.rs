@@ -146,12 +146,12 @@ impl Document {
     }
 
     /// Places `error` at the key that ends `route`.
-    pub fn at_key(&self, route: &[String], error: Diagnostic) -> Diagnostic {
+    pub(crate) fn at_key(&self, route: &[String], error: Diagnostic) -> Diagnostic {
         error.at(&self.source, self.spans(route)[0])
     }
 
     /// Places `error` at the value that `route` leads to.
-    pub fn at_value(&self, route: &[String], error: Diagnostic) -> Diagnostic {
+    pub(crate) fn at_value(&self, route: &[String], error: Diagnostic) -> Diagnostic {
         error.at(&self.source, self.spans(route)[1])
     }
 

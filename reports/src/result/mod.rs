@@ -258,7 +258,7 @@ impl BoundForm {
 
 /// What the type checker says of `loaded`: `well-typed`, `rejected`, or `bounded` if it could not
 /// decide whether a protocol is compliant.
-pub fn typing_verdict(loaded: &Loaded) -> &'static str {
+pub(crate) fn typing_verdict(loaded: &Loaded) -> &'static str {
     match &loaded.errors[..] {
         [] => "well-typed",
         errors if errors.iter().all(|it| it.kind == DiagnosticKind::Inconclusive) => "bounded",

@@ -82,7 +82,7 @@ impl<'a> Cast<'a> {
     }
 
     /// The pairs of actors that meet in several sessions, so that a message must say in which.
-    pub fn regulars(&self) -> BTreeSet<[String; 2]> {
+    pub(crate) fn regulars(&self) -> BTreeSet<[String; 2]> {
         let players = Vec::from_iter(self.players.keys().copied());
         let (mut met, mut again) = (BTreeSet::new(), BTreeSet::new());
         for session in players.chunk_by(|one, other| one.session == other.session) {
@@ -111,7 +111,7 @@ impl<'a> Cast<'a> {
     }
 
     /// `text` with `Client#2` for a word such as `a3`, except in a quoted string.
-    pub fn translate(&self, text: &str) -> String {
+    pub(crate) fn translate(&self, text: &str) -> String {
         let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
         let (mut out, mut is_quoted, mut is_escaped) = (String::new(), false, false);
         for piece in text.split_inclusive(|letter| !is_in_word(letter)) {

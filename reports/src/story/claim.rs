@@ -110,7 +110,7 @@ impl Story<'_> {
     }
 
     /// The clause or callback that the last event ran, if no other has run since all were idle.
-    pub fn last_code(&self) -> Option<ClaimForm> {
+    pub(crate) fn last_code(&self) -> Option<ClaimForm> {
         let event = self.trace.events().pop()?;
         let is_alone = self.trace.steps.len() - event.first() == 1 + event.steps.len();
         (is_alone && self.trace.before(event.first()).is_idle()).then_some(())?;

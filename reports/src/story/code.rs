@@ -23,9 +23,7 @@ pub(super) fn threads(program: &Program, trace: &Trace) -> BTreeMap<ActorName, S
     let spawned = trace.steps.iter().enumerate().filter_map(|(index, step)| {
         let Effect::Spawn(child, _) = step.effect else { return None };
         let source = trace.before(index);
-        let (TermKind::Spawn(_, body) | TermKind::SpawnAs(_, _, body)) =
-            focus(&source, step.actor?)?.kind()
-        else {
+        let TermKind::Spawn(_, body) = focus(&source, step.actor?)?.kind() else {
             return None;
         };
         Some((child, body.site()?))

@@ -48,7 +48,7 @@ impl<'a> Story<'a> {
     }
 
     /// The place after the last event that is over within the first `steps` steps.
-    pub fn position_before(&self, steps: usize) -> usize {
+    pub(crate) fn position_before(&self, steps: usize) -> usize {
         let events = self.trace.events();
         events.iter().rposition(|event| event.last() < steps).map_or(0, |index| index + 1)
     }

@@ -8,8 +8,8 @@ mod refusals;
 mod stepper;
 
 use maty_checker::{Options, State, Trace};
-use maty_syntax::Source;
 use maty_syntax::core::Program;
+use maty_typing::testing::program as load;
 
 /// The paper's Ping-Pong, in which the pinger ends with 42.
 const PING_PONG: &str = "
@@ -27,13 +27,6 @@ main {
     register(ap, Ponger, fun (st) { suspend(handler Pinger st { Ping(n) => { Pinger ! Pong(n + 1); st } }, st) })
   };
 }";
-
-fn load(text: &str) -> Program {
-    let loaded = maty_typing::load(&Source::new("test.maty", text), &[], Default::default());
-    let loaded = loaded.unwrap_or_else(|error| panic!("{error}"));
-    assert!(loaded.errors.is_empty(), "{}", loaded.errors[0]);
-    loaded.program
-}
 
 fn example(name: &str) -> Program {
     load(&maty_corpus::example(name).unwrap().source())

@@ -155,7 +155,7 @@ impl<'p> Sites<'p> {
                 ]
             }
             (Mutation::Detach, _) if acts => [place.state, Type::unit()]
-                .map(|state| first(T::Spawn(state, term.clone()).into()))
+                .map(|state| first(T::Spawn(state.into(), term.clone()).into()))
                 .into(),
             (Mutation::Exit, T::Return(state)) => {
                 let exit = Exit { ty: place.state, post: Session::end() };
@@ -184,11 +184,16 @@ impl<'p> Sites<'p> {
             }
             (Mutation::Rename, T::SuspendSend(_, v, w, exit)) => {
                 let names = self.program.switches.keys();
-                names.map(|&other| T::SuspendSend(other, v.clone(), w.clone(), *exit)).collect()
+                names
+                    .map(|&other| T::SuspendSend(other.into(), v.clone(), w.clone(), *exit))
+                    .collect()
             }
-            (Mutation::Rename, T::Become(_, v)) => {
-                self.program.switches.keys().map(|&other| T::Become(other, v.clone())).collect()
-            }
+            (Mutation::Rename, T::Become(_, v)) => self
+                .program
+                .switches
+                .keys()
+                .map(|&other| T::Become(other.into(), v.clone()))
+                .collect(),
             _ => Vec::new(),
         }
     }

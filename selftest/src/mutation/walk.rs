@@ -57,7 +57,7 @@ impl MapChildren for Walk<'_> {
         if let Some(Piece::Term(new)) = (walk.visit)(Piece::Term(term.clone()), walk.place) {
             return new;
         }
-        if let &(TermKind::Spawn(state, _) | TermKind::SpawnAs(_, state, _)) = term.kind() {
+        if let &TermKind::Spawn(maty_syntax::core::NewActor { state, .. }, _) = term.kind() {
             walk.place.state = state;
         }
         term.descend(|| term.kind().map_children(&mut walk)).into()

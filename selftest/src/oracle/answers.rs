@@ -130,7 +130,7 @@ fn answer(case: &Case, request: &Json, dice: &mut Dice) -> Tested<Json> {
                 case.id.contains("/seed-").then(|| well_typed(&format!("{text} main {{}}"), &[]));
             let is_same = is_written.transpose()?.is_none_or(|own| own.protocols[0].1 == protocol);
             ensure(is_same, || fault(&"its two forms differ"))?;
-            json!({ "verdict": compliance(&SessionEnv::initial(protocol), Default::default()).verdict() })
+            json!({ "verdict": compliance(&SessionEnv::initial(protocol), &[], Default::default()).verdict() })
         }
         Level::Typing => {
             let is_typed = Kernel::new(&program()?, Default::default()).program().is_ok();

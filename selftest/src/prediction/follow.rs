@@ -269,7 +269,7 @@ impl<'p> Follower<'p> {
             }
             (Act::Request(name, payload), Effect::Request(asked)) => {
                 self.player(a).requests.push_back((name.clone(), payload.clone()));
-                asked.as_str().starts_with(name.0.as_str())
+                asked.whole().as_str().starts_with(name.0.as_str())
             }
             (Act::Assert(holds), effect) => {
                 step.rule == Rule::LiftAssert

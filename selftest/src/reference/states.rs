@@ -209,9 +209,11 @@ impl<'p> StateGraph<'p> {
             Effect::NewAp(_, protocol) => Some(SessionEnv::initial(protocol)),
             _ => None,
         }));
-        envs.iter().try_fold(false, |is_bad, env| match compliance(env, bounds) {
-            Compliance::Unknown(_) => None,
-            verdict => Some(is_bad || verdict != Compliance::Compliant),
+        envs.iter().try_fold(false, |is_bad, env| {
+            match compliance(env, &self.program.guarantees, bounds) {
+                Compliance::Unknown(_) => None,
+                verdict => Some(is_bad || verdict != Compliance::Compliant),
+            }
         })
     }
 

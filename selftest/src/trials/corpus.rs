@@ -54,8 +54,13 @@ pub(super) fn verdicts(turn: u64, random: &mut Random, tally: &mut Tally) -> Che
         declared.and_then(|mut all| all.drain(..).next()).map(|first| match first.protocol {
             Ok(own) => {
                 let bounds = Bounds::default();
-                let verdict = compliance(&SessionEnv::initial(own), bounds).verdict();
-                (verdict, crash_robust(own, bounds), live(own, bounds))
+                let verdict =
+                    compliance(&SessionEnv::initial(own), &first.guarantees, bounds).verdict();
+                (
+                    verdict,
+                    crash_robust(own, &first.guarantees, bounds),
+                    live(own, &first.guarantees, bounds),
+                )
             }
             Err(_) => ("ill-formed", None, None),
         });

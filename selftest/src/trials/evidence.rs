@@ -117,7 +117,9 @@ impl Evidence<'_> {
                 let offered =
                     end.env.access_points.values().copied().chain(made).map(SessionEnv::initial);
                 let mut all = offered.chain(end.env.sessions.values().map(|own| own.env.clone()));
-                all.any(|env| compliance(&env, bounds).counterexample().is_some())
+                all.any(|env| {
+                    compliance(&env, &program.guarantees, bounds).counterexample().is_some()
+                })
             }
             Property::GlobalProgress => {
                 end.config.queues.keys().any(|s| violation.message.starts_with(&format!("{s} ")))
@@ -125,8 +127,10 @@ impl Evidence<'_> {
             Property::Declared(_) => self.breaks_its_claim(violation, taken) != Some(false),
         };
         let is_fragile = |&(_, protocol): &(_, _)| {
-            compliance(&SessionEnv::initial(protocol), bounds).counterexample().is_none()
-                && crash_robust(protocol, bounds) == Some(false)
+            compliance(&SessionEnv::initial(protocol), &program.guarantees, bounds)
+                .counterexample()
+                .is_none()
+                && crash_robust(protocol, &program.guarantees, bounds) == Some(false)
         };
         let is_explained = match violation.erratum {
             None => true,

@@ -25,7 +25,7 @@ const RICH: &str = "type Str = Bool;
 pub(super) fn check(seed: u64, tally: &mut Tally) -> Checked {
     let (choices, random) = (&mut Choices::seeded(seed), &mut Random::new(seed));
     let global = arbitrary::global(choices, true);
-    let local =
+    let (local, _) =
         project(&global).map_err(|error| Failure::new(Check::Projection, error.to_string()))?;
     let roles = |before: &str| {
         String::from_iter(local.roles().iter().map(|own| format!("{before}{own}, ")))
@@ -96,5 +96,5 @@ fn written(files: &[(&str, String)]) -> io::Result<tempfile::TempDir> {
 
 fn of_a_program(path: &Path) -> Result<Vec<(Symbol, Protocol)>, Diagnostic> {
     let source = Source::read(path)?;
-    declared_protocols(&surface::parse(&source)?, &source)
+    Ok(declared_protocols(&surface::parse(&source)?, &source)?.0)
 }

@@ -39,7 +39,7 @@ impl Lemmas<'_> {
     fn at(&mut self, state: &State, next: Option<&Transition>, random: &mut Random) -> Checked {
         let steps = state.successors(self.program);
         thread_progress(state, &steps)?;
-        idle_sessions_reduce(state, &steps)?;
+        idle_sessions_reduce(self.program, state, &steps)?;
         match next {
             Some(step) if step.rule.lifted().is_some() => self.term_reduction(state, step)?,
             _ => state.env.sessions.values().try_for_each(|typing| {
@@ -212,7 +212,7 @@ fn thread_progress(state: &State, steps: &[Transition]) -> Checked {
 
 /// If every actor is idle, each session can communicate, or with failure take a step towards its
 /// end. It is not claimed of a session with an endpoint that is send-suspended or not yet started.
-fn idle_sessions_reduce(state: &State, steps: &[Transition]) -> Checked {
+fn idle_sessions_reduce(program: &Program, state: &State, steps: &[Transition]) -> Checked {
     let actors = || state.config.actors.values();
     if actors().any(|actor| actor.idle_state().is_none()) {
         return Ok(());
@@ -228,7 +228,8 @@ fn idle_sessions_reduce(state: &State, steps: &[Transition]) -> Checked {
         });
         let erratum = || {
             typing.env.entries().any(|(_, entry)| entry == Entry::Cancelled)
-                && crash_robust(typing.protocol, Bounds::default()) != Some(true)
+                && crash_robust(typing.protocol, &program.guarantees, Bounds::default())
+                    != Some(true)
         };
         ensure(reduces || erratum(), Check::IdleSessions, || {
             format!("every actor is idle, and {s} cannot reduce")

@@ -19,7 +19,7 @@ pub(super) fn check(seed: u64, tally: &mut Tally) -> Checked {
         let branches = ["e", "f"].map(|label| (label.into(), payloads[0], global.clone())).into();
         global = Global::Message { from: "A".into(), to: "B".into(), branches };
     }
-    let local =
+    let (local, _) =
         project(&global).map_err(|error| Failure::new(Check::Projection, error.to_string()))?;
     let other = arbitrary::protocol(choices).1;
     let number = |role| local.roles().iter().position(|&own| own == role).unwrap_or(0).to_string();
@@ -95,7 +95,7 @@ fn with_payloads(global: &Global, payloads: &[Type; 4]) -> Global {
 fn read(text: &str) -> Checked<Protocol> {
     let source = Source::new("written.maty", text);
     let all = surface::parse(&source).and_then(|parsed| declared_protocols(&parsed, &source));
-    let found = all.map(|all| all.into_iter().find(|own| own.0 == Symbol::new("P")));
+    let found = all.map(|(all, _)| all.into_iter().find(|own| own.0 == Symbol::new("P")));
     let refused = |cause: String| Failure::new(Check::Notations, format!("{cause}, in\n{text}"));
     found
         .map_err(|error| refused(error.to_string()))?

@@ -37,8 +37,8 @@ pub(super) fn check(seed: u64, tally: &mut Tally) -> Checked {
 
 impl Case {
     fn test(&self, random: &mut Random, tally: &mut Tally) -> Checked {
-        let local = match project(&self.global) {
-            Ok(local) => local,
+        let (local, guarantee) = match project(&self.global) {
+            Ok(projected) => projected,
             Err(error) => {
                 tally.note("global types with no projection");
                 let is_fair = !self.told && error.message.contains("cannot follow the choice at");
@@ -51,7 +51,7 @@ impl Case {
         let (meaning, start) = (Unfolding::new(&self.global), SessionEnv::initial(local));
         // A cancelled role that nobody names changes no verdict, but rules out every shortcut.
         let searched =
-            compliance(&start.clone().with_entry("Gone".into(), Entry::Cancelled), bounds());
+            compliance(&start.clone().with_entry("Gone".into(), Entry::Cancelled), &[], bounds());
         require(searched.counterexample().is_none(), "is not compliant")?;
         require(meaning.is_followed(&self.global, &start, 5), "lacks a conversation")?;
         for _ in 0..4 {
@@ -61,16 +61,12 @@ impl Case {
         // With no room to search, every answer is projection's own guarantee.
         let (mut none, brute) = (bounds(), Environments::search(&start, false, 60));
         none.max_environments = 0;
-        // Only the latest projections are remembered, and other threads make them too.
-        let is_guaranteed = |max_queue: usize| {
-            let mut none = none;
-            none.max_queue = max_queue;
-            project(&self.global).is_ok() && compliance(&start, none).verdict() == "compliant"
-        };
-        require(!self.told || (1..4).any(is_guaranteed), "needs a search")?;
+        let guarantees = guarantee.as_slice();
+        let is_guaranteed = compliance(&start, guarantees, none).verdict() == "compliant";
+        require(!self.told || is_guaranteed, "needs a search")?;
         let expected = [Some(true), brute.live(), brute.meets_characterisation()];
-        agree(answers(local, none), expected, false, "brute force")?;
-        agree(answers(local, bounds()), expected, brute.complete, "brute force")
+        agree(answers(local, guarantees, none), expected, false, "brute force")?;
+        agree(answers(local, guarantees, bounds()), expected, brute.complete, "brute force")
     }
 }
 

@@ -1,6 +1,7 @@
 //! What `lts` decides of a protocol, against brute force.
 
 use maty_lts::{Action, Bounds, Compliance, Entry, SessionEnv, compliance, crash_robust, live};
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Protocol, Role, Session, Symbol};
 
 use super::charts;
@@ -36,7 +37,7 @@ pub(super) fn check(
         })?;
     }
     let expected = [brute.compliant(), brute.live(), brute.meets_characterisation()];
-    let found = answers(protocol, bounds());
+    let found = answers(protocol, &[], bounds());
     agree(found, expected, brute.complete, "brute force")?;
     match expected {
         [Some(true), Some(false), Some(true)] => tally.note("protocols that are only not live"),
@@ -47,14 +48,19 @@ pub(super) fn check(
         0 => {
             // Beside enough idle roles, a protocol is first checked by views.
             let idle = ["X", "Y", "Z"].map(|role| (Role::new(role), Session::end()));
-            let by_views = answers(Protocol::new(protocol.iter().chain(idle)), bounds());
+            let by_views = answers(Protocol::new(protocol.iter().chain(idle)), &[], bounds());
             agree(by_views, expected, brute.complete, "with three idle roles, brute force")?;
             agree(by_views, found, false, "with three idle roles, the search without them")
         }
         1 => {
             let mut tight = bounds();
             (tight.max_queue, tight.max_environments) = (random.below(3), random.below(30));
-            agree(answers(protocol, tight), found, false, "under tight bounds, the whole search")
+            agree(
+                answers(protocol, &[], tight),
+                found,
+                false,
+                "under tight bounds, the whole search",
+            )
         }
         2 => {
             let robust = Environments::search(&start, true, 3 * LIMIT).compliant();
@@ -71,11 +77,15 @@ pub(super) fn check(
 }
 
 /// The answers to the [`QUESTIONS`].
-pub(super) fn answers(protocol: Protocol, bounds: Bounds) -> [Option<bool>; 3] {
-    let verdict = compliance(&SessionEnv::initial(protocol), bounds);
+pub(super) fn answers(
+    protocol: Protocol,
+    guarantees: &[Guarantee],
+    bounds: Bounds,
+) -> [Option<bool>; 3] {
+    let verdict = compliance(&SessionEnv::initial(protocol), guarantees, bounds);
     let known = !matches!(verdict, Compliance::Unknown(_));
     let compliant = known.then_some(verdict == Compliance::Compliant);
-    [compliant, live(protocol, bounds), crash_robust(protocol, bounds)]
+    [compliant, live(protocol, guarantees, bounds), crash_robust(protocol, guarantees, bounds)]
 }
 
 /// No answer contradicts what `witness` says. If the protocol `is_small`, none is unknown.
@@ -97,7 +107,7 @@ pub(super) fn agree(
 
 /// The verdict on `env` is right, and its counterexample is a real run and a shortest one.
 fn verdict(env: &SessionEnv, brute: &Environments, tally: &mut Tally) -> Checked<&'static str> {
-    let verdict = compliance(env, bounds());
+    let verdict = compliance(env, &[], bounds());
     let mismatch = brute.nearest(|env| env.mismatch().is_some());
     let is_shortest = |nearest: Option<usize>| {
         verdict.counterexample().is_some_and(|run| {

@@ -120,7 +120,8 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     let (protocol, mut bounds) = (read(&text)?, Bounds::default());
     bounds.max_environments = 2_000;
     tally.note("protocols that are known by their shape");
-    let (found, expected) = (answers(protocol, bounds), [Some(true), Some(is_live), Some(true)]);
+    let (found, expected) =
+        (answers(protocol, &[], bounds), [Some(true), Some(is_live), Some(true)]);
     ensure(found == expected, Check::Protocols, || {
         format!(
             "whether this is compliant, live and crash-robust is {expected:?}, not {found:?}:\n{text}"
@@ -128,7 +129,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     })?;
     let (right, wrong, verdict) = &slips[random.below(slips.len())];
     let slipped = text.replacen(right, wrong, 1);
-    let found = compliance(&SessionEnv::initial(read(&slipped)?), bounds).verdict();
+    let found = compliance(&SessionEnv::initial(read(&slipped)?), &[], bounds).verdict();
     ensure(found == *verdict, Check::Protocols, || {
         format!("this is {verdict}, not {found}:\n{slipped}")
     })?;
@@ -143,7 +144,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
         Bound::Queue(most) => bounds.max_queue = most,
         _ => bounds.max_environments = 9,
     }
-    let found = compliance(&SessionEnv::initial(protocol), bounds);
+    let found = compliance(&SessionEnv::initial(protocol), &[], bounds);
     ensure(
         found == Compliance::Unknown(bound) && bound.to_string().ends_with(flag),
         Check::Protocols,

@@ -331,7 +331,8 @@ fn offers_a_faulty_protocol(program: &Program) -> bool {
     definitions.chain([Child::Term(&program.main)]).flat_map(Child::descendants).any(|node| {
         let Child::Term(term) = node else { return false };
         let &TermKind::NewAp(protocol) = term.kind() else { return false };
-        let verdict = compliance(&SessionEnv::initial(protocol), options(false).bounds.compliance);
+        let verdict =
+            compliance(&SessionEnv::initial(protocol), &[], options(false).bounds.compliance);
         matches!(verdict, Compliance::Unsafe(_) | Compliance::Deadlock(_))
     })
 }

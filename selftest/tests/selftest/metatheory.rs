@@ -86,7 +86,7 @@ fn calculi() -> Vec<Extensions> {
     let with = |all: Vec<Extensions>, &new: &Extension| {
         all.into_iter().flat_map(|old| [old, old.with(new)]).collect()
     };
-    Extension::ALL.iter().fold(vec![Extensions::default()], with)
+    Extension::by_use().iter().fold(vec![Extensions::default()], with)
 }
 
 #[test]

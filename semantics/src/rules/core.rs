@@ -1,10 +1,9 @@
 //! The reduction rules of the core calculus.
 
 use imbl::OrdSet;
-use maty_syntax::core::{Term, TermKind, Value, ValueKind};
+use maty_syntax::core::{NewActor, Term, TermKind, Value, ValueKind};
 use maty_syntax::{
-    ActorKind, ActorName, ApName, Endpoint, Extension, Label, Protocol, Role, SessionName, Token,
-    Type,
+    ActorName, ApName, Endpoint, Extension, Label, Protocol, Role, SessionName, Token,
 };
 
 use super::{Site, term};
@@ -61,24 +60,18 @@ pub(super) fn e_suspend(
 }
 
 /// E-Spawn: `⟨a, 𝓜[spawn M]⟩ ⟶ (νb)(⟨a, 𝓜[return ()]⟩ ∥ ⟨b, M, ε, ε⟩)`. With failure it returns `b`.
-pub(super) fn e_spawn(
-    site: &Site,
-    thread: &Running,
-    kind: Option<ActorKind>,
-    state_type: Type,
-    body: &Term,
-) -> Option<Step> {
+pub(super) fn e_spawn(site: &Site, thread: &Running, new: NewActor, body: &Term) -> Option<Step> {
     let (config, b) = site.config.fresh(ActorName);
     let result = if site.program.extensions.has(Extension::Failure) {
         ValueKind::Pid(b).into()
     } else {
         Value::unit()
     };
-    let child = Actor::spawned(kind, body);
+    let child = Actor::spawned(new.kind, body);
     let target = config
         .with_actor(site.a, site.actor.with_thread(thread.returns(result)))
         .with_actor(b, child);
-    site.step(Rule::Spawn, Effect::Spawn(b, state_type), target)
+    site.step(Rule::Spawn, Effect::Spawn(b, new.state), target)
 }
 
 /// E-Reset: `⟨a, 𝓠[return V]⟩ ⟶ ⟨a, idle(V)⟩`

@@ -1,7 +1,7 @@
 //! The reduction rules of `use switching`.
 
-use maty_syntax::core::{Term, Value, ValueKind, member};
-use maty_syntax::{Endpoint, Symbol};
+use maty_syntax::Endpoint;
+use maty_syntax::core::{SwitchName, Term, Value, ValueKind};
 
 use super::Site;
 use crate::{Actor, Effect, Rule, Running, Step, Thread};
@@ -12,7 +12,7 @@ use crate::{Actor, Effect, Rule, Running, Step, Thread};
 pub(super) fn e_suspend_send(
     site: &Site,
     thread: &Running,
-    name: Symbol,
+    name: SwitchName,
     function: &Value,
     state: &Value,
 ) -> Option<Step> {
@@ -31,7 +31,7 @@ pub(super) fn e_suspend_send(
 pub(super) fn e_become(
     site: &Site,
     thread: &Running,
-    name: Symbol,
+    name: SwitchName,
     payload: &Value,
 ) -> Option<Step> {
     let mut actor = site.actor.with_thread(thread.returns(Value::unit()));
@@ -53,7 +53,7 @@ pub(crate) fn e_activate(site: &Site) -> Option<Step> {
 pub(super) fn e_ibecome(
     site: &Site,
     thread: &Running,
-    name: Symbol,
+    name: SwitchName,
     payload: &Value,
     state: &Value,
 ) -> Option<Step> {
@@ -78,13 +78,13 @@ pub(super) fn e_ireturn(site: &Site, state: &Value) -> Option<Step> {
 
 /// `with key V in M ⟶ M`, where the switch `n` that `M` acts on becomes the name `n[V]`
 pub(super) fn keyed(key: &Value, action: &Term) -> Option<Term> {
-    action.with_switch(member(action.switch()?, Some(key)))
+    action.with_switch(action.switch()?.member(Some(key)))
 }
 
 /// Runs the oldest session that is suspended under `name`.
 fn resume(
     mut actor: Actor,
-    name: Symbol,
+    name: SwitchName,
     payload: &Value,
     state: &Value,
 ) -> Option<(Endpoint, Actor)> {

@@ -49,7 +49,6 @@ pub(crate) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Th
         // A focus is never a `let`, and the others reduce the configuration, in `thread.rs`.
         TermKind::Let(..)
         | TermKind::Spawn(..)
-        | TermKind::SpawnAs(..)
         | TermKind::Send(..)
         | TermKind::Suspend(..)
         | TermKind::NewAp(_)

@@ -21,10 +21,7 @@ pub(crate) fn reduce(site: &Site) -> Vec<Step> {
             StoredHandler { handler: handler.clone(), recovery: recovery.clone() },
             state,
         ),
-        TermKind::Spawn(state_type, body) => core::e_spawn(site, thread, None, *state_type, body),
-        TermKind::SpawnAs(kind, state_type, body) => {
-            core::e_spawn(site, thread, Some(*kind), *state_type, body)
-        }
+        TermKind::Spawn(actor, body) => core::e_spawn(site, thread, *actor, body),
         TermKind::NewAp(protocol) => core::e_new_ap(site, thread, *protocol),
         TermKind::Register(ap, role, callback) => {
             core::e_register(site, thread, ap, *role, callback)

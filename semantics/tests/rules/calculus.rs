@@ -80,7 +80,7 @@ fn e_suspend_stores_the_handler_and_drops_the_context() {
 
 #[test]
 fn e_spawn_makes_a_fresh_actor_outside_any_session() {
-    let spawn = framed(TermKind::Spawn(Type::bool(), ret(boolean(true))));
+    let spawn = framed(TermKind::Spawn(Type::bool().into(), ret(boolean(true))));
     let before = [inside(A, "P", spawn), waiting(A), idle(B, int(0))];
     let after =
         [inside(A, "P", resumed()), waiting(A), idle(B, int(0)), outside(C, ret(boolean(true)))];

@@ -18,7 +18,7 @@ fn recovering() -> Part {
 
 #[test]
 fn e_spawn_returns_the_new_name() {
-    let before = [outside(A, framed(TermKind::Spawn(Type::int(), ret(int(1)))))];
+    let before = [outside(A, framed(TermKind::Spawn(Type::int().into(), ret(int(1)))))];
     let after = [outside(A, framed(ret(pid(B)))), outside(B, ret(int(1)))];
     reduces(&failure(), Rule::Spawn, before, after);
 }
@@ -60,7 +60,12 @@ fn a_crash_cancels_endpoints_however_they_are_held() {
         .request("n", int(0));
     let before = [actor, waiting(A), Part::Starting(A, at("Unstarted"), callback(0))];
     let after = ["Running", "Nested", "Sending", "Q", "Unstarted"].map(cancelled);
-    reduces(&program(Extension::ALL), Rule::RaiseS, before, after.into_iter().chain([crashed(A)]));
+    reduces(
+        &program(&Extension::by_use()),
+        Rule::RaiseS,
+        before,
+        after.into_iter().chain([crashed(A)]),
+    );
 }
 
 #[test]
@@ -155,7 +160,7 @@ fn e_cancel_ap_drops_a_cancelled_token_with_its_zapper() {
 #[test]
 fn a_cancelled_token_starts_no_session() {
     let dead = [access_point(), registration("P", 0), revoked(0), idle(B, int(0))];
-    for program in [failure(), program(Extension::ALL)] {
+    for program in [failure(), program(&Extension::by_use())] {
         assert_eq!(rules(&program, [&dead[..], &registered(B, "Q", 1)].concat()), [Rule::CancelAp]);
     }
 }

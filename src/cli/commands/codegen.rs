@@ -56,11 +56,13 @@ impl Codegen {
 /// are a program's.
 pub fn api(input: &ProtocolInput, bounds: ComplianceFlags) -> Result<(Api, bool), Diagnostic> {
     let (wanted, others, job) = input.partition()?;
-    let formed = |Named { name, protocol }| Ok((name, protocol?));
+    let all = wanted.iter().chain(&others);
+    let guarantees = Vec::from_iter(all.flat_map(|named| &named.guarantees).copied());
+    let formed = |Named { name, protocol, .. }| Ok((name, protocol?));
     let wanted = wanted.into_iter().map(formed).collect::<Result<Vec<_>, Diagnostic>>()?;
     let others: Vec<_> = others.into_iter().flat_map(formed).collect();
     let is_program = job.is_some();
     let bounds = bounds.over(job.map(|job| job.config).unwrap_or_default());
     let _spinner = console::spinner("deciding compliance");
-    Ok((Api::new(&input.file, &wanted, &others, bounds)?, is_program))
+    Ok((Api::new(&input.file, &wanted, &others, &guarantees, bounds)?, is_program))
 }

@@ -42,7 +42,7 @@ pub struct ProgramFlags {
 }
 
 fn extension_parser() -> impl TypedValueParser<Value = Extension> {
-    let known = || Extension::KNOWN.iter().copied();
+    let known = || Extension::ALL.iter().copied();
     PossibleValuesParser::new(known().map(Extension::name))
         .try_map(move |name| known().find(|own| own.name() == name).ok_or("no such extension"))
 }

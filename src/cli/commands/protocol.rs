@@ -34,7 +34,9 @@ impl Protocol {
         let (protocols, job) = self.input.read()?;
         let bounds = self.bounds.over(job.map(|job| job.config).unwrap_or_default());
         let spinner = console::spinner("deciding compliance");
-        let analyse = |it: &Named| Analysis::new(it.name, it.protocol.as_ref().copied(), bounds);
+        let analyse = |it: &Named| {
+            Analysis::new(it.name, it.protocol.as_ref().copied(), &it.guarantees, bounds)
+        };
         let analyses: Vec<Analysis> = protocols.iter().map(analyse).collect();
         drop(spinner);
         console::report(&Named::errors(&protocols));

@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use super::term::Field;
 use super::{
-    Arm, BinaryOp, Binder, Child, Clause, Exit, MapChildren, Primitive, Recovery, Summarise,
-    Summary, Term, TermKind, UnaryOp, Value, ValueKind,
+    Arm, BinaryOp, Binder, Child, Clause, Exit, MapChildren, NewActor, Primitive, Recovery,
+    Summarise, Summary, SwitchName, Term, TermKind, UnaryOp, Value, ValueKind,
 };
-use crate::{ActorKind, ActorName, ApName, Label, Protocol, Role, Symbol, Type};
+use crate::types::Tree;
+use crate::{ActorName, ApName, Label, Protocol, Role, Symbol, Type};
 
 impl Summarise for TermKind {
     fn summarise(&self) -> Summary {
@@ -160,9 +161,9 @@ impl<T: Field> Field for Arc<[T]> {
     }
 }
 
-/// The fields that hold no child.
+/// The fields that hold no child. After `=>` come the types that one holds.
 macro_rules! annotations {
-    ($($ty:ty),+) => {$(
+    ($($ty:ty $(=> |$field:ident| $types:expr)?),+) => {$(
         impl Field for $ty {
             #[inline]
             fn visit<'a>(&'a self, _: u32, _: &mut impl FnMut(Child<'a>, u32)) {}
@@ -171,10 +172,20 @@ macro_rules! annotations {
             fn map(&self, _: u32, _: &mut impl MapChildren) -> Self {
                 Clone::clone(self)
             }
+
+            $(fn add_types(&self, types: &mut Vec<Tree>) {
+                let $field = self;
+                types.extend($types);
+            })?
         }
     )+};
 }
 
-annotations!(bool, u32, usize, i64, Arc<str>, Symbol, Role, Label, ActorKind, ActorName, ApName);
-annotations!(Type, Protocol, Exit, UnaryOp, BinaryOp, Primitive);
-annotations!(Binder, [Binder; 2], Arc<[(Symbol, Binder)]>);
+annotations!(bool, u32, usize, i64, Arc<str>, Symbol, Role, Label, SwitchName, ActorName, ApName);
+annotations!(UnaryOp, BinaryOp, Primitive, Binder, [Binder; 2], Arc<[(Symbol, Binder)]>);
+annotations! {
+    Type => |ty| [ty.tree()],
+    Protocol => |protocol| [protocol.tree()],
+    Exit => |exit| [exit.ty.tree(), exit.post.tree()],
+    NewActor => |actor| [actor.state.tree()]
+}

@@ -9,6 +9,7 @@ mod children;
 mod data;
 mod effect;
 mod equality;
+mod needs;
 mod node;
 mod notation;
 mod operator;
@@ -19,6 +20,7 @@ mod rewrite;
 mod scope;
 mod site;
 mod switch;
+mod switch_name;
 mod table;
 mod term;
 
@@ -30,7 +32,8 @@ pub use program::{Definition, Program, Switch};
 pub use property::{Condition, Form, Observer, Property};
 pub use scope::{Scope, Subscript, Variable};
 pub use site::{Place, Site, Sites, What};
-pub use switch::member;
+pub use switch_name::SwitchName;
 pub use term::{
-    Arm, Binder, Child, Clause, Exit, MapChildren, Recovery, Term, TermKind, Value, ValueKind,
+    Arm, Binder, Child, Clause, Exit, MapChildren, NewActor, Recovery, Term, TermKind, Value,
+    ValueKind,
 };

@@ -2,7 +2,9 @@
 
 use std::fmt::{Display, Write};
 
-use super::{Arm, Binder, Program, Recovery, Scope, Term, TermKind, Value, ValueKind, Variable};
+use super::{
+    Arm, Binder, Child, Program, Recovery, Scope, Term, TermKind, Value, ValueKind, Variable,
+};
 use crate::types::{CaseType, TypeNames};
 use crate::{Label, Symbol, deep};
 
@@ -391,10 +393,11 @@ impl Printer<'_> {
                 self.separated([v, w], &format!(" {} ", op.symbol()), Self::operand);
             }
             T::Flip => self.text("flip()"),
-            T::Assert(v, _) => self.apply("assert", [v]),
-            T::Spawn(_, m) => self.bracket("spawn (", ")", |p| p.term(m)),
-            T::SpawnAs(kind, _, m) => {
-                self.text(format_args!("spawn {kind} "));
+            T::Spawn(actor, m) => {
+                self.text("spawn ");
+                if let Some(kind) = actor.kind {
+                    self.text(format_args!("{kind} "));
+                }
                 self.bracket("(", ")", |p| p.term(m));
             }
             T::Send(to, label, v) => {
@@ -413,9 +416,6 @@ impl Printer<'_> {
                 self.apply("register", [v]);
                 self.apply(format_args!(" {role}"), [w]);
             }
-            T::Raise(_) => self.text("raise"),
-            T::Monitor(v, w) => self.apply("monitor", [v, w]),
-            T::Leave(v, _) => self.apply("leave", [v]),
             T::SuspendSend(s, v, w, _) => self.apply(format_args!("suspend! {s}"), [v, w]),
             T::Become(s, v) => self.apply(format_args!("become {s}"), [v]),
             T::IBecome(s, v, w) => self.apply(format_args!("ibecome {s}"), [v, w]),
@@ -431,6 +431,14 @@ impl Printer<'_> {
             T::Keyed(v, m) => {
                 self.apply("with key", [v]);
                 self.then(" in ", m);
+            }
+            // The rest, such as `monitor V W`, are their names and then their children.
+            other => {
+                self.text(other.form().to_lowercase());
+                other.for_each_child(|child, _| match child {
+                    Child::Value(v) => self.apply("", [v]),
+                    Child::Term(m) => self.bracket(" (", ")", |p| p.term(m)),
+                });
             }
         });
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Observer, Property, Site, Sites, Term, Value, ValueKind};
-use crate::types::TypeNames;
+use crate::types::{Guarantee, TypeNames};
 use crate::{ActorKind, Extensions, Protocol, Session, Symbol, Type};
 
 /// A closed computation with the definitions that it refers to.
@@ -19,6 +19,9 @@ pub struct Program {
     pub switch_keys: BTreeMap<Symbol, Type>,
     /// Every protocol that is declared, imported or given to `newAP`, in the order of the source.
     pub protocols: Vec<(Symbol, Protocol)>,
+    /// What projection guarantees of the protocols that came from global types. JSON does not keep
+    /// it, since nothing that is read could be trusted.
+    pub guarantees: Vec<Guarantee>,
     /// The names of its types, for messages.
     pub type_names: TypeNames,
     /// The computation of the first actor.
@@ -65,6 +68,7 @@ impl Program {
             switches: BTreeMap::new(),
             switch_keys: BTreeMap::new(),
             protocols: Vec::new(),
+            guarantees: Vec::new(),
             type_names: TypeNames::default(),
             main,
             main_state,

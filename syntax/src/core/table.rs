@@ -25,6 +25,23 @@ macro_rules! children {
                 }
             }
 
+            /// The name of its variant.
+            pub fn form(&self) -> &'static str {
+                match self {
+                    $(Self::$form { .. } => stringify!($form),)+
+                }
+            }
+
+            /// Adds the types that annotate this form itself.
+            pub(super) fn add_types(&self, types: &mut Vec<Tree>) {
+                match self {
+                    $(Self::$form $(($($at),+))? $({$($named),+})? => {
+                        $($($at.add_types(types);)+)?
+                        $($($named.add_types(types);)+)?
+                    })+
+                }
+            }
+
             /// The same form with each child replaced, from left to right.
             #[inline]
             #[must_use]

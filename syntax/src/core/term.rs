@@ -1,9 +1,11 @@
 //! The grammar of values `V, W` and computations `M, N`, each of which can hold the other.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::table::{binders, children};
-use super::{BinaryOp, Hint, Node, Primitive, UnaryOp};
+use super::{BinaryOp, Hint, Node, Primitive, SwitchName, UnaryOp};
+use crate::types::Tree;
 use crate::{ActorKind, ActorName, ApName, Label, Protocol, Role, Session, Symbol, Type};
 
 /// A value `V`. Build one from its [`ValueKind`] with `into`.
@@ -122,6 +124,30 @@ pub struct Exit {
     pub post: Session,
 }
 
+/// What `spawn` says of the actor that it makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct NewActor {
+    /// The `Kind` of `spawn Kind M`.
+    pub kind: Option<ActorKind>,
+    /// The type of its state.
+    pub state: Type,
+}
+
+/// An actor of no kind, with this state type.
+impl From<Type> for NewActor {
+    fn from(state: Type) -> Self {
+        Self { kind: None, state }
+    }
+}
+
+/// Hashes order the names in a dump, so having no kind adds nothing to one.
+impl Hash for NewActor {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.kind.iter().for_each(|kind| kind.hash(hasher));
+        self.state.hash(hasher);
+    }
+}
+
 /// What a suspended handler does if its message never comes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Recovery {
@@ -177,8 +203,8 @@ pub enum TermKind {
     Flip,
     /// `assert V`, with its place in the source.
     Assert(Value, Hint<Symbol>),
-    /// `spawn M`, with the state type of the new actor.
-    Spawn(Type, Term),
+    /// `spawn M`.
+    Spawn(NewActor, Term),
     /// `p ! ℓ(V)`.
     Send(Role, Label, Value),
     /// `suspend V W`: a handler and a state.
@@ -194,21 +220,19 @@ pub enum TermKind {
     /// `leave V`: a state.
     Leave(Value, Exit),
     /// `suspend! s V W`: a switch name, a function and a state.
-    SuspendSend(Symbol, Value, Value, Exit),
+    SuspendSend(SwitchName, Value, Value, Exit),
     /// `become s V`: a switch name and a payload.
-    Become(Symbol, Value),
+    Become(SwitchName, Value),
     /// `ibecome s V W`: a switch name, a payload and a state.
-    IBecome(Symbol, Value, Value),
-    /// `spawn Kind M`: the same as `spawn M`, but the new actor has a kind.
-    SpawnAs(ActorKind, Type, Term),
+    IBecome(SwitchName, Value, Value),
+    /// `with key V in M`, where `M` acts on a switch that has keys.
+    Keyed(Value, Term),
     /// `let {ℓᵢ: xᵢ} = V in M`, for some of the fields of `V`. The last is index 0.
     LetRecord(Arc<[(Symbol, Binder)]>, Value, Term),
     /// `case V {ℓᵢ(xᵢ) ↦ Mᵢ, _ ↦ N}`, with the arms in the order of the cases. `N` is optional.
     Case(Value, Arc<[Arm]>, Option<Term>),
     /// An operator of the prelude, with the type of its result.
     Primitive(Primitive, Type, Value),
-    /// `with key V in M`, where `M` acts on a switch that has keys.
-    Keyed(Value, Term),
 }
 
 children! { TermKind:
@@ -222,7 +246,7 @@ children! { TermKind:
     Binary(op, v, w);
     Flip;
     Assert(v, place);
-    Spawn(state, m);
+    Spawn(actor, m);
     Send(p, label, v);
     Suspend(v, w, recovery, exit);
     NewAp(protocol);
@@ -233,11 +257,10 @@ children! { TermKind:
     SuspendSend(s, v, w, exit);
     Become(s, v);
     IBecome(s, v, w);
-    SpawnAs(kind, state, m);
+    Keyed(v, m);
     LetRecord(fields, v, m / fields.len() as u32);
     Case(v, arms / 1, otherwise);
     Primitive(op, ty, v);
-    Keyed(v, m);
 }
 
 /// An arm `ℓ(x) ↦ M` of a `case`.
@@ -269,7 +292,7 @@ impl TermKind {
             | Self::Keyed(..) => return None,
             Self::Primitive(op, ..) => return op.is_choice().then_some("`choose` or `pick`"),
             Self::Flip => "`flip`",
-            Self::Spawn(..) | Self::SpawnAs(..) => "`spawn`",
+            Self::Spawn(..) => "`spawn`",
             Self::Send(..) => "a send",
             Self::Suspend(..) => "`suspend`",
             Self::NewAp(_) => "`newAP`",
@@ -281,6 +304,17 @@ impl TermKind {
             Self::Become(..) => "`become`",
             Self::IBecome(..) => "`ibecome`",
         })
+    }
+
+    /// Whether this form is one of those that [`Extension::Data`](crate::Extension::Data) adds.
+    pub(super) fn needs_data(&self) -> bool {
+        match self {
+            Self::Spawn(actor, _) => actor.kind.is_some(),
+            _ => matches!(
+                self,
+                Self::Keyed(..) | Self::LetRecord(..) | Self::Case(..) | Self::Primitive(..)
+            ),
+        }
     }
 
     /// How many steps its reduction is worth, since some go through a whole operand.
@@ -314,4 +348,6 @@ pub trait MapChildren {
 pub(super) trait Field {
     fn visit<'a>(&'a self, binders: u32, visit: &mut impl FnMut(Child<'a>, u32));
     fn map(&self, binders: u32, map: &mut impl MapChildren) -> Self;
+    /// Adds the types that it holds, outside any child.
+    fn add_types(&self, _: &mut Vec<Tree>) {}
 }

@@ -4,7 +4,7 @@ use super::read::Read;
 use super::terms::{BindingForm, ExitForm, PartForm, TermShape};
 use super::{At, FormError, Reader, Writer, each};
 use crate::Symbol;
-use crate::core::{Arm, Binder, Exit, Hint, Term, TermKind, Value};
+use crate::core::{Arm, Binder, Exit, Hint, NewActor, SwitchName, Term, TermKind, Value};
 
 impl Writer<'_> {
     fn exit(&mut self, exit: &Exit) -> ExitForm {
@@ -52,11 +52,8 @@ impl Writer<'_> {
             T::Binary(op, v, w) => S::Binary { op: *op, left: self.value(v), right: self.value(w) },
             T::Flip => S::Flip,
             T::Assert(v, at) => S::Assert { condition: self.value(v), place: at.0.to_string() },
-            T::Spawn(c, m) => {
-                S::Spawn { kind: None, state_type: self.ty(c.tree()), body: self.term(m) }
-            }
-            T::SpawnAs(kind, c, m) => {
-                S::Spawn { kind: Some(*kind), state_type: self.ty(c.tree()), body: self.term(m) }
+            T::Spawn(NewActor { kind, state }, m) => {
+                S::Spawn { kind: *kind, state_type: self.ty(state.tree()), body: self.term(m) }
             }
             T::Send(p, label, v) => S::Send { to: *p, label: *label, payload: self.value(v) },
             T::Suspend(v, w, recovery, exit) => S::Suspend {
@@ -73,12 +70,12 @@ impl Writer<'_> {
             T::Monitor(v, w) => S::Monitor { pid: self.value(v), callback: self.value(w) },
             T::Leave(v, exit) => S::Leave { state: self.value(v), exit: self.exit(exit) },
             T::SuspendSend(s, v, w, exit) => S::SuspendSend {
-                switch: *s,
+                switch: s.whole(),
                 function: self.value(v),
                 state: self.value(w),
                 exit: self.exit(exit),
             },
-            T::Become(s, v) => S::Become { switch: *s, payload: self.value(v) },
+            T::Become(s, v) => S::Become { switch: s.whole(), payload: self.value(v) },
             T::LetRecord(fields, v, m) => S::LetRecord {
                 record: self.value(v),
                 fields: fields.iter().map(|&(name, x)| (name, self.bind(x))).collect(),
@@ -97,7 +94,7 @@ impl Writer<'_> {
             }
             T::Keyed(v, m) => S::Keyed { key: self.value(v), action: self.term(m) },
             T::IBecome(s, v, w) => {
-                S::Ibecome { switch: *s, payload: self.value(v), state: self.value(w) }
+                S::Ibecome { switch: s.whole(), payload: self.value(v), state: self.value(w) }
             }
         }
     }
@@ -157,11 +154,7 @@ impl Reader<'_> {
             }
             S::Spawn { kind, state_type, body } => {
                 let state = self.ty(state_type).at("spawn.state_type")?;
-                let body = self.term(body).at("spawn.body")?;
-                match *kind {
-                    Some(kind) => T::SpawnAs(kind, state, body),
-                    None => T::Spawn(state, body),
-                }
+                T::Spawn(NewActor { kind: *kind, state }, self.term(body).at("spawn.body")?)
             }
             S::Send { to, label, payload } => {
                 T::Send(*to, *label, self.value(payload).at("send.payload")?)
@@ -187,16 +180,16 @@ impl Reader<'_> {
                 T::Leave(self.value(state).at("leave.state")?, self.exit(exit).at("leave.exit")?)
             }
             S::SuspendSend { switch, function, state, exit } => T::SuspendSend(
-                *switch,
+                SwitchName::parse(*switch),
                 self.value(function).at("suspend_send.function")?,
                 self.value(state).at("suspend_send.state")?,
                 self.exit(exit).at("suspend_send.exit")?,
             ),
             S::Become { switch, payload } => {
-                T::Become(*switch, self.value(payload).at("become.payload")?)
+                T::Become(SwitchName::parse(*switch), self.value(payload).at("become.payload")?)
             }
             S::Ibecome { switch, payload, state } => T::IBecome(
-                *switch,
+                SwitchName::parse(*switch),
                 self.value(payload).at("ibecome.payload")?,
                 self.value(state).at("ibecome.state")?,
             ),

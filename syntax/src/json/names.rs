@@ -104,7 +104,7 @@ runtime_names! {
 keywords! {
     UnaryOp "prefix operator" by symbol in ALL,
     BinaryOp "infix operator" by symbol in ALL,
-    Extension "extension" by name in KNOWN,
+    Extension "extension" by name in ALL,
     Primitive "primitive" by name in ALL,
     Form "form of property" by name in ALL,
 }

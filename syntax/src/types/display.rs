@@ -39,7 +39,7 @@ impl TypeNames {
     }
 
     /// A protocol as text, by name if it has one.
-    pub fn show_protocol(&self, protocol: Protocol) -> String {
+    pub(crate) fn show_protocol(&self, protocol: Protocol) -> String {
         self.printer().protocol(protocol)
     }
 

@@ -14,6 +14,6 @@ mod value_type;
 pub use data::{CaseType, RecordType, VariantType};
 pub use display::TypeNames;
 pub use graph::{Edge, Graph, Interned};
-pub use session::{Branch, Choice, Protocol, Session, SessionKind};
+pub use session::{Branch, Choice, Guarantee, Protocol, Session, SessionKind};
 pub use tree::{Direction, Head, Tree, Type, Variant};
 pub use value_type::{FunctionType, TypeKind};

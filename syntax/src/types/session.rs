@@ -190,3 +190,14 @@ impl Protocol {
         self.iter().find(|entry| entry.0 == role).map(|entry| entry.1)
     }
 }
+
+/// That `protocol` is compliant, because it is the projection of a global type. Types are interned
+/// values with no history, so this travels beside them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Guarantee {
+    /// The local types as projection gave them.
+    pub protocol: Protocol,
+    /// Whether they are live. Every run can be completed to a conversation of the global type, so
+    /// they are unless a role can wait at a point from which no conversation involves it.
+    pub live: bool,
+}

@@ -170,21 +170,3 @@ impl<'p> Body<'p> {
         primitive.map_or(Self::Function(function), |&op| Self::Primitive(op, function))
     }
 }
-
-/// Whether the value of a constant is only values and operators, as in the first release.
-pub(super) fn needs_no_running(expr: &Expr) -> bool {
-    use ExprKind as E;
-    deep(|| match expr.kind() {
-        E::Bool(_)
-        | E::Int(_)
-        | E::String(_)
-        | E::Name(_)
-        | E::Fun(..)
-        | E::Rec(..)
-        | E::Handler(..) => true,
-        E::Tuple(items) | E::List(items) => items.iter().all(needs_no_running),
-        E::Prefix(_, operand) => needs_no_running(operand),
-        E::Infix(_, left, right) => needs_no_running(left) && needs_no_running(right),
-        _ => false,
-    })
-}

@@ -4,7 +4,9 @@
 
 use maty_lts::SessionEnv;
 use maty_semantics::{Context, Frame};
-use maty_syntax::core::{BinaryOp, Binder, Exit, Recovery, Term, TermKind, UnaryOp, Value};
+use maty_syntax::core::{
+    BinaryOp, Binder, Exit, NewActor, Recovery, Term, TermKind, UnaryOp, Value,
+};
 use maty_syntax::types::{SessionKind, TypeKind};
 use maty_syntax::{Extension, Label, Protocol, Role, Session, Type};
 
@@ -43,11 +45,7 @@ impl Kernel<'_> {
             T::Binary(op, v, w) => (Rule::Op, (self.t_binary(*op, v, w)?, before.pre)),
             T::Flip => (Rule::Flip, (Type::bool(), before.pre)),
             T::Assert(v, _) => (Rule::Assert, self.t_assert(before, v)?),
-            T::Spawn(state, m) => (Rule::Spawn, self.t_spawn(before, *state, m)?),
-            T::SpawnAs(kind, state, m) => {
-                self.kind_has(Rule::Spawn, *kind, *state)?;
-                (Rule::Spawn, self.t_spawn(before, *state, m)?)
-            }
+            T::Spawn(actor, m) => (Rule::Spawn, self.t_spawn(before, *actor, m)?),
             T::Send(p, label, v) => (Rule::Send, self.t_send(before, *p, *label, v)?),
             T::Suspend(v, w, recovery, exit) => {
                 (Rule::Suspend, self.t_suspend(before, v, w, recovery, *exit)?)
@@ -207,7 +205,11 @@ impl Kernel<'_> {
     }
 
     /// T-Spawn: `Γ | A | end ▷ M : A ◁ end  ⟹  Γ | C | S ▷ spawn M : Unit ◁ S`, or `Pid` with failure
-    fn t_spawn(&mut self, before: Before, state: Type, body: &Term) -> Checked<After> {
+    fn t_spawn(&mut self, before: Before, actor: NewActor, body: &Term) -> Checked<After> {
+        let state = actor.state;
+        if let Some(kind) = actor.kind {
+            self.kind_has(Rule::Spawn, kind, state)?;
+        }
         self.body_is(
             Rule::Spawn,
             &[],

@@ -132,7 +132,7 @@ impl Kernel<'_> {
 
     /// The premise `compliant(Δ)`. An unknown answer does not pass.
     pub(super) fn compliant(&self, rule: Rule, env: impl FnOnce() -> SessionEnv) -> Checked<()> {
-        match self.compliance.map(|bounds| compliance(&env(), bounds)) {
+        match self.compliance.map(|bounds| compliance(&env(), &self.program.guarantees, bounds)) {
             None | Some(Compliance::Compliant) => Ok(()),
             Some(Compliance::Unsafe(run) | Compliance::Deadlock(run)) => Err(TypeError::new(
                 rule,

@@ -1,9 +1,9 @@
 //! The typing rules that `use switching` adds.
 
 use maty_semantics::Actor;
-use maty_syntax::core::{Exit, Switch, Term, TermKind, Value, member};
+use maty_syntax::core::{Exit, Switch, SwitchName, Term, TermKind, Value};
 use maty_syntax::types::{FunctionType, SessionKind};
-use maty_syntax::{Endpoint, Session, Symbol, Type};
+use maty_syntax::{Endpoint, Session, Type};
 
 use super::{After, Before, Checked, Kernel, TypeError};
 use crate::Rule;
@@ -14,7 +14,7 @@ impl Kernel<'_> {
     pub(super) fn t_suspend_send(
         &mut self,
         before: Before,
-        name: Symbol,
+        name: SwitchName,
         function: &Value,
         state: &Value,
         exit: Exit,
@@ -29,7 +29,7 @@ impl Kernel<'_> {
     pub(super) fn t_become(
         &mut self,
         before: Before,
-        name: Symbol,
+        name: SwitchName,
         payload: &Value,
     ) -> Checked<After> {
         self.request(Rule::Become, name, payload)?;
@@ -40,7 +40,7 @@ impl Kernel<'_> {
     pub(super) fn t_ibecome(
         &mut self,
         before: Before,
-        name: Symbol,
+        name: SwitchName,
         payload: &Value,
         state: &Value,
     ) -> Checked<After> {
@@ -53,7 +53,10 @@ impl Kernel<'_> {
     /// where `M` acts on the switch `n`, and `n[_]` is any name of its family
     pub(super) fn t_key(&mut self, before: Before, key: &Value, action: &Term) -> Checked<After> {
         let family = action.switch().and_then(|name| {
-            Some((*self.program.switch_keys.get(&name)?, action.with_switch(member(name, None))?))
+            Some((
+                *self.program.switch_keys.get(&name.whole())?,
+                action.with_switch(name.member(None))?,
+            ))
         });
         let refuse = || TypeError::new(Rule::Key, "this does not act on a switch that has keys");
         let (ty, action) = family.ok_or_else(refuse)?;
@@ -92,7 +95,7 @@ impl Kernel<'_> {
     fn th_send_handler(
         &mut self,
         state: Type,
-        name: Symbol,
+        name: SwitchName,
         endpoint: Endpoint,
         function: &Value,
     ) -> Checked<()> {
@@ -107,7 +110,7 @@ impl Kernel<'_> {
     }
 
     /// TR-Request: `Σ(n) = (S!, A),  Γ ⊢ V : A  ⟹  Γ ⊢ θ · (n, V)`
-    fn tr_request(&mut self, name: Symbol, payload: &Value) -> Checked<()> {
+    fn tr_request(&mut self, name: SwitchName, payload: &Value) -> Checked<()> {
         self.apply(
             Rule::Request,
             || format!("a request for {name}"),
@@ -116,7 +119,7 @@ impl Kernel<'_> {
     }
 
     /// The premises `Σ(n) = (S!, A)` and `Γ ⊢ V : A`.
-    fn request(&mut self, rule: Rule, name: Symbol, payload: &Value) -> Checked<()> {
+    fn request(&mut self, rule: Rule, name: SwitchName, payload: &Value) -> Checked<()> {
         let switch = self.switch(rule, name)?;
         self.value_is(rule, "the payload", payload, switch.payload)
     }
@@ -126,7 +129,7 @@ impl Kernel<'_> {
         &mut self,
         rule: Rule,
         state: Type,
-        name: Symbol,
+        name: SwitchName,
         function: &Value,
     ) -> Checked<Session> {
         let Switch { session, payload } = self.switch(rule, name)?;
@@ -141,7 +144,7 @@ impl Kernel<'_> {
         Ok(session)
     }
 
-    fn switch(&self, rule: Rule, name: Symbol) -> Checked<Switch> {
+    fn switch(&self, rule: Rule, name: SwitchName) -> Checked<Switch> {
         let is_output = |switch: &Switch| matches!(switch.session.kind(), SessionKind::Output(_));
         let switch = self.program.switch(name).filter(is_output);
         switch.ok_or_else(|| {

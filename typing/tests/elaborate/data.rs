@@ -96,24 +96,31 @@ fn a_programs_own_names_hide_the_preludes() {
 }
 
 #[test]
-fn only_a_program_that_uses_something_new_has_the_extension() {
-    let is_extended = |text: &str| accept(text).program.extensions.has(Extension::Data);
-    let old = "def len(xs: [Int]): Int { match xs { _ :: rest => 1 + len(rest), [] => 0 } }
+fn a_program_has_the_extension_just_if_its_core_has_one_of_its_forms() {
+    let has_data = |text: &str| accept(text).program.extensions.has(Extension::Data);
+    let plain = "def len(xs: [Int]): Int { match xs { _ :: rest => 1 + len(rest), [] => 0 } }
         def n: Int = 1 + 2; main { len([n]) }";
-    assert!(!is_extended(old));
-    assert_eq!(accept(old).program.definitions.len(), 1);
-    for new in [
-        "main { min(1, 2) }",
+    assert_eq!(accept(plain).program.definitions.len(), 1);
+    for sugar in [
+        plain,
         "main { for _ in [] {} }",
         "main { match 1 { n => n } }",
-        "main { spawn Worker {} }",
         "type Unused = { x: Int }; main {}",
-        "def unused(s: Set<Int>): Unit {} main {}",
         "def same<A>(x: A): A { x } main {}",
         "def one(): Int { 1 } def n: Int = one(); main {}",
+    ] {
+        assert!(!has_data(sugar), "{sugar}");
+    }
+    for text in [
+        "main { Some(1) }",
+        "main { sort([2, 1]) }",
+        "main { let none: [Set<Int>] = []; none }",
+        "main { spawn Worker {} }",
+        "def unused(s: Set<Int>): Unit {} main {}",
+        "protocol P = { A: B ! m(Set<Int>). end, B: A ? m(Set<Int>). end }; main {}",
         "invariant fine { true } main {}",
     ] {
-        assert!(is_extended(new), "{new}");
+        assert!(has_data(text), "{text}");
     }
 }
 

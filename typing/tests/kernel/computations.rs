@@ -114,8 +114,8 @@ fn t_flip_and_t_assert_deal_in_booleans() {
 #[test]
 fn t_spawn_types_the_body_outside_any_session() {
     let core = program(&[]);
-    let spawn = |state, body: Term| {
-        let spawn = TermKind::Spawn(state, body).into();
+    let spawn = |state: Type, body: Term| {
+        let spawn = TermKind::Spawn(state.into(), body).into();
         kernel(&core).type_of_term(&names(), &[Type::bool()], Type::int(), output(), &spawn)
     };
     assert_eq!(spawn(Type::bool(), ret(var(0))), Ok((Type::unit(), output())));
@@ -125,7 +125,7 @@ fn t_spawn_types_the_body_outside_any_session() {
     refuses(spawn(Type::bool(), calls), Rule::App, "the state type is Bool");
     let unfinished = TermKind::Raise(Exit { post: output(), ..exit() }).into();
     refuses(
-        term(output(), TermKind::Spawn(Type::int(), unfinished)),
+        term(output(), TermKind::Spawn(Type::int().into(), unfinished)),
         Rule::Spawn,
         "the session type at the end",
     );

@@ -15,7 +15,7 @@ fn any() -> Exit {
 #[test]
 fn t_spawn_returns_a_pid_with_failure() {
     assert_eq!(
-        term(output(), TermKind::Spawn(Type::int(), ret(int(0)))),
+        term(output(), TermKind::Spawn(Type::int().into(), ret(int(0)))),
         Ok((Type::pid(), output()))
     );
 }

@@ -25,7 +25,7 @@ use syntax::*;
 /// Every extension, a definition `f`, and `Σ(n) = (Q ! Go(Int). end, Bool)`. `Σ(bad)` is an input.
 /// `keyed` is like `n`, with integers for keys.
 fn full() -> Program {
-    let mut program = program(Extension::KNOWN);
+    let mut program = program(Extension::ALL);
     program
         .definitions
         .insert("f".into(), Definition { ty: callback_type(end()), value: callback(1) });

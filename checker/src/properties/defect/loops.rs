@@ -79,12 +79,7 @@ impl<'a> Loops<'a> {
         let future = self.follow(config, a, Order::DepthFirst, |actor| {
             let focus = actor.running().map(|thread| thread.focus.kind());
             match focus {
-                Some(
-                    TermKind::Send(..)
-                    | TermKind::Spawn(..)
-                    | TermKind::SpawnAs(..)
-                    | TermKind::Register(..),
-                ) => {
+                Some(TermKind::Send(..) | TermKind::Spawn(..) | TermKind::Register(..)) => {
                     return Break(false);
                 }
                 Some(TermKind::Flip) => has_chosen = true,

@@ -80,7 +80,8 @@ impl Worker<'_, '_> {
         let stops = !events.all.iter().any(|event| event.reduction.moves);
         if stops {
             let state = Naming::default().unpack(&source, &self.space.shapes);
-            let faults = progress_faults(&state, self.space.options.bounds.compliance);
+            let faults =
+                progress_faults(self.space.program, &state, self.space.options.bounds.compliance);
             faults.iter().for_each(|fault| batch.note(Note::Fault(fault.kind)));
             batch.note(Note::Outcome(state.outcome()));
             self.threads.check_for_waiting(&source, &state.config, batch);

@@ -124,7 +124,7 @@ impl<'a> Worker<'a, '_> {
 
     fn erratum(&self, state: &Packed, s: Id) -> Option<Erratum> {
         let Typing::Known(typing) = self.typing(state, s) else { return None };
-        crash_closure(typing, self.space.options.bounds.compliance)
+        crash_closure(self.space.program, typing, self.space.options.bounds.compliance)
     }
 
     fn typing(&self, state: &Packed, s: Id) -> Typing<'a> {

@@ -2,6 +2,7 @@
 
 use imbl::{OrdMap, Vector};
 use maty_semantics::{Actor, Running, StoredHandler, Thread};
+use maty_syntax::core::SwitchName;
 use maty_syntax::core::Value;
 use maty_syntax::json::{At, Reader, RecoveryForm, Table, TermForm, ValueForm, Writer, each};
 use maty_syntax::{ActorKind, ActorName, Endpoint, Symbol, Token};
@@ -116,10 +117,13 @@ impl ActorForm {
                 .map(|(b, callback)| MonitorForm { actor: *b, callback: w.value(callback) })
                 .collect(),
             suspended: (actor.suspended.iter())
-                .map(|(&name, all)| (name, all.iter().map(|it| suspended(it, w)).collect()))
+                .map(|(&name, all)| (name.whole(), all.iter().map(|it| suspended(it, w)).collect()))
                 .collect(),
             requests: (actor.requests.iter())
-                .map(|(name, payload)| RequestForm { switch: *name, payload: w.value(payload) })
+                .map(|(name, payload)| RequestForm {
+                    switch: name.whole(),
+                    payload: w.value(payload),
+                })
                 .collect(),
             callers: actor.callers.iter().map(|caller| RunningForm::new(caller, w)).collect(),
             starting: actor.starting.iter().map(|(&at, it)| (at, w.value(it))).collect(),
@@ -143,10 +147,14 @@ impl ActorForm {
             .suspended
             .read(|forms| each::<_, _, Vector<_>>(forms, &mut entry))
             .at("suspended")?;
-        actor.suspended = suspended.into_iter().filter(|entry| !entry.1.is_empty()).collect();
-        actor.requests =
-            each(&self.requests, |form| Ok((form.switch, r.value(&form.payload).at("payload")?)))
-                .at("requests")?;
+        actor.suspended = (suspended.into_iter())
+            .filter(|(_, sessions)| !sessions.is_empty())
+            .map(|(name, sessions)| (SwitchName::parse(name), sessions))
+            .collect();
+        actor.requests = each(&self.requests, |form| {
+            Ok((SwitchName::parse(form.switch), r.value(&form.payload).at("payload")?))
+        })
+        .at("requests")?;
         actor.callers = each(&self.callers, |form| form.read(r)).at("callers")?;
         actor.starting = self.starting.read(|form| r.value(form)).at("starting")?;
         Ok(actor)

@@ -4,7 +4,7 @@
 //! last position is a jump, and the graph is finite unless recursion has work left to come back to.
 
 use maty_syntax::limits::MAX_NESTING;
-use maty_syntax::{Diagnostic, Protocol, Role, Session, Source, Span, Symbol, Type, deep};
+use maty_syntax::{Diagnostic, Role, Session, Source, Span, Symbol, Type, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::Modules;
@@ -13,7 +13,7 @@ use crate::formats::payloads::{self, customary_type, integer_range};
 use crate::formats::tokens::Word;
 use crate::identifiers::{BUILT_IN, Identifiers};
 use crate::limits::{Budget, check_roles};
-use crate::projection::flow::{END, Event, Flow, Step};
+use crate::projection::flow::{END, Event, Flow, Projected, Step};
 use crate::{MessageType, ill_formed};
 
 type Expanded<T> = Result<T, Diagnostic>;
@@ -100,7 +100,7 @@ pub(super) fn project<'a>(
     roles: Vec<Role>,
     reader: Reader,
     budget: &'a mut Budget,
-) -> Expanded<(Protocol, Vec<Diagnostic>)> {
+) -> Expanded<(Projected, Vec<Diagnostic>)> {
     let (flow, start) = expand(modules, module, declaration, &roles, reader, budget)?;
     Ok((flow.project(start, &roles, budget)?, flow.silent_loops()))
 }

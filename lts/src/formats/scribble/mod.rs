@@ -91,12 +91,17 @@ fn project_all(
                 Ok((protocol, warnings)) => (Ok(protocol), warnings),
                 Err(error) => (Err(error), Vec::new()),
             };
-            let declared = Declared::new(own.name.name, &module.source, own.name.span, protocol)?;
+            let mut declared =
+                Declared::new(own.name.name, &module.source, own.name.span, protocol)?;
             let legal =
                 Identifiers::new(own.roles.iter().map(|role| role.text()).collect(), &[], 'R');
             let differs =
                 reader == Reader::Program && declared.protocol.is_ok() && !legal.changes.is_empty();
-            let respelled = differs.then(|| project(&legal)).transpose()?.map(|own| own.0);
+            if differs {
+                let ((respelled, guarantee), _) = project(&legal)?;
+                declared.respelled = Some(respelled);
+                declared.guarantees.extend(guarantee);
+            }
             let mut ranges = Vec::new();
             if has_ranges && declared.protocol.is_ok() {
                 let spelling = if differs { legal } else { Identifiers::default() };
@@ -104,7 +109,7 @@ fn project_all(
                 let roles = Vec::from_iter(roles);
                 ranges = expand::ranges(modules, root, own, &roles, &mut budget_for_ranges)?;
             }
-            all.push(Declared { warnings, respelled, ranges, ..declared });
+            all.push(Declared { warnings, ranges, ..declared });
         }
     }
     Ok(all)

@@ -27,7 +27,7 @@ impl Hello {
     fn misspelling(&self) -> Option<String> {
         let levels = Level::ALL.iter().map(|level| level.name());
         let known: Vec<&str> =
-            levels.chain(Extension::KNOWN.iter().map(|known| known.name())).collect();
+            levels.chain(Extension::ALL.iter().map(|known| known.name())).collect();
         let unknown =
             self.levels.iter().chain(&self.extensions).filter(|it| !known.contains(&&***it));
         let mut meant = unknown.filter_map(|it| Some((it, nearest(it, known.iter().copied())?)));

@@ -2,6 +2,7 @@
 
 use maty_corpus::File;
 use maty_lts::{Bounds, Compliance, SessionEnv, compliance, read_protocols, write_protocol};
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Extensions, Protocol, Session, Source, Symbol};
 
 use super::case::{LocalTypes, Projected, Said, Task};
@@ -19,7 +20,9 @@ pub(super) fn of_corpus(levels: &[Level]) -> Vec<Case> {
             let (name, protocol) =
                 (format!("{}/{}", file.name, declared.name), declared.protocol.ok());
             if levels.contains(&Level::Protocols) {
-                cases.extend(protocol.and_then(|it| verdict(&name, declared.name, it)));
+                cases.extend(
+                    protocol.and_then(|it| verdict(&name, declared.name, it, &declared.guarantees)),
+                );
             }
             if levels.contains(&Level::Projection) && is_scribble(&file) {
                 let verdict = if protocol.is_some() { "projected" } else { "ill-formed" };
@@ -53,14 +56,14 @@ pub fn generated(seed: u64, protocol: Protocol) -> Vec<Case> {
     };
     let copies = [("/skips", spoiled(skip)), ("/absent", spoiled(|_| Session::end()))];
     let all = [("", protocol)].into_iter().chain(copies.into_iter().filter(|it| it.1 != protocol));
-    all.filter_map(|(suffix, it)| verdict(&format!("seed-{seed}{suffix}"), "P".into(), it))
+    all.filter_map(|(suffix, it)| verdict(&format!("seed-{seed}{suffix}"), "P".into(), it, &[]))
         .collect()
 }
 
-fn verdict(name: &str, own: Symbol, protocol: Protocol) -> Option<Case> {
+fn verdict(name: &str, own: Symbol, protocol: Protocol, guarantees: &[Guarantee]) -> Option<Case> {
     let mut bounds = Bounds::default();
     bounds.max_environments = 5_000;
-    let found = compliance(&SessionEnv::initial(protocol), bounds);
+    let found = compliance(&SessionEnv::initial(protocol), guarantees, bounds);
     (!matches!(found, Compliance::Unknown(_))).then(|| {
         let (source, expected) = (source(own, protocol), Said { verdict: found.verdict() });
         let task = Task::Protocols { source, protocol: LocalTypes::new(protocol), expected };

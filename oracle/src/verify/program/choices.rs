@@ -34,9 +34,8 @@ pub(super) struct Chooser<'a> {
 
 impl<'a> Chooser<'a> {
     pub fn new(model: &'a Model<'a>) -> Self {
-        let unsettles = |term: &TermKind| {
-            matches!(term, TermKind::Spawn(..) | TermKind::SpawnAs(..) | TermKind::Monitor(..))
-        };
+        let unsettles =
+            |term: &TermKind| matches!(term, TermKind::Spawn(..) | TermKind::Monitor(..));
         Self { model, unsettling: Reach::new(model.program, unsettles), last_unsettling: None }
     }
 

@@ -88,7 +88,7 @@ impl<'a> Model<'a> {
 /// A name of the kind that `actor` makes in its next step, if it makes one.
 fn name_made(actor: &Actor) -> Option<Name> {
     match actor.running()?.focus.kind() {
-        TermKind::Spawn(..) | TermKind::SpawnAs(..) => Some(ActorName(0).into()),
+        TermKind::Spawn(..) => Some(ActorName(0).into()),
         TermKind::NewAp(_) => Some(ApName(0).into()),
         TermKind::Register(..) => Some(Token(0).into()),
         _ => None,

@@ -115,7 +115,8 @@ impl Parser<'_> {
         let mut extensions = Vec::new();
         loop {
             let Some(extension) = Extension::from_name(self.token.text) else {
-                let known: Vec<&str> = Extension::ALL.iter().map(|known| known.name()).collect();
+                let known: Vec<&str> =
+                    Extension::by_use().iter().map(|known| known.name()).collect();
                 return self.expected(&format!("an extension ({})", known.join(", ")));
             };
             self.advance();

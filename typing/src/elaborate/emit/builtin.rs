@@ -61,12 +61,12 @@ impl Emitter<'_, '_> {
             B::SuspendSend(switch, function, state) => {
                 let function = self.callback(function);
                 let [v, w] = self.operands([function, state])?;
-                T::SuspendSend(**switch.name, v, w, self.exit(expr))
+                T::SuspendSend((**switch.name).into(), v, w, self.exit(expr))
             }
-            B::Become(switch, payload) => T::Become(**switch.name, self.operand(payload)?),
+            B::Become(switch, payload) => T::Become((**switch.name).into(), self.operand(payload)?),
             B::IBecome(switch, payload, state) => {
                 let [v, w] = self.operands([payload, state])?;
-                T::IBecome(**switch.name, v, w)
+                T::IBecome((**switch.name).into(), v, w)
             }
             B::Observe(_) => unreachable!("what an observer sees is a parameter of its property"),
         })

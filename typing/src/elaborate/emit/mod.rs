@@ -129,7 +129,11 @@ pub(super) fn program<'p>(
     }
     let switch_keys = emitter.switch_keys();
     let mut elaborated = emitter.finish(main, properties);
-    elaborated.program.switch_keys = switch_keys;
+    let program = &mut elaborated.program;
+    program.switch_keys = switch_keys;
+    if program.needs_data() {
+        program.extensions = program.extensions.with(Extension::Data);
+    }
     Ok(elaborated)
 }
 
@@ -279,9 +283,7 @@ impl Emitter<'_, '_> {
         let store = &mut types.store;
         let mut program = core::Program::new(main, grounding.ty(store, main_state));
         program.extensions = self.declarations.extensions;
-        if types.is_extended {
-            program.extensions = program.extensions.with(Extension::Data);
-        }
+        program.guarantees = std::mem::take(&mut types.guarantees);
         let charge = |(site, name)| {
             Some(((site, name), self.definitions.get(&name)?.value.charged_to(site)?))
         };

@@ -3,7 +3,9 @@
 //! Operands take two passes. The first runs, from left to right, each part that is not a value;
 //! the second builds the values, now that the number of binders around them is known.
 
-use maty_syntax::core::{self, BinaryOp, Exit, Hint, Term, TermKind, Value, ValueKind, What};
+use maty_syntax::core::{
+    self, BinaryOp, Exit, Hint, NewActor, Term, TermKind, Value, ValueKind, What,
+};
 use maty_syntax::surface::{
     Block, Builtin, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement,
 };
@@ -104,9 +106,10 @@ impl Emitter<'_, '_> {
                 ),
                 None => self.match_arms(expr, subject, arms)?,
             },
-            E::Spawn(None, body) => T::Spawn(self.annotation(expr), self.thread(expr, body)?),
-            E::Spawn(Some(kind), body) => {
-                T::SpawnAs(**kind, self.annotation(expr), self.thread(expr, body)?)
+            E::Spawn(kind, body) => {
+                let actor =
+                    NewActor { kind: kind.as_deref().copied(), state: self.annotation(expr) };
+                T::Spawn(actor, self.thread(expr, body)?)
             }
             E::NewAp(protocol) => T::NewAp(self.new_access_point(expr, protocol)),
             E::Send(role, label, payload) => {

@@ -47,7 +47,6 @@ impl Inference<'_, '_> {
             Builtin::Assert(condition, message) => {
                 self.condition(condition, Rule::Assert)?;
                 if let Some(message) = message {
-                    self.types.is_extended = true;
                     self.check(
                         message,
                         Goal::new(known(Type::string()), Rule::Assert, "the message"),

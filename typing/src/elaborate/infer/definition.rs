@@ -37,7 +37,6 @@ impl Inference<'_, '_> {
             let known = self.context.variables.names().chain(declarations.numbers.names());
             return Err(unbound(declarations.source, expr.span, "name", name, known));
         };
-        self.types.is_extended |= !declarations.own().contains(&number);
         self.uses.insert(site(expr), number);
         // A name that is unknown in the definition has nothing to do with the `let`s around this use.
         deep(|| self.definition(number)).inspect_err(|_| self.unknown_name = None)?;

@@ -24,11 +24,6 @@ impl Inference<'_, '_> {
     }
 
     fn check_by_form(&mut self, expr: &Expr, goal: Goal) -> Usable<()> {
-        use ExprKind as E;
-        self.types.is_extended |= matches!(
-            **expr,
-            E::Record(..) | E::Field(..) | E::Case(..) | E::For(..) | E::Spawn(Some(_), _)
-        );
         deep(|| match expr.kind() {
             ExprKind::Block(block) => self.block(block, goal),
             ExprKind::If(condition, then, otherwise) => {
@@ -36,10 +31,7 @@ impl Inference<'_, '_> {
             }
             ExprKind::Match(subject, arms) => match list_arms(arms) {
                 Some((nil, patterns, cons)) => self.list_match(subject, nil, patterns, cons, goal),
-                None => {
-                    self.types.is_extended = true;
-                    self.match_arms(expr, subject, arms, goal)
-                }
+                None => self.match_arms(expr, subject, arms, goal),
             },
             _ => self.type_of(expr, goal).map(|ty| {
                 self.note_term(expr, ty);

@@ -54,8 +54,6 @@ impl Inference<'_, '_> {
         let has = |this: &mut Self, own, rule| {
             this.expect_type(span, own, Goal::new(ty, rule, "the pattern"))
         };
-        self.types.is_extended |=
-            !matches!(**pattern, P::Wildcard | P::Name(_) | P::Typed(..) | P::Tuple(_));
         // Each part, with its type.
         let parts: Vec<(&Pattern, Ty)> = match pattern.kind() {
             P::Wildcard => vec![],

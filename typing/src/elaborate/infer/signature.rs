@@ -5,7 +5,7 @@ use maty_syntax::{Span, Symbol};
 use rustc_hash::FxHashSet;
 
 use crate::elaborate::Usable;
-use crate::elaborate::declarations::{Body, Definition, needs_no_running};
+use crate::elaborate::declarations::{Body, Definition};
 use crate::elaborate::resolve::Types;
 use crate::elaborate::store::{Store, Ty};
 
@@ -36,8 +36,6 @@ pub(super) struct Signature {
 
 impl Signature {
     pub fn new(definition: &Definition, types: &mut Types) -> Usable<Self> {
-        types.is_extended |=
-            matches!(definition.body, Body::Value(_, value) if !needs_no_running(value));
         let parameters = definition.parameters.iter();
         types.parameters = parameters.map(|name| (**name, types.store.parameter(**name))).collect();
         let ty = match definition.body {

@@ -115,7 +115,6 @@ impl<'p> Resolver<'_, 'p> {
         if wanted == 0 {
             return parameter.map_or_else(|| self.alias(name, span), Ok);
         }
-        types.is_extended |= !span.is_in_prelude();
         let arguments = arguments.iter().map(|ty| self.ty(ty)).collect::<Usable<Children>>()?;
         match (generic, built_in) {
             (Some(generic), _) => self.expand(generic, arguments, span),

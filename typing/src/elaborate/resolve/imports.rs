@@ -68,6 +68,7 @@ impl Types<'_> {
                 None if !is_inline(&declared) => continue,
                 None => (offset + declared.span.start..offset + declared.span.end).into(),
             };
+            self.guarantees.extend(&declared.guarantees);
             let protocol = match declared.protocol.clone() {
                 Ok(protocol) => protocol,
                 Err(error) if import.is_none() => return Err(error),

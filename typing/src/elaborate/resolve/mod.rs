@@ -8,6 +8,7 @@ mod written;
 
 use maty_syntax::limits::MAX_COPIED_TYPE_NODES;
 use maty_syntax::surface::{DeclKind, Located, Program, foreign_type, prelude};
+use maty_syntax::types::Guarantee;
 use maty_syntax::types::{Direction, Head, TypeNames};
 use maty_syntax::{Diagnostic, Source, Span, Symbol};
 use rustc_hash::FxHashMap;
@@ -78,8 +79,8 @@ pub(super) struct Types<'p> {
     cases: Names<Generic<'p>>,
     /// What the type parameters in scope stand for.
     pub parameters: Vec<(Symbol, Ty)>,
-    /// Whether the program needs [`Extension::Data`](maty_syntax::Extension::Data).
-    pub is_extended: bool,
+    /// What projection guarantees of the Scribble protocols.
+    pub guarantees: Vec<Guarantee>,
     /// How much of [`MAX_COPIED_TYPE_NODES`] has been spent.
     copied: usize,
 }
@@ -101,7 +102,7 @@ impl<'p> Types<'p> {
             samples: Vec::new(),
             cases: Names::default(),
             parameters: Vec::new(),
-            is_extended: source.has_imports() || program.decls.iter().any(|decl| is_extended(decl)),
+            guarantees: Vec::new(),
             copied: 0,
         };
         for (sort, name) in program.decls.iter().filter_map(|decl| declared_name(decl)) {
@@ -246,17 +247,6 @@ impl<'p> Types<'p> {
             }
         }
         names
-    }
-}
-
-/// Whether the first release lacks this form of declaration.
-fn is_extended(decl: &DeclKind) -> bool {
-    use DeclKind as D;
-    match decl {
-        D::Type(_, parameters, _) => !parameters.is_empty(),
-        D::Function(function) => !function.generics.is_empty(),
-        D::Switch(_, key, ..) => key.is_some(),
-        _ => matches!(decl, D::Variant(..) | D::Property(_) | D::Opaque(_)),
     }
 }
 

@@ -187,7 +187,6 @@ impl<'t, 'p> Resolver<'t, 'p> {
 
     fn record(&mut self, fields: &[(Located<Symbol>, Type)]) -> Usable<Ty> {
         distinct(self.types.source, "field", fields.iter().map(|field| &field.0))?;
-        self.types.is_extended = true;
         let fields = fields.iter().map(|(name, ty)| Ok((**name, self.ty(ty)?)));
         let fields = fields.collect::<Usable<BTreeMap<Symbol, Ty>>>()?;
         Ok(self

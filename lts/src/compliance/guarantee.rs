@@ -1,41 +1,15 @@
-//! What is known of local types because they came from a global type.
-//!
-//! Local types are interned values that carry no history, so projection leaves a record here for the
-//! compliance check to find.
+//! Which environments a [`Guarantee`] of projection speaks for.
 
-use std::collections::VecDeque;
-use std::sync::{Mutex, PoisonError};
-
+use maty_syntax::types::Guarantee;
 use maty_syntax::{Protocol, Session, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Entry, SessionEnv};
 
-/// How many of the latest projections are remembered. An older one is searched like any other.
-const REMEMBERED: usize = 1024;
-
-static PROJECTED: Mutex<VecDeque<(Protocol, Guarantee)>> = Mutex::new(VecDeque::new());
-
-/// The local types are compliant.
-#[derive(Clone, Copy)]
-pub(crate) struct Guarantee {
-    /// Whether they are live. Every run can be completed to a conversation of the global type, so
-    /// they are unless a role can wait at a point from which no conversation involves it.
-    pub(crate) live: bool,
-}
-
-impl Guarantee {
-    pub(crate) fn record(self, protocol: Protocol) {
-        let mut projected = PROJECTED.lock().unwrap_or_else(PoisonError::into_inner);
-        projected.truncate(REMEMBERED - 1);
-        projected.push_front((protocol, self));
-    }
-
-    /// The guarantee for `env`, if it is the start of a projection, perhaps with other payloads.
-    pub(crate) fn of(env: &SessionEnv) -> Option<Self> {
-        let projected = PROJECTED.lock().unwrap_or_else(PoisonError::into_inner);
-        projected.iter().find(|known| is_instance(env, known.0)).map(|known| known.1)
-    }
+/// Whether `env` is live, if one of `guarantees` says that it is compliant.
+pub(super) fn liveness(env: &SessionEnv, guarantees: &[Guarantee]) -> Option<bool> {
+    let found = guarantees.iter().find(|guarantee| is_instance(env, guarantee.protocol));
+    found.map(|guarantee| guarantee.live)
 }
 
 /// Whether `env` is the start of `protocol` with one type put for each of its payload types, as when
@@ -48,6 +22,9 @@ fn is_instance(env: &SessionEnv, protocol: Protocol) -> bool {
     for ((_, general), (_, entry)) in protocol.iter().zip(env.entries()) {
         let Entry::Active(instance) = entry else { return false };
         pending.push((general, instance));
+    }
+    if pending.iter().all(|(general, instance)| general == instance) {
+        return true;
     }
     let (mut seen, mut payloads) = (FxHashSet::default(), FxHashMap::<Type, Type>::default());
     while let Some((general, instance)) = pending.pop() {
