@@ -115,7 +115,7 @@ fn the_results_of_the_checker_fit() {
         let found = explore_with(program, start, options, &mut dump);
         let run = maty_checker::run(program, start, options, 0);
         let (name, protocol) = program.protocols[0];
-        let analysis = Analysis::new(name, Ok(protocol), Default::default());
+        let analysis = Analysis::new(name, Ok(protocol), &[], Default::default());
         for (schema, document) in [
             ("result", json!(ExploreReport::new(&loaded, Some(&found)))),
             ("check", json!(CheckReport::new(&loaded))),
