@@ -12,11 +12,12 @@
 
 mod choices;
 pub mod datum;
-mod generator;
 pub mod program;
 pub mod protocol;
 mod sample;
+mod strategy;
 
 pub use choices::{Choices, Random};
-pub use generator::{Programs, Protocols};
+pub use program::Programs;
+pub use protocol::Protocols;
 pub use sample::Sample;

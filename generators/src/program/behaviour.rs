@@ -5,8 +5,10 @@ use maty_syntax::surface::{Block, Clause, Expr, ExprKind, PatternKind, Statement
 use maty_syntax::types::{Branch, Choice, SessionKind};
 use maty_syntax::{Extension, Session, Symbol, Type};
 
+use super::builder::{Builder, Emphasis, when};
+use super::scope::Scope;
 use super::statement::on_a_flip;
-use super::{Builder, Emphasis, Scope, protocols, when, write};
+use super::{protocols, write};
 use crate::choices::Chooser;
 
 type Form<'c> = fn(&mut Builder<'c>, &Scope) -> Block;

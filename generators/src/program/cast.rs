@@ -4,7 +4,9 @@ use maty_syntax::core::BinaryOp;
 use maty_syntax::surface::{DeclKind, Expr, ExprKind, Function, Statement, TypeKind};
 use maty_syntax::{Extension, Protocol, Role, Session, Symbol, Type};
 
-use super::{Builder, Emphasis, Scope, when, write};
+use super::builder::{Builder, Emphasis, when};
+use super::scope::Scope;
+use super::write;
 use crate::choices::Chooser;
 
 /// A role at an access point, and the actor that plays it. Actor 0 is the one that casts.

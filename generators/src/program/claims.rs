@@ -3,8 +3,9 @@
 use maty_syntax::surface::{Block, Decl, ExprKind};
 use maty_syntax::{ActorKind, Label, Type};
 
+use super::builder::Builder;
 use super::forms::parse_declarations;
-use super::{Builder, Scope};
+use super::scope::Scope;
 use crate::choices::Chooser;
 
 impl Builder<'_> {

@@ -4,7 +4,9 @@ use maty_syntax::Type;
 use maty_syntax::surface::{Expr, ExprKind};
 use maty_syntax::types::{CaseType, TypeKind};
 
-use super::{Builder, Scope, write};
+use super::builder::Builder;
+use super::scope::Scope;
+use super::write;
 use crate::choices::Chooser;
 
 /// The cases and fields are out of alphabetical order, since the order of data depends on that.

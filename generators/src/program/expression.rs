@@ -5,8 +5,9 @@ use maty_syntax::surface::{Block, DeclKind, Expr, ExprKind, Function, Infix};
 use maty_syntax::types::{FunctionType, TypeKind};
 use maty_syntax::{Symbol, Type};
 
-use super::scope::Datum;
-use super::{Builder, Scope, when, write};
+use super::builder::{Builder, when};
+use super::scope::{Datum, Scope};
+use super::write;
 use crate::choices::Chooser;
 
 /// An expression, with its value if that is the same in every run.

@@ -6,8 +6,10 @@ use maty_syntax::surface::{self, Decl, Expr};
 use maty_syntax::types::TypeKind;
 use maty_syntax::{Source, Type};
 
+use super::builder::{Builder, Emphasis, when};
+use super::data;
 use super::expression::Valued;
-use super::{Builder, Emphasis, Scope, data, when};
+use super::scope::Scope;
 use crate::choices::Chooser;
 
 #[derive(Clone, Copy)]

@@ -8,13 +8,13 @@ use maty_syntax::{Label, Protocol, Role, Session, Symbol, Type};
 #[derive(Default)]
 pub(super) struct Declared {
     protocols: Vec<(Symbol, Protocol)>,
-    places: Vec<Place>,
+    places: Vec<Occurrence>,
     /// Session types that every cycle passes through one of.
     loop_heads: Vec<Session>,
 }
 
 /// A session type, as `Protocol @ Role / label / …`.
-struct Place {
+struct Occurrence {
     session: Session,
     protocol: Symbol,
     role: Role,
@@ -25,11 +25,14 @@ impl Declared {
     pub fn add(&mut self, name: Symbol, protocol: Protocol) {
         self.protocols.push((name, protocol));
         for (role, session) in protocol.iter() {
-            self.visit(Place { session, protocol: name, role, path: Vec::new() }, &mut Vec::new());
+            self.visit(
+                Occurrence { session, protocol: name, role, path: Vec::new() },
+                &mut Vec::new(),
+            );
         }
     }
 
-    fn visit(&mut self, place: Place, ancestors: &mut Vec<Session>) {
+    fn visit(&mut self, place: Occurrence, ancestors: &mut Vec<Session>) {
         let session = place.session;
         if ancestors.contains(&session) {
             self.loop_heads.push(session);
@@ -38,11 +41,11 @@ impl Declared {
         else {
             return;
         };
-        self.places.push(Place { path: place.path.clone(), ..place });
+        self.places.push(Occurrence { path: place.path.clone(), ..place });
         ancestors.push(session);
         for Branch { label, next, .. } in choice.branches() {
             let path = [&place.path[..], &[label]].concat();
-            self.visit(Place { session: next, path, ..place }, ancestors);
+            self.visit(Occurrence { session: next, path, ..place }, ancestors);
         }
         ancestors.pop();
     }

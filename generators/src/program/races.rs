@@ -10,8 +10,8 @@
 use maty_syntax::surface::Program;
 use maty_syntax::{Extension, Extensions};
 
+use super::builder::when;
 use super::forms::parse_declarations;
-use super::when;
 use crate::choices::{Choices, Chooser};
 
 const DECLARATIONS: &str = "

@@ -5,30 +5,12 @@ use maty_syntax::surface::{Block, DeclKind, Expr, ExprKind, Function};
 use maty_syntax::types::SessionKind;
 use maty_syntax::{Session, Symbol, Type};
 
-use super::{Builder, Scope, protocols, write};
+use super::builder::Builder;
+use super::scope::{Knot, Scope, Shape};
+use super::{protocols, write};
 
 /// The variable that counts down in a loop that could otherwise send for ever.
 const COUNTER: &str = "n";
-
-/// A function or handler that carries on from one session type.
-#[derive(Clone)]
-pub(super) struct Knot {
-    session: Session,
-    name: Symbol,
-    shape: Shape,
-    /// Whether it is a definition, and so in scope everywhere.
-    pub is_defined: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Shape {
-    /// `Handler(S, C)`.
-    Handler,
-    /// `C → C [S ⇒ end; C]`.
-    Function,
-    /// `Int × C → C [S ⇒ end; C]`.
-    Counted,
-}
 
 impl Scope {
     pub fn counter(&self) -> Option<Symbol> {

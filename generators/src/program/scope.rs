@@ -3,8 +3,6 @@
 use maty_syntax::types::FunctionType;
 use maty_syntax::{Session, Symbol, Type};
 
-use super::recursion::Knot;
-
 /// A value that is the same in every run. It holds no code.
 pub(super) type Datum = crate::datum::Datum<'static>;
 
@@ -98,4 +96,24 @@ impl Scope {
     pub fn function(&self, param: Type, result: Type, post: Session) -> Type {
         Type::function(FunctionType { param, result, pre: self.session, post, state: self.state })
     }
+}
+
+/// A function or handler that carries on from one session type.
+#[derive(Clone)]
+pub(super) struct Knot {
+    pub session: Session,
+    pub name: Symbol,
+    pub shape: Shape,
+    /// Whether it is a definition, and so in scope everywhere.
+    pub is_defined: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    /// `Handler(S, C)`.
+    Handler,
+    /// `C → C [S ⇒ end; C]`.
+    Function,
+    /// `Int × C → C [S ⇒ end; C]`.
+    Counted,
 }

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use maty_syntax::surface::{self, DeclKind, ExprKind, Program};
 use maty_syntax::{Extension, Extensions, Source};
 
-use super::{Builder, Emphasis, write};
+use super::builder::{Builder, Emphasis};
+use super::write;
 use crate::choices::Choices;
 
 struct Host {

@@ -5,8 +5,10 @@ use maty_syntax::surface::{Expr, ExprKind, Statement};
 use maty_syntax::types::TypeKind;
 use maty_syntax::{Extension, Protocol, Session, Symbol, Type};
 
+use super::builder::{Builder, when};
 use super::forms::parse_expression;
-use super::{Builder, Scope, when, write};
+use super::scope::Scope;
+use super::write;
 use crate::choices::Chooser;
 
 type Form<'c> = fn(&mut Builder<'c>, &mut Scope) -> Vec<Statement>;

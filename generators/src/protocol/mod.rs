@@ -10,10 +10,34 @@ use maty_lts::project;
 use maty_syntax::{Protocol, Session};
 
 use crate::choices::{Choices, Chooser};
+use crate::sample::Sample;
 pub(crate) use demands::Demands;
 pub use local::renamed;
 pub(crate) use vocabulary::data_type;
 use vocabulary::role;
+
+/// Random compliant protocols whose payloads are data or functions. Most are projected from a
+/// global type; the others are sets of local types that no global type need give.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Protocols {
+    /// Whether each must stay compliant when roles crash.
+    pub crash_robust: bool,
+}
+
+impl Protocols {
+    /// Only the protocols that stay compliant when roles crash.
+    pub fn crash_robust() -> Self {
+        Self { crash_robust: true }
+    }
+
+    /// The protocol for `seed`.
+    pub fn sample(self, seed: u64) -> Sample<Protocol> {
+        Sample::new(seed, move |choices| {
+            let (crash_robust, wide) = (self.crash_robust, choices.chance(50));
+            generate(choices, &Demands { crash_robust, wide, ..Demands::default() })
+        })
+    }
+}
 
 pub(crate) fn generate(choices: &mut Choices, demands: &Demands) -> Protocol {
     let starves = choices.chance(if demands.flawed {

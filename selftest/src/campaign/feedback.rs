@@ -7,12 +7,12 @@
 use std::collections::BTreeSet;
 
 use maty_checker::{State, run};
+use maty_generators::Random;
+use maty_generators::{Programs, Sample};
 use maty_semantics::Rule;
 use maty_syntax::{Source, surface};
 
 use crate::trials::{contexts, options};
-use maty_generators::Random;
-use maty_generators::{Programs, Sample};
 
 /// The programs that a lineage begins with, and those that it makes from them.
 const FOUNDERS: u64 = 3;

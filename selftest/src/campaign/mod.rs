@@ -18,9 +18,10 @@ pub use finding::{Example, Finding};
 pub use form::{ExampleForm, FailureForm, ReportForm};
 pub use summary::{Histogram, Summary};
 
+use maty_generators::{Programs, Random, Sample, program};
+
 use crate::Failure;
 use crate::trials::{Effort, Family, Plan, Trial, guarded};
-use maty_generators::{Programs, Random, Sample, program};
 
 /// The cases that are in progress at once.
 const BATCH: usize = 1_024;

@@ -1,6 +1,7 @@
 //! Near misses of a well-typed state: each part of it, and of its environment, broken in each way.
 
 use maty_checker::State;
+use maty_generators::Random;
 use maty_lts::{Entry, MessageType, SessionEnv};
 use maty_semantics::{Actor, Configuration, Message, Part, Queue, Running, Thread, Zapper};
 use maty_syntax::core::{Hint, Recovery, Term, TermKind, Value, ValueKind};
@@ -10,7 +11,6 @@ use maty_typing::{Environment, Kernel, SessionTyping};
 use super::data::malformed;
 use super::unlike::{alien, term_of, type_unlike, value_unlike, waiting};
 use super::walk::{Piece, walk_term};
-use maty_generators::Random;
 
 /// The number of a name that no run gets to.
 const UNBOUND: u32 = 9_999;

@@ -1,11 +1,11 @@
 //! mpstk's and KMC's notations.
 
+use maty_generators::Random;
 use maty_lts::{Global, Machine};
 use maty_syntax::types::Direction;
 use maty_syntax::{Label, Protocol, Session, Type};
 
 use super::{commented, items};
-use maty_generators::Random;
 
 /// Only KMC's block comments nest.
 const NESTED: &str = " /* g /* h */ i */ ";

@@ -1,10 +1,10 @@
 //! Scribble, with parts of a global type moved into `aux` protocols.
 
+use maty_generators::Random;
 use maty_lts::Global;
 use maty_syntax::{Label, Role, Symbol, Type};
 
 use super::{commented, items};
-use maty_generators::Random;
 
 const HEADINGS: [&str; 6] = [
     "",

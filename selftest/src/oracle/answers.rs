@@ -9,6 +9,9 @@ use maty_checker::{Lint, Options, State, explore, run};
 use maty_corpus::{ProtocolFile, normalise};
 use maty_generators::Protocols;
 use maty_lts::{SessionEnv, compliance};
+use maty_oracle::conformance::suite::{Case, Judgement, Level, files, of_protocol};
+use maty_oracle::log::{Log, record};
+use maty_oracle::verify::{self, against_program, against_protocols};
 use maty_syntax::Extension;
 use maty_syntax::core::Program;
 use maty_syntax::json::{Parts, ProgramForm, Reader, TypeRef, TypeTable, data};
@@ -21,9 +24,6 @@ use super::runs::line;
 use super::tested::{Tested, ensure};
 use crate::fresh::{self, CALCULI, programs_for};
 use crate::load::well_typed;
-use maty_oracle::conformance::suite::{Case, Judgement, Level, files, of_protocol};
-use maty_oracle::log::{Log, record};
-use maty_oracle::verify::{self, against_program, against_protocols};
 
 static FIXED: OnceLock<Tested<Vec<Case>>> = OnceLock::new();
 

@@ -1,6 +1,8 @@
 //! Logs of one server with many like clients, written without the model. The search must get through
 //! them in linear time, and say what it would have expected where one is made to diverge.
 
+use maty_oracle::log::{Event, Message};
+use maty_oracle::verify::{Options, Report, Verdict, against_program, against_protocols};
 use maty_syntax::core::Program;
 use serde_json::json;
 
@@ -11,8 +13,6 @@ use super::runs::{files, has_no, line, require};
 use super::summaries::{flaw_of_a_divergence, flaw_of_a_pass};
 use super::tested::{Tested, ensure};
 use crate::load::well_typed;
-use maty_oracle::log::{Event, Message};
-use maty_oracle::verify::{Options, Report, Verdict, against_program, against_protocols};
 
 /// What may run `beside` the others, and log nothing: it chooses for ever, or stops when it likes.
 const BYSTANDERS: [&str; 4] = [

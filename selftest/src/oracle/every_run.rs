@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use maty_oracle::log::Event;
+use maty_oracle::verify::Options;
 use maty_semantics::{Configuration, Effect, Redex, Rule, Step};
 use maty_syntax::core::{Program, Value, ValueKind};
 use maty_syntax::json::data;
@@ -10,8 +12,6 @@ use maty_syntax::{ActorName, Endpoint, Extension, Protocol, SessionName, Type, f
 use serde_json::Value as Json;
 
 use super::logs::Events;
-use maty_oracle::log::Event;
-use maty_oracle::verify::Options;
 
 /// The most points that are looked at.
 const MAX_POINTS: usize = 400;

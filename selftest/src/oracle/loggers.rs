@@ -4,12 +4,12 @@
 use std::io::Write;
 
 use flate2::write::GzEncoder;
+use maty_oracle::log::{Event, Log, MAX_LINE_BYTES, Message};
 use serde_json::{Value as Json, json};
 use tempfile::NamedTempFile;
 
 use super::dice::Dice;
 use super::tested::{Tested, ensure};
-use maty_oracle::log::{Event, Log, MAX_LINE_BYTES, Message};
 
 /// What a program may print besides events.
 const NOISE: [&str; 14] = [

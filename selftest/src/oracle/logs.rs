@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use maty_oracle::log::{Event, Message};
 use serde_json::{Value as Json, json};
 
 use super::dice::Dice;
-use maty_oracle::log::{Event, Message};
 
 pub(super) type Events = Vec<Event<'static>>;
 

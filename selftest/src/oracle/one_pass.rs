@@ -4,13 +4,13 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use maty_lts::{Action, Entry, SessionEnv};
+use maty_oracle::log::{Event, Message};
+use maty_oracle::verify::{OpenMessages, OpenSession, Options};
 use maty_syntax::types::TypeKind;
 use maty_syntax::{Protocol, Role, Symbol, Type};
 use serde_json::Value as Json;
 
 use super::logs::Events;
-use maty_oracle::log::{Event, Message};
-use maty_oracle::verify::{OpenMessages, OpenSession, Options};
 
 #[derive(Clone)]
 struct Session<'e> {

@@ -1,6 +1,8 @@
 //! A payload of any type, written in each way that serde might. It must fit its type, be what the
 //! program sends, and not change on the way.
 
+use maty_oracle::log::{Event, Log, Message};
+use maty_oracle::verify::{Options, against_program, against_protocols};
 use maty_syntax::{Source, surface};
 use serde_json::{Map, Value as Json, json};
 
@@ -8,8 +10,6 @@ use super::dice::Dice;
 use super::runs::line;
 use super::tested::{Tested, ensure};
 use crate::load::well_typed;
-use maty_oracle::log::{Event, Log, Message};
-use maty_oracle::verify::{Options, against_program, against_protocols};
 
 enum Sort {
     Unit,

@@ -4,6 +4,8 @@
 use std::collections::BTreeSet;
 
 use maty_checker::State;
+use maty_oracle::log::{Event, Log, record};
+use maty_oracle::verify::{Options, Report, Verdict, against_program, against_protocols};
 use maty_syntax::Extension;
 use maty_syntax::core::Program;
 
@@ -13,8 +15,6 @@ use super::logs::{self, Events, by_actor};
 use super::one_pass::Pass;
 use super::summaries::{flaw_of_a_divergence, flaw_of_a_pass};
 use super::tested::{Tested, ensure};
-use maty_oracle::log::{Event, Log, record};
-use maty_oracle::verify::{Options, Report, Verdict, against_program, against_protocols};
 
 /// The most events of a log for which every run is tried.
 const SHORT: usize = 14;

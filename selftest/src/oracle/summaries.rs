@@ -1,9 +1,10 @@
 //! A report says what is true of its logs, in its fields and in its text.
 
-use super::logs::Events;
-use super::one_pass::Pass;
 use maty_oracle::log::Event;
 use maty_oracle::verify::{Denial, Divergence, OpenSession, Report, Verdict};
+
+use super::logs::Events;
+use super::one_pass::Pass;
 
 /// The most actions in a chart, and the most open sessions in the text.
 const CHARTED: usize = 12;

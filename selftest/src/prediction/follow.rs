@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use maty_checker::{State, Trace, Transition};
+use maty_generators::datum::{Datum, Variables};
 use maty_semantics::{Effect, Redex, Rule, Thread as CoreThread};
 use maty_syntax::core::{Program, Value};
 use maty_syntax::surface::{Decl, DeclKind};
@@ -12,7 +13,6 @@ use super::act::{Act, Answer, Parting};
 use super::cause::{Cause, Subject};
 use super::thread::{Evaluated, Exit, Thread};
 use super::world::{Player, Registration, World};
-use maty_generators::datum::{Datum, Variables};
 
 /// A source does about this many evaluations, at most, for each step of its core.
 const FUEL_A_STEP: usize = 30;

@@ -2,10 +2,10 @@
 
 use maty_syntax::Symbol;
 
+use maty_generators::datum::Datum;
 use maty_syntax::core::BinaryOp;
 
 use super::thread::{Evaluated, Exit, Thread};
-use maty_generators::datum::Datum;
 
 /// The widest range whose numbers are listed.
 const WIDEST: i128 = 1_000;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use maty_checker::State;
+use maty_generators::datum::{Code, Datum, Variables};
 use maty_syntax::core::{BinaryOp, Program, UnaryOp};
 use maty_syntax::surface::{Block, Builtin, Decl, DeclKind, Expr, ExprKind, Infix};
 use maty_syntax::{Label, Symbol, deep};
@@ -11,7 +12,6 @@ use super::act::{Act, Answer, Parked, Parting, Switch, Waiting};
 use super::observe::observe;
 use super::pattern::bind;
 use crate::reference::is_faulty;
-use maty_generators::datum::{Code, Datum, Variables};
 
 /// Why an expression has no value.
 pub(super) enum Exit<'p> {

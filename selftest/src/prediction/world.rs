@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use maty_generators::datum::{Code, Datum};
 use maty_semantics::Rule;
 use maty_syntax::core::Value;
 use maty_syntax::{ActorName, ApName, Endpoint, Label, Role, Token};
 
 use super::act::{Act, Parked, Switch, Waiting};
 use super::cause::{Cause, Subject};
-use maty_generators::datum::{Code, Datum};
 
 #[derive(Default)]
 pub(super) struct World<'p> {

@@ -1,11 +1,11 @@
 //! A message sequence chart is read back, column by column, as `docs/protocols.md` describes it.
 
+use maty_generators::Random;
 use maty_lts::{Action, Counterexample, Entry, SessionEnv, chart};
 use maty_syntax::Role;
 
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
-use maty_generators::Random;
 
 /// A longer run is drawn without its middle.
 const LONGEST: usize = 500;

@@ -3,6 +3,7 @@
 use std::mem::discriminant;
 
 use maty_checker::{Exploration, Property, State, Trace, Verdict, Violation, explore};
+use maty_generators::Random;
 use maty_syntax::core::Program;
 use maty_typing::Kernel;
 use rustc_hash::FxHashSet;
@@ -11,7 +12,6 @@ use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
 use crate::mutation::{Broken, near_misses};
-use maty_generators::Random;
 
 /// After how many steps `trace` has the most kinds of part, of a dozen points that are tried.
 pub(super) fn rich(trace: &Trace, random: &mut Random) -> usize {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use maty_checker::State;
+use maty_generators::Random;
 use maty_semantics::{Actor, Configuration, Thread};
 use maty_syntax::core::{Value, ValueKind};
 use maty_syntax::{ActorName, ApName, Name, SessionName, Token, Type};
@@ -11,7 +12,6 @@ use maty_typing::{Environment, Kernel};
 use super::check::{Check, Checked, Failure, ensure};
 use super::source::well_typed;
 use super::tally::Tally;
-use maty_generators::Random;
 
 pub(super) fn check(kernel: &mut Kernel, state: &State, random: &mut Random) -> Checked {
     // Beside a copy of itself, every name has a twin, which is the hard case for canonical naming.

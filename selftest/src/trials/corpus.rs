@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use maty_checker::{Bound, Exploration, Lint, Options, Status};
 use maty_corpus::{Algorithm, Constants, ProtocolFile, Rejected, normalise};
+use maty_generators::Random;
 use maty_lts::{Bounds, SessionEnv, compliance, crash_robust, live, read_protocols};
 use maty_syntax::Source;
 use maty_syntax::json::data;
@@ -15,7 +16,6 @@ use super::source;
 use super::tally::Tally;
 use super::trial::Reduction;
 use crate::load::constant;
-use maty_generators::Random;
 
 static REJECTED: LazyLock<Vec<Rejected>> = LazyLock::new(maty_corpus::rejected);
 static PROTOCOLS: LazyLock<Vec<ProtocolFile>> = LazyLock::new(maty_corpus::protocols);

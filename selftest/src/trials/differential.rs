@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use maty_checker::{
     Bound, Exploration, Lint, Observer, Options, Refinement, Shard, State, Steps, explore_with,
 };
+use maty_generators::Random;
 use maty_syntax::core::{Form, Notation, Program, Site, Value};
 use maty_syntax::fingerprint;
 use maty_syntax::surface::Decl;
@@ -15,7 +16,6 @@ use super::check::{Check, Checked, Failure, ensure};
 use super::evidence::Evidence;
 use super::tally::Tally;
 use super::trial::Reduction;
-use maty_generators::Random;
 
 /// A space of more states than this, with every reduction on, is too large with one off.
 pub(super) const MAX_REDUCED: usize = 40;

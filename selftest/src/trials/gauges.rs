@@ -7,13 +7,13 @@ use std::time::Duration;
 use maty_checker::{
     Bound, Bounds, Exploration, Options, State, Status, Steps, Verdict, explore, run,
 };
+use maty_generators::Random;
 use maty_syntax::core::Program;
 
 use super::bounds::options;
 use super::check::{Check, Checked, ensure};
 use super::source::well_typed;
 use super::tally::Tally;
-use maty_generators::Random;
 
 const NOTE: &str = "protocol Note = { C: S ! note(Int). end, S: C ? note(Int). end };";
 const HEAR: &str = "fun (st) { suspend(handler C st { note(_) => st }, st) }";

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use maty_checker::{Bound, Exploration, Link, Move, Observer, Options, State, Steps, explore_with};
+use maty_generators::Random;
 use maty_semantics::Effect;
 use maty_syntax::core::Program;
 use maty_syntax::{ActorName, Name};
@@ -10,7 +11,6 @@ use maty_syntax::{ActorName, Name};
 use super::bounds::options;
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
-use maty_generators::Random;
 
 #[derive(Default)]
 struct Recorder {

@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::{fs, io};
 
+use maty_generators::protocol::{arbitrary, renamed};
+use maty_generators::{Choices, Random};
 use maty_lts::{project, read_protocols};
 use maty_syntax::{Diagnostic, Protocol, Source, Symbol, surface};
 use maty_typing::declared_protocols;
@@ -11,8 +13,6 @@ use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
 use super::template::expansions;
 use crate::notation;
-use maty_generators::protocol::{arbitrary, renamed};
-use maty_generators::{Choices, Random};
 
 /// A protocol whose names a program must respell or give a meaning, and one with no projection.
 const OTHERS: &str = "

@@ -1,5 +1,6 @@
 //! The judgements of a derivation, each taken by itself and varied.
 
+use maty_generators::Random;
 use maty_syntax::core::{Child, MapChildren, Program, Term, TermKind, Value};
 use maty_syntax::{Session, Type};
 use maty_typing::{Environment, Inference, Judgement, Kernel};
@@ -7,7 +8,6 @@ use maty_typing::{Environment, Inference, Judgement, Kernel};
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
 use crate::mutation::{Piece, alien, term_of, type_unlike, value_unlike, waiting};
-use maty_generators::Random;
 
 /// How many judgements of one derivation are looked at.
 const SAMPLE: usize = 16;

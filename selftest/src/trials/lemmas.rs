@@ -1,6 +1,7 @@
 //! The lemmas under the theorems, each checked at the states of a run.
 
 use maty_checker::{State, Trace, Transition};
+use maty_generators::Random;
 use maty_lts::{Action, Bounds, Entry, SessionEnv, crash_robust};
 use maty_semantics::{Effect, Redex, Rule, Running, Thread};
 use maty_syntax::core::{Program, Term, TermKind, Value, ValueKind};
@@ -11,7 +12,6 @@ use maty_typing::{Kernel, TypeError};
 use super::check::{Check, Checked, ensure};
 use super::congruence;
 use crate::mutation::{term_of, waiting, with_unbound};
-use maty_generators::Random;
 
 /// The lemmas that take a second step or rename a whole state are checked at one state in so many.
 const SPARSE: usize = 6;

@@ -1,5 +1,7 @@
 //! However a protocol is spelt, it is read as itself; and what the writer prints is read back.
 
+use maty_generators::protocol::{arbitrary, renamed};
+use maty_generators::{Choices, Random};
 use maty_lts::{Global, project, read_protocols, write_protocol, write_session};
 use maty_syntax::{Label, Protocol, Source, Symbol, Type, surface};
 use maty_typing::declared_protocols;
@@ -7,8 +9,6 @@ use maty_typing::declared_protocols;
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
 use crate::notation;
-use maty_generators::protocol::{arbitrary, renamed};
-use maty_generators::{Choices, Random};
 
 pub(super) fn check(seed: u64, tally: &mut Tally) -> Checked {
     let (choices, random) = (&mut Choices::seeded(seed), &mut Random::new(seed));

@@ -3,13 +3,13 @@
 use std::sync::LazyLock;
 
 use maty_checker::{Options, State, run};
+use maty_generators::Random;
 use maty_syntax::json::data;
 use maty_syntax::{Diagnostic, Source};
 use maty_typing::load;
 
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
-use maty_generators::Random;
 
 const TYPES: &str = "type Shape = Dot | Line(Bool) | Box(Int, Bool);";
 /// Each sort that is matched, with its type.

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use maty_generators::Random;
+use maty_generators::Sample;
+use maty_generators::protocol::arbitrary;
 use maty_lts::{Action, Entry, Global, SessionEnv, compliance, project};
 use maty_syntax::{Label, Role, Type};
 
@@ -9,9 +12,6 @@ use super::check::{Check, Checked, Failure, ensure, guarded};
 use super::protocols::{agree, answers, bounds};
 use super::tally::Tally;
 use crate::reference::{Environments, Message, Unfolding};
-use maty_generators::Random;
-use maty_generators::Sample;
-use maty_generators::protocol::arbitrary;
 
 /// A global type, which is displayed as the body of a Scribble protocol.
 struct Case {

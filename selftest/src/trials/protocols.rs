@@ -1,5 +1,7 @@
 //! What `lts` decides of a protocol, against brute force.
 
+use maty_generators::Random;
+use maty_generators::protocol::arbitrary::HOARD;
 use maty_lts::{Action, Bounds, Compliance, Entry, SessionEnv, compliance, crash_robust, live};
 use maty_syntax::types::Guarantee;
 use maty_syntax::{Protocol, Role, Session, Symbol};
@@ -8,8 +10,6 @@ use super::charts;
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
 use crate::reference::{Environments, hoard_verdict, is_stuck};
-use maty_generators::Random;
-use maty_generators::protocol::arbitrary::HOARD;
 
 /// The most environments that brute force looks at.
 const LIMIT: usize = 150;

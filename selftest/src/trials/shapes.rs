@@ -1,13 +1,13 @@
 //! Protocols that are too large for brute force, but whose answers follow from their shape. Each
 //! must be decided within a small bound, and with a slip in it must get the verdict of that slip.
 
+use maty_generators::Random;
 use maty_lts::{Bound, Bounds, Compliance, SessionEnv, compliance, read_protocols};
 use maty_syntax::Source;
 
 use super::check::{Check, Checked, Failure, ensure};
 use super::protocols::answers;
 use super::tally::Tally;
-use maty_generators::Random;
 
 /// A protocol in KMC's notation that is compliant and crash-robust.
 struct Shape {

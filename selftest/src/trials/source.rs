@@ -2,6 +2,7 @@
 
 use maty_checker::json::StateForm;
 use maty_checker::{Property, State};
+use maty_generators::Random;
 use maty_syntax::core::Program;
 use maty_syntax::json::ProgramForm;
 use maty_syntax::{Source, Symbol, surface};
@@ -13,7 +14,6 @@ use super::runs;
 use super::tally::Tally;
 use crate::load;
 use crate::mutation::typo;
-use maty_generators::Random;
 
 /// The text of `written`, and what that parses as, which is the same but has places.
 pub(super) fn printed(written: &surface::Program) -> Checked<(Source, surface::Program)> {

@@ -1,6 +1,7 @@
 //! One program under test, and the trials that are made on it.
 
 use maty_checker::{Bound, Exploration, Property, Run, Violation};
+use maty_generators::Random;
 use maty_lts::{Compliance, SessionEnv, compliance};
 use maty_semantics::Rule;
 use maty_syntax::core::{Child, Program, TermKind};
@@ -20,7 +21,6 @@ use super::{
 use crate::mutation::{Mutant, Mutation, Sites};
 use crate::oracle::{self, Dice, Tested, answers, crowds, loggers, payloads};
 use crate::reference::Claim;
-use maty_generators::Random;
 
 /// The seeds of a thorough trial.
 const SEEDS: u64 = 12;

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use maty_generators::Random;
 use maty_syntax::types::{Direction, TypeKind};
 use maty_syntax::{Diagnostic, Source, Span, surface};
 use maty_typing::{Survey, Term, survey};
 
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
-use maty_generators::Random;
 
 fn refused(error: &dyn ToString) -> Failure {
     Failure::new(Check::Survey, error.to_string())

@@ -1,9 +1,9 @@
 //! The experiments, and which of them are made on which program.
 
+use maty_generators::Random;
 use maty_syntax::mix;
 
 use crate::mutation::Mutation;
-use maty_generators::Random;
 
 /// Where a program comes from, which says what can be expected of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use maty_checker::{
     Bound, Exploration, Options, Property, Selection, Status, Steps, Verdict, Violation,
 };
+use maty_generators::Random;
 use maty_syntax::core::Program;
 use maty_syntax::surface::Decl;
 use maty_syntax::{Extension, surface};
@@ -16,7 +17,6 @@ use super::evidence::Evidence;
 use super::tally::Tally;
 use super::{declared, runs};
 use crate::reference::StateGraph;
-use maty_generators::Random;
 
 /// A space of more states than this is too large for a plain graph.
 pub(super) const MAX_REDUCED: usize = 32;
