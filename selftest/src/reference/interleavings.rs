@@ -189,7 +189,8 @@ impl<'p> Interleavings<'p> {
             config =
                 Configuration::from_parts(config.parts().iter().map(|part| part.rename(number)));
             if let Effect::Establish(p, ..) = step.effect {
-                let protocol = config.access_points[&p].protocol;
+                // The step may have collected the access point.
+                let protocol = node.state.config.access_points[&p].protocol;
                 let typing = SessionTyping { protocol, env: SessionEnv::initial(protocol) };
                 env.sessions.insert(SessionName(free), typing);
             }
