@@ -317,10 +317,6 @@ impl<'p> Thread<'_, 'p> {
         };
         let act = match builtin {
             B::Flip => return self.choose(vec![Datum::Bool(true), Datum::Bool(false)]),
-            B::Observe(observer) => {
-                let (program, state) = self.seen.ok_or(Exit::Unknown)?;
-                return observe(self.decls, &observer, program, state).ok_or(Exit::Unknown);
-            }
             B::Assert(condition, _) => Act::Assert(self.holds(condition, here)?),
             B::Register(ap, role, callback) => {
                 let Datum::AccessPoint(p) = self.eval(ap, here)? else { return Err(Exit::Unknown) };
@@ -346,6 +342,13 @@ impl<'p> Thread<'_, 'p> {
                 return Err(Exit::Stop(parting, self.eval(state, here)?));
             }
             B::Leave(state) => return Err(Exit::Stop(Parting::Leave, self.eval(state, here)?)),
+            // An observer needs a state to see. A run is not followed past any other built-in.
+            other => {
+                let (B::Observe(observer), Some((program, state))) = (other, self.seen) else {
+                    return Err(Exit::Unknown);
+                };
+                return observe(self.decls, &observer, program, state).ok_or(Exit::Unknown);
+            }
         };
         self.acts.push_back(act);
         Ok(Datum::Unit)
