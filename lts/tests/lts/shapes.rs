@@ -1,16 +1,22 @@
 //! Everyday shapes of protocol that a plain search cannot finish. Each is given as local types, so
 //! that projection's guarantee plays no part, and is also broken in one place.
 
-use maty_lts::{Bounds, SessionEnv, compliance, crash_robust, live};
+use maty_lts::{Bounds, SessionEnv, compliance, crash_robust, live, read_protocols};
+use maty_syntax::Source;
+use maty_syntax::types::Guarantee;
 
 use crate::protocol;
 
 /// The verdict, liveness and crash-robustness, from a small search.
 fn answers(text: &str) -> (&'static str, Option<bool>, Option<bool>) {
+    answers_given(text, &[])
+}
+
+fn answers_given(text: &str, known: &[Guarantee]) -> (&'static str, Option<bool>, Option<bool>) {
     let (protocol, mut bounds) = (protocol(text), Bounds::default());
     bounds.max_environments = 20_000;
-    let verdict = compliance(&SessionEnv::initial(protocol), &[], bounds).verdict();
-    (verdict, live(protocol, &[], bounds), crash_robust(protocol, &[], bounds))
+    let verdict = compliance(&SessionEnv::initial(protocol), known, bounds).verdict();
+    (verdict, live(protocol, known, bounds), crash_robust(protocol, known, bounds))
 }
 
 const GOOD: (&str, Option<bool>, Option<bool>) = ("compliant", Some(true), Some(true));
@@ -166,5 +172,7 @@ fn a_projection_needs_no_search_however_its_roles_are_linked() {
         let (yes, no, abort) = (vote(at, "yes"), vote(at, "no"), all("abort"));
         format!("choice at P{at} {{ {yes} {agreed} }} or {{ {no} {rest} {abort} }}")
     });
-    assert_eq!(answers(&format!("global protocol P(role C{roles}) {{ {gossip} {votes} }}")), GOOD);
+    let text = format!("global protocol P(role C{roles}) {{ {gossip} {votes} }}");
+    let declared = read_protocols(&Source::new("test", &text)).unwrap().remove(0);
+    assert_eq!(answers_given(&text, &declared.guarantees), GOOD);
 }

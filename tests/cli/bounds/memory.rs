@@ -61,7 +61,7 @@ fn a_run_of_many_events_is_replayed() {
 #[test]
 fn a_run_that_is_too_long_to_write_is_shortened_and_says_so_in_each_format() {
     let folder = Folder::of(&format!("{BURN} main {{ {LONG_LOOP}; assert(false) }}"));
-    let flags = "--max-memory 110 --whole --json --html r.html --junit j.xml";
+    let flags = "--max-memory 140 --whole --json --html r.html --junit j.xml";
     let result = folder.run(&format!("maty-explore p.maty {flags}")).exits(1).json();
     let violation = &result["violations"][0];
     assert_eq!(violation["shortened"], SHORTENED);
