@@ -16,7 +16,7 @@ pub struct Violation {
     pub message: String,
     /// The run, by the plain rules.
     pub trace: Trace,
-    /// For a `leadsto … for`, the actor that its premise is true of.
+    /// For a `leadsto … for`, the actor that its premise is true of. For a `step`, that of the event.
     pub subject: Option<ActorName>,
     /// For a `leadsto`, the number of steps after which its premise is true.
     pub premise: Option<usize>,

@@ -14,6 +14,7 @@
 
 mod bounds;
 mod clock;
+mod crashes;
 mod event;
 mod exploration;
 mod explore;
@@ -36,6 +37,7 @@ mod watch;
 
 pub use bounds::{Bound, Bounds};
 pub use clock::Clock;
+pub use crashes::CrashBudget;
 pub use event::Event;
 pub use exploration::Exploration;
 pub use explore::{explore, explore_with, walk};
@@ -45,6 +47,6 @@ pub use options::{Options, Selection, Shard, Steps};
 pub use run::{Run, run};
 pub use search::{Link, Observer};
 pub use shorten::Shown;
-pub use state::{State, Transition, json};
+pub use state::{History, State, Transition, json};
 pub use trace::{Shortened, Trace, TraceStep, TraceSteps};
 pub use verdict::{Erratum, Lint, Property, Refinement, Status, Verdict};

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use maty_syntax::ActorKind;
 use maty_syntax::core::{Program, Site};
 
 use crate::{Bounds, Clock, Exploration, Lint, Refinement};
@@ -29,6 +30,8 @@ pub struct Options {
     pub bounds: Bounds,
     /// How many actors may crash in one run, each at any point between rules.
     pub crashes: u32,
+    /// How many more of each kind may.
+    pub crashes_of: Vec<(ActorKind, u32)>,
     /// The number of threads, or 0 for one a core. The result does not depend on it.
     pub threads: usize,
     /// Whether states that differ only by their names are one state.
@@ -136,6 +139,7 @@ impl Default for Options {
             steps: Steps::default(),
             bounds: Bounds::default(),
             crashes: 0,
+            crashes_of: Vec::new(),
             threads: 0,
             symmetry: true,
             partial_order: true,

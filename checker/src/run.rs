@@ -1,7 +1,9 @@
 //! One random run by the plain rules.
 
-use maty_semantics::{Redex, Rule};
-use maty_syntax::core::Program;
+use std::sync::Arc;
+
+use maty_semantics::{Actor, Redex, Rule};
+use maty_syntax::core::{Form, Program};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -13,7 +15,10 @@ use crate::properties::{
 use crate::search::Worker;
 use crate::space::{Choices, Space};
 use crate::watch::Phase;
-use crate::{Bound, Declared, Defect, Lint, Options, State, Trace, Transition, Violation};
+use crate::{
+    Bound, CrashBudget, Declared, Defect, Lint, Options, State, Status, Trace, Transition,
+    Violation,
+};
 
 /// While a crash may be injected, one is before about one step in this many.
 const CRASH_ODDS: u32 = 40;
@@ -53,7 +58,7 @@ impl Run {
 pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Run {
     let options = &options.begun();
     let (bounds, mut trace) = (options.bounds, Trace::new(program, start.collect()));
-    let mut theorems = Theorems::new(program, bounds.compliance);
+    let mut theorems = Theorems::new(program, options);
     let mut findings = theorems.start(&trace.start);
     let mut brief = options.clone();
     brief.bounds.max_states = bounds.max_states.min(MAX_WITNESS);
@@ -62,11 +67,11 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     // The length of the run when each fault was found.
     let mut lengths = vec![0; findings.faults.len()];
-    let (mut crashes, mut bound) = (options.crashes, None);
+    let (mut crashes, mut bound) = (options.crash_budget(), None);
     let mut loops = Loops::new(program, bounds.fuel, Some(&space.watch));
     let mut defects = defects_of_constants(program, options, &trace.start);
     while bound.is_none()
-        && let Some(step) = choose(program, trace.end(), &mut crashes, &mut loops, &mut random)
+        && let Some(step) = choose(&space, trace.end(), &mut crashes, &mut loops, &mut random)
     {
         if trace.steps.len() >= bounds.max_depth {
             bound = Some(Bound::Depth(bounds.max_depth));
@@ -99,9 +104,19 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     let mut violations: Vec<Violation> =
         faults.into_iter().map(|(fault, length)| fault.at_end_of(trace.prefix(length))).collect();
     let (stops, mut declared) = (bound.is_none(), Vec::new());
-    for property in &program.properties {
-        match Evaluator::new(program, options).watched(&space.watch).along(property, &trace, stops)
-        {
+    for (place, property) in program.properties.iter().enumerate() {
+        let evaluator = Evaluator::new(program, options).watched(&space.watch);
+        let judged = if property.form == Form::Step {
+            let is_broken = violations.iter().any(|found| found.name() == Some(property.name));
+            let status = if is_broken { Status::Violated } else { Status::Bounded };
+            match findings.judged.iter().find(|judged| judged.0 == place && judged.1.is_some()) {
+                Some(&(_, Some(doubt))) if !is_broken => Err((doubt, trace.steps.len())),
+                _ => Ok((Declared::new(property, status), None)),
+            }
+        } else {
+            evaluator.along(property, &trace, stops)
+        };
+        match judged {
             Ok((known, violation)) => {
                 declared.push(known);
                 violations.extend(violation);
@@ -132,7 +147,8 @@ pub(crate) fn runs_away(program: &Program, start: &State, space: &Space) -> bool
     let mut loops = Loops::new(program, space.options.bounds.fuel, Some(&space.watch));
     while stalled < MAX_STALL
         && space.watch.alarm().is_none()
-        && let Some(step) = choose(program, &state, &mut 0, &mut loops, &mut random)
+        && let Some(step) =
+            choose(space, &state, &mut CrashBudget::default(), &mut loops, &mut random)
     {
         if let Some(bound) = space.sizes.exceeded(&step) {
             return matches!(bound, Bound::Actors(_));
@@ -147,27 +163,28 @@ pub(crate) fn runs_away(program: &Program, start: &State, space: &Space) -> bool
 }
 
 fn choose(
-    program: &Program,
+    Space { program, options, .. }: &Space,
     state: &State,
-    crashes: &mut u32,
+    crashes: &mut CrashBudget,
     loops: &mut Loops,
     random: &mut ChaCha8Rng,
 ) -> Option<Transition> {
-    let actors = &state.config.actors;
-    let mut redexes: Vec<Redex> =
-        if *crashes > 0 && !actors.is_empty() && random.random_ratio(1, CRASH_ODDS) {
-            *crashes -= 1;
-            actors.keys().map(|&a| Redex::Crash(a)).collect()
-        } else {
-            let goes_first = |redex: &&Redex| {
-                matches!(**redex, Redex::Thread(a) if !program.properties.is_empty()
-                    && !redex.reduce(program, &state.config).is_empty()
-                    && !loops.spins(&state.config, a))
-            };
-            let offered = Vec::from_iter(state.config.redexes().take(MAX_CHOICES));
-            let first = Vec::from_iter(offered.iter().filter(goes_first).cloned());
-            if first.is_empty() { offered } else { first }
-        };
+    let victim = |(&a, actor): (_, &Arc<Actor>)| Some((a, crashes.after(actor.kind, options)?));
+    let victims = Vec::from_iter(state.config.actors.iter().filter_map(victim));
+    if !victims.is_empty() && random.random_ratio(1, CRASH_ODDS) {
+        let (a, left) = victims[random.random_range(0..victims.len())];
+        *crashes = left;
+        let mut steps = state.reduce(program, &Redex::Crash(a));
+        return Some(steps.swap_remove(random.random_range(0..steps.len())));
+    }
+    let goes_first = |redex: &&Redex| {
+        matches!(**redex, Redex::Thread(a) if !program.properties.is_empty()
+            && !redex.reduce(program, &state.config).is_empty()
+            && !loops.spins(&state.config, a))
+    };
+    let offered = Vec::from_iter(state.config.redexes().take(MAX_CHOICES));
+    let first = Vec::from_iter(offered.iter().filter(goes_first).cloned());
+    let mut redexes = if first.is_empty() { offered } else { first };
     while !redexes.is_empty() {
         let mut steps =
             state.reduce(program, &redexes.swap_remove(random.random_range(0..redexes.len())));

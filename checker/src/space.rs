@@ -40,6 +40,9 @@ pub(crate) struct Space<'p> {
     /// is not crash-robust. Then no step that an environment can see is reordered.
     pub fragile: bool,
     pub well_typed: bool,
+    /// Whether a message or a token that is there to be discarded goes before all else. Without that,
+    /// a loop that times out or restarts leaves ever more of them.
+    pub discards_first: bool,
     pub choices: Choices,
     pub visible: Visible,
     /// For each declared property, whether it need be judged no more.
@@ -67,7 +70,9 @@ impl<'p> Space<'p> {
             // Components are only independent if no endpoint or token is held twice.
             (options.steps, options.memo) = (Steps::Rule, false);
         }
-        let can_fail = by_hand || options.crashes > 0 || program.extensions.has(Extension::Failure);
+        let can_fail = by_hand
+            || !options.crash_budget().is_spent()
+            || program.extensions.has(Extension::Failure);
         let mut protocols = (program.protocols.iter().map(|named| named.1))
             .chain(start.env.access_points.values().copied())
             .chain(start.env.sessions.values().map(|typing| typing.protocol));
@@ -84,6 +89,8 @@ impl<'p> Space<'p> {
             by_hand,
             can_fail,
             fragile,
+            discards_first: (options.partial_order && options.steps == Steps::Event)
+                || program.extensions.has(Extension::Modelling),
             well_typed,
             choices,
             visible: Visible::new(program.properties.iter()),
@@ -106,7 +113,9 @@ impl<'p> Space<'p> {
         options: &Options,
     ) -> Self {
         let options = Options { steps: Steps::Event, partial_order: false, ..options.clone() };
-        Self { fragile: false, ..Self::new(program, start, well_typed, &options, Choices::First) }
+        let visible = Visible::of_runs(program.properties.iter());
+        let space = Self::new(program, start, well_typed, &options, Choices::First);
+        Self { fragile: false, discards_first: true, visible, ..space }
     }
 
     pub(crate) fn keep_message(&self, fault: &Fault) {
@@ -162,10 +171,21 @@ impl<'p> Space<'p> {
     }
 
     /// Whether some events of `state` may stand for the rest. A running thread could do anything,
-    /// and an injected crash could come between any two events.
+    /// and so could a restart. An injected crash could come between any two events.
     #[inline]
     pub(crate) fn reorders(&self, state: &Packed) -> bool {
-        self.learns() && state.is_idle() && state.crashes == 0
+        let may_restart = || {
+            self.program.extensions.has(Extension::Modelling)
+                && state.facts().any(|fact| fact.tag == Tag::Down)
+        };
+        self.learns() && state.is_idle() && state.crashes.is_spent() && !may_restart()
+    }
+
+    /// Whether a transition may have further events after its first.
+    #[inline]
+    pub(crate) fn chains_events(&self) -> bool {
+        self.options.partial_order
+            || (self.discards_first && self.can_fail && self.options.steps == Steps::Event)
     }
 
     #[inline]

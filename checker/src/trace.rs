@@ -89,7 +89,7 @@ impl TraceStep {
         let redex = self.origin.redex.as_deref().or(thread.as_ref());
         let steps = redex.map(|redex| redex.reduce(program, &source.config));
         let step = steps.and_then(|steps| steps.into_iter().nth(self.origin.branch as usize));
-        source.follow(step.expect("the rules give the same steps each time")).target.collect()
+        source.take(program, step.expect("the rules give the same steps each time")).target
     }
 }
 

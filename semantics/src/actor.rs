@@ -3,8 +3,8 @@
 use std::hash::{Hash, Hasher};
 
 use imbl::{OrdMap, OrdSet, Vector};
-use maty_syntax::core::{Recovery, SwitchName, Term, TermKind, Value};
-use maty_syntax::{ActorKind, ActorName, Endpoint, Token};
+use maty_syntax::core::{NewActor, Program, Recovery, SwitchName, Term, TermKind, Value};
+use maty_syntax::{ActorKind, ActorName, Endpoint, Symbol, Token};
 
 use crate::Context;
 
@@ -28,11 +28,13 @@ pub struct Actor {
     pub callers: Vector<Running>,
     /// With staged start: the callback of each endpoint that is matched but not yet started.
     pub starting: OrdMap<Endpoint, Value>,
+    /// `μ`, with modelling: what outlives a crash.
+    pub storage: Storage,
     /// What properties and traces call it. No rule looks at this.
     pub kind: Option<ActorKind>,
 }
 
-/// Hashes order the names in a dump, so having no kind adds nothing to one.
+/// Hashes order the names in a dump, so having no kind or storage adds nothing to one.
 impl Hash for Actor {
     fn hash<H: Hasher>(&self, state: &mut H) {
         let Self {
@@ -44,10 +46,30 @@ impl Hash for Actor {
             requests,
             callers,
             starting,
+            storage,
             kind,
         } = self;
         (thread, handlers, callbacks, monitors, suspended, requests, callers, starting).hash(state);
         kind.iter().for_each(|kind| kind.hash(state));
+        if *storage != Storage::default() {
+            storage.hash(state);
+        }
+    }
+}
+
+/// What outlives an actor's crash.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Storage {
+    /// Each durable that does not have its declared value.
+    pub values: OrdMap<Symbol, Value>,
+    /// If the actor restarts, the `spawn` that made it.
+    pub restart: Option<(NewActor, Term)>,
+}
+
+impl Storage {
+    /// `μ(d)`, if `program` declares that durable.
+    pub fn get<'a>(&'a self, program: &'a Program, d: Symbol) -> Option<&'a Value> {
+        self.values.get(&d).or(Some(&program.durables.get(&d)?.initial))
     }
 }
 
@@ -129,6 +151,7 @@ impl Actor {
             requests: Vector::new(),
             callers: Vector::new(),
             starting: OrdMap::new(),
+            storage: Storage::default(),
             kind: None,
         }
     }

@@ -8,7 +8,7 @@ use maty_syntax::{
     ActorKind, ActorName, ApName, Endpoint, Label, Name, Protocol, Role, SessionName, Token,
 };
 
-use crate::Actor;
+use crate::{Actor, Storage};
 
 /// `(να̃)(p(χ) ∥ … ∥ s ▷ δ ∥ … ∥ ⟨a, T, σ, ρ⟩ ∥ … ∥ ↯α ∥ …)`.
 ///
@@ -24,6 +24,8 @@ pub struct Configuration {
     pub queues: OrdMap<SessionName, Queue>,
     /// With failure: the zapper threads.
     pub zappers: OrdSet<Zapper>,
+    /// With modelling: each crashed actor that is yet to restart, with its storage.
+    pub down: OrdMap<ActorName, Storage>,
     /// For each kind of name, a number above any used so far. A run never uses a name twice.
     unused: Hint<[u32; 4]>,
 }

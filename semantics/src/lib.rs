@@ -17,7 +17,7 @@ mod rule;
 mod rules;
 mod step;
 
-pub use actor::{Actor, Running, StoredHandler, Thread};
+pub use actor::{Actor, Running, Storage, StoredHandler, Thread};
 pub use configuration::{AccessPoint, Configuration, Message, Queue, Zapper};
 pub use context::{Context, Frame};
 pub use evaluation::{Evaluation, Halt};

@@ -9,7 +9,9 @@ use maty_syntax::core::{Child, Value};
 use maty_syntax::{ActorName, ApName, Endpoint, Name, Protocol, Role, SessionName, Token};
 
 use crate::renaming::Renaming;
-use crate::{AccessPoint, Actor, Configuration, Queue, Running, StoredHandler, Thread, Zapper};
+use crate::{
+    AccessPoint, Actor, Configuration, Queue, Running, Storage, StoredHandler, Thread, Zapper,
+};
 
 /// One part of a configuration. Its first name is its *owner*: the component that it belongs to.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,6 +34,8 @@ pub enum Part {
     Queue(SessionName, Queue),
     /// A zapper thread.
     Zapper(Zapper),
+    /// An entry of [`Configuration::down`].
+    Down(ActorName, Storage),
 }
 
 impl Configuration {
@@ -48,11 +52,19 @@ impl Configuration {
                 requests,
                 callers,
                 starting,
+                storage,
                 kind,
             } = Actor::clone(actor);
             parts.push(Part::Actor(
                 a,
-                Box::new(Actor { suspended, requests, callers, kind, ..Actor::new(thread) }),
+                Box::new(Actor {
+                    suspended,
+                    requests,
+                    callers,
+                    storage,
+                    kind,
+                    ..Actor::new(thread)
+                }),
             ));
             parts.extend(
                 handlers
@@ -79,6 +91,7 @@ impl Configuration {
         }
         parts.extend(self.queues.iter().map(|(&s, queue)| Part::Queue(s, queue.clone())));
         parts.extend(self.zappers.iter().copied().map(Part::Zapper));
+        parts.extend(self.down.iter().map(|(&a, storage)| Part::Down(a, storage.clone())));
         parts
     }
 
@@ -120,6 +133,7 @@ impl Configuration {
             }
             Part::Queue(s, queue) => _ = self.queues.insert(s, queue),
             Part::Zapper(zapper) => _ = self.zappers.insert(zapper),
+            Part::Down(a, storage) => _ = self.down.insert(a, storage),
         }
         Some(())
     }
@@ -159,14 +173,18 @@ impl Part {
                 Self::Zapper(Zapper::Endpoint(r.endpoint(*endpoint)))
             }
             Self::Zapper(Zapper::Token(token)) => Self::Zapper(Zapper::Token(r.token(*token))),
+            Self::Down(a, storage) => Self::Down(r.actor(*a), r.storage(storage)),
         }
     }
 
     /// Every term and value that it holds.
     pub fn code(&self) -> impl Iterator<Item = Child<'_>> {
         let (mut values, mut threads, mut queue) = (Vec::new(), Vec::<&Running>::new(), None);
+        let mut restart = None;
         match self {
+            Self::Down(_, storage) => restart = storage.restart.as_ref(),
             Self::Actor(_, actor) => {
+                restart = actor.storage.restart.as_ref();
                 match &actor.thread {
                     Thread::Idle(state) => values.push(state),
                     Thread::Running(thread) => threads.push(thread),
@@ -190,6 +208,7 @@ impl Part {
             let frames = std::iter::successors(innermost, |frame| frame.kind().outer.innermost());
             std::iter::once(&thread.focus).chain(frames.map(|frame| &frame.kind().body))
         });
+        let terms = terms.chain(restart.map(|(_, body)| body));
         values.into_iter().chain(payloads).map(Child::Value).chain(terms.map(Child::Term))
     }
 

@@ -3,7 +3,7 @@
 use maty_syntax::core::{Program, Value};
 use maty_syntax::{ActorName, ApName, Endpoint, Extension, Name, Role, SessionName, Token};
 
-use crate::rules::{Site, core, failure, staged, switching, thread};
+use crate::rules::{Site, core, failure, modelling, staged, switching, thread};
 use crate::{AccessPoint, Actor, Configuration, Queue, Step};
 
 /// A place at which to try the rules. Each belongs to one component, which alone decides that it
@@ -26,6 +26,8 @@ pub enum Redex {
     Token(ApName, Role, Token),
     /// The head of a channel, by sender and receiver: E-CancelMsg.
     Channel(SessionName, Role, Role),
+    /// A crashed actor that is yet to restart: E-Restart.
+    Down(ActorName),
     /// A fault injected into an actor: E-Crash. It is no part of the calculus, so
     /// [`Configuration::redexes`] never offers it.
     Crash(ActorName),
@@ -44,11 +46,13 @@ impl Configuration {
         actors
             .chain(self.queues.iter().flat_map(|(&s, queue)| of_queue(s, queue)))
             .chain(self.access_points.iter().flat_map(|(&p, ap)| of_access_point(p, ap)))
+            .chain(self.down.keys().map(|&a| Redex::Down(a)))
     }
 
     /// The redexes that belong to one actor, session or access point.
     pub fn redexes_of(&self, name: Name) -> Box<dyn Iterator<Item = Redex> + '_> {
         match name {
+            Name::Actor(a) if self.down.contains_key(&a) => Box::new([Redex::Down(a)].into_iter()),
             Name::Actor(a) => {
                 Box::new(self.actor(a).into_iter().flat_map(move |it| of_actor(a, it)))
             }
@@ -98,7 +102,7 @@ fn of_access_point(p: ApName, ap: &AccessPoint) -> impl Iterator<Item = Redex> {
 }
 
 impl Redex {
-    /// The actor that it belongs to.
+    /// The live actor that it belongs to.
     pub fn actor(&self) -> Option<ActorName> {
         match *self {
             Self::Thread(a)
@@ -107,7 +111,7 @@ impl Redex {
             | Self::Request(a)
             | Self::Starting(a, _)
             | Self::Crash(a) => Some(a),
-            Self::Tokens(..) | Self::Token(..) | Self::Channel(..) => None,
+            Self::Tokens(..) | Self::Token(..) | Self::Channel(..) | Self::Down(_) => None,
         }
     }
 
@@ -132,6 +136,7 @@ impl Redex {
             (Self::Tokens(p, tokens), _) => core::e_init(config, *p, tokens),
             (&Self::Token(p, role, token), _) => failure::e_cancel_ap(config, p, role, token),
             (&Self::Channel(s, from, to), _) => failure::e_cancel_msg(config, s, from, to),
+            (&Self::Down(a), _) => modelling::e_restart(config, a),
             (_, None) => None,
         };
         step.into_iter().collect()

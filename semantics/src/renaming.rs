@@ -3,7 +3,7 @@
 use maty_syntax::core::Value;
 use maty_syntax::{ActorName, ApName, Endpoint, Name, SessionName, Token};
 
-use crate::{Actor, Effect, Message, Queue, Redex, Running, Thread};
+use crate::{Actor, Effect, Message, Queue, Redex, Running, Storage, Thread};
 
 pub(crate) struct Renaming<'a>(pub &'a mut dyn FnMut(Name) -> u32);
 
@@ -50,6 +50,12 @@ impl Renaming<'_> {
         })
     }
 
+    pub(crate) fn storage(&mut self, Storage { values, restart }: &Storage) -> Storage {
+        let restart = restart.as_ref().map(|(actor, body)| (*actor, body.rename(self.0)));
+        let values = values.iter().map(|(&d, value)| (d, self.value(value)));
+        Storage { values: values.collect(), restart }
+    }
+
     /// What an actor keeps in an order of its own.
     pub(crate) fn sequences(&mut self, actor: &Actor) -> Actor {
         let mut renamed = Actor::new(match &actor.thread {
@@ -66,6 +72,7 @@ impl Renaming<'_> {
             actor.requests.iter().map(|(name, payload)| (*name, self.value(payload))).collect();
         renamed.kind = actor.kind;
         renamed.callers = actor.callers.iter().map(|caller| self.running(caller)).collect();
+        renamed.storage = self.storage(&actor.storage);
         renamed
     }
 }
@@ -90,6 +97,7 @@ impl Redex {
             Self::Token(p, role, token) => Self::Token(ApName(r.number(p)), role, r.token(token)),
             Self::Channel(s, from, to) => Self::Channel(SessionName(r.number(s)), from, to),
             Self::Crash(a) => Self::Crash(r.actor(a)),
+            Self::Down(a) => Self::Down(r.actor(a)),
         }
     }
 }
@@ -98,7 +106,7 @@ impl Effect {
     /// The name that it restricts, which is fresh.
     pub fn made(&self) -> Option<Name> {
         match *self {
-            Self::Spawn(b, _) => Some(b.into()),
+            Self::Spawn(b, _) | Self::Restart(_, b, _) => Some(b.into()),
             Self::NewAp(p, _) => Some(p.into()),
             Self::Register(_, _, token) => Some(token.into()),
             Self::Establish(_, s, _) => Some(s.into()),
@@ -138,6 +146,10 @@ impl Effect {
             Self::DropToken(p, token) => Self::DropToken(ApName(r.number(p)), r.token(token)),
             Self::Monitor(b) => Self::Monitor(r.actor(b)),
             Self::Notify(b) => Self::Notify(r.actor(b)),
+            Self::Print(ref value) => Self::Print(r.value(value)),
+            Self::Save(d, ref value) => Self::Save(d, r.value(value)),
+            Self::Ghost(ref update, ref function) => Self::Ghost(update.clone(), r.value(function)),
+            Self::Restart(a, b, state_type) => Self::Restart(r.actor(a), r.actor(b), state_type),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use maty_syntax::Extension::{self, Data, Failure, StagedStart, Switching};
+use maty_syntax::Extension::{self, Data, Failure, Modelling, StagedStart, Switching};
 
 macro_rules! rules {
     ($($rule:ident $name:literal $(/ $term:literal)? $(in $extension:ident)?,)*) => {
@@ -82,6 +82,11 @@ rules! {
     LiftPrimitive "E-Lift" / "primitive" in Data,
     LiftChoose "E-Lift" / "choose" in Data,
     LiftKey "E-Lift" / "key" in Data,
+    LiftPrint "E-Lift" / "print" in Modelling,
+    Load "E-Load" in Modelling,
+    Save "E-Save" in Modelling,
+    Ghost "E-Ghost" in Modelling,
+    Restart "E-Restart" in Modelling,
 }
 
 impl Rule {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use maty_syntax::core::SwitchName;
-use maty_syntax::core::Value;
+use maty_syntax::core::{GhostUpdate, Value};
 use maty_syntax::{
     ActorName, ApName, Endpoint, Label, Protocol, Role, SessionName, Symbol, Token, Type,
 };
@@ -64,6 +64,14 @@ pub enum Effect {
     Notify(ActorName),
     /// A request to switch was queued.
     Request(SwitchName),
+    /// The thread printed this value.
+    Print(Value),
+    /// The actor gave a durable this value.
+    Save(Symbol, Value),
+    /// A ghost is to become what this function makes of those that it reads.
+    Ghost(GhostUpdate, Value),
+    /// In place of the first actor, which had crashed, the second was made, with this state type.
+    Restart(ActorName, ActorName, Type),
 }
 
 impl Step {
@@ -77,6 +85,11 @@ impl Step {
 }
 
 impl Effect {
+    /// Whether no other actor and no property could tell that the step was taken.
+    pub fn only_computes(&self) -> bool {
+        matches!(self, Self::Compute | Self::Print(_))
+    }
+
     /// The reduction label `l`: the session communicated on, or `None` for `τ`.
     pub fn label(&self) -> Option<SessionName> {
         match self {
@@ -125,6 +138,10 @@ impl fmt::Display for Effect {
             Self::Monitor(b) => write!(out, "monitors {b}"),
             Self::Notify(b) => write!(out, "learns that {b} has crashed"),
             Self::Request(name) => write!(out, "asks to become {name}"),
+            Self::Print(_) => write!(out, "prints"),
+            Self::Save(d, _) => write!(out, "saves {d}"),
+            Self::Ghost(update, _) => write!(out, "updates {}", update.name),
+            Self::Restart(a, ..) => write!(out, "restarts in place of {a}"),
         }
     }
 }

@@ -14,15 +14,19 @@ pub enum Extension {
     /// Records, variants, sets, maps, primitives, keys, kinds of actor and declared properties. It
     /// needs no `use`: a program has it just if its core [has one of those](crate::core::Program::needs_data).
     Data,
+    /// Durable values, restarts, ghosts, fairness, `print`, and the properties `step` and `eventually
+    /// always`. Like `data`, it [follows from the core](crate::core::Program::needs_modelling).
+    Modelling,
 }
 
 impl Extension {
     /// Every extension.
-    pub const ALL: &[Self] = &[Self::Failure, Self::Switching, Self::StagedStart, Self::Data];
+    pub const ALL: &[Self] =
+        &[Self::Failure, Self::Switching, Self::StagedStart, Self::Data, Self::Modelling];
 
     /// Those that `use` turns on.
     pub fn by_use() -> Vec<Self> {
-        Self::ALL.iter().copied().filter(|&extension| extension != Self::Data).collect()
+        vec![Self::Failure, Self::Switching, Self::StagedStart]
     }
 
     /// Its name in JSON, and after `use`.
@@ -32,6 +36,7 @@ impl Extension {
             Self::Switching => "switching",
             Self::StagedStart => "staged_start",
             Self::Data => "data",
+            Self::Modelling => "modelling",
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use maty_syntax::Extension::{self, Data, Failure, StagedStart, Switching};
+use maty_syntax::Extension::{self, Data, Failure, Modelling, StagedStart, Switching};
 
 macro_rules! rules {
     ($($rule:ident $name:literal $(in $extension:ident)?,)*) => {
@@ -98,6 +98,11 @@ rules! {
     Case "T-Case" in Data,
     Primitive "T-Prim" in Data,
     Key "T-Key" in Data,
+    Load "T-Load" in Modelling,
+    Save "T-Save" in Modelling,
+    Ghost "T-Ghost" in Modelling,
+    Print "T-Print" in Modelling,
+    Storage "T-Storage" in Modelling,
 }
 
 impl fmt::Display for Rule {

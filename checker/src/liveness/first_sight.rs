@@ -6,7 +6,7 @@ use maty_syntax::core::Property;
 use rustc_hash::FxHashSet;
 
 use super::graph::{Graph, Mark, Slot};
-use super::lasso::Leg;
+use super::pending::Leg;
 use crate::search::Sights;
 use crate::state::StateId;
 

@@ -13,7 +13,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use maty_syntax::core::{Condition, Value};
+use maty_syntax::core::{Condition, Form, Value};
 use petgraph::algo::toposort;
 use petgraph::graph::{DiGraph, Edge};
 use rand::RngExt;
@@ -134,7 +134,7 @@ impl<'a, 'p> Graph<'a, 'p> {
     pub(super) fn beginning_at(space: &'a Space<'p>, start: &State) -> Self {
         let (mut graph, (mut packed, _)) =
             (Self::new(space, Atomicity::Atomic), space.shapes.pack(start));
-        packed.crashes = space.options.crashes;
+        packed.crashes = space.options.crash_budget();
         let key = graph.driver.worker.keys.of(&packed);
         graph.root(&key);
         graph
@@ -191,7 +191,11 @@ impl<'a, 'p> Graph<'a, 'p> {
     pub(super) fn walk(&mut self, random: &mut ChaCha8Rng) {
         let (mut id, mut own) = (StateId::START, FxHashSet::default());
         // Nothing is known of how long a run is.
-        let odds = if self.space.options.crashes > 0 { 2 << random.random_range(0..7) } else { 1 };
+        let odds = if !self.space.options.crash_budget().is_spent() {
+            2 << random.random_range(0..7)
+        } else {
+            1
+        };
         for length in 0..LONGEST_WALK {
             own.insert(id);
             if length > 2 * own.len() + PATIENCE || self.is_stopped() {
@@ -380,10 +384,9 @@ impl<'a, 'p> Graph<'a, 'p> {
 
     /// The slots at which an obligation to the property at `place` arises, nearest first.
     pub(super) fn origins(&self, place: usize) -> Vec<Slot> {
-        match self.space.program.properties[place].premise {
-            Some(_) => self.premises(place).collect(),
-            None => Vec::from_iter(self.slot(StateId::START, None)),
-        }
+        let has_no_premise = self.space.program.properties[place].premise.is_none();
+        let start = self.slot(StateId::START, None).filter(|_| has_no_premise);
+        start.into_iter().chain(self.premises(place)).collect()
     }
 
     pub(super) fn doubt(&self, place: usize) -> Option<(Doubt, Slot)> {
@@ -418,6 +421,10 @@ fn marks(
                 }
                 Some(&doubt) => Err(doubt),
                 None if !is_at_rest || own == Some(None) => Ok(Mark::Unjudged),
+                // Once its claim is false, `eventually always` is owed it again, as after a premise.
+                None if property.form == Form::EventuallyAlways => {
+                    truth(Block::Claim(place)).map(|claim| Mark::Judged { premise: !claim, claim })
+                }
                 None => truth(Block::Premise(place)).and_then(|premise| {
                     Ok(Mark::Judged { premise, claim: truth(Block::Claim(place))? })
                 }),

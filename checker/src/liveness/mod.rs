@@ -5,15 +5,20 @@
 //! its number changes: this is Emerson and Sistla's annotated quotient. In that graph, [lasso] looks
 //! for a run that never meets what a property is owed, and [replay] takes it by the plain rules.
 
+mod fair;
 mod first_sight;
 mod graph;
 mod lasso;
+mod pending;
 mod replay;
+mod tour;
 mod turns;
 
 use maty_syntax::core::{Form, Program};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+
+pub(crate) use fair::is_a_fair_lasso;
 
 use crate::finding::merge_defects;
 use crate::properties::Theorems;
@@ -23,8 +28,8 @@ use crate::{
     Bound, Declared, Defect, Exploration, Observer, Options, State, Status, Steps, Trace, Violation,
 };
 use first_sight::{blank_again, renewed_obligations};
-use graph::Graph;
-use lasso::Pending;
+use graph::{Graph, Mark};
+use pending::Pending;
 use replay::{replay_run, replay_violation};
 use turns::Atomicity;
 
@@ -63,7 +68,7 @@ pub(super) fn check_liveness(
         return;
     }
     let start = &start.collect();
-    let well_typed = Theorems::new(program, options.bounds.compliance).start(start).is_well_typed();
+    let well_typed = Theorems::new(program, options).start(start).is_well_typed();
     let space = || {
         let space = Space::for_liveness(program, start, well_typed, options);
         space.watch.enter(Phase::Further);
@@ -210,7 +215,7 @@ fn verdict(graph: &Graph, place: usize, start: &State) -> Verdict {
         let renewed = renewed_obligations(graph, place);
         let pending =
             Pending::new(graph, place, origins.iter().copied().chain(renewed.slots()).collect());
-        let found = pending.counterexample().map(|run| vec![run]);
+        let found = pending.counterexample(&mut bounds).map(|run| vec![run]);
         let spinning = if found.is_none() { pending.busy_cycles() } else { Vec::new() };
         (renewed, pending, found, spinning)
     });
@@ -219,10 +224,19 @@ fn verdict(graph: &Graph, place: usize, start: &State) -> Verdict {
     if !spinning.is_empty() {
         (preemptive, entries) = graph.continued(Atomicity::Preemptive, &spinning);
         bounds.extend(&preemptive.bounds);
-        let tail = || Pending::new(&preemptive, place, entries.clone()).counterexample();
+        let tail = || Pending::new(&preemptive, place, entries.clone()).counterexample(&mut bounds);
         found = watch.during(Phase::Replay, tail).map(|tail| {
             let entry = entries.iter().position(|&entry| entry == tail.origin);
             vec![pending.run_to(spinning[entry.unwrap_or(0)]), tail]
+        });
+    }
+    // The claim of an `eventually always` may also come true for ever, and be false again each time.
+    if found.is_none() && property.form == Form::EventuallyAlways {
+        let is_false = |slot| matches!(graph.mark(slot, place), Mark::Judged { claim: false, .. });
+        found = watch.during(Phase::Replay, || {
+            let is_known = |slot| graph.mark(slot, place) != Mark::Unknown;
+            let whole = Pending::within(graph, origins.clone(), is_known);
+            whole.lasso(is_false, &mut bounds).map(|run| vec![run])
         });
     }
     if let Some(mut stages) = found {

@@ -7,9 +7,10 @@ use maty_semantics::{Redex, Rule};
 use maty_syntax::core::Property;
 use maty_syntax::{ActorName, Name};
 
+use super::fair::is_a_fair_lasso;
 use super::graph::Graph;
-use super::lasso::{Leg, Stage};
-use crate::properties::{Evaluator, Obligation, is_a_fair_lasso};
+use super::pending::{Leg, Stage};
+use crate::properties::{Evaluator, Obligation};
 use crate::search::{Batch, Hop, NOT_REPLAYED, Worker, attempt, replays};
 use crate::space::Space;
 use crate::state::Id;
@@ -26,7 +27,9 @@ pub(super) fn replay_violation(property: &Property, start: &State, stages: &[Sta
         let mut replay = Replay::new(space, start);
         let obligation = replay.take(stages).and_then(|subject| replay.confirm(property, subject));
         match (obligation, space.watch.stopped(Phase::Finish)) {
-            (Some(obligation), _) => Violation::unanswered(property, replay.trace, obligation),
+            (Some(obligation), _) => {
+                Violation::unanswered(property, replay.trace, obligation).with_advice(space)
+            }
             (None, None) => Violation::not_reproduced(property, replay.trace),
             (None, Some(bound)) => {
                 let trace = Trace::omitted(space.program, start.clone(), bound);
@@ -146,7 +149,7 @@ impl<'a, 'p> Replay<'a, 'p> {
                 }
             }
             let wanted = space.shapes.unpack(&after, &mut |name| number(&names, name));
-            (trace.end().config == wanted.config).then_some(names)
+            (space.shapes.unobserved.forget(trace.end()).config == wanted.config).then_some(names)
         };
         let mut runs = replays(space.program, &source, [redex], hop.script);
         self.names =
@@ -165,7 +168,7 @@ impl<'a, 'p> Replay<'a, 'p> {
             .find(|own| own.subject == subject)?;
         let is_final = match trace.cycle {
             Some(cycle) => {
-                obligation.unmet_from() <= cycle && is_a_fair_lasso(&evaluator, trace, subject)
+                obligation.unmet_from() <= cycle && is_a_fair_lasso(self.space, trace, subject)
             }
             None => trace.end().successors(program).is_empty(),
         };

@@ -3,16 +3,17 @@
 
 use std::ops::Range;
 
-use maty_semantics::{Part, Redex};
+use maty_semantics::{Part, Redex, Rule};
 use maty_syntax::core::TermKind;
+use maty_syntax::{ActorName, Role};
 use smallvec::{SmallVec, smallvec};
 
-use crate::memo::Event;
+use crate::memo::{Event, Script};
 use crate::por::Visible;
-use crate::properties::Source;
+use crate::properties::{Choice, Source};
 use crate::search::{Batch, Edge, Worker};
 use crate::space::Space;
-use crate::state::{Id, Packed, StateId, Store, Tag};
+use crate::state::{Fact, Id, Packed, StateId, Store, Tag};
 
 /// What may happen while a thread runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,18 @@ pub(crate) struct Turns {
     /// Where its edges are in the batch, and the sources that each serves.
     pub edges: Range<usize>,
     pub served: Vec<SmallVec<[Source; 2]>>,
+    /// The edges that go through a choice which is marked `fair`, by their places.
+    pub passages: Vec<(usize, Passage)>,
+}
+
+/// One actor's way through one choice.
+#[derive(Clone, Copy)]
+pub(crate) struct Passage {
+    pub choice: Choice,
+    pub way: bool,
+    pub actor: ActorName,
+    /// For a handler, its session and role.
+    pub endpoint: Option<(Id, Role)>,
 }
 
 impl Space<'_> {
@@ -68,13 +81,14 @@ impl Worker<'_, '_> {
         let is_thread =
             |event: &Event| event.source.tag.is_running() && !spinning.contains(&event.source);
         // A thread that goes first might use up the crash that another's token is to be saved from.
-        let is_in_a_race = state.crashes > 0 && self.space.is_staged();
+        let is_in_a_race = !state.crashes.is_spent() && self.space.is_staged();
         let goes_first = |event: &Event| is_thread(event) && event.reduction.independent;
         let first = events.all.iter().position(goes_first).filter(|_| !is_in_a_race);
         // A thread that is stuck is at its end too.
         let is_between_events =
             !events.all.iter().any(|event| is_thread(event) && event.reduction.moves);
         let (start, mut enabled, mut served) = (batch.edges.len(), Vec::new(), Vec::new());
+        let mut passages = Vec::new();
         for (place, event) in events.all.iter().enumerate() {
             let redex = events.binding(event).redex(&event.reduction);
             let is_allowed = match (atomicity, first) {
@@ -103,12 +117,44 @@ impl Worker<'_, '_> {
                     renaming.extend(state.ids().map(|name| self.keys.number_of(name)));
                 }
                 batch.edges.push(Edge { renaming, ..edge });
-                served.push(sources.clone());
+                let mut sources = sources.clone();
+                if let Some(passage) = self.passage(&state, event.source, outcome.script) {
+                    sources.extend(Source::ways(passage.choice, passage.way, passage.actor));
+                    passages.push((served.len(), passage));
+                }
+                served.push(sources);
             }
         }
         let stops = !events.all.iter().any(|event| event.reduction.moves);
         self.visited.1 = events;
-        Turns { state, is_at_rest, stops, enabled, edges: start..batch.edges.len(), served }
+        Turns {
+            state,
+            is_at_rest,
+            stops,
+            enabled,
+            edges: start..batch.edges.len(),
+            served,
+            passages,
+        }
+    }
+
+    /// How the steps of `script`, which begin at `source`, go through a choice that is marked `fair`.
+    fn passage(&self, state: &Packed, source: Fact, script: Script) -> Option<Passage> {
+        let (actor, stored, endpoint) = match &self.space.shapes.get(source.shape).part {
+            Part::Actor(_, actor) => (Some(&**actor), None, None),
+            Part::Handler(_, own, stored) => {
+                (None, Some(stored), Some((state.subject(source), own.role)))
+            }
+            _ => return None,
+        };
+        let choice = Choice::of(self.space.program, actor, stored, script.first?)?;
+        let way = if stored.is_some() {
+            script.first == Some(Rule::React)
+        } else {
+            script.is_first_branch
+        };
+        let actor = ActorName(state.owner(source).0);
+        matches!(choice, Choice::Fair(_)).then_some(Passage { choice, way, actor, endpoint })
     }
 
     /// Whether `redex` is an E-Match on the token of a running actor that may crash next. It cannot
@@ -122,7 +168,8 @@ impl Worker<'_, '_> {
             };
             actor.running()
         };
-        (tokens.iter().filter_map(|(_, token)| thread(Id(token.0))))
-            .any(|thread| state.crashes > 0 || matches!(thread.focus.kind(), TermKind::Raise(_)))
+        (tokens.iter().filter_map(|(_, token)| thread(Id(token.0)))).any(|thread| {
+            !state.crashes.is_spent() || matches!(thread.focus.kind(), TermKind::Raise(_))
+        })
     }
 }

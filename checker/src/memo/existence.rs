@@ -18,15 +18,19 @@ impl Existence {
     }
 
     /// Notes the actors and sessions of `state`, which may be part of a larger one.
-    pub(crate) fn note(&self, State { config, env }: &State) {
+    pub(crate) fn note(&self, State { config, env, .. }: &State) {
         for (observer, exists) in self.0.iter().filter(|(_, exists)| !exists.load(Relaxed)) {
             let is_here = match *observer {
-                Observer::States(kind) | Observer::Subject(kind) => {
+                Observer::States(kind)
+                | Observer::Subject(kind)
+                | Observer::Stored(kind, _)
+                | Observer::Change(kind) => {
                     config.actors.values().any(|actor| actor.kind == Some(kind))
                 }
                 Observer::Queued(name, of, _) | Observer::Sessions(name, of) => {
                     env.sessions.values().any(|typing| typing.protocol.is(name, of))
                 }
+                Observer::Ghost(_) => true,
             };
             exists.fetch_or(is_here, Relaxed);
         }

@@ -42,7 +42,7 @@ pub(crate) enum Purpose {
 impl Purpose {
     /// That of finding the successors of `state`.
     pub(crate) fn of(state: &Packed) -> Self {
-        if state.crashes > 0 { Self::SearchWithCrashes } else { Self::Search }
+        if !state.crashes.is_spent() { Self::SearchWithCrashes } else { Self::Search }
     }
 }
 
@@ -115,7 +115,7 @@ impl Fragment {
             }),
             Redex::Channel(s, ..) => self.has(s, Need::Component),
             Redex::Crash(a) => self.has(a, Need::Component),
-            Redex::Request(_) | Redex::Starting(..) => Ok(()),
+            Redex::Request(_) | Redex::Starting(..) | Redex::Down(_) => Ok(()),
         }
     }
 

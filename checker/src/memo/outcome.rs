@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use maty_semantics::{Redex, Rule};
-use maty_syntax::Name;
+use maty_syntax::{ActorKind, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -12,9 +12,9 @@ use super::reduce::Path;
 use super::script::{Arithmetic, Move, Script};
 use crate::Bound;
 use crate::por::EventEffects;
-use crate::properties::Kind;
+use crate::properties::{Doubt, Kind};
 use crate::space::Space;
-use crate::state::{Fact, Id, Packed, ShapeId, Tag};
+use crate::state::{Fact, Id, Packed, Record, ShapeId, Tag};
 
 /// The outcomes of one redex.
 #[derive(Debug, Default)]
@@ -80,6 +80,9 @@ pub(crate) struct Outcome {
     pub arithmetic: Arithmetic,
     /// Whether an actor crashes in it, for whatever reason.
     pub has_a_crash: bool,
+    pub victim: Option<ActorKind>,
+    pub records: Vec<Record>,
+    pub judged: Vec<(usize, Option<Doubt>)>,
     pub undecided: Option<maty_lts::Bound>,
     pub lost: bool,
     pub bound: Option<Bound>,
@@ -110,6 +113,9 @@ impl Outcome {
             faults: path.findings.faults.iter().map(|fault| fault.kind).collect(),
             arithmetic: path.arithmetic,
             has_a_crash: path.has_a_crash,
+            victim: path.victim,
+            records: path.records,
+            judged: path.findings.judged,
             undecided: path.findings.undecided,
             lost: path.findings.lost,
             bound: path.bound,
@@ -162,6 +168,10 @@ impl Outcome {
         self.released.dedup();
     }
 
+    pub(crate) fn updates_a_ghost(&self) -> bool {
+        self.records.iter().any(|record| matches!(record, Record::Ghost(..)))
+    }
+
     /// The names whose components it changes.
     #[inline]
     pub(crate) fn changed(&self) -> impl Iterator<Item = Local> {
@@ -173,7 +183,6 @@ impl Outcome {
     pub(crate) fn apply(&self, state: &mut Packed, at: Binding, ids: &mut Vec<Id>) {
         at.ids.clone_into(ids);
         ids.extend((0..self.fresh).map(|_| state.fresh()));
-        state.crashes -= u32::from(self.script.ends_in_a_crash);
         for (owner, Change { removed, added }) in &self.changes {
             let is_removed = |fact| removed.iter().any(|&place| at.facts[place] == fact);
             state.reopen(ids[owner.index()], is_removed);

@@ -85,8 +85,9 @@ impl Reading {
             Need::Component(name) => self.extend(state, state.component(id(name)).iter().copied()),
             Need::Head(p) => self.extend(state, state.head(id(p))),
             Need::Zapper(a) => {
-                let first = state.component(id(a)).first().copied();
-                self.extend(state, first.filter(|fact| fact.tag == Tag::Zapper));
+                // A crashed actor has at most one other fact, which says that it will restart.
+                let mut facts = state.component(id(a)).iter().copied().take(2);
+                self.extend(state, facts.find(|fact| fact.tag == Tag::Zapper));
             }
             Need::Holder(token) => {
                 let callback = state.entry(Tag::Callback, id(token));

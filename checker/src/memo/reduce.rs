@@ -2,13 +2,14 @@
 
 use imbl::Vector;
 use maty_semantics::{Actor, Effect, Redex, Rule, Step};
-use maty_syntax::{ActorName, SessionName};
+use maty_syntax::{ActorKind, ActorName, SessionName};
 use smallvec::SmallVec;
 
 use super::fragment::{Fragment, Need, Purpose};
 use super::script::{Arithmetic, Move, Script};
 use crate::properties::{Findings, Spotted, Theorems, faulty_arithmetic};
 use crate::space::Space;
+use crate::state::Record;
 use crate::{Bound, State, Steps};
 
 /// One way that the steps from a redex can go.
@@ -19,6 +20,9 @@ pub(crate) struct Path {
     pub findings: Findings,
     pub arithmetic: Arithmetic,
     pub has_a_crash: bool,
+    /// The kind of the actor that it makes crash, if its script ends so.
+    pub victim: Option<ActorKind>,
+    pub records: Vec<Record>,
     /// The sessions communicated on.
     pub labels: SmallVec<[SessionName; 2]>,
     pub rules: SmallVec<[(Rule, u32); 8]>,
@@ -32,6 +36,8 @@ pub(crate) struct Path {
     pub halted: Option<(ActorName, Bound)>,
     /// Whether the last step did more than compute.
     visible: bool,
+    /// Whether any step of its thread did.
+    has_acted: bool,
     /// Whether all of `state` has been typed since the last step.
     typed: bool,
 }
@@ -69,8 +75,9 @@ impl Reducer<'_, '_> {
         }
         let origin = self.origin();
         let go_on = self.space.options.steps == Steps::Event || self.purpose == Purpose::Witness;
-        for step in steps {
+        for (branch, step) in steps.into_iter().enumerate() {
             let (mut path, actor) = (origin.clone(), step.actor);
+            path.script.is_first_branch = branch == 0;
             self.take(&mut path, step)?;
             if let Some(a) = actor.filter(|_| go_on) {
                 path = self.until_idle(path, a, &mut paths)?;
@@ -99,6 +106,9 @@ impl Reducer<'_, '_> {
             findings,
             arithmetic: Arithmetic::new(),
             has_a_crash: false,
+            victim: None,
+            records: Vec::new(),
+            has_acted: false,
             labels,
             rules,
             moves,
@@ -112,7 +122,8 @@ impl Reducer<'_, '_> {
 
     /// Takes one step, and checks it.
     pub(crate) fn take(&mut self, path: &mut Path, step: Step) -> Result<(), Need> {
-        let (mut step, whole) = (path.state.follow(step), self.fragment.is_whole());
+        let (mut step, whole) =
+            (path.state.follow(self.space.program, step), self.fragment.is_whole());
         self.fragment.types(&step)?;
         self.space.executed.note(self.space.program, &path.state.config, &step);
         if let Effect::Spawn(..) | Effect::Establish(..) = step.effect {
@@ -126,7 +137,15 @@ impl Reducer<'_, '_> {
         }
         path.bound = self.space.sizes.exceeded(&step);
         path.abandoned = path.bound.is_some();
-        path.visible = step.effect != Effect::Compute;
+        path.visible = !step.effect.only_computes();
+        let actor = step.actor.and_then(|a| path.state.config.actor(a));
+        path.has_acted |= path.visible && actor.is_some_and(|actor| actor.idle_state().is_none());
+        path.victim = actor.and_then(|actor| actor.kind);
+        let records = Record::of(self.space.program, &path.state.config, step.actor, &step.effect);
+        path.records.extend(records.into_iter().filter(|record| match record {
+            Record::Ghost(update, _) => !self.space.shapes.unobserved.has_ghost(update.name),
+            Record::Left(..) => true,
+        }));
         path.has_a_crash |= matches!(step.effect, Effect::Crash(_));
         path.script.push(step.rule);
         if step.rule == Rule::LiftOperator
@@ -181,6 +200,7 @@ impl Reducer<'_, '_> {
                 break;
             }
             if self.space.yields(actor, path.visible, self.may_crash())
+                || (path.has_acted && self.space.updates_a_ghost(actor))
                 || same(&self.fragment.state)
                 || same(&earlier)
             {

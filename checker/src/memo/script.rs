@@ -10,6 +10,8 @@ use crate::properties::Spot;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Script {
     pub first: Option<Rule>,
+    /// Whether that is the first of the steps at its redex, as `true` is at a `flip`.
+    pub is_first_branch: bool,
     pub length: usize,
     pub ends_in_a_crash: bool,
 }
@@ -20,6 +22,7 @@ impl Script {
             first: self.first.or(Some(rule)),
             length: self.length + 1,
             ends_in_a_crash: rule == Rule::Crash,
+            ..*self
         };
     }
 }

@@ -86,7 +86,7 @@ pub(crate) struct Memo<'a, 'p> {
 
 impl<'a, 'p> Memo<'a, 'p> {
     pub(crate) fn new(space: &'a Space<'p>) -> Self {
-        let theorems = Theorems::new(space.program, space.options.bounds.compliance);
+        let theorems = Theorems::new(space.program, &space.options);
         Self {
             space,
             theorems,
@@ -128,16 +128,35 @@ impl<'a, 'p> Memo<'a, 'p> {
         {
             return cut(source, bound, events);
         }
-        match (source.tag, state.head(state.owner(source))) {
+        let head = state.head(state.owner(source));
+        let purpose = match purpose {
+            Purpose::SearchWithCrashes if self.is_spared(state, head.unwrap_or(source)) => {
+                Purpose::Search
+            }
+            other => other,
+        };
+        match (source.tag, head) {
             (Tag::AccessPoint, _) => self.offer_sessions(state, source, purpose, events),
             (Tag::Halted, _) => {
                 let halted = self.space.shapes.get(source.shape).halted;
                 halted.into_iter().for_each(|bound| cut(source, bound, events));
             }
-            (tag, _) if tag.is_head() => self.site(state, source, &[source], purpose, events),
+            (tag, _) if tag.is_head() || tag == Tag::Down => {
+                self.site(state, source, &[source], purpose, events)
+            }
             (_, Some(head)) => self.site(state, source, &[head, source], purpose, events),
             (_, None) => {}
         }
+    }
+
+    /// Whether `fact` is an actor of a kind that `state` has no crash left for.
+    fn is_spared(&self, state: &Packed, fact: Fact) -> bool {
+        let kind = match &self.space.shapes.get(fact.shape).part {
+            Part::Actor(_, actor) => actor.kind,
+            Part::Down(_, storage) => storage.restart.as_ref().and_then(|(new, _)| new.kind),
+            _ => return false,
+        };
+        state.crashes.after(kind, &self.space.options).is_none()
     }
 
     /// An access point has a site for each choice of one token for each role.
@@ -222,6 +241,7 @@ impl<'a, 'p> Memo<'a, 'p> {
             Redex::Handler(..) | Redex::Monitor(..) | Redex::Starting(..) | Redex::Token(..) => {
                 !tag.is_head()
             }
+            Redex::Down(_) => tag == Tag::Down,
             _ => tag.is_head(),
         };
         let first = self.redexes.len();

@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use maty_semantics::{Actor, Configuration, Effect, Redex, Rule, Step, Thread};
 use maty_syntax::core::{SwitchName, TermKind, Value};
-use maty_syntax::{ActorName, ApName, Name, Protocol, Role, SessionName};
+use maty_syntax::{ActorName, ApName, Name, Protocol, Role, SessionName, Symbol};
 use rustc_hash::FxHashSet;
 
 use super::blanks::{Blank, Split};
@@ -122,6 +122,12 @@ pub(crate) fn dry_run(
             || (footprint.ending != Ending::Idle && !space.visible.is_empty())
     };
     let visible = visible || participants.iter().zip(&behaviours).any(is_seen);
+    // A `step` sees the whole state at each event, so the order of any change to that matters to it.
+    for (participant, behaviour) in participants.iter().zip(&mut behaviours) {
+        if space.visible.judges_events_of(&fragment.state.config, participant.a) {
+            behaviour.footprint.read(Parts::STATE);
+        }
+    }
     if !space.uses(Refinement::Footprints) {
         behaviours.iter_mut().for_each(|behaviour| behaviour.footprint.write(Parts::STATE));
     }
@@ -314,7 +320,17 @@ impl<'r, 'p> DryRun<'r, 'p> {
             _ if matches!(step.rule, Rule::IBecome | Rule::IMiss) => {
                 written = Parts::RESUMED | Parts::SUSPENDED;
             }
+            (_, Some(&TermKind::Load(d))) if own => {
+                behaviour.footprint.read(durable(self.space, d))
+            }
+            (&Effect::Save(d, _), _) => written = durable(self.space, d),
+            (Effect::Ghost(update, _), _) => {
+                self.visible |= !self.space.shapes.unobserved.has_ghost(update.name);
+            }
+            // What the new actor will do is not measured.
+            (Effect::Crash(_), _) if step.target.down.contains_key(&a) => self.fuel = 0,
             (Effect::Compute | Effect::AssertionFailed(_) | Effect::Finish(..), _) => {}
+            (Effect::Print(_), _) => {}
             (Effect::NewAp(..) | Effect::Cancel(_) | Effect::Crash(_), _) => {}
             (Effect::Send(_, _, message), _) => {
                 behaviour.leaks |= names_an_access_point(&message.payload)
@@ -387,6 +403,10 @@ fn suspended(space: &Space, name: SwitchName) -> Parts {
     declared
         .position(|class| class == Class::switch(name))
         .map_or(Parts::SUSPENDED, Parts::suspended)
+}
+
+fn durable(space: &Space, name: Symbol) -> Parts {
+    space.program.durables.keys().position(|&d| d == name).map_or(Parts::DURABLES, Parts::durable)
 }
 
 fn names_an_access_point(value: &Value) -> bool {

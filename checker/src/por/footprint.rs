@@ -15,7 +15,9 @@ impl Parts {
     /// The fronts of the queues of suspended sessions.
     pub(crate) const RESUMED: Self = Self(1 << 66);
     /// The backs of those queues.
-    pub(crate) const SUSPENDED: Self = Self(u128::MAX << 67);
+    pub(crate) const SUSPENDED: Self = Self(u128::MAX << 83);
+    /// The durable values.
+    pub(crate) const DURABLES: Self = Self(0xffff << 67);
 
     /// The part of the state at `place`. If there are too many to tell apart, some count as one.
     pub(crate) fn of_state(place: usize) -> Self {
@@ -24,7 +26,12 @@ impl Parts {
 
     /// The back of the queue for the switch at `place` in the program.
     pub(crate) fn suspended(place: usize) -> Self {
-        Self(1 << (67 + place % 61))
+        Self(1 << (83 + place % 45))
+    }
+
+    /// The durable at `place` in the program.
+    pub(crate) fn durable(place: usize) -> Self {
+        Self(1 << (67 + place % 16))
     }
 
     #[inline]

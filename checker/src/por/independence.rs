@@ -19,11 +19,13 @@ impl Space<'_> {
         reduction: &Reduction,
     ) -> bool {
         let stays = |outcome: &Outcome| outcome.changed().next().is_none();
-        if self.options.steps == Steps::Rule || self.fragile || reduction.outcomes.iter().any(stays)
-        {
+        if self.fragile || reduction.outcomes.iter().any(stays) {
             return false;
         }
         match *redex {
+            Redex::Thread(_) if self.options.steps == Steps::Rule => false,
+            // The order of two updates of a ghost can matter, whichever actors make them.
+            Redex::Thread(_) if reduction.outcomes.iter().any(Outcome::updates_a_ghost) => false,
             Redex::Thread(_)
                 if self.choices == Choices::Interleaved && reduction.outcomes.len() > 1 =>
             {
@@ -38,7 +40,7 @@ impl Space<'_> {
                     let protocol = |s| Some(state.env.sessions.get(&s)?.protocol);
                     self.visible.sees(&step.effect, &step.target, protocol)
                 };
-                self.options.partial_order
+                self.discards_first
                     && !redex.reduce(self.program, &state.config).iter().any(is_seen)
             }
             _ => false,
@@ -50,6 +52,13 @@ impl Space<'_> {
     pub(crate) fn yields(&self, actor: &Actor, visible: bool, may_crash: bool) -> bool {
         (visible && (self.fragile || self.races_with_a_match(actor, may_crash)))
             || self.races_with_a_match(actor, false)
+    }
+
+    /// Whether the next step of `actor` updates a ghost that a property depends on. If the thread has
+    /// sent anything in this event, or updated one already, another actor's update may come between.
+    pub(crate) fn updates_a_ghost(&self, actor: &Actor) -> bool {
+        matches!(actor.running().map(|thread| thread.focus.kind()), Some(TermKind::Ghost(update, _))
+            if !self.shapes.unobserved.has_ghost(update.name))
     }
 
     /// E-Match takes the token of a busy actor, unless that actor has crashed first.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use maty_semantics::Part;
 use maty_syntax::Role;
-use maty_syntax::core::{Recovery, ValueKind};
+use maty_syntax::core::ValueKind;
 
 use super::footprint::{Ending, Footprint, Parts};
 use super::knowledge::{ActorEffect, Class, Knowledge, RoleAt};
@@ -98,7 +98,7 @@ impl<'a, 'p> Chooser<'a, 'p> {
             Part::Handler(_, _, stored) => {
                 let handler = space.program.unfold(&stored.handler);
                 if let ValueKind::Handler { from, .. } = *handler.kind()
-                    && (!enabled || matches!(stored.recovery, Recovery::OnTimeout(_)))
+                    && (!enabled || stored.recovery.is_timed())
                     && let Some(sender) = self.holder(state, state.subject(source), from)
                 {
                     self.freeze(state, sender);

@@ -10,15 +10,20 @@ pub(crate) struct Visible {
     observers: Vec<Observer>,
     /// Whether there is any such property. One with no observer still needs an idle configuration.
     is_judged: bool,
+    /// The observers of each `step`.
+    changes: Vec<Observer>,
 }
 
 impl Visible {
     pub(crate) fn new<'p>(properties: impl Iterator<Item = &'p Property>) -> Self {
-        let judged = properties
+        let (steps, others): (Vec<_>, Vec<_>) =
+            properties.partition(|property| property.form == Form::Step);
+        let changes = steps.into_iter().flat_map(Property::observers).collect();
+        let judged = (others.into_iter())
             .filter(|property| matches!(property.form, Form::Invariant | Form::Reachable));
         let conditions = Vec::from_iter(judged.flat_map(Property::conditions));
         let observers = conditions.iter().flat_map(|condition| &condition.observers);
-        Self { observers: observers.copied().collect(), is_judged: !conditions.is_empty() }
+        Self { observers: observers.copied().collect(), is_judged: !conditions.is_empty(), changes }
     }
 
     /// The observers of the properties that are `judged` on the graph of whole runs.
@@ -28,7 +33,7 @@ impl Visible {
             Observer::Subject(kind) => Observer::States(kind),
             other => other,
         };
-        Self { observers: observers.map(widened).collect(), is_judged: true }
+        Self { observers: observers.map(widened).collect(), is_judged: true, changes: Vec::new() }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -39,6 +44,17 @@ impl Visible {
     pub(crate) fn sees_actor(&self, config: &Configuration, a: ActorName) -> bool {
         let kind = config.actor(a).and_then(|actor| actor.kind);
         kind.is_some_and(|kind| self.observers.contains(&Observer::States(kind)))
+    }
+
+    /// Whether a `step` judges each event of `a`.
+    pub(crate) fn judges_events_of(&self, config: &Configuration, a: ActorName) -> bool {
+        let kind = config.actor(a).and_then(|actor| actor.kind);
+        kind.is_some_and(|kind| self.changes.contains(&Observer::Change(kind)))
+    }
+
+    /// Whether `stored` sees the durables of any kind of actor.
+    fn sees_storage(&self) -> bool {
+        self.observers.iter().any(|observer| matches!(observer, Observer::Stored(..)))
     }
 
     /// Whether a step with `effect`, which leads to `config`, may change what is seen of anything
@@ -74,7 +90,10 @@ impl Visible {
             Effect::Finish(Some(own), _) | Effect::Cancel(own) | Effect::Cascade(own, _) => {
                 session(own.session)
             }
-            Effect::Spawn(child, _) => self.sees_actor(config, child),
+            Effect::Spawn(child, _) => self.sees_actor(config, child) || self.sees_storage(),
+            Effect::Save(..) => self.sees_storage(),
+            // The dry run asks whether a ghost is observed, since then even `finally` depends on the order.
+            Effect::Print(_) | Effect::Ghost(..) => false,
             Effect::Compute | Effect::AssertionFailed(_) | Effect::Finish(None, _) => false,
             Effect::Suspend(_) | Effect::Enter(_) | Effect::Request(_) => false,
             Effect::NewAp(..) | Effect::Register(..) | Effect::DropToken(..) => false,

@@ -2,6 +2,7 @@
 
 use maty_typing::Residue;
 
+use super::declared::Doubt;
 use crate::{Erratum, Property, Trace, Violation};
 
 /// The message of a violation that could not be replayed.
@@ -35,7 +36,9 @@ impl Fault {
 
     pub(crate) fn at_end_of(self, trace: Trace) -> Violation {
         let Kind { property, erratum, .. } = self.kind;
-        Violation { erratum, ..Violation::new(property, self.message, trace) }
+        let last = trace.steps.last().filter(|_| matches!(property, Property::Declared(_)));
+        let subject = last.and_then(|step| step.actor);
+        Violation { erratum, subject, ..Violation::new(property, self.message, trace) }
     }
 }
 
@@ -48,6 +51,8 @@ pub(crate) struct Findings {
     pub undecided: Option<maty_lts::Bound>,
     /// Whether some session has no environment.
     pub lost: bool,
+    /// Each `step` that has been judged, by its place in the program, with any doubt that arose.
+    pub judged: Vec<(usize, Option<Doubt>)>,
     /// How the run's states fit with the rest of the configuration, while they are well typed.
     pub(super) residue: Option<Residue>,
 }

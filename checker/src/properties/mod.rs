@@ -14,8 +14,8 @@ mod theorems;
 
 pub(crate) use compliance::crash_closure;
 pub(crate) use declared::{
-    Doubt, Evaluator, Obligation, Source, Truth, decisive, distinct_observers, gather,
-    is_a_fair_lasso, sightings,
+    Choice, Doubt, Evaluator, Obligation, Source, Truth, decisive, distinct_observers, gather,
+    memories, nameless, sightings,
 };
 pub(crate) use defect::{
     Cause, Loops, Spot, Spotted, defects_at_end_of, defects_of_constants, faulty_arithmetic,

@@ -92,7 +92,7 @@ impl Theorems<'_> {
         findings: &mut Findings,
     ) -> bool {
         self.follows_the_lts(source, step, findings);
-        let State { config, env } = &step.target;
+        let State { config, env, .. } = &step.target;
         let only_thread = match &step.effect {
             Effect::Send(from, to, message) => {
                 self.sends_the_right_payload(source, *from, *to, message, findings);

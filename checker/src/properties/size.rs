@@ -23,7 +23,7 @@ impl Sizes {
         let config = &step.target.config;
         let actor = step.actor.and_then(|a| config.actor(a));
         let (names, messages) = match step.effect {
-            Effect::Spawn(..) => (config.actors.len(), 0),
+            Effect::Spawn(..) | Effect::Restart(..) => (config.actors.len(), 0),
             Effect::NewAp(..) => (config.access_points.len(), 0),
             Effect::Register(..) => (step.target.env.tokens.len(), 0),
             Effect::Establish(..) => (config.queues.len(), 0),

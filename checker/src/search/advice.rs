@@ -23,7 +23,7 @@ impl Search<'_, '_> {
         if self.tally.is_whole() {
             return Causes::default();
         }
-        let Options { steps, partial_order, symmetry, crashes, without, .. } = &self.space.options;
+        let Options { steps, partial_order, symmetry, without, .. } = &self.space.options;
         let is_reduced = *steps == Steps::Event && *partial_order;
         let causes = [
             (
@@ -31,7 +31,7 @@ impl Search<'_, '_> {
                 "every reduction, since none changes a verdict",
             ),
             (
-                is_reduced && *crashes > 0,
+                is_reduced && !self.space.options.crash_budget().is_spent(),
                 "fewer --crashes: while one may come, every order is tried",
             ),
             (

@@ -79,7 +79,8 @@ pub(crate) fn look_without_crashes(
     if !found.may_be_unserved {
         return;
     }
-    let options = Options { crashes: 0, outcome_runs: None, ..options.clone() };
+    let options =
+        Options { crashes: 0, crashes_of: Vec::new(), outcome_runs: None, ..options.clone() };
     let mut plain = program.clone();
     plain.properties.clear();
     let second = search(&plain, start, &options, (Choices::First, Phase::Further), |search| {

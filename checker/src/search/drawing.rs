@@ -104,7 +104,11 @@ fn named(search: &Search, state: &Packed) -> (Naming, State) {
 
 fn show(search: &Search, id: StateId, observer: &mut dyn Observer) {
     let packed = search.packed(id);
-    observer.state(id.index(), &named(search, &packed).1, packed.crashes);
+    observer.state(
+        id.index(),
+        &named(search, &packed).1,
+        packed.crashes.total(&search.space.options),
+    );
 }
 
 /// Tells of `edge`, whose source has the names of `source`.

@@ -26,7 +26,9 @@ impl Search<'_, '_> {
                 self.tally.breaks_a_declared |= !decisive(&self.space.program.properties[place]);
             }
             Valuation::Doubtful(Doubt::Arithmetic(..)) => self.tally.breaks_a_declared = true,
-            Valuation::Doubtful(Doubt::IllTyped) | Valuation::Undecisive | Valuation::Blank => {}
+            Valuation::Doubtful(Doubt::IllTyped | Doubt::Assertion)
+            | Valuation::Undecisive
+            | Valuation::Blank => {}
         }
     }
 
@@ -38,7 +40,10 @@ impl Search<'_, '_> {
                 violation = Some(why);
                 Declared::new(property, Status::Violated)
             };
+            let is_broken = found.violations.iter().any(|it| it.name() == Some(property.name));
             found.declared.push(match entry {
+                // A `step` is checked along with the theorems, and has its run already.
+                _ if is_broken => Declared::new(property, Status::Violated),
                 Some((Valuation::Doubtful(doubt), id)) => {
                     let spotted = doubt.defect(self.space.program, property.name);
                     let defect = spotted.map(|own| own.at_end_of(self.run_or_nothing(id)));

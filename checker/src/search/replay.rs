@@ -38,7 +38,7 @@ impl<'a, 'p> Search<'a, 'p> {
             start = Naming::default().unpack(&self.packed(id), &space.shapes);
             shortened = Some(Shortened { bound, has_the_end: true, dropped: 0 });
         }
-        let mut theorems = Theorems::new(space.program, space.options.bounds.compliance);
+        let mut theorems = Theorems::new(space.program, &space.options);
         let (findings, mut trace) = (theorems.start(&start), Trace::new(space.program, start));
         trace.shortened = shortened;
         let (worker, keys) = (Worker::recording(space), Keys::new(&space.shapes, true));
@@ -173,11 +173,12 @@ impl Replay<'_, '_, '_> {
         let (space, keys, length) = (self.search.space, &mut self.keys, self.trace.steps.len());
         let (shapes, after) = (&space.shapes, hop.after.restore());
         // A plain state does not say which threads are halted, or how many crashes are left.
-        let wanted = if after.crashes > 0 || after.facts().any(|fact| fact.tag == Tag::Halted) {
-            keys.of(&shapes.pack(&shapes.unpack(&after, &mut Name::index)).0)
-        } else {
-            keys.of(&after)
-        };
+        let wanted =
+            if !after.crashes.is_spent() || after.facts().any(|fact| fact.tag == Tag::Halted) {
+                keys.of(&shapes.pack(&shapes.unpack(&after, &mut Name::index)).0)
+            } else {
+                keys.of(&after)
+            };
         let source = self.trace.end().clone();
         let mut runs = replays(space.program, &source, redexes(&source, hop.script), hop.script);
         runs.find_map(|steps| {

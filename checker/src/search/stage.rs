@@ -29,7 +29,7 @@ impl Search<'_, '_> {
     /// Forgets all that was found, and stores the start. The memos stay.
     pub(crate) fn begin(&mut self) {
         let (mut packed, _) = self.space.shapes.pack(self.start);
-        packed.crashes = self.space.options.crashes;
+        packed.crashes = self.space.options.crash_budget();
         let key = self.driver.worker.keys.of(&packed);
         (self.store, self.tally) = (Store::default(), Tally::new(self.at_start));
         (0..self.space.program.properties.len()).for_each(|place| self.space.settle(place, false));
@@ -120,7 +120,7 @@ pub(crate) fn search(
     strategy: impl FnOnce(&mut Search),
 ) -> Exploration {
     let start = &start.collect();
-    let at_start = &Theorems::new(program, options.bounds.compliance).start(start);
+    let at_start = &Theorems::new(program, options).start(start);
     let space = &Space::new(program, start, at_start.is_well_typed(), options, choices);
     space.watch.enter(phase);
     let (store, tally, driver) = (Store::default(), Tally::default(), Driver::new(space));
@@ -130,6 +130,7 @@ pub(crate) fn search(
     let violations = search.tally.worst().map(|(kind, id)| search.replay(kind, id)).collect();
     let mut found = search.tally.conclude(search.store.len(), violations);
     search.declare(&mut found);
+    found.sort_violations();
     search.report_defects(&mut found);
     found.deny.clone_from(&options.deny);
     for index in options.outcome_runs.as_ref().map_or(Vec::new(), |wanted| wanted.0(&found)) {

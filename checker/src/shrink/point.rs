@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use maty_semantics::{Actor, Effect};
 use maty_syntax::Symbol;
-use maty_syntax::core::{self, Program};
+use maty_syntax::core::{self, Form, Program};
 
 use super::events::shrink;
 use super::replayer::Context;
-use crate::properties::{
-    Evaluator, Fault, Findings, Kind, Theorems, defects_at_end_of, is_a_fair_lasso,
-};
+use crate::liveness::is_a_fair_lasso;
+use crate::properties::{Evaluator, Fault, Findings, Kind, Theorems, defects_at_end_of};
+use crate::space::Space;
 use crate::watch::{Phase, Watch};
 use crate::{Declared, Defect, Exploration, Options, Property, Trace, Violation};
 
@@ -49,6 +49,7 @@ impl Violation {
     pub(super) fn shrink(&mut self, context @ Context { program, .. }: Context) {
         let shorter = match self.name().and_then(|name| named(program, name)) {
             None => self.of_a_theorem(context),
+            Some(property) if property.form == Form::Step => self.of_a_theorem(context),
             Some(property) if property.form.is_liveness() => self.of_liveness(context, property),
             Some(property) => to_a_decisive_state(context, property, &self.trace)
                 .map(|trace| Self::of(property, trace)),
@@ -61,7 +62,7 @@ impl Violation {
     /// Progress and global progress are about all that can still happen, so their runs are kept.
     fn of_a_theorem(&self, context @ Context { program, options, watch }: Context) -> Option<Self> {
         let kind = Kind::of(self.property, self.erratum);
-        let mut theorems = Theorems::new(program, options.bounds.compliance);
+        let mut theorems = Theorems::new(program, options);
         let last = self.trace.steps.last().map(|step| &step.effect);
         let mut judge = |trace: &mut Trace| {
             let (first, mut findings) = match (self.property, last) {
@@ -69,7 +70,7 @@ impl Violation {
                     let at = trace.steps.iter().position(|step| step.effect == *failure)?;
                     (at, Findings::default())
                 }
-                (Property::Preservation | Property::Compliance, _) => {
+                (Property::Preservation | Property::Compliance | Property::Declared(_), _) => {
                     (0, theorems.start(&trace.start))
                 }
                 _ => return None,
@@ -83,8 +84,8 @@ impl Violation {
             trace.truncate(at + 1);
             findings.get(kind).cloned()
         };
-        let (trace, Fault { message, .. }) = shrink(context, &self.trace, &mut judge)?;
-        Some(Self { erratum: self.erratum, ..Self::new(self.property, message, trace) })
+        let (trace, fault): (_, Fault) = shrink(context, &self.trace, &mut judge)?;
+        Some(fault.at_end_of(trace))
     }
 
     /// The shorter run must stop too, or go round a fair cycle, with the claim still owed.
@@ -94,6 +95,8 @@ impl Violation {
         property: &core::Property,
     ) -> Option<Self> {
         let evaluator = Evaluator::new(program, options).watched(watch);
+        let space = &Space::for_liveness(program, &self.trace.start, true, options);
+        space.watch.enter(Phase::Finish);
         let lengths = |trace: &Trace| trace.cycle.map(|stem| (stem, trace.steps.len() - stem));
         let mut lasso = lengths(&self.trace);
         let exactness = self.trace.cycle.map(|start| closure(&self.trace, start));
@@ -112,14 +115,14 @@ impl Violation {
                 let mut obligations = evaluator.obligations(property, trace).ok()?.into_iter();
                 obligations.find(|obligation| {
                     obligation.unmet_from() <= start
-                        && is_a_fair_lasso(&evaluator, trace, obligation.subject)
+                        && is_a_fair_lasso(space, trace, obligation.subject)
                 })
             })?;
             lasso = lengths(trace);
             Some(obligation)
         };
         let (trace, obligation) = shrink(context, &self.trace, &mut judge)?;
-        Some(Self::unanswered(property, trace, obligation))
+        Some(Self::unanswered(property, trace, obligation).with_advice(space))
     }
 }
 

@@ -44,6 +44,8 @@ impl<'a> Replayer<'a> {
         let length = self.trace.steps.len();
         if self.attempt(events).is_none() {
             self.trace.truncate(length);
+            let made = events[0].cause.and_then(|index| self.script.steps[index].effect.made());
+            self.names.extend(made.map(|name| (name, None)));
             return;
         }
         let own = events[0].cause.iter().chain(events.iter().flat_map(|event| &event.steps));
@@ -61,6 +63,10 @@ impl<'a> Replayer<'a> {
             let old = &self.script.steps[index];
             let redex = self.redex(index)?;
             self.take(&redex, |new| new.rule == old.rule)?;
+            // The rest of a restart is the thread of the actor that it has just made.
+            if let Effect::Restart(_, b, _) = old.effect {
+                self.names.insert(b.into(), self.trace.steps.last()?.actor.map(|new| new.0));
+            }
         }
         events.iter().filter(|event| !event.steps.is_empty()).try_for_each(|event| self.run(event))
     }
@@ -126,6 +132,7 @@ impl<'a> Replayer<'a> {
             }
             Effect::Enter(_) => Redex::Request(actor()?),
             Effect::Crash(_) => Redex::Crash(actor()?),
+            Effect::Restart(a, ..) => Redex::Down(ActorName(self.number(a)?)),
             Effect::Notify(b) => {
                 let states = [self.script.before(index), self.script.after(index)];
                 let [before, after] = states.each_ref().map(|at| at.config.actor(step.actor?));

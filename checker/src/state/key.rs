@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use maty_semantics::Labelling;
 
-use super::packed::{Id, Packed, ShapeId, Tag};
+use super::packed::{HistoryId, Id, Packed, ShapeId, Tag};
 use super::plain::State;
 use super::shape::{Naming, Shapes};
+use crate::CrashBudget;
 
 /// The colour of the fact that singles out the first marked name.
 const MARK: u64 = 1;
@@ -56,7 +57,8 @@ impl<'s> Keys<'s> {
         self.number(state, marked);
         let Self { shapes, order, numbers, rows, renamed, outlines, .. } = self;
         let number = |name: &Id| numbers[name.index()].map_or(0, |number| number.0);
-        put(key, state.crashes);
+        put(key, state.crashes.0);
+        put(key, state.history.0);
         put(key, marked.len() as u32);
         marked.iter().for_each(|name| put(key, number(name)));
         for &owner in &*order {
@@ -122,7 +124,8 @@ impl<'s> Keys<'s> {
     /// Makes `state` the one that has `key`, and returns its marked names.
     pub(crate) fn read(&mut self, mut key: &[u8], state: &mut Packed) -> Vec<Id> {
         state.clear();
-        state.crashes = take(&mut key);
+        state.crashes = CrashBudget(take_wide(&mut key));
+        state.history = HistoryId(take(&mut key));
         let marked = (0..take(&mut key)).map(|_| Id(take(&mut key))).collect();
         while !key.is_empty() {
             let owner = state.fresh();
@@ -154,7 +157,8 @@ fn outline(known: &mut Vec<Option<Outline>>, shapes: &Shapes, id: ShapeId) -> Ou
 
 /// Seven bits a byte, lowest first.
 #[inline]
-fn put(key: &mut Vec<u8>, mut word: u32) {
+fn put(key: &mut Vec<u8>, word: impl Into<u64>) {
+    let mut word = word.into();
     while word >= 0x80 {
         key.push(word as u8 | 0x80);
         word >>= 7;
@@ -164,9 +168,14 @@ fn put(key: &mut Vec<u8>, mut word: u32) {
 
 #[inline]
 fn take(key: &mut &[u8]) -> u32 {
+    take_wide(key) as u32
+}
+
+#[inline]
+fn take_wide(key: &mut &[u8]) -> u64 {
     let (mut word, mut shift) = (0, 0);
     while let Some(&byte) = key.split_off_first() {
-        word |= u32::from(byte & 0x7f) << shift;
+        word |= u64::from(byte & 0x7f) << shift;
         if byte < 0x80 {
             break;
         }

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use maty_semantics::Part;
 
+use crate::CrashBudget;
+
 /// The number of a name in a [`Packed`] state. Names of all kinds share one numbering.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Id(pub u32);
@@ -26,6 +28,10 @@ impl ShapeId {
     }
 }
 
+/// The number of an interned [history](super::history). The default is that of the empty one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct HistoryId(pub u32);
+
 /// Which kind of [`Part`] a fact is, so that a scan need not look up its shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Tag {
@@ -41,6 +47,8 @@ pub(crate) enum Tag {
     Starting,
     Registration,
     Zapper,
+    /// A crashed actor that is yet to restart.
+    Down,
 }
 
 impl Tag {
@@ -56,6 +64,7 @@ impl Tag {
             Part::Starting(..) => Self::Starting,
             Part::Registration(..) => Self::Registration,
             Part::Zapper(_) => Self::Zapper,
+            Part::Down(..) => Self::Down,
         }
     }
 
@@ -125,8 +134,8 @@ pub(crate) struct Packed {
     components: Vec<Span>,
     /// How many actors are not idle.
     running: u32,
-    /// How many more crashes may be injected.
-    pub crashes: u32,
+    pub crashes: CrashBudget,
+    pub history: HistoryId,
 }
 
 impl Packed {
@@ -136,7 +145,7 @@ impl Packed {
         self.facts.clone_from(&other.facts);
         self.names.clone_from(&other.names);
         self.components.clone_from(&other.components);
-        (self.running, self.crashes) = (other.running, other.crashes);
+        (self.running, self.crashes, self.history) = (other.running, other.crashes, other.history);
     }
 
     pub(crate) fn clear(&mut self) {
@@ -241,19 +250,30 @@ impl Packed {
 pub(crate) struct Snapshot {
     facts: Vec<(ShapeId, Tag, smallvec::SmallVec<[Id; 4]>)>,
     names: usize,
-    crashes: u32,
+    crashes: CrashBudget,
+    history: HistoryId,
 }
 
 impl Snapshot {
     pub(crate) fn of(state: &Packed) -> Self {
         let facts = state.facts().map(|fact| (fact.shape, fact.tag, state.names(fact).into()));
-        Self { facts: facts.collect(), names: state.ids().len(), crashes: state.crashes }
+        Self {
+            facts: facts.collect(),
+            names: state.ids().len(),
+            crashes: state.crashes,
+            history: state.history,
+        }
     }
 
     /// The state, in which each name has the number that it had.
     pub(crate) fn restore(&self) -> Packed {
         let components = vec![Span::default(); self.names];
-        let mut state = Packed { components, crashes: self.crashes, ..Packed::default() };
+        let mut state = Packed {
+            components,
+            crashes: self.crashes,
+            history: self.history,
+            ..Packed::default()
+        };
         for component in self.facts.chunk_by(|one, next| one.2[0] == next.2[0]) {
             state.reopen(component[0].2[0], |_| false);
             for (shape, tag, names) in component {

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use imbl::OrdMap;
 use maty_lts::{Action, SessionEnv};
 use maty_semantics::{Actor, Configuration, Effect, Redex, Rule, Step, Zapper};
-use maty_syntax::core::{Program, Value};
+use maty_syntax::core::{Observer, Program, Value};
 use maty_syntax::{ActorName, SessionName};
 use maty_typing::{Environment, SessionTyping};
+
+use super::history::{History, Record};
 
 /// A configuration, with the environment that has been carried along the run to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +18,10 @@ pub struct State {
     pub config: Configuration,
     /// `Γ; Δ`. A session is missing from it once it has taken a step that its type forbids.
     pub env: Environment,
+    /// What properties remember of the run.
+    pub history: History,
+    /// For each actor that is in an event which a `step` will judge, its state before that event.
+    pub woke_with: OrdMap<ActorName, Value>,
 }
 
 /// One application of a rule to a [`State`].
@@ -34,14 +41,14 @@ pub struct Transition {
 impl State {
     /// `config` under `env`, which need not type it.
     pub fn new(config: Configuration, env: Environment) -> Self {
-        Self { config, env }
+        Self { config, env, history: History::default(), woke_with: OrdMap::new() }
     }
 
     /// Where `program` starts.
     pub fn initial(program: &Program) -> Self {
         let (config, mut env) = (Configuration::initial(program), Environment::default());
         env.actors.extend(config.actors.keys().map(|&a| (a, program.main_state)));
-        Self { config, env }
+        Self::new(config, env)
     }
 
     /// Every step of the calculus from here.
@@ -51,11 +58,21 @@ impl State {
 
     /// The steps at one redex, with what is finished collected.
     pub fn reduce(&self, program: &Program, redex: &Redex) -> Vec<Transition> {
-        let collect = |(step, branch)| {
-            let (step, origin) = (self.follow(step), Origin::new(redex, branch));
-            Transition { target: step.target.collect(), origin, ..step }
+        let take = |(step, branch)| Transition {
+            origin: Origin::new(redex, branch),
+            ..self.take(program, step)
         };
-        redex.reduce(program, &self.config).into_iter().zip(0..).map(collect).collect()
+        redex.reduce(program, &self.config).into_iter().zip(0..).map(take).collect()
+    }
+
+    /// `step` as a step of a whole run: with its history kept, and what is finished collected.
+    pub(crate) fn take(&self, program: &Program, step: Step) -> Transition {
+        let step = self.follow(program, step);
+        let mut target = step.target.collect();
+        for record in Record::of(program, &self.config, step.actor, &step.effect) {
+            target.history.add(program, &record);
+        }
+        Transition { target, ..step }
     }
 
     /// The states of the live actors, sorted, with 0 for the number of every runtime name in them.
@@ -69,7 +86,11 @@ impl State {
 
     /// Moves the environment as `step` demands. A session's part moves only by the LTS, and is
     /// never read off the configuration: that is what makes preservation a real check.
-    pub(crate) fn follow(&self, Step { rule, actor, effect, target, .. }: Step) -> Transition {
+    pub(crate) fn follow(
+        &self,
+        program: &Program,
+        Step { rule, actor, effect, target }: Step,
+    ) -> Transition {
         let mut env = self.env.clone();
         for (s, action) in actions(&effect) {
             let Some(typing) = env.sessions.remove(&s) else { continue };
@@ -77,7 +98,9 @@ impl State {
                 .extend(typing.env.step(action).map(|env| (s, SessionTyping { env, ..typing })));
         }
         match effect {
-            Effect::Spawn(b, state_type) => _ = env.actors.insert(b, state_type),
+            Effect::Spawn(b, state_type) | Effect::Restart(_, b, state_type) => {
+                _ = env.actors.insert(b, state_type)
+            }
             Effect::NewAp(p, protocol) => _ = env.access_points.insert(p, protocol),
             Effect::Register(p, role, token) => {
                 let session = env.access_points.get(&p).and_then(|protocol| protocol.get(role));
@@ -92,8 +115,26 @@ impl State {
             Effect::DropToken(_, token) => _ = env.tokens.remove(&token),
             _ => {}
         }
-        let (target, origin) = (Self { config: target, env }, Origin::default());
-        Transition { rule, actor, effect, target, origin }
+        let (history, woke_with) = (self.history.clone(), self.woke_with(program, &target));
+        let target = Self { config: target, env, history, woke_with };
+        Transition { rule, actor, effect, target, origin: Origin::default() }
+    }
+
+    /// [`Self::woke_with`], after a step to `target`.
+    fn woke_with(&self, program: &Program, target: &Configuration) -> OrdMap<ActorName, Value> {
+        let mut states = OrdMap::new();
+        for observer in program.properties.iter().flat_map(|property| &property.claim.observers) {
+            let &Observer::Change(kind) = observer else { continue };
+            for (&a, actor) in &target.actors {
+                if actor.kind == Some(kind) && actor.idle_state().is_none() {
+                    let idle = self.config.actor(a).and_then(Actor::idle_state);
+                    let state = idle.map(|state| state.rename(&mut |_| 0));
+                    states
+                        .extend(state.or(self.woke_with.get(&a).cloned()).map(|state| (a, state)));
+                }
+            }
+        }
+        states
     }
 
     /// Drops what congruence drops, with its restriction. The environment of a dropped session
@@ -116,7 +157,7 @@ impl State {
                 env.actors.remove(&a);
             }
         }
-        Self { config, env }
+        Self { config, env, history: self.history.clone(), woke_with: self.woke_with.clone() }
     }
 }
 

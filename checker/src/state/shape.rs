@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError, RwLock};
 
 use hashbrown::HashTable;
 use maty_semantics::{Configuration, Part};
-use maty_syntax::core::{Place, Program, Site};
+use maty_syntax::core::{Place, Program, Site, Value};
 use maty_syntax::{
     ActorName, ApName, Name, Protocol, Session, SessionName, Token, Type, fingerprint,
 };
@@ -13,9 +13,11 @@ use maty_typing::{Environment, SessionTyping};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::history::History;
 use super::merges::{Merges, merges};
-use super::packed::{Fact, Id, Packed, ShapeId, Tag};
+use super::packed::{Fact, HistoryId, Id, Packed, ShapeId, Tag};
 use super::plain::State;
+use super::unobserved::Unobserved;
 use crate::{Bound, Lint};
 
 /// Hashing all of a longer queue for each message would make draining it take quadratic time.
@@ -39,6 +41,8 @@ pub(crate) struct Shape {
     pub typing: Option<SessionTyping>,
     /// For an actor, the bound at which its thread was stopped for good.
     pub halted: Option<Bound>,
+    /// For an actor, its entry of [`State::woke_with`].
+    woke_with: Option<Value>,
 }
 
 /// A shape, with the names of a plain state that fill it.
@@ -61,7 +65,9 @@ impl Shape {
             let entries = self.typing.iter().flat_map(|typing| typing.env.entries());
             return fingerprint(&(queue.len(), fronts, Vec::from_iter(entries)));
         }
-        fingerprint(&(&self.part, &self.sorts, &self.typing)) ^ u64::from(self.halted.is_some())
+        let rest =
+            self.woke_with.as_ref().map_or(0, fingerprint) ^ u64::from(self.halted.is_some());
+        fingerprint(&(&self.part, &self.sorts, &self.typing)) ^ rest
     }
 
     /// The name at `position`, were its number `index`.
@@ -86,6 +92,10 @@ pub(crate) struct Shapes {
     tells_places_apart: AtomicBool,
     /// For each site, whether a hang and whether faulty arithmetic is accepted there.
     accepted: Vec<[bool; 2]>,
+    pub unobserved: Unobserved,
+    /// Every history but the empty one, numbered from 1.
+    histories: boxcar::Vec<History>,
+    history_numbers: Mutex<FxHashMap<History, HistoryId>>,
 }
 
 impl Shapes {
@@ -97,7 +107,9 @@ impl Shapes {
                 [place].into_iter().chain(waits_at).any(|own| own.allows(Lint::Hangs.name()));
             [hangs, place.allows(Lint::Arithmetic.name())]
         };
-        Self { accepted: sites.iter().map(accepted).collect(), ..Self::default() }
+        let (accepted, unobserved) =
+            (sites.iter().map(accepted).collect(), Unobserved::new(program));
+        Self { accepted, unobserved, ..Self::default() }
     }
 
     #[inline]
@@ -122,6 +134,19 @@ impl Shapes {
 
     pub(crate) fn merges(&self) -> Merges {
         self.merges.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(crate) fn history(&self, id: HistoryId) -> History {
+        id.0.checked_sub(1).map_or_else(History::default, |at| self.histories[at as usize].clone())
+    }
+
+    pub(crate) fn intern_history(&self, history: &History) -> HistoryId {
+        if *history == History::default() {
+            return HistoryId::default();
+        }
+        let mut numbers = self.history_numbers.lock().unwrap_or_else(PoisonError::into_inner);
+        let new = || HistoryId(self.histories.push(history.clone()) as u32 + 1);
+        *numbers.entry(history.clone()).or_insert_with(new)
     }
 
     fn intern(&self, shape: Shape) -> ShapeId {
@@ -164,6 +189,7 @@ impl Shapes {
 
     /// The parts of `state`. The thread of the `halted` actor is to be run no further.
     pub(crate) fn split(&self, state: &State, halted: Option<(ActorName, Bound)>) -> Vec<Filled> {
+        let state = &*self.unobserved.forget(state);
         let env = &state.env;
         let sort = |name: &Name| match name {
             Name::Actor(a) => Sort::Actor(env.actors.get(a).copied()),
@@ -175,9 +201,11 @@ impl Shapes {
             let typing =
                 if let Part::Queue(s, _) = &part { env.sessions.get(s).cloned() } else { None };
             let halted = halted.filter(|&(a, _)| matches!(part, Part::Actor(b, _) if a == b));
+            let woke_with =
+                if let Part::Actor(a, _) = &part { state.woke_with.get(a).cloned() } else { None };
             let (part, names) = part.abstracted();
             let (sorts, halted) = (names.iter().map(sort).collect(), halted.map(|(_, why)| why));
-            (self.intern(Shape { part, sorts, typing, halted }), names.into())
+            (self.intern(Shape { part, sorts, typing, halted, woke_with }), names.into())
         };
         state.config.parts().into_iter().map(fill).collect()
     }
@@ -185,6 +213,7 @@ impl Shapes {
     /// The state that has these parts.
     pub(crate) fn join(&self, parts: &[Filled]) -> State {
         let (mut env, mut renamed) = (Environment::default(), Vec::new());
+        let mut woke_with = imbl::OrdMap::new();
         for (shape, names) in parts {
             let shape = self.get(*shape);
             for (&sort, index) in shape.sorts.iter().zip(names.iter().map(|name| name.index())) {
@@ -199,9 +228,10 @@ impl Shapes {
             }
             let owner = SessionName(names[0].index());
             env.sessions.extend(shape.typing.clone().map(|typing| (owner, typing)));
+            woke_with.extend(shape.woke_with.clone().map(|state| (ActorName(owner.0), state)));
             renamed.push(shape.part.rename(&mut |name| names[name.index() as usize].index()));
         }
-        State::new(Configuration::from_parts(renamed), env)
+        State { woke_with, ..State::new(Configuration::from_parts(renamed), env) }
     }
 
     /// `state` as facts, with the name that each [`Id`] stands for.
@@ -224,6 +254,7 @@ impl Shapes {
                 packed.push(*shape, self.get(*shape).tag(), own.iter().copied());
             }
         }
+        packed.history = self.intern_history(&self.unobserved.forget(state).history);
         (packed, names)
     }
 
@@ -236,7 +267,8 @@ impl Shapes {
             let names = packed.names(fact).iter().enumerate().map(|(at, id)| shape.name(at, id.0));
             (fact.shape, names.map(|name| name.with_index(number(name))).collect())
         };
-        self.join(&facts.into_iter().map(fill).collect::<Vec<_>>())
+        let parts = Vec::from_iter(facts.into_iter().map(fill));
+        State { history: self.history(packed.history), ..self.join(&parts) }
     }
 }
 

@@ -172,6 +172,23 @@ impl<'a> Narrator<'a> {
                 let text = format!("{} = {value}", cast.translate(&call));
                 ActionForm { value: Some(value), ..plain(Choice, text) }
             }
+            Effect::Print(ref value) => plain(Other, format!("prints {}", cast.value(value))),
+            Effect::Save(d, ref value) => plain(Other, format!("saves {d} = {}", cast.value(value))),
+            Effect::Ghost(ref update, _) => {
+                let [before, after] = [index, index + 1].map(|length| {
+                    let state = self.trace.before(length);
+                    state.history.ghost(self.program, update.name).map(|value| cast.value(value))
+                });
+                plain(Other, format!("ghost {} {} → {}", update.name, before?, after?))
+            }
+            Effect::Restart(a, b, _) => {
+                let state = self.trace.after(index);
+                let storage = &state.config.actor(b)?.storage;
+                let kept = |&d: &_| Some(format!("{d} = {}", cast.value(storage.get(self.program, d)?)));
+                let kept = Vec::from_iter(self.program.durables.keys().filter_map(kept));
+                let with = if kept.is_empty() { "" } else { ", with " };
+                about(Start, "restarts in place of", a, &format!("{with}{}", kept.join(", ")))
+            }
             Effect::Suspend(_) | Effect::Finish(..) => return None,
         })
     }

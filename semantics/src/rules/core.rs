@@ -67,7 +67,8 @@ pub(super) fn e_spawn(site: &Site, thread: &Running, new: NewActor, body: &Term)
     } else {
         Value::unit()
     };
-    let child = Actor::spawned(new.kind, body);
+    let mut child = Actor::spawned(new.kind, body);
+    child.storage.restart = new.restarts.then(|| (new, body.clone()));
     let target = config
         .with_actor(site.a, site.actor.with_thread(thread.returns(result)))
         .with_actor(b, child);
@@ -151,6 +152,7 @@ pub(super) fn e_lift(site: &Site, thread: &Running) -> Vec<Step> {
         TermKind::Assert(condition, place) if *condition.kind() == ValueKind::Bool(false) => {
             Effect::AssertionFailed(place.0)
         }
+        TermKind::Print(value) => Effect::Print(value.clone()),
         _ => Effect::Compute,
     };
     let lift =

@@ -1,10 +1,10 @@
 //! The reduction rules of `use failure`.
 
-use maty_syntax::core::{Exit, Hint, Recovery, TermKind, Value, ValueKind};
+use maty_syntax::core::{Exit, Hint, TermKind, Value, ValueKind};
 use maty_syntax::types::TypeKind;
 use maty_syntax::{ActorName, ApName, Endpoint, Role, Session, SessionName, Token, Type};
 
-use super::Site;
+use super::{Site, modelling};
 use crate::{Actor, Configuration, Effect, Rule, Running, Step, StoredHandler, Thread, Zapper};
 
 /// E-Raise: `⟨a, E[raise], σ, ρ, ω⟩ ⟶ ↯a ∥ ↯σ ∥ ↯ρ`
@@ -25,7 +25,7 @@ fn crash(site: &Site, rule: Rule) -> Step {
         .with_zappers([Zapper::Actor(site.a)])
         .with_zappers(endpoints.iter().copied().map(Zapper::Endpoint))
         .with_zappers(site.actor.callbacks.keys().copied().map(Zapper::Token));
-    Step::by(site.a, rule, Effect::Crash(endpoints), target)
+    Step::by(site.a, rule, Effect::Crash(endpoints), modelling::go_down(site, target))
 }
 
 /// E-Monitor: `⟨a, 𝓜[monitor b V], ω⟩ ⟶ ⟨a, 𝓜[return ()], ω ∪ {(b, V)}⟩`
@@ -100,7 +100,9 @@ pub(crate) fn e_cancel_h(site: &Site, endpoint: Endpoint) -> Option<Step> {
 ///
 /// There is no clock, and a queued message may still be in transit, so nothing else is asked.
 pub(crate) fn e_timeout(site: &Site, endpoint: Endpoint) -> Option<Step> {
-    let Recovery::OnTimeout(_) = site.actor.handlers.get(&endpoint)?.recovery else { return None };
+    if !site.actor.handlers.get(&endpoint)?.recovery.is_timed() {
+        return None;
+    }
     site.step(Rule::Timeout, Effect::Cancel(endpoint), recover(site, endpoint)?)
 }
 

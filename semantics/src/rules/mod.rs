@@ -6,6 +6,7 @@
 pub(crate) mod core;
 mod data;
 pub(crate) mod failure;
+pub(crate) mod modelling;
 mod operator;
 pub(crate) mod staged;
 pub(crate) mod switching;

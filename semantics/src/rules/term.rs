@@ -28,7 +28,8 @@ pub(crate) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Th
             returns(Rule::LiftOperator, operator::binary(*op, left, right))
         }
         TermKind::Assert(condition, _) => returns(Rule::LiftAssert, assert(condition)),
-        TermKind::Flip => {
+        TermKind::Print(_) => returns(Rule::LiftPrint, Some(Value::unit())),
+        TermKind::Flip | TermKind::FairFlip(_) => {
             let side = |side: bool| (Rule::LiftFlip, thread.returns(ValueKind::Bool(side).into()));
             return smallvec![side(true), side(false)];
         }
@@ -58,7 +59,10 @@ pub(crate) fn reduce(program: &Program, thread: &Running) -> SmallVec<[(Rule, Th
         | TermKind::Leave(..)
         | TermKind::SuspendSend(..)
         | TermKind::Become(..)
-        | TermKind::IBecome(..) => None,
+        | TermKind::IBecome(..)
+        | TermKind::Load(_)
+        | TermKind::Save(..)
+        | TermKind::Ghost(..) => None,
     };
     step.into_iter().collect()
 }

@@ -2,7 +2,7 @@
 
 use maty_syntax::core::TermKind;
 
-use super::{Site, core, failure, switching};
+use super::{Site, core, failure, modelling, switching};
 use crate::{Step, StoredHandler, Thread};
 
 pub(crate) fn reduce(site: &Site) -> Vec<Step> {
@@ -37,6 +37,9 @@ pub(crate) fn reduce(site: &Site) -> Vec<Step> {
             switching::e_ibecome(site, thread, *name, payload, state)
                 .or_else(|| switching::e_imiss(site, thread, state))
         }
+        TermKind::Load(d) => modelling::e_load(site, thread, *d),
+        TermKind::Save(d, value) => modelling::e_save(site, thread, *d, value),
+        TermKind::Ghost(update, function) => modelling::e_ghost(site, thread, update, function),
         _ => return core::e_lift(site, thread),
     };
     step.into_iter().collect()

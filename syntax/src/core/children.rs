@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::term::Field;
 use super::{
-    Arm, BinaryOp, Binder, Child, Clause, Exit, MapChildren, NewActor, Primitive, Recovery,
-    Summarise, Summary, SwitchName, Term, TermKind, UnaryOp, Value, ValueKind,
+    Arm, BinaryOp, Binder, Child, Clause, Exit, GhostUpdate, MapChildren, NewActor, Primitive,
+    Recovery, Summarise, Summary, SwitchName, Term, TermKind, UnaryOp, Value, ValueKind,
 };
 use crate::types::Tree;
 use crate::{ActorName, ApName, Label, Protocol, Role, Symbol, Type};
@@ -182,7 +182,15 @@ macro_rules! annotations {
 }
 
 annotations!(bool, u32, usize, i64, Arc<str>, Symbol, Role, Label, SwitchName, ActorName, ApName);
-annotations!(UnaryOp, BinaryOp, Primitive, Binder, [Binder; 2], Arc<[(Symbol, Binder)]>);
+annotations!(
+    UnaryOp,
+    BinaryOp,
+    Primitive,
+    Binder,
+    [Binder; 2],
+    Arc<[(Symbol, Binder)]>,
+    GhostUpdate
+);
 annotations! {
     Type => |ty| [ty.tree()],
     Protocol => |protocol| [protocol.tree()],

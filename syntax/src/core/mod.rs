@@ -28,12 +28,12 @@ pub use node::{Hint, Node, Summarise, Summary};
 pub use notation::Notation;
 pub use operator::{BinaryOp, UnaryOp};
 pub use primitive::Primitive;
-pub use program::{Definition, Program, Switch};
+pub use program::{Cell, Definition, Program, Switch};
 pub use property::{Condition, Form, Observer, Property};
 pub use scope::{Scope, Subscript, Variable};
 pub use site::{Place, Site, Sites, What};
 pub use switch_name::SwitchName;
 pub use term::{
-    Arm, Binder, Child, Clause, Exit, MapChildren, NewActor, Recovery, Term, TermKind, Value,
-    ValueKind,
+    Arm, Binder, Child, Clause, Exit, Fair, GhostUpdate, MapChildren, NewActor, Recovery, Term,
+    TermKind, Value, ValueKind,
 };

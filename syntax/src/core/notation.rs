@@ -393,10 +393,20 @@ impl Printer<'_> {
                 self.separated([v, w], &format!(" {} ", op.symbol()), Self::operand);
             }
             T::Flip => self.text("flip()"),
+            T::FairFlip(_) => self.text("fair flip()"),
+            T::Load(d) => self.text(format_args!("load {d}")),
+            T::Save(d, v) => self.apply(format_args!("{d} :="), [v]),
+            T::Ghost(update, v) => {
+                self.apply(format_args!("{} :=", update.name), [v]);
+                self.bracket(" (", ")", |p| p.separated(update.reads.iter(), ", ", Self::text));
+            }
             T::Spawn(actor, m) => {
                 self.text("spawn ");
                 if let Some(kind) = actor.kind {
                     self.text(format_args!("{kind} "));
+                }
+                if actor.restarts {
+                    self.text("restarts ");
                 }
                 self.bracket("(", ")", |p| p.term(m));
             }
@@ -405,8 +415,11 @@ impl Printer<'_> {
                 self.message(*label, v);
             }
             T::Suspend(v, w, recovery, _) => {
-                let timed = matches!(recovery, Recovery::OnTimeout(_));
-                let head = if timed { "suspend_timeout" } else { "suspend" };
+                let head = match recovery {
+                    Recovery::Propagate | Recovery::OnFailure(_) => "suspend",
+                    Recovery::OnTimeout(_) => "suspend_timeout",
+                    Recovery::OnFairTimeout(..) => "fair suspend_timeout",
+                };
                 self.apply(head, [v, w].into_iter().chain(recovery.callback()));
             }
             T::NewAp(protocol) => {

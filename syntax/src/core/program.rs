@@ -32,6 +32,10 @@ pub struct Program {
     pub kinds: BTreeMap<ActorKind, Type>,
     /// The properties that it declares, in the order of the source.
     pub properties: Vec<Property>,
+    /// The data of which each actor has its own, and which outlives a crash.
+    pub durables: BTreeMap<Symbol, Cell>,
+    /// The data of which the whole system has one, and which only properties depend on.
+    pub ghosts: BTreeMap<Symbol, Cell>,
     /// Where its pieces were written.
     pub sites: Sites,
     /// For each use of a function of the prelude that does arithmetic, an equal function that is
@@ -48,6 +52,15 @@ pub struct Definition {
     pub ty: Type,
     /// A closed function or handler.
     pub value: Value,
+}
+
+/// A durable or a ghost, as it is declared.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cell {
+    /// Its type, which is data.
+    pub ty: Type,
+    /// Its first value.
+    pub initial: Value,
 }
 
 /// An entry `Σ(s) = (S, A)`.
@@ -74,6 +87,8 @@ impl Program {
             main_state,
             kinds: BTreeMap::new(),
             properties: Vec::new(),
+            durables: BTreeMap::new(),
+            ghosts: BTreeMap::new(),
             sites: Sites::default(),
             charged: BTreeMap::new(),
             constant_faults: Vec::new(),
@@ -104,6 +119,9 @@ impl Observer {
                 payloads.next().filter(|_| payloads.next().is_none())
             }
             Self::Sessions(..) => Some(Type::int()),
+            Self::Stored(_, name) => Some(program.durables.get(&name)?.ty),
+            Self::Ghost(name) => Some(program.ghosts.get(&name)?.ty),
+            Self::Change(kind) => program.kinds.get(&kind).map(|&state| Type::pair(state, state)),
         }
     }
 }

@@ -20,12 +20,23 @@ pub enum Form {
     Eventually,
     /// True at or after each point of a fair run at which a premise is.
     LeadsTo,
+    /// True of each event of each actor of one kind. Its one observer is [`Observer::Change`].
+    Step,
+    /// True from some point on, on every fair run.
+    EventuallyAlways,
 }
 
 impl Form {
     /// Every form.
-    pub const ALL: &[Self] =
-        &[Self::Invariant, Self::Finally, Self::Reachable, Self::Eventually, Self::LeadsTo];
+    pub const ALL: &[Self] = &[
+        Self::Invariant,
+        Self::Finally,
+        Self::Reachable,
+        Self::Eventually,
+        Self::LeadsTo,
+        Self::Step,
+        Self::EventuallyAlways,
+    ];
 
     /// How it is written.
     pub fn name(self) -> &'static str {
@@ -35,12 +46,14 @@ impl Form {
             Self::Reachable => "reachable",
             Self::Eventually => "eventually",
             Self::LeadsTo => "leadsto",
+            Self::Step => "step",
+            Self::EventuallyAlways => "eventually always",
         }
     }
 
     /// Whether it speaks of whole runs, and not of single configurations.
     pub fn is_liveness(self) -> bool {
-        matches!(self, Self::Eventually | Self::LeadsTo)
+        matches!(self, Self::Eventually | Self::LeadsTo | Self::EventuallyAlways)
     }
 }
 
@@ -70,14 +83,17 @@ impl Property {
         self.premise.iter().chain([&self.claim])
     }
 
+    /// The observers of all its blocks.
+    pub fn observers(&self) -> impl Iterator<Item = Observer> {
+        self.conditions().flat_map(|condition| &condition.observers).copied()
+    }
+
     /// The `Kind` of `leadsto … for x in Kind`.
     pub fn subject(&self) -> Option<ActorKind> {
-        let mut observers = self.conditions().flat_map(|condition| &condition.observers);
-        observers.find_map(
-            |&observer| {
-                if let Observer::Subject(kind) = observer { Some(kind) } else { None }
-            },
-        )
+        self.observers().find_map(|observer| match observer {
+            Observer::Subject(kind) => Some(kind),
+            _ => None,
+        })
     }
 }
 
@@ -101,6 +117,12 @@ pub enum Observer {
     Sessions(Symbol, Protocol),
     /// The state of the one actor that a `leadsto … for` is about.
     Subject(ActorKind),
+    /// `stored(Kind, d)`.
+    Stored(ActorKind, Symbol),
+    /// The value of a ghost.
+    Ghost(Symbol),
+    /// The states of one actor before and after an event, as a pair. Only a `step` sees this.
+    Change(ActorKind),
 }
 
 impl fmt::Display for Observer {
@@ -110,6 +132,9 @@ impl fmt::Display for Observer {
             Self::Queued(name, _, label) => write!(out, "queued({name}, {label})"),
             Self::Sessions(name, _) => write!(out, "sessions({name})"),
             Self::Subject(kind) => write!(out, "the state of this {kind}"),
+            Self::Stored(kind, name) => write!(out, "stored({kind}, {name})"),
+            Self::Ghost(name) => write!(out, "{name}"),
+            Self::Change(kind) => write!(out, "the states of this {kind} before and after"),
         }
     }
 }

@@ -131,12 +131,14 @@ pub struct NewActor {
     pub kind: Option<ActorKind>,
     /// The type of its state.
     pub state: Type,
+    /// Whether another takes its place after each crash.
+    pub restarts: bool,
 }
 
 /// An actor of no kind, with this state type.
 impl From<Type> for NewActor {
     fn from(state: Type) -> Self {
-        Self { kind: None, state }
+        Self { kind: None, state, restarts: false }
     }
 }
 
@@ -145,7 +147,23 @@ impl Hash for NewActor {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.kind.iter().for_each(|kind| kind.hash(hasher));
         self.state.hash(hasher);
+        if self.restarts {
+            hasher.write_u8(1);
+        }
     }
+}
+
+/// The number of a place that is marked `fair`. Unlike a mark it counts for equality, since each
+/// such place is owed its own fairness.
+pub type Fair = u32;
+
+/// The left of `g := …`, with the ghosts that the right reads.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GhostUpdate {
+    /// `g`.
+    pub name: Symbol,
+    /// The ghosts that its new value depends on.
+    pub reads: Arc<[Symbol]>,
 }
 
 /// What a suspended handler does if its message never comes.
@@ -157,14 +175,23 @@ pub enum Recovery {
     OnFailure(Value),
     /// `suspend_timeout U V W`: run `W` if the sender is cancelled or the handler times out.
     OnTimeout(Value),
+    /// The same, at this place marked `fair`.
+    OnFairTimeout(Fair, Value),
 }
 
 impl Recovery {
+    /// Whether the handler may time out.
+    pub fn is_timed(&self) -> bool {
+        matches!(self, Self::OnTimeout(_) | Self::OnFairTimeout(..))
+    }
+
     /// The callback, where one is written.
     pub fn callback(&self) -> Option<&Value> {
         match self {
             Self::Propagate => None,
-            Self::OnFailure(callback) | Self::OnTimeout(callback) => Some(callback),
+            Self::OnFailure(callback)
+            | Self::OnTimeout(callback)
+            | Self::OnFairTimeout(_, callback) => Some(callback),
         }
     }
 
@@ -175,6 +202,7 @@ impl Recovery {
             Self::Propagate => Self::Propagate,
             Self::OnFailure(callback) => Self::OnFailure(change(callback)),
             Self::OnTimeout(callback) => Self::OnTimeout(change(callback)),
+            Self::OnFairTimeout(fair, callback) => Self::OnFairTimeout(*fair, change(callback)),
         }
     }
 }
@@ -233,6 +261,16 @@ pub enum TermKind {
     Case(Value, Arc<[Arm]>, Option<Term>),
     /// An operator of the prelude, with the type of its result.
     Primitive(Primitive, Type, Value),
+    /// `load d`: this actor's value of a durable.
+    Load(Symbol),
+    /// `d := V`, for a durable.
+    Save(Symbol, Value),
+    /// `g := V`, for a ghost. `V` is a function from the tuple of the ghosts that it reads.
+    Ghost(GhostUpdate, Value),
+    /// `fair flip()`.
+    FairFlip(Fair),
+    /// `print V`.
+    Print(Value),
 }
 
 children! { TermKind:
@@ -261,6 +299,11 @@ children! { TermKind:
     LetRecord(fields, v, m / fields.len() as u32);
     Case(v, arms / 1, otherwise);
     Primitive(op, ty, v);
+    Load(d);
+    Save(d, v);
+    Ghost(update, v);
+    FairFlip(fair);
+    Print(v);
 }
 
 /// An arm `ℓ(x) ↦ M` of a `case`.
@@ -287,11 +330,14 @@ impl TermKind {
             | Self::Unary(..)
             | Self::Binary(..)
             | Self::Assert(..)
+            | Self::Print(_)
             | Self::LetRecord(..)
             | Self::Case(..)
             | Self::Keyed(..) => return None,
             Self::Primitive(op, ..) => return op.is_choice().then_some("`choose` or `pick`"),
-            Self::Flip => "`flip`",
+            Self::Flip | Self::FairFlip(_) => "`flip`",
+            Self::Load(_) => "reading a durable",
+            Self::Save(..) | Self::Ghost(..) => "`:=`",
             Self::Spawn(..) => "`spawn`",
             Self::Send(..) => "a send",
             Self::Suspend(..) => "`suspend`",
@@ -313,6 +359,22 @@ impl TermKind {
             _ => matches!(
                 self,
                 Self::Keyed(..) | Self::LetRecord(..) | Self::Case(..) | Self::Primitive(..)
+            ),
+        }
+    }
+
+    /// Whether this form is one of those that [`Extension::Modelling`](crate::Extension::Modelling) adds.
+    pub(super) fn needs_modelling(&self) -> bool {
+        match self {
+            Self::Spawn(actor, _) => actor.restarts,
+            Self::Suspend(_, _, recovery, _) => matches!(recovery, Recovery::OnFairTimeout(..)),
+            _ => matches!(
+                self,
+                Self::Load(_)
+                    | Self::Save(..)
+                    | Self::Ghost(..)
+                    | Self::FairFlip(_)
+                    | Self::Print(_)
             ),
         }
     }

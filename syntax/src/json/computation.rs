@@ -4,7 +4,9 @@ use super::read::Read;
 use super::terms::{BindingForm, ExitForm, PartForm, TermShape};
 use super::{At, FormError, Reader, Writer, each};
 use crate::Symbol;
-use crate::core::{Arm, Binder, Exit, Hint, NewActor, SwitchName, Term, TermKind, Value};
+use crate::core::{
+    Arm, Binder, Exit, GhostUpdate, Hint, NewActor, SwitchName, Term, TermKind, Value,
+};
 
 impl Writer<'_> {
     fn exit(&mut self, exit: &Exit) -> ExitForm {
@@ -51,10 +53,20 @@ impl Writer<'_> {
             T::Unary(op, v) => S::Unary { op: *op, operand: self.value(v) },
             T::Binary(op, v, w) => S::Binary { op: *op, left: self.value(v), right: self.value(w) },
             T::Flip => S::Flip,
-            T::Assert(v, at) => S::Assert { condition: self.value(v), place: at.0.to_string() },
-            T::Spawn(NewActor { kind, state }, m) => {
-                S::Spawn { kind: *kind, state_type: self.ty(state.tree()), body: self.term(m) }
+            T::FairFlip(fair) => S::FairFlip(*fair),
+            T::Load(d) => S::Load(*d),
+            T::Save(d, v) => S::Save { durable: *d, value: self.value(v) },
+            T::Ghost(GhostUpdate { name, reads }, v) => {
+                S::Ghost { name: *name, reads: reads.to_vec(), function: self.value(v) }
             }
+            T::Print(v) => S::Print(self.value(v)),
+            T::Assert(v, at) => S::Assert { condition: self.value(v), place: at.0.to_string() },
+            T::Spawn(NewActor { kind, state, restarts }, m) => S::Spawn {
+                kind: *kind,
+                restarts: *restarts,
+                state_type: self.ty(state.tree()),
+                body: self.term(m),
+            },
             T::Send(p, label, v) => S::Send { to: *p, label: *label, payload: self.value(v) },
             T::Suspend(v, w, recovery, exit) => S::Suspend {
                 handler: self.value(v),
@@ -149,12 +161,23 @@ impl Reader<'_> {
                 self.value(right).at("binary.right")?,
             ),
             S::Flip => T::Flip,
+            S::FairFlip(fair) => T::FairFlip(*fair),
+            S::Load(d) => T::Load(*d),
+            S::Save { durable, value } => T::Save(*durable, self.value(value).at("save.value")?),
+            S::Ghost { name, reads, function } => T::Ghost(
+                GhostUpdate { name: *name, reads: reads[..].into() },
+                self.value(function).at("ghost.function")?,
+            ),
+            S::Print(v) => T::Print(self.value(v).at("print")?),
             S::Assert { condition, place } => {
                 T::Assert(self.value(condition).at("assert.condition")?, Hint(Symbol::new(place)))
             }
-            S::Spawn { kind, state_type, body } => {
+            S::Spawn { kind, restarts, state_type, body } => {
                 let state = self.ty(state_type).at("spawn.state_type")?;
-                T::Spawn(NewActor { kind: *kind, state }, self.term(body).at("spawn.body")?)
+                T::Spawn(
+                    NewActor { kind: *kind, state, restarts: *restarts },
+                    self.term(body).at("spawn.body")?,
+                )
             }
             S::Send { to, label, payload } => {
                 T::Send(*to, *label, self.value(payload).at("send.payload")?)

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::property::PropertyForm;
 use super::types::is_anonymous;
 use super::{At, FormError, Parts, Reader, Table, TermForm, TypeRef, TypeTable, ValueForm, Writer};
-use crate::core::{Definition, Program, Switch, ValueKind};
+use crate::core::{Cell, Definition, Program, Switch, ValueKind};
 use crate::{ActorKind, Extension, FORMAT, Symbol};
 
 /// A program of the core calculus.
@@ -38,6 +38,12 @@ pub struct ProgramForm {
     /// The properties that it declares.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     properties: Vec<PropertyForm>,
+    /// The data of which each actor has its own, and which outlives a crash.
+    #[serde(default, skip_serializing_if = "Table::is_empty")]
+    durables: Table<Symbol, CellForm>,
+    /// The data that only properties depend on.
+    #[serde(default, skip_serializing_if = "Table::is_empty")]
+    ghosts: Table<Symbol, CellForm>,
     #[serde(default)]
     types: TypeTable,
     #[serde(default, skip_serializing_if = "Parts::is_empty")]
@@ -75,6 +81,14 @@ struct DefinitionForm {
     value: ValueForm,
 }
 
+/// A durable or a ghost, with its first value.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct CellForm {
+    r#type: TypeRef,
+    initial: ValueForm,
+}
+
 impl ProgramForm {
     /// The form of `program`.
     pub fn new(program: &Program) -> Self {
@@ -102,6 +116,12 @@ impl ProgramForm {
         let kinds = program.kinds.iter().map(|(&kind, state)| (kind, w.ty(state.tree()))).collect();
         let properties =
             program.properties.iter().map(|property| PropertyForm::new(property, &mut w)).collect();
+        let [durables, ghosts] = [&program.durables, &program.ghosts].map(|cells| {
+            let form = |(&name, Cell { ty, initial }): (_, &Cell)| {
+                (name, CellForm { r#type: w.ty(ty.tree()), initial: w.value(initial) })
+            };
+            cells.iter().map(form).collect()
+        });
         let (format, extensions) = (FORMAT, program.extensions.iter().collect());
         let (types, parts) = w.finish();
         Self {
@@ -114,6 +134,8 @@ impl ProgramForm {
             state_type,
             kinds,
             properties,
+            durables,
+            ghosts,
             types,
             parts,
         }
@@ -144,6 +166,8 @@ impl ProgramForm {
         program.kinds = self.kinds.read(|form| r.ty(form)).at("kinds")?;
         program.properties =
             super::each(&self.properties, |form| form.read(&mut r)).at("properties")?;
+        program.durables = self.durables.read(|form| form.read(&mut r)).at("durables")?;
+        program.ghosts = self.ghosts.read(|form| form.read(&mut r)).at("ghosts")?;
         for (key, tree) in r.types.entries().filter(|entry| !is_anonymous(entry.0)) {
             program.type_names.insert(tree, key.into());
         }
@@ -155,6 +179,13 @@ impl SwitchForm {
     fn read(&self, r: &Reader<'_>) -> Result<Switch, FormError> {
         let session = r.session(&self.session).at("session")?;
         Ok(Switch { session, payload: r.ty(&self.payload).at("payload")? })
+    }
+}
+
+impl CellForm {
+    fn read(&self, r: &mut Reader<'_>) -> Result<Cell, FormError> {
+        let ty = r.ty(&self.r#type).at("type")?;
+        Ok(Cell { ty, initial: r.value(&self.initial).at("initial")? })
     }
 }
 

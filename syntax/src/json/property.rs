@@ -38,6 +38,12 @@ enum ObserverForm {
     Sessions { name: Symbol, protocol: TypeRef },
     /// The state of the actor that a `leadsto … for` is about.
     Subject(ActorKind),
+    /// `stored(Kind, durable)`.
+    Stored { kind: ActorKind, durable: Symbol },
+    /// The value of a ghost.
+    Ghost(Symbol),
+    /// For a `step`, the states of an actor of this kind before and after an event.
+    Change(ActorKind),
 }
 
 impl PropertyForm {
@@ -70,6 +76,9 @@ impl ConditionForm {
                 ObserverForm::Sessions { name, protocol: w.ty(protocol.tree()) }
             }
             Observer::Subject(kind) => ObserverForm::Subject(kind),
+            Observer::Stored(kind, durable) => ObserverForm::Stored { kind, durable },
+            Observer::Ghost(name) => ObserverForm::Ghost(name),
+            Observer::Change(kind) => ObserverForm::Change(kind),
         });
         Self { observers: observers.collect(), function: w.value(&condition.function) }
     }
@@ -85,6 +94,9 @@ impl ConditionForm {
                     Observer::Sessions(*name, r.protocol(protocol).at("sessions.protocol")?)
                 }
                 ObserverForm::Subject(kind) => Observer::Subject(*kind),
+                ObserverForm::Stored { kind, durable } => Observer::Stored(*kind, *durable),
+                ObserverForm::Ghost(name) => Observer::Ghost(*name),
+                ObserverForm::Change(kind) => Observer::Change(*kind),
             })
         });
         let function = r.value(&self.function).at("function")?;

@@ -90,6 +90,9 @@ impl<'a> Reader<'a> {
             Some(RecoveryShape::OnTimeout(v)) => {
                 self.value(v).map(Recovery::OnTimeout).at("on_timeout")
             }
+            Some(RecoveryShape::FairTimeout(fair, v)) => {
+                Ok(Recovery::OnFairTimeout(*fair, self.value(v).at("fair_timeout")?))
+            }
         }
     }
 

@@ -102,6 +102,8 @@ pub(super) enum RecoveryShape {
     OnFailure(ValueForm),
     /// The callback to run if the sender is cancelled or the handler times out.
     OnTimeout(ValueForm),
+    /// The same, with the number of its place, which is marked `fair`.
+    FairTimeout(u32, ValueForm),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -131,6 +133,9 @@ pub(super) enum TermShape {
         /// The kind of the new actor, which changes no reduction.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         kind: Option<ActorKind>,
+        /// Whether another actor takes its place after each crash.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        restarts: bool,
         state_type: TypeRef,
         body: TermForm,
     },
@@ -173,6 +178,16 @@ pub(super) enum TermShape {
     Primitive { op: Primitive, r#type: TypeRef, operand: ValueForm },
     /// `action`, on the name that `key` has in the family of its switch.
     Keyed { key: ValueForm, action: TermForm },
+    /// This actor's value of a durable.
+    Load(Symbol),
+    /// `durable := value`.
+    Save { durable: Symbol, value: ValueForm },
+    /// A ghost becomes what `function` makes of the tuple of those that it `reads`.
+    Ghost { name: Symbol, reads: Vec<Symbol>, function: ValueForm },
+    /// `fair flip()`, with the number of its place.
+    FairFlip(u32),
+    /// `print V`.
+    Print(ValueForm),
     /// The computation at this index of the document's `parts`.
     Part(usize),
 }

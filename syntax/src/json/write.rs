@@ -71,6 +71,7 @@ impl<'a> Writer<'a> {
             Recovery::Propagate => return None,
             Recovery::OnFailure(callback) => RecoveryShape::OnFailure(self.value(callback)),
             Recovery::OnTimeout(callback) => RecoveryShape::OnTimeout(self.value(callback)),
+            Recovery::OnFairTimeout(fair, v) => RecoveryShape::FairTimeout(*fair, self.value(v)),
         }))
     }
 

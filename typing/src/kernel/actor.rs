@@ -48,6 +48,7 @@ impl Kernel<'_> {
                 for (b, callback) in &actor.monitors {
                     kernel.monitor(Rule::Actor, state, &ValueKind::Pid(*b).into(), callback)?;
                 }
+                kernel.t_storage(&actor.storage)?;
                 kernel.switching_state(state, actor)
             },
         )

@@ -43,7 +43,7 @@ impl Kernel<'_> {
             T::Match(v, m, xy, n) => (Rule::Match, self.t_match(before, v, m, *xy, n)?),
             T::Unary(op, v) => (Rule::Op, (self.t_unary(*op, v)?, before.pre)),
             T::Binary(op, v, w) => (Rule::Op, (self.t_binary(*op, v, w)?, before.pre)),
-            T::Flip => (Rule::Flip, (Type::bool(), before.pre)),
+            T::Flip | T::FairFlip(_) => (Rule::Flip, (Type::bool(), before.pre)),
             T::Assert(v, _) => (Rule::Assert, self.t_assert(before, v)?),
             T::Spawn(actor, m) => (Rule::Spawn, self.t_spawn(before, *actor, m)?),
             T::Send(p, label, v) => (Rule::Send, self.t_send(before, *p, *label, v)?),
@@ -68,6 +68,10 @@ impl Kernel<'_> {
                 (Rule::Primitive, (self.t_primitive(*op, *ty, v)?, before.pre))
             }
             T::Keyed(v, m) => (Rule::Key, self.t_key(before, v, m)?),
+            T::Load(d) => (Rule::Load, (self.t_load(*d)?, before.pre)),
+            T::Save(d, v) => (Rule::Save, (self.t_save(*d, v)?, before.pre)),
+            T::Ghost(update, v) => (Rule::Ghost, (self.t_ghost(update, v)?, before.pre)),
+            T::Print(v) => (Rule::Print, (self.t_print(v)?, before.pre)),
         })
     }
 
@@ -209,6 +213,9 @@ impl Kernel<'_> {
         let state = actor.state;
         if let Some(kind) = actor.kind {
             self.kind_has(Rule::Spawn, kind, state)?;
+        }
+        if actor.restarts {
+            self.enabled(Rule::Spawn, Extension::Failure)?;
         }
         self.body_is(
             Rule::Spawn,

@@ -69,6 +69,7 @@ impl Kernel<'_> {
                 config.access_points.iter().try_for_each(|(&p, ap)| kernel.t_ap(p, ap))?;
                 config.queues.iter().try_for_each(|(&s, queue)| kernel.t_queue(s, queue))?;
                 config.zappers.iter().try_for_each(|&zapper| kernel.t_zapper(zapper))?;
+                config.down.values().try_for_each(|storage| kernel.t_storage(storage))?;
                 kernel.used.sort_unstable();
                 match kernel.used.windows(2).find(|pair| pair[0] == pair[1]) {
                     Some(pair) => {

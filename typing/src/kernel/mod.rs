@@ -11,6 +11,7 @@ mod data;
 mod error;
 mod failure;
 mod judgement;
+mod modelling;
 mod property;
 mod switching;
 mod value;

@@ -3,37 +3,13 @@
 use std::sync::Arc;
 
 use maty_semantics::{Evaluation, Halt};
-use maty_syntax::core::{Condition, Program, Site, TermKind, Value, ValueKind};
+use maty_syntax::core::{Condition, Observer, Program, Term, TermKind, Value, ValueKind};
 use maty_syntax::{ActorName, Symbol};
 
-use crate::properties::defect::{Cause, Loops, Spotted};
+use super::doubt::{Doubt, Truth};
+use crate::properties::defect::Loops;
 use crate::watch::Watch;
-use crate::{Bound, Bounds, Lint, Options, State, Trace};
-
-/// Why a block is neither true nor false.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Doubt {
-    /// It loops, or has met this bound.
-    Endless(Bound),
-    IllTyped,
-    /// An operation at this place has this fault, so the value cannot be trusted.
-    Arithmetic(Option<Site>, Symbol),
-}
-
-impl Doubt {
-    pub(crate) fn bound(self) -> Option<Bound> {
-        if let Self::Endless(bound) = self { Some(bound) } else { None }
-    }
-
-    /// The defect that it is, in the property called `name`.
-    pub(crate) fn defect(self, program: &Program, name: Symbol) -> Option<Spotted> {
-        let Self::Arithmetic(place, fault) = self else { return None };
-        let message = format!("{fault} in the property {name}");
-        Some(Spotted::new(program, Cause::Arithmetic, None, place, message))
-    }
-}
-
-pub(crate) type Truth = Result<bool, Doubt>;
+use crate::{Bound, Bounds, History, Lint, Options, State, Trace};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Evaluator<'a> {
@@ -71,15 +47,42 @@ impl<'a> Evaluator<'a> {
         condition: &Condition,
         subject: Option<ActorName>,
     ) -> Truth {
+        if let Some(truth) = self.spoilt(&state.history, condition) {
+            return truth;
+        }
         let observe = |&observer| state.observe(self.program, observer, subject);
         self.apply(condition, condition.observers.iter().map(observe).collect())
+    }
+
+    /// The truth of `condition`, if it reads a ghost whose update went wrong.
+    pub(crate) fn spoilt(&self, history: &History, condition: &Condition) -> Option<Truth> {
+        let doubt = |observer: &Observer| match observer {
+            Observer::Ghost(name) => history.doubts.get(name).copied(),
+            _ => None,
+        };
+        let counts = |doubt: &Doubt| match doubt {
+            Doubt::Arithmetic(..) => !self.options.allow.contains(&Lint::Arithmetic),
+            _ => true,
+        };
+        let doubt = condition.observers.iter().filter_map(doubt).find(counts)?;
+        Some(if doubt == Doubt::Assertion { Ok(false) } else { Err(doubt) })
     }
 
     /// The truth of `condition`, given what its observers have `seen`. A false assertion in it
     /// makes it false.
     pub(crate) fn apply(&self, condition: &Condition, seen: Option<Vec<Value>>) -> Truth {
         let argument = Value::tuple(seen.ok_or(Doubt::IllTyped)?.into_iter());
-        let call = TermKind::App(condition.function.clone(), argument).into();
+        let value = self.evaluate(TermKind::App(condition.function.clone(), argument).into());
+        match value.as_ref().map(Value::kind) {
+            Ok(&ValueKind::Bool(truth)) => Ok(truth),
+            Ok(_) => Err(Doubt::IllTyped),
+            Err(Doubt::Assertion) => Ok(false),
+            Err(&doubt) => Err(doubt),
+        }
+    }
+
+    /// The value of `call`, which has no effect.
+    pub(crate) fn evaluate(&self, call: Term) -> Result<Value, Doubt> {
         let Bounds { fuel, max_value_size, .. } = self.options.bounds;
         let alarm = || self.watch.and_then(Watch::alarm);
         let mut evaluation = Evaluation::new(call, fuel, max_value_size);
@@ -92,11 +95,8 @@ impl<'a> Evaluator<'a> {
             }
             return match evaluation.advance(self.program, &|| alarm().is_none()) {
                 Ok(None) => continue,
-                Ok(Some(value)) => match *value.kind() {
-                    ValueKind::Bool(truth) => Ok(truth),
-                    _ => Err(Doubt::IllTyped),
-                },
-                Err(Halt::Assertion(_)) => Ok(false),
+                Ok(Some(value)) => Ok(value),
+                Err(Halt::Assertion(_)) => Err(Doubt::Assertion),
                 Err(Halt::Effect(_) | Halt::Stuck) => Err(Doubt::IllTyped),
                 Err(Halt::TooLarge) => Err(Doubt::Endless(Bound::ValueSize(max_value_size))),
                 Err(Halt::TooLong) => {

@@ -2,16 +2,14 @@
 //!
 //! Whether it is enabled is asked in the configurations at rest, so a handler does not lose its turn
 //! because its actor is busy with another. A cycle that has none asks in every configuration.
+//!
+//! A place that is marked `fair` asks for more: a run that takes it one way for ever must take it the
+//! other way for ever too, both by the same actor and at all.
 
-use maty_semantics::Redex;
-use maty_syntax::core::Program;
+use maty_semantics::{Actor, Redex, Rule, StoredHandler};
+use maty_syntax::core::{Fair, Program, Recovery, Site, TermKind};
 use maty_syntax::{ActorName, Name, Token};
 use smallvec::{SmallVec, smallvec};
-
-use super::evaluate::Evaluator;
-use crate::state::{Keys, Shapes};
-use crate::watch::Watch;
-use crate::{State, Trace, Transition};
 
 /// What fairness is owed to.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +20,8 @@ pub(crate) enum Source {
     Other(Redex),
     /// Whichever a bound has cut off. It is owed a step that the search cannot take.
     Cut,
+    /// One way through a choice, by this actor or by any.
+    Way(Choice, bool, Option<ActorName>),
 }
 
 impl Source {
@@ -35,11 +35,19 @@ impl Source {
         }
     }
 
+    /// What `a` serves by going this `way` through `choice`.
+    pub(crate) fn ways(choice: Choice, way: bool, a: ActorName) -> [Self; 2] {
+        [Self::Way(choice, way, None), Self::Way(choice, way, Some(a))]
+    }
+
     /// The same source where names have other numbers, unless one of its names has gone.
     pub(crate) fn renamed(&self, number: impl Fn(Name) -> Option<u32>) -> Option<Self> {
         match self {
             Self::Token(token) => number((*token).into()).map(Token).map(Self::Token),
-            Self::Cut => Some(Self::Cut),
+            Self::Cut | Self::Way(_, _, None) => Some(self.clone()),
+            &Self::Way(choice, way, Some(a)) => {
+                Some(Self::Way(choice, way, Some(ActorName(number(a.into())?))))
+            }
             Self::Other(redex) => {
                 let mut is_gone = false;
                 let renamed = redex.rename(&mut |name| {
@@ -53,52 +61,37 @@ impl Source {
     }
 }
 
-/// Each step from `state`, with the sources that it serves.
-fn offers(program: &Program, state: &State) -> Vec<(SmallVec<[Source; 2]>, Transition)> {
-    let steps = |redex: Redex| {
-        let steps = state.reduce(program, &redex).into_iter();
-        steps.map(move |step| (Source::of(redex.clone()), step))
-    };
-    state.config.redexes().flat_map(steps).collect()
+/// A `flip`, whose ways are its results; or a timed handler, whose way is whether it gets its message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Choice {
+    Fair(Fair),
+    /// One that is not marked `fair`, by where it is written. A run owes it nothing.
+    Unmarked(Option<Site>),
 }
 
-/// Whether the cycle of `trace` can be repeated for ever, and is fair. It must end as it began, but
-/// for names other than `subject`. Each lap is then a renamed copy of the first, so it is enough that
-/// each source which is enabled when the first begins is served or disabled within it. The answer
-/// is no if the watch stops the check.
-pub(crate) fn is_a_fair_lasso(
-    evaluator: &Evaluator,
-    trace: &Trace,
-    subject: Option<ActorName>,
-) -> bool {
-    let Evaluator { program, watch, .. } = *evaluator;
-    let Some(cycle) = trace.cycle.filter(|&cycle| cycle < trace.steps.len()) else { return false };
-    let shapes = Shapes::default();
-    let key = |state: &State| {
-        let ((packed, names), mut key) = (shapes.pack(state), Vec::new());
-        let own =
-            packed.ids().zip(names).filter(|&(_, name)| Some(name) == subject.map(Name::from));
-        Keys::new(&shapes, true).write(&packed, &Vec::from_iter(own.map(|(id, _)| id)), &mut key);
-        key
-    };
-    let rest_points = evaluator.loops().rest_points(trace);
-    let rests = rest_points.last() >= Some(&cycle);
-    let is_at_rest = |length: usize| rest_points.binary_search(&length).is_ok();
-    let mut owed: Option<Vec<Source>> = None;
-    for index in cycle..trace.steps.len() {
-        if watch.and_then(Watch::alarm).is_some() {
-            return false;
+impl Choice {
+    /// The choice at which `actor` takes `rule`, if that is one. For a handler, it has this `stored` one.
+    pub(crate) fn of(
+        program: &Program,
+        actor: Option<&Actor>,
+        stored: Option<&StoredHandler>,
+        rule: Rule,
+    ) -> Option<Self> {
+        match rule {
+            Rule::LiftFlip => {
+                let focus = &actor?.running()?.focus;
+                let fair =
+                    if let TermKind::FairFlip(fair) = focus.kind() { Some(*fair) } else { None };
+                Some(fair.map_or(Self::Unmarked(focus.site()), Self::Fair))
+            }
+            Rule::React | Rule::Timeout => match stored?.recovery {
+                Recovery::OnFairTimeout(fair, _) => Some(Self::Fair(fair)),
+                Recovery::OnTimeout(_) => {
+                    Some(Self::Unmarked(program.unfold(&stored?.handler).site()))
+                }
+                Recovery::Propagate | Recovery::OnFailure(_) => None,
+            },
+            _ => None,
         }
-        let (state, step) = (trace.before(index), trace.transition(index));
-        let offers = offers(program, &state);
-        let enabled = Vec::from_iter(offers.iter().flat_map(|(sources, _)| sources.clone()));
-        let is_it = |offer: &Transition| offer.actor == step.actor && offer.target == step.target;
-        let Some((served, _)) = offers.iter().find(|(_, offer)| is_it(offer)) else { return false };
-        let is_asked = is_at_rest(index) || !rests;
-        owed.get_or_insert_with(|| enabled.clone())
-            .retain(|source| !served.contains(source) && (!is_asked || enabled.contains(source)));
     }
-    owed.is_some_and(|owed| owed.is_empty())
-        && is_at_rest(cycle) == rests
-        && key(&trace.before(cycle)) == key(trace.end())
 }

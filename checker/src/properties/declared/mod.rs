@@ -3,6 +3,7 @@
 //! The searches ask the same questions of packed states, and whatever they find is put to this
 //! module again before it is shown.
 
+mod doubt;
 mod evaluate;
 mod fairness;
 mod obligations;
@@ -10,10 +11,11 @@ mod observe;
 
 use maty_syntax::core::{self, Form, Observer, Program};
 
-pub(crate) use evaluate::{Doubt, Evaluator, Truth};
-pub(crate) use fairness::{Source, is_a_fair_lasso};
+pub(crate) use doubt::{Doubt, Truth};
+pub(crate) use evaluate::Evaluator;
+pub(crate) use fairness::{Choice, Source};
 pub(crate) use obligations::Obligation;
-pub(crate) use observe::{gather, sightings};
+pub(crate) use observe::{gather, memories, nameless, sightings};
 
 use super::fault::NOT_REPRODUCED;
 use crate::{Declared, Exploration, Lint, Options, Property, State, Status, Trace, Violation};
@@ -29,6 +31,9 @@ impl Declared {
         let remark = match (property.form, property.subject()) {
             (Form::Finally, _) => "no run ends, so it was never judged".to_owned(),
             (Form::Reachable, _) => "it is true only before its observers see anything".to_owned(),
+            (Form::Step, _) => {
+                "no actor of its kind has an event, so it was never judged".to_owned()
+            }
             (Form::LeadsTo, None) => "its premise is never true".to_owned(),
             (Form::LeadsTo, Some(kind)) => format!("its premise is never true of any {kind}"),
             _ => "the actors are never all idle, so it was never judged".to_owned(),
@@ -39,7 +44,9 @@ impl Declared {
     pub(crate) fn doubtful(property: &core::Property, doubt: Doubt) -> Self {
         let (status, remark) = match doubt {
             Doubt::Endless(_) => (Status::Bounded, "its evaluation does not end within the bounds"),
-            Doubt::IllTyped => (Status::Skipped, "it cannot be evaluated in an ill-typed state"),
+            Doubt::IllTyped | Doubt::Assertion => {
+                (Status::Skipped, "it cannot be evaluated in an ill-typed state")
+            }
             Doubt::Arithmetic(..) => (Status::Skipped, "its own arithmetic is at fault"),
         };
         Self { remark: Some(remark.into()), ..Self::new(property, status) }
@@ -70,12 +77,16 @@ impl Exploration {
                 && let Some(observer) = observers.find(|observer| absent.contains(observer))
             {
                 let remark = match observer {
-                    Observer::States(kind) | Observer::Subject(kind) => {
+                    Observer::States(kind)
+                    | Observer::Subject(kind)
+                    | Observer::Stored(kind, _)
+                    | Observer::Change(kind) => {
                         format!("no {kind} is ever spawned")
                     }
                     Observer::Queued(name, ..) | Observer::Sessions(name, _) => {
                         format!("no session of {name} ever begins")
                     }
+                    Observer::Ghost(_) => continue,
                 };
                 *declared = Declared { remark: Some(remark), ..Declared::vacuous(property) };
             }
@@ -103,6 +114,9 @@ impl Violation {
     ) -> Self {
         let run = if trace.cycle.is_some() { "a fair run goes on for ever" } else { "a run stops" };
         let mut message = match (&property.premise, obligation.subject) {
+            (None, _) if property.form == Form::EventuallyAlways => {
+                format!("{run}, and it does not come to stay true")
+            }
             (None, _) => format!("{run} without making it true"),
             (Some(_), None) => format!("its premise is true, and then {run} without its claim"),
             (Some(_), Some(a)) => {
@@ -189,7 +203,9 @@ pub(crate) fn distinct_observers(program: &Program) -> Vec<Observer> {
     let conditions = program.properties.iter().flat_map(core::Property::conditions);
     let mut distinct = Vec::new();
     for &observer in conditions.flat_map(|condition| &condition.observers) {
-        if !matches!(observer, Observer::Subject(_)) && !distinct.contains(&observer) {
+        if !matches!(observer, Observer::Subject(_) | Observer::Change(_))
+            && !distinct.contains(&observer)
+        {
             distinct.push(observer);
         }
     }

@@ -6,9 +6,10 @@
 use std::collections::BTreeMap;
 
 use maty_syntax::ActorName;
-use maty_syntax::core::{Observer, Property};
+use maty_syntax::core::{Form, Observer, Property};
 
-use super::evaluate::{Doubt, Evaluator};
+use super::doubt::Doubt;
+use super::evaluate::Evaluator;
 use crate::{State, Trace};
 
 /// A claim that has yet to become true.
@@ -36,6 +37,9 @@ impl Evaluator<'_> {
         property: &Property,
         trace: &Trace,
     ) -> Result<Vec<Obligation>, Doubt> {
+        if property.form == Form::EventuallyAlways {
+            return self.unsettled(property, trace).map(Vec::from_iter);
+        }
         let arising = |subject, since| Obligation { subject, since, renewed: None };
         let mut owed =
             BTreeMap::from_iter(property.premise.is_none().then(|| (None, arising(None, 0))));
@@ -69,6 +73,25 @@ impl Evaluator<'_> {
             obligation.subject.is_none_or(|a| trace.end().config.actor(a).is_some())
         };
         Ok(owed.into_values().filter(is_alive).collect())
+    }
+
+    /// What an `eventually always` is owed, if its claim is not true from some point of `trace` on.
+    fn unsettled(&self, property: &Property, trace: &Trace) -> Result<Option<Obligation>, Doubt> {
+        // The first point from which the claim has been true at each one.
+        let (mut true_from, mut last_false) = (None, None);
+        for length in self.loops().rest_points(trace) {
+            if self.judge(&*self.recall(trace, length)?, &property.claim, None)? {
+                true_from.get_or_insert(length);
+            } else {
+                (true_from, last_false) = (None, Some(length));
+            }
+        }
+        let since = match (trace.cycle, true_from) {
+            (Some(cycle), _) if last_false >= Some(cycle) => cycle,
+            (_, None) => last_false.unwrap_or(0),
+            (_, Some(_)) => return Ok(None),
+        };
+        Ok(Some(Obligation { subject: None, since, renewed: None }))
     }
 }
 

@@ -82,7 +82,7 @@ impl<'a> Loops<'a> {
                 Some(TermKind::Send(..) | TermKind::Spawn(..) | TermKind::Register(..)) => {
                     return Break(false);
                 }
-                Some(TermKind::Flip) => has_chosen = true,
+                Some(TermKind::Flip | TermKind::FairFlip(_)) => has_chosen = true,
                 Some(TermKind::Primitive(op, ..)) => has_chosen |= op.is_choice(),
                 _ => {}
             }

@@ -123,6 +123,14 @@ impl Batch {
         outcome.arithmetic.iter().for_each(|&(spot, _)| self.note(Note::Defect(spot)));
         outcome.bound.iter().for_each(|&bound| self.note(Note::Bound(bound)));
         outcome.undecided.iter().for_each(|&bound| self.note(Note::Undecided(bound)));
+        for &(place, doubt) in &outcome.judged {
+            if let Some(doubt) = doubt {
+                self.note(Note::Declared(place, Valuation::Doubtful(doubt)));
+            } else if !self.judged.contains(&place) {
+                self.judged.push(place);
+                self.note(Note::Declared(place, Valuation::Undecisive));
+            }
+        }
         if outcome.lost {
             self.note(Note::Lost);
         }

@@ -48,7 +48,7 @@ impl Chain {
         let queue = match self.state.head(owner).map(|head| head.tag) {
             Some(Tag::Busy) => &mut self.running,
             // A queue's only event is to discard a message for a cancelled endpoint.
-            Some(tag) if space.options.partial_order && (tag != Tag::Queue || space.can_fail) => {
+            Some(tag) if space.chains_events() && (tag != Tag::Queue || space.can_fail) => {
                 &mut self.woken
             }
             _ => return,

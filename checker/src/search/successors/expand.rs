@@ -191,8 +191,11 @@ impl Worker<'_, '_> {
         };
         let mut has_looked = false;
         for (place, property) in self.space.program.properties.iter().enumerate() {
-            let is_due =
-                !property.form.is_liveness() && (property.form != Form::Finally || is_final());
+            let is_due = match property.form {
+                Form::Invariant | Form::Reachable => true,
+                Form::Finally => is_final(),
+                Form::Eventually | Form::LeadsTo | Form::EventuallyAlways | Form::Step => false,
+            };
             if !is_due || self.space.is_settled(place) || batch.settled.contains(&place) {
                 continue;
             }

@@ -67,7 +67,7 @@ impl Threads<'_> {
         }
         let mut waiting: Vec<Spotted> = waiting_handlers(program, config);
         // A state does not say whether an actor has raised, so that is asked of its run later.
-        if state.crashes == options.crashes {
+        if state.crashes == options.crash_budget() {
             match unserved_registrations(program, config, options.bounds.fuel, watch) {
                 Ok(registrations) => waiting.extend(registrations),
                 Err(bound) => batch.note(Note::Bound(bound)),

@@ -4,13 +4,16 @@
 //! its observers see. So the rules evaluate a block once for each view, however many states have it.
 
 use maty_semantics::Part;
-use maty_syntax::ActorKind;
 use maty_syntax::core::{Condition, Observer, Value};
+use maty_syntax::{ActorKind, Extension};
 use rustc_hash::FxHashMap;
 
-use crate::properties::{Doubt, Evaluator, Truth, distinct_observers, gather, sightings};
+use crate::History;
+use crate::properties::{
+    Doubt, Evaluator, Truth, distinct_observers, gather, memories, nameless, sightings,
+};
 use crate::space::Space;
-use crate::state::{Id, Packed, ShapeId, Tag};
+use crate::state::{HistoryId, Id, Packed, ShapeId, Tag};
 
 /// A judge with more words than this in its views starts afresh.
 const CAPACITY: usize = 1 << 22;
@@ -37,6 +40,9 @@ pub(crate) struct Judge<'a, 'p> {
     values: Vec<Value>,
     items: FxHashMap<Value, Item>,
     shapes: Vec<Option<Sightings>>,
+    histories: FxHashMap<HistoryId, Sightings>,
+    /// The history of the state last looked at, if the update of some ghost went wrong in it.
+    spoilt: Option<History>,
     /// What each observer sees of the state last looked at.
     seen: Vec<Vec<Option<Item>>>,
     /// A view is a block and, for each of its observers, the count of its items and then those.
@@ -55,6 +61,8 @@ impl<'a, 'p> Judge<'a, 'p> {
             values: Vec::new(),
             items: FxHashMap::default(),
             shapes: Vec::new(),
+            histories: FxHashMap::default(),
+            spoilt: None,
             view: Vec::new(),
             truths: FxHashMap::default(),
             words: 0,
@@ -74,7 +82,7 @@ impl<'a, 'p> Judge<'a, 'p> {
             *self = Self::new(self.space);
         }
         self.seen.iter_mut().for_each(Vec::clear);
-        for fact in state.facts().filter(|fact| matches!(fact.tag, Tag::Idle | Tag::Queue)) {
+        for fact in state.facts().filter(|fact| fact.tag.is_head() || fact.tag == Tag::Down) {
             if self.shapes.get(fact.shape.index()).is_none_or(Option::is_none) {
                 self.meet(fact.shape);
             }
@@ -82,7 +90,28 @@ impl<'a, 'p> Judge<'a, 'p> {
                 self.seen[observer].push(item);
             }
         }
+        if self.space.program.extensions.has(Extension::Modelling) {
+            self.recall(state.history);
+        }
         self.seen.iter_mut().for_each(|items| items.sort_unstable());
+    }
+
+    /// Has every observer look at a history too.
+    fn recall(&mut self, id: HistoryId) {
+        let history = self.space.shapes.history(id);
+        if !self.histories.contains_key(&id) {
+            let mut all = Vec::new();
+            for place in 0..self.observers.len() {
+                let seen = memories(self.space.program, self.observers[place], &history);
+                all.extend(seen.iter().map(|value| (place, Some(self.item(value)))));
+            }
+            self.words += all.len();
+            self.histories.insert(id, all.into());
+        }
+        for &(observer, item) in &self.histories[&id] {
+            self.seen[observer].push(item);
+        }
+        self.spoilt = (!history.doubts.is_empty()).then_some(history);
     }
 
     /// The observers that see something in the state last looked at.
@@ -110,7 +139,7 @@ impl<'a, 'p> Judge<'a, 'p> {
         let (shape, mut all) = (self.space.shapes.get(id), Vec::new());
         let protocol = shape.typing.as_ref().map(|typing| typing.protocol);
         for place in 0..self.observers.len() {
-            match sightings(self.observers[place], &shape.part, protocol) {
+            match sightings(self.space.program, self.observers[place], &shape.part, protocol) {
                 Some(seen) => all.extend(seen.iter().map(|value| (place, Some(self.item(value))))),
                 None => all.push((place, None)),
             }
@@ -128,7 +157,11 @@ impl<'a, 'p> Judge<'a, 'p> {
             Block::Claim(place) => (2 * place + 1, Some(&properties[place].claim)),
         };
         let Some(condition) = condition else { return Ok(false) };
-        let own = own.map(|state| self.item(state));
+        let evaluator = Evaluator::new(self.space.program, &self.space.options);
+        if let Some(truth) = self.spoilt.as_ref().and_then(|it| evaluator.spoilt(it, condition)) {
+            return truth;
+        }
+        let own = own.map(|state| self.item(&nameless(state)));
         self.view.clear();
         self.view.push(number as u32);
         for observer in &condition.observers {

@@ -1,6 +1,7 @@
 //! What one thread does with one state: it [expands](expand) it into [transitions](transition), checks
 //! it, and adds what it found to a [batch].
 
+mod answer;
 mod batch;
 mod chain;
 mod expand;

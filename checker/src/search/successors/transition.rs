@@ -154,8 +154,9 @@ impl Worker<'_, '_> {
             measured.note_surprises(&self.chooser.knowledge, &mut batch.surprises);
         }
         self.apply(outcome, at, &mut chain.state, Some(batch));
+        self.remember(outcome, &mut chain.state);
         outcome.changed().for_each(|owner| chain.wake(self.ids[owner.index()], self.space));
-        if self.space.options.partial_order {
+        if self.space.chains_events() {
             for name in outcome.stirred.iter().map(|name| self.ids[name.index()]) {
                 let state = &chain.state;
                 let waiting: SmallVec<[Id; 4]> =

@@ -1,5 +1,8 @@
 //! One thread's means of moving states.
 
+use maty_syntax::Role;
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::batch::Batch;
 use super::chain::Chain;
 use super::hangs::Threads;
@@ -8,7 +11,7 @@ use crate::Bound;
 use crate::memo::{Binding, Events, Memo, Outcome, Purpose};
 use crate::por::Chooser;
 use crate::space::Space;
-use crate::state::{Fact, Id, Keys, Packed, Tag};
+use crate::state::{Fact, HistoryId, Id, Keys, Packed, Record, Tag};
 
 pub(crate) struct Worker<'a, 'p> {
     pub(crate) space: &'a Space<'p>,
@@ -24,6 +27,10 @@ pub(crate) struct Worker<'a, 'p> {
     pub spare: Events,
     /// Room for the transition being taken.
     pub chain: Chain,
+    /// What each record makes of each history.
+    histories: FxHashMap<(HistoryId, Record), HistoryId>,
+    /// The keys of states, each with a session marked, in which this role can get no answer.
+    pub unanswered: FxHashSet<(Role, Vec<u8>)>,
 }
 
 impl<'a, 'p> Worker<'a, 'p> {
@@ -41,6 +48,8 @@ impl<'a, 'p> Worker<'a, 'p> {
             ids: Vec::new(),
             spare: Events::default(),
             chain: Chain::default(),
+            histories: FxHashMap::default(),
+            unanswered: FxHashSet::default(),
         }
     }
 
@@ -97,6 +106,23 @@ impl<'a, 'p> Worker<'a, 'p> {
                 collected.apply(state, self.spare.binding(event), &mut Vec::new());
                 batch.iter_mut().for_each(|batch| batch.count(collected));
             }
+        }
+    }
+
+    /// Gives `state` the rest of what `outcome` does: to its history, and to its budget of crashes.
+    #[inline]
+    pub(crate) fn remember(&mut self, outcome: &Outcome, state: &mut Packed) {
+        let Space { program, options, shapes, .. } = self.space;
+        if outcome.script.ends_in_a_crash {
+            state.crashes = state.crashes.after(outcome.victim, options).unwrap_or_default();
+        }
+        for record in &outcome.records {
+            let before = state.history;
+            state.history = *self.histories.entry((before, record.clone())).or_insert_with(|| {
+                let mut history = shapes.history(before);
+                history.add(program, record);
+                shapes.intern_history(&history)
+            });
         }
     }
 

@@ -1,7 +1,7 @@
 //! Actors in JSON.
 
 use imbl::{OrdMap, Vector};
-use maty_semantics::{Actor, Running, StoredHandler, Thread};
+use maty_semantics::{Actor, Running, Storage, StoredHandler, Thread};
 use maty_syntax::core::SwitchName;
 use maty_syntax::core::Value;
 use maty_syntax::json::{At, Reader, RecoveryForm, Table, TermForm, ValueForm, Writer, each};
@@ -9,6 +9,7 @@ use maty_syntax::{ActorKind, ActorName, Endpoint, Symbol, Token};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::history::StorageForm;
 use super::read::{Read, set};
 
 /// An actor `⟨a, T, σ, ρ⟩`, without its name. What is empty is left out.
@@ -41,6 +42,9 @@ pub(super) struct ActorForm {
     /// With staged start: the callback of each endpoint that is matched but not yet started.
     #[serde(default, skip_serializing_if = "Table::is_empty")]
     starting: Table<Endpoint, ValueForm>,
+    /// With modelling: what outlives its crash.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    storage: Option<StorageForm>,
 }
 
 /// A thread state `T`.
@@ -127,6 +131,8 @@ impl ActorForm {
                 .collect(),
             callers: actor.callers.iter().map(|caller| RunningForm::new(caller, w)).collect(),
             starting: actor.starting.iter().map(|(&at, it)| (at, w.value(it))).collect(),
+            storage: (actor.storage != Storage::default())
+                .then(|| StorageForm::new(&actor.storage, w)),
         }
     }
 
@@ -157,6 +163,9 @@ impl ActorForm {
         .at("requests")?;
         actor.callers = each(&self.callers, |form| form.read(r)).at("callers")?;
         actor.starting = self.starting.read(|form| r.value(form)).at("starting")?;
+        if let Some(storage) = &self.storage {
+            actor.storage = storage.read(r).at("storage")?;
+        }
         Ok(actor)
     }
 }

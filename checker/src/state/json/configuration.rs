@@ -9,6 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::actor::ActorForm;
+use super::history::StorageForm;
 use super::read::{Read, set};
 
 /// A configuration `C`, with its components by name.
@@ -26,6 +27,9 @@ pub(super) struct ConfigurationForm {
     /// With failure: the zapper threads.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     zappers: Vec<ZapperForm>,
+    /// With modelling: the crashed actors that are yet to restart.
+    #[serde(default, skip_serializing_if = "Table::is_empty")]
+    down: Table<ActorName, StorageForm>,
 }
 
 /// An access point `p(χ)`, without its name.
@@ -77,6 +81,11 @@ impl ConfigurationForm {
                 .collect(),
             queues: config.queues.iter().map(|(&s, queue)| (s, messages(queue, w))).collect(),
             zappers: zappers.collect(),
+            down: config
+                .down
+                .iter()
+                .map(|(&a, storage)| (a, StorageForm::new(storage, w)))
+                .collect(),
         }
     }
 
@@ -91,6 +100,7 @@ impl ConfigurationForm {
             ZapperForm::Token(token) => Ok(Zapper::Token(token)),
         };
         config.zappers = set(&self.zappers, zapper).at("zappers")?;
+        config.down = self.down.read(|form| form.read(r)).at("down")?;
         // This reserves every name that occurs, so that no rule takes one as fresh.
         Ok(Configuration::from_parts(config.parts()))
     }

@@ -3,6 +3,7 @@
 mod actor;
 mod configuration;
 mod environment;
+mod history;
 mod read;
 
 use maty_syntax::core::Program;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::plain::State;
 use configuration::ConfigurationForm;
 use environment::EnvironmentForm;
+use history::HistoryForm;
 
 /// A configuration with its environment. Other keys beside these are ignored, so that a whole line
 /// of a dump is a state.
@@ -20,6 +22,8 @@ use environment::EnvironmentForm;
 pub struct StateForm {
     configuration: ConfigurationForm,
     environment: EnvironmentForm,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    history: Option<HistoryForm>,
     #[serde(default)]
     types: TypeTable,
     #[serde(default, skip_serializing_if = "Parts::is_empty")]
@@ -32,8 +36,9 @@ impl StateForm {
         let mut writer = Writer::default();
         let configuration = ConfigurationForm::new(&state.config, &mut writer);
         let environment = EnvironmentForm::new(&state.env, &mut writer);
+        let history = HistoryForm::new(state, &mut writer);
         let (types, parts) = writer.finish();
-        Self { configuration, environment, types, parts }
+        Self { configuration, environment, history, types, parts }
     }
 
     /// The state that it stands for in a run of `program`. The state need not be well typed.
@@ -46,6 +51,10 @@ impl StateForm {
         env.access_points.keys().for_each(|&p| config.reserve(p.into()));
         env.tokens.keys().for_each(|&token| config.reserve(token.into()));
         env.sessions.keys().for_each(|&s| config.reserve(s.into()));
-        Ok(State::new(config, env))
+        let mut state = State::new(config, env);
+        if let Some(history) = &self.history {
+            history.read(&mut reader, &mut state).at("history")?;
+        }
+        Ok(state)
     }
 }

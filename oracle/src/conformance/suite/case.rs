@@ -121,7 +121,7 @@ pub(super) enum Task {
     Steps {
         /// Its definitions, and types whose keys differ from those of the state.
         program: ProgramForm,
-        state: StateForm,
+        state: Box<StateForm>,
         expected: Successors,
     },
     Outcomes {

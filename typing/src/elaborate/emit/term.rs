@@ -107,8 +107,11 @@ impl Emitter<'_, '_> {
                 None => self.match_arms(expr, subject, arms)?,
             },
             E::Spawn(kind, body) => {
-                let actor =
-                    NewActor { kind: kind.as_deref().copied(), state: self.annotation(expr) };
+                let actor = NewActor {
+                    kind: kind.as_deref().copied(),
+                    state: self.annotation(expr),
+                    restarts: false,
+                };
                 T::Spawn(actor, self.thread(expr, body)?)
             }
             E::NewAp(protocol) => T::NewAp(self.new_access_point(expr, protocol)),

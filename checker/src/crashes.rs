@@ -1,0 +1,52 @@
+//! The crashes that may still be injected in a run.
+
+use maty_syntax::ActorKind;
+
+use crate::Options;
+
+/// What is left of [`Options::crashes`] and [`Options::crashes_of`]. It is one number, with a digit
+/// for each of those counts, since every stored state has one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CrashBudget(pub(crate) u64);
+
+impl CrashBudget {
+    /// Whether no actor may be made to crash.
+    pub fn is_spent(self) -> bool {
+        self.0 == 0
+    }
+
+    /// How many crashes it allows, of all kinds together.
+    pub fn total(self, options: &Options) -> u32 {
+        let left = options.digits().map(|(_, most, unit)| self.0 / unit % (most + 1));
+        u32::try_from(left.sum::<u64>()).unwrap_or(u32::MAX)
+    }
+
+    /// What is left after the crash of an actor of this `kind`, if it allows one.
+    pub fn after(self, kind: Option<ActorKind>, options: &Options) -> Option<Self> {
+        let (_, _, unit) = options.digits().find(|&(wanted, most, unit)| {
+            (wanted.is_none() || wanted == kind) && !(self.0 / unit).is_multiple_of(most + 1)
+        })?;
+        Some(Self(self.0 - unit))
+    }
+}
+
+impl Options {
+    /// The budget with which a run begins.
+    ///
+    /// # Panics
+    ///
+    /// If the counts, each with 1 added, multiply to 2⁶⁴ or more.
+    pub fn crash_budget(&self) -> CrashBudget {
+        CrashBudget(self.digits().map(|(_, most, unit)| most * unit).sum())
+    }
+
+    /// Each count, with its kind and the value of one in its digit. That of any kind is spent last.
+    fn digits(&self) -> impl Iterator<Item = (Option<ActorKind>, u64, u64)> {
+        let kinds = self.crashes_of.iter().map(|&(kind, most)| (Some(kind), most));
+        kinds.chain([(None, self.crashes)]).scan(1_u64, |next, (kind, most)| {
+            let (most, unit) = (u64::from(most), *next);
+            *next = unit.checked_mul(most + 1).expect("the counts of crashes fit in 64 bits");
+            Some((kind, most, unit))
+        })
+    }
+}
