@@ -1,8 +1,9 @@
 //! The crashes that may still be injected in a run.
 
+use maty_semantics::Rule;
 use maty_syntax::ActorKind;
 
-use crate::Options;
+use crate::{Options, Trace};
 
 /// What is left of [`Options::crashes`] and [`Options::crashes_of`]. It is one number, with a digit
 /// for each of those counts, since every stored state has one.
@@ -30,12 +31,32 @@ impl CrashBudget {
     }
 }
 
+impl Trace {
+    /// What is left of the crashes of `options` after `length` steps.
+    pub fn crashes_left(&self, length: usize, options: &Options) -> CrashBudget {
+        let crashes = self.steps.iter().take(length).enumerate();
+        crashes.filter(|(_, step)| step.rule == Rule::Crash).fold(
+            options.crash_budget(),
+            |left, (index, step)| {
+                let kind = step.actor.and_then(|a| self.before(index).config.actor(a)?.kind);
+                left.after(kind, options).unwrap_or_default()
+            },
+        )
+    }
+}
+
 impl Options {
+    /// Whether the counts of crashes, each with 1 added, multiply to less than 2⁶⁴.
+    pub fn crashes_fit(&self) -> bool {
+        let mut counts = self.crashes_of.iter().map(|&(_, most)| most).chain([self.crashes]);
+        counts.try_fold(1_u64, |product, most| product.checked_mul(u64::from(most) + 1)).is_some()
+    }
+
     /// The budget with which a run begins.
     ///
     /// # Panics
     ///
-    /// If the counts, each with 1 added, multiply to 2⁶⁴ or more.
+    /// Unless the [crashes fit](Self::crashes_fit).
     pub fn crash_budget(&self) -> CrashBudget {
         CrashBudget(self.digits().map(|(_, most, unit)| most * unit).sum())
     }

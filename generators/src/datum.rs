@@ -143,6 +143,10 @@ impl Datum<'_> {
             (Op::Equal | Op::NotEqual, ..) => Self::Bool((self == other) == (op == Op::Equal)),
             (Op::Append, Self::Text(a), Self::Text(b)) => Self::Text(format!("{a}{b}")),
             (Op::Append, Self::List(a), Self::List(b)) => Self::List([&a[..], b].concat()),
+            (Op::Less, ..) => Self::Bool(self < other),
+            (Op::AtMost, ..) => Self::Bool(self <= other),
+            (Op::Greater, ..) => Self::Bool(self > other),
+            (Op::AtLeast, ..) => Self::Bool(self >= other),
             (_, &Self::Int(a), &Self::Int(b)) => {
                 let (a, b) = (i128::from(a), i128::from(b));
                 let (quotient, wrap) = (a.checked_div(b).unwrap_or(0), |n| Self::Int(n as i64));
@@ -152,10 +156,6 @@ impl Datum<'_> {
                     Op::Multiply => wrap(a * b),
                     Op::Divide => wrap(quotient),
                     Op::Remainder => wrap(a - quotient * b),
-                    Op::Less => Self::Bool(a - b < 0),
-                    Op::AtMost => Self::Bool(a - b <= 0),
-                    Op::Greater => Self::Bool(a - b > 0),
-                    Op::AtLeast => Self::Bool(a - b >= 0),
                     _ => return None,
                 }
             }

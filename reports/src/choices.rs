@@ -1,6 +1,6 @@
 //! What a reader can do next, shared by the stepper in the terminal and the one in the page.
 
-use maty_checker::{State, Trace, Transition};
+use maty_checker::{CrashBudget, Options, State, Trace, Transition};
 use maty_semantics::{Effect, Redex};
 use maty_syntax::core::{Notation, Program};
 use maty_syntax::{ActorName, fingerprint};
@@ -19,14 +19,16 @@ const SAMPLE_WIDTH: usize = 30;
 /// The largest computation that is still run, in nodes and string bytes, since values can double.
 pub(crate) const MAX_SIZE: u32 = 4_000_000;
 
-/// The first `most` steps that are enabled in `state`, with each actor's crash last if `may_crash`.
+/// The first `most` steps that are enabled in `state`. The crashes that `left` allows come last.
 pub(crate) fn enabled(
     program: &Program,
     state: &State,
-    may_crash: bool,
+    left: Option<(CrashBudget, &Options)>,
     most: usize,
 ) -> Vec<Transition> {
-    let crashes = state.config.actors.keys().filter(|_| may_crash).map(|&a| Redex::Crash(a));
+    let may_crash = |kind| left.is_some_and(|(left, options)| left.after(kind, options).is_some());
+    let victims = state.config.actors.iter().filter(|(_, actor)| may_crash(actor.kind));
+    let crashes = victims.map(|(&a, _)| Redex::Crash(a));
     let redexes = state.config.redexes().take(MAX_REDEXES).chain(crashes);
     redexes.flat_map(|redex| state.reduce(program, &redex)).take(most).collect()
 }
@@ -83,7 +85,7 @@ pub(crate) fn sample(program: &Program, start: &State) -> Trace {
         let mut steps = match threads.find(|steps| !steps.is_empty()) {
             Some(steps) => steps,
             None if choices >= SAMPLE_CHOICES => break,
-            None => enabled(program, state, false, SAMPLE_WIDTH),
+            None => enabled(program, state, None, SAMPLE_WIDTH),
         };
         let Some(place) = fingerprint(&choices).checked_rem(steps.len() as u64) else { break };
         let step = steps.swap_remove(place as usize);

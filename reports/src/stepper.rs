@@ -3,8 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, BufRead, Read, Write};
 
-use maty_checker::{State, Trace, Transition};
-use maty_semantics::Rule;
+use maty_checker::{Options, State, Trace, Transition};
 use maty_syntax::core::Program;
 
 use crate::choices::{self, MAX_SIZE};
@@ -40,14 +39,14 @@ const MAX_COMMAND: u64 = 4096;
 pub struct Stepper<'a> {
     program: &'a Program,
     style: Style,
-    crashes: u32,
+    options: Option<&'a Options>,
     skips_quiet: bool,
 }
 
 impl<'a> Stepper<'a> {
     /// A stepper with no colour and no injected crashes, which skips quiet E-Lift steps.
     pub fn new(program: &'a Program) -> Self {
-        Self { program, style: Style::Plain, crashes: 0, skips_quiet: true }
+        Self { program, style: Style::Plain, options: None, skips_quiet: true }
     }
 
     /// Sets the colouring.
@@ -56,10 +55,10 @@ impl<'a> Stepper<'a> {
         Self { style, ..self }
     }
 
-    /// Offers E-Crash until this many actors have crashed by it.
+    /// Offers E-Crash while `options` allow another.
     #[must_use]
-    pub fn crashes(self, crashes: u32) -> Self {
-        Self { crashes, ..self }
+    pub fn crashes(self, options: &'a Options) -> Self {
+        Self { options: Some(options), ..self }
     }
 
     /// Obeys `input` until it says to quit or ends. Returns the run that was chosen, with every
@@ -155,9 +154,8 @@ impl<'a> Stepper<'a> {
             writeln!(out, "A computation's size is over the stepper's limit of {MAX_SIZE}.")?;
             return Ok(Vec::new());
         }
-        let crashed = trace.steps.iter().filter(|step| step.rule == Rule::Crash);
-        let may_crash = self.crashes > 0 && crashed.count() < self.crashes as usize;
-        let mut enabled = choices::enabled(program, state, may_crash, MAX_CHOICES + 1);
+        let left = self.options.map(|options| (trace.crashes_left(usize::MAX, options), options));
+        let mut enabled = choices::enabled(program, state, left, MAX_CHOICES + 1);
         writeln!(out, "{}", if enabled.is_empty() { "No rule applies." } else { "Enabled:" })?;
         for (number, step) in (1..=MAX_CHOICES).zip(&enabled) {
             let text = choices::describe(program, state, step);

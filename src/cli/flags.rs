@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use maty_checker::Bounds;
-use maty_reports::config::{Config, LintKey, Seconds};
+use maty_reports::config::{Config, CrashesKey, LintKey, Seconds};
 
 /// Writes a flag, if it was given, over its key.
 pub fn over<T>(key: &mut Option<T>, flag: Option<T>) {
@@ -58,9 +58,9 @@ pub struct RunFlags {
     /// Undo a config's "unchecked"
     #[arg(long, hide_short_help = true)]
     checked: bool,
-    /// Let any N actors crash, each at any point between rules [default: 0]
-    #[arg(long, value_name = "N")]
-    crashes: Option<u32>,
+    /// Let any N actors crash, or N of each kind, at any point between rules [default: 0]
+    #[arg(long, value_name = "N|KIND=N,...")]
+    crashes: Option<CrashesKey>,
     /// The seed of random runs [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -111,7 +111,7 @@ fn lint_parser() -> impl TypedValueParser<Value = LintKey> {
 impl RunFlags {
     pub fn apply(&self, config: &mut Config) {
         over(&mut config.unchecked, switch(self.unchecked, self.checked));
-        over(&mut config.crashes, self.crashes);
+        over(&mut config.crashes, self.crashes.clone());
         over(&mut config.seed, self.seed);
         over(&mut config.property, (!self.property.is_empty()).then(|| self.property.clone()));
         config.allow.get_or_insert_default().extend(&self.allow);

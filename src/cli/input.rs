@@ -152,6 +152,7 @@ impl Job {
     /// Like [`load`](Self::load), with only the declared properties that are asked for.
     pub fn load_to_run(&self) -> Result<Loaded, Diagnostic> {
         let mut loaded = self.load()?;
+        self.check_crashes(&loaded.program)?;
         let Some(wanted) = self.config.property.as_ref().filter(|_| self.may_run(&loaded)) else {
             return Ok(loaded);
         };
@@ -168,6 +169,35 @@ impl Job {
         }
         properties.retain(|property| wanted.iter().any(|name| name == property.name.as_str()));
         Ok(loaded)
+    }
+
+    /// Refuses crashes of a kind that `program` does not have, since none would be injected.
+    fn check_crashes(&self, program: &Program) -> Result<(), Diagnostic> {
+        let options = self.config.options();
+        let kinds = Vec::from_iter(program.kinds.keys().map(|kind| kind.as_str()));
+        let mut named = options.crashes_of.iter().map(|(kind, _)| kind.as_str());
+        let error = match named.find(|kind| !kinds.contains(kind)) {
+            Some(unknown) => {
+                let note = match nearest(unknown, kinds.iter().copied()) {
+                    Some(kind) => format!("did you mean `{kind}`?"),
+                    None if kinds.is_empty() => {
+                        format!("write `spawn {unknown} {{ … }}` to give an actor that kind")
+                    }
+                    None => format!("its kinds are {}", kinds.join(", ")),
+                };
+                let message = format!("{} has no kind of actor `{unknown}` to crash", self.name());
+                Diagnostic::malformed(message).note(note)
+            }
+            None if options.crashes_fit() => return Ok(()),
+            None => Diagnostic::malformed(
+                "the counts of crashes, multiplied together, are over the limit of 2⁶⁴",
+            ),
+        };
+        let file = self.file.as_ref().filter(|file| file.config().crashes == self.config.crashes);
+        Err(match file {
+            Some(file) => file.blame(&["crashes"], error),
+            None => error,
+        })
     }
 
     /// The program, for a command that gives no verdict on its types and cannot use a bad one.
@@ -196,6 +226,6 @@ impl Job {
     /// The HTML report, before any result is added to it.
     pub fn page<'a>(&'a self, title: &'a str, loaded: &'a Loaded, start: &'a State) -> Page<'a> {
         let page = Page::new(title, &loaded.program, start).source(self.source.text());
-        page.errors(&loaded.errors).crashes(self.config.crashes.unwrap_or(0))
+        page.errors(&loaded.errors)
     }
 }

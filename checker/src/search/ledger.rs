@@ -26,7 +26,7 @@ impl Search<'_, '_> {
                 self.tally.breaks_a_declared |= !decisive(&self.space.program.properties[place]);
             }
             Valuation::Doubtful(Doubt::Arithmetic(..)) => self.tally.breaks_a_declared = true,
-            Valuation::Doubtful(Doubt::IllTyped | Doubt::Assertion)
+            Valuation::Doubtful(Doubt::IllTyped | Doubt::Pids | Doubt::Assertion)
             | Valuation::Undecisive
             | Valuation::Blank => {}
         }

@@ -22,7 +22,7 @@ pub(super) fn between(program: &str, part: Part, before: &[Node], next: &Node) -
         ("=", case) if keyword == "type" && !case.is_empty() => Joint::Case,
         (_, "else") if part == Part::If => Joint::Else,
         (_, "if") if part == Part::Arms => Joint::Fill,
-        ("=" | "=>", _) => Joint::Body,
+        ("=" | ":=" | "=>", _) => Joint::Body,
         (":" | "," | ";" | "|", _) => Joint::Space,
         _ if is_bare(next) && opening == Some('[') && is_type(last) => Joint::Fill,
         _ if is_bare(next) => Joint::Tight,

@@ -62,7 +62,7 @@ pub(super) fn at(analysis: &Analysis, offset: usize) -> Option<Definition<'_>> {
 /// The names that `decl` declares.
 fn names(decl: &Decl) -> Vec<(Sort, &Located<Symbol>)> {
     match decl.kind() {
-        DeclKind::Value(name, ..) => vec![(Sort::Value, name)],
+        DeclKind::Value(name, ..) | DeclKind::Cell(_, name, ..) => vec![(Sort::Value, name)],
         DeclKind::Function(function) => {
             vec![(Sort::Value, &function.name)]
         }

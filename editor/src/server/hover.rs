@@ -75,7 +75,9 @@ fn excerpt(analysis: &Analysis, decl: &Decl) -> String {
     let (file, span) = analysis.source.locate(decl.span);
     let (before, text) = (&file.text()[..span.start], &file.text()[span.start..span.end]);
     let length = match decl.kind() {
-        DeclKind::Value(_, ty, _) if text.contains('\n') => ty.span.end - decl.span.start,
+        DeclKind::Value(_, ty, _) | DeclKind::Cell(_, _, ty, _) if text.contains('\n') => {
+            ty.span.end - decl.span.start
+        }
         DeclKind::Function(function) => {
             let effect = function.effect.as_ref();
             let last = effect.map_or(function.result.span, |own| {

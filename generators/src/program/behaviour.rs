@@ -52,8 +52,9 @@ impl<'c> Builder<'c> {
     /// `spawn { st };`, which keeps the state of this moment for the outcome to show.
     fn snapshot(&mut self, scope: &Scope) -> Option<Statement> {
         let allowed = self.emphasis == Emphasis::Races && scope.has_state() && !scope.in_loop();
-        let spawn =
-            |_: &mut Self| write::perform(ExprKind::Spawn(None, write::block(write::name("st"))));
+        let spawn = |_: &mut Self| {
+            write::perform(ExprKind::Spawn(Default::default(), write::block(write::name("st"))))
+        };
         allowed.then(|| self.maybe("snapshot", 25, spawn)).flatten()
     }
 

@@ -161,7 +161,7 @@ impl Builder<'_> {
                 let client = self.actor(scope);
                 let register = write::perform(self.registration(&client, ap, role, session));
                 let spawn = ExprKind::Spawn(
-                    None,
+                    Default::default(),
                     write::after([register], write::block(write::name("id"))),
                 );
                 let join = write::fun(write::variable("id"), write::block(spawn));

@@ -1,6 +1,6 @@
 //! Declared properties, which may be true or false.
 
-use maty_syntax::surface::{Block, Decl, ExprKind};
+use maty_syntax::surface::{Block, Decl, ExprKind, Spawned};
 use maty_syntax::{ActorKind, Label, Type};
 
 use super::builder::Builder;
@@ -12,11 +12,11 @@ impl Builder<'_> {
     /// `spawn { body }`, with a new kind if the program declares properties.
     pub(super) fn spawn_kind(&mut self, state: Type, body: Block) -> ExprKind {
         if !self.declares {
-            return ExprKind::Spawn(None, body);
+            return ExprKind::Spawn(Default::default(), body);
         }
         let kind = ActorKind::new(self.unique("Kind").as_str());
         self.kinds.push((kind, state));
-        ExprKind::Spawn(Some(kind.into()), body)
+        ExprKind::Spawn(Spawned { kind: Some(kind.into()), restarts: false }, body)
     }
 
     pub(super) fn property(&mut self) -> Vec<Decl> {

@@ -1,13 +1,13 @@
 //! Small programs that go round for ever, with liveness properties that turn on fairness.
 //!
-//! Clients talk to one server in sessions that need never end. No name is made after the start, so
-//! even a graph that knows nothing of renaming has their cycles.
+//! Clients talk to one server in sessions that need never end. Few names are made after the start, so
+//! a graph that knows nothing of renaming has their cycles.
 
 use maty_syntax::surface::Program;
 use maty_syntax::{Extension, Extensions};
 
 use super::forms::parse_declarations;
-use super::races::extensions;
+use super::races::{extensions, models};
 use crate::choices::{Choices, Chooser};
 
 const PROTOCOL: &str = "protocol Talk = {
@@ -20,7 +20,10 @@ fn next(choices: &mut Choices) -> &'static str {
     choices.one_of(&["n", "0", "1", "1 - n % 2", "(n + 1) % 3"])
 }
 
-fn condition(choices: &mut Choices) -> &'static str {
+fn condition(choices: &mut Choices, models: bool) -> &'static str {
+    if models && choices.chance(50) {
+        return "fair flip()";
+    }
     choices.one_of(&["true", "n == 0", "n != 0", "flip()", "false"])
 }
 
@@ -28,10 +31,11 @@ fn condition(choices: &mut Choices) -> &'static str {
 pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
     let used = extensions(choices, fixed);
     let (fails, switches) = (used.has(Extension::Failure), used.has(Extension::Switching));
+    let models = models(choices, fixed);
     let [granted, refused, pleased, denied] = [(); 4].map(|()| next(choices));
     let answer = format!(
         "if {} {{ C ! yes(); suspend(serve, {granted}) }} else {{ C ! no(); suspend(serve, {refused}) }}",
-        condition(choices)
+        condition(choices, models)
     );
     // A request is a source that the others may enable and disable in turn.
     let (switch, answer) = match switches {
@@ -52,9 +56,29 @@ pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
           S ! ask();
           suspend(handler S n {{ yes() => if {} {{ ask({pleased}) }} else {{ {quit} }}, no() => ask({denied}) }}, n)
         }}",
-        condition(choices)
+        condition(choices, models)
     );
-    let clients = choices.several("client", &[100, 60], |choices| {
+    // A client that gives up and calls again, of a server that may never answer.
+    let retries = models && fails && choices.chance(50);
+    let caller = retries.then(|| {
+        let fair = choices.one_of(&["fair", "fair", ""]);
+        let (answers, again) = (condition(choices, models), choices.one_of(&["", "call(ap);"]));
+        text += &format!(
+            "protocol Call = {{ C: S ? pong(). end, S: C ! pong(). end }};
+            def call(ap: AP(Call)): Unit {{ register(ap, C, fun (n: Int) {{
+              {fair} suspend_timeout(handler S n {{ pong() => {{ {again} 2 }} }}, n, fun (n) {{ call(ap); {} }})
+            }}) }}
+            def pong(ap: AP(Call)): Unit {{ register(ap, S, fun (n: Int) {{
+              pong(ap); if {answers} {{ C ! pong(); {} }} else {{ {} }}
+            }}) }}",
+            next(choices),
+            next(choices),
+            choices.one_of(&["leave(n)", "raise"]),
+        );
+        "let line = newAP[Call]; spawn Node { call(line); 0 }; spawn Node restarts { pong(line); 0 };"
+    });
+    let percents = if retries { [30, 0] } else { [100, 60] };
+    let clients = choices.several("client", &percents, |choices| {
         let own = choices.pick(&[(4, "ap"), (1, "newAP[Talk]")]);
         format!(
             "{{ let ap = {own}; spawn Node {{ register(ap, C, ask); {} }}; register(ap, S, fun (n) {{ suspend(serve, n) }}) }};",
@@ -73,18 +97,19 @@ pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
         choices.one_of(&[event.clone(), format!("spawn Node {{ {event} 0 }};")])
     });
     for number in 0..3 {
-        text += &choices.part("property", |choices| property(choices, number));
+        text += &choices.part("property", |choices| property(choices, number, models));
     }
     let uses = String::from_iter(used.iter().map(|own| format!("use {own};")));
     let main = format!(
-        "main {{ let ap = newAP[Talk]; {} {} 0 }}",
+        "main {{ let ap = newAP[Talk]; {} {} {} 0 }}",
+        caller.unwrap_or_default(),
         clients.concat(),
         extra.unwrap_or_default()
     );
     Program { decls: parse_declarations(&(uses + &text + &main)) }
 }
 
-fn property(choices: &mut Choices, number: usize) -> String {
+fn property(choices: &mut Choices, number: usize, models: bool) -> String {
     let [premise, claim] = [(); 2].map(|()| {
         let (value, test) = (choices.below(3), choices.one_of(&["==", "!="]));
         match choices.below(5) {
@@ -100,6 +125,7 @@ fn property(choices: &mut Choices, number: usize) -> String {
     });
     let (from, to) = (choices.below(2), choices.below(3));
     match choices.below(3) {
+        _ if models && choices.chance(40) => format!("eventually always p{number} {{ {claim} }}"),
         0 => format!("eventually p{number} {{ {claim} }}"),
         1 => format!("leadsto p{number} {{ {premise} }} => {{ {claim} }}"),
         _ => format!(

@@ -65,7 +65,9 @@ impl<'c> Builder<'c> {
         self.marks += 1;
         let mark = match scope.in_loop() || self.marks > MAX_MARKS {
             true => write::builtin("assert", [ExprKind::Bool(true).into()]),
-            false => ExprKind::Spawn(None, write::block(write::int(100 + self.marks))),
+            false => {
+                ExprKind::Spawn(Default::default(), write::block(write::int(100 + self.marks)))
+            }
         };
         write::inline(write::after([write::perform(mark)], write::block(expr)))
     }

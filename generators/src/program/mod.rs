@@ -95,8 +95,8 @@ pub fn generate(choices: &mut Choices, settings: Programs, flawed: bool) -> Prog
     if emphasis == E::Switches {
         drawn = drawn.with(Extension::Switching);
     }
-    // A program turns `data` on by its forms, and never by `use`.
-    let used = settings.extensions.unwrap_or(drawn).iter().filter(|&own| own != Extension::Data);
+    let used =
+        settings.extensions.unwrap_or(drawn).iter().filter(|own| Extension::by_use().contains(own));
     let mut builder = Builder::new(choices, used.collect(), emphasis);
     (builder.errata, builder.mixed, builder.flawed) = (settings.errata, settings.mixed, flawed);
     builder.has_data = builder.sometimes(if emphasis == E::Code { 65 } else { 25 })

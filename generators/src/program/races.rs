@@ -20,6 +20,7 @@ protocol Note = { C: S ! note(Int). end, S: C ? note(Int). end };
 type St = { a: Int, b: Int };
 ";
 const SWITCHES: &str = "switch Later(Int): Note@C; switch Reply[Int](Int): Call@S/ask;";
+const CELLS: &str = "durable d: Int = 0; ghost g: Int = 0; ghost h: Int = 0;";
 const ZERO: &str = "{ a: 0, b: 0 }";
 /// A session with one role is an event that needs nobody else.
 const ALONE: &str = "newAP[{ C: end }]";
@@ -33,15 +34,20 @@ pub(super) fn extensions(choices: &mut Choices, fixed: Option<Extensions>) -> Ex
     odds.into_iter().filter(is_on).map(|(own, _)| own).collect()
 }
 
+/// Whether to write durables, ghosts, restarts and fair choices.
+pub(super) fn models(choices: &mut Choices, fixed: Option<Extensions>) -> bool {
+    fixed.map_or_else(|| choices.chance(35), |fixed| fixed.has(Extension::Modelling))
+}
+
 /// A program that is made of races, in the calculus `fixed` or else in any.
 pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
     let used = extensions(choices, fixed);
     let (fails, switches) = (used.has(Extension::Failure), used.has(Extension::Switching));
-    let is_duel = choices.chance(75);
-    let mut writer = Writer::new(choices, fails, switches, is_duel);
+    let (is_duel, models) = (choices.chance(75), models(choices, fixed));
+    let mut writer = Writer::new(choices, [fails, switches, models], is_duel);
     let percents = if is_duel { [100, 40, 0] } else { [100, 90, 35] };
     let actors = writer.several("actor", &percents, |own| own.actor("Node", 1) + ";");
-    let (actors, observer) = (actors.concat(), writer.choices.below(4));
+    let (actors, observer) = (actors.concat(), writer.choices.below(if models { 9 } else { 4 }));
     let (is_liveness, mut number) = (writer.choices.chance(35), 0);
     let properties = writer.several("property", &[50, 100, 80, 60], |own| {
         number += 1;
@@ -51,6 +57,7 @@ pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
         String::from_iter(used.iter().map(|own| format!("use {own};"))),
         DECLARATIONS.into(),
         if switches { SWITCHES.into() } else { String::new() },
+        if models { CELLS.into() } else { String::new() },
         writer.definitions.concat(),
         properties.concat(),
         format!(
@@ -64,6 +71,7 @@ struct Writer<'c> {
     choices: &'c mut Choices,
     fails: bool,
     switches: bool,
+    models: bool,
     is_duel: bool,
     tasks: Vec<(usize, Task)>,
     statements: Vec<(usize, Statement)>,
@@ -108,6 +116,9 @@ enum Statement {
     BecomeKeyed,
     IBecome,
     Raise,
+    Save,
+    Load,
+    Ghost,
 }
 
 fn register(ap: &str, role: &str, body: &str) -> String {
@@ -124,7 +135,7 @@ fn few<T: Copy>(choices: &mut Choices, options: &[(usize, T)]) -> Vec<(usize, T)
 }
 
 impl<'c> Writer<'c> {
-    fn new(choices: &'c mut Choices, fails: bool, switches: bool, is_duel: bool) -> Self {
+    fn new(choices: &'c mut Choices, [fails, switches, models]: [bool; 3], is_duel: bool) -> Self {
         let mut tasks = vec![
             (6, Task::Alone),
             (6, Task::Client),
@@ -149,6 +160,9 @@ impl<'c> Writer<'c> {
             (when(switches, 1), Statement::BecomeKeyed),
             (when(switches, 1), Statement::IBecome),
             (when(fails, 1), Statement::Raise),
+            (when(models, 3), Statement::Save),
+            (when(models, 2), Statement::Load),
+            (when(models, 3), Statement::Ghost),
         ];
         let (mut calls, mut parks) = (40, 40);
         if is_duel {
@@ -156,11 +170,27 @@ impl<'c> Writer<'c> {
             [calls, parks] = [(); 2].map(|()| choices.one_of(&[0, 50, 100]));
         }
         let definitions = Vec::new();
-        Self { choices, fails, switches, is_duel, tasks, statements, calls, parks, definitions }
+        Self {
+            choices,
+            fails,
+            switches,
+            models,
+            is_duel,
+            tasks,
+            statements,
+            calls,
+            parks,
+            definitions,
+        }
     }
 
     fn field(&mut self) -> &'static str {
         self.choices.one_of(&["a", "b"])
+    }
+
+    /// Sometimes `word`, which needs the extension `modelling`.
+    fn modelled(&mut self, word: &'static str) -> &'static str {
+        if self.models && self.choices.chance(50) { word } else { "" }
     }
 
     fn number(&mut self) -> &'static str {
@@ -169,7 +199,7 @@ impl<'c> Writer<'c> {
 
     fn condition(&mut self) -> String {
         match self.choices.chance(12) {
-            true => "flip()".into(),
+            true => format!("{}flip()", self.modelled("fair ")),
             false => format!("st.{} {} 0", self.field(), self.choices.one_of(&["==", "!="])),
         }
     }
@@ -187,6 +217,17 @@ impl<'c> Writer<'c> {
             Statement::BecomeKeyed => format!("become(Reply[{}], {number})", self.choices.below(2)),
             Statement::IBecome => return format!("let (_, st) = ibecome(Later, {number}, st); "),
             Statement::Raise => return format!("if {} {{ raise }}; ", self.condition()),
+            Statement::Save => {
+                format!("d := ({} * d + {number}) % 3", self.choices.one_of(&[0, 2]))
+            }
+            Statement::Load => return format!("let st = {{ ..st, {field}: d }}; "),
+            Statement::Ghost => {
+                let [written, read] = [(); 2].map(|()| self.choices.one_of(&["g", "g", "h"]));
+                format!(
+                    "{written} := (2 * {read} + {}) % 5",
+                    self.choices.one_of(&[number, "1", "d"])
+                )
+            }
             Statement::Assert => format!("assert(st.{field} != {})", self.choices.below(4)),
             Statement::Task if depth > 0 => self.task(depth - 1),
             Statement::Task | Statement::Update => {
@@ -207,7 +248,8 @@ impl<'c> Writer<'c> {
             return format!("suspend({handler}, st)");
         }
         let form = self.choices.one_of(&["suspend", "suspend_timeout"]);
-        format!("{form}({handler}, st, fun (st: St) {{ {}st }})", self.body(0))
+        let fair = if form == "suspend" { "" } else { self.modelled("fair ") };
+        format!("{fair}{form}({handler}, st, fun (st: St) {{ {}st }})", self.body(0))
     }
 
     /// Sends `message` now, or when `switch` is asked for; or leaves.
@@ -350,7 +392,11 @@ impl<'c> Writer<'c> {
         let tasks = self.several("task", &[100, second, 20], |own| own.task(depth) + "; ");
         let (kind, x) = (self.choices.one_of(&[kind, "Other"]), self.choices.below(3));
         let first = self.choices.below(2);
-        format!("spawn {kind} {{ let x = {x}; {}{{ a: {first}, b: 0 }} }}", tasks.concat())
+        let restarts = if self.fails { self.modelled("restarts") } else { "" };
+        format!(
+            "spawn {kind} {restarts} {{ let x = {x}; {}{{ a: {first}, b: 0 }} }}",
+            tasks.concat()
+        )
     }
 
     /// A property of one observer. Several together tell many sets of idle states apart.
@@ -359,14 +405,25 @@ impl<'c> Writer<'c> {
         let seen = match observer {
             0 | 1 => format!("sum(map(states(Node), fun (st: St) {{ st.{field} }}))"),
             2 => "len(queued(Call, ask)) + len(queued(Note, note))".into(),
-            _ => "sessions(Call) + sessions(Note)".into(),
+            3 => "sessions(Call) + sessions(Note)".into(),
+            4 | 5 => "g".into(),
+            6 | 7 => "sum(stored(Node, d))".into(),
+            _ => {
+                let test = self.choices.one_of(&["<=", "=="]);
+                return format!(
+                    "step p{number} for (old, new) in Node {{ old.{field} {test} new.{field} }}"
+                );
+            }
         };
         let (value, test) = (self.choices.below(3), self.choices.one_of(&["==", "!="]));
         match (is_liveness, self.choices.below(5)) {
             (false, 0 | 1) => format!("invariant p{number} {{ {seen} != {number} }}"),
             (false, 2 | 3) => format!("reachable p{number} {{ {seen} == {number} }}"),
             (false, _) => format!("finally p{number} {{ {seen} {test} {value} }}"),
-            (true, 0 | 1) => format!("eventually p{number} {{ {seen} {test} {value} }}"),
+            (true, 0 | 1) => format!(
+                "eventually {}p{number} {{ {seen} {test} {value} }}",
+                self.modelled("always ")
+            ),
             (true, 2 | 3) => {
                 format!("leadsto p{number} {{ {seen} == {value} }} => {{ {seen} != {value} }}")
             }

@@ -44,7 +44,7 @@ pub(super) fn generate(choices: &mut Choices, wanted: Option<Extensions>) -> Opt
     builder.taken = &host.text;
     let (mut decls, mut guest) = (builder.program().decls, None);
     if let Some(DeclKind::Main(main)) = decls.pop().as_deref() {
-        guest = Some(write::perform(ExprKind::Spawn(None, main.clone())));
+        guest = Some(write::perform(ExprKind::Spawn(Default::default(), main.clone())));
     }
     decls.extend(host.program.decls.iter().map(|decl| match decl.kind() {
         DeclKind::Main(main) => DeclKind::Main(write::after(guest.take(), main.clone())).into(),

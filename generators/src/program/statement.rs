@@ -89,7 +89,8 @@ impl<'c> Builder<'c> {
         let (name, (expr, known)) =
             (self.local_name(), self.compound(&Scope { depth: 2, ..scope.clone() }, ty));
         scope.bind(name, ty, known);
-        let spawn = write::perform(ExprKind::Spawn(None, write::block(write::name(name))));
+        let spawn =
+            write::perform(ExprKind::Spawn(Default::default(), write::block(write::name(name))));
         vec![write::destructure(write::typed(name, self.protocols.ty(ty)), expr), spawn]
     }
 
@@ -138,7 +139,7 @@ impl<'c> Builder<'c> {
         if (ty.pre, ty.state) == (scope.session, scope.state) {
             vec![write::perform(call)]
         } else if ty.pre.is_end() && !scope.in_loop() {
-            vec![write::perform(ExprKind::Spawn(None, write::block(call)))]
+            vec![write::perform(ExprKind::Spawn(Default::default(), write::block(call)))]
         } else {
             Vec::new()
         }
@@ -148,7 +149,7 @@ impl<'c> Builder<'c> {
     pub(super) fn spawn(&mut self, scope: &Scope) -> Expr {
         self.part("spawn", |this| {
             let child = this.actor(scope);
-            ExprKind::Spawn(None, this.behaviour(&child)).into()
+            ExprKind::Spawn(Default::default(), this.behaviour(&child)).into()
         })
     }
 
@@ -182,7 +183,7 @@ impl<'c> Builder<'c> {
     /// Watches an actor: one in scope, or a new one that may crash at once.
     fn monitor(&mut self, scope: &mut Scope) -> Vec<Statement> {
         let pid = match self.choices.chance(60) {
-            false => ExprKind::Spawn(None, write::block(ExprKind::Raise)).into(),
+            false => ExprKind::Spawn(Default::default(), write::block(ExprKind::Raise)).into(),
             true => self.expression(scope, Type::pid()).0,
         };
         vec![write::perform(write::builtin(

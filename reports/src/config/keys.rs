@@ -1,11 +1,13 @@
 //! The keys of a `config.json`. One that is left out has its default.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
 use maty_checker::json::StateForm;
 use maty_checker::{Lint, Options, Refinement, Shard, Steps};
+use maty_syntax::ActorKind;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -30,7 +32,7 @@ pub struct Config {
     /// What counts as one transition.
     pub steps: Option<StepsKey>,
     /// How many actors may crash in one run, each at any point between rules.
-    pub crashes: Option<u32>,
+    pub crashes: Option<CrashesKey>,
     /// The number of threads, or 0 for one a core.
     pub threads: Option<usize>,
     /// Whether states that differ only by their names are one state.
@@ -90,6 +92,38 @@ pub enum StartKey {
     Path(PathBuf),
     /// A state's line of a dump, as it stands.
     Inline(#[schemars(with = "StateForm")] Map<String, Value>),
+}
+
+/// How many crashes to inject.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = r#"expected a number, or one for each kind, as in {"Relay": 2}"#)]
+pub enum CrashesKey {
+    /// So many, of any actors.
+    Any(u32),
+    /// So many of each kind of actor, and none of any other.
+    ByKind(BTreeMap<String, u32>),
+}
+
+impl FromStr for CrashesKey {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if let Ok(count) = text.trim().parse() {
+            return Ok(Self::Any(count));
+        }
+        let mut counts = BTreeMap::new();
+        for entry in text.split(',') {
+            let parsed = entry
+                .split_once('=')
+                .and_then(|(kind, count)| Some((kind.trim(), count.trim().parse().ok()?)));
+            let (kind, count) =
+                parsed.ok_or("expected a number, or one for each kind, as in Relay=2,Server=1")?;
+            if counts.insert(kind.to_owned(), count).is_some() {
+                return Err(format!("{kind} is given twice"));
+            }
+        }
+        Ok(Self::ByKind(counts))
+    }
 }
 
 /// The I-th of N equal shares, written `I/N`.
@@ -257,7 +291,15 @@ impl Config {
         let most_threads = 4 * std::thread::available_parallelism().map_or(1, usize::from);
         let mut options = Options::default();
         set(&mut options.steps, self.steps.map(steps));
-        set(&mut options.crashes, self.crashes);
+        match &self.crashes {
+            Some(CrashesKey::Any(count)) => options.crashes = *count,
+            Some(CrashesKey::ByKind(counts)) => {
+                options.crashes_of.extend(
+                    counts.iter().map(|(kind, &count)| (ActorKind::from(kind.as_str()), count)),
+                );
+            }
+            None => {}
+        }
         set(&mut options.threads, self.threads.map(|threads| threads.min(most_threads)));
         set(&mut options.symmetry, self.symmetry);
         set(&mut options.partial_order, self.por);

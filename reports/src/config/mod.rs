@@ -25,8 +25,8 @@ use serde_json::{Map, Value, json};
 pub use constants::{Setting, constants};
 use document::{Document, Route, then};
 pub use keys::{
-    BoundKeys, Config, LintKey, OutputKeys, ProgramKey, RefinementKey, Seconds, ShardKey, StartKey,
-    StepsKey,
+    BoundKeys, Config, CrashesKey, LintKey, OutputKeys, ProgramKey, RefinementKey, Seconds,
+    ShardKey, StartKey, StepsKey,
 };
 
 /// A config with the text that it was read from.

@@ -6,7 +6,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use maty_checker::{State, Trace, Transition};
+use maty_checker::{CrashBudget, Options, State, Trace, Transition};
 use maty_semantics::{Effect, Rule};
 use maty_syntax::fingerprint;
 use serde_json::{Value as Json, json};
@@ -35,19 +35,27 @@ const GIVEN: usize = 50;
 const FILLING: usize = 100;
 const FINISHING: usize = 125;
 
-/// What the past of a state still decides: how many names of each kind it has used up, and how
-/// many crashes. States merge only if these agree too.
+/// What the past of a state still decides: how many names of each kind it has used up, and which
+/// crashes are left. States merge only if these agree too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 struct Past {
     names: [u32; 4],
-    crashes: u32,
+    crashes: CrashBudget,
 }
 
 impl Past {
-    fn after(mut self, rule: Rule, effect: &Effect) -> Self {
-        self.crashes += u32::from(rule == Rule::Crash);
+    /// After `step` from `source`.
+    fn after(mut self, source: &State, step: &Transition, options: &Options) -> Self {
+        if step.rule == Rule::Crash {
+            let kind = step.actor.and_then(|a| source.config.actor(a)?.kind);
+            self.crashes = self.crashes.after(kind, options).unwrap_or_default();
+        }
+        self.with_names_of(&step.effect)
+    }
+
+    fn with_names_of(mut self, effect: &Effect) -> Self {
         match effect {
-            Effect::Spawn(..) => self.names[0] += 1,
+            Effect::Spawn(..) | Effect::Restart(..) => self.names[0] += 1,
             Effect::Establish(..) => self.names[1] += 1,
             Effect::NewAp(..) => self.names[2] += 1,
             Effect::Register(..) => self.names[3] += 1,
@@ -76,7 +84,7 @@ struct Edge {
 
 pub(super) struct Atlas<'a, 'c> {
     catalogue: &'a mut Catalogue<'c>,
-    crashes: u32,
+    options: &'a Options,
     nodes: Vec<Node>,
     by_fingerprint: HashMap<u64, Vec<usize>>,
     runs: Vec<Json>,
@@ -88,10 +96,10 @@ pub(super) struct Atlas<'a, 'c> {
 }
 
 impl<'a, 'c> Atlas<'a, 'c> {
-    pub fn new(catalogue: &'a mut Catalogue<'c>, crashes: u32) -> Self {
+    pub fn new(catalogue: &'a mut Catalogue<'c>, options: &'a Options) -> Self {
         let (nodes, runs, notes) = (Vec::new(), Vec::new(), Vec::new());
         let (by_fingerprint, pending) = Default::default();
-        Self { catalogue, crashes, nodes, by_fingerprint, runs, notes, pending, bytes: 0, work: 0 }
+        Self { catalogue, options, nodes, by_fingerprint, runs, notes, pending, bytes: 0, work: 0 }
     }
 
     /// Adds `trace` whatever room is left.
@@ -110,12 +118,13 @@ impl<'a, 'c> Atlas<'a, 'c> {
             ));
         }
         let early = trace.steps.iter().take(skipped);
-        let past = early.fold(Past::default(), |past, step| past.after(step.rule, &step.effect));
+        let past = Past { crashes: trace.crashes_left(skipped, self.options), ..Past::default() };
+        let past = early.fold(past, |past, step| past.with_names_of(&step.effect));
         let start = self.node(&trace.before(skipped), past, GIVEN);
         let (mut at, mut path) = (start, Vec::new());
         for edge in points.windows(2) {
             let first = trace.transition(edge[0]);
-            let past = self.nodes[at].past.after(first.rule, &first.effect);
+            let past = self.nodes[at].past.after(&self.nodes[at].state, &first, self.options);
             let next = self.node(&trace.before(edge[1]), past, GIVEN);
             path.push(self.join(at, &first, (next, edge[1] - edge[0] - 1)));
             at = next;
@@ -162,9 +171,9 @@ impl<'a, 'c> Atlas<'a, 'c> {
         let number = self.nodes.len();
         same.push(number);
         let is_closed = !self.has_room(share) || choices::is_too_large(state);
-        let (program, may_crash) = (self.catalogue.program, past.crashes < self.crashes);
+        let (program, left) = (self.catalogue.program, Some((past.crashes, self.options)));
         let most = if is_closed { 0 } else { MAX_EDGES + 1 };
-        let mut steps = choices::enabled(program, state, may_crash, most);
+        let mut steps = choices::enabled(program, state, left, most);
         self.spend(state, steps.len());
         let is_partial = is_closed || steps.len() > MAX_EDGES;
         // A running thread comes first, so that the first edge runs each event to its end.

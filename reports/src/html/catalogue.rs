@@ -68,6 +68,8 @@ impl<'a> Catalogue<'a> {
             Component::AccessPoint(p, ..) => p.to_string(),
             Component::Queue(s, _) | Component::Types(s, _) => s.to_string(),
             Component::Zappers(_) => "↯".into(),
+            Component::Down(a, _) => format!("↓{a}"),
+            Component::Ghosts(_) => "ghosts".into(),
         };
         let rows = self.rows(component.rows(self.program));
         let mut entry = json!({ "kind": kind(component), "name": name, "rows": rows });
@@ -91,7 +93,8 @@ impl<'a> Catalogue<'a> {
 
 fn kind(component: &Component) -> &'static str {
     match component {
-        Component::Actor(..) => "actor",
+        Component::Actor(..) | Component::Down(..) => "actor",
+        Component::Ghosts(_) => "ghosts",
         Component::AccessPoint(..) => "access_point",
         Component::Queue(..) => "queue",
         Component::Zappers(_) => "zappers",

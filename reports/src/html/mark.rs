@@ -69,16 +69,22 @@ fn mark(program: &Program, from: &State, step: &Transition, text: &str) -> Optio
             let roles = Vec::from_iter(roles.iter().map(|(role, _, a)| json!([a, role])));
             json!({ "kind": "establish", "label": s, "roles": roles })
         }
-        Effect::Spawn(child, _) => json!({ "kind": "spawn", "label": "spawn", "peer": child }),
+        Effect::Spawn(child, _) | Effect::Restart(_, child, _) => {
+            json!({ "kind": "spawn", "label": "spawn", "peer": child })
+        }
         Effect::Crash(_) => note("crash", phrase()),
         Effect::AssertionFailed(_) | Effect::Cancel(_) | Effect::Cascade(..) => {
             note("fault", phrase())
         }
         Effect::Finish(Some(endpoint), _) => note("note", format!("ends {endpoint}")),
         Effect::Register(_, role, _) => note("note", format!("registers as {role}")),
-        Effect::Enter(_) | Effect::Monitor(_) | Effect::Notify(_) | Effect::Request(_) => {
-            note("note", phrase())
-        }
+        Effect::Enter(_)
+        | Effect::Monitor(_)
+        | Effect::Notify(_)
+        | Effect::Request(_)
+        | Effect::Save(..)
+        | Effect::Ghost(..)
+        | Effect::Print(_) => note("note", phrase()),
         Effect::Suspend(endpoint) if step.rule != Rule::Suspend => {
             note("note", format!("suspends {endpoint} to send later"))
         }

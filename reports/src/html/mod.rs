@@ -131,7 +131,8 @@ impl Page<'_> {
         let machines = Machines::new(self.program, left_out);
         let mut catalogue = Catalogue::new(self.program, &machines);
         let graph = self.graph.and_then(|graph| graph.data(&mut catalogue, left_out));
-        let mut atlas = Atlas::new(&mut catalogue, self.crashes);
+        let options = self.options.cloned().unwrap_or_default();
+        let mut atlas = Atlas::new(&mut catalogue, &options);
         runs.iter().for_each(|run| atlas.add_run(&run.title(), run.story.trace));
         let steps = atlas.finish(left_out);
         let data = json!({

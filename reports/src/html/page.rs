@@ -1,6 +1,6 @@
 //! What a page is to show.
 
-use maty_checker::{Defect, Exploration, State, Trace, Violation};
+use maty_checker::{Defect, Exploration, Options, State, Trace, Violation};
 use maty_syntax::Diagnostic;
 use maty_syntax::core::{Place, Program};
 
@@ -20,7 +20,7 @@ pub struct Page<'a> {
     pub(super) defects: &'a [Defect],
     pub(super) run: Option<&'a Trace>,
     pub(super) graph: Option<&'a Graph>,
-    pub(super) crashes: u32,
+    pub(super) options: Option<&'a Options>,
 }
 
 impl<'a> Page<'a> {
@@ -39,7 +39,7 @@ impl<'a> Page<'a> {
             defects: &[],
             run,
             graph,
-            crashes: 0,
+            options: None,
         }
     }
 
@@ -68,9 +68,9 @@ impl<'a> Page<'a> {
         Self { graph: Some(graph), ..self }
     }
 
-    /// Offers E-Crash in the stepper until this many actors have crashed by it.
-    pub fn crashes(self, crashes: u32) -> Self {
-        Self { crashes, ..self }
+    /// Offers E-Crash in the stepper while `options` allow another.
+    pub fn options(self, options: &'a Options) -> Self {
+        Self { options: Some(options), ..self }
     }
 
     pub(super) fn unreached(&self) -> impl Iterator<Item = &Place> {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use maty_checker::State;
 use maty_lts::Entry;
-use maty_semantics::{Actor, Queue, Running, Thread, Zapper};
-use maty_syntax::core::{Notation, Program, Recovery, Value};
-use maty_syntax::{ActorName, ApName, Protocol, Role, SessionName, Token};
+use maty_semantics::{Actor, Queue, Running, Storage, Thread, Zapper};
+use maty_syntax::core::{Notation, Program, Value};
+use maty_syntax::{ActorName, ApName, Protocol, Role, SessionName, Symbol, Token};
 use maty_typing::SessionTyping;
 use unicode_width::UnicodeWidthStr;
 
@@ -29,12 +29,14 @@ pub(crate) enum Component {
     AccessPoint(ApName, Protocol, Vec<(Role, Token)>),
     Queue(SessionName, Queue),
     Zappers(Vec<Zapper>),
+    Down(ActorName, Storage),
+    Ghosts(Vec<(Symbol, Value)>),
     Types(SessionName, SessionTyping),
 }
 
 impl Component {
     /// The components of a state, by kind and then by name.
-    pub fn all(State { config, env, .. }: &State) -> Vec<Self> {
+    pub fn all(State { config, env, history, .. }: &State) -> Vec<Self> {
         let actors = config.actors.iter().map(|(&a, it)| Self::Actor(a, it.clone()));
         let access_points = (config.access_points.iter())
             .map(|(&p, it)| Self::AccessPoint(p, it.protocol, it.tokens.iter().copied().collect()));
@@ -42,7 +44,11 @@ impl Component {
         let zappers = (!config.zappers.is_empty())
             .then(|| Self::Zappers(config.zappers.iter().copied().collect()));
         let types = env.sessions.iter().map(|(&s, it)| Self::Types(s, it.clone()));
-        actors.chain(access_points).chain(queues).chain(zappers).chain(types).collect()
+        let down = config.down.iter().map(|(&a, it)| Self::Down(a, it.clone()));
+        let ghosts = (!history.ghosts.is_empty())
+            .then(|| Self::Ghosts(history.ghosts.clone().into_iter().collect()));
+        let parts = actors.chain(access_points).chain(queues).chain(zappers).chain(down);
+        parts.chain(types).chain(ghosts).collect()
     }
 
     pub fn rows(&self, program: &Program) -> Rows {
@@ -51,6 +57,8 @@ impl Component {
             Self::AccessPoint(_, protocol, tokens) => access_point(program, *protocol, tokens),
             Self::Queue(_, it) => queue(program, it),
             Self::Zappers(all) => all.iter().map(|&it| ("", zapper(it))).collect(),
+            Self::Down(_, it) => cells(program, "μ", &it.values),
+            Self::Ghosts(all) => cells(program, "", all.iter().map(|(name, value)| (name, value))),
             Self::Types(s, it) => types(program, *s, it),
         }
     }
@@ -74,6 +82,8 @@ impl Component {
             Self::AccessPoint(p, ..) => layout(&format!("{p}("), &under("χ"), ",", ")"),
             Self::Queue(s, _) => layout(&format!("{s} ▷ "), &under(""), " ·", ""),
             Self::Zappers(_) => layout("", &under(""), " ∥", ""),
+            Self::Down(a, _) => layout(&format!("↓{a}("), &under("μ"), ",", ")"),
+            Self::Ghosts(_) => layout("ghosts: ", &under(""), ",", ""),
             Self::Types(..) => layout("Δ: ", &under(""), ",", ""),
         }
     }
@@ -110,8 +120,7 @@ fn actor(program: &Program, actor: &Actor) -> Rows {
     }];
     for (endpoint, stored) in &actor.handlers {
         let handler = value(&stored.handler);
-        let timeout =
-            if matches!(stored.recovery, Recovery::OnTimeout(_)) { ", timed" } else { "" };
+        let timeout = if stored.recovery.is_timed() { ", timed" } else { "" };
         rows.push(match stored.recovery.callback().map(value) {
             Some(callback) => ("σ", format!("{endpoint} ↦ ({handler}, {callback}{timeout})")),
             None => ("σ", format!("{endpoint} ↦ {handler}")),
@@ -125,7 +134,21 @@ fn actor(program: &Program, actor: &Actor) -> Rows {
     rows.extend(actor.requests.iter().map(|(name, v)| ("θ", format!("({name}, {})", value(v)))));
     rows.extend(actor.callers.iter().rev().map(|caller| ("caller", running(caller))));
     rows.extend(actor.starting.iter().map(|(at, f)| ("starting", format!("{at} ↦ {}", value(f)))));
+    rows.extend(cells(program, "μ", &actor.storage.values));
     rows
+}
+
+/// Durables or ghosts, with their values.
+fn cells<'a>(
+    program: &Program,
+    part: &'static str,
+    cells: impl IntoIterator<Item = (&'a Symbol, &'a Value)>,
+) -> Rows {
+    let notation = Notation::new(program).with_width(THREAD_WIDTH);
+    cells
+        .into_iter()
+        .map(|(name, value)| (part, format!("{name} ↦ {}", notation.value(value))))
+        .collect()
 }
 
 fn access_point(program: &Program, protocol: Protocol, tokens: &[(Role, Token)]) -> Rows {

@@ -16,6 +16,7 @@ pub(crate) struct Cast<'a> {
     program: &'a Program,
     names: BTreeMap<Name, String>,
     players: BTreeMap<Endpoint, ActorName>,
+    protocols: BTreeMap<SessionName, Option<Protocol>>,
 }
 
 impl<'a> Cast<'a> {
@@ -33,7 +34,7 @@ impl<'a> Cast<'a> {
         }
         for (index, step) in trace.steps.iter().enumerate() {
             match (&step.effect, step.actor) {
-                (&Effect::Spawn(b, _), _) => {
+                (&Effect::Spawn(b, _) | &Effect::Restart(_, b, _), _) => {
                     _ = kinds.insert(b, kind(&trace.after(index).config, b))
                 }
                 (&Effect::Register(_, role, _), Some(a)) => {
@@ -53,7 +54,8 @@ impl<'a> Cast<'a> {
         }
         let declared: BTreeSet<&str> = kinds.values().flatten().copied().collect();
         let only_role = |a: &ActorName| {
-            let role = roles.get(a).filter(|all| all.len() == 1)?.first()?.as_str();
+            let mut own = roles.get(a)?.iter().filter(|&&role| role != Protocol::later().0);
+            let role = own.next().filter(|_| own.next().is_none())?.as_str();
             (!declared.contains(role)).then_some(role)
         };
         let actors = (kinds.iter())
@@ -61,7 +63,12 @@ impl<'a> Cast<'a> {
         let sessions = protocols.iter().map(|(&s, protocol)| {
             (Name::from(s), protocol.and_then(|own| name_of(program, own)).unwrap_or("Session"))
         });
-        Self { program, names: numbered(actors.chain(sessions).collect()), players }
+        let names = numbered(actors.chain(sessions).collect());
+        Self { program, names, players, protocols }
+    }
+
+    pub(super) fn protocol(&self, s: SessionName) -> Option<Protocol> {
+        *self.protocols.get(&s)?
     }
 
     /// What `name` is called.

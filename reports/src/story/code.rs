@@ -46,6 +46,7 @@ pub(super) fn woken(program: &Program, trace: &Trace, cause: usize, a: ActorName
         Effect::Receive(own, _, message) => program.sites.clause(handler(own)?, message.label),
         // With no callback of its own, the handler that waited is where the actor crashes.
         Effect::Cascade(own, _) => callback().or_else(|| handler(own)),
+        Effect::Restart(old, ..) => source.config.down.get(old)?.restart.as_ref()?.1.site(),
         _ => callback(),
     }
 }

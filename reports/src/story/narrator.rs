@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use maty_checker::{Event, State, Trace};
 use maty_semantics::{Actor, Effect, Message, Rule};
 use maty_syntax::core::{Notation, Program, Site, Value};
-use maty_syntax::{ActorName, Endpoint, Role, SessionName};
+use maty_syntax::{ActorName, Endpoint, Protocol, Role, SessionName};
 
 use super::ActionKind::{self, *};
 use super::cast::name_of;
@@ -104,7 +104,11 @@ impl<'a> Narrator<'a> {
             session: Some(cast.name(s)),
             ..plain(kind, format!("{verb} {}", cast.name(s)))
         };
+        let (later, timer) = Protocol::later();
         let joins = |own: Endpoint| {
+            if cast.protocol(own.session) == Some(timer) {
+                return plain(Join, "runs what it put off".into());
+            }
             let action = within(Join, "joins", own.session);
             ActionForm { text: format!("{} as {}", action.text, own.role), ..action }
         };
@@ -134,6 +138,10 @@ impl<'a> Narrator<'a> {
             Effect::Enter(own) if step.rule == Rule::Start => joins(own),
             Effect::Enter(own) => within(Other, "resumes", own.session),
             Effect::Spawn(b, _) => about(Spawn, "spawns", b, ""),
+            Effect::NewAp(_, protocol) if protocol == timer => return None,
+            Effect::Register(_, role, _) if role == later => {
+                plain(Other, "puts something off".into())
+            }
             Effect::NewAp(_, protocol) => {
                 let name = name_of(self.program, protocol).unwrap_or("an access point");
                 plain(Other, format!("opens {name}"))
@@ -173,7 +181,9 @@ impl<'a> Narrator<'a> {
                 ActionForm { value: Some(value), ..plain(Choice, text) }
             }
             Effect::Print(ref value) => plain(Other, format!("prints {}", cast.value(value))),
-            Effect::Save(d, ref value) => plain(Other, format!("saves {d} = {}", cast.value(value))),
+            Effect::Save(d, ref value) => {
+                plain(Other, format!("saves {d} = {}", cast.value(value)))
+            }
             Effect::Ghost(ref update, _) => {
                 let [before, after] = [index, index + 1].map(|length| {
                     let state = self.trace.before(length);
@@ -184,7 +194,8 @@ impl<'a> Narrator<'a> {
             Effect::Restart(a, b, _) => {
                 let state = self.trace.after(index);
                 let storage = &state.config.actor(b)?.storage;
-                let kept = |&d: &_| Some(format!("{d} = {}", cast.value(storage.get(self.program, d)?)));
+                let kept =
+                    |&d: &_| Some(format!("{d} = {}", cast.value(storage.get(self.program, d)?)));
                 let kept = Vec::from_iter(self.program.durables.keys().filter_map(kept));
                 let with = if kept.is_empty() { "" } else { ", with " };
                 about(Start, "restarts in place of", a, &format!("{with}{}", kept.join(", ")))

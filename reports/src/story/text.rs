@@ -1,6 +1,6 @@
 //! A story as text, with one line for each event.
 
-use maty_semantics::Effect;
+use maty_semantics::{Effect, Storage};
 use maty_syntax::core::Value;
 use unicode_width::UnicodeWidthStr;
 
@@ -120,6 +120,11 @@ impl Story<'_> {
         self.events.iter().enumerate().map(line).collect()
     }
 
+    /// The durables that no longer have their declared values.
+    fn stored(&self, storage: &Storage) -> impl Iterator<Item = String> {
+        storage.values.iter().map(|(d, value)| format!("{d} = {}", self.cast.value(value)))
+    }
+
     /// A line for each actor that ends with a state, waits or has crashed, and for each message still queued.
     pub fn ending(&self, style: Style) -> String {
         let (end, cast) = (self.trace.end(), &self.cast);
@@ -127,7 +132,9 @@ impl Story<'_> {
         for (&a, actor) in &end.config.actors {
             let state = actor.idle_state().filter(|&state| *state != Value::unit());
             let state = state.map(|state| format!("state {}", cast.value(state)));
-            let parts = Vec::from_iter(state.into_iter().chain(self.waits(end, a)));
+            let parts = Vec::from_iter(
+                state.into_iter().chain(self.stored(&actor.storage)).chain(self.waits(end, a)),
+            );
             if !parts.is_empty() {
                 names.push(cast.name(a));
                 rows.push(parts.join("; "));

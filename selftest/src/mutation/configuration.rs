@@ -80,7 +80,10 @@ fn each_value(part: &mut Part, visit: &mut dyn FnMut(&mut Value)) {
         }
         Part::Handler(_, _, stored) => {
             visit(&mut stored.handler);
-            if let Recovery::OnFailure(value) | Recovery::OnTimeout(value) = &mut stored.recovery {
+            if let Recovery::OnFailure(value)
+            | Recovery::OnTimeout(value)
+            | Recovery::OnFairTimeout(_, value) = &mut stored.recovery
+            {
                 visit(value);
             }
         }

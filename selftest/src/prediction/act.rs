@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 
 use maty_syntax::core::Value;
-use maty_syntax::surface::Block;
+use maty_syntax::surface::{Block, Expr};
 use maty_syntax::{ActorName, ApName, Endpoint, Label, Role, Symbol};
 
 use maty_generators::datum::{Datum, Variables};
@@ -12,7 +12,12 @@ use maty_generators::datum::{Datum, Variables};
 /// One effect of a thread.
 pub(super) enum Act<'p> {
     Send(Role, Label, Datum<'p>),
-    Spawn(&'p Block, Variables<'p>),
+    /// The block of the new actor, and whether that restarts.
+    Spawn(&'p Block, Variables<'p>, bool),
+    Save(Symbol, Datum<'p>),
+    /// The value is worked out only when the step is taken, since other threads may change the ghosts.
+    Ghost(Symbol, &'p Expr, Variables<'p>),
+    Print(Datum<'p>),
     NewAp,
     Register(ApName, Role, Datum<'p>),
     Monitor(ActorName, Datum<'p>),
@@ -55,6 +60,9 @@ pub(super) type Switch<'p> = (Symbol, Datum<'p>);
 /// An actor's send-suspended sessions, oldest first, each with its function.
 pub(super) type Parked<'p> = BTreeMap<Switch<'p>, VecDeque<(Endpoint, Datum<'p>)>>;
 
+/// The durables or ghosts that have been given a value.
+pub(super) type Cells<'p> = BTreeMap<Symbol, Datum<'p>>;
+
 /// What the source leaves open, and the run has decided.
 pub(super) enum Answer {
     Choice(Value),
@@ -68,6 +76,9 @@ impl fmt::Display for Act<'_> {
         match self {
             Self::Send(to, label, payload) => write!(out, "send {label} to {to} with {payload}"),
             Self::Spawn(..) => write!(out, "spawn"),
+            Self::Save(name, value) => write!(out, "save {value} as {name}"),
+            Self::Ghost(name, value, _) => write!(out, "make {name} the value of {value}"),
+            Self::Print(value) => write!(out, "print {value}"),
             Self::NewAp => write!(out, "make an access point"),
             Self::Register(p, role, _) => write!(out, "register as {role} at {p}"),
             Self::Monitor(b, _) => write!(out, "monitor {b}"),

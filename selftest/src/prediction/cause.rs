@@ -35,6 +35,10 @@ impl Cause {
             (Rule::Start | Rule::Activate, &Effect::Enter(endpoint))
             | (Rule::Timeout, &Effect::Cancel(endpoint))
             | (_, &Effect::Cascade(endpoint, _)) => Subject::Endpoint(endpoint),
+            (_, &Effect::Restart(a, ..)) => {
+                actors.clear();
+                Subject::Crashed(a)
+            }
             (_, &Effect::Notify(b)) => Subject::Crashed(b),
             (_, &Effect::DropToken(_, token)) => Subject::Token(token),
             (_, Effect::Establish(_, _, roles)) => {

@@ -121,6 +121,7 @@ impl<'p> Follower<'p> {
             gives_pids: self.program.extensions.has(Extension::Failure),
             seen: None,
             parked: player.parked.clone(),
+            cells: player.durables.clone(),
             answers: self.answers.entry(a).or_default(),
             fuel: &mut self.fuel,
             acts: VecDeque::new(),
@@ -135,8 +136,8 @@ impl<'p> Follower<'p> {
     }
 
     fn step(&mut self, before: &State, step: &Transition) -> Result<(), Halt> {
-        let only_computes = step.rule.lifted().is_some()
-            && step.rule != Rule::LiftAssert
+        let only_computes = (step.rule.lifted().is_some() || step.rule == Rule::Load)
+            && !matches!(step.rule, Rule::LiftAssert | Rule::LiftPrint)
             && step.choice().is_none();
         if only_computes {
             return Ok(());
@@ -206,6 +207,12 @@ impl<'p> Follower<'p> {
                     }
                 }
             }
+            (&Effect::Restart(a, b, _), ..) => {
+                let Player { durables, restart, .. } = self.world.down.remove(&a)?;
+                let (body, variables) = restart.clone()?;
+                *self.player(b) = Player { durables, restart, ..Player::default() };
+                self.wake(b, None, |thread, _| thread.block(body, &variables));
+            }
             (Effect::Notify(_), _, Some(a)) => {
                 let fired = monitor_only_in(before, &step.target, a)?;
                 let callback = self.player(a).monitors.remove(&fired)?;
@@ -249,7 +256,33 @@ impl<'p> Follower<'p> {
                 channel.or_default().push_back((*label, payload.clone()));
                 (here, to, *label) == (Some(*from), q, sent.label) && payload.is(&sent.payload)
             }
-            (Act::Spawn(body, variables), &Effect::Spawn(b, _)) => {
+            (Act::Save(name, value), Effect::Save(d, saved)) => {
+                self.player(a).durables.insert(*name, value.clone());
+                name == d && value.is(saved)
+            }
+            (Act::Ghost(name, value, variables), Effect::Ghost(..)) => {
+                let mut cells = self.world.ghosts.clone();
+                cells.extend(self.player(a).durables.clone());
+                let (decls, fuel, (parked, acts)) =
+                    (self.decls, &mut self.fuel, Default::default());
+                let answers = &mut VecDeque::new();
+                let mut thread = Thread {
+                    decls,
+                    gives_pids: false,
+                    seen: None,
+                    parked,
+                    cells,
+                    answers,
+                    fuel,
+                    acts,
+                };
+                let value = thread.eval(value, variables).ok()?;
+                self.world.ghosts.insert(*name, value.clone());
+                value.is(step.target.history.ghost(self.program, *name)?)
+            }
+            (Act::Print(value), Effect::Print(printed)) => value.is(printed),
+            (Act::Spawn(body, variables, restarts), &Effect::Spawn(b, _)) => {
+                self.player(b).restart = restarts.then(|| (*body, variables.clone()));
                 self.wake(b, None, |thread, _| thread.block(body, variables));
                 !before.env.actors.contains_key(&b)
             }
@@ -292,7 +325,9 @@ impl<'p> Follower<'p> {
             (Act::Miss, _) => step.rule == Rule::IMiss,
             (Act::Return, _) => step.rule == Rule::IReturn,
             (Act::Raise, Effect::Crash(cancelled)) => {
-                let held = self.world.players.remove(&a)?.endpoints();
+                let player = self.world.players.remove(&a)?;
+                let held = player.endpoints();
+                self.world.down.extend(player.restart.is_some().then_some((a, player)));
                 self.world.cancelled.extend(&held);
                 let rule = if here.is_some() { Rule::RaiseS } else { Rule::Raise };
                 held == cancelled.iter().copied().collect()

@@ -2,6 +2,7 @@
 
 use maty_checker::State;
 use maty_generators::datum::Datum;
+use maty_semantics::Storage;
 use maty_syntax::Symbol;
 use maty_syntax::core::{Program, Value, ValueKind};
 use maty_syntax::surface::{Decl, DeclKind, Observer, ProtocolKind};
@@ -47,6 +48,19 @@ pub(super) fn observe<'p>(
             let actors = state.config.actors.values().filter(|actor| actor.kind == Some(**kind));
             actors.filter_map(|actor| actor.idle_state()).collect()
         }
+        Observer::Stored(kind, d) => {
+            let (kind, d) = (Some(**kind), **d);
+            let live = state.config.actors.values().filter(|actor| actor.kind == kind);
+            let is_of_kind =
+                |storage: &&Storage| storage.restart.iter().any(|own| own.0.kind == kind);
+            let storages = live
+                .map(|actor| &actor.storage)
+                .chain(state.config.down.values().filter(is_of_kind));
+            let left =
+                state.history.left.iter().filter(|(own, _)| (Some(own.0), own.1) == (kind, d));
+            let left = left.flat_map(|(own, &count)| std::iter::repeat_n(&own.2, count));
+            storages.filter_map(|storage| storage.get(program, d)).chain(left).collect()
+        }
     };
     let mut items: Vec<Datum> = values.into_iter().map(datum).collect::<Option<_>>()?;
     items.sort();
@@ -63,6 +77,10 @@ pub(super) fn datum<'p>(value: &Value) -> Option<Datum<'p>> {
         ValueKind::Pair(first, second) => Datum::pair(datum(first)?, datum(second)?),
         ValueKind::Nil(_) | ValueKind::Cons(..) => {
             Datum::List(value.list_items().0.into_iter().map(datum).collect::<Option<_>>()?)
+        }
+        ValueKind::Record(..) => {
+            let field = |(name, value): (Symbol, _)| Some((name.as_str(), datum(value)?));
+            Datum::Record(value.fields()?.map(field).collect::<Option<_>>()?)
         }
         _ => return None,
     })

@@ -33,8 +33,8 @@ impl<'p> Thread<'_, 'p> {
         let (first, rest) = halves(&argument).unwrap_or((argument, Datum::Unit));
         let mut passes = |item: &Datum<'p>| Ok(self.call(&rest, item.clone())? == Bool(true));
         Ok(match (name.as_str(), first, &rest) {
-            ("min", Int(a), &Int(b)) => Int(a.min(b)),
-            ("max", Int(a), &Int(b)) => Int(a.max(b)),
+            ("min", a, b) => a.min(b.clone()),
+            ("max", a, b) => a.max(b.clone()),
             ("range", Int(lo), &Int(hi)) => List(range(lo, hi)?),
             ("choose", Int(lo), &Int(hi)) if hi <= lo => self.choose(vec![Int(lo)])?,
             ("choose", Int(lo), &Int(hi)) => self.choose(range(lo, hi)?)?,

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, VecDeque};
 use maty_checker::State;
 use maty_generators::datum::{Code, Datum, Variables};
 use maty_syntax::core::{BinaryOp, Program, UnaryOp};
-use maty_syntax::surface::{Block, Builtin, Decl, DeclKind, Expr, ExprKind, Infix};
-use maty_syntax::{Label, Symbol, deep};
+use maty_syntax::surface::{Block, Builtin, CellKind, Decl, DeclKind, Expr, ExprKind, Infix};
+use maty_syntax::{ApName, Label, Symbol, deep};
 
-use super::act::{Act, Answer, Parked, Parting, Switch, Waiting};
+use super::act::{Act, Answer, Cells, Parked, Parting, Switch, Waiting};
 use super::observe::observe;
 use super::pattern::bind;
 use crate::reference::is_faulty;
@@ -31,6 +31,7 @@ pub(super) struct Thread<'a, 'p> {
     pub seen: Option<(&'a Program, &'a State)>,
     /// The actor's own, which nothing else changes while the thread runs.
     pub parked: Parked<'p>,
+    pub cells: Cells<'p>,
     pub answers: &'a mut VecDeque<Answer>,
     pub fuel: &'a mut usize,
     pub acts: VecDeque<Act<'p>>,
@@ -239,9 +240,14 @@ impl<'p> Thread<'_, 'p> {
 
     fn defined(&mut self, name: Symbol) -> Evaluated<'p> {
         let nothing = Variables::default();
+        if let Some(value) = self.cells.get(&name) {
+            return Ok(value.clone());
+        }
         for decl in self.decls {
             match decl.kind() {
-                DeclKind::Value(own, _, value) if **own == name => {
+                DeclKind::Value(own, _, value) | DeclKind::Cell(_, own, _, value)
+                    if **own == name =>
+                {
                     return self.eval(value, &nothing);
                 }
                 DeclKind::Function(function) if *function.name == name => {
@@ -272,23 +278,38 @@ impl<'p> Thread<'_, 'p> {
                 self.acts.push_back(Act::Send(**to, **label, payload));
                 Ok(Datum::Unit)
             }
-            E::Spawn(_, body) => {
-                self.acts.push_back(Act::Spawn(body, here.clone()));
+            E::Fair(choice) => self.eval(choice, here),
+            E::Assign(target, value) => {
+                let E::Name(name) = **target else { return Err(Exit::Unknown) };
+                let is_ghost = |decl: &Decl| matches!(decl.kind(), DeclKind::Cell(CellKind::Ghost, own, ..) if **own == name);
+                if self.decls.iter().any(is_ghost) {
+                    self.acts.push_back(Act::Ghost(name, value, here.clone()));
+                } else {
+                    let value = self.eval(value, here)?;
+                    self.cells.insert(name, value.clone());
+                    self.acts.push_back(Act::Save(name, value));
+                }
+                Ok(Datum::Unit)
+            }
+            E::Spawn(spawned, body) => {
+                self.acts.push_back(Act::Spawn(body, here.clone(), spawned.restarts));
                 let Some(Answer::Actor(b)) = self.answers.pop_front() else {
                     return Err(Exit::Unknown);
                 };
                 Ok(if self.gives_pids { Datum::Pid(b) } else { Datum::Unit })
             }
-            E::NewAp(_) => {
-                self.acts.push_back(Act::NewAp);
-                let Some(Answer::AccessPoint(p)) = self.answers.pop_front() else {
-                    return Err(Exit::Unknown);
-                };
-                Ok(Datum::AccessPoint(p))
-            }
+            E::NewAp(_) => self.new_access_point().map(Datum::AccessPoint),
             E::Raise => Err(Exit::Raise),
             _ => Err(Exit::Unknown),
         }
+    }
+
+    fn new_access_point(&mut self) -> Evaluated<'p, ApName> {
+        self.acts.push_back(Act::NewAp);
+        let Some(Answer::AccessPoint(p)) = self.answers.pop_front() else {
+            return Err(Exit::Unknown);
+        };
+        Ok(p)
     }
 
     /// The built-in that `call` calls, unless a variable or a definition has its name.
@@ -322,6 +343,11 @@ impl<'p> Thread<'_, 'p> {
                 let Datum::AccessPoint(p) = self.eval(ap, here)? else { return Err(Exit::Unknown) };
                 Act::Register(p, *role, self.eval(callback, here)?)
             }
+            B::Later(callback) => {
+                let callback = self.eval(callback, here)?;
+                Act::Register(self.new_access_point()?, "Later".into(), callback)
+            }
+            B::Print(value) => Act::Print(self.eval(value, here)?),
             B::Monitor(pid, callback) => {
                 let Datum::Pid(b) = self.eval(pid, here)? else { return Err(Exit::Unknown) };
                 Act::Monitor(b, self.eval(callback, here)?)
@@ -342,11 +368,8 @@ impl<'p> Thread<'_, 'p> {
                 return Err(Exit::Stop(parting, self.eval(state, here)?));
             }
             B::Leave(state) => return Err(Exit::Stop(Parting::Leave, self.eval(state, here)?)),
-            // An observer needs a state to see. A run is not followed past any other built-in.
-            other => {
-                let (B::Observe(observer), Some((program, state))) = (other, self.seen) else {
-                    return Err(Exit::Unknown);
-                };
+            B::Observe(observer) => {
+                let (program, state) = self.seen.ok_or(Exit::Unknown)?;
                 return observe(self.decls, &observer, program, state).ok_or(Exit::Unknown);
             }
         };

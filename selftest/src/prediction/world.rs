@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use maty_generators::datum::{Code, Datum};
+use maty_generators::datum::{Code, Datum, Variables};
 use maty_semantics::Rule;
 use maty_syntax::core::Value;
+use maty_syntax::surface::Block;
 use maty_syntax::{ActorName, ApName, Endpoint, Label, Role, Token};
 
-use super::act::{Act, Parked, Switch, Waiting};
+use super::act::{Act, Cells, Parked, Switch, Waiting};
 use super::cause::{Cause, Subject};
 
 #[derive(Default)]
@@ -19,6 +20,9 @@ pub(super) struct World<'p> {
     pub roles: BTreeMap<ApName, &'static [Role]>,
     pub tokens: BTreeMap<Token, Registration<'p>>,
     pub cancelled: BTreeSet<Endpoint>,
+    /// The crashed actors that are yet to restart.
+    pub down: BTreeMap<ActorName, Player<'p>>,
+    pub ghosts: Cells<'p>,
 }
 
 #[derive(Default)]
@@ -35,6 +39,8 @@ pub(super) struct Player<'p> {
     pub parked: Parked<'p>,
     pub requests: VecDeque<(Switch<'p>, Datum<'p>)>,
     pub starting: BTreeMap<Endpoint, Datum<'p>>,
+    pub durables: Cells<'p>,
+    pub restart: Option<(&'p Block, Variables<'p>)>,
 }
 
 pub(super) struct Registration<'p> {
@@ -74,6 +80,7 @@ impl<'p> World<'p> {
         for (&token, _) in self.tokens.iter().filter(|(_, own)| !self.is_live(own.actor)) {
             causes.insert(anonymous(Rule::CancelAp, Subject::Token(token)));
         }
+        causes.extend(self.down.keys().map(|&a| anonymous(Rule::Restart, Subject::Crashed(a))));
         causes.extend(self.roles.keys().flat_map(|&p| self.sessions(p, is_staged)));
         causes
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use maty_checker::{State, Status};
 use maty_syntax::ActorName;
-use maty_syntax::core::{Form, Property};
+use maty_syntax::core::{Form, Observer, Property, Value};
 
 use super::fairness::History;
 use super::findings::is_final;
@@ -20,6 +20,10 @@ pub trait Blocks {
     fn claim(&self, state: &State, subject: Option<ActorName>) -> Option<bool>;
     /// A bit for each observer of its claim that sees something.
     fn sights(&self, state: &State) -> u64;
+    /// For a `step`, its truth of an event that has taken `a` from `old` to its state in `state`.
+    fn step(&self, _old: &Value, _a: ActorName, _state: &State) -> Option<bool> {
+        None
+    }
 }
 
 impl Blocks for Claim<'_> {
@@ -33,6 +37,10 @@ impl Blocks for Claim<'_> {
 
     fn sights(&self, state: &State) -> u64 {
         Claim::sights(*self, state)
+    }
+
+    fn step(&self, old: &Value, a: ActorName, state: &State) -> Option<bool> {
+        self.allows(old, a, state)
     }
 }
 
@@ -50,10 +58,14 @@ impl Interleavings<'_> {
     pub fn status(&self, property: &Property, blocks: &dyn Blocks) -> Option<Status> {
         let sees = |node: &Node| if node.is_at_rest() { blocks.sights(&node.state) } else { 0 };
         let sights = Vec::from_iter(self.nodes.iter().map(sees));
-        let (is_violated, is_judged) = if property.form.is_liveness() {
-            self.liveness(property, blocks, &sights)?
-        } else {
-            self.safety(property, &self.truths(None, |state| blocks.claim(state, None))?, &sights)
+        let claim = || self.truths(None, |state| blocks.claim(state, None));
+        let (is_violated, is_judged) = match property.form {
+            Form::Step => self.events(property, blocks)?,
+            Form::EventuallyAlways => (self.never_settles(&claim()?), true),
+            Form::Eventually | Form::LeadsTo => self.liveness(property, blocks, &sights)?,
+            Form::Invariant | Form::Finally | Form::Reachable => {
+                self.safety(property, &claim()?, &sights)
+            }
         };
         Some(match (is_violated, is_judged) {
             (true, _) => Status::Violated,
@@ -90,6 +102,43 @@ impl Interleavings<'_> {
         let due = nodes.filter(|&node| claim[node].is_some()).filter(is_due);
         let truths = Vec::from_iter(due.filter_map(|node| claim[node]));
         (truths.contains(&false), !truths.is_empty())
+    }
+
+    /// Whether a `step` is violated, and whether it is ever judged.
+    fn events(&self, property: &Property, blocks: &dyn Blocks) -> Option<(bool, bool)> {
+        let actor = |node: usize, a| self.nodes[node].state.config.actor(a);
+        let mut pending = Vec::new();
+        for (from, node) in self.nodes.iter().enumerate() {
+            for (&a, own) in &node.state.config.actors {
+                let is_judged = own
+                    .kind
+                    .is_some_and(|kind| property.claim.observers == [Observer::Change(kind)]);
+                let woken = self.edges[from]
+                    .iter()
+                    .filter(|edge| is_judged && self.nodes[edge.to].thread(a).is_some());
+                pending.extend(woken.filter_map(|edge| Some((edge.to, a, own.idle_state()?))));
+            }
+        }
+        let (mut seen, mut truths) = (BTreeSet::new(), Vec::new());
+        while let Some((node, a, old)) = pending.pop() {
+            match actor(node, a).filter(|_| seen.insert((node, a, old))).map(|own| own.idle_state())
+            {
+                Some(Some(_)) => truths.push(blocks.step(old, a, &self.nodes[node].state)?),
+                Some(None) => pending.extend(self.edges[node].iter().map(|edge| (edge.to, a, old))),
+                None => {}
+            }
+        }
+        Some((truths.contains(&false), !truths.is_empty()))
+    }
+
+    /// Whether on some fair run the `claim` is false again and again, or is not true in the end.
+    fn never_settles(&self, claim: &Truths) -> bool {
+        let reachable = self.reached(vec![(0, 0)], &vec![0; claim.len()], |_| true);
+        let is_false = |node: usize| claim[node] == Some(false);
+        let starts =
+            reachable.into_iter().map(|(node, _)| node).filter(|&node| node == 0 || is_false(node));
+        self.can_stay(starts.collect(), |node| claim[node] != Some(true))
+            || self.can_recur(is_false)
     }
 
     /// Whether a liveness property is violated, and whether it ever makes an obligation.

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use maty_checker::State;
+use maty_checker::{History, State, Transition};
 use maty_lts::SessionEnv;
 use maty_semantics::{Configuration, Effect, Redex, Rule, Running, Step};
 use maty_syntax::core::{Child, Program, Site, TermKind};
@@ -43,6 +43,7 @@ pub(super) struct Node {
 
 pub(super) struct Edge {
     pub redex: Redex,
+    pub rule: Rule,
     effect: Effect,
     pub to: usize,
 }
@@ -89,10 +90,10 @@ impl<'p> Interleavings<'p> {
     /// `None` if there are over `most` nodes.
     pub fn new(program: &'p Program, crashes: u32, most: usize) -> Option<Self> {
         let key = |node: &Node| {
-            let State { config, env } = &node.state;
-            (config.parts(), env.sessions.clone(), node.crashes, node.marks())
+            let State { config, env, history, .. } = &node.state;
+            (config.parts(), env.sessions.clone(), history.clone(), node.crashes, node.marks())
         };
-        let state = State { config: Configuration::initial(program), env: Environment::default() };
+        let state = State::new(Configuration::initial(program), Environment::default());
         let start = Node { state, crashes, spinning: BTreeSet::new() };
         let mut numbers = FxHashMap::from_iter([(key(&start), 0)]);
         let mut graph =
@@ -101,13 +102,16 @@ impl<'p> Interleavings<'p> {
             let victims = node.state.config.actors.keys().filter(|_| node.crashes > 0);
             let mut edges = Vec::new();
             for redex in node.state.config.redexes().chain(victims.map(|&a| Redex::Crash(a))) {
-                for step in redex.reduce(program, &node.state.config) {
-                    let (effect, target) = (step.effect.clone(), graph.after(&node, step));
+                for Transition { rule, actor, effect, target, .. } in
+                    node.state.reduce(program, &redex)
+                {
+                    let step = Step { rule, actor, effect: effect.clone(), target: target.config };
+                    let target = graph.after(&node, step, target.history);
                     let to = *numbers.entry(key(&target)).or_insert_with(|| {
                         graph.nodes.push(target);
                         graph.nodes.len() - 1
                     });
-                    edges.push(Edge { redex: redex.clone(), effect, to });
+                    edges.push(Edge { redex: redex.clone(), rule, effect, to });
                 }
             }
             graph.edges.push(edges);
@@ -135,7 +139,7 @@ impl<'p> Interleavings<'p> {
         let mut edges = Vec::from_iter(nodes.iter().map(|_| Vec::new()));
         for edge in &graph.edges {
             let (redex, effect) = (edge.redex.clone(), edge.effect.clone());
-            edges[edge.from].push(Edge { redex, effect, to: edge.to });
+            edges[edge.from].push(Edge { redex, rule: edge.rule, effect, to: edge.to });
         }
         Self { program, nodes, edges, executed: BTreeSet::new() }
     }
@@ -173,10 +177,10 @@ impl<'p> Interleavings<'p> {
     }
 
     /// Where `step` leads. A name that it makes has the least number that is free.
-    fn after(&mut self, node: &Node, step: Step) -> Node {
+    fn after(&mut self, node: &Node, step: Step, history: History) -> Node {
         self.note(&node.state.config, &step);
         let mut env = node.state.env.clone();
-        let mut config = step.target.collect();
+        let mut config = step.target;
         if let Some(made) = step.effect.made() {
             let mut taken = BTreeSet::new();
             node.state
@@ -212,7 +216,11 @@ impl<'p> Interleavings<'p> {
         env.sessions =
             env.sessions.into_iter().filter(|(s, _)| config.queues.contains_key(s)).collect();
         let crashes = node.crashes - u32::from(step.rule == Rule::Crash);
-        Node { state: State { config, env }, crashes, spinning: BTreeSet::new() }
+        Node {
+            state: State { history, ..State::new(config, env) },
+            crashes,
+            spinning: BTreeSet::new(),
+        }
     }
 
     fn note(&mut self, source: &Configuration, step: &Step) {

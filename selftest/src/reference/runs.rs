@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use maty_checker::{State, Trace, Transition};
 use maty_semantics::{Redex, Rule};
-use maty_syntax::core::{self, Form, Observer, Program};
-use maty_syntax::surface::{Block, Decl, DeclKind, Property};
+use maty_syntax::core::{self, Form, Observer, Program, Value};
+use maty_syntax::surface::{Block, Decl, DeclKind, Pattern, Property};
 use maty_syntax::{ActorName, Symbol};
 use rustc_hash::FxHashSet;
 
@@ -78,7 +78,11 @@ pub(crate) fn rests(program: &Program, trace: &Trace) -> BTreeMap<usize, Arc<Sta
 /// Whether `state` has an actor of the kind of `observer`, or a session of its protocol.
 pub(super) fn exists(observer: Observer, state: &State) -> bool {
     match observer {
-        Observer::States(kind) | Observer::Subject(kind) => {
+        Observer::Ghost(_) => true,
+        Observer::States(kind)
+        | Observer::Subject(kind)
+        | Observer::Change(kind)
+        | Observer::Stored(kind, _) => {
             state.config.actors.values().any(|actor| actor.kind == Some(kind))
         }
         Observer::Queued(name, of, _) | Observer::Sessions(name, of) => {
@@ -98,8 +102,14 @@ fn sees(observer: Observer, state: &State) -> bool {
             env.sessions.get(s).is_some_and(|typing| typing.protocol.is(name, of))
                 && queue.messages().any(|(.., own)| own.label == label)
         }),
-        Observer::Sessions(..) => exists(observer, state),
-        _ => false,
+        Observer::Sessions(..) | Observer::Ghost(_) => exists(observer, state),
+        Observer::Stored(kind, _) => {
+            let mut down = config.down.values().filter_map(|storage| storage.restart.as_ref());
+            exists(observer, state)
+                || down.any(|(new, _)| new.kind == Some(kind))
+                || state.history.left.keys().any(|left| left.0 == kind)
+        }
+        Observer::Subject(_) | Observer::Change(_) => false,
     }
 }
 
@@ -151,7 +161,24 @@ impl<'p> Claim<'p> {
         state: &State,
         subject: Option<ActorName>,
     ) -> Option<bool> {
-        truth(self.decls, block, (self.program, state), self.property.subject.as_ref().zip(subject))
+        let own = subject.map(|a| state.config.actor(a)?.idle_state());
+        let own = own.map_or(Some(None), |own| own.map(Some))?;
+        truth(self.decls, block, (self.program, state), self.pattern().zip(own))
+    }
+
+    fn pattern(self) -> Option<&'p Pattern> {
+        self.property.subject.as_ref().map(|(pattern, _)| pattern)
+    }
+
+    /// For a `step`, whether an actor may go from `old` to the state that it has in `state`.
+    pub(super) fn allows(self, old: &Value, a: ActorName, state: &State) -> Option<bool> {
+        let pair = Value::pair(old.clone(), state.config.actor(a)?.idle_state()?.clone());
+        truth(
+            self.decls,
+            &self.property.claim,
+            (self.program, state),
+            self.pattern().zip(Some(&pair)),
+        )
     }
 
     pub fn is_true(self, state: &State, subject: Option<ActorName>) -> Option<bool> {
@@ -210,6 +237,9 @@ impl Along<'_, '_> {
     /// Whether the state after `length` steps is a counterexample, or a witness of a `reachable`.
     /// The run `stops` if nothing can move at its end.
     pub fn decides(&self, length: usize, stops: bool) -> Option<bool> {
+        if self.claim.form() == Form::Step {
+            return self.ends_a_wrong_event(length);
+        }
         let (claim, Some(state)) = (self.claim, self.rests.get(&length)) else {
             return Some(false);
         };
@@ -226,9 +256,38 @@ impl Along<'_, '_> {
         Some(is_judged && claim.is_true(state, None)? == (claim.form() == Form::Reachable))
     }
 
+    /// Whether the last of `length` steps ends an event of which a `step` is false.
+    fn ends_a_wrong_event(&self, length: usize) -> Option<bool> {
+        let last = length.checked_sub(1).and_then(|at| self.trace.steps[at].actor);
+        let idle = |a, at| self.trace.before(at).config.actor(a)?.idle_state().cloned();
+        let state = self.trace.before(length);
+        let ended = last.filter(|&a| {
+            self.claim.subjects([&*state]).contains(&Some(a)) && idle(a, length).is_some()
+        });
+        match ended.and_then(|a| Some((a, (0..length).rev().find_map(|at| idle(a, at))?))) {
+            Some((a, old)) => self.claim.allows(&old, a, &state).map(|allows| !allows),
+            None => Some(false),
+        }
+    }
+
+    /// Whether the claim of an `eventually always` fails to be true from some point on.
+    fn is_unsettled(&self) -> Option<bool> {
+        let truths =
+            self.rests.iter().map(|(&at, state)| Some((at, self.claim.is_true(state, None)?)));
+        let truths: Vec<(usize, bool)> = truths.collect::<Option<_>>()?;
+        let recurs = |at: usize| self.trace.cycle.is_some_and(|cycle| cycle <= at);
+        Some(
+            truths.last().is_none_or(|last| !last.1)
+                || truths.iter().any(|&(at, truth)| !truth && recurs(at)),
+        )
+    }
+
     /// Whether `subject` has the premise after `since` steps, and then has the claim only too early.
     pub fn is_owed(&self, since: usize, subject: Option<ActorName>) -> Option<bool> {
         let Self { claim, trace, rests, first_sights } = self;
+        if claim.form() == Form::EventuallyAlways {
+            return self.is_unsettled();
+        }
         let arises = is_alive(trace.end(), subject)
             && match (&claim.property.premise, rests.get(&since)) {
                 (None, _) => since == 0,

@@ -1,7 +1,8 @@
 //! A program's state graph by the plain rules, and the explorer's properties read off it.
 //!
 //! There is no memo, no symmetry and no event. The only saving is the paper's independence lemma: a
-//! thread goes first, unless that closes a cycle. With failure, only its computing does.
+//! thread goes first, unless that closes a cycle. With failure, only its computing does; and its update
+//! of a ghost never does.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -40,7 +41,8 @@ impl<'p> StateGraph<'p> {
     /// `None` if there are over `most` states.
     pub fn new(program: &'p Program, crashes: u32, most: usize) -> Option<Self> {
         let key = |state: &State, crashes: u32| {
-            (state.config.parts(), state.env.sessions.clone(), state.env.actors.clone(), crashes)
+            let State { config, env, history, .. } = state;
+            (config.parts(), env.sessions.clone(), env.actors.clone(), history.clone(), crashes)
         };
         let start = State::initial(program);
         let mut numbers = FxHashMap::from_iter([(key(&start, crashes), 0)]);
@@ -54,7 +56,7 @@ impl<'p> StateGraph<'p> {
                 Vec::from_iter(steps.map(|step| (redex.clone(), step)))
             };
             let is_first = |(_, step): &(Redex, Transition)| {
-                (step.rule.lifted().is_some() || !can_fail)
+                (step.rule.lifted().is_some() || !can_fail && step.rule != Rule::Ghost)
                     && numbers.get(&key(&step.target, crashes)).is_none_or(|&known| known > from)
             };
             let mut threads = state.config.actors.keys().map(|&a| {

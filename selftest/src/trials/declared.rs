@@ -60,6 +60,7 @@ fn reason(form: Form) -> &'static str {
         Form::LeadsTo => "premise is never true",
         Form::Finally => "no run ends",
         Form::Reachable => "only before its observers see",
+        Form::Step => "has an event",
         _ => "never all idle",
     }
 }

@@ -126,8 +126,8 @@ fn step(
     mut conclusion: Conclusion,
 ) -> Ending {
     let stepper = Stepper::new(&loaded.program).style(console::style());
-    let stepper = stepper.crashes(job.config.crashes.unwrap_or(0));
-    match stepper.run(start, io::stdin().lock(), io::stdout().lock()) {
+    match stepper.crashes(&job.config.options()).run(start, io::stdin().lock(), io::stdout().lock())
+    {
         Ok(trace) => {
             write_log(loaded, &trace, log, &mut conclusion);
             write_page(job, loaded, (&trace, &[], &[]), html, &mut conclusion);
@@ -155,8 +155,9 @@ fn write_page(
     conclusion: &mut Conclusion,
 ) {
     if let Some(target) = target {
-        let page =
-            job.page(&job.name(), loaded, &trace.start).run(trace, violations, defects).render();
+        let (name, options) = (job.name(), job.config.options());
+        let page = job.page(&name, loaded, &trace.start).options(&options);
+        let page = page.run(trace, violations, defects).render();
         conclusion.note(target.write(page));
     }
 }

@@ -38,7 +38,7 @@ pub enum What {
     Callback,
     /// A `register`. No node has its mark; [`Sites::registration`] finds it from its callback.
     Registration,
-    /// An arithmetic operator, marked on its operation, or a use of a function of the prelude.
+    /// An arithmetic operator or a `flip`, marked on its operation, or a use of a function of the prelude.
     Operation,
     /// An assertion, marked on its condition.
     Assertion,

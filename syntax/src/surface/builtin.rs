@@ -31,6 +31,10 @@ pub enum Builtin<'e> {
     Become(SwitchName<'e>, &'e Expr),
     /// `ibecome(Switch, payload, state)`.
     IBecome(SwitchName<'e>, &'e Expr, &'e Expr),
+    /// `later(callback)`.
+    Later(&'e Expr),
+    /// `print(value)`.
+    Print(&'e Expr),
     /// An observer, in a property.
     Observe(Observer),
 }
@@ -53,6 +57,8 @@ pub enum Observer {
     Queued(Located<Symbol>, Located<Label>),
     /// `sessions(Protocol)`.
     Sessions(Located<Symbol>),
+    /// `stored(Kind, name)`.
+    Stored(Located<ActorKind>, Located<Symbol>),
 }
 
 /// Each built-in's name and parameters. One that ends in `?` may be left out.
@@ -61,12 +67,15 @@ const FORMS: &[(&str, &[&str])] = &[
     ("become", &[Builtin::SWITCH, "payload"]),
     ("flip", &[]),
     ("ibecome", &[Builtin::SWITCH, "payload", "state"]),
+    ("later", &["callback"]),
     ("leave", &["state"]),
     ("monitor", &["pid", "callback"]),
+    ("print", &["value"]),
     ("queued", &[Builtin::PROTOCOL, LABEL]),
     ("register", &["ap", "Role", "callback"]),
     ("sessions", &[Builtin::PROTOCOL]),
     ("states", &["Kind"]),
+    ("stored", &["Kind", "durable"]),
     ("suspend", &["handler", "state", "onFailure?"]),
     ("suspend_send", &[Builtin::SWITCH, "function", "state"]),
     ("suspend_timeout", &["handler", "state", "onFailure"]),
@@ -152,17 +161,21 @@ impl<'e> Arguments<'e> {
     fn read(&mut self) -> Result<Builtin<'e>, Misuse> {
         use Builtin as B;
         const OF_A_PROTOCOL: &str = "the name of a protocol";
+        const A_KIND: &str = "a kind of actor";
         Ok(match self.word.as_str() {
             "assert" => B::Assert(self.expr()?, self.optional()),
             "become" => B::Become(self.switch()?, self.expr()?),
             "flip" => B::Flip,
             "ibecome" => B::IBecome(self.switch()?, self.expr()?, self.expr()?),
+            "later" => B::Later(self.expr()?),
             "leave" => B::Leave(self.expr()?),
             "monitor" => B::Monitor(self.expr()?, self.expr()?),
+            "print" => B::Print(self.expr()?),
             "queued" => B::Observe(Observer::Queued(self.capital(OF_A_PROTOCOL)?, self.label()?)),
             "register" => B::Register(self.expr()?, self.capital("a role")?, self.expr()?),
             "sessions" => B::Observe(Observer::Sessions(self.capital(OF_A_PROTOCOL)?)),
-            "states" => B::Observe(Observer::States(self.capital("a kind of actor")?)),
+            "states" => B::Observe(Observer::States(self.capital(A_KIND)?)),
+            "stored" => B::Observe(Observer::Stored(self.capital(A_KIND)?, self.durable()?)),
             "suspend" => B::Suspend(self.expr()?, self.expr()?, self.optional()),
             "suspend_send" => B::SuspendSend(self.switch()?, self.expr()?, self.expr()?),
             "suspend_timeout" => B::SuspendTimeout(self.expr()?, self.expr()?, self.expr()?),
@@ -190,6 +203,14 @@ impl<'e> Arguments<'e> {
                 Ok(Located::new(name.as_str().into(), name.span))
             }
             _ => Err(self.misuse(argument.span, &format!("{what} (with a capital letter)"))),
+        }
+    }
+
+    fn durable(&mut self) -> Result<Located<Symbol>, Misuse> {
+        let argument = self.expr()?;
+        match **argument {
+            ExprKind::Name(name) => Ok(Located::new(name, argument.span)),
+            _ => Err(self.misuse(argument.span, "the name of a durable")),
         }
     }
 

@@ -32,6 +32,8 @@ pub enum DeclKind {
     Switch(Located<Symbol>, Option<Type>, Type, Session),
     /// `def name: type = value;`
     Value(Located<Symbol>, Type, Expr),
+    /// `durable name: type = value;` or `ghost name: type = value;`
+    Cell(CellKind, Located<Symbol>, Type, Expr),
     /// `def name<Parameter, …>(pattern: type, …): type effect? block`
     Function(Function),
     /// `main block`
@@ -42,6 +44,28 @@ pub enum DeclKind {
     Opaque(Located<Symbol>),
     /// `type Name<Parameter, …> = Case | …;`, with any number of parameters and at least one case.
     Variant(Located<Symbol>, Vec<Located<Symbol>>, Vec<Case>),
+}
+
+/// What can be given a new value by `:=`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CellKind {
+    /// Each actor has its own, which outlives a crash.
+    Durable,
+    /// The whole system has one, which only properties depend on.
+    Ghost,
+}
+
+impl CellKind {
+    /// Both.
+    pub const ALL: [Self; 2] = [Self::Durable, Self::Ghost];
+
+    /// The word that declares one.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Durable => "durable",
+            Self::Ghost => "ghost",
+        }
+    }
 }
 
 /// `Case`, or `Case(type, …)`.

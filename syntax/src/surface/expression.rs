@@ -42,8 +42,12 @@ pub enum ExprKind {
     Handler(Located<Role>, Pattern, Vec<Clause>),
     /// `Role ! label(expr, …)`.
     Send(Located<Role>, Located<Label>, Vec<Expr>),
-    /// `spawn block`, or `spawn Kind block`.
-    Spawn(Option<Located<ActorKind>>, Block),
+    /// `spawn Kind? restarts? block`.
+    Spawn(Spawned, Block),
+    /// `name := expr`. The left is a `Name`.
+    Assign(Expr, Expr),
+    /// `fair expr`.
+    Fair(Expr),
     /// `newAP[protocol]`.
     NewAp(Protocol),
     /// `raise`.
@@ -60,6 +64,15 @@ pub enum ExprKind {
     Key(Located<Symbol>, Expr),
     /// A label such as `250d` or `if`, which is no other expression, as the argument of a built-in.
     Label(Label),
+}
+
+/// What stands between `spawn` and its block.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Spawned {
+    /// The kind of the new actor.
+    pub kind: Option<Located<ActorKind>>,
+    /// Whether another takes its place after each crash.
+    pub restarts: bool,
 }
 
 /// `pattern => expr`, or `pattern if guard => expr`.

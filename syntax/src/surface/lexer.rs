@@ -20,7 +20,7 @@ pub(super) enum Sort {
     #[token("\"", string)]
     String,
     /// An operator, bracket or separator.
-    #[regex(r"[-+*/%<>=!?&@.,;:(){}\[\]|⊕]|\.\.|\|\||&&|[=!<>]=|::|\+\+|[-=]>", priority = 3)]
+    #[regex(r"[-+*/%<>=!?&@.,;:(){}\[\]|⊕]|\.\.|\|\||&&|[=!<>:]=|::|\+\+|[-=]>", priority = 3)]
     Mark,
     /// A comment, or a blank outside ASCII. The parser never sees one.
     #[token("//", line_comment)]

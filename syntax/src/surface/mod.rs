@@ -26,8 +26,8 @@ mod property;
 mod types;
 
 pub use builtin::{Builtin, Misuse, Observer, SwitchName};
-pub use declaration::{Case, Decl, DeclKind, Function, Program};
-pub use expression::{Arm, Block, Clause, Expr, ExprKind, Infix, Statement};
+pub use declaration::{Case, CellKind, Decl, DeclKind, Function, Program};
+pub use expression::{Arm, Block, Clause, Expr, ExprKind, Infix, Spawned, Statement};
 pub use link::{link, prelude};
 pub use located::Located;
 pub use parser::{Draft, Part, draft, foreign_type, foreign_word, parse, parse_expression};

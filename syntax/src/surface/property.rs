@@ -4,7 +4,7 @@ use super::{Block, Located, Pattern};
 use crate::core::Form;
 use crate::{ActorKind, Symbol};
 
-/// `form name block`, or `leadsto name (for pattern in Kind)? block => block`.
+/// `form name block`, `step name for pattern in Kind block`, or `leadsto name (for pattern in Kind)? block => block`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Property {
     /// The word that declares it.

@@ -136,6 +136,12 @@ impl Hash for Protocol {
 }
 
 impl Protocol {
+    /// The one role of the protocol that `later` registers for, and that protocol.
+    pub fn later() -> (Role, Self) {
+        let role = Role::from("Later");
+        (role, Self::new([(role, Session::end())]))
+    }
+
     /// The protocol with these roles, which differ.
     pub fn new(roles: impl IntoIterator<Item = (Role, Session)>) -> Self {
         let mut roles: Vec<(Role, Session)> = roles.into_iter().collect();

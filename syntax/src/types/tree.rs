@@ -143,7 +143,8 @@ struct Node {
 pub(super) enum Contents {
     OrderedData,
     Pids,
-    CodeOrAccessPoints,
+    AccessPoints,
+    Code,
 }
 
 pub(super) type Children = SmallVec<[Tree; 5]>;
@@ -205,10 +206,9 @@ impl Tree {
             let mut found = Contents::OrderedData;
             while let Some(tree) = pending.pop() {
                 match tree.head() {
-                    Head::Function | Head::AccessPoint(_) | Head::Handler => {
-                        return Contents::CodeOrAccessPoints;
-                    }
-                    Head::Pid => found = Contents::Pids,
+                    Head::Function | Head::Handler => return Contents::Code,
+                    Head::AccessPoint(_) => found = Contents::AccessPoints,
+                    Head::Pid => found = found.max(Contents::Pids),
                     _ => {
                         pending.extend(tree.children().iter().filter(|&&child| seen.insert(child)))
                     }

@@ -178,6 +178,11 @@ impl Type {
         self.0.contents() <= Contents::Pids
     }
 
+    /// Whether a property can be given its values: it holds no function or handler.
+    pub fn is_observable(self) -> bool {
+        self.0.contents() < Contents::Code
+    }
+
     /// Whether its values can be sorted, or be keys: it is data, and holds no `Pid`. An order of
     /// actors would let a program tell apart states that differ only in their names.
     pub fn is_ordered(self) -> bool {

@@ -2,8 +2,8 @@
 
 use maty_syntax::core::Primitive;
 use maty_syntax::surface::{
-    Block, DeclKind, Expr, ExprKind, Function, Located, Program, Property, ProtocolKind, Type,
-    prelude,
+    Block, CellKind, DeclKind, Expr, ExprKind, Function, Located, Program, Property, ProtocolKind,
+    Type, prelude,
 };
 use maty_syntax::{Diagnostic, Extension, Extensions, Source, Span, Symbol, deep};
 
@@ -37,6 +37,8 @@ pub(super) enum Body<'p> {
     Value(&'p Type, &'p Expr),
     /// A value given from outside, so its places are not in the program's source.
     Replaced(&'p Type, &'p Expr),
+    /// A durable or a ghost, with its first value.
+    Cell(CellKind, &'p Type, &'p Expr),
     /// An operator of the core, with the signature that the prelude gives it.
     Primitive(Primitive, &'p Function),
 }
@@ -67,6 +69,9 @@ impl<'p> Declarations<'p> {
                     (&function.name, &function.generics[..], Body::of(function))
                 }
                 DeclKind::Value(name, ty, value) => (name, &[][..], Body::Value(ty, value)),
+                DeclKind::Cell(kind, name, ty, value) => {
+                    (name, &[][..], Body::Cell(*kind, ty, value))
+                }
                 DeclKind::Use(used) => {
                     extensions = used.iter().copied().fold(extensions, Extensions::with);
                     continue;
@@ -130,7 +135,8 @@ impl<'p> Declarations<'p> {
         let definition = &self.definitions[number];
         let refuse = |message| malformed(self.source, definition.name.span, message);
         let (Body::Value(ty, _) | Body::Replaced(ty, _)) = definition.body else {
-            return Err(refuse(format!("`{name}` is a function, not a constant")));
+            let what = definition.cell().map_or("function", CellKind::name);
+            return Err(refuse(format!("`{name}` is a {what}, not a constant")));
         };
         if !self.is_data(value) {
             let error = refuse(format!("the value given for `{name}` is not data"));
@@ -158,6 +164,21 @@ impl<'p> Declarations<'p> {
             }
             _ => false,
         })
+    }
+}
+
+impl Definition<'_> {
+    /// Whether it is a durable or a ghost.
+    pub fn cell(&self) -> Option<CellKind> {
+        if let Body::Cell(kind, ..) = self.body { Some(kind) } else { None }
+    }
+
+    pub fn is_function(&self) -> bool {
+        match self.body {
+            Body::Function(_) | Body::Primitive(..) => true,
+            Body::Value(_, value) => matches!(**value, ExprKind::Fun(..) | ExprKind::Rec(..)),
+            Body::Replaced(..) | Body::Cell(..) => false,
+        }
     }
 }
 

@@ -33,8 +33,10 @@ impl Kernel<'_> {
     }
 
     fn observer(&self, observer: Observer) -> Checked<Type> {
-        let item = observer.item_type(self.program).filter(|item| item.is_ordered());
-        let refuse = || TypeError::new(Rule::Property, format!("{observer} has no type of data"));
+        let item = observer.item_type(self.program).filter(|item| item.is_observable());
+        let refuse = || {
+            TypeError::new(Rule::Property, format!("{observer} has no type that is free of code"))
+        };
         let is_list =
             matches!(observer, Observer::States(_) | Observer::Queued(..) | Observer::Stored(..));
         item.map(|item| if is_list { Type::list(item) } else { item }).ok_or_else(refuse)

@@ -12,6 +12,8 @@ pub(crate) enum Doubt {
     /// It loops, or has met this bound.
     Endless(Bound),
     IllTyped,
+    /// It finds two values equal that hold Pids, all of which are alike to it.
+    Pids,
     /// An assertion is false. That makes a block false, and one that reads a ghost which it was for.
     Assertion,
     /// An operation at this place has this fault, so the value cannot be trusted.

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use maty_semantics::{Evaluation, Halt};
-use maty_syntax::core::{Condition, Observer, Program, Term, TermKind, Value, ValueKind};
+use maty_syntax::core::{
+    BinaryOp, Condition, Observer, Primitive, Program, Term, TermKind, Value, ValueKind,
+};
 use maty_syntax::{ActorName, Symbol};
 
 use super::doubt::{Doubt, Truth};
@@ -93,6 +95,9 @@ impl<'a> Evaluator<'a> {
             {
                 return Err(Doubt::Arithmetic(focus.site(), Symbol::new(&fault)));
             }
+            if takes_pids_for_equal(focus.kind()) {
+                return Err(Doubt::Pids);
+            }
             return match evaluation.advance(self.program, &|| alarm().is_none()) {
                 Ok(None) => continue,
                 Ok(Some(value)) => Ok(value),
@@ -104,5 +109,20 @@ impl<'a> Evaluator<'a> {
                 }
             };
         }
+    }
+}
+
+/// Values that differ with their names erased did differ before. Those that are equal may have too.
+fn takes_pids_for_equal(term: &TermKind) -> bool {
+    match term {
+        TermKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, v, w) => {
+            v.summary().has_names && v == w
+        }
+        TermKind::Primitive(Primitive::Contains, _, operand) => {
+            operand.halves().is_some_and(|(list, item)| {
+                item.summary().has_names && list.list_items().0.contains(&item)
+            })
+        }
+        _ => false,
     }
 }

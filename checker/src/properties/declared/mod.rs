@@ -47,6 +47,7 @@ impl Declared {
             Doubt::IllTyped | Doubt::Assertion => {
                 (Status::Skipped, "it cannot be evaluated in an ill-typed state")
             }
+            Doubt::Pids => (Status::Skipped, "it compares Pids, which no property can tell apart"),
             Doubt::Arithmetic(..) => (Status::Skipped, "its own arithmetic is at fault"),
         };
         Self { remark: Some(remark.into()), ..Self::new(property, status) }

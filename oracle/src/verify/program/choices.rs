@@ -75,7 +75,9 @@ impl<'a> Chooser<'a> {
         }
         let (config, reach) = (&world.config, &mut self.unsettling);
         let suspects = self.last_unsettling.into_iter().chain(config.actors.keys().copied());
-        let mut unsettles = |actor: &Actor| !actor.monitors.is_empty() || reach.finds_in(actor);
+        let mut unsettles = |actor: &Actor| {
+            !actor.monitors.is_empty() || actor.storage.restart.is_some() || reach.finds_in(actor)
+        };
         self.last_unsettling =
             suspects.into_iter().find(|&a| config.actor(a).is_some_and(&mut unsettles));
         let mut payloads = config

@@ -219,6 +219,13 @@ impl<'a> Mover<'a> {
                     .iter()
                     .for_each(|endpoint| self.wake_players(world, endpoint.session, None, wake));
                 self.forget_crashed(world, a, &before.actors[&a]);
+                // A restart can wait for nothing, and the new actor need not run, so it is taken at once.
+                if let Some(Step { actor: Some(b), target, .. }) =
+                    self.model.reduce(&world.config, &Redex::Down(a)).pop()
+                {
+                    world.config = target;
+                    self.welcome(world, b, false, wake);
+                }
             }
             Effect::Register(access_point, role, token) => {
                 world.registrations.insert(token, Registration { access_point, role, actor: a });
@@ -228,22 +235,25 @@ impl<'a> Mover<'a> {
                     before.actor(a).and_then(Actor::running).map(|running| &running.context);
                 let frame = context.and_then(|context| context.innermost());
                 let is_kept = frame.is_none_or(|frame| frame.kind().body.summary().free > 0);
-                let is_pinned = self.has_monitors && is_kept;
-                world.standings.insert(b, Standing { is_pinned, ..Standing::default() });
-                wake.spawned += 1;
-                match self.model.fuel() / 5 {
-                    most if wake.spawned <= most => wake.actors.push_back(b),
-                    most => {
-                        self.cut = Some(format!(
-                            "over {most} actors are spawned at once; raise --max-steps"
-                        ));
-                    }
-                }
+                self.welcome(world, b, self.has_monitors && is_kept, wake);
             }
             _ => {}
         }
         if let Effect::Spawn(..) | Effect::NewAp(..) | Effect::Register(..) = step.effect {
             world.standings[&a].made += 1;
+        }
+    }
+
+    /// Gives the new actor `b` a standing, and wakes it.
+    fn welcome(&mut self, world: &mut World, b: ActorName, is_pinned: bool, wake: &mut Wake) {
+        world.standings.insert(b, Standing { is_pinned, ..Standing::default() });
+        wake.spawned += 1;
+        match self.model.fuel() / 5 {
+            most if wake.spawned <= most => wake.actors.push_back(b),
+            most => {
+                self.cut =
+                    Some(format!("over {most} actors are spawned at once; raise --max-steps"));
+            }
         }
     }
 

@@ -49,6 +49,7 @@ fn when_running(
     // Elsewhere, a crash before the step could do nothing that one after it cannot.
     let is_lasting = steps.iter().any(|step| match step.effect {
         Effect::Spawn(..) => true,
+        Effect::Save(..) => actor.storage.restart.is_some(),
         Effect::Finish(Some(endpoint), _) => model.script.cast(endpoint.session).has_cancel,
         _ => false,
     });

@@ -1,5 +1,5 @@
 // Shows a state, and marks how it differs from the one before.
-const KINDS = { actor: "Actors", queue: "Queues", types: "Session types", access_point: "Access points", zappers: "Cancelled" };
+const KINDS = { actor: "Actors", queue: "Queues", types: "Session types", access_point: "Access points", zappers: "Cancelled", ghosts: "Ghosts" };
 
 function drawRow(number, style) {
   const [part, text] = entry(number);

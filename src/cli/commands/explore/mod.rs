@@ -166,7 +166,7 @@ impl Explore {
         if let Some(target) = files.html {
             fit(&mut found);
             let (name, graph) = (job.name(), graph.flatten());
-            let page = job.page(&name, &loaded, &start);
+            let page = job.page(&name, &loaded, &start).options(&options);
             let page = found.as_ref().map_or(page, |found| page.exploration(found));
             let page = graph.as_ref().map_or(page, |graph| page.graph(graph));
             conclusion.note(target.write(page.render()));

@@ -65,7 +65,8 @@ pub fn foreign_type(name: &str) -> Option<&'static str> {
 
 const NO_ASSIGNMENT: Advice = (
     "a variable cannot be assigned to",
-    "bind a new one, which may have the same name: `let x = x + 1;`. Over a list, use `fold`",
+    "bind a new one, which may have the same name: `let x = x + 1;`. Over a list, use `fold`. \
+     A durable or a ghost takes `:=`",
 );
 
 impl Parser<'_> {
@@ -116,7 +117,7 @@ impl Parser<'_> {
                 "braces make a block or a record, and statements end with `;`",
                 "write `(a, b)` for a tuple, `{ x: a, y: b }` for a record, or `a; b`",
             )),
-            (_, _, "=") if is_unfinished && self.last.span != self.statement.span => Some((
+            (_, _, "=" | ":=") if is_unfinished && self.last.span != self.statement.span => Some((
                 "a field cannot be assigned to",
                 "make a changed copy: `let r = { ..r, field: value };`",
             )),

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser, ROUND, SQUARE, after_brackets, is_capital};
 use crate::core::Form;
 use crate::surface::lexer::Sort;
-use crate::surface::{Case, Decl, DeclKind, Function, Located, Property, TypeKind};
+use crate::surface::{Case, CellKind, Decl, DeclKind, Function, Located, Property, TypeKind};
 use crate::{Extension, Symbol};
 
 impl Parser<'_> {
@@ -43,12 +43,25 @@ impl Parser<'_> {
             DeclKind::Main(self.block()?)
         } else if self.at("global") || self.at("aux") {
             DeclKind::Global(self.scribble()?)
+        } else if let Some(&kind) = CellKind::ALL.iter().find(|kind| self.eat(kind.name())) {
+            let name = self.located(|parser| parser.variable("a name"))?;
+            self.type_follows("its type")?;
+            let ty = self.ty()?;
+            self.expect("=")?;
+            DeclKind::Cell(kind, name, ty, self.expr()?)
         } else if let Some(&form) = Form::ALL.iter().find(|form| self.eat(form.name())) {
-            DeclKind::Property(self.property(form)?)
+            // A property may itself be called `always`.
+            let is_always =
+                form == Form::Eventually && self.following.text != "{" && self.eat("always");
+            DeclKind::Property(self.property(if is_always {
+                Form::EventuallyAlways
+            } else {
+                form
+            })?)
         } else {
             return self.expected(
-                "a declaration (use, import, type, session, protocol, global, switch, def, main, \
-                 invariant, finally, reachable, eventually or leadsto)",
+                "a declaration (use, import, type, session, protocol, global, switch, def, durable, \
+                 ghost, main, invariant, finally, reachable, step, eventually or leadsto)",
             );
         })
     }
@@ -99,12 +112,15 @@ impl Parser<'_> {
         }
         let name = self.located(|parser| Ok(parser.advance().text.into()))?;
         let (mut subject, mut premise) = (None, None);
+        if form == Form::Step && !self.at("for") {
+            return self.expected("`for (old, new) in` and a kind of actor");
+        }
+        if matches!(form, Form::Step | Form::LeadsTo) && self.eat("for") {
+            let pattern = self.pattern()?;
+            self.expect("in")?;
+            subject = Some((pattern, self.capital("a kind of actor")?));
+        }
         if form == Form::LeadsTo {
-            if self.eat("for") {
-                let pattern = self.pattern()?;
-                self.expect("in")?;
-                subject = Some((pattern, self.capital("a kind of actor")?));
-            }
             premise = Some(self.block()?);
             self.expect("=>")?;
         }

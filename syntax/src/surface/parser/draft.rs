@@ -8,7 +8,7 @@ use logos::Logos;
 use super::{Parsed, Parser, Part};
 use crate::core::Form;
 use crate::surface::lexer::{self, Sort, Token};
-use crate::surface::{Expr, ExprKind, Located, Program};
+use crate::surface::{CellKind, Expr, ExprKind, Located, Program};
 use crate::{Diagnostic, Source, Span};
 
 /// Each may have the rest of the text read once more, so the text after this many is left unread.
@@ -69,7 +69,9 @@ pub fn draft(source: &Source) -> Draft {
 fn is_opening(token: Token<'_>) -> bool {
     const WORDS: [&str; 10] =
         ["aux", "def", "global", "import", "main", "protocol", "session", "switch", "type", "use"];
-    WORDS.contains(&token.text) || Form::ALL.iter().any(|form| form.name() == token.text)
+    WORDS.contains(&token.text)
+        || CellKind::ALL.iter().any(|kind| kind.name() == token.text)
+        || Form::ALL.iter().any(|form| form.name() == token.text)
 }
 
 /// The offset of the next line that begins like a declaration, and no further in than `first`.

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser, ROUND, SQUARE, is_capital};
 use crate::core::{Hint, UnaryOp};
 use crate::surface::lexer::Sort;
-use crate::surface::{Block, Clause, Expr, ExprKind, Infix, Located, Statement};
+use crate::surface::{Block, Clause, Expr, ExprKind, Infix, Located, Spawned, Statement};
 use crate::{Symbol, deep};
 
 /// Words that are never variables.
@@ -14,7 +14,12 @@ const RESERVED: &[&str] = &[
 
 impl Parser<'_> {
     pub(super) fn expr(&mut self) -> Parsed<Expr> {
-        self.infix(0)
+        let left = self.infix(0)?;
+        if !matches!(*left, ExprKind::Name(_)) || !self.eat(":=") {
+            return Ok(left);
+        }
+        let value = self.nested(Self::expr)?;
+        Ok(self.since(left.span, ExprKind::Assign(left, value)))
     }
 
     /// An expression whose operators bind at least as tightly as `level`.
@@ -36,6 +41,12 @@ impl Parser<'_> {
             let start = self.advance().span;
             let operand = self.nested(Self::prefix)?;
             return Ok(self.since(start, ExprKind::Prefix(op, operand)));
+        }
+        // No variable is followed by a word, so `fair` need not be reserved.
+        if self.at("fair") && self.following.sort == Sort::Word {
+            let start = self.advance().span;
+            let choice = self.nested(Self::prefix)?;
+            return Ok(self.since(start, ExprKind::Fair(choice)));
         }
         let mut expr = if self.at("(") {
             self.tuple(Self::expr, ExprKind::Tuple)?
@@ -99,7 +110,7 @@ impl Parser<'_> {
         } else if self.eat("spawn") {
             let kind =
                 is_capital(self.token).then(|| self.capital("a kind of actor")).transpose()?;
-            ExprKind::Spawn(kind, self.block()?)
+            ExprKind::Spawn(Spawned { kind, restarts: self.eat("restarts") }, self.block()?)
         } else if self.eat("newAP") {
             ExprKind::NewAp(self.between(SQUARE, Self::protocol)?)
         } else if self.eat("raise") {

@@ -5,7 +5,7 @@ use std::fmt::{Arguments, Result};
 use super::Printer;
 use crate::core::UnaryOp;
 use crate::surface::expression::PREFIX_LEVEL;
-use crate::surface::{Arm, Block, Clause, Expr, ExprKind, Located, Pattern, Statement};
+use crate::surface::{Arm, Block, Clause, Expr, ExprKind, Located, Pattern, Spawned, Statement};
 use crate::{Symbol, deep};
 
 /// How tightly the outermost construct of `expr` binds.
@@ -13,8 +13,9 @@ fn level(expr: &ExprKind) -> u8 {
     match expr {
         // At the start of a statement, it would end that.
         _ if expr.ends_statement() => 0,
+        ExprKind::Assign(..) => 0,
         ExprKind::Infix(op, ..) => op.level(),
-        ExprKind::Prefix(..) | ExprKind::Int(_) => PREFIX_LEVEL,
+        ExprKind::Prefix(..) | ExprKind::Fair(_) | ExprKind::Int(_) => PREFIX_LEVEL,
         _ => PREFIX_LEVEL + 1,
     }
 }
@@ -80,12 +81,21 @@ impl Printer<'_, '_> {
                 self.label(**label)?;
                 self.arguments(payload)
             }
-            E::Spawn(kind, body) => {
+            E::Spawn(Spawned { kind, restarts }, body) => {
                 self.text("spawn ")?;
                 if let Some(kind) = kind {
                     write!(self, "{kind} ")?;
                 }
+                self.text(if *restarts { "restarts " } else { "" })?;
                 self.block(body)
+            }
+            E::Assign(name, value) => {
+                write!(self, "{name} := ")?;
+                self.expr(value)
+            }
+            E::Fair(choice) => {
+                self.text("fair ")?;
+                self.operand(choice, PREFIX_LEVEL)
             }
             E::NewAp(protocol) => {
                 self.text("newAP[")?;

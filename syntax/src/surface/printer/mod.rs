@@ -118,6 +118,9 @@ impl Printer<'_, '_> {
                 write!(self, "switch {name}({ty}): {session}")?
             }
             DeclKind::Value(name, ty, value) => write!(self, "def {name}: {ty} = {value}")?,
+            DeclKind::Cell(kind, name, ty, value) => {
+                write!(self, "{} {name}: {ty} = {value}", kind.name())?
+            }
         }
         self.text(";")
     }

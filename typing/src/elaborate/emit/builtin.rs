@@ -31,7 +31,12 @@ impl Emitter<'_, '_> {
     fn action(&mut self, expr: &Expr, builtin: Builtin) -> Usable<TermKind> {
         use {Builtin as B, TermKind as T};
         Ok(match builtin {
-            B::Flip => T::Flip,
+            B::Flip => {
+                self.local.operator = Some(self.operation(expr.span));
+                T::Flip
+            }
+            B::Later(callback) => self.later(expr, callback)?,
+            B::Print(value) => T::Print(self.operand(value)?),
             B::Assert(condition, message) => self.assertion(expr.span, condition, message)?,
             B::Register(ap, role, callback) => {
                 let callback = self.registered(expr, callback);

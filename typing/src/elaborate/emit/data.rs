@@ -1,6 +1,6 @@
-//! Records, cases, loops and the prelude's operators.
+//! Records, cases, loops, comparisons and the prelude's operators.
 
-use maty_syntax::core::{Hint, Primitive, TermKind, Value, ValueKind};
+use maty_syntax::core::{BinaryOp, Hint, Primitive, TermKind, Value, ValueKind};
 use maty_syntax::surface::{Block, Expr, ExprKind, Located, Pattern};
 use maty_syntax::types::TypeKind;
 use maty_syntax::{Span, Symbol, Type};
@@ -103,6 +103,45 @@ impl Emitter<'_, '_> {
         })?;
         let (ty, name, param) = (self.annotation(expr), Hint("for".into()), Hint("items".into()));
         Ok(TermKind::App(ValueKind::Rec { ty, name, param, body }.into(), list))
+    }
+
+    /// The core orders only integers. For other data, `a <= b` is `sort([a, b]) == [a, b]`.
+    pub(super) fn binary(
+        &mut self,
+        expr: &Expr,
+        op: BinaryOp,
+        operands: [&Expr; 2],
+    ) -> Usable<TermKind> {
+        use BinaryOp::{AtLeast, AtMost, Equal, Greater, Less, NotEqual};
+        let is_equality = matches!(op, Equal | NotEqual);
+        let compared = (is_equality || matches!(op, Less | AtMost | Greater | AtLeast))
+            .then(|| self.annotation(expr));
+        match compared {
+            Some(ty) if is_equality && !ty.is_data() => {
+                self.refuse_type(
+                    expr.span,
+                    Rule::Op,
+                    ty,
+                    "only data can be compared, not",
+                    NO_CODE,
+                );
+            }
+            Some(ty) if !is_equality && !ty.is_ordered() => {
+                self.refuse_order(expr.span, Rule::Op, ty, "a comparison");
+            }
+            _ => {}
+        }
+        let [v, w] = self.operands(operands)?;
+        let Some(ty) = compared.filter(|&ty| !is_equality && ty != Type::int()) else {
+            return Ok(TermKind::Binary(op, v, w));
+        };
+        let both = if matches!(op, AtMost | Greater) { [v, w] } else { [w, v] };
+        let bindings = &mut self.local.bindings;
+        let both = bindings.level_of(Value::list(ty, both.into_iter()));
+        let sort = TermKind::Primitive(Primitive::Sort, Type::list(ty), bindings.at(both));
+        let sorted = bindings.open_let(Hint("sorted".into()), sort.into());
+        let test = if matches!(op, AtMost | AtLeast) { Equal } else { NotEqual };
+        Ok(TermKind::Binary(test, bindings.at(sorted), bindings.at(both)))
     }
 
     /// The operator of the core that `expr` names, with its result type.

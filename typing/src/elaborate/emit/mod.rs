@@ -7,6 +7,8 @@ mod constant;
 mod data;
 mod demand;
 mod matching;
+mod modelling;
+mod observation;
 mod property;
 mod site;
 mod term;
@@ -15,18 +17,18 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use maty_syntax::core::{self, Observer, Sites, Switch, Value, ValueKind, What};
 use maty_syntax::limits::{MAX_GENERIC_INSTANCES, MAX_INSTANTIATED};
-use maty_syntax::surface::{self, Expr, ExprKind, Pattern, ProtocolKind};
+use maty_syntax::surface::{self, CellKind, Expr, ExprKind, Pattern, ProtocolKind};
 use maty_syntax::types::TypeNames;
 use maty_syntax::{Diagnostic, Extension, Protocol, Session, Span, Symbol, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::{Body, Declarations};
 use super::ground::Grounding;
-use super::infer::{Condition, Inferred, Site, site};
-use super::report::{MAX_ERRORS, NO_CODE, malformed, rejected};
+use super::infer::{Inferred, Site, site};
+use super::report::{MAX_ERRORS, malformed, rejected};
 use super::{AccessPointSite, Elaborated, Usable};
 use crate::Rule;
-use binding::Bindings;
+use binding::{Bindings, Level};
 use demand::Demand;
 
 /// One function or handler of the core program.
@@ -35,6 +37,7 @@ struct Instance {
     ty: Type,
     name: Symbol,
     is_copy: bool,
+    origin: Option<Span>,
 }
 
 /// What belongs to the instance that is being written.
@@ -48,6 +51,10 @@ struct Local {
     demands: Option<Vec<(Span, Demand)>>,
     /// The mark of the operation that the innermost scope ends with.
     operator: Option<core::Site>,
+    /// The variable that holds what each observer sees, where any may be used.
+    seen: Vec<(Observer, Level)>,
+    /// In an instance of the prelude, the user's place that first led to it.
+    origin: Option<Span>,
 }
 
 struct Emitter<'d, 'p> {
@@ -81,15 +88,17 @@ struct Emitter<'d, 'p> {
     constant_faults: BTreeMap<core::Site, core::Term>,
     /// The protocols that properties observe, each under the name that it was first declared with.
     observed: Vec<(Symbol, Protocol)>,
-    /// What is left to check of each block of a property.
-    demands: Vec<Vec<(Span, Demand)>>,
+    /// What is left to check of each block of a property, and of each value of a ghost's `:=`.
+    demands: Vec<(Rule, Vec<(Span, Demand)>)>,
+    /// The number of each place that is marked `fair`.
+    fair: FxHashMap<Site, core::Fair>,
 }
 
 pub(super) fn program<'p>(
     declarations: &Declarations<'p>,
     mut inferred: Inferred<'p>,
 ) -> Usable<Elaborated> {
-    let observed = observed(declarations, &mut inferred.conditions);
+    let observed = observation::protocols(&inferred);
     let mut emitter = Emitter {
         declarations,
         observed,
@@ -112,6 +121,7 @@ pub(super) fn program<'p>(
         charges: BTreeSet::new(),
         constant_faults: BTreeMap::new(),
         demands: Vec::new(),
+        fair: FxHashMap::default(),
     };
     let thread = emitter.add_site(declarations.main_span, What::Thread);
     let main = started_at(emitter.scoped(|this| this.block(declarations.main))?, thread);
@@ -123,14 +133,18 @@ pub(super) fn program<'p>(
         if emitter.counts[number] == 0 {
             let Inferred { types, signatures, .. } = &mut emitter.inferred;
             let ty = Grounding::default().ty(&mut types.store, signatures[number]);
-            emitter.instance(number, ty)?;
+            emitter.instance(number, ty, None)?;
             emitter.write_pending()?;
         }
     }
     let switch_keys = emitter.switch_keys();
-    let mut elaborated = emitter.finish(main, properties);
+    let (durables, ghosts) = (emitter.cells(CellKind::Durable)?, emitter.cells(CellKind::Ghost)?);
+    let mut elaborated = emitter.finish(main, properties, [durables, ghosts]);
     let program = &mut elaborated.program;
     program.switch_keys = switch_keys;
+    if program.needs_modelling() {
+        program.extensions = program.extensions.with(Extension::Modelling);
+    }
     if program.needs_data() {
         program.extensions = program.extensions.with(Extension::Data);
     }
@@ -138,8 +152,8 @@ pub(super) fn program<'p>(
 }
 
 impl Emitter<'_, '_> {
-    /// What a definition stands for at the type `ty`.
-    fn instance(&mut self, number: usize, ty: Type) -> Usable<Value> {
+    /// What a definition stands for at the type `ty`. For a durable or a ghost, that is its first value.
+    fn instance(&mut self, number: usize, ty: Type, origin: Option<Span>) -> Usable<Value> {
         if let Some(value) = self.instances.get(&(number, ty)) {
             return Ok(value.clone());
         }
@@ -154,7 +168,9 @@ impl Emitter<'_, '_> {
             return Err(malformed(self.declarations.source, name.span, message).note(note));
         }
         let value = match definition.body {
-            Body::Value(_, value) | Body::Replaced(_, value) if !is_code(value) => {
+            Body::Value(_, value) | Body::Replaced(_, value) | Body::Cell(_, _, value)
+                if !is_code(value) =>
+            {
                 self.instantiated(number, ty, is_copy, |this| this.constant(number, value))?
             }
             _ => {
@@ -162,7 +178,7 @@ impl Emitter<'_, '_> {
                 let prefix = if name.span.is_in_prelude() { "prelude." } else { "" };
                 let suffix = if is_copy { format!("#{count}") } else { String::new() };
                 let name = Symbol::new(&format!("{prefix}{name}{suffix}"));
-                self.pending.push_back(Instance { number, ty, name, is_copy });
+                self.pending.push_back(Instance { number, ty, name, is_copy, origin });
                 ValueKind::Def(name).into()
             }
         };
@@ -177,10 +193,12 @@ impl Emitter<'_, '_> {
         Ok(())
     }
 
-    fn write(&mut self, Instance { number, ty, name, is_copy }: Instance) -> Usable<()> {
+    fn write(&mut self, Instance { number, ty, name, is_copy, origin }: Instance) -> Usable<()> {
         let definition = &self.declarations.definitions[number];
         let write = |this: &mut Self| match definition.body {
-            Body::Value(_, value) | Body::Replaced(_, value) => this.value(value),
+            Body::Value(_, value) | Body::Replaced(_, value) | Body::Cell(_, _, value) => {
+                this.value(value)
+            }
             Body::Function(function) | Body::Primitive(_, function) => {
                 let params: Vec<&Pattern> = function.params.iter().map(|param| &param.0).collect();
                 let span = function.name.span.to(function.body.close.0);
@@ -191,19 +209,22 @@ impl Emitter<'_, '_> {
                 Ok(this.function(ty, None, &params, &function.body)?.at(place))
             }
         };
-        let value = self.instantiated(number, ty, is_copy, write)?;
-        self.definitions.insert(name, core::Definition { ty, value });
+        let definition = self.instantiated(number, ty, is_copy, |this| {
+            this.local.origin = origin;
+            this.observing_definition(number, ty, write)
+        })?;
+        self.definitions.insert(name, definition);
         Ok(())
     }
 
     /// Runs `write` with the unknowns of a definition chosen so that its type is `ty`.
-    fn instantiated(
+    fn instantiated<T>(
         &mut self,
         number: usize,
         ty: Type,
         is_copy: bool,
-        write: impl FnOnce(&mut Self) -> Usable<Value>,
-    ) -> Usable<Value> {
+        write: impl FnOnce(&mut Self) -> Usable<T>,
+    ) -> Usable<T> {
         if self.copied > MAX_INSTANTIATED {
             let name = self.declarations.definitions[number].name;
             let message = format!(
@@ -232,18 +253,11 @@ impl Emitter<'_, '_> {
         self.local.grounding.session(&mut self.inferred.types.store, post)
     }
 
-    /// The premise of T-Op that `==` and `!=` compare data.
-    fn check_comparison(&mut self, expr: &Expr) {
-        let ty = self.annotation(expr);
-        if !ty.is_data() {
-            self.refuse_type(expr.span, Rule::Op, ty, "only data can be compared, not", NO_CODE);
-        }
-    }
-
     /// Records that `ty`, which ends the message, is not the data that `rule` needs.
     fn refuse_type(&mut self, span: Span, rule: Rule, ty: Type, message: &str, note: &str) {
         if self.refused.insert(ty) && self.inferred.errors.len() < MAX_ERRORS {
             let message = format!("{message} {}", self.names.show(ty.tree()));
+            let span = self.local.origin.unwrap_or(span);
             self.inferred
                 .errors
                 .push(rejected(self.declarations.source, span, rule, message).note(note));
@@ -277,7 +291,12 @@ impl Emitter<'_, '_> {
         protocol.named(name.map(|name| self.declarations.original(name)).filter(has_a_twin))
     }
 
-    fn finish(self, main: core::Term, properties: Vec<core::Property>) -> Elaborated {
+    fn finish(
+        self,
+        main: core::Term,
+        properties: Vec<core::Property>,
+        cells: [BTreeMap<Symbol, core::Cell>; 2],
+    ) -> Elaborated {
         let Inferred { mut types, main_state, kinds, mut errors, warnings, .. } = self.inferred;
         let (mut grounding, declared) = (Grounding::default(), types.protocols());
         let store = &mut types.store;
@@ -294,8 +313,10 @@ impl Emitter<'_, '_> {
         program.kinds =
             kinds.into_iter().map(|(kind, ty)| (kind, grounding.ty(store, ty))).collect();
         (program.properties, program.sites) = (properties, self.sites);
+        [program.durables, program.ghosts] = cells;
         let source = self.declarations.source;
-        errors.extend(self.demands.iter().filter_map(|own| demand::unmet(&program, source, own)));
+        let unmet = |(rule, own): &(Rule, Vec<_>)| demand::unmet(&program, source, *rule, own);
+        errors.extend(self.demands.iter().filter_map(unmet));
         for (name, switch) in types.switches {
             let session = grounding.session(store, switch.session);
             let payload = grounding.ty(store, switch.payload);
@@ -332,20 +353,6 @@ fn is_code(value: &ExprKind) -> bool {
 
 fn protocol(ty: Type) -> Protocol {
     Protocol::from_tree(ty.tree()).expect("a written protocol resolves to an access point type")
-}
-
-/// The protocols that `conditions` observe. An observer of an alias is given the original's name.
-fn observed(declarations: &Declarations, conditions: &mut [Condition]) -> Vec<(Symbol, Protocol)> {
-    let mut observed = Vec::new();
-    for used in conditions.iter_mut().flat_map(|condition| &mut condition.observers) {
-        if let Observer::Queued(name, protocol, _) | Observer::Sessions(name, protocol) =
-            &mut used.observer
-        {
-            *name = declarations.original(*name);
-            observed.push((*name, *protocol));
-        }
-    }
-    observed
 }
 
 /// The `body` of a thread that is written at `place`. One that is a lone operation keeps its own mark.

@@ -1,11 +1,13 @@
 //! Each block of a property becomes a function of what its observers see.
 
-use maty_syntax::Span;
-use maty_syntax::core::{self, Hint, Observer, ValueKind, What};
+use maty_syntax::core::{self, Hint, ValueKind, What};
 use maty_syntax::surface::{Block, Property};
+use maty_syntax::types::FunctionType;
+use maty_syntax::{Session, Span, Type};
 
 use super::demand::Demand;
 use super::{Emitter, Local};
+use crate::Rule;
 use crate::elaborate::Usable;
 use crate::elaborate::infer::Condition;
 
@@ -36,31 +38,28 @@ impl Emitter<'_, '_> {
         block: &Block,
         inferred: &Condition,
     ) -> Usable<core::Condition> {
-        let subject =
-            property.subject.iter().map(|(_, kind)| (kind.span, Observer::Subject(**kind)));
-        let uses: Vec<(Span, Observer)> = subject
-            .chain(inferred.observers.iter().map(|used| (used.span, used.observer)))
-            .collect();
-        let demands = uses.iter().map(|&(span, observer)| (span, Demand::Data(observer)));
+        let (subject, needs) = (inferred.subject.as_slice(), self.needs(&inferred.reads));
+        let uses = [subject, &needs].concat();
+        let demands = uses.iter().map(|seen| (seen.span, Demand::Observable(seen.observer)));
         self.local = Local { demands: Some(demands.collect()), ..Local::default() };
         let body = self.scoped(|this| {
-            let bindings = &mut this.local.bindings;
-            let mut levels = bindings.parameters(uses.len()).into_iter();
-            for ((pattern, _), level) in property.subject.iter().zip(&mut levels) {
-                bindings.destructure(&[pattern], level);
+            let levels = this.local.bindings.parameters(uses.len());
+            for ((pattern, _), &level) in property.subject.iter().zip(&levels) {
+                this.local.bindings.destructure(&[pattern], level);
             }
-            for (used, level) in inferred.observers.iter().zip(levels) {
-                bindings.holds(used.site, level);
-            }
+            this.see(&needs, &levels[subject.len()..]);
             this.block(block)
         })?;
-        let ty = self.local.grounding.ty(&mut self.inferred.types.store, inferred.ty);
-        self.demands.extend(self.local.demands.take());
+        let (param, result, end) =
+            (Type::tuple(&self.types_of(&uses)), Type::bool(), Session::end());
+        let state = self.local.grounding.ty(&mut self.inferred.types.store, inferred.state);
+        let ty = Type::function(FunctionType { param, result, pre: end, post: end, state });
+        self.demands.extend(self.local.demands.take().map(|own| (Rule::Property, own)));
         let function = ValueKind::Lam { ty, param: Hint("seen".into()), body }.into();
-        Ok(core::Condition { observers: uses.into_iter().map(|used| used.1).collect(), function })
+        Ok(core::Condition { observers: uses.iter().map(|seen| seen.observer).collect(), function })
     }
 
-    /// Records `demand`, if a property or a constant is being written.
+    /// Records `demand`, if what is being written must have no effect.
     pub(super) fn demand(&mut self, span: Span, demand: Option<Demand>) {
         if let (Some(demands), Some(demand)) = (&mut self.local.demands, demand) {
             demands.push((span, demand));

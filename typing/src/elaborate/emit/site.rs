@@ -75,10 +75,11 @@ impl Emitter<'_, '_> {
     /// prelude, its arithmetic is charged to that place.
     pub(super) fn mention(&mut self, expr: &Expr, ty: Type) -> Usable<Value> {
         let number = self.inferred.uses[&site(expr)];
-        let value = self.instance(number, ty)?;
         let is_of_the_prelude = self.declarations.definitions[number].name.span.is_in_prelude();
+        let origin = is_of_the_prelude.then(|| self.local.origin.unwrap_or(expr.span));
+        let value = self.instance(number, ty, origin)?;
         let (&ValueKind::Def(name), true) = (value.kind(), is_of_the_prelude) else {
-            return Ok(value);
+            return self.observing_use(number, ty, value);
         };
         if expr.span.is_in_prelude() {
             return Ok(value);

@@ -3,11 +3,9 @@
 //! Operands take two passes. The first runs, from left to right, each part that is not a value;
 //! the second builds the values, now that the number of binders around them is known.
 
-use maty_syntax::core::{
-    self, BinaryOp, Exit, Hint, NewActor, Term, TermKind, Value, ValueKind, What,
-};
+use maty_syntax::core::{self, Exit, Hint, NewActor, Term, TermKind, Value, ValueKind, What};
 use maty_syntax::surface::{
-    Block, Builtin, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Statement,
+    Block, Builtin, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Spawned, Statement,
 };
 use maty_syntax::{Role, Symbol, Type, deep};
 
@@ -25,13 +23,15 @@ impl Emitter<'_, '_> {
     /// Whether `expr` is a value once its parts are.
     fn builds_value(&self, expr: &Expr) -> bool {
         use ExprKind as E;
-        matches!(
-            **expr,
-            E::Bool(_) | E::Int(_) | E::String(_) | E::Name(_) | E::Tuple(_) | E::List(_)
-        ) || matches!(
-            **expr,
-            E::Infix(Infix::Cons, ..) | E::Record(..) | E::Field(..) | E::Case(..)
-        ) || matches!(self.called_builtin(expr), Some(Builtin::Observe(_)))
+        if let E::Name(_) = **expr {
+            return self.durable_to_load(expr).is_none();
+        }
+        matches!(**expr, E::Bool(_) | E::Int(_) | E::String(_) | E::Tuple(_) | E::List(_))
+            || matches!(
+                **expr,
+                E::Infix(Infix::Cons, ..) | E::Record(..) | E::Field(..) | E::Case(..)
+            )
+            || matches!(self.called_builtin(expr), Some(Builtin::Observe(_)))
             || super::is_code(expr)
     }
 
@@ -64,6 +64,9 @@ impl Emitter<'_, '_> {
         use {ExprKind as E, TermKind as T};
         Ok(match expr.kind() {
             _ if self.builds_value(expr) => T::Return(self.operand(expr)?),
+            E::Name(durable) => T::Load(*durable),
+            E::Assign(target, value) => self.assign(expr, target, value)?,
+            E::Fair(choice) => self.fair(choice)?,
             E::Block(block) => self.block(block)?,
             E::For(pattern, list, body) => self.for_loop(expr, pattern, list, body)?,
             E::Call(..) if let Some(builtin) = self.called_builtin(expr) => {
@@ -83,13 +86,7 @@ impl Emitter<'_, '_> {
             E::Infix(Infix::Or, left, right) => {
                 T::If(self.operand(left)?, returns(ValueKind::Bool(true)), self.term(right)?)
             }
-            E::Infix(Infix::Core(op), left, right) => {
-                if matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) {
-                    self.check_comparison(expr);
-                }
-                let [v, w] = self.operands([left, right])?;
-                T::Binary(*op, v, w)
-            }
+            E::Infix(Infix::Core(op), left, right) => self.binary(expr, *op, [left, right])?,
             E::If(condition, then, otherwise) => T::If(
                 self.operand(condition)?,
                 self.scoped(|this| this.block(then))?,
@@ -106,12 +103,9 @@ impl Emitter<'_, '_> {
                 ),
                 None => self.match_arms(expr, subject, arms)?,
             },
-            E::Spawn(kind, body) => {
-                let actor = NewActor {
-                    kind: kind.as_deref().copied(),
-                    state: self.annotation(expr),
-                    restarts: false,
-                };
+            E::Spawn(Spawned { kind, restarts }, body) => {
+                let (kind, state) = (kind.as_deref().copied(), self.annotation(expr));
+                let actor = NewActor { kind, state, restarts: *restarts };
                 T::Spawn(actor, self.thread(expr, body)?)
             }
             E::NewAp(protocol) => T::NewAp(self.new_access_point(expr, protocol)),
@@ -208,6 +202,9 @@ impl Emitter<'_, '_> {
             E::Int(value) => Ok(V::Int(*value).into()),
             E::String(text) => Ok(V::String(text.as_str().into()).into()),
             E::Name(name) => self.local.bindings.variable(*name).map(Ok).unwrap_or_else(|| {
+                if self.cell(expr).is_some() {
+                    return Ok(self.local.bindings.result(expr));
+                }
                 let ty = self.annotation(expr);
                 let value = match self.primitive_value(expr) {
                     Some(function) => function,

@@ -1,7 +1,7 @@
 //! The constructs for actors and sessions that have a syntax of their own.
 
-use maty_syntax::surface::{Block, Expr, Located};
-use maty_syntax::{ActorKind, Extension, Label, Role, Span, Type};
+use maty_syntax::surface::{Block, Expr, Spawned};
+use maty_syntax::{Extension, Label, Role, Span, Type};
 
 use super::demand::Demand;
 use super::{Goal, Inference};
@@ -14,9 +14,12 @@ impl Inference<'_, '_> {
     pub(super) fn spawn(
         &mut self,
         expr: &Expr,
-        kind: Option<&Located<ActorKind>>,
+        Spawned { kind, restarts }: &Spawned,
         body: &Block,
     ) -> Usable<Ty> {
+        if *restarts {
+            self.declarations.require(Extension::Failure, "`restarts`", expr.span)?;
+        }
         let state = self.store().variable(false);
         self.annotate(expr, state);
         let goal = Goal::new(state, Rule::Spawn, "the new actor's state").ending(end());

@@ -73,6 +73,11 @@ impl Inference<'_, '_> {
                 self.callback(callback, state, end(), Rule::Monitor)?;
                 unit
             }
+            Builtin::Later(callback) => {
+                self.callback(callback, state, end(), Rule::Register)?;
+                unit
+            }
+            Builtin::Print(value) => self.infer(value).map(|_| unit)?,
             Builtin::Leave(current) => {
                 self.state(current, Rule::Leave)?;
                 self.demand(self.context.session, span, Demand::Leave);

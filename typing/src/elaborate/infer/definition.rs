@@ -4,7 +4,8 @@
 //! recursive use comes before that type is complete, so whenever a type turns out to be less
 //! general than was thought, its uses are checked again.
 
-use maty_syntax::surface::{Expr, Pattern, foreign_word};
+use maty_syntax::core::Observer;
+use maty_syntax::surface::{CellKind, Expr, Pattern, foreign_word};
 use maty_syntax::{Symbol, deep};
 
 use super::signature::{Signature, Stage, Use, unknowns};
@@ -38,11 +39,15 @@ impl Inference<'_, '_> {
             return Err(unbound(declarations.source, expr.span, "name", name, known));
         };
         self.uses.insert(site(expr), number);
+        self.context.reads.mentions.push((number, expr.span));
         // A name that is unknown in the definition has nothing to do with the `let`s around this use.
         deep(|| self.definition(number)).inspect_err(|_| self.unknown_name = None)?;
         let ty = self.instantiate(number)?;
         self.signatures[number].uses.push(Use { ty, span: expr.span, owner: self.context.owner });
         self.annotate(expr, ty);
+        if declarations.definitions[number].cell() == Some(CellKind::Ghost) {
+            self.note_observation(expr, Observer::Ghost(name), ty);
+        }
         Ok(ty)
     }
 
@@ -69,7 +74,9 @@ impl Inference<'_, '_> {
                 self.function_body(ty, Rule::Lam, None, &params, &function.body)
                     .or_else(|error| self.tolerate(error))?;
             }
-            Body::Value(_, value) => self.check(value, Goal::new(ty, Rule::Def, "the value"))?,
+            Body::Value(_, value) | Body::Cell(_, _, value) => {
+                self.check(value, Goal::new(ty, Rule::Def, "the value"))?
+            }
             Body::Replaced(written, value) => {
                 let earlier = std::mem::take(&mut self.errors);
                 let checked = self.check(value, Goal::new(ty, Rule::Def, "the value"));
@@ -86,7 +93,9 @@ impl Inference<'_, '_> {
         self.recheck_uses(number)?;
         self.settle_or_share(ty);
         self.recheck_uses(number)?;
-        (self.context, self.types.parameters) = (outer, parameters);
+        let reads = std::mem::replace(&mut self.context, outer).reads;
+        self.sight.define(number, reads);
+        self.types.parameters = parameters;
         Ok(())
     }
 

@@ -89,7 +89,9 @@ impl Inference<'_, '_> {
             ExprKind::Field(record, name) => self.infer(record).map(|ty| self.field(ty, name))?,
             ExprKind::Case(name, items) => self.construct(expr, name, items, goal)?,
             ExprKind::For(pattern, list, body) => self.for_loop(expr, pattern, list, body)?,
-            ExprKind::Spawn(kind, body) => self.spawn(expr, kind.as_ref(), body)?,
+            ExprKind::Spawn(spawned, body) => self.spawn(expr, spawned, body)?,
+            ExprKind::Assign(target, value) => self.assign(expr, target, value)?,
+            ExprKind::Fair(choice) => self.fair(expr, choice, goal)?,
             ExprKind::NewAp(protocol) => {
                 let ty = self.types.protocol(protocol)?;
                 self.annotate(expr, ty);
@@ -272,7 +274,7 @@ impl Inference<'_, '_> {
         Ok(result)
     }
 
-    /// T-Op and TV-Cons. That `==` compares data is checked for each instance, in `emit`.
+    /// T-Op and TV-Cons. That a comparison is of data is checked for each instance, in `emit`.
     fn infix(
         &mut self,
         expr: &Expr,
@@ -281,7 +283,7 @@ impl Inference<'_, '_> {
         right: &Expr,
         goal: Goal,
     ) -> Usable<Ty> {
-        use BinaryOp::{Append, AtLeast, AtMost, Equal, Greater, Less, NotEqual};
+        use BinaryOp::{Add, Append, Divide, Multiply, Remainder, Subtract};
         let (int, bool) = (known(Type::int()), known(Type::bool()));
         let operand = |ty| Goal::new(ty, Rule::Op, "the operand");
         match op {
@@ -297,7 +299,12 @@ impl Inference<'_, '_> {
                 self.check(right, Goal::new(list, Rule::Cons, "the tail"))?;
                 Ok(list)
             }
-            Infix::Core(op @ (Equal | NotEqual | Append)) => {
+            Infix::Core(Add | Subtract | Multiply | Divide | Remainder) => {
+                self.check(left, operand(int))?;
+                self.check(right, operand(int))?;
+                Ok(int)
+            }
+            Infix::Core(op) => {
                 let ty = self.infer(left)?;
                 self.check(right, operand(ty))?;
                 if op == Append {
@@ -306,15 +313,6 @@ impl Inference<'_, '_> {
                 }
                 self.annotate(expr, ty);
                 Ok(bool)
-            }
-            _ => {
-                self.check(left, operand(int))?;
-                self.check(right, operand(int))?;
-                Ok(if matches!(op, Infix::Core(Less | AtMost | Greater | AtLeast)) {
-                    bool
-                } else {
-                    int
-                })
             }
         }
     }

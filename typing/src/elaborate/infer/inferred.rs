@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use maty_syntax::surface::{Expr, ExprKind};
-use maty_syntax::{ActorKind, Diagnostic, Span, core};
+use maty_syntax::{ActorKind, Diagnostic};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::reads::{Observation, Reads, Sight};
 use crate::elaborate::decision::Tree;
 use crate::elaborate::resolve::Types;
 use crate::elaborate::store::Ty;
@@ -31,6 +32,9 @@ pub(in crate::elaborate) struct Inferred<'p> {
     pub kinds: BTreeMap<ActorKind, Ty>,
     /// The blocks of the properties, in the order of the source.
     pub conditions: Vec<Condition>,
+    pub sight: Sight,
+    /// What the value of each ghost's `:=` reads.
+    pub updates: FxHashMap<Site, Reads>,
     /// The definition that each name stands for, unless it is a variable.
     pub uses: FxHashMap<Site, usize>,
     /// The calls whose names nothing hides from the built-ins.
@@ -49,15 +53,9 @@ pub(in crate::elaborate) struct Plan {
 
 /// A block of a property.
 pub(in crate::elaborate) struct Condition {
-    /// Its type as a function of the subject's state, if there is one, and then of `observers`.
-    pub ty: Ty,
-    pub observers: Vec<Observation>,
-}
-
-/// One use of an observer.
-pub(in crate::elaborate) struct Observation {
-    pub site: Site,
-    pub span: Span,
-    pub observer: core::Observer,
-    pub ty: Ty,
+    /// What the pattern after `for` is given.
+    pub subject: Option<Observation>,
+    pub reads: Reads,
+    /// The state type of the function that it becomes.
+    pub state: Ty,
 }

@@ -12,9 +12,11 @@ mod demand;
 mod expression;
 mod inferred;
 mod mismatch;
+mod modelling;
 mod notes;
 mod pattern;
 mod property;
+mod reads;
 mod reread;
 mod signature;
 mod survey;
@@ -23,7 +25,7 @@ mod value;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use maty_syntax::surface::Expr;
+use maty_syntax::surface::{Expr, Located};
 use maty_syntax::types::{Head, TypeNames};
 use maty_syntax::{ActorKind, Diagnostic, Span, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -36,10 +38,12 @@ use super::scope::Scope;
 use super::store::{Store, Ty, end};
 use crate::Rule;
 use demand::Constraint;
+use inferred::Plan;
 pub(super) use inferred::{Condition, Inferred, Site, site};
-use inferred::{Observation, Plan};
 use notes::Notes;
 pub use notes::{HandlerSite, Survey, Term};
+use reads::Sight;
+pub(super) use reads::{Observation, Reads};
 use signature::Signature;
 
 /// The `A ◁ T` that an expression must have, and the premise that says so.
@@ -73,14 +77,20 @@ struct Context {
     owner: Option<usize>,
     /// The constraints that this definition has had to defer.
     deferred: Vec<usize>,
-    /// In a block of a property, the observers so far.
-    observers: Option<Vec<Observation>>,
+    reads: Reads,
 }
 
 impl Context {
     fn new(store: &mut Store, owner: Option<usize>) -> Self {
         let (variables, state) = (Scope::default(), store.variable(false));
-        Self { variables, state, session: end(), owner, deferred: Vec::new(), observers: None }
+        Self {
+            variables,
+            state,
+            session: end(),
+            owner,
+            deferred: Vec::new(),
+            reads: Reads::default(),
+        }
     }
 }
 
@@ -91,7 +101,11 @@ struct Inference<'d, 'p> {
     signatures: Vec<Signature>,
     constraints: Vec<Constraint>,
     kinds: BTreeMap<ActorKind, Ty>,
+    /// The state types that definitions observe, until every `spawn` has been seen.
+    observed_states: Vec<(Located<ActorKind>, Ty)>,
     conditions: Vec<Condition>,
+    sight: Sight,
+    updates: FxHashMap<Site, Reads>,
     annotations: FxHashMap<Site, (Ty, Ty)>,
     /// The annotations again, in order and with their places.
     annotated: Vec<(Ty, Span)>,
@@ -125,7 +139,10 @@ fn run<'d, 'p>(
         types,
         constraints: Vec::new(),
         kinds: BTreeMap::new(),
+        observed_states: Vec::new(),
         conditions: Vec::new(),
+        sight: Sight::default(),
+        updates: FxHashMap::default(),
         annotations: FxHashMap::default(),
         annotated: Vec::new(),
         uses: FxHashMap::default(),
@@ -146,6 +163,8 @@ fn run<'d, 'p>(
     if !(inference.kinds.is_empty() && declarations.properties.is_empty()) {
         inference.join_kind(ActorKind::main(), main_state, declarations.main.close.0);
     }
+    inference.refuse_steering().or_else(|error| inference.tolerate(error))?;
+    inference.settle_observed_states();
     for property in &declarations.properties {
         inference.property(property).or_else(|error| inference.tolerate(error))?;
     }
@@ -165,6 +184,8 @@ pub(super) fn program<'p>(
         signatures,
         kinds,
         conditions,
+        sight,
+        updates,
         uses,
         builtins,
         plans,
@@ -180,6 +201,8 @@ pub(super) fn program<'p>(
         main_state,
         kinds,
         conditions,
+        sight,
+        updates,
         uses,
         builtins,
         plans,

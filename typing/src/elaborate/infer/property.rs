@@ -1,6 +1,7 @@
 //! Actor kinds, declared properties and their observers.
 
-use maty_syntax::surface::{Expr, Located, Observer, Property, ProtocolKind};
+use maty_syntax::core::Form;
+use maty_syntax::surface::{CellKind, Expr, Located, Observer, Property, ProtocolKind};
 use maty_syntax::types::Head;
 use maty_syntax::{ActorKind, Label, Protocol, Span, Symbol, Type, core, nearest};
 
@@ -9,7 +10,7 @@ use super::{Condition, Context, Goal, Inference, Observation, site};
 use crate::Rule;
 use crate::elaborate::Usable;
 use crate::elaborate::ground::Grounding;
-use crate::elaborate::report::{listed, malformed};
+use crate::elaborate::report::{listed, malformed, unbound};
 use crate::elaborate::store::{Ty, end, known};
 
 impl Inference<'_, '_> {
@@ -23,34 +24,45 @@ impl Inference<'_, '_> {
         });
     }
 
-    /// T-Property. That it has no effect and sees only data is checked in `emit`.
+    /// T-Property. That it has no effect and sees no code is checked in `emit`.
     pub(super) fn property(&mut self, property: &Property) -> Usable<()> {
         for block in property.premise.iter().chain([&property.claim]) {
             self.context = Context::new(self.store(), None);
-            self.context.observers = Some(Vec::new());
-            let (mut types, mut bindings) = (Vec::new(), Bindings::new());
+            let (mut subject, mut bindings) = (None, Bindings::new());
             if let Some((pattern, kind)) = &property.subject {
-                types.push(self.state_of(kind));
-                self.pattern(pattern, types[0], Rule::Property, &mut bindings)?;
+                let state = self.state_of(kind);
+                let (observer, ty) = match property.form {
+                    Form::Step => (core::Observer::Change(**kind), self.store().tuple(&[state; 2])),
+                    _ => (core::Observer::Subject(**kind), state),
+                };
+                subject =
+                    Some(Observation { site: std::ptr::null(), span: kind.span, observer, ty });
+                self.pattern(pattern, ty, Rule::Property, &mut bindings)?;
                 self.bind(&bindings)?;
             }
-            let bool = known(Type::bool());
-            self.block(block, Goal::new(bool, Rule::Property, "a property").ending(end()))?;
-            let observers = self.context.observers.take().unwrap_or_default();
-            types.extend(observers.iter().map(|used| used.ty));
-            let (param, state) = (self.store().tuple(&types), self.context.state);
-            let ty = self.store().shape(Head::Function, [param, bool, end(), end(), state]);
-            self.conditions.push(Condition { ty, observers });
+            let goal = Goal::new(known(Type::bool()), Rule::Property, "a property");
+            self.block(block, goal.ending(end()))?;
+            let reads = std::mem::take(&mut self.context.reads);
+            if let (Form::Step, Some((seen, call))) =
+                (property.form, self.sight.through(&reads).first())
+            {
+                let message = format!(
+                    "a `step` sees only its actor's two states, and not `{}`",
+                    seen.observer
+                );
+                return Err(malformed(
+                    self.declarations.source,
+                    call.unwrap_or(seen.span),
+                    message,
+                ));
+            }
+            self.conditions.push(Condition { subject, reads, state: self.context.state });
         }
         Ok(())
     }
 
     pub(super) fn observe(&mut self, expr: &Expr, written: &Observer) -> Usable<Ty> {
-        if self.context.observers.is_none() {
-            let message = format!("`{expr}` can be used only in the block of a property");
-            let error = malformed(self.declarations.source, expr.span, message);
-            return Err(error.note("a definition can be given what it sees as an argument"));
-        }
+        let declarations = self.declarations;
         let (observer, ty) = match written {
             Observer::States(kind) => {
                 let state = self.state_of(kind);
@@ -60,18 +72,56 @@ impl Inference<'_, '_> {
                 let protocol = self.named_protocol(name)?;
                 let payload = self.payload(name, protocol, label);
                 let ty = self.store().shape(Head::List, [payload]);
-                (core::Observer::Queued(**name, protocol, **label), ty)
+                (core::Observer::Queued(declarations.original(**name), protocol, **label), ty)
             }
             Observer::Sessions(name) => {
-                (core::Observer::Sessions(**name, self.named_protocol(name)?), known(Type::int()))
+                let (original, protocol) =
+                    (declarations.original(**name), self.named_protocol(name)?);
+                (core::Observer::Sessions(original, protocol), known(Type::int()))
+            }
+            Observer::Stored(kind, name) => {
+                self.state_of(kind);
+                let item = self.durable(name)?;
+                (core::Observer::Stored(**kind, **name), self.store().shape(Head::List, [item]))
             }
         };
-        let used = Observation { site: site(expr), span: expr.span, observer, ty };
-        self.context.observers.get_or_insert_default().push(used);
+        self.note_observation(expr, observer, ty);
         Ok(ty)
     }
 
+    pub(super) fn note_observation(&mut self, expr: &Expr, observer: core::Observer, ty: Ty) {
+        let seen = Observation { site: site(expr), span: expr.span, observer, ty };
+        self.context.reads.observations.push(seen);
+    }
+
+    /// The type of the durable `name`.
+    fn durable(&self, name: &Located<Symbol>) -> Usable<Ty> {
+        let definitions = self.declarations.definitions.iter().zip(&self.signatures);
+        let durables = definitions.filter(|(own, _)| own.cell() == Some(CellKind::Durable));
+        let found = durables.clone().find(|(own, _)| own.name == name);
+        found.map(|(_, signature)| signature.ty).ok_or_else(|| {
+            let known = durables.map(|(own, _)| **own.name);
+            unbound(self.declarations.source, name.span, "durable", **name, known)
+        })
+    }
+
+    /// Compares what definitions took the states of each kind to be with what they are.
+    pub(super) fn settle_observed_states(&mut self) {
+        for (kind, taken) in std::mem::take(&mut self.observed_states) {
+            let state = self.state_of(&kind);
+            self.equate((state, taken), kind.span, Rule::Property, |this| {
+                vec![this.wrong_type(&format!("the state of a {kind}"), state, taken)]
+            });
+        }
+    }
+
     fn state_of(&mut self, kind: &Located<ActorKind>) -> Ty {
+        if self.context.owner.is_some() {
+            let state = self.store().variable(false);
+            self.store().share(state);
+            self.observed_states.push((kind.clone(), state));
+            return state;
+        }
         self.kinds.get(kind).copied().unwrap_or_else(|| {
             let kinds: Vec<ActorKind> = self.kinds.keys().copied().collect();
             let note = match nearest(kind.as_str(), kinds.iter().map(|kind| kind.as_str())) {

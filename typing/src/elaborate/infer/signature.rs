@@ -40,9 +40,12 @@ impl Signature {
         types.parameters = parameters.map(|name| (**name, types.store.parameter(**name))).collect();
         let ty = match definition.body {
             Body::Function(function) | Body::Primitive(_, function) => types.signature(function)?,
-            Body::Value(ty, _) | Body::Replaced(ty, _) => types.ty(ty)?,
+            Body::Value(ty, _) | Body::Replaced(ty, _) | Body::Cell(_, ty, _) => types.ty(ty)?,
         };
         let store = &mut types.store;
+        if definition.cell().is_some() {
+            store.share(ty);
+        }
         if store.head(ty) == Some(&Head::Function) {
             let pre = store.child(ty, 2);
             store.make_rigid(pre);
