@@ -1,5 +1,7 @@
 //! The textbook algorithms, one folder of `algorithms/` each.
 
+use std::collections::BTreeMap;
+
 use include_dir::{Dir, include_dir};
 use serde::Deserialize;
 
@@ -29,6 +31,9 @@ pub struct Algorithm {
 pub struct Variant {
     /// The constants that differ from the program's own.
     pub constants: Constants,
+    /// How many crashes of each kind of actor are injected.
+    #[serde(default)]
+    pub crashes: BTreeMap<String, u32>,
     /// The declared properties that are violated, in order. All others hold.
     pub violated: Vec<String>,
     /// Why.

@@ -11,7 +11,9 @@ fn each_variant_violates_just_what_it_expects() {
     for algorithm in algorithms() {
         let source = Source::new(algorithm.name, algorithm.program().text);
         for variant in &algorithm.variants {
-            let found = explored_with(&well_typed(&source, &variant.constants), |_| {});
+            let crashes = variant.crashes.iter().map(|(kind, &most)| (kind.as_str().into(), most));
+            let program = well_typed(&source, &variant.constants);
+            let found = explored_with(&program, |options| options.crashes_of = crashes.collect());
             let case = format!("{} {:?}", algorithm.name, variant.constants);
             assert_eq!(unproven(&found), [], "{case}");
             let unmet = found.declared.iter().filter(|declared| declared.status != Status::Holds);
@@ -29,7 +31,7 @@ fn each_variant_violates_just_what_it_expects() {
 
 #[test]
 fn each_has_a_constant_that_breaks_what_held() {
-    assert_eq!(algorithms().len(), 8);
+    assert_eq!(algorithms().len(), 12);
     for algorithm in algorithms() {
         let (plain, others) = algorithm.variants.split_first().unwrap();
         let mut broken = others.iter().flat_map(|variant| &variant.violated);

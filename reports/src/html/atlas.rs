@@ -225,7 +225,7 @@ impl<'a, 'c> Atlas<'a, 'c> {
             return known;
         }
         let (past, quiet) = (
-            self.nodes[at].past.after(step.rule, &step.effect),
+            self.nodes[at].past.after(&self.nodes[at].state, step, self.options),
             choices::quiet_after(self.catalogue.program, step),
         );
         let state = quiet.last().unwrap_or(step).target.clone();

@@ -1,14 +1,17 @@
 //! The stepper in the terminal.
 
-use maty_checker::{State, Trace};
+use maty_checker::{Options, State, Trace};
 use maty_reports::stepper::Stepper;
 
 use crate::{PING_PONG, load};
 
 fn session(text: &str, crashes: u32, input: &[u8]) -> (Trace, String) {
     let (program, mut screen) = (load(text), Vec::new());
-    let trace =
-        Stepper::new(&program).crashes(crashes).run(State::initial(&program), input, &mut screen);
+    let trace = Stepper::new(&program).crashes(&Options { crashes, ..Options::default() }).run(
+        State::initial(&program),
+        input,
+        &mut screen,
+    );
     (trace.unwrap(), String::from_utf8(screen).unwrap())
 }
 

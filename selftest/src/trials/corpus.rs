@@ -103,7 +103,11 @@ pub(super) fn example(turn: u64, random: &mut Random, tally: &mut Tally) -> Chec
 pub(super) fn algorithm(turn: u64, tally: &mut Tally) -> Checked {
     let algorithm @ Algorithm { name, variants, .. } = nth(&ALGORITHMS, turn);
     let (text, variant) = (algorithm.program().text, nth(variants, turn / ALGORITHMS.len() as u64));
-    let found = search(text, &variant.constants, &options(0, MAX_STATES), tally)?;
+    let mut options = options(0, MAX_STATES);
+    options
+        .crashes_of
+        .extend(variant.crashes.iter().map(|(kind, &most)| (kind.as_str().into(), most)));
+    let found = search(text, &variant.constants, &options, tally)?;
     let is_right = |title: &str, status: Status| match status {
         Status::Bounded => !found.bounds.is_empty(),
         _ if variant.violated.iter().any(|own| own == title) => status == Status::Violated,

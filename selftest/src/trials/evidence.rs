@@ -70,8 +70,8 @@ impl Evidence<'_> {
         flaw: impl FnOnce(&[Redex]) -> Option<&'static str>,
     ) -> Checked {
         let crashes = trace.steps.iter().filter(|step| step.rule == Rule::Crash).count();
-        let is_allowed =
-            trace.start == State::initial(self.program) && crashes <= self.options.crashes as usize;
+        let is_allowed = trace.start == State::initial(self.program)
+            && crashes <= self.options.crash_budget().total(self.options) as usize;
         let flaw = match redexes(self.program, trace).filter(|_| is_allowed) {
             None => Some("is no run"),
             Some(_) if !is_told_by_its_events(trace) => Some("has other events than it lists"),

@@ -43,7 +43,7 @@ impl Subject {
             let state = Some(form(&state.config)).filter(|it| json!(it).get("parts").is_none())?;
             let expected = Successors { successors };
             (expected.successors.len() <= MAX_SUCCESSORS).then(|| {
-                let task = Task::Steps { program: program.clone(), state, expected };
+                let task = Task::Steps { program: program.clone(), state: state.into(), expected };
                 self.case(&format!("/step-{}", at + 1), task)
             })
         };
