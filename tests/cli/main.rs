@@ -19,6 +19,7 @@ mod fmt;
 mod fuzz;
 mod limits;
 mod lsp;
+mod modelling;
 mod outputs;
 mod properties;
 mod protocols;

@@ -24,6 +24,8 @@ pub(super) struct Narrator<'a> {
     cast: &'a Cast<'a>,
     regulars: BTreeSet<[String; 2]>,
     threads: BTreeMap<ActorName, Site>,
+    /// For each step that updates a ghost, the number of its event, from 1.
+    updates: BTreeMap<usize, usize>,
     /// The first holds a send for each message that is queued at the start.
     told: Vec<EventForm>,
     /// The sends that are not yet taken, by sender and receiver.
@@ -47,7 +49,12 @@ impl<'a> Narrator<'a> {
     ) -> (Vec<(String, ActionForm)>, Vec<EventForm>) {
         let (told, channels) = (vec![blank(None, 0)], BTreeMap::new());
         let (regulars, threads) = (cast.regulars(), code::threads(program, trace));
-        let mut narrator = Self { program, trace, cast, regulars, threads, told, channels };
+        let (events, mut updates) = (trace.events(), BTreeMap::new());
+        for (event, number) in events.iter().zip(1..) {
+            let own = event.steps.iter().filter(|&&at| trace.steps[at].rule == Rule::Ghost);
+            updates.extend(own.map(|&at| (at, number)));
+        }
+        let mut narrator = Self { program, trace, cast, regulars, threads, updates, told, channels };
         let mut senders = Vec::new();
         for (s, queue) in &trace.start.config.queues {
             for (from, to, message) in queue.messages() {
@@ -56,7 +63,7 @@ impl<'a> Narrator<'a> {
                 senders.push(cast.player(s.at(from)));
             }
         }
-        trace.events().iter().for_each(|event| narrator.event(event));
+        events.iter().for_each(|event| narrator.event(event));
         let queued = narrator.told.remove(0).actions;
         (senders.into_iter().zip(queued).collect(), narrator.told)
     }
@@ -189,7 +196,11 @@ impl<'a> Narrator<'a> {
                     let state = self.trace.before(length);
                     state.history.ghost(self.program, update.name).map(|value| cast.value(value))
                 });
-                plain(Other, format!("ghost {} {} → {}", update.name, before?, after?))
+                // Events are listed as they begin, so a later one may have updated a ghost first.
+                let earlier = self.updates.range(..index).map(|(_, &event)| event).max();
+                let wait = earlier.filter(|&event| event >= self.told.len());
+                let wait = wait.map(|event| format!("after event {event}, ")).unwrap_or_default();
+                plain(Other, format!("{wait}ghost {} {} → {}", update.name, before?, after?))
             }
             Effect::Restart(a, b, _) => {
                 let state = self.trace.after(index);

@@ -7,6 +7,7 @@ mod data;
 mod derivations;
 mod extensions;
 mod memory;
+mod modelling;
 mod queues;
 #[path = "../../../semantics/tests/rules/syntax.rs"]
 mod syntax;
