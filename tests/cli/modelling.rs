@@ -67,7 +67,11 @@ fn a_config_gives_crashes_by_kind_and_an_unknown_kind_is_refused() {
     folder.write("config.json", config(r#"{"Disk": 1}"#));
     assert_eq!(folder.explore("config.json")["declared"]["together"], "violated");
     folder.write("config.json", config(r#"{"Disc": 1}"#));
-    folder.run("maty-explore config.json").exits(2).tells("config.json:2:").tells("did you mean `Disk`?");
+    folder
+        .run("maty-explore config.json")
+        .exits(2)
+        .tells("config.json:2:")
+        .tells("did you mean `Disk`?");
     folder.run("maty run p.maty --crashes Disc=1").exits(2).tells("no kind of actor `Disc`");
     folder.run("maty-explore p.maty --crashes Disk=1,Disk=2").exits(2).tells("Disk is given twice");
 }
@@ -79,7 +83,9 @@ fn threads_that_run_together_update_a_ghost_in_every_order() {
         invariant own_order { order != [2, 1, 3] }
         main { spawn { order := order ++ [1]; order := order ++ [2] }; spawn { order := order ++ [3] } }";
     assert_eq!(statuses(program, ""), "holds holds");
-    Folder::of(program).run("maty-explore p.maty").prints("after event 3, ghost order [1, 3] → [1, 3, 2]");
+    Folder::of(program)
+        .run("maty-explore p.maty")
+        .prints("after event 3, ghost order [1, 3] → [1, 3, 2]");
 }
 
 #[test]
@@ -108,7 +114,8 @@ fn a_step_sees_each_event_and_eventually_always_sees_a_relapse() {
 
 #[test]
 fn a_fair_flip_is_owed_to_each_actor_and_the_counterexample_names_the_one_that_is_missing() {
-    let program = "def try(): Unit { later(fun (_) { if fair flip() { true } else { try(); false } }) }
+    let program =
+        "def try(): Unit { later(fun (_) { if fair flip() { true } else { try(); false } }) }
         eventually both { states(A) == [true, true] }
         main { for _ in [1, 2] { spawn A { try(); false } } }";
     assert_eq!(statuses(program, ""), "holds");
@@ -154,18 +161,27 @@ fn each_misuse_is_an_error_at_its_place() {
         ("main { if g > 0 { 1 } else { 2 } }", "2:11", "the ghost `g` must not steer the program"),
         ("def f(): Int { g } main { d := f() }", "2:16", "by using `f` on line 2"),
         ("def c: Int = g; main { }", "2:14", "must not steer"),
-        ("main { g := if flip() { 1 } else { 2 } }", "2:16", "the value of a ghost must have no effect"),
+        (
+            "main { g := if flip() { 1 } else { 2 } }",
+            "2:16",
+            "the value of a ghost must have no effect",
+        ),
         ("main { g := len(states(Main)) }", "2:17", "can be used only by a property"),
         ("main { fair choose(0, 2) }", "2:8", "only `flip()` and `suspend_timeout` can be `fair`"),
         ("main { let x = 1; x := 2 }", "2:19", "`x` is no durable or ghost"),
         ("durable f: Int -> Int = fun (x) { x }; main { }", "2:9", "a durable must be data"),
         ("invariant i { d == 0 } main { }", "2:15", "write `stored(Kind, name)`"),
         ("invariant i { stored(Main, g) == [] } main { }", "2:28", "unknown durable `g`"),
-        ("step s for (a, b) in Main { g == 0 } main { }", "2:29", "sees only its actor's two states"),
+        (
+            "step s for (a, b) in Main { g == 0 } main { }",
+            "2:29",
+            "sees only its actor's two states",
+        ),
         ("main { spawn restarts { } }", "2:8", "`restarts` needs `use failure;`"),
         ("main { max(fun (x) { x }, fun (x) { x }); () }", "2:8", "needs data that has an order"),
     ] {
-        let ran = Folder::of(&format!("durable d: Int = 0; ghost g: Int = 0;\n{code}")).run("maty check p.maty");
+        let ran = Folder::of(&format!("durable d: Int = 0; ghost g: Int = 0;\n{code}"))
+            .run("maty check p.maty");
         ran.tells(&format!("p.maty:{place}")).tells(message);
         assert_ne!(ran.status, Some(0), "{code}");
     }
@@ -184,10 +200,12 @@ fn a_run_with_a_restart_conforms_and_its_states_can_be_started_from() {
     let folder = Folder::with(&[]);
     folder.run("maty examples saga . && maty fmt --check saga.maty").exits(0);
     for seed in 0..4 {
-        let run = format!("maty run saga.maty --crashes Relay=1,Payment=1 --seed {seed} --trace log");
+        let run =
+            format!("maty run saga.maty --crashes Relay=1,Payment=1 --seed {seed} --trace log");
         folder.run(&format!("{run} && maty verify saga.maty log")).exits(0);
     }
     folder.run("maty-explore saga.maty --set orders=1 --crashes Payment=1 --dump dump").exits(0);
-    folder.run("grep -m 1 '\"down\"' dump > start && maty run saga.maty --set orders=1 --start start")
+    folder
+        .run("grep -m 1 '\"down\"' dump > start && maty run saga.maty --set orders=1 --start start")
         .prints("restarts in place of");
 }

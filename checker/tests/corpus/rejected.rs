@@ -39,7 +39,7 @@ fn every_rule_that_a_program_can_fail_has_a_rejected_program() {
         .filter(|&name| all.iter().all(|it| it.rule != name))
         .collect();
     // These have no premise of their own, or one that the surface language cannot get wrong.
-    let infallible =
-        "TV-Var TV-Def TV-Const TV-Rec TV-Pair TV-Nil T-Let T-Return T-Flip T-Raise TV-Set TV-Map";
+    let infallible = "TV-Var TV-Def TV-Const TV-Rec TV-Pair TV-Nil T-Let T-Return T-Flip T-Raise TV-Set TV-Map \
+         T-Load T-Print T-Storage";
     assert_eq!(unused.join(" "), infallible);
 }

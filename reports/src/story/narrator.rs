@@ -54,7 +54,8 @@ impl<'a> Narrator<'a> {
             let own = event.steps.iter().filter(|&&at| trace.steps[at].rule == Rule::Ghost);
             updates.extend(own.map(|&at| (at, number)));
         }
-        let mut narrator = Self { program, trace, cast, regulars, threads, updates, told, channels };
+        let mut narrator =
+            Self { program, trace, cast, regulars, threads, updates, told, channels };
         let mut senders = Vec::new();
         for (s, queue) in &trace.start.config.queues {
             for (from, to, message) in queue.messages() {

@@ -13,8 +13,10 @@ fn int(n: i64) -> Value {
 
 /// The steps of the run that always takes the first, without those that only compute.
 fn run(program: &Program) -> Vec<Step> {
-    let next = |config: &Configuration| config.redexes().find_map(|at| at.reduce(program, config).pop());
-    let steps = std::iter::successors(next(&Configuration::initial(program)), |last| next(&last.target));
+    let next =
+        |config: &Configuration| config.redexes().find_map(|at| at.reduce(program, config).pop());
+    let steps =
+        std::iter::successors(next(&Configuration::initial(program)), |last| next(&last.target));
     steps.filter(|step| step.effect != Effect::Compute).take(20).collect()
 }
 
@@ -27,7 +29,8 @@ fn e_load_gives_what_e_save_left_in_this_actor_alone() {
     let text = "durable d: Int = 1; main { let first = d; d := 5; spawn { d }; (first, d) }";
     let steps = run(&program(text));
     assert_eq!((steps[0].rule, &steps[0].effect), (Rule::Save, &Effect::Save("d".into(), int(5))));
-    let states = steps.last().unwrap().target.actors.values().map(|actor| actor.idle_state().cloned());
+    let states =
+        steps.last().unwrap().target.actors.values().map(|actor| actor.idle_state().cloned());
     assert_eq!(Vec::from_iter(states.flatten()), [Value::pair(int(1), int(5)), int(1)]);
 }
 
@@ -35,7 +38,10 @@ fn e_load_gives_what_e_save_left_in_this_actor_alone() {
 fn e_ghost_and_print_change_nothing_but_their_thread() {
     let [with, without] = ["ghost g: Int = 0; main { g := g + 1; print(3); 7 }", "main { 7 }"]
         .map(|text| run(&program(text)));
-    assert_eq!(Vec::from_iter(with.iter().map(|step| step.rule)), [Rule::Ghost, Rule::LiftPrint, Rule::Reset]);
+    assert_eq!(
+        Vec::from_iter(with.iter().map(|step| step.rule)),
+        [Rule::Ghost, Rule::LiftPrint, Rule::Reset]
+    );
     assert_eq!(with[1].effect, Effect::Print(int(3)));
     assert_eq!(with[2].target, without[0].target);
 }
@@ -61,7 +67,8 @@ fn e_restart_runs_the_block_again_under_a_new_name_with_the_same_storage() {
 fn t_load_t_save_and_t_ghost_need_a_declaration_of_their_type() {
     let text = Cell { ty: Type::string(), initial: ValueKind::String("".into()).into() };
     for (body, rule) in [("d + 1", "T-Load"), ("d := 2", "T-Save"), ("g := 2", "T-Ghost")] {
-        let mut program = program(&format!("durable d: Int = 0; ghost g: Int = 0; main {{ {body} }}"));
+        let mut program =
+            program(&format!("durable d: Int = 0; ghost g: Int = 0; main {{ {body} }}"));
         for cells in [&mut program.durables, &mut program.ghosts] {
             cells.clear();
         }

@@ -65,8 +65,7 @@ pub fn foreign_type(name: &str) -> Option<&'static str> {
 
 const NO_ASSIGNMENT: Advice = (
     "a variable cannot be assigned to",
-    "bind a new one, which may have the same name: `let x = x + 1;`. Over a list, use `fold`. \
-     A durable or a ghost takes `:=`",
+    "bind a new one, which may have the same name: `let x = x + 1;`. Over a list, use `fold`",
 );
 
 impl Parser<'_> {

@@ -160,7 +160,8 @@ fn run<'d, 'p>(
     let main_state = inference.context.state;
     let goal = Goal::new(main_state, Rule::NoSess, "the result of `main`").ending(end());
     inference.block(declarations.main, goal).or_else(|error| inference.tolerate(error))?;
-    if !(inference.kinds.is_empty() && declarations.properties.is_empty()) {
+    let is_observed = !(declarations.properties.is_empty() && inference.observed_states.is_empty());
+    if is_observed || !inference.kinds.is_empty() {
         inference.join_kind(ActorKind::main(), main_state, declarations.main.close.0);
     }
     inference.refuse_steering().or_else(|error| inference.tolerate(error))?;
