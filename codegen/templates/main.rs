@@ -212,9 +212,21 @@ fn block_on<T>(future: impl Future<Output = T>) -> Outcome<T> {
 mod tests {
     use super::*;
 
+    /// Runs `test` on every schedule if the protocol has no loop, and otherwise on a sample.
+    fn check(test: impl FnMut(&mut Simulator)) {
+        fn has_no_loop<P: maty_runtime::Protocol>(_: AccessPoint<P>) -> bool {
+            P::spec().is_finite()
+        }
+        if has_no_loop(actors::Point::new()) {
+            println!("{:?}", Simulator::explore(test));
+        } else {
+            Simulator::try_seeds(0..200, test);
+        }
+    }
+
     #[test]
     fn nobody_fails_or_hangs_in_any_schedule() {
-        Simulator::try_seeds(0..200, |simulator| {
+        check(|simulator| {
             set_up(simulator);
             let summary = simulator.run().unwrap();
             assert_eq!((summary.sessions, judge(&summary)), (1, Ok(())));
@@ -223,16 +235,14 @@ mod tests {
 
     #[test]
     fn the_others_survive_a_crash() {
-        Simulator::try_seeds(0..200, |simulator| {
-            let actors = set_up(simulator);
-            let seed = simulator.seed() as usize;
-            for _ in 0..seed / actors.len() {
-                simulator.step();
-            }
-            simulator.crash(&actors[seed % actors.len()]);
-            let summary = simulator.run().unwrap();
-            assert!(summary.crashes <= 1, "the crash spreads");
-            assert!(!hangs(&summary), "an actor waits for ever");
-        });
+        for victim in 0..ROLES.len() {
+            check(|simulator| {
+                let actors = set_up(simulator);
+                simulator.inject_crash(&actors[victim], 0.1);
+                let summary = simulator.run().unwrap();
+                assert!(summary.crashes <= 1, "the crash spreads");
+                assert!(!hangs(&summary), "an actor waits for ever");
+            });
+        }
     }
 }

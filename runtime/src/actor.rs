@@ -2,12 +2,12 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::fmt;
-use std::panic::resume_unwind;
+use std::panic::{Location, resume_unwind};
 use std::rc::Rc;
 use std::time::Duration;
 
 use crate::engine::{
-    ActorId, EndpointId, Engine, Pending, Recovery, Sleep, Urgency, WorkId, complain,
+    ActorId, EndpointId, Engine, Pending, Recovery, Sign, Sleep, Urgency, WorkId, complain,
 };
 use crate::error::{Failure, FailureKind};
 use crate::name::SessionId;
@@ -32,6 +32,7 @@ type Fallback<S> = dyn Fn(&mut Actor<S>, Failure);
 
 impl<S: 'static> Actor<S> {
     /// Makes an actor, which will run `init` once the current handler has returned.
+    #[track_caller]
     pub fn spawn<T: 'static>(&self, state: T, init: impl FnOnce(&mut Actor<T>) + 'static) -> Pid {
         Actor::create(&self.engine, state, init, None)
     }
@@ -39,6 +40,7 @@ impl<S: 'static> Actor<S> {
     /// Like [`spawn`](Self::spawn), but the child ends when this actor crashes or
     /// [stops](Self::stop): its sessions are cancelled, and to its monitors it has crashed. This
     /// actor does not finish before it.
+    #[track_caller]
     pub fn spawn_child<T: 'static>(
         &self,
         state: T,
@@ -86,12 +88,14 @@ impl<S: 'static> Actor<S> {
     /// # simulator.spawn(0, supervise);
     /// # assert_eq!(simulator.run().unwrap().crashes, 2);
     /// ```
+    #[track_caller]
     pub fn monitor(&mut self, pid: &Pid, callback: impl FnOnce(&mut Self, Failure) + 'static) {
-        let work = self.add_work(pid.crash(), Urgency::Passive, |actor, crash| {
-            if let Some(failure) = crash {
-                callback(actor, failure);
-            }
-        });
+        let work =
+            self.add_work(pid.crash(), Urgency::Passive, "checks a monitor", |actor, crash| {
+                if let Some(failure) = crash {
+                    callback(actor, failure);
+                }
+            });
         self.engine.world().monitor(&pid.0, work);
     }
 
@@ -110,17 +114,21 @@ impl<S: 'static> Actor<S> {
     /// assert_eq!(*simulator.states::<i32>()[0], 42);
     /// # Ok::<(), maty_runtime::Error>(())
     /// ```
+    #[track_caller]
     pub fn when<T: 'static>(
         &mut self,
         work: impl Future<Output = T> + 'static,
         callback: impl FnOnce(&mut Self, T) + 'static,
     ) {
-        self.add_work(work, Urgency::Active, callback);
+        self.add_work(work, Urgency::Active, "polls its async work", callback);
     }
 
     /// Runs `callback` once `delay` has passed. A shutdown does not wait for it.
+    #[track_caller]
     pub fn after(&mut self, delay: Duration, callback: impl FnOnce(&mut Self) + 'static) {
-        self.add_work(self.sleep(delay), Urgency::Passive, |actor, ()| callback(actor));
+        self.add_work(self.sleep(delay), Urgency::Passive, "checks a timer", |actor, ()| {
+            callback(actor)
+        });
     }
 
     /// A future that is ready once `delay` has passed on the node's clock or the simulator's.
@@ -133,9 +141,12 @@ impl<S: 'static> Actor<S> {
         self.engine.world().clock.now()
     }
 
-    /// A number below `bound`, or 0 if that is 0. It follows from the seed, and is no secret.
+    /// A number below `bound`, or 0 if that is 0. It is no secret. A search tries each.
     pub fn choose(&self, bound: usize) -> usize {
-        self.engine.world().random.below(bound)
+        let mut world = self.engine.world();
+        let chosen = world.choose(bound);
+        world.remark(|_| format!("choose({bound}) = {chosen}"));
+        chosen
     }
 
     /// The actor's name, by which others can monitor it.
@@ -152,8 +163,11 @@ impl<S: 'static> Actor<S> {
     /// Runs `callback` once a shutdown has begun. Sessions and async work that it ends or starts
     /// have the shutdown's grace. Like a monitor it keeps the actor, but it does not keep a node
     /// running.
+    #[track_caller]
     pub fn on_shutdown(&mut self, callback: impl FnOnce(&mut Self) + 'static) {
-        self.add_work(async {}, Urgency::Farewell, |actor, ()| callback(actor));
+        self.add_work(async {}, Urgency::Farewell, "hears of the shutdown", |actor, ()| {
+            callback(actor)
+        });
     }
 
     /// Whether a shutdown has begun.
@@ -161,6 +175,7 @@ impl<S: 'static> Actor<S> {
         self.engine.view().draining
     }
 
+    #[track_caller]
     pub(crate) fn create(
         engine: &Rc<Engine>,
         state: S,
@@ -172,7 +187,7 @@ impl<S: 'static> Actor<S> {
         };
         let init = Box::new(|body: &mut dyn Any| init(Self::of(body)));
         let kind = (type_name::<S>(), TypeId::of::<S>());
-        Pid(engine.world().spawn(kind, body, (init, Self::fail), parent))
+        Pid(engine.world().spawn(kind, body, (init, Self::fail), (parent, Location::caller())))
     }
 
     /// The engine keeps actors without their types.
@@ -183,12 +198,19 @@ impl<S: 'static> Actor<S> {
 
     #[inline]
     pub(crate) fn recovery(callback: impl FnOnce(&mut Self, Failure) + 'static) -> Recovery {
-        Box::new(|body, failure| callback(Self::of(body), failure))
+        Box::new(|body, failure| callback(Self::hear(body, &failure), failure))
+    }
+
+    #[cold]
+    fn hear<'a>(body: &'a mut dyn Any, failure: &Failure) -> &'a mut Self {
+        let actor = Self::of(body);
+        actor.engine.world().remark(|_| format!("hears that {failure}"));
+        actor
     }
 
     /// What a failure does by default. It does not unwind, so a peer cannot abort the process.
     fn fail(body: &mut dyn Any, failure: Failure) {
-        let actor = Self::of(body);
+        let actor = Self::hear(body, &failure);
         match actor.on_failure.clone() {
             Some(callback) => callback(actor, failure),
             None if failure.is_contained() => complain(actor.engine.view().mode, &failure),
@@ -209,13 +231,18 @@ impl<S: 'static> Actor<S> {
         let _: Done = then(self, Endpoint::new(&engine, id));
     }
 
+    #[track_caller]
     pub(crate) fn add_work<T: 'static>(
         &mut self,
         work: impl Future<Output = T> + 'static,
         urgency: Urgency,
+        words: &'static str,
         callback: impl FnOnce(&mut Self, T) + 'static,
     ) -> WorkId {
-        self.engine.world().add_work(self.id, Self::pending(work, callback), urgency, None)
+        let mut world = self.engine.world();
+        let id = world.add_work(self.id, Self::pending(work, callback), urgency, None);
+        world.signal(Sign::Working(id, words, Location::caller()));
+        id
     }
 
     pub(crate) fn pending<T: 'static>(

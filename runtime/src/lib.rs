@@ -42,7 +42,7 @@
 //! ```
 //!
 //! A [`Node`] runs its actors on one thread, and talks to other nodes over TCP. A [`Simulator`]
-//! runs the same actors in an order that a seed decides. The feature `tls` adds mutual TLS.
+//! runs the same actors in an order that a seed decides, or [in every order](Simulator::explore). The feature `tls` adds mutual TLS.
 
 #![forbid(unsafe_code)]
 
@@ -91,7 +91,7 @@ pub use raw::endpoint::Done;
 pub use scope::Scope;
 #[doc(hidden)]
 pub use serde;
-pub use simulator::Simulator;
+pub use simulator::{Exploration, Explored, SimulatedNode, Simulator, Unproved};
 pub use state::{End, Input, Output, Protocol, Role, State};
 pub use summary::Summary;
 pub use switch::Switch;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// The name of an actor or a session on every node. A simulator's `node` is 0.
+/// The name of an actor or a session on every node. A simulator numbers its nodes from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Name {
     pub node: u64,
@@ -15,7 +15,7 @@ impl fmt::Display for Name {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.node {
             0 => write!(out, "{}", self.serial),
-            node => write!(out, "{}@{node:012x}", self.serial),
+            node => write!(out, "{}@{node:x}", self.serial),
         }
     }
 }

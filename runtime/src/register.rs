@@ -1,7 +1,9 @@
 //! How an actor gets into sessions.
 
+use std::panic::Location;
+
 use crate::actor::Actor;
-use crate::engine::{Recovery, Resume};
+use crate::engine::{Recovery, Resume, Site};
 use crate::error::Failure;
 use crate::point::AccessPoint;
 use crate::raw::endpoint::Done;
@@ -13,6 +15,7 @@ impl<S: 'static> Actor<S> {
     ///
     /// If the access point is on another node, the offer may be refused or the connection may fail.
     /// The actor then crashes, unless it has [a callback for that](Self::on_failure).
+    #[track_caller]
     pub fn register<R: Role>(
         &mut self,
         point: &AccessPoint<R::Protocol>,
@@ -23,6 +26,7 @@ impl<S: 'static> Actor<S> {
     }
 
     /// Like [`register`](Self::register), but `on_failure` runs if the offer fails.
+    #[track_caller]
     pub fn register_or<R: Role>(
         &mut self,
         point: &AccessPoint<R::Protocol>,
@@ -48,8 +52,19 @@ impl<S: 'static> Actor<S> {
     ///     actor.accept(point, Server, |actor, start| start.suspend(actor, serve));
     /// }
     /// ```
+    #[track_caller]
     pub fn accept<R: Role + Copy>(
         &mut self,
+        point: &AccessPoint<R::Protocol>,
+        role: R,
+        start: impl for<'t> FnOnce(&'t mut Self, R::Start<'t>) -> Done<'t> + Clone + 'static,
+    ) {
+        self.accept_at(Location::caller(), point, role, start);
+    }
+
+    fn accept_at<R: Role + Copy>(
+        &mut self,
+        site: Site,
         point: &AccessPoint<R::Protocol>,
         role: R,
         start: impl for<'t> FnOnce(&'t mut Self, R::Start<'t>) -> Done<'t> + Clone + 'static,
@@ -59,13 +74,20 @@ impl<S: 'static> Actor<S> {
             let actor = Self::of(body);
             let next = actor.engine.world().take_offer(id);
             if let Some(scope) = next {
-                actor.under(scope, None, |actor| actor.accept(&same, role, start.clone()));
+                actor.under(scope, None, |actor| actor.accept_at(site, &same, role, start.clone()));
             }
             actor.resume(id, |actor, endpoint| start(actor, State::from_endpoint(endpoint)));
         });
-        self.engine.world().register(self.id, &point.point, role.place(), (start, None), true);
+        self.engine.world().register(
+            self.id,
+            &point.point,
+            role.place(),
+            (start, None, site),
+            true,
+        );
     }
 
+    #[track_caller]
     fn offer<R: Role>(
         &mut self,
         point: &AccessPoint<R::Protocol>,
@@ -77,6 +99,7 @@ impl<S: 'static> Actor<S> {
             Self::of(body)
                 .resume(id, |actor, endpoint| start(actor, State::from_endpoint(endpoint)));
         });
-        self.engine.world().register(self.id, &point.point, role.place(), (start, recovery), false);
+        let code = (start, recovery, Location::caller());
+        self.engine.world().register(self.id, &point.point, role.place(), code, false);
     }
 }

@@ -5,10 +5,11 @@
 //! `Done<'s>` to be had is the one that consumes it.
 
 use std::marker::PhantomData;
+use std::panic::Location;
 use std::time::Duration;
 
 use crate::actor::Actor;
-use crate::engine::{Handler, Recovery, Resume, Thaw, Urgency};
+use crate::engine::{Handler, Recovery, Resume, Sign, Thaw, Urgency};
 use crate::error::Failure;
 use crate::name::SessionId;
 use crate::peer::Peer;
@@ -74,14 +75,15 @@ pub trait State<'s>: Sized {
     ///     next.wait(actor, look_up(), |_, next, total| next.send_total(total).finish())
     /// }
     /// ```
+    #[track_caller]
     fn wait<S: 'static, T: 'static>(
         self,
         actor: &mut Actor<S>,
         work: impl Future<Output = T> + 'static,
         then: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Later<'t>, T) -> Done<'t> + 'static,
     ) -> Done<'s> {
-        let owner = actor.id;
-        self.into_endpoint().hand_over(|world, id| {
+        let (owner, site) = (actor.id, Location::caller());
+        self.into_endpoint().arm(|world, id| {
             let work = Actor::pending(work, move |actor: &mut Actor<S>, result| {
                 let resume = resumption::<Self, S>(|actor, state| then(actor, state, result));
                 let mut world = actor.engine.world();
@@ -91,7 +93,8 @@ pub trait State<'s>: Sized {
                 drop(world);
                 resume(actor, id);
             });
-            world.add_work(owner, work, Urgency::Active, Some(id));
+            let work = world.add_work(owner, work, Urgency::Active, Some(id));
+            world.signal(Sign::Working(work, "polls what its session waits for", site));
         })
     }
 }
@@ -108,6 +111,7 @@ pub trait Input<'s>: State<'s> {
     /// actor crashes, unless it has [a callback for that](Actor::on_failure) or the session was
     /// [accepted](Actor::accept).
     #[inline]
+    #[track_caller]
     fn suspend<S: 'static>(
         self,
         _actor: &mut Actor<S>,
@@ -119,6 +123,7 @@ pub trait Input<'s>: State<'s> {
     /// Like [`suspend`](Self::suspend), but if no message can come, the endpoint is cancelled and
     /// `on_failure` runs.
     #[inline]
+    #[track_caller]
     fn suspend_or<S: 'static>(
         self,
         _actor: &mut Actor<S>,
@@ -129,6 +134,7 @@ pub trait Input<'s>: State<'s> {
     }
 
     /// Like [`suspend_or`](Self::suspend_or), but it also fails once `timeout` has passed.
+    #[track_caller]
     fn suspend_timeout<S: 'static>(
         self,
         _actor: &mut Actor<S>,
@@ -141,6 +147,7 @@ pub trait Input<'s>: State<'s> {
 }
 
 #[inline]
+#[track_caller]
 fn suspend<'s, I: Input<'s>, S: 'static>(
     state: I,
     timeout: Option<Duration>,
@@ -155,7 +162,7 @@ fn suspend<'s, I: Input<'s>, S: 'static>(
             }
         });
     });
-    state.into_endpoint().hand_over(|world, id| world.suspend(id, handler, recovery, timeout))
+    state.into_endpoint().arm(|world, id| world.suspend(id, handler, recovery, timeout))
 }
 
 /// Gives `then` an endpoint in the state `A`.
@@ -170,6 +177,7 @@ fn resumption<'s, A: State<'s>, S: 'static>(
 
 /// Unless the session `outlives` the role that it is to send to, it fails with that.
 #[inline]
+#[track_caller]
 pub(crate) fn freeze<'s, A: State<'s>, S: 'static, T: 'static>(
     state: A,
     actor: &mut Actor<S>,
@@ -184,7 +192,7 @@ pub(crate) fn freeze<'s, A: State<'s>, S: 'static, T: 'static>(
         Actor::of(body)
             .resume(id, |actor, endpoint| then(actor, State::from_endpoint(endpoint), value));
     });
-    state.into_endpoint().hand_over(|world, id| {
+    state.into_endpoint().arm(|world, id| {
         world.freeze(id, (&switch.name(), thaw), failing, outlives);
         actor.schedule_switch(world);
     })
@@ -206,12 +214,13 @@ pub trait Output<'s>: State<'s> {
     ///     if next.peer_is_cancelled() { next.leave() } else { next.send_add(1).pause(actor, count) }
     /// }
     /// ```
+    #[track_caller]
     fn pause<S: 'static>(
         self,
         _actor: &mut Actor<S>,
         then: impl for<'t> FnOnce(&'t mut Actor<S>, Self::Later<'t>) -> Done<'t> + 'static,
     ) -> Done<'s> {
-        self.into_endpoint().hand_over(|world, id| world.pause(id, resumption::<Self, S>(then)))
+        self.into_endpoint().arm(|world, id| world.pause(id, resumption::<Self, S>(then)))
     }
 
     /// Puts the session aside under `switch`, behind any that are there already, until
@@ -220,6 +229,7 @@ pub trait Output<'s>: State<'s> {
     ///
     /// If the role that it is to send to is cancelled, it fails as a plain
     /// [`suspend`](Input::suspend) does, and no value is ever given to it.
+    #[track_caller]
     fn freeze<S: 'static, T: 'static>(
         self,
         actor: &mut Actor<S>,
@@ -230,6 +240,7 @@ pub trait Output<'s>: State<'s> {
     }
 
     /// Like [`freeze`](Self::freeze), but if it fails, `on_failure` runs.
+    #[track_caller]
     fn freeze_or<S: 'static, T: 'static>(
         self,
         actor: &mut Actor<S>,
@@ -242,6 +253,7 @@ pub trait Output<'s>: State<'s> {
     }
 
     /// Like [`freeze_or`](Self::freeze_or), but it also fails once `timeout` has passed.
+    #[track_caller]
     fn freeze_timeout<S: 'static, T: 'static>(
         self,
         actor: &mut Actor<S>,

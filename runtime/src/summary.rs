@@ -19,3 +19,15 @@ pub struct Summary {
     /// Whether the run ended because nothing more could happen, and was not cut short.
     pub quiescent: bool,
 }
+
+impl Summary {
+    /// Adds the counts of another node.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.sessions += other.sessions;
+        self.events += other.events;
+        self.finished += other.finished;
+        self.abandoned += other.abandoned;
+        self.crashes += other.crashes;
+        self.waiting += other.waiting;
+    }
+}

@@ -24,6 +24,7 @@ impl System {
     }
 
     /// Makes an actor, which will run `init` when the run begins.
+    #[track_caller]
     pub fn spawn<S: 'static>(
         &mut self,
         state: S,
@@ -33,6 +34,7 @@ impl System {
     }
 
     /// Like [`Actor::supervise`], under a supervisor that does nothing else.
+    #[track_caller]
     pub fn supervise<S: 'static>(
         &mut self,
         state: impl Fn() -> S + 'static,

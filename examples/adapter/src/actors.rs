@@ -1,6 +1,7 @@
 //! Each construct of the calculus that acts, as a call of the runtime.
 
 use std::collections::BTreeMap;
+use std::future::pending;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -28,12 +29,21 @@ pub struct Memory {
     monitors: Vec<(Pid, Json)>,
     /// A number for each switch that it has used, with its key.
     switches: BTreeMap<(Name, Value), u64>,
+    has_registered: bool,
+    /// Whether it has come to a `raise`, and has yet to crash.
+    pub is_doomed: bool,
 }
 
 impl Memory {
     pub fn new(program: &Rc<Program>) -> Self {
-        let program = Rc::clone(program);
-        Self { program, value: Value::Unit, monitors: Vec::new(), switches: BTreeMap::new() }
+        Self {
+            program: Rc::clone(program),
+            value: Value::Unit,
+            monitors: Vec::new(),
+            switches: BTreeMap::new(),
+            has_registered: false,
+            is_doomed: false,
+        }
     }
 
     pub fn switch(&mut self, name: &Name, key: Value) -> Switch<Value> {
@@ -49,8 +59,24 @@ impl Memory {
 
 /// Runs a computation outside any session.
 pub fn perform(actor: &mut Actor, computation: Closed) {
-    let Ok(state) = run(actor, None, computation) else { panic!("there is no session to suspend") };
-    actor.state.value = state;
+    match run(actor, None, computation) {
+        Ok(state) => actor.state.value = state,
+        Err(Exit(_, Fate::Raise)) => {}
+        Err(_) => panic!("there is no session to suspend"),
+    }
+}
+
+/// In the model, other actors move between a thread's last action and its `raise`, so one that it
+/// has just spawned may still match its offer. Here a handler is one step, so a search takes the
+/// crash as the next: by a callback of its own, or in place of any other.
+pub fn raise(actor: &mut Actor) -> Exit {
+    let Memory { program, has_registered, is_doomed, .. } = &actor.state;
+    if *is_doomed || !has_registered || !program.is_searched {
+        actor.raise("the program raised");
+    }
+    actor.state.is_doomed = true;
+    actor.when(async {}, |actor, ()| _ = raise(actor));
+    Exit(Value::Unit, Fate::Raise)
 }
 
 /// Runs a computation in a session, and then hands the endpoint back to the runtime.
@@ -62,6 +88,7 @@ fn play<'s>(actor: &mut Actor, mut endpoint: Endpoint<'s>, computation: Closed) 
     actor.state.value = state;
     match fate {
         None => endpoint.finish(),
+        Some(Fate::Raise) => endpoint.wait(actor, pending(), |_, endpoint, ()| endpoint.leave()),
         Some(Fate::Leave) => endpoint.leave(),
         Some(Fate::Suspend(handler, recovery)) => suspend(actor, endpoint, handler, recovery),
         Some(Fate::Freeze(switch, function)) => {
@@ -82,6 +109,7 @@ pub fn spawn(actor: &Actor, body: Closed) -> Value {
 pub fn register(actor: &mut Actor, point: &Value, role: &str, callback: Value) {
     let (point, spec) = &**content!(point, Point);
     let role = AnyRole::new(spec, place(spec.roles().iter().map(|own| own.role()), role));
+    actor.state.has_registered = true;
     actor.register(point, role, move |actor, endpoint| {
         play(actor, endpoint, actor.state.apply(&callback))
     });
@@ -110,7 +138,9 @@ fn suspend<'s>(
             endpoint.suspend_or(actor, handler, recover(callback))
         }
         Some(Recovery::OnTimeout(callback)) => {
-            let timeout = Duration::from_micros(actor.choose(LONGEST_TIMEOUT_MICROS) as u64);
+            // A search lets it ring at any moment.
+            let longest = if actor.state.program.is_searched { 0 } else { LONGEST_TIMEOUT_MICROS };
+            let timeout = Duration::from_micros(1 + actor.choose(longest) as u64);
             endpoint.suspend_timeout(actor, timeout, handler, recover(callback))
         }
     }

@@ -20,6 +20,7 @@ pub enum Fate {
     Suspend(Value, Option<Recovery<Value>>),
     Freeze(maty_runtime::Switch<Value>, Value),
     Leave,
+    Raise,
 }
 
 impl Program {
@@ -81,6 +82,9 @@ pub fn run(
     mut endpoint: Option<&mut Endpoint>,
     (mut term, mut scope): Closed,
 ) -> Result<Value, Exit> {
+    if actor.state.is_doomed {
+        return Err(actors::raise(actor));
+    }
     let program = Rc::clone(&actor.state.program);
     let mut switch_key = Value::Unit;
     loop {
@@ -179,6 +183,9 @@ pub fn run(
                 let switch = actor.state.switch(switch, switch_key);
                 actor.state.value = value(state);
                 let found = actor.ibecome(switch, value(payload));
+                if actor.state.is_doomed {
+                    return Err(Exit(Value::Unit, Fate::Raise));
+                }
                 return Ok(Value::pair(Value::Bool(found), actor.state.value.clone()));
             }
 
@@ -194,7 +201,7 @@ pub fn run(
                 return Err(Exit(value(state), Fate::Freeze(switch, value(function))));
             }
             Term::Leave { state } => return Err(Exit(value(state), Fate::Leave)),
-            Term::Raise {} => actor.raise("the program raised"),
+            Term::Raise {} => return Err(actors::raise(actor)),
         };
     }
 }

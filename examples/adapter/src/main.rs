@@ -2,6 +2,7 @@
 //!
 //! It interprets core JSON, and leaves sessions, failure, switching and the log to the runtime.
 //! Programs run in the simulator, or with `--node` on tokio. `--seed N` changes their choices.
+//! A request with `search`, as `judge.py` makes, is answered with the outcomes of every schedule.
 
 mod actors;
 mod data;
@@ -12,12 +13,13 @@ mod shape;
 mod value;
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::error::Error;
 use std::io::{self, Write};
 use std::rc::Rc;
 use std::{env, thread};
 
-use maty_runtime::{Node, Simulator, System};
+use maty_runtime::{Exploration, Node, Simulator, System, Unproved};
 use serde_json::{Value as Json, json};
 
 use actors::{Memory, perform};
@@ -58,7 +60,10 @@ fn serve(options: Options) -> io::Result<()> {
             let extensions = ["failure", "switching", "staged_start", "data"];
             json!({"name": "maty-runtime", "levels": ["runs"], "extensions": extensions})
         } else {
-            let answer = run(&request["program"], options);
+            let answer = match request.get("search") {
+                Some(settings) => search(&request["program"], settings),
+                None => run(&request["program"], options),
+            };
             let mut answer = answer.unwrap_or_else(|error| json!({"error": error.to_string()}));
             answer["id"] = request["id"].clone();
             answer
@@ -70,11 +75,10 @@ fn serve(options: Options) -> io::Result<()> {
 
 /// The `trace` of one run, and its `outcome` in the simulator. A node drops an actor that finishes.
 fn run(program: &Json, options: Options) -> Result<Json, Box<dyn Error>> {
-    let (program, log) = (Rc::new(Program::read(program)?), Log::default());
+    let (program, log) = (Rc::new(Program::read(program, false)?), Log::default());
     let set_up = |system: &mut System| {
-        let main = (Rc::clone(&program.main), Scope::default());
         system.log(log.clone());
-        system.spawn(Memory::new(&program), |actor| perform(actor, main));
+        spawn_main(system, &program);
     };
     if options.node {
         let mut node = Node::new();
@@ -89,10 +93,40 @@ fn run(program: &Json, options: Options) -> Result<Json, Box<dyn Error>> {
     }
     let mut simulator = Simulator::new(options.seed);
     set_up(&mut simulator);
-    simulator.run()?;
-    let states = simulator.states::<Memory>();
-    let outcome: Vec<_> = states.iter().map(|memory| &memory.value).collect();
+    let outcome = outcome(&mut simulator)?;
     Ok(json!({"trace": log.events()?, "outcome": outcome}))
+}
+
+/// The `outcomes` that a search has reached, and if it was not cut short, its `executions`.
+fn search(program: &Json, settings: &Json) -> Result<Json, Box<dyn Error>> {
+    let (program, mut outcomes) = (Rc::new(Program::read(program, true)?), HashSet::new());
+    let mut search = Exploration::new().executions(settings["executions"].as_u64().unwrap_or(1));
+    if settings["reduction"] == false {
+        search = search.without_reduction();
+    }
+    let verdict = search.try_run(|simulator| {
+        simulator.allow_waiting();
+        spawn_main(simulator, &program);
+        outcomes.insert(outcome(simulator).unwrap());
+    });
+    match verdict {
+        Ok(explored) => Ok(json!({"outcomes": outcomes, "executions": explored.executions})),
+        Err(Unproved::CutShort(_)) => Ok(json!({"outcomes": outcomes})),
+        Err(other) => Err(other.into()),
+    }
+}
+
+fn spawn_main(system: &mut System, program: &Rc<Program>) {
+    let main = (Rc::clone(&program.main), Scope::default());
+    system.spawn(Memory::new(program), |actor| perform(actor, main));
+}
+
+/// Runs to the end, and gives the states of the actors that have not crashed.
+fn outcome(simulator: &mut Simulator) -> Result<Json, maty_runtime::Error> {
+    // A value may hold code.
+    simulator.move_payloads();
+    simulator.run()?;
+    Ok(simulator.states::<Memory>().iter().map(|memory| json!(memory.value)).collect())
 }
 
 /// What the runtime has logged.

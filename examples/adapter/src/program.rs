@@ -14,6 +14,8 @@ pub struct Program {
     pub definitions: BTreeMap<Name, Definition>,
     /// Whether `spawn` gives a `Pid`.
     pub has_failure: bool,
+    /// Whether it is run on every schedule.
+    pub is_searched: bool,
     /// By the keys of their types.
     pub protocols: BTreeMap<Name, &'static Spec>,
     /// One table serves every protocol.
@@ -22,7 +24,7 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn read(json: &Json) -> serde_json::Result<Self> {
+    pub fn read(json: &Json, is_searched: bool) -> serde_json::Result<Self> {
         let Document { extensions, protocols: named, definitions, main, types } =
             serde_json::from_value(with_parts(json, &json["parts"]))?;
         let labels: BTreeSet<_> = (types.values())
@@ -41,7 +43,8 @@ impl Program {
             Some((Rc::clone(key), &*Box::leak(Box::new(spec))))
         });
         let has_failure = extensions.iter().any(|extension| extension == "failure");
-        Ok(Self { main, definitions, has_failure, protocols: protocols.collect(), labels, types })
+        let protocols = protocols.collect();
+        Ok(Self { main, definitions, has_failure, is_searched, protocols, labels, types })
     }
 
     /// The case `name` of the variant `ty`.

@@ -9,10 +9,12 @@ use std::time::Duration;
 use smallvec::SmallVec;
 
 use super::complain::complain;
-use super::keys::{ActorId, Mode, WorkId, push_tidily};
+use super::keys::{ActorId, WorkId, push_tidily};
 use super::life::{Fate, Home, Life, Watcher};
 use super::outgoing::Outgoing;
+use super::signs::Sign;
 use super::switches::Switches;
+use super::watch::Site;
 use super::world::{Callback, Event, Job, Resident, World};
 use crate::error::{Failure, FailureKind};
 
@@ -23,7 +25,7 @@ impl World {
         (kind_name, kind): (&'static str, TypeId),
         body: impl FnOnce(ActorId) -> Box<dyn Any>,
         (init, fallback): (Callback, fn(&mut dyn Any, Failure)),
-        parent: Option<ActorId>,
+        (parent, site): (Option<ActorId>, Site),
     ) -> Rc<Life> {
         let name = self.name(self.spawned);
         self.spawned += 1;
@@ -48,6 +50,7 @@ impl World {
             self.actors[parent].children.insert(id);
         }
         self.unborn += 1;
+        self.signal(Sign::Spawned(id, site));
         self.call(id, init);
         Rc::clone(&self.actors[id].life)
     }
@@ -86,6 +89,7 @@ impl World {
         let Some(resident) = self.actors.get_mut(actor) else { return self.trash.push(body) };
         resident.body = Some(body);
         if resident.is_stopping {
+            self.match_early();
             self.end(actor, Fate::Finished, self.limits.restart);
         } else if resident.endpoints.is_empty() {
             self.retire_if_finished(actor);
@@ -112,6 +116,8 @@ impl World {
     #[cold]
     pub fn crash(&mut self, actor: ActorId, cause: &Failure) {
         let Some(life) = self.actors.get(actor).map(|own| Rc::clone(&own.life)) else { return };
+        self.match_early();
+        self.remark(|_| format!("crashes: {cause}"));
         self.summary.crashes += 1;
         if let Some(log) = self.record() {
             log.crash(&life);
@@ -142,6 +148,7 @@ impl World {
     fn end(&mut self, actor: ActorId, fate: Fate, patience: Duration) {
         let mut ending = SmallVec::<[_; 1]>::from_buf([(actor, fate)]);
         while let Some((actor, fate)) = ending.pop() {
+            self.signal(Sign::Ending(actor));
             while let Some(&id) = self.actors[actor].endpoints.last() {
                 self.cancel(id);
             }
@@ -160,7 +167,7 @@ impl World {
                 ending.push((child, Fate::Crashed(cause)));
             }
             // A simulator keeps an actor that has finished, for a test to look at.
-            if self.mode != Mode::Simulated || !matches!(fate, Fate::Finished) {
+            if !self.mode.is_simulated() || !matches!(fate, Fate::Finished) {
                 self.remove_actor(actor);
             }
             self.settle(&life, fate);
@@ -189,6 +196,7 @@ impl World {
         if life.fate.get().is_some() {
             self.unheard.retain(|(crashed, _)| crashed.as_ptr() != Rc::as_ptr(life));
         }
+        self.signal(Sign::Monitoring(work, life.name.serial));
         self.watch(life, Watcher::Monitor(work));
     }
 

@@ -32,7 +32,7 @@ pub(super) enum Alarm {
 
 impl Clock {
     pub(super) fn new(mode: Mode) -> Self {
-        let epoch = (mode != Mode::Simulated).then(Instant::now);
+        let epoch = (!mode.is_simulated()).then(Instant::now);
         Self { epoch, elapsed: Cell::default(), made: Cell::new(0), alarms: RefCell::default() }
     }
 
@@ -40,9 +40,9 @@ impl Clock {
         self.epoch.map_or(self.elapsed.get(), |epoch| epoch.elapsed())
     }
 
-    /// Moves a virtual clock forward to `time`.
-    pub fn advance_to(&self, time: Duration) {
-        self.elapsed.set(self.elapsed.get().max(time));
+    /// Sets a virtual clock.
+    pub fn show(&self, time: Duration) {
+        self.elapsed.set(time);
     }
 
     /// The time of the next alarm.
@@ -66,6 +66,23 @@ impl Clock {
 
     pub(super) fn unset(&self, deadline: Deadline) {
         self.alarms.borrow_mut().remove(&deadline);
+    }
+
+    pub(super) fn take(&self, deadline: Deadline) -> Option<Alarm> {
+        self.alarms.borrow_mut().remove(&deadline)
+    }
+
+    /// The alarms that pass `test`, earliest first.
+    pub(super) fn select(&self, test: impl Fn(Deadline, &Alarm) -> bool) -> Vec<Deadline> {
+        let alarms = self.alarms.borrow();
+        alarms.iter().filter(|(due, alarm)| test(**due, alarm)).map(|(due, _)| *due).collect()
+    }
+
+    /// If every alarm is for an `accept` to try again, the time by which all will have.
+    pub fn only_retries(&self) -> Option<Duration> {
+        let alarms = self.alarms.borrow();
+        let last = alarms.last_key_value().map_or(Duration::ZERO, |(deadline, _)| deadline.0);
+        alarms.values().all(|alarm| matches!(alarm, Alarm::Retry(_))).then_some(last)
     }
 
     pub(super) fn pop_due(&self) -> Option<(Deadline, Alarm)> {

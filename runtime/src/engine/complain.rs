@@ -11,7 +11,7 @@ use crate::error::Failure;
 #[cold]
 pub(crate) fn complain(mode: Mode, failure: &Failure) {
     tracing::error!("{failure}");
-    if mode != Mode::Simulated && tracing::dispatcher::get_default(|now| now.is::<NoSubscriber>()) {
+    if !mode.is_simulated() && tracing::dispatcher::get_default(|now| now.is::<NoSubscriber>()) {
         _ = writeln!(std::io::stderr(), "maty: {failure}");
     }
 }

@@ -6,6 +6,7 @@ use super::keys::{ActorId, Deadline, EndpointId};
 use super::life::Fate;
 use super::outgoing::{Outgoing, Withdrawn};
 use super::session::Ending;
+use super::signs::Sign;
 use super::slot::{Phase, Place};
 use super::switches::SwitchName;
 use super::world::{Callback, Job, Member, World};
@@ -94,6 +95,9 @@ impl World {
     pub fn finish(&mut self, id: EndpointId) {
         let slot = &self.endpoints[id];
         let Step::End = slot.step() else { slot.misuse("finish") };
+        if self.watch.is_some() {
+            self.burn_fuse();
+        }
         if !self.is_halted() {
             self.summary.finished += 1;
             self.remove_endpoint(id, Ending::Finished);
@@ -103,6 +107,7 @@ impl World {
     /// E-Leave.
     pub fn leave(&mut self, id: EndpointId) {
         if !self.is_halted() {
+            self.remark(|world| format!("leaves {}", world.whereabouts(id)));
             self.cancel(id);
         }
     }
@@ -164,6 +169,7 @@ impl World {
     }
 
     fn remove_endpoint(&mut self, id: EndpointId, ending: Ending) {
+        self.signal(Sign::Removing(id));
         let Some(slot) = self.endpoints.remove(id) else { return };
         let resident = &mut self.actors[slot.actor];
         // A crash has taken the whole list.

@@ -1,15 +1,15 @@
 //! What an endpoint does: send, suspend, freeze and react.
 
 use std::mem;
-use std::panic::resume_unwind;
 use std::time::Duration;
 
 use serde::Serialize;
 
 use super::clock::Alarm;
 use super::keys::{ActorId, EndpointId, Player};
-use super::message::{Message, Payload};
+use super::message::Payload;
 use super::session::{ChannelKey, Session};
+use super::signs::Sign;
 use super::slot::{Handler, Phase, Recovery, Resume, Thaw};
 use super::switches::SwitchName;
 use super::world::{Event, Job, World};
@@ -40,8 +40,8 @@ impl World {
         branch: usize,
         payload: &impl Serialize,
     ) -> Option<(ChannelKey, usize, Player)> {
-        if self.fuse.is_some() {
-            self.burn_fuse();
+        if self.watch.is_some() {
+            self.watch_send(id, branch, payload);
         }
         let slot = &mut self.endpoints[id];
         let (to, branches) = slot.output();
@@ -60,16 +60,10 @@ impl World {
         Some((ChannelKey { session: key, from, to }, label, player?))
     }
 
-    #[cold]
-    fn burn_fuse(&mut self) {
-        self.fuse = self.fuse.and_then(|sends| sends.checked_sub(1));
-        if self.fuse.is_none() {
-            resume_unwind(Box::new(Failure::new(FailureKind::Injected, "injected before a send")));
-        }
-    }
-
-    pub fn sends_in_vain(&self, id: EndpointId) -> bool {
-        self.session_of(id).seats[self.endpoints[id].output().0].ending.is_some()
+    pub fn sends_in_vain(&mut self, id: EndpointId) -> bool {
+        let (to, _) = self.endpoints[id].output();
+        self.signal(Sign::Asked(id, to));
+        self.session_of(id).seats[to].ending.is_some()
     }
 
     /// E-Suspend.
@@ -148,9 +142,9 @@ impl World {
                 unreachable!("only a frozen endpoint is under a switch")
             };
             // The end of its peer would have scheduled it.
-            if slot.is_scheduled
-                && let Some(cause) = peer.and_then(|peer| self.why_gone(id, peer))
-            {
+            let is_scheduled = slot.is_scheduled;
+            peer.into_iter().for_each(|peer| self.signal(Sign::Asked(id, peer)));
+            if is_scheduled && let Some(cause) = peer.and_then(|peer| self.why_gone(id, peer)) {
                 self.trash.push(Box::new(thaw));
                 self.fail_later(id, &cause);
                 continue;
@@ -158,6 +152,7 @@ impl World {
             let slot = &mut self.endpoints[id];
             slot.recovery = None;
             slot.deadline.take().into_iter().for_each(|deadline| self.clock.unset(deadline));
+            self.remark(|world| world.describe_thaw(id));
             return Some((id, thaw));
         }
     }
@@ -209,10 +204,9 @@ impl World {
         let (actor, is_held) = (slot.actor, slot.holds > 0);
         match slot.phase {
             Phase::Waiting(from) => {
-                let channel = self.session_of(id).seats[slot.role].find(from);
-                return match channel.and_then(|own| own.queue.front()) {
+                return match self.next_label(id, from) {
                     Some(_) if is_held => None,
-                    Some(&Message { label, .. }) => self.refuse_label(id, label),
+                    Some(label) => self.refuse_label(id, label),
                     None => self.fail_now(id, &self.why_gone(id, from)?),
                 };
             }
@@ -247,7 +241,7 @@ impl World {
     }
 
     #[cold]
-    fn why_gone(&self, id: EndpointId, peer: usize) -> Option<Failure> {
+    pub(super) fn why_gone(&self, id: EndpointId, peer: usize) -> Option<Failure> {
         let seat = &self.session_of(id).seats[peer];
         seat.ending.as_ref()?.failure(seat.player)
     }

@@ -21,11 +21,18 @@ pub(crate) struct WorldId(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ScopeId(pub u64);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Each has the number that sets the names of its node apart from those of others.
+#[derive(Clone, Copy)]
 pub(crate) enum Mode {
-    /// A node, with the number that sets its names apart from those of others.
     Real(u64),
-    Simulated,
+    Simulated(u64),
+}
+
+impl Mode {
+    #[inline]
+    pub fn is_simulated(self) -> bool {
+        matches!(self, Self::Simulated(_))
+    }
 }
 
 /// A time, and a number that tells it from others for the same time.

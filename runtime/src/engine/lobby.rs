@@ -11,6 +11,10 @@ use super::life::Lease;
 use crate::peer::Peer;
 use crate::raw::spec::Spec;
 
+thread_local! {
+    static MADE: Cell<u64> = const { Cell::new(0) };
+}
+
 pub(crate) enum Point {
     Here(Lobby),
     /// Published by another node.
@@ -24,6 +28,8 @@ pub(crate) enum Point {
 
 pub(crate) struct Lobby {
     pub spec: &'static Spec,
+    /// Tells it from the others of its thread, and is the same in each run of a search.
+    pub number: u64,
     pub world: OnceCell<WorldId>,
     pub is_published: Cell<bool>,
     pub roles: RefCell<SmallVec<[Queue; 2]>>,
@@ -56,7 +62,12 @@ pub(crate) enum Door {
 impl Lobby {
     pub fn new(spec: &'static Spec) -> Self {
         let roles = RefCell::new(spec.roles().iter().map(|_| Queue::default()).collect());
-        Self { spec, world: OnceCell::new(), is_published: Cell::new(false), roles }
+        let number = MADE.replace(MADE.get() + 1);
+        Self { spec, number, world: OnceCell::new(), is_published: Cell::new(false), roles }
+    }
+
+    pub fn number_from_zero() {
+        MADE.set(0);
     }
 }
 

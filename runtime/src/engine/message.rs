@@ -24,6 +24,8 @@ pub(crate) enum Payload {
     Int(i64),
     Short(Short),
     Long(Box<(Box<[u8]>, Vec<Handle>)>),
+    /// Coded by a simulator, though it stays on its node. Like one that is moved, it has no weight.
+    Rehearsed(Box<(Box<[u8]>, Vec<Handle>)>),
     /// It could not be coded, for this reason. It ends its route when its turn comes.
     Uncoded(Box<str>),
 }
@@ -57,13 +59,13 @@ impl Payload {
         Self::Short(Short((word | (bytes.len() as u128) << (8 * SHORT)).to_le_bytes()))
     }
 
-    /// Its bytes and handles, if it is coded.
+    /// Its bytes and handles, if it is for or from a connection.
     #[inline(always)]
     pub fn code(&self) -> Option<(&[u8], &[Handle])> {
         match self {
             Self::Short(Short(bytes)) => Some((&bytes[..usize::from(bytes[SHORT])], &[])),
             Self::Long(long) => Some((&long.0, &long.1)),
-            Self::Moved(_) | Self::Int(_) | Self::Uncoded(_) => None,
+            Self::Moved(_) | Self::Int(_) | Self::Rehearsed(_) | Self::Uncoded(_) => None,
         }
     }
 
@@ -73,7 +75,7 @@ impl Payload {
         match self {
             Self::Moved(value) => value.downcast().ok().map(|value| *value),
             Self::Int(number) => <dyn Any>::downcast_mut(&mut Some(number)).and_then(Option::take),
-            Self::Short(..) | Self::Long(_) | Self::Uncoded(_) => None,
+            Self::Short(..) | Self::Long(_) | Self::Rehearsed(_) | Self::Uncoded(_) => None,
         }
     }
 

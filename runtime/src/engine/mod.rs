@@ -7,6 +7,7 @@
 // The data.
 mod clock;
 mod complain;
+mod footprint;
 mod keys;
 mod life;
 mod lobby;
@@ -17,6 +18,7 @@ mod random;
 mod session;
 mod slot;
 mod switches;
+mod watch;
 mod woken;
 mod world;
 
@@ -31,10 +33,16 @@ mod sessions;
 mod step;
 mod work;
 
+// What only a simulator asks of it.
+mod searched;
+mod signs;
+mod words;
+
 pub(crate) use clock::Sleep;
 pub(crate) use complain::complain;
+pub(crate) use footprint::{Access, Footprint, Object};
 pub(crate) use keys::{
-    ActorId, EndpointId, LinkId, Mode, Player, Route, ScopeId, SessionKey, WorkId,
+    ActorId, Deadline, EndpointId, LinkId, Mode, Player, Route, ScopeId, SessionKey, WorkId,
 };
 pub(crate) use life::{Fate, Home, Lease, Life, Released, Watcher};
 pub(crate) use lobby::{Door, Lobby, Point};
@@ -42,8 +50,12 @@ pub(crate) use log::Log;
 pub(crate) use message::{Handle, Message, Payload};
 pub(crate) use outgoing::{Answer, Outgoing, Probe, Withdrawn};
 pub(crate) use random::Random;
+pub(crate) use searched::Causes;
 pub(crate) use session::{ChannelKey, Ending, Seat};
+pub(crate) use signs::Sign;
 pub(crate) use slot::{Handler, Place, Recovery, Resume, Thaw};
+pub(crate) use step::panic_text;
 pub(crate) use switches::SwitchName;
+pub(crate) use watch::{Fuse, Match, Search, Site, Story, Watch};
 pub(crate) use woken::Woken;
-pub(crate) use world::{Engine, Event, Load, Pending, Urgency, World};
+pub(crate) use world::{Engine, Event, Load, Pending, Resident, Urgency, World};

@@ -7,11 +7,13 @@ use smallvec::SmallVec;
 
 use super::clock::Alarm;
 use super::complain::complain;
-use super::keys::{ActorId, EndpointId, Mode, Player, ScopeId, push_tidily};
+use super::keys::{ActorId, EndpointId, Player, ScopeId, push_tidily};
 use super::lobby::{Door, Lobby, Point, Queue};
 use super::outgoing::Outgoing;
 use super::session::Seat;
+use super::signs::Sign;
 use super::slot::{Phase, Place, Recovery, Resume, Slot, Standing};
+use super::watch::Site;
 use super::world::{Member, World};
 use crate::error::{Failure, FailureKind};
 use crate::name::SessionId;
@@ -24,7 +26,7 @@ impl World {
         actor: ActorId,
         point: &Rc<Point>,
         (spec, role): (&'static Spec, usize),
-        (start, recovery): (Resume, Option<Recovery>),
+        (start, recovery, site): (Resume, Option<Recovery>, Site),
         is_accepted: bool,
     ) {
         if let Point::Here(lobby) = &**point {
@@ -57,6 +59,8 @@ impl World {
             is_scheduled: false,
         });
         own.push(id);
+        self.signal(Sign::Armed(id, site));
+        self.remark(|_| format!("registers as {}", spec.roles()[role].role));
         if self.scope.is_some() {
             let (scope, deadline) = self.join_scope(Member::Offer(id), Alarm::Timeout(id));
             (self.endpoints[id].scope, self.endpoints[id].deadline) = (scope, deadline);
@@ -76,11 +80,13 @@ impl World {
 
     /// Takes back a registration. If its session has begun, that goes on.
     pub(super) fn withdraw(&mut self, id: EndpointId) {
-        let Some(slot) = self.endpoints.get_mut(id) else { return };
+        let Some(actor) = self.endpoints.get(id).map(|slot| slot.actor) else { return };
+        self.signal(Sign::Changing(actor));
+        self.signal(Sign::Claiming(id));
+        let slot = &mut self.endpoints[id];
         if let Place::Seated(_) = slot.place {
             slot.standing = None;
         } else {
-            let actor = slot.actor;
             self.cancel_quietly(id);
             self.retire_if_finished(actor);
         }
@@ -95,9 +101,6 @@ impl World {
     pub fn offer(&mut self, player: Player, point: &Rc<Point>, fingerprint: u64, role: usize) {
         let taken = match &**point {
             Point::Here(lobby) => self.admit(player, (point, lobby), fingerprint, role),
-            Point::Remote { .. } | Point::Lent(_) if self.mode == Mode::Simulated => {
-                Err(Failure::new(FailureKind::Refused, "the simulator has no network"))
-            }
             Point::Remote { .. } | Point::Lent(_) => {
                 let point = Rc::clone(point);
                 self.outbox.push_back(Outgoing::Register { player, point, fingerprint, role });
@@ -169,21 +172,34 @@ impl World {
             }
         }
         let mut roles = lobby.roles.borrow_mut();
+        let was_deserted = roles.iter().any(|queue| queue.deserted.is_some());
         roles[role].deserted.take().into_iter().for_each(|deadline| self.clock.unset(*deadline));
         push_tidily(&mut roles[role].offers, player, |&player| self.is_offering(player));
-        if roles.iter_mut().all(|queue| self.bring_forward(queue)) {
-            let players = roles.iter_mut().filter_map(|queue| queue.offers.pop_front());
-            let seats = players.map(|player| self.seat(player)).collect();
-            self.begin(SessionId(self.name(self.summary.sessions)), seats, None);
-        } else if roles.iter().any(|queue| queue.deserted.is_some()) {
+        if self.search().is_some() {
             drop(roles);
+            self.list_matches((point, lobby), (player, role));
+        } else if roles.iter_mut().all(|queue| self.bring_forward(queue)) {
+            self.start_session(roles.iter_mut().filter_map(|queue| queue.offers.pop_front()));
+            return Ok(());
+        } else {
+            drop(roles);
+        }
+        if was_deserted {
             self.turn_away(point);
         }
         Ok(())
     }
 
+    /// Begins a session of this node's, with a player for each role.
+    #[inline]
+    pub(super) fn start_session(&mut self, players: impl IntoIterator<Item = Player>) {
+        let seats = players.into_iter().map(|player| self.seat(player)).collect();
+        self.begin(SessionId(self.name(self.summary.sessions)), seats, None);
+    }
+
     /// Notes that this node plays the role for which `id` is an offer.
     fn play(&mut self, id: EndpointId, (point, lobby): (&Rc<Point>, &Lobby)) {
+        self.signal(Sign::Offered(id, lobby.number));
         let Slot { actor, role, is_accepted, .. } = self.endpoints[id];
         let queue = &mut lobby.roles.borrow_mut()[role];
         if let Door::Unplayed = queue.door {
@@ -207,8 +223,8 @@ impl World {
     /// Puts an offer that still stands at the front of `queue`, if it has one.
     fn bring_forward(&mut self, Queue { offers, .. }: &mut Queue) -> bool {
         loop {
-            if self.mode == Mode::Simulated && offers.len() > 1 {
-                offers.swap(0, self.random.below(offers.len()));
+            if self.mode.is_simulated() && offers.len() > 1 {
+                offers.swap(0, self.choose(offers.len()));
             }
             match offers.front() {
                 None => return false,
@@ -243,11 +259,13 @@ impl World {
         patience: Duration,
     ) {
         let Point::Here(lobby) = &**point else { return };
+        self.signal(Sign::Counting(lobby.number));
         let mut roles = lobby.roles.borrow_mut();
         let (queue, is_alone) = (&mut roles[role], self.actors.is_empty());
         queue.servers -= 1;
         let is_gone = queue.servers == 0 && (queue.is_accepted || !has_run_out || is_alone);
-        if is_gone && matches!(queue.door, Door::Closed) && !self.bring_forward(queue) {
+        let is_offered = || queue.offers.iter().any(|&offer| self.is_offering(offer));
+        if is_gone && matches!(queue.door, Door::Closed) && !is_offered() {
             let patience = if is_alone { Duration::ZERO } else { patience };
             queue.deserted = Some(Box::new(self.clock.deadline(patience)));
             drop(roles);
@@ -258,6 +276,7 @@ impl World {
     /// Refuses the offers that wait for a deserted role, or sets an alarm to do so.
     pub(super) fn turn_away(&mut self, point: &Rc<Point>) {
         let Point::Here(lobby) = &**point else { return };
+        self.signal(Sign::Counting(lobby.number));
         for (role, machine) in lobby.spec.roles().iter().enumerate() {
             let roles = lobby.roles.borrow();
             let Some(deadline) = roles[role].deserted.as_deref().copied() else { continue };

@@ -29,7 +29,7 @@ enum Wait {
 
 impl World {
     /// Sends out a probe for each jam, if it is time to.
-    pub(super) fn probe_jams(&mut self) {
+    pub fn probe_jams(&mut self) {
         if self.jams.is_empty() || self.clock.now() < self.patrol {
             return;
         }

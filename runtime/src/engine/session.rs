@@ -16,7 +16,7 @@ use crate::peer::Peer;
 pub(super) const WINDOW: usize = 1 << 18;
 
 /// What fills a channel until it is widened: messages that were moved, or the weight of coded ones.
-const LEAD: (usize, usize) = (256, WINDOW / 4);
+pub(super) const LEAD: (usize, usize) = (256, WINDOW / 4);
 
 pub(crate) struct Session {
     pub id: SessionId,

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use super::keys::{Player, Route, SessionKey};
 use super::outgoing::Outgoing;
 use super::session::{ChannelKey, Ending, Seat, Session};
+use super::signs::Sign;
 use super::slot::Place;
 use super::world::{Urgency, World};
 use crate::error::{Failure, FailureKind};
@@ -124,6 +125,8 @@ impl World {
         if std::mem::replace(&mut self.draining, true) {
             return;
         }
+        self.signal(Sign::ShuttingDown);
+        self.match_early();
         let is_offer = |place| matches!(place, Place::Registered(_));
         let offers = self.endpoints.iter().filter(|(_, slot)| is_offer(slot.place));
         for id in offers.map(|(id, _)| id).collect::<Vec<_>>() {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use tracing::level_filters::LevelFilter;
 
 use super::clock::Alarm;
-use super::keys::{ActorId, EndpointId};
+use super::keys::{ActorId, Deadline, EndpointId};
 use super::world::{Engine, Event, Job, World};
 use crate::error::{Failure, FailureKind};
 
@@ -17,16 +17,20 @@ impl World {
     /// Acts on the alarms that are due, and makes events of the works that were woken.
     pub fn gather(&mut self) {
         while let Some((deadline, alarm)) = self.clock.pop_due() {
-            match alarm {
-                Alarm::Timeout(id) => self.ready.push_back(Event::Timeout(id, deadline)),
-                Alarm::Retry(id) => self.retry(id),
-                Alarm::Expire(id) => self.cancel_work(id),
-                Alarm::Desert(point) => self.turn_away(&point),
-                Alarm::Wake(waker) => waker.wake(),
-            }
+            self.act_on(deadline, alarm);
         }
         self.schedule_woken();
         self.probe_jams();
+    }
+
+    pub(super) fn act_on(&mut self, deadline: Deadline, alarm: Alarm) {
+        match alarm {
+            Alarm::Timeout(id) => self.ready.push_back(Event::Timeout(id, deadline)),
+            Alarm::Retry(id) => self.retry(id),
+            Alarm::Expire(id) => self.cancel_work(id),
+            Alarm::Desert(point) => self.turn_away(&point),
+            Alarm::Wake(waker) => waker.wake(),
+        }
     }
 
     /// The time by which to [gather](Self::gather) again.
@@ -164,9 +168,11 @@ impl Engine {
 
 #[cold]
 fn failure_of(panic: Box<dyn Any + Send>) -> Failure {
-    panic.downcast().map(|raised| *raised).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref().copied()).unwrap_or("a panic with no message");
-        Failure::new(FailureKind::Panicked, text)
-    })
+    let raised = panic.downcast().map(|raised| *raised);
+    raised.unwrap_or_else(|panic| Failure::new(FailureKind::Panicked, panic_text(&*panic)))
+}
+
+pub(crate) fn panic_text(panic: &(dyn Any + Send)) -> &str {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    text.or(panic.downcast_ref().copied()).unwrap_or("a panic with no message")
 }

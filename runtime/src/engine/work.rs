@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::clock::Alarm;
 use super::keys::{ActorId, Deadline, EndpointId, ScopeId, WorkId};
+use super::signs::Sign;
 use super::slot::Phase;
 use super::world::{Event, Job, Member, Pending, Urgency, Work, World};
 
@@ -70,6 +71,7 @@ impl World {
     }
 
     pub(super) fn remove_work(&mut self, id: WorkId) {
+        self.signal(Sign::Dropping(id));
         let Some(work) = self.works.remove(id) else { return };
         self.urgencies[work.urgency as usize] -= 1;
         self.leave_scope(work.scope, Member::Work(id));
@@ -103,14 +105,16 @@ impl World {
         alarm: Alarm,
     ) -> (Option<ScopeId>, Option<Deadline>) {
         let Some((scope, timeout)) = self.scope else { return (None, None) };
+        self.signal(Sign::Scoped(scope));
         self.members.entry(scope).or_default().insert(member);
         (Some(scope), timeout.map(|timeout| self.clock.set_after(timeout, alarm)))
     }
 
     #[inline]
     pub(super) fn leave_scope(&mut self, scope: Option<ScopeId>, member: Member) {
-        if let Some(scope) = scope
-            && let Some(members) = self.members.get_mut(&scope)
+        let Some(scope) = scope else { return };
+        self.signal(Sign::Scoped(scope));
+        if let Some(members) = self.members.get_mut(&scope)
             && members.remove(&member)
             && members.is_empty()
         {
@@ -119,6 +123,8 @@ impl World {
     }
 
     pub fn cancel_scope(&mut self, scope: ScopeId) {
+        self.signal(Sign::Scoped(scope));
+        self.match_early();
         for member in self.members.remove(&scope).unwrap_or_default() {
             match member {
                 Member::Work(id) => self.cancel_work(id),

@@ -25,6 +25,7 @@ use super::random::Random;
 use super::session::{ChannelKey, Session};
 use super::slot::{Resume, Slot};
 use super::switches::Switches;
+use super::watch::Watch;
 use super::woken::Woken;
 use crate::error::Failure;
 use crate::limits::Limits;
@@ -185,8 +186,7 @@ pub(crate) struct World {
 
     /// Whether a shutdown has begun, so that no session may.
     pub draining: bool,
-    /// How many more sends the running handler makes before an injected crash.
-    pub fuse: Option<usize>,
+    pub watch: Option<Box<Watch>>,
     pub first_panic: Option<Failure>,
     /// The crashes that nothing has monitored so far.
     pub unheard: Vec<(Weak<Life>, Failure)>,
@@ -231,7 +231,7 @@ impl Engine {
             has_progressed: false,
             undelivered: None,
             draining: false,
-            fuse: None,
+            watch: None,
             first_panic: None,
             unheard: Vec::new(),
             trash: Vec::new(),
@@ -250,7 +250,8 @@ impl Engine {
 
 impl World {
     pub(super) fn name(&self, serial: u64) -> Name {
-        Name { node: if let Mode::Real(node) = self.mode { node } else { 0 }, serial }
+        let (Mode::Real(node) | Mode::Simulated(node)) = self.mode;
+        Name { node, serial }
     }
 
     /// Whether the bound on events is reached. From then on nothing is sent or logged.

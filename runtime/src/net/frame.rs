@@ -173,3 +173,9 @@ impl Frame<'_> {
 pub(crate) fn body_length(bytes: &[u8]) -> Option<usize> {
     bytes.first_chunk().map(|header| u32::from_le_bytes(*header) as usize)
 }
+
+/// The most bytes in the body of a message with this much payload and so many handles.
+pub(crate) fn longest_body(payload: usize, handles: usize) -> usize {
+    // Ten bytes hold any varint. A message has five of them, and a handle three.
+    1 + 5 * 10 + handles * (1 + 3 * 10) + payload
+}

@@ -18,7 +18,7 @@ use crate::peer::Peer;
 #[derive(Default)]
 pub(crate) struct Network {
     pub links: SlotMap<LinkId, Link>,
-    pub published: HashMap<Box<str>, Rc<Point>>,
+    pub(super) published: HashMap<Box<str>, Rc<Point>>,
     /// The link to each address that was dialled.
     pub(super) dialled: HashMap<Rc<str>, LinkId>,
     /// The links that the driver has yet to connect.
@@ -106,6 +106,13 @@ impl Link {
 }
 
 impl Network {
+    pub fn publish(&mut self, name: &str, point: &Rc<Point>) {
+        if let Point::Here(lobby) = &**point {
+            lobby.is_published.set(true);
+        }
+        self.published.insert(name.into(), Rc::clone(point));
+    }
+
     pub fn add_link(&mut self, world: &mut World, address: Rc<str>, dialled: bool) -> LinkId {
         self.used = true;
         let id = self.links.insert(Link {

@@ -11,5 +11,5 @@ mod outgoing;
 pub(crate) mod payload;
 mod tickets;
 
-pub(crate) use frame::{Greeting, HEADER, body_length};
+pub(crate) use frame::{Greeting, HEADER, body_length, longest_body};
 pub(crate) use links::Network;

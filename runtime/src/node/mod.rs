@@ -10,7 +10,7 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
-use crate::engine::{Mode, Point, Random};
+use crate::engine::{Mode, Random};
 use crate::error::Error;
 use crate::net::Network;
 use crate::point::AccessPoint;
@@ -78,8 +78,8 @@ impl Node {
     /// A node with this rule for all its connections.
     pub fn with_security(security: Security) -> Self {
         let random = |salt: u8| RandomState::new().hash_one((salt, std::process::id()));
-        // Twelve hexadecimal digits, which are not the simulator's 0.
-        let mode = Mode::Real((random(0) >> 16).max(1));
+        // Twelve hexadecimal digits.
+        let mode = Mode::Real(random(0) >> 16 | 1 << 47);
         let system = System::new(mode, random(1));
         Self {
             system,
@@ -115,10 +115,7 @@ impl Node {
     /// Lets peers register at `point`, by [`AccessPoint::remote`] with this name. A role that an
     /// actor of this node registers for is closed to them, unless it is [opened](AccessPoint::open).
     pub fn publish<P>(&mut self, name: &str, point: &AccessPoint<P>) {
-        if let Point::Here(lobby) = &*point.point {
-            lobby.is_published.set(true);
-        }
-        self.network.published.insert(name.into(), Rc::clone(&point.point));
+        self.network.publish(name, &point.point);
     }
 
     /// Runs until an actor [shuts the node down](crate::Actor::shut_down), or nothing more can

@@ -2,6 +2,7 @@
 
 use std::any::type_name;
 use std::marker::PhantomData;
+use std::panic::Location;
 use std::{fmt, mem, thread};
 
 use serde::Serialize;
@@ -9,9 +10,9 @@ use serde::de::DeserializeOwned;
 use slotmap::{Key, KeyData};
 
 use super::spec::{Spec, Step};
-use crate::engine::{ChannelKey, EndpointId, Engine, Message, Payload, Player, World};
+use crate::engine::{ChannelKey, EndpointId, Engine, Message, Payload, Player, Sign, World};
 use crate::name::SessionId;
-use crate::net::payload;
+use crate::net::{longest_body, payload};
 use crate::peer::Peer;
 
 /// Proof that a handler has dealt with its endpoint, by suspending, finishing or leaving.
@@ -49,8 +50,8 @@ impl<'s> Endpoint<'s> {
         self.engine.world().endpoints[self.id()].step()
     }
 
-    /// Sends the message at this place in its state's branches. Within a node the payload is moved,
-    /// and is serialized only for the log.
+    /// Sends the message at this place in its state's branches. Within a real node the payload is
+    /// moved, and is serialized only for the log.
     #[inline]
     pub fn send<T: Serialize + 'static>(&mut self, branch: usize, payload: T) {
         let mut world = self.engine.world();
@@ -58,6 +59,10 @@ impl<'s> Endpoint<'s> {
             return;
         };
         match receiver {
+            Player::Here(_) if world.watch.as_ref().is_some_and(|watch| watch.codes_payloads) => {
+                let payload = rehearse(&mut world, &payload);
+                world.post(self.id(), channel, Message { label, payload });
+            }
             Player::Here(_) => {
                 world.post(self.id(), channel, Message { label, payload: Payload::moved(payload) });
             }
@@ -100,6 +105,17 @@ impl<'s> Endpoint<'s> {
         world.session_of(self.id()).seats[role].peer.clone()
     }
 
+    /// [Hands over](Self::hand_over) an endpoint that has a next handler, given by the caller.
+    #[inline(always)]
+    #[track_caller]
+    pub(crate) fn arm(self, keep: impl FnOnce(&mut World, EndpointId)) -> Done<'s> {
+        let site = Location::caller();
+        self.hand_over(|world, id| {
+            world.signal(Sign::Armed(id, site));
+            keep(world, id);
+        })
+    }
+
     /// Lets go of the endpoint without cancelling it, once `keep` has given it to the world.
     #[inline(always)]
     pub(crate) fn hand_over(self, keep: impl FnOnce(&mut World, EndpointId)) -> Done<'s> {
@@ -107,6 +123,25 @@ impl<'s> Endpoint<'s> {
         mem::forget(self);
         Done(PhantomData)
     }
+}
+
+/// Encodes a payload as a connection would.
+#[cold]
+fn rehearse<T: Serialize>(world: &mut World, value: &T) -> Payload {
+    let handles = payload::encode(value, &mut world.scratch);
+    let handles = handles.unwrap_or_else(|cause| unfit::<T>(&cause));
+    let (length, limit) = (longest_body(world.scratch.len(), handles.len()), world.limits.frame);
+    if length > limit as usize {
+        unfit::<T>(&format_args!("its frame may have {length} bytes, and the limit is {limit}"));
+    }
+    Payload::Rehearsed(Box::new((world.scratch.as_slice().into(), handles)))
+}
+
+/// On a connection only the session would fail, which a test might not notice.
+#[cold]
+fn unfit<T>(cause: &dyn fmt::Display) -> ! {
+    let name = type_name::<T>();
+    panic!("a {name} cannot cross a connection: {cause}; see `Simulator::move_payloads`")
 }
 
 impl Drop for Endpoint<'_> {
@@ -146,6 +181,10 @@ impl<'s> Delivery<'s> {
                 let has_log = endpoint.engine.view().log.is_some();
                 (has_log && payload::is_exactly(bytes, handles, &value), value)
             }),
+            None if let Payload::Rehearsed(code) = &payload => {
+                let value = payload::decode(&code.0, &code.1);
+                Ok((true, value.unwrap_or_else(|cause| unfit::<T>(&cause))))
+            }
             None => match payload.into_moved() {
                 Some(value) => Ok((true, value)),
                 None => Err(format!("it is not of type {}", type_name::<T>())),

@@ -66,6 +66,11 @@ impl Spec {
         self.roles
     }
 
+    /// Whether no role has a loop, so that every session comes to an end.
+    pub fn is_finite(&self) -> bool {
+        self.roles.iter().all(Machine::is_finite)
+    }
+
     /// What nodes compare before a session begins: the 64-bit FNV-1a hash of a text with a line for
     /// each label, role, state and branch. The protocol's name is no part of it.
     pub fn fingerprint(&self) -> u64 {
@@ -100,6 +105,23 @@ impl Machine {
     /// The role's name.
     pub fn role(&self) -> &'static str {
         self.role
+    }
+
+    /// A state is finite once all its successors are. Those on a loop never become so.
+    fn is_finite(&self) -> bool {
+        let (mut is_finite, mut has_grown) = (vec![false; self.states.len()], true);
+        while std::mem::take(&mut has_grown) {
+            for (state, step) in self.states.iter().enumerate().rev() {
+                let branches = match *step {
+                    Step::Send(_, branches) | Step::Receive(_, branches) => branches,
+                    Step::End => &[],
+                };
+                if !is_finite[state] && branches.iter().all(|branch| is_finite[branch.next]) {
+                    (is_finite[state], has_grown) = (true, true);
+                }
+            }
+        }
+        !is_finite.contains(&false)
     }
 }
 

@@ -51,6 +51,7 @@ impl<'s> Endpoint<'s> {
 
     /// Like [`freeze`](Output::freeze), but the session stays frozen when its peer is gone, exactly
     /// as under the paper's `suspend!`.
+    #[track_caller]
     pub fn freeze_regardless<S: 'static, T: 'static>(
         self,
         actor: &mut Actor<S>,

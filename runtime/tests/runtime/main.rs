@@ -1,6 +1,7 @@
 //! The runtime, used as a program uses it. All traffic is between a test's own loopback sockets.
 
 mod actors;
+mod explore;
 mod failure;
 mod fairness;
 mod faults;
@@ -11,8 +12,11 @@ mod processes;
 #[cfg(unix)]
 mod projects;
 mod protocols;
+mod reduction;
+mod reports;
 mod service;
 mod sessions;
+mod simulated_nodes;
 mod support;
 mod switching;
 #[cfg(feature = "tls")]

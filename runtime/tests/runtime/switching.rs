@@ -26,6 +26,8 @@ fn check(keys: &'static [u64], init: fn(&mut Actor<Notes>), expected: &[&str]) {
     Simulator::try_seeds(0..50, |simulator| {
         let (point, notes) = (AccessPoint::<Counter>::new(), Notes::default());
         let same = point.clone();
+        // The server waits for a session that stays frozen.
+        simulator.allow_waiting();
         simulator.spawn(Notes::default(), |actor| counter(actor, same));
         simulator.spawn(notes.clone(), move |actor| {
             for &key in keys {

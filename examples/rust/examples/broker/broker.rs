@@ -15,10 +15,9 @@ const AT_ONCE: usize = 8;
 /// A worker that takes longer loses the job to another.
 const LEASE: Duration = Duration::from_secs(3);
 
-/// A job that fails so often is probably at fault itself.
-const ATTEMPTS: u64 = 10;
-
 pub struct Jobs {
+    /// A job that fails so often is probably at fault itself.
+    pub attempts: u64,
     point: AccessPoint<Work>,
     made: u64,
     unanswered: BTreeMap<u64, (Job, Reply<Count>)>,
@@ -28,7 +27,7 @@ pub struct Jobs {
 
 impl Jobs {
     pub fn new(point: AccessPoint<Work>) -> Self {
-        Self { point, made: 0, unanswered: BTreeMap::new(), queue: VecDeque::new() }
+        Self { attempts: 10, point, made: 0, unanswered: BTreeMap::new(), queue: VecDeque::new() }
     }
 }
 
@@ -60,6 +59,9 @@ fn hand_out<'s>(actor: &mut Actor<Jobs>, start: broker::SendJob<'s>, id: u64) ->
         actor,
         LEASE,
         move |actor, broker::Counted::Counted(count, end)| {
+            // The planted race: results need not come in the order in which their jobs did.
+            #[cfg(feature = "race")]
+            let id = actor.state.unanswered.keys().next().copied().unwrap_or(id);
             if let Some((_, reply)) = actor.state.unanswered.remove(&id) {
                 reply.send(count);
             }
@@ -68,7 +70,7 @@ fn hand_out<'s>(actor: &mut Actor<Jobs>, start: broker::SendJob<'s>, id: u64) ->
         },
         move |actor, failure| {
             eprintln!("attempt {attempt} at job {id} failed: {failure}");
-            if attempt < ATTEMPTS {
+            if attempt < actor.state.attempts {
                 actor.state.queue.push_front(id);
             } else {
                 // Dropping the reply tells the client.

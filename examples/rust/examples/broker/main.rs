@@ -9,6 +9,8 @@
 
 mod broker;
 mod command;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 mod protocol {

@@ -46,7 +46,7 @@ impl Log {
     /// A simulator has no peers and no real clock, so it can wait for its disk.
     pub fn open(mode: Mode, path: &Path) -> io::Result<Self> {
         let file = file::open(path)?;
-        if mode == Mode::Simulated {
+        if mode.is_simulated() {
             return Ok(Self::new(mode, file));
         }
         Ok(Self::of(mode, Sink::Spooled(Spool::new(file)?)))
