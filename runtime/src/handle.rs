@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tokio::sync::{Mutex, mpsc, oneshot};
 
 use crate::actor::Actor;
-use crate::engine::Urgency;
+use crate::engine::{Traced, Urgency};
 use crate::error::{Failure, FailureKind};
 
 /// The calls that may be queued before a caller waits.
@@ -40,17 +40,17 @@ pub struct Handle<S>(mpsc::Sender<Call<S>>);
 
 /// The other end of a [`Handle`], for an actor to [take](Actor::take_calls). Calls wait while this
 /// or a clone is held, so a handle lasts across the restarts of a supervised actor.
-pub struct Calls<S>(Arc<Mutex<mpsc::Receiver<Call<S>>>>);
+pub struct Calls<S>(Arc<Mutex<mpsc::Receiver<Call<S>>>>, Traced);
 
 /// Where the answer to an [`ask`](Handle::ask) goes. Dropping it fails the caller.
 #[derive(Debug)]
-pub struct Reply<T>(oneshot::Sender<T>);
+pub struct Reply<T>(oneshot::Sender<T>, Traced);
 
 impl<S: 'static> Handle<S> {
     /// A handle and its other end, which can be made before the actor and on another thread.
     pub fn new() -> (Self, Calls<S>) {
         let (sender, receiver) = mpsc::channel(QUEUED);
-        (Self(sender), Calls(Arc::new(Mutex::new(receiver))))
+        (Self(sender), Calls(Arc::new(Mutex::new(receiver)), Traced))
     }
 
     /// Runs `call` as a callback of the actor, and gives its result. It fails if the actor is gone,
@@ -70,7 +70,9 @@ impl<S: 'static> Handle<S> {
     ) -> Result<T, Failure> {
         let failure = |text| Failure::new(FailureKind::Cancelled, text);
         let (reply, answer) = oneshot::channel();
-        let sent = self.0.send(Box::new(|actor| call(actor, Reply(reply)))).await;
+        let (reply, caller) = (Reply(reply, Traced), Traced);
+        caller.touch();
+        let sent = self.0.send(Box::new(|actor| call(actor, reply))).await;
         sent.map_err(|_| failure("the actor is gone"))?;
         answer.await.map_err(|_| failure("the actor gave no answer"))
     }
@@ -84,12 +86,14 @@ impl<T> Reply<T> {
 
     /// Whether the caller has stopped waiting.
     pub fn is_abandoned(&self) -> bool {
+        self.1.touch();
         self.0.is_closed()
     }
 }
 
 impl<S: 'static> Actor<S> {
     /// A new [`Handle`] to this actor.
+    #[track_caller]
     pub fn handle(&mut self) -> Handle<S> {
         let (handle, calls) = Handle::new();
         self.take_calls(&calls);
@@ -98,9 +102,11 @@ impl<S: 'static> Actor<S> {
 
     /// Runs each of `calls` as a callback, until every clone of their handle is dropped. A shutdown
     /// does not wait for more of them.
+    #[track_caller]
     pub fn take_calls(&mut self, calls: &Calls<S>) {
         let (calls, scope) = (calls.clone(), self.engine.view().scope.map(|(scope, _)| scope));
         let next = async move {
+            calls.1.touch();
             let call = calls.0.lock().await.recv().await;
             Some((call?, calls))
         };
@@ -121,7 +127,7 @@ impl<S> Clone for Handle<S> {
 
 impl<S> Clone for Calls<S> {
     fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
+        Self(Arc::clone(&self.0), Traced)
     }
 }
 

@@ -42,7 +42,8 @@
 //! ```
 //!
 //! A [`Node`] runs its actors on one thread, and talks to other nodes over TCP. A [`Simulator`]
-//! runs the same actors in an order that a seed decides, or [in every order](Simulator::explore). The feature `tls` adds mutual TLS.
+//! runs the same actors in an order that a seed decides, or [in every order](Simulator::explore).
+//! The feature `tls` adds mutual TLS.
 
 #![forbid(unsafe_code)]
 

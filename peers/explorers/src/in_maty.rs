@@ -47,20 +47,28 @@ fn play<'s>(actor: &mut Actor<Party>, mut endpoint: Endpoint<'s>) -> Done<'s> {
 
 pub fn explore(system: System) {
     let spec = protocol(system);
-    Exploration::new().executions(u64::MAX).run(|simulator| {
-        crate::count_execution();
-        let point = spec.access_point();
-        for place in 0..system.parties {
-            let point = point.clone();
-            simulator.spawn(Party::new(system, place), move |actor| {
-                actor.state.coin = system.tosses(place) && actor.choose(2) == 1;
-                match (system.kind, place) {
-                    (Kind::Clients, 0) => actor.accept(&point, AnyRole::new(spec, 0), play),
-                    (Kind::Clients, _) => actor.register(&point, AnyRole::new(spec, 1), play),
-                    _ => actor.register(&point, AnyRole::new(spec, place), play),
-                }
-            });
-        }
-        simulator.run().unwrap();
-    });
+    Exploration::new().executions(u64::MAX).run(|simulator| run(simulator, system, spec));
+}
+
+/// The first seed differs between processes, as Shuttle's does.
+pub fn sample(system: System) {
+    let (spec, first) = (protocol(system), u64::from(std::process::id()) << 32);
+    Simulator::try_seeds(first.., |simulator| run(simulator, system, spec));
+}
+
+fn run(simulator: &mut Simulator, system: System, spec: &'static Spec) {
+    crate::count_execution();
+    let point = spec.access_point();
+    for place in 0..system.parties {
+        let point = point.clone();
+        simulator.spawn(Party::new(system, place), move |actor| {
+            actor.state.coin = system.tosses(place) && actor.choose(2) == 1;
+            match (system.kind, place) {
+                (Kind::Clients, 0) => actor.accept(&point, AnyRole::new(spec, 0), play),
+                (Kind::Clients, _) => actor.register(&point, AnyRole::new(spec, 1), play),
+                _ => actor.register(&point, AnyRole::new(spec, place), play),
+            }
+        });
+    }
+    simulator.run().unwrap();
 }

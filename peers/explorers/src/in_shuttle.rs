@@ -1,5 +1,6 @@
-//! The systems as Shuttle's threads and channels, under its depth-first search.
+//! The systems as Shuttle's threads and channels, under its depth-first and random schedulers.
 
+use shuttle::rand::{Rng, thread_rng};
 use shuttle::sync::mpsc::channel;
 use shuttle::thread;
 
@@ -18,6 +19,13 @@ pub fn explore(system: System) {
         let coins = Vec::from_iter((0..system.parties).map(is_heads));
         shuttle::check_dfs(move || run(system, &coins), None);
     }
+}
+
+/// This never finishes, so it is only for finding a fault.
+pub fn sample(system: System) {
+    let toss = move |place| system.tosses(place) && thread_rng().gen_bool(0.5);
+    let test = move || run(system, &Vec::from_iter((0..system.parties).map(toss)));
+    shuttle::check_random(test, usize::MAX);
 }
 
 fn run(system: System, coins: &[bool]) {

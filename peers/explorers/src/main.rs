@@ -17,7 +17,15 @@ use system::{Kind, System};
 /// The processor time after which a search is stopped.
 const LIMIT: Duration = Duration::from_secs(3);
 
-const TOOLS: [fn(System); 3] = [in_maty::explore, in_traceforge::explore, in_shuttle::explore];
+/// The searches, and then the samplers.
+const TOOLS: [fn(System); 5] = [
+    in_maty::explore,
+    in_traceforge::explore,
+    in_shuttle::explore,
+    in_maty::sample,
+    in_shuttle::sample,
+];
+const SEARCHES: usize = 3;
 
 const SIZES: [(Kind, usize); 6] = [
     (Kind::Clients, 4),
@@ -44,10 +52,10 @@ fn finish(ending: &str) -> ! {
     process::exit(0)
 }
 
-/// The median of three searches, each in a process of its own, or one that was stopped.
+/// The median of five searches, each in a process of its own, or one that was stopped.
 fn cell(row: usize, system: System, tool: usize) -> String {
     let mut searches = Vec::new();
-    for _ in 0..3 {
+    for _ in 0..5 {
         let mut search = Command::new(env::current_exe().unwrap());
         let output = search.args([row, tool].map(|number| number.to_string())).output().unwrap();
         let text = String::from_utf8_lossy(&output.stdout);
@@ -61,7 +69,7 @@ fn cell(row: usize, system: System, tool: usize) -> String {
         }
     }
     searches.sort_by(|first, second| first.0.total_cmp(&second.0));
-    format!("{:.1} ms, {}", searches[1].0, searches[1].1)
+    format!("{:.1} ms, {}", searches[2].0, searches[2].1)
 }
 
 fn main() {
@@ -72,10 +80,12 @@ fn main() {
         TOOLS[tool](systems[row]);
         finish("passed");
     }
-    println!("| Processor time, and executions | Parties | Maty | TraceForge | Shuttle |");
-    println!("| --- | ---: | ---: | ---: | ---: |");
+    println!("| System | Parties | Maty | TraceForge | Shuttle | Maty, seeds | Shuttle, random |");
+    println!("| --- |{}", " ---: |".repeat(1 + TOOLS.len()));
     for (row, system) in systems.into_iter().enumerate() {
-        let cells = [0, 1, 2].map(|tool| cell(row, system, tool)).join(" | ");
+        let applies = |tool| system.is_faulty || tool < SEARCHES;
+        let cell = |tool| if applies(tool) { cell(row, system, tool) } else { String::new() };
+        let cells = Vec::from_iter((0..TOOLS.len()).map(cell)).join(" | ");
         let task = if system.is_faulty { "to find the fault" } else { "to finish" };
         println!("| {:?}, {task} | {} | {cells} |", system.kind, system.parties);
     }

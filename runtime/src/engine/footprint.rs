@@ -1,9 +1,40 @@
 //! What a step has touched, by which a search knows the steps whose order can matter.
 
+use std::cell::Cell;
+
 use smallvec::SmallVec;
 
 use super::keys::{ActorId, EndpointId, ScopeId, SessionKey};
 use super::session::ChannelKey;
+
+thread_local! {
+    static WAS_TOUCHED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A part of a `Handle`'s call. It belongs to no world, so it tells its thread when it is used or
+/// dropped, and a search asks that after each step.
+#[derive(Clone, Debug)]
+pub(crate) struct Traced;
+
+impl Traced {
+    pub fn touch(&self) {
+        WAS_TOUCHED.set(true);
+    }
+
+    pub fn was_touched() -> bool {
+        WAS_TOUCHED.get()
+    }
+
+    pub fn forget() {
+        WAS_TOUCHED.set(false);
+    }
+}
+
+impl Drop for Traced {
+    fn drop(&mut self) {
+        self.touch();
+    }
+}
 
 /// Something by which one step can affect another.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +53,8 @@ pub(crate) enum Object {
     Scope(ScopeId),
     /// A simulated node, with its ends of all connections.
     Node(usize),
+    /// The calls and the replies of all handles.
+    Calls,
     /// How many crashes and cuts may still be injected.
     Faults,
     /// The states that invariants look at.

@@ -40,7 +40,7 @@ mod words;
 
 pub(crate) use clock::Sleep;
 pub(crate) use complain::complain;
-pub(crate) use footprint::{Access, Footprint, Object};
+pub(crate) use footprint::{Access, Footprint, Object, Traced};
 pub(crate) use keys::{
     ActorId, Deadline, EndpointId, LinkId, Mode, Player, Route, ScopeId, SessionKey, WorkId,
 };

@@ -1,10 +1,8 @@
 //! How a search drives a world. It makes each match and rings each alarm as a step of its own, and
 //! needs to know exactly what can happen next, and because of which steps.
 
-use std::any::Any;
 use std::future::ready;
 use std::mem;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 use std::task::{Context, Poll};
 use std::time::Duration;
@@ -12,7 +10,7 @@ use std::time::Duration;
 use smallvec::{SmallVec, smallvec};
 
 use super::clock::Alarm;
-use super::footprint::{Access, Object};
+use super::footprint::{Access, Object, Traced};
 use super::keys::{Deadline, EndpointId, Player, WorkId};
 use super::lobby::{Lobby, Point};
 use super::session::ChannelKey;
@@ -118,11 +116,11 @@ impl World {
     }
 
     /// Makes events of the works that were woken from outside the engine, as by a channel. Nothing
-    /// tells which other steps use that channel.
+    /// tells which other steps use that channel, unless it is a handle's.
     pub fn notice_wakes(&mut self) {
         let before = self.ready.len();
         self.schedule_woken();
-        if self.ready.len() > before {
+        if self.ready.len() > before && !Traced::was_touched() {
             self.touch_everything();
         }
     }
@@ -192,8 +190,8 @@ impl World {
 }
 
 impl Engine {
-    /// Polls each work in the queue, and leaves there only those whose callback can run. A future
-    /// has no access to its actor, so this spares a search the orders of polls and handlers.
+    /// Polls each timer and monitor in the queue, and leaves there only those whose callback can
+    /// run. That spares a search the orders of such polls. Any other future may have effects.
     pub fn peek(&self) {
         let mut events = mem::take(&mut self.world().ready);
         events.retain(|event| if let Event::Work(id) = *event { self.ripen(id) } else { true });
@@ -207,18 +205,14 @@ impl Engine {
         let mut world = self.world();
         let is_held = world.is_jammed();
         let work = world.works.get_mut(id);
-        let Some(work) = work.filter(|work| work.urgency != Urgency::Farewell && !is_held) else {
+        let Some(work) = work.filter(|work| work.urgency == Urgency::Passive && !is_held) else {
             return true;
         };
         let (Some(mut future), waker) = (work.future.take(), work.waker.clone()) else {
             return true;
         };
         drop(world);
-        let poll = || future.as_mut().poll(&mut Context::from_waker(&waker));
-        let polled = catch_unwind(AssertUnwindSafe(poll)).unwrap_or_else(|panic| {
-            // Its actor crashes when the work has its step.
-            Poll::Ready(Box::new(|_: &mut dyn Any| resume_unwind(panic)))
-        });
+        let polled = future.as_mut().poll(&mut Context::from_waker(&waker));
         let is_ripe = polled.is_ready();
         if let Poll::Ready(callback) = polled {
             future = Box::pin(ready(callback));

@@ -12,7 +12,7 @@ use std::time::Duration;
 use super::agenda::{Action, Item};
 use super::scheduler::{Effect, Sort};
 use super::stage::{Stage, owner};
-use crate::engine::{Access, ActorId, Causes, Footprint, Fuse, Object, Sign};
+use crate::engine::{Access, ActorId, Causes, Footprint, Fuse, Object, Sign, Traced};
 
 /// The kinds of actor whose states invariants have looked at, in any run so far.
 #[derive(Clone, Default, PartialEq)]
@@ -85,6 +85,7 @@ impl Searched {
         stage.agenda.take_all(|item| matches!(item.action, Action::Rest));
         stage.steps += 1;
         stage.nodes.touched.clear();
+        Traced::forget();
         let (mut footprint, is_rest) = (Footprint::default(), matches!(action, Action::Rest));
         for mut world in stage.worlds() {
             footprint.is_global |= world.is_jammed();
@@ -167,6 +168,9 @@ impl Searched {
             for &place in stage.nodes.touched.iter().chain([&node]) {
                 footprint.add(Access::Write, Object::Node(place));
             }
+        }
+        if Traced::was_touched() {
+            footprint.add(Access::Write, Object::Calls);
         }
     }
 

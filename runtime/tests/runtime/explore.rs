@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use maty_runtime::example::counter::{Client, Counter, Server, client, server};
 use maty_runtime::prelude::*;
-use maty_runtime::{Exploration, Unproved};
+use maty_runtime::{Exploration, Handle, Reply, Unproved};
 
 use crate::actors::{count, counter};
 use crate::support::Notes;
@@ -170,6 +170,78 @@ fn shared_state_needs_the_reduction_off_but_steps_that_the_test_watches_do_not()
     assert_eq!(last_writers(Exploration::new(), false), 1);
     assert_eq!(last_writers(Exploration::new().without_reduction(), false), 2);
     assert_eq!(last_writers(Exploration::new(), true), 2);
+}
+
+fn call(actor: &mut Actor<()>, handle: Handle<Notes>, note: &'static str) {
+    actor.when(async move { handle.call(move |actor| actor.state.add(note)).await }, |_, _| {});
+}
+
+#[test]
+fn calls_through_a_handle_come_in_every_order() {
+    // The second caller is either there from the start, or is spawned after the first has called.
+    for is_spawned in [false, true] {
+        let (found, _) = outcomes(Exploration::new(), |simulator| {
+            let (handle, calls) = Handle::new();
+            let same = handle.clone();
+            let second = move |actor: &mut Actor<()>| call(actor, same, "b");
+            if !is_spawned {
+                simulator.spawn((), second.clone());
+            }
+            simulator.spawn((), move |actor| {
+                call(actor, handle, "a");
+                if is_spawned {
+                    actor.spawn((), second);
+                }
+            });
+            simulator.spawn(Notes::default(), move |actor| actor.take_calls(&calls));
+        });
+        assert_eq!(found, set(&["a, b", "b, a"]));
+    }
+}
+
+#[test]
+fn a_call_goes_to_any_of_the_actors_that_take_them() {
+    let (found, _) = outcomes(Exploration::new(), |simulator| {
+        let (handle, calls) = Handle::new();
+        simulator.spawn((), |actor| call(actor, handle, "a"));
+        for calls in [calls.clone(), calls] {
+            simulator.spawn(Notes::default(), move |actor| actor.take_calls(&calls));
+        }
+    });
+    assert_eq!(found, set(&["a | ", " | a"]));
+}
+
+#[test]
+fn a_reply_may_be_abandoned_before_or_after_it_is_looked_at() {
+    let (found, _) = outcomes(Exploration::new(), |simulator| {
+        let server = simulator.spawn(Notes::default(), |_| {});
+        let handle = simulator.handle::<Notes>(&server);
+        simulator.spawn((), move |actor| {
+            let look = |actor: &mut Actor<Notes>, reply: Reply<()>| {
+                actor.after(SECOND, move |actor| actor.state.add(reply.is_abandoned()));
+            };
+            actor.when(async move { handle.ask(look).await }, |_, _| {});
+            actor.after(SECOND, |actor| actor.stop());
+        });
+    });
+    assert_eq!(found, set(&["", "false", "true"]));
+}
+
+#[test]
+fn a_late_reply_may_still_come_before_its_caller_stops() {
+    let (found, _) = outcomes(Exploration::new(), |simulator| {
+        let server = simulator.spawn((), |_| {});
+        let handle = simulator.handle::<()>(&server);
+        simulator.spawn(Notes::default(), move |actor| {
+            let answer = |actor: &mut Actor<()>, reply: Reply<()>| {
+                actor.after(SECOND, |actor| actor.after(SECOND, |_| reply.send(())));
+            };
+            let note = |actor: &mut Actor<Notes>, _| actor.state.add("answered");
+            actor.when(async move { handle.ask(answer).await }, note);
+            actor.after(SECOND, |actor| actor.stop());
+        });
+    });
+    assert_eq!(found, set(&["", "answered"]));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use maty_runtime::example::counter::{Client, Counter, Server, client, server};
 use maty_runtime::prelude::*;
-use maty_runtime::{Exploration, Scope, Unproved};
+use maty_runtime::{Calls, Exploration, Handle, Reply, Scope, Unproved};
 
 const HOLD: Switch<()> = Switch::new("hold");
 const SECOND: Duration = Duration::from_secs(1);
@@ -33,6 +33,7 @@ struct Mind {
     point: AccessPoint<Counter>,
     pids: Vec<Pid>,
     scope: Option<Scope>,
+    line: Option<(Handle<Mind>, Calls<Mind>)>,
 }
 
 type Me = Actor<Mind>;
@@ -49,6 +50,8 @@ fn act(actor: &mut Me, mut code: Code) {
         4 if code.below(3) == 0 => actor.shut_down(),
         5 => actor.become_(HOLD, ()),
         6 if actor.choose(2) == 1 => actor.raise("by chance"),
+        7 => actor.state.line.clone().into_iter().for_each(|line| actor.take_calls(&line.1)),
+        8 | 9 => call(actor, inner),
         12 | 13 => actor.after(SECOND, move |actor| act(actor, inner)),
         14 | 15 => {
             let child = Mind { seen: Vec::new(), ..actor.state.clone() };
@@ -72,6 +75,23 @@ fn act(actor: &mut Me, mut code: Code) {
         }
         _ => {}
     }
+}
+
+fn call(actor: &mut Me, mut code: Code) {
+    let Some((handle, _)) = actor.state.line.clone() else { return };
+    let (there, here, is_late) = (code.inner(), code.inner(), code.below(2) == 0);
+    let answer = move |actor: &mut Me, reply: Reply<()>| {
+        act(actor, there);
+        if is_late {
+            actor.after(SECOND, move |actor| actor.state.seen.push(reply.is_abandoned().into()));
+        } else {
+            reply.send(());
+        }
+    };
+    actor.when(async move { handle.ask(answer).await }, move |actor, answer| {
+        actor.state.seen.push(answer.is_ok().into());
+        act(actor, here);
+    });
 }
 
 fn join(actor: &mut Me, is_server: bool, mut code: Code) {
@@ -136,7 +156,8 @@ type Outcome = Vec<Vec<i64>>;
 
 fn run(simulator: &mut Simulator, system: u64) -> Outcome {
     let (mut code, point, mut pids) = (Code(system, 3), AccessPoint::new(), Vec::new());
-    let (is_spread, has_sessions) = (code.below(6) == 0, code.below(5) > 0);
+    let (is_spread, has_sessions) = (code.below(6) == 0, code.below(4) > 0);
+    let line = (!has_sessions && code.below(2) == 0).then(Handle::new);
     simulator.allow_waiting();
     if code.below(6) == 0 {
         simulator.limit(|limits| limits.queue = 1);
@@ -148,8 +169,8 @@ fn run(simulator: &mut Simulator, system: u64) -> Outcome {
         _ => {}
     }
     for number in 0..2 + code.below(2) {
-        let mut mind =
-            Mind { seen: Vec::new(), point: point.clone(), pids: pids.clone(), scope: None };
+        let (seen, line) = (Vec::new(), line.clone());
+        let mut mind = Mind { seen, point: point.clone(), pids: pids.clone(), scope: None, line };
         let is_away = is_spread && number == 1;
         if is_away {
             simulator.node("main").publish("point", &point);
@@ -164,6 +185,10 @@ fn run(simulator: &mut Simulator, system: u64) -> Outcome {
             }
             if joins {
                 join(actor, number == 0, first);
+            }
+            match actor.state.line.clone() {
+                Some((_, calls)) if number == 0 => actor.take_calls(&calls),
+                _ => call(actor, first),
             }
             act(actor, second);
         });

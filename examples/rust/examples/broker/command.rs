@@ -13,7 +13,7 @@ use tokio::sync::oneshot;
 
 use crate::broker::{Jobs, submit};
 use crate::protocol::work::Broker;
-use crate::worker::work;
+use crate::worker::{Counter, work};
 
 pub fn run() -> Outcome {
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
@@ -34,7 +34,7 @@ pub fn run() -> Outcome {
             let point = AccessPoint::remote(address, "work");
             let time = Duration::from_millis(millis.parse()?);
             node.log_to(log)?;
-            node.supervise(move || time, move |actor| work(actor, &point));
+            node.supervise(move || Counter(time), move |actor| work(actor, &point));
         }
         _ => return Err("usage: broker serve PORT LOG | broker work ADDRESS LOG MILLIS".into()),
     }

@@ -1,18 +1,15 @@
-//! The very actors that the commands run, on every schedule. With the feature `race` they fail.
+//! The very actors that the commands run, in the simulator. With the feature `race` a test fails.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
-use maty_runtime::Exploration;
 use maty_runtime::prelude::*;
 
 use crate::broker::{Jobs, submit};
-use crate::worker::work;
+use crate::worker::{Counter, work};
 
 /// The words of each text that was counted.
 struct Client(Vec<usize>);
-
-/// The state of a worker.
-type Worker = Duration;
 
 /// A broker, a supervised worker, and a client with so many jobs. The nth has n words.
 fn service(simulator: &mut Simulator, jobs: usize, worker_node: &str) {
@@ -24,7 +21,7 @@ fn service(simulator: &mut Simulator, jobs: usize, worker_node: &str) {
     let handle = simulator.handle::<Jobs>(&broker);
     let point = if worker_node == "main" { point } else { AccessPoint::remote("main", "work") };
     let node = simulator.node(worker_node);
-    node.supervise(|| Duration::from_millis(1), move |actor| work(actor, &point));
+    node.supervise(|| Counter(Duration::from_millis(1)), move |actor| work(actor, &point));
     // The service is up before its client comes, which keeps the search small.
     simulator.run().unwrap();
     simulator.spawn(Client(Vec::new()), move |actor| {
@@ -48,38 +45,39 @@ fn answered(simulator: &mut Simulator) -> usize {
 
 #[test]
 fn each_job_gets_its_own_count() {
-    let explored = Exploration::new().executions(200_000).run(|simulator| {
+    Simulator::explore(|simulator| {
         simulator.jitter(Duration::ZERO);
         service(simulator, 2, "main");
         assert_eq!(answered(simulator), 2);
     });
-    println!("{explored:?}");
 }
 
 #[test]
-fn a_job_outlives_a_crash_of_its_worker_or_a_cut_of_the_connection() {
-    for worker_node in ["main", "worker"] {
-        let explored = Exploration::new().executions(200_000).run(|simulator| {
-            simulator.jitter(Duration::ZERO);
-            service(simulator, 1, worker_node);
-            if worker_node == "main" {
-                simulator.inject_crashes::<Worker>(1, 0.1);
-            } else {
-                simulator.inject_cuts(1, 0.1);
-            }
-            assert_eq!(answered(simulator), 1);
-        });
-        println!("{explored:?}");
-    }
+fn a_job_outlives_a_crash_of_its_worker() {
+    Simulator::explore(|simulator| {
+        simulator.jitter(Duration::ZERO);
+        service(simulator, 1, "main");
+        simulator.inject_crashes::<Counter>(1, 0.1);
+        assert_eq!(answered(simulator), 1);
+    });
 }
 
 #[test]
 fn a_client_is_told_if_every_lease_runs_out() {
-    let mut answers = std::collections::BTreeSet::new();
-    let explored = Exploration::new().executions(200_000).run(|simulator| {
+    let mut answers = BTreeSet::new();
+    Simulator::explore(|simulator| {
         service(simulator, 1, "main");
         answers.insert(answered(simulator));
     });
-    println!("{explored:?}");
     assert_eq!(answers, [0, 1].into());
+}
+
+/// The frames of two nodes have too many orders for a search.
+#[test]
+fn a_job_outlives_a_cut_of_the_connection() {
+    Simulator::try_seeds(0..1000, |simulator| {
+        service(simulator, 1, "worker");
+        simulator.inject_cuts(1, 0.1);
+        assert_eq!(answered(simulator), 1);
+    });
 }
