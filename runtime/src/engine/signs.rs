@@ -157,17 +157,16 @@ impl World {
         self.trace(search, Sign::Changing(slot.actor));
         self.trace(search, Sign::Claiming(id));
         let Place::Seated(session) = slot.place else { return };
-        let (seats, role) = (&self.sessions[session].seats, slot.role);
-        let channel = |from, to| Object::Channel(ChannelKey { session, from, to });
-        search.ended.insert((session, role), search.step);
-        search.footprint.add(Write, Object::Seat(session, role));
-        for other in (0..seats.len()).filter(|&other| other != role) {
-            search.footprint.add(Feed, channel(role, other));
-        }
+        let (Search { ended, footprint, step, .. }, to) = (search, slot.role);
+        ended.insert((session, to), *step);
+        footprint.add(Write, Object::Seat(session, to));
+        footprint.add(Feed, Object::Seat(session, to));
+        // A message from the role that it watches, or that role's end, would have been an event.
         if let Some(from) = slot.watched()
-            && !(slot.awaited().is_some() && seats[role].has_mail(from))
+            && !(slot.awaited().is_some() && self.sessions[session].seats[to].has_mail(from))
         {
-            search.footprint.add(Forestall, channel(from, role));
+            footprint.add(Forestall, Object::Channel(ChannelKey { session, from, to }));
+            footprint.add(Forestall, Object::Seat(session, from));
         }
     }
 
