@@ -91,7 +91,7 @@ impl<S: 'static> Actor<S> {
     #[track_caller]
     pub fn monitor(&mut self, pid: &Pid, callback: impl FnOnce(&mut Self, Failure) + 'static) {
         let work =
-            self.add_work(pid.crash(), Urgency::Passive, "checks a monitor", |actor, crash| {
+            self.add_work(pid.crash(), Urgency::Passive, "hears from a monitor", |actor, crash| {
                 if let Some(failure) = crash {
                     callback(actor, failure);
                 }
@@ -120,13 +120,13 @@ impl<S: 'static> Actor<S> {
         work: impl Future<Output = T> + 'static,
         callback: impl FnOnce(&mut Self, T) + 'static,
     ) {
-        self.add_work(work, Urgency::Active, "polls its async work", callback);
+        self.add_work(work, Urgency::Active, "gets the result of its async work", callback);
     }
 
     /// Runs `callback` once `delay` has passed. A shutdown does not wait for it.
     #[track_caller]
     pub fn after(&mut self, delay: Duration, callback: impl FnOnce(&mut Self) + 'static) {
-        self.add_work(self.sleep(delay), Urgency::Passive, "checks a timer", |actor, ()| {
+        self.add_work(self.sleep(delay), Urgency::Passive, "hears its timer", |actor, ()| {
             callback(actor)
         });
     }

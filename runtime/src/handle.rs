@@ -110,7 +110,7 @@ impl<S: 'static> Actor<S> {
             let call = calls.0.lock().await.recv().await;
             Some((call?, calls))
         };
-        self.add_work(next, Urgency::Listening, "looks for a call", move |actor, next| {
+        self.add_work(next, Urgency::Listening, "hears from a handle", move |actor, next| {
             if let Some((call, calls)) = next {
                 actor.under(scope, None, |actor| actor.take_calls(&calls));
                 call(actor);

@@ -94,7 +94,7 @@ pub trait State<'s>: Sized {
                 resume(actor, id);
             });
             let work = world.add_work(owner, work, Urgency::Active, Some(id));
-            world.signal(Sign::Working(work, "polls what its session waits for", site));
+            world.signal(Sign::Working(work, "gets what its session waited for", site));
         })
     }
 }

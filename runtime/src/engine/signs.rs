@@ -36,6 +36,8 @@ pub(crate) enum Sign {
     Removing(EndpointId),
     /// With the words for what its callback does.
     Working(WorkId, &'static str, Site),
+    /// Its future is ready, and its callback is about to run.
+    Ripe(WorkId),
     /// It monitors the actor with this serial number.
     Monitoring(WorkId, u64),
     Dropping(WorkId),
@@ -89,6 +91,9 @@ impl World {
                 }
                 Sign::Armed(id, site) => _ = story.endpoints.insert(id, site),
                 Sign::Working(id, words, site) => _ = story.works.insert(id, (words, site)),
+                Sign::Ripe(id) => {
+                    story.remarks.extend(story.works.get(id).map(|work| work.0.into()))
+                }
                 Sign::ShuttingDown => story.remarks.push("shuts its node down".into()),
                 _ => {}
             }
@@ -133,7 +138,7 @@ impl World {
                 footprint.add(Read, Object::Seat(self.endpoints[id].session(), role));
             }
             Sign::Removing(id) => self.trace_removal(search, id),
-            Sign::Working(..) => {}
+            Sign::Working(..) | Sign::Ripe(_) => {}
             Sign::Monitoring(id, life) => {
                 search.monitors.insert(id, life);
                 footprint.add(Read, Object::Life(life));

@@ -10,6 +10,7 @@ use tracing::level_filters::LevelFilter;
 
 use super::clock::Alarm;
 use super::keys::{ActorId, Deadline, EndpointId};
+use super::signs::Sign;
 use super::world::{Engine, Event, Job, World};
 use crate::error::{Failure, FailureKind};
 
@@ -141,6 +142,7 @@ impl Engine {
             Job::Poll(id, mut future, waker) => {
                 match future.as_mut().poll(&mut Context::from_waker(&waker)) {
                     Poll::Ready(callback) => {
+                        self.world().signal(Sign::Ripe(id));
                         self.world().remove_work(id);
                         callback(body);
                     }

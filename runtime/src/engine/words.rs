@@ -7,22 +7,22 @@ use super::world::{Event, Urgency, World};
 use crate::raw::spec::Step;
 
 impl World {
-    /// What the actor of `event` is about to do, and where its code for that was given.
-    pub fn describe(&self, event: &Event) -> Option<(String, Option<Site>)> {
+    /// What the actor of `event` is about to do, and where its code for that was given. A work has
+    /// no words yet, since its future may not be ready.
+    pub fn describe(&self, event: &Event) -> Option<(Option<String>, Option<Site>)> {
         let story = self.watch.as_ref()?.story.as_ref().filter(|_| !self.is_void(event))?;
-        Some(match *event {
+        let (words, site) = match *event {
+            Event::Work(id) => return Some((None, story.works.get(id).map(|work| work.1))),
             Event::Call(actor, _) if !self.actors[actor].is_born => {
-                ("starts".into(), story.actors.get(actor).copied())
+                ("starts".into(), story.actors.get(actor))
             }
             Event::Call(..) => ("runs a callback".into(), None),
-            Event::Work(id) => {
-                story.works.get(id).map(|&(words, site)| (words.into(), Some(site)))?
-            }
             Event::Timeout(id, _) => {
-                (format!("times out in {}", self.whereabouts(id)), story.endpoints.get(id).copied())
+                (format!("times out in {}", self.whereabouts(id)), story.endpoints.get(id))
             }
-            Event::Endpoint(id) => (self.describe_reaction(id), story.endpoints.get(id).copied()),
-        })
+            Event::Endpoint(id) => (self.describe_reaction(id), story.endpoints.get(id)),
+        };
+        Some((Some(words), site.copied()))
     }
 
     #[cold]

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::env;
 use std::fmt::Write;
+use std::path::Path;
 use std::rc::Rc;
 
 use super::scheduler::{Replay, Schedule};
@@ -66,8 +67,11 @@ fn tell(trial: &Trial, test: Test, schedule: &Schedule) -> Option<String> {
 }
 
 fn table(lines: &[&Line]) -> String {
+    // A place in the runtime's own source would tell a user nothing.
+    let source = Path::new(file!()).ancestors().nth(2).expect("this file is two folders deep");
     let place = |line: &Line| {
-        line.site.map_or(String::new(), |site| format!("{}:{}", site.file(), site.line()))
+        let site = line.site.filter(|site| !Path::new(site.file()).starts_with(source));
+        site.map_or(String::new(), |site| format!("{}:{}", site.file(), site.line()))
     };
     let skipped = lines.len().saturating_sub(LINES);
     let shown = &lines[skipped..];

@@ -241,9 +241,7 @@ impl Stage {
         self.take_remarks(node);
         let (world, name) = (self.engine(node).view(), |place: usize| &self.nodes.all[place].name);
         let (what, site) = match *action {
-            Action::Event(ref event) => {
-                world.describe(event).map(|(what, site)| (Some(what), site))?
-            }
+            Action::Event(ref event) => world.describe(event)?,
             Action::Crash(_) => (None, None),
             Action::Cut(pipe) => {
                 let [first, second] = self.nodes.ends(pipe).map(name);
