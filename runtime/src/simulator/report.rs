@@ -34,7 +34,8 @@ pub(super) fn explain(
 /// The report of the schedule in the environment, if there is one that is `wanted` and it fails.
 pub(super) fn replay(wanted: impl Fn(Manner) -> Option<Trial>, test: Test) -> Option<String> {
     let setting = env::var(VARIABLE).ok()?;
-    let (manner, schedule) = read(&setting).unwrap_or_else(|| panic!("{VARIABLE} is no schedule"));
+    let (manner, schedule) =
+        read(&setting).unwrap_or_else(|| panic!("{VARIABLE} is not as a report gave it"));
     tell(&Trial { is_loud: true, ..wanted(manner)? }, test, &schedule)
 }
 

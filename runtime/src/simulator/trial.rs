@@ -89,9 +89,15 @@ impl Trial {
             // This is how `run().unwrap()` passes on the panic of an actor.
             (None, Some(text)) => match text.split_once(&format!("with seed {seed}, ")) {
                 Some((_, failure)) => Some((failure.into(), panicked_at)),
-                None => Some((text, None)),
+                None => match hang(&simulator) {
+                    Some(waits) => Some((format!("{text}\nThe run ends while {waits}."), None)),
+                    None => Some((text, None)),
+                },
             },
-            (None, None) => hang(&simulator).map(|text| (text, None)),
+            (None, None) => hang(&simulator).map(|waits| {
+                let advice = "If that is meant, call `simulator.allow_waiting()`";
+                (format!("the run ends while {waits}. {advice}"), None)
+            }),
         };
         let fault = fault.map(|(text, step): (String, _)| Fault {
             text,
@@ -120,8 +126,7 @@ fn hang(simulator: &Simulator) -> Option<String> {
     }
     let is_whole = simulator.stage.worlds().all(|world| world.summary.crashes == 0);
     let waits = Vec::from_iter(simulator.stage.worlds().flat_map(|world| world.hangs(is_whole)));
-    let advice = "If that is meant, call `simulator.allow_waiting()`";
-    (!waits.is_empty()).then(|| format!("the run ends while {}. {advice}", waits.join(", and ")))
+    (!waits.is_empty()).then(|| waits.join(", and "))
 }
 
 /// What the panic hook does on a thread that is in a trial.

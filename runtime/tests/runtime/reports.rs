@@ -138,6 +138,11 @@ fn a_run_that_ends_with_an_actor_waiting_fails_unless_that_is_allowed() {
         };
         assert!(report(1, test).contains(words));
         assert!(Exploration::new().try_run(test).unwrap_err().to_string().contains(words));
+        let failing = report(1, |simulator| {
+            test(simulator);
+            panic!("the test's own check fails first");
+        });
+        assert!(failing.starts_with("the test's own check") && failing.contains(words));
         Simulator::explore(|simulator| {
             simulator.allow_waiting();
             test(simulator);
