@@ -54,7 +54,7 @@ fn all_of_a_kind_have_one_state_type() {
 
 #[test]
 fn an_observer_belongs_in_a_property_and_a_property_has_a_name_of_its_own() {
-    let outside = refuse("def all(): [Unit] { states(Main) } main {}");
+    let outside = refuse("def all(): [Unit] { states(Main) } main { all(); () }");
     assert!(outside.message.contains("only by a property"), "{outside}");
     let twice = refuse("invariant p { true } finally p { true } main {}");
     assert!(twice.message.contains("`p` is repeated"), "{twice}");
