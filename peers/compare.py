@@ -32,6 +32,8 @@ class System:
     program: Callable[[int, Path], list]
     sizes: dict[str, list[int]]
     liveness: bool = False
+    # The model is one process with a bag of messages, so SPIN's reduction cannot help it.
+    is_a_bag: bool = False
 
 
 def sized(path, constant="n"):
@@ -47,6 +49,9 @@ def lets(size, folder):
 
 
 SYSTEMS = {
+    "raft": System(
+        sized("peers/maty/raft.maty", "candidates"), {"maty": [2, 3], "spin": [2, 3]}, is_a_bag=True
+    ),
     "lock_server": System(
         sized("corpus/programs/lock_server", "clients"),
         {"maty": [6, 8, 12], "spin": [6], "stateright": [6, 8]},
@@ -188,6 +193,8 @@ class Spin:
         search, flags = ["-DSAFETY"], []
         if SYSTEMS[system].liveness:
             search, flags = [f"-DNFAIR={size // 2 + 2}"], ["-a", "-f"]
+        if SYSTEMS[system].is_a_bag:
+            search, flags = [*search, "-DNOREDUCE", "-DCOLLAPSE"], ["-E", f"-w{20 + 2 * size}"]
         search.append(f"-DVECTORSZ={max(8192, 3 * size**2)}")
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, f"{system}.pml").write_text(self.model(system))
@@ -237,7 +244,7 @@ def parse_arguments():
     parser.add_argument("--tools", nargs="+", choices=TOOLS, help="default: all but spin-plain")
     parser.add_argument("--sizes", nargs="+", type=int, help="default: those of the table")
     parser.add_argument("--maty", type=Path, help="a maty-explore to use, in place of building one")
-    parser.add_argument("--limit", type=float, default=60, help="seconds for one run (default 60)")
+    parser.add_argument("--limit", type=float, default=200, help="seconds for one run (default 200)")
     parser.add_argument("--memory", type=int, default=6144, help="MiB for one run (default 6144)")
     parser.add_argument(
         "--broken", action="store_true", help="run the peers' broken variants, which must be caught"

@@ -6,8 +6,8 @@ use crate::Bound;
 
 pub(crate) const MIB: usize = 1 << 20;
 
-/// In bytes. Where the system does not say, no memory is counted.
-pub(crate) fn memory_in_use() -> usize {
+/// The resident memory of the process, in bytes. Where the system does not say, no memory is counted.
+pub fn memory_in_use() -> usize {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem)
 }
 

@@ -43,6 +43,8 @@ pub struct Options {
     /// Whether to remember what the rules and the kernel say of each part of a state. Without
     /// it, each step reduces and re-types the whole configuration.
     pub memo: bool,
+    /// Whether steps that only compute are taken by the fast evaluator, and not typed one by one.
+    pub evaluator: bool,
     /// Whether to stop soon after a violation that is no erratum, leaving the rest `bounded`.
     pub fail_fast: bool,
     /// A flag that stops the search when it is set, as Ctrl-C does.
@@ -145,6 +147,7 @@ impl Default for Options {
             partial_order: true,
             without: Vec::new(),
             memo: true,
+            evaluator: true,
             fail_fast: false,
             interrupt: Arc::default(),
             clock: None,

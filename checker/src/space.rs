@@ -5,10 +5,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 
 use maty_lts::crash_robust;
+use maty_semantics::{Budget, Computed, Rule, Running};
 use maty_syntax::Extension;
-use maty_syntax::core::Program;
+use maty_syntax::core::{Program, Site};
 
 use crate::memo::{Exchange, Executed, Existence};
+use crate::por::inert::Inert;
 use crate::por::{ActorEffect, Knowledge, Visible};
 use crate::properties::{Fault, Kind, Sizes};
 use crate::state::{Packed, Shapes, Tag};
@@ -49,6 +51,8 @@ pub(crate) struct Space<'p> {
     settled: Vec<AtomicBool>,
     pub executed: Executed,
     pub existence: Existence,
+    /// `None` unless this search takes inert events first.
+    pub inert: Option<Inert>,
     /// Whether each transition in which an actor crashes is left out.
     skips_crashes: AtomicBool,
     knowledge: RwLock<Arc<Knowledge>>,
@@ -80,8 +84,9 @@ impl<'p> Space<'p> {
             && protocols.any(|protocol| {
                 crash_robust(protocol, &program.guarantees, options.bounds.compliance) != Some(true)
             });
-        Self {
+        let mut space = Self {
             program,
+            inert: None,
             shapes: Shapes::new(program),
             watch: Watch::new(&options),
             sizes: Sizes::new(program, options.bounds),
@@ -101,7 +106,10 @@ impl<'p> Space<'p> {
             knowledge: RwLock::default(),
             messages: Mutex::default(),
             options,
-        }
+        };
+        let is_inert = space.learns() && space.evaluates() && space.uses(Refinement::Inert);
+        space.inert = is_inert.then(Inert::default);
+        space
     }
 
     /// The space of whole events in every order. Compliance is not its concern, so no thread yields
@@ -149,6 +157,23 @@ impl<'p> Space<'p> {
     /// Only between rounds, or the result would depend on the number of threads.
     pub(crate) fn settle(&self, place: usize, is_settled: bool) {
         self.settled[place].store(is_settled, Relaxed);
+    }
+
+    /// Whether the fast evaluator takes the steps that only compute.
+    pub(crate) fn evaluates(&self) -> bool {
+        self.options.evaluator && self.options.steps == Steps::Event && self.well_typed
+    }
+
+    /// [`Running::compute`], within the bounds.
+    pub(crate) fn compute(
+        &self,
+        thread: &Running,
+        fuel: usize,
+        note: impl FnMut(Rule, Option<Site>),
+    ) -> Option<Computed> {
+        let (value_size, goes_on) =
+            (self.options.bounds.max_value_size, &|| self.watch.alarm().is_none());
+        thread.compute(self.program, Budget { fuel, value_size, goes_on }, note)
     }
 
     /// Whether the reduction rests on what the search learns as it goes.

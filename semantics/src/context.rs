@@ -40,10 +40,15 @@ impl Context {
         term
     }
 
+    /// The context `self[let x = [ ] in body]`.
+    pub(crate) fn around(self, binder: Binder, body: Term) -> Self {
+        Self(Some(Frame { binder, body, outer: self }.into()))
+    }
+
     /// The one way to write `E[term]` as `E′[M]` where `M` is not a `let`.
     pub(crate) fn focus(mut self, mut term: Term) -> (Self, Term) {
         while let TermKind::Let(binder, bound, body) = term.kind() {
-            self = Self(Some(Frame { binder: *binder, body: body.clone(), outer: self }.into()));
+            self = self.around(*binder, body.clone());
             term = bound.clone();
         }
         (self, term)

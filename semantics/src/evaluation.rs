@@ -4,7 +4,7 @@ use maty_syntax::Symbol;
 use maty_syntax::core::{Program, Term, TermKind, Value, ValueKind};
 
 use crate::rules::term;
-use crate::{Running, Thread};
+use crate::{Budget, Computed, Running, Thread};
 
 /// Why a term has no value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,18 +31,34 @@ pub struct Evaluation {
     earlier: Option<Running>,
     fuel: usize,
     value_size: usize,
+    /// Whether the fast evaluator has run out of fuel on it.
+    is_plain: bool,
 }
 
 impl Evaluation {
     /// `term` before its first step, with bounds on its steps and on the size of its values.
     pub fn new(term: Term, fuel: usize, value_size: usize) -> Self {
         let thread = Running::new(None, term);
-        Self { thread, spent: 0, steps: 0, earlier: None, fuel, value_size }
+        Self { thread, spent: 0, steps: 0, earlier: None, fuel, value_size, is_plain: false }
     }
 
     /// The term that is reduced next.
     pub fn focus(&self) -> &Term {
         &self.thread.focus
+    }
+
+    /// Takes all the steps that only compute from here, with the fast evaluator.
+    pub fn compute(&mut self, program: &Program, goes_on: &dyn Fn() -> bool) {
+        if self.is_plain {
+            return;
+        }
+        let (fuel, value_size) = (self.fuel.saturating_sub(self.spent), self.value_size);
+        match self.thread.compute(program, Budget { fuel, value_size, goes_on }, |_, _| {}) {
+            Some(Computed { thread, cost, .. }) => {
+                (self.thread, self.spent) = (thread, self.spent + cost)
+            }
+            None => self.is_plain = true,
+        }
     }
 
     /// Takes the next step. Returns the value of the term, if that is all that is left.

@@ -65,7 +65,7 @@ fn progress_is_shown_on_a_terminal_only() {
     let on_terminal =
         format!("TERM=xterm script -qec 'stty cols 120; {search} >/dev/null' /dev/null");
     let ran = folder.run(&format!("{search} >/dev/null & {on_terminal}; wait"));
-    assert_eq!(ran.prints("transitions, depth").err, "");
+    assert_eq!(ran.prints("a second, frontier").err, "");
 }
 
 #[test]

@@ -28,7 +28,7 @@ use crate::search::{Batch, Block, Driver, Note, Sights, Worker, rationed};
 use crate::space::Space;
 use crate::state::{Id, Packed, StateId, Store};
 use crate::watch::Phase;
-use crate::{Bound, Observer, State};
+use crate::{Bound, Observer, Progress, State};
 
 /// A walk ends when it has met this many more old states of its own than new ones.
 const PATIENCE: usize = 256;
@@ -182,7 +182,13 @@ impl<'a, 'p> Graph<'a, 'p> {
             let round = self.driver.next_round(self.store.len());
             self.expand(&round);
             let depth = self.store.depth(round[round.len() - 1]) as usize;
-            observer.progress(self.size(), self.arrow_count, depth);
+            let (states, transitions) = (self.size(), self.arrow_count);
+            observer.progress(Progress {
+                states,
+                frontier: states - self.driver.expanded,
+                transitions,
+                depth,
+            });
         }
         true
     }

@@ -73,7 +73,7 @@ impl Worker<'_, '_> {
         let (mut state, mut events) = std::mem::take(&mut self.visited);
         self.keys.read(store.key(id), &mut state);
         self.events(&state, &mut events);
-        let (ample, pending) = self.choose(&state, &events);
+        let (ample, pending) = self.choose(id, &state, &events);
         // A thread that spins has come to the end of its event, and takes turns with the rest.
         let spinning =
             Vec::from_iter(state.facts().filter(|&fact| self.threads.spins(&state, fact)));

@@ -17,7 +17,12 @@ impl Executed {
     }
 
     pub(crate) fn note(&self, program: &Program, source: &Configuration, step: &Transition) {
-        let flag = entered(program, source, step).and_then(|site| self.0.get(site.index()));
+        self.note_site(entered(program, source, step));
+    }
+
+    #[inline]
+    pub(crate) fn note_site(&self, site: Option<Site>) {
+        let flag = site.and_then(|site| self.0.get(site.index()));
         if let Some(flag) = flag.filter(|flag| !flag.load(Relaxed)) {
             flag.store(true, Relaxed);
         }

@@ -1,6 +1,6 @@
 //! The events of a packed state, found without running the rules twice on the same facts.
 //!
-//! There is no second semantics here. The real rules and the real kernel [run](reduce) on just the
+//! The real rules and the real kernel [run](reduce) on just the
 //! [facts](fragment) that a redex reads, and a [tree] keeps the [change](outcome) that they made.
 
 mod event;
@@ -8,7 +8,6 @@ mod exchange;
 mod executed;
 mod existence;
 mod fragment;
-mod lets;
 mod outcome;
 mod reading;
 mod reduce;

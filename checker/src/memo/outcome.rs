@@ -1,6 +1,7 @@
 //! What the rules did to a fragment, as a change that can be made to any state that has it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use maty_semantics::{Redex, Rule};
 use maty_syntax::{ActorKind, Name};
@@ -12,6 +13,7 @@ use super::reduce::Path;
 use super::script::{Arithmetic, Move, Script};
 use crate::Bound;
 use crate::por::EventEffects;
+use crate::por::inert::Claim;
 use crate::properties::{Doubt, Kind};
 use crate::space::Space;
 use crate::state::{Fact, Id, Packed, Record, ShapeId, Tag};
@@ -28,6 +30,8 @@ pub(crate) struct Reduction {
     pub independent: bool,
     /// For an event that starts threads, what they do until they are idle.
     pub(crate) measured: Option<EventEffects>,
+    /// For an event that does nothing in this state, the claim that it never will.
+    pub(crate) inert: Option<Arc<Claim>>,
 }
 
 impl Reduction {
@@ -151,8 +155,15 @@ impl Outcome {
             }
             changes.entry(locals[0]).or_default().added.push((*shape, tag, locals));
         }
-        for ((_, own), place) in before {
-            changes.entry(local(own[0])).or_default().removed.push(place);
+        for ((shape, own), place) in before {
+            let change = changes.entry(local(own[0])).or_default();
+            change.removed.push(place);
+            if let Some(inert) =
+                space.inert.as_ref().filter(|_| space.shapes.get(*shape).tag().is_actor())
+            {
+                let heads = change.added.iter().filter(|added| added.1.is_actor());
+                heads.for_each(|added| inert.note_move(*shape, added.0));
+            }
         }
         self.changes = changes.into_iter().collect();
 

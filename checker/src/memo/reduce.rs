@@ -1,7 +1,9 @@
 //! Runs the real rules at one redex of a fragment, and on until its actor is idle.
 
+use std::sync::Arc;
+
 use imbl::Vector;
-use maty_semantics::{Actor, Effect, Redex, Rule, Step};
+use maty_semantics::{Actor, Computed, Effect, Redex, Rule, Step, Thread};
 use maty_syntax::{ActorKind, ActorName, SessionName};
 use smallvec::SmallVec;
 
@@ -40,6 +42,15 @@ pub(crate) struct Path {
     has_acted: bool,
     /// Whether all of `state` has been typed since the last step.
     typed: bool,
+}
+
+impl Path {
+    fn count(&mut self, rule: Rule, times: u32) {
+        match self.rules.iter_mut().find(|entry| entry.0 == rule) {
+            Some(entry) => entry.1 += times,
+            None => self.rules.push((rule, times)),
+        }
+    }
 }
 
 pub(crate) struct Reducer<'a, 'p> {
@@ -157,15 +168,37 @@ impl Reducer<'_, '_> {
             path.arithmetic.push((spot, path.script.length));
         }
         path.labels.extend(step.effect.label().filter(|s| !path.labels.contains(s)));
-        match path.rules.iter_mut().find(|entry| entry.0 == step.rule) {
-            Some(entry) => entry.1 += 1,
-            None => path.rules.push((step.rule, 1)),
-        }
+        path.count(step.rule, 1);
         if self.record {
             path.moves.push_back(Move { rule: step.rule, actor: step.actor, effect: step.effect });
         }
         path.state = step.target;
         Ok(())
+    }
+
+    /// Has the fast evaluator take the next steps of `a` that only compute, and gives their fuel. `None`
+    /// if they would take more than `fuel`. The thread is typed after its next step of any other kind.
+    fn compute(&mut self, path: &mut Path, a: ActorName, fuel: usize) -> Option<usize> {
+        let (space, mut counts, mut moves) = (self.space, [0; Rule::ALL.len()], Vec::new());
+        let note = |rule: Rule, called| {
+            counts[rule as usize] += 1;
+            space.executed.note_site(called);
+            if self.record {
+                moves.push(Move { rule, actor: Some(a), effect: Effect::Compute });
+            }
+        };
+        let Computed { thread, steps, cost } =
+            space.compute(path.state.config.actor(a)?.running()?, fuel, note)?;
+        if steps > 0 {
+            path.bound = space.sizes.exceeded_by(&thread.focus);
+            (path.abandoned, path.visible, path.typed) = (path.bound.is_some(), false, false);
+            path.script.length += steps;
+            path.moves.extend(moves);
+            let counts = Rule::ALL.iter().zip(counts).filter(|entry| entry.1 > 0);
+            counts.for_each(|(&rule, times)| path.count(rule, times));
+            Arc::make_mut(path.state.config.actors.get_mut(&a)?).thread = Thread::Running(thread);
+        }
+        Some(cost)
     }
 
     fn crash(&mut self, mut path: Path, a: ActorName, paths: &mut Vec<Path>) -> Result<(), Need> {
@@ -189,7 +222,8 @@ impl Reducer<'_, '_> {
         let (redex, fuel) = (Redex::Thread(a), self.space.options.bounds.fuel);
         // Brent's method: compare with the state after the last power of two steps.
         let (mut earlier, mut due) = (self.fragment.state.clone(), 1);
-        let (mut spent, mut done) = (1, Done::default());
+        let mut turns = 0_usize;
+        let (mut spent, mut done, mut is_fast) = (1, Done::default(), self.space.evaluates());
         while let Some(actor) = path.state.config.actor(a).filter(|it| it.idle_state().is_none()) {
             let same = |other: &State| {
                 other.config.actor(a).is_some_and(|it| it.thread == actor.thread)
@@ -211,8 +245,8 @@ impl Reducer<'_, '_> {
             }
             let before = spent;
             spent += cost(actor);
-            let alarm =
-                path.script.length.is_multiple_of(256).then(|| self.space.watch.alarm()).flatten();
+            turns += 1;
+            let alarm = turns.is_multiple_of(64).then(|| self.space.watch.alarm()).flatten();
             if path.visible {
                 done.add(&path);
                 if self.may_crash() {
@@ -224,11 +258,15 @@ impl Reducer<'_, '_> {
                 return Ok(Path { bound: Some(bound), abandoned: true, ..path });
             }
             self.fragment.covers(&path.state.config, &redex)?;
-            if self.space.options.memo
-                && let Some((later, cost)) = self.run_lets(&path, a, fuel - before)
-            {
-                (path, spent) = (later, before + cost);
-                continue;
+            if is_fast {
+                match self.compute(&mut path, a, fuel - before) {
+                    Some(0) => {}
+                    Some(cost) => {
+                        spent = before + cost;
+                        continue;
+                    }
+                    None => is_fast = false,
+                }
             }
             let Ok([step]) =
                 <[Step; 1]>::try_from(redex.reduce(self.space.program, &path.state.config))

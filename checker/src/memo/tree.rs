@@ -29,16 +29,17 @@ use smallvec::SmallVec;
 
 use super::event::{Answer, Events};
 use super::exchange::Question;
-use super::fragment::{Need, Purpose};
+use super::fragment::{Fragment, Need, Purpose};
 use super::outcome::{Binding, Outcome, Reduction};
 use super::reading::{Reading, Word};
 use super::reduce::{Path, Reducer};
 use super::script::Move;
 use crate::Bound;
 use crate::por::dry_run;
+use crate::por::inert::{self, Claim};
 use crate::properties::Theorems;
 use crate::space::Space;
-use crate::state::{Fact, Id, Packed, Tag};
+use crate::state::{Fact, Filled, Id, Packed, Tag};
 
 /// A memo with more words than this in its keys starts afresh.
 const CAPACITY: usize = 1 << 22;
@@ -361,6 +362,7 @@ impl<'a, 'p> Memo<'a, 'p> {
                 space.is_independent(&fragment.state, redex, purpose, &reduction);
             if space.learns() && purpose == Purpose::Search {
                 reduction.measured = dry_run(space, fragment, redex)?;
+                reduction.inert = inert_claim(space, fragment, redex, &reduction);
             }
         }
         Ok(Arc::new(Reduction { redex, ..reduction }))
@@ -378,6 +380,25 @@ impl<'a, 'p> Memo<'a, 'p> {
             paths.iter_mut().for_each(|path| path.moves.clear());
         }
     }
+}
+
+/// The claim that the event at `redex` is inert, if it does nothing here and no property can see it.
+fn inert_claim(
+    space: &Space,
+    fragment: &Fragment,
+    redex: &Redex,
+    reduction: &Reduction,
+) -> Option<Arc<Claim>> {
+    let (inert, config) = (space.inert.as_ref()?, &fragment.state.config);
+    reduction.measured.as_ref().filter(|measured| measured.leaves_no_trace())?;
+    let (a, task) = inert::task(space, config, redex)?;
+    let is_head = |(shape, names): &&Filled| {
+        names[0] == a.into() && space.shapes.get(*shape).tag() == Tag::Idle
+    };
+    let head = fragment.parts.iter().find(is_head)?.0;
+    (!space.visible.judges_events_of(config, a)
+        && inert::does_nothing(space, &task, config.actor(a)?))
+    .then(|| inert.claim(task, head))
 }
 
 fn cut(source: Fact, bound: Bound, events: &mut Events) {

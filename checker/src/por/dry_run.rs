@@ -16,7 +16,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use maty_semantics::{Actor, Configuration, Effect, Redex, Rule, Step, Thread};
+use maty_semantics::{Actor, Computed, Configuration, Effect, Redex, Rule, Step, Thread};
 use maty_syntax::core::{SwitchName, TermKind, Value};
 use maty_syntax::{ActorName, ApName, Name, Protocol, Role, SessionName, Symbol};
 use rustc_hash::FxHashSet;
@@ -47,6 +47,14 @@ pub(crate) struct EventEffects {
 }
 
 impl EventEffects {
+    /// Whether it changes nothing of any actor, stores no code, and is not seen.
+    pub(crate) fn leaves_no_trace(&self) -> bool {
+        let is_idle = |ActorEffect { behaviour, .. }: &ActorEffect| {
+            behaviour.footprint.changes == Parts::NONE && behaviour.leaves.is_empty()
+        };
+        !self.visible && self.effects.iter().all(is_idle)
+    }
+
     #[inline]
     pub(crate) fn note_surprises(&self, knowledge: &Knowledge, surprises: &mut Vec<ActorEffect>) {
         if !self.expected.load(Relaxed) {
@@ -92,6 +100,7 @@ struct DryRun<'r, 'p> {
     participants: &'r [Participant],
     behaviours: Vec<Behaviour>,
     fuel: usize,
+    is_fast: bool,
     /// The protocol of the session that the event makes.
     established: Option<Protocol>,
     visible: bool,
@@ -185,6 +194,7 @@ impl<'r, 'p> DryRun<'r, 'p> {
             participants,
             behaviours: vec![Behaviour::default(); participants.len()],
             fuel: FUEL.min(space.options.bounds.fuel),
+            is_fast: space.evaluates(),
             established: ap.map(|ap| ap.protocol),
             visible: false,
             chooses: false,
@@ -278,6 +288,7 @@ impl<'r, 'p> DryRun<'r, 'p> {
         participant: usize,
     ) -> Result<Vec<Step>, Retry> {
         let (redex, mut steps) = (Redex::Thread(a), Vec::new());
+        self.compute(&mut branch.config, a);
         let actor = branch.config.actor(a).filter(|&actor| branch.earlier.as_ref() != Some(actor));
         if let Some(actor) = actor {
             if let Some(state) = actor.idle_state() {
@@ -305,6 +316,21 @@ impl<'r, 'p> DryRun<'r, 'p> {
             self.behaviours[participant].footprint.end(Ending::Never);
         }
         Ok(steps)
+    }
+
+    /// Takes the steps of `a` that only compute. The evaluator stops wherever one would look at a blank.
+    fn compute(&mut self, config: &mut Configuration, a: ActorName) {
+        let Some(thread) = config.actor(a).and_then(Actor::running).filter(|_| self.is_fast) else {
+            return;
+        };
+        match self.space.compute(thread, self.fuel, |_, _| {}) {
+            Some(Computed { steps: 0, .. }) => {}
+            Some(Computed { thread, cost, .. }) => {
+                self.fuel -= cost;
+                Arc::make_mut(&mut config.actors[&a]).thread = Thread::Running(thread);
+            }
+            None => self.is_fast = false,
+        }
     }
 
     /// Notes what `step` of the thread of `a` does, and moves `branch` by it.

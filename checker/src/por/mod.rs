@@ -7,6 +7,7 @@ mod blanks;
 mod dry_run;
 mod footprint;
 mod independence;
+pub(crate) mod inert;
 mod knowledge;
 mod persistent;
 mod visible;

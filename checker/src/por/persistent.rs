@@ -9,13 +9,14 @@ use std::sync::Arc;
 use maty_semantics::Part;
 use maty_syntax::Role;
 use maty_syntax::core::ValueKind;
+use rustc_hash::FxHashSet;
 
 use super::footprint::{Ending, Footprint, Parts};
 use super::knowledge::{ActorEffect, Class, Knowledge, RoleAt};
 use crate::Refinement;
 use crate::memo::{Event, Events};
 use crate::space::Space;
-use crate::state::{Fact, Id, Packed, Tag};
+use crate::state::{Fact, Id, Packed, ShapeId, StateId, Tag};
 
 pub(crate) struct Chooser<'a, 'p> {
     space: &'a Space<'p>,
@@ -24,11 +25,14 @@ pub(crate) struct Chooser<'a, 'p> {
     futures: Vec<Option<Footprint>>,
     /// The set last made.
     pub frozen: Vec<Fact>,
+    /// The shapes of which it has said that their writes are reordered.
+    unruly: FxHashSet<ShapeId>,
 }
 
 impl<'a, 'p> Chooser<'a, 'p> {
     pub(crate) fn new(space: &'a Space<'p>) -> Self {
-        Self { space, knowledge: Arc::default(), futures: Vec::new(), frozen: Vec::new() }
+        let (knowledge, futures, frozen, unruly) = Default::default();
+        Self { space, knowledge, futures, frozen, unruly }
     }
 
     /// Takes up what the search has learnt.
@@ -62,6 +66,7 @@ impl<'a, 'p> Chooser<'a, 'p> {
                     self.freeze_all(state, actor, |other| {
                         effect.behaviour.footprint.conflicts_with(other)
                     });
+                    self.note_reordered_writes(state, actor, &effect.behaviour.footprint);
                     if event.chooses() {
                         self.freeze_enabled(state, events, actor);
                     }
@@ -77,6 +82,43 @@ impl<'a, 'p> Chooser<'a, 'p> {
             counted = self.frozen.len();
         }
         (count <= most).then_some(count)
+    }
+
+    /// Whether `event` is [inert](super::inert) in the transitions from `id`, and so a set by itself. Its
+    /// actor must be sure to be idle again, or else the event might never happen.
+    #[inline]
+    pub(crate) fn is_inert(
+        &mut self,
+        state: &Packed,
+        events: &Events,
+        event: &Event,
+        id: StateId,
+    ) -> bool {
+        let (Some(claim), Some([effect])) = (&event.reduction.inert, effects(event)) else {
+            return false;
+        };
+        let sources = state.component(events.binding(event).ids[effect.actor.index()]);
+        sources.iter().all(|&source| self.future(source).ending == Ending::Idle)
+            && claim.holds_at(id)
+    }
+
+    /// If an event with `footprint` may be put before another write of `actor`, the search will not see
+    /// every state of that actor, so it can trust no claim about them all.
+    #[inline]
+    fn note_reordered_writes(&mut self, state: &Packed, actor: Id, footprint: &Footprint) {
+        let writes = |own: &Footprint| own.changes.meets(Parts::STATE | Parts::DURABLES);
+        let (Some(inert), true, [head, sources @ ..]) =
+            (&self.space.inert, writes(footprint), state.component(actor))
+        else {
+            return;
+        };
+        let commutes = |source: &Fact| {
+            let other = self.future(*source);
+            writes(other) && !footprint.conflicts_with(other)
+        };
+        if sources.iter().chain([head]).any(commutes) && self.unruly.insert(head.shape) {
+            inert.note_unruly(head.shape);
+        }
     }
 
     /// Freezes each source that has an event of `actor`. A cycle may close while that actor is at a
@@ -245,7 +287,7 @@ impl<'a, 'p> Chooser<'a, 'p> {
             (Some(client), None) => client..client + 1,
             (Some(_), Some(_)) => return false,
         };
-        clients.into_iter().any(|client| {
+        let stands = clients.into_iter().any(|client| {
             let commutes = |effect: &ActorEffect| {
                 let sources = state.component(at.ids[effect.actor.index()]).iter();
                 (sources.filter(|&&source| Some(source) != callback(tokens[client])))
@@ -265,7 +307,15 @@ impl<'a, 'p> Chooser<'a, 'p> {
             };
             effects.iter().all(commutes)
                 && (0..tokens.len()).all(|server| server == client || stands(self, server))
-        })
+        });
+        for effect in effects.iter().filter(|_| stands) {
+            self.note_reordered_writes(
+                state,
+                at.ids[effect.actor.index()],
+                &effect.behaviour.footprint,
+            );
+        }
+        stands
     }
 
     /// Whether `ap` can gain no token for the role of `token`.

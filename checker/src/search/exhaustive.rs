@@ -1,7 +1,7 @@
 //! Exhaustive search, breadth first.
 
 use super::drawing::Drawing;
-use super::observer::Observer;
+use super::observer::{Observer, Progress};
 use super::scout::scout_finds_a_failure;
 use super::stage::{LONG, Search};
 use super::successors::{Batch, Note, Worker};
@@ -50,7 +50,7 @@ impl<'a, 'p> Search<'a, 'p> {
         drawing: &mut Drawing<'a, 'p>,
         observer: &mut dyn Observer,
     ) -> Option<Vec<ActorEffect>> {
-        let (mut surprises, mut horizon) = (Vec::new(), usize::MAX);
+        let (mut surprises, mut horizon, mut is_refuted) = (Vec::new(), usize::MAX, false);
         while self.driver.expanded < self.store.len().min(horizon) {
             if self.driver.expanded > 0 && self.gives_up() {
                 break;
@@ -68,8 +68,16 @@ impl<'a, 'p> Search<'a, 'p> {
             if !surprises.is_empty() {
                 horizon = horizon.min(next + SURVEY.max(next / 4));
             }
+            if let Some(inert) = &self.space.inert
+                && inert.examine(self.space, StateId(next as u32))
+            {
+                // What refutes a claim lies deep, so more is looked for than after a surprise.
+                (horizon, is_refuted) = (horizon.min(next + SURVEY.max(next)), true);
+            }
             drawing.follow(self, StateId(next as u32), observer);
-            observer.progress(self.store.len(), self.tally.transitions, self.tally.depth);
+            let (states, transitions, depth) =
+                (self.store.len(), self.tally.transitions, self.tally.depth);
+            observer.progress(Progress { states, frontier: states - next, transitions, depth });
             let is_open = next < self.store.len();
             let bound = match *work {
                 work if work > budget => Some(Bound::States(self.store.len())),
@@ -82,7 +90,7 @@ impl<'a, 'p> Search<'a, 'p> {
             }
         }
         // What a stopped search found is true, and it claims no more.
-        (!surprises.is_empty() && !self.is_stopped()).then_some(surprises)
+        ((is_refuted || !surprises.is_empty()) && !self.is_stopped()).then_some(surprises)
     }
 
     /// Why a search that has become long should go no further.

@@ -24,7 +24,7 @@ pub(crate) use coverage::Coverage;
 pub(crate) use defects::look_without_crashes;
 pub(crate) use drawing::Drawing;
 pub(crate) use driver::Driver;
-pub use observer::{Link, Observer};
+pub use observer::{Link, Observer, Progress};
 pub(crate) use replay::{NOT_REPLAYED, attempt, replays};
 pub(crate) use scheduler::rationed;
 pub(crate) use scout::scout_again;

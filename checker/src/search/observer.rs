@@ -17,6 +17,19 @@ pub struct Link<'a> {
     pub renaming: &'a [(Name, Name)],
 }
 
+/// How far a search has got.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    /// The states that it has stored.
+    pub states: usize,
+    /// Those of them that it has yet to expand.
+    pub frontier: usize,
+    /// The transitions that it has taken.
+    pub transitions: usize,
+    /// The most events from the start to a state.
+    pub depth: usize,
+}
+
 /// Receives the state graph and news of progress. `()` ignores both.
 #[allow(unused_variables)]
 pub trait Observer {
@@ -38,7 +51,7 @@ pub trait Observer {
     fn cut_short(&mut self, bound: Bound) {}
 
     /// How far the search has got. The counts go back if it starts again.
-    fn progress(&mut self, states: usize, transitions: usize, depth: usize) {}
+    fn progress(&mut self, progress: Progress) {}
 }
 
 impl Observer for () {}

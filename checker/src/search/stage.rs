@@ -6,6 +6,7 @@ use maty_syntax::core::Program;
 use super::driver::Driver;
 use super::successors::{Batch, Note, Witness};
 use super::tally::Tally;
+use crate::por::inert::Inert;
 use crate::properties::{Findings, Kind, Theorems};
 use crate::space::{Choices, Space};
 use crate::state::{Id, Keys, Packed, StateId, Store};
@@ -34,6 +35,7 @@ impl Search<'_, '_> {
         (self.store, self.tally) = (Store::default(), Tally::new(self.at_start));
         (0..self.space.program.properties.len()).for_each(|place| self.space.settle(place, false));
         self.driver.expanded = 0;
+        self.space.inert.iter().for_each(Inert::begin);
         self.store.insert(Store::hash(&key), &key, StateId::START, 0);
     }
 

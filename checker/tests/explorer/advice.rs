@@ -28,3 +28,16 @@ fn what_defeats_reduction_is_named() {
     assert_eq!(gist(&server, |options| options.symmetry = false), ["every reduction", "a smaller"]);
     assert_eq!(gist(&server, |options| options.crashes = 1), ["fewer --crashes", "a smaller"]);
 }
+
+#[test]
+fn the_settings_and_the_actors_that_multiply_the_states_are_named() {
+    let text = "def nodes: Int = 5; def values: Int = 6;
+        def tick(ap: AP({ A: end })): Unit { register(ap, A, fun (n: Int) { tick(ap); (n + 1) % values }) }
+        invariant small { len(states(Node)) < 9 }
+        main { for _ in range(0, nodes) { spawn Node { tick(newAP[{ A: end }]); 0 }; } }";
+    let found = explored(&program(text), |options| {
+        (options.bounds.max_states, options.symmetry) = (2_000, false)
+    });
+    assert!(found.advice[0].ends_with("multiply: 6 for each of 5 `Node`"), "{:?}", found.advice);
+    assert!(found.advice.last().unwrap().contains("nodes=5"), "{:?}", found.advice);
+}

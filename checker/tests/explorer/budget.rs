@@ -66,7 +66,7 @@ struct Presser {
 }
 
 impl Observer for Presser {
-    fn progress(&mut self, _: usize, _: usize, _: usize) {
+    fn progress(&mut self, _: maty_checker::Progress) {
         self.reports += 1;
         self.flag.fetch_or(self.reports == self.at, Relaxed);
     }

@@ -4,10 +4,11 @@ mod advice;
 mod bounds;
 mod budget;
 mod counts;
+mod evaluator;
 mod footprints;
 mod graph;
+mod inert;
 mod interleavings;
-mod lets;
 mod persistent;
 mod properties;
 mod runs;
@@ -43,11 +44,12 @@ fn explored(program: &Program, change: impl FnOnce(&mut Options)) -> Exploration
 /// The result with the default options, once both step modes and each reduction agree with it, and
 /// every trace has been seen to be a run.
 fn agreed(program: &Program, start: &State, change: impl Fn(&mut Options)) -> Exploration {
-    let variants: [fn(&mut Options); 5] = [
+    let variants: [fn(&mut Options); 6] = [
         |it| it.steps = Steps::Rule,
         |it| it.partial_order = false,
         |it| it.symmetry = false,
         |it| it.memo = false,
+        |it| it.evaluator = false,
         |_| {},
     ];
     let mut results = variants

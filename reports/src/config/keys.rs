@@ -43,6 +43,8 @@ pub struct Config {
     pub without: Option<Vec<RefinementKey>>,
     /// Whether to remember what the rules and the kernel say of each part of a state.
     pub memo: Option<bool>,
+    /// Whether the fast evaluator takes the steps that only compute.
+    pub evaluator: Option<bool>,
     /// Whether to stop soon after a violation that is no erratum.
     pub fail_fast: Option<bool>,
     /// Follow this many random runs in place of a search; 0 searches.
@@ -309,6 +311,7 @@ impl Config {
         let allowed = self.allow.iter().flatten().map(|key| key.0);
         options.allow = allowed.filter(|lint| !options.deny.contains(lint)).collect();
         set(&mut options.memo, self.memo);
+        set(&mut options.evaluator, self.evaluator);
         set(&mut options.fail_fast, self.fail_fast);
         let (bounds, keys) = (&mut options.bounds, self.bounds);
         set(&mut bounds.max_states, keys.max_states);

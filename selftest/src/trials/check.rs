@@ -63,6 +63,8 @@ checks! {
     PartialOrder "partial_order",
     /// Memoisation changes no verdict or outcome.
     Memo "memo",
+    /// The fast evaluator takes the steps that the rules do, and changes no verdict or outcome.
+    Evaluator "evaluator",
     /// A mutant that the kernel accepts satisfies the theorems.
     NearMiss "near_miss",
     /// Nothing panics.

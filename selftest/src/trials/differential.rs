@@ -31,8 +31,10 @@ impl Reduction {
             Self::Symmetry => options.symmetry = false,
             Self::PartialOrder => options.partial_order = false,
             Self::Memo => options.memo = false,
+            Self::Evaluator => options.evaluator = false,
         }
-        [Check::StepModes, Check::Symmetry, Check::PartialOrder, Check::Memo][self as usize]
+        [Check::StepModes, Check::Symmetry, Check::PartialOrder, Check::Memo, Check::Evaluator]
+            [self as usize]
     }
 }
 

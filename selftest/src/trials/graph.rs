@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use maty_checker::{Bound, Exploration, Link, Move, Observer, Options, State, Steps, explore_with};
+use maty_checker::{
+    Bound, Exploration, Link, Move, Observer, Options, Progress, State, Steps, explore_with,
+};
 use maty_generators::Random;
 use maty_semantics::Effect;
 use maty_syntax::core::Program;
@@ -40,7 +42,7 @@ impl Observer for Recorder {
         self.edges.push(Edge { from, to, moves: moves.into(), renaming: renaming.into() });
     }
 
-    fn progress(&mut self, states: usize, transitions: usize, depth: usize) {
+    fn progress(&mut self, Progress { states, transitions, depth, .. }: Progress) {
         self.told = [states, transitions, depth];
     }
 }

@@ -3,6 +3,7 @@
 //! [trial] names the experiments, [check] the ways to fail and [tally] what was covered. Each kind of
 //! experiment has a file, and [subject] makes them on one program.
 
+mod alphabet;
 mod bounds;
 mod charts;
 mod check;
@@ -11,6 +12,7 @@ mod congruence;
 mod corpus;
 mod declared;
 mod differential;
+mod evaluator;
 mod evidence;
 mod gauges;
 mod graph;
@@ -31,6 +33,7 @@ mod template;
 mod trial;
 mod verdicts;
 
+pub use alphabet::triple;
 pub use bounds::options;
 pub(crate) use check::guarded;
 pub use check::{Check, Failure};

@@ -15,8 +15,9 @@ use super::evidence::Evidence;
 use super::tally::Tally;
 use super::trial::{Effort, Family, Reduction, Trial};
 use super::{
-    configurations, congruence, corpus, declared, differential, gauges, graph, imports, judgements,
-    lemmas, notations, patterns, projection, protocols, runs, shapes, source, survey, verdicts,
+    alphabet, configurations, congruence, corpus, declared, differential, evaluator, gauges, graph,
+    imports, judgements, lemmas, notations, patterns, projection, protocols, runs, shapes, source,
+    survey, verdicts,
 };
 use crate::mutation::{Mutant, Mutation, Sites};
 use crate::oracle::{self, Dice, Tested, answers, crowds, loggers, payloads};
@@ -170,6 +171,10 @@ impl<'a> Subject<'a> {
                 this.tally.counts.lemma_states += lemmas::check(&this.program, &trace, random)?;
                 Ok(())
             }),
+            Trial::Evaluator => self.seeds(|this, random| {
+                let trace = this.run(RUN_LENGTH, random)?.trace;
+                evaluator::check(&this.program, &trace, random, &mut this.tally)
+            }),
             Trial::Configurations => self.seeds(|this, random| {
                 let trace = this.run(RUN_LENGTH, random)?.trace;
                 configurations::check(&this.program, &trace, random, &mut this.tally)
@@ -212,6 +217,7 @@ impl<'a> Subject<'a> {
             Trial::Corpus => corpus::verdicts(turn(), random, &mut self.tally),
             Trial::Example => corpus::example(turn(), random, &mut self.tally),
             Trial::Algorithm => corpus::algorithm(turn(), &mut self.tally),
+            Trial::Alphabet => alphabet::check(turn(), random, &mut self.tally),
             Trial::Shape => shapes::check(random, &mut self.tally),
             Trial::Gauge => gauges::check(random, &mut self.tally),
             Trial::Imports => imports::check(seed, &mut self.tally),

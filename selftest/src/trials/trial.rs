@@ -90,6 +90,10 @@ pub(crate) enum Trial {
     Crowds,
     /// Answer conformance cases rightly and wrongly.
     Answers,
+    /// Explore the next triple of simple events with and without partial-order reduction.
+    Alphabet,
+    /// Hold the fast evaluator to the rules along a random run.
+    Evaluator,
 }
 
 /// A way in which the explorer saves time.
@@ -99,10 +103,12 @@ pub(crate) enum Reduction {
     Symmetry,
     PartialOrder,
     Memo,
+    Evaluator,
 }
 
 impl Reduction {
-    pub const ALL: &[Self] = &[Self::Events, Self::Symmetry, Self::PartialOrder, Self::Memo];
+    pub const ALL: &[Self] =
+        &[Self::Events, Self::Symmetry, Self::PartialOrder, Self::Memo, Self::Evaluator];
 }
 
 /// How many runs and mutants a trial looks at.
@@ -150,6 +156,7 @@ impl Family {
                 (Trial::Walks, 48),
                 (Trial::Survey, 16),
                 (Trial::Verify, 3),
+                (Trial::Evaluator, 4),
             ],
             Self::Flawed => vec![(Trial::Verdicts(None), 7), (Trial::Run, 24)],
             Self::Racing => vec![
@@ -163,7 +170,7 @@ impl Family {
             Self::Cycling => {
                 vec![(Trial::Verdicts(None), 10), (Trial::Races, 32), (Trial::Run, 64)]
             }
-            Self::Form => vec![(Trial::Run, 1)],
+            Self::Form => vec![(Trial::Run, 1), (Trial::Evaluator, 1)],
             Self::Protocol => vec![(Trial::Protocols, 2)],
             Self::Empty => vec![
                 (Trial::Projection, 3),
@@ -180,6 +187,7 @@ impl Family {
                 (Trial::Payloads, 4),
                 (Trial::Crowds, 20),
                 (Trial::Answers, 32),
+                (Trial::Alphabet, 1),
             ],
         }
     }

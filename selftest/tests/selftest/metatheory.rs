@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use maty_checker::Erratum;
 use maty_generators::Programs;
 use maty_reports::Style;
+use maty_selftest::internal::triple;
 use maty_selftest::{Campaign, Report, replay};
 use maty_semantics::Rule;
 use maty_syntax::{Extension, Extensions, Source};
+use rayon::prelude::*;
 
 use crate::scaled;
 
@@ -55,7 +57,9 @@ const KINDS: &[&str] = &[
     "searches from a broken start",
     "searches held against a plain graph",
     "states whose transitions were checked",
+    "steps of the fast evaluator",
     "systems of the corpus, whole",
+    "triples of simple events",
     "typos that are accepted and run",
     "typos that are refused",
     "walks that were shared out",
@@ -110,6 +114,13 @@ fn the_default_campaign_passes_and_gives_every_kind_of_trial_its_share() {
     for (measure, least) in [("stack depth", 100), ("switch depth", 2), ("queue length", 10)] {
         assert!(summary.peaks[measure].percentile(100) >= least, "{summary}");
     }
+}
+
+#[test]
+fn reduction_loses_nothing_in_a_slice_of_the_triples_of_simple_events() {
+    let check = |&turn: &u64| triple(turn).unwrap_or_else(|failure| panic!("{failure}"));
+    let finished = (0..scaled(600)).into_par_iter().filter(check).count() as u64;
+    assert!(finished * 10 > scaled(600) * 9, "only {finished} finished");
 }
 
 #[test]

@@ -48,7 +48,7 @@ pub(super) fn choice(op: Primitive, ty: Type, operand: &Value) -> Option<Vec<Ter
 
 /// `op V ⟶ return W`, where `ty` is the type of `W`. A set or a map is kept sorted and without
 /// repeats, so that equal contents make equal values.
-pub(super) fn primitive(op: Primitive, ty: Type, operand: &Value) -> Option<Value> {
+pub(crate) fn primitive(op: Primitive, ty: Type, operand: &Value) -> Option<Value> {
     use {Primitive as P, ValueKind as V};
     Some(match op {
         P::Len => V::Int(items(operand)?.len() as i64).into(),

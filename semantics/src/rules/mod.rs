@@ -4,10 +4,10 @@
 //! Parts of an actor that a rule leaves alone are not written.
 
 pub(crate) mod core;
-mod data;
+pub(crate) mod data;
 pub(crate) mod failure;
 pub(crate) mod modelling;
-mod operator;
+pub(crate) mod operator;
 pub(crate) mod staged;
 pub(crate) mod switching;
 pub(crate) mod term;

@@ -11,7 +11,7 @@ pub(super) fn unary(op: UnaryOp, value: &Value) -> Option<Value> {
     }
 }
 
-pub(super) fn binary(op: BinaryOp, left: &Value, right: &Value) -> Option<Value> {
+pub(crate) fn binary(op: BinaryOp, left: &Value, right: &Value) -> Option<Value> {
     let result = match (op, left.kind(), right.kind()) {
         (BinaryOp::Equal, ..) => Bool(left == right),
         (BinaryOp::NotEqual, ..) => Bool(left != right),

@@ -43,6 +43,8 @@ pub struct Program {
     pub charged: BTreeMap<(Site, Symbol), Value>,
     /// The operations that overflowed or divided by zero while its constants were worked out.
     pub constant_faults: Vec<Term>,
+    /// The constants that it uses and that are whole numbers, which are what sets its size.
+    pub settings: BTreeMap<Symbol, i64>,
 }
 
 /// A monomorphic definition.
@@ -92,6 +94,7 @@ impl Program {
             sites: Sites::default(),
             charged: BTreeMap::new(),
             constant_faults: Vec::new(),
+            settings: BTreeMap::new(),
         }
     }
 

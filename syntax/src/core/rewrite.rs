@@ -11,6 +11,12 @@ impl Term {
         Rewrite::new(Substitution(values)).term(self, 0)
     }
 
+    /// The computation, under so many `binders`, with `lookup(i)` for each variable beyond those.
+    #[must_use]
+    pub fn close(&self, binders: u32, lookup: &mut dyn FnMut(u32) -> Value) -> Self {
+        Rewrite::new(Closing(lookup)).term(self, binders)
+    }
+
     /// The same computation, as it is written under `binders` new binders.
     #[must_use]
     pub fn weaken(&self, binders: u32) -> Self {
@@ -25,6 +31,12 @@ impl Term {
 }
 
 impl Value {
+    /// The value, with `lookup(i)` for each free variable.
+    #[must_use]
+    pub fn close(&self, lookup: &mut dyn FnMut(u32) -> Self) -> Self {
+        Rewrite::new(Closing(lookup)).value(self, 0)
+    }
+
     /// Gives each runtime name the number that `number` returns, from left to right.
     #[must_use]
     pub fn rename(&self, number: &mut dyn FnMut(Name) -> u32) -> Self {
@@ -53,6 +65,19 @@ impl Leaves for Substitution<'_> {
             Some(value) => value.clone(),
             None => ValueKind::Var(index - self.0.len() as u32).into(),
         })
+    }
+}
+
+struct Closing<'a>(&'a mut dyn FnMut(u32) -> Value);
+
+impl Leaves for Closing<'_> {
+    fn reaches(&self, summary: Summary, depth: u32) -> bool {
+        summary.free > depth
+    }
+
+    fn replace(&mut self, value: &Value, depth: u32) -> Option<Value> {
+        let &ValueKind::Var(index) = value.kind() else { return None };
+        Some(self.0(index - depth))
     }
 }
 

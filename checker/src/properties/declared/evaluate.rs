@@ -18,11 +18,13 @@ pub(crate) struct Evaluator<'a> {
     pub(super) program: &'a Program,
     options: &'a Options,
     pub(super) watch: Option<&'a Watch>,
+    /// Whether it uses the fast evaluator. Whatever that finds is judged again without it.
+    pub is_fast: bool,
 }
 
 impl<'a> Evaluator<'a> {
     pub(crate) fn new(program: &'a Program, options: &'a Options) -> Self {
-        Self { program, options, watch: None }
+        Self { program, options, watch: None, is_fast: false }
     }
 
     pub(crate) fn loops(&self) -> Loops<'a> {
@@ -89,6 +91,9 @@ impl<'a> Evaluator<'a> {
         let alarm = || self.watch.and_then(Watch::alarm);
         let mut evaluation = Evaluation::new(call, fuel, max_value_size);
         loop {
+            if self.is_fast {
+                evaluation.compute(self.program, &|| alarm().is_none());
+            }
             let focus = evaluation.focus();
             if let Some(fault) = focus.kind().arithmetic_fault()
                 && !self.options.accepts(self.program, Lint::Arithmetic, focus.site())

@@ -36,7 +36,7 @@ impl Worker<'_, '_> {
         pick: impl for<'e> FnOnce(&Packed, &[&'e Event]) -> Option<(&'e Event, &'e Outcome)>,
     ) {
         self.visit(id, store, batch, |worker, source, events, batch| {
-            let (ample, pending) = worker.choose(source, events);
+            let (ample, pending) = worker.choose(batch.from, source, events);
             let stays_within =
                 |event: &&Event| !event.reduction.outcomes.iter().any(|outcome| outcome.abandoned);
             let mut offered: Vec<&Event> =
@@ -98,7 +98,7 @@ impl Worker<'_, '_> {
         store: &Store,
         batch: &mut Batch,
     ) -> Vec<Id> {
-        let (ample, pending) = self.choose(source, events);
+        let (ample, pending) = self.choose(batch.from, source, events);
         let (id, mut computing) = (batch.from, Vec::new());
         let mut follow = |event: &Event| {
             let mut forward = true;
@@ -134,12 +134,20 @@ impl Worker<'_, '_> {
     }
 
     /// A small persistent set, or none; and the sources that may be sets by themselves afterwards.
-    pub(crate) fn choose(&mut self, state: &Packed, events: &Events) -> (Ample, Vec<Fact>) {
+    pub(crate) fn choose(
+        &mut self,
+        id: StateId,
+        state: &Packed,
+        events: &Events,
+    ) -> (Ample, Vec<Fact>) {
         let mut alone: Ample = (0..events.all.len())
             .filter(|&place| events.all[place].reduction.independent)
             .collect();
         let mut smallest = Ample::new();
         if self.space.reorders(state) && events.all.len() > 1 {
+            let is_inert =
+                |&place: &usize| self.chooser.is_inert(state, events, &events.all[place], id);
+            alone.extend((0..events.all.len()).filter(is_inert));
             smallest = self.smallest_set(state, events, &mut alone);
         }
         let mut pending: Vec<Fact> = alone.iter().map(|&place| events.all[place].source).collect();

@@ -194,7 +194,9 @@ impl<'a, 'p> Judge<'a, 'p> {
             )
         };
         let seen = condition.observers.iter().map(value).collect();
-        Evaluator::new(program, options).watched(watch).apply(condition, seen)
+        let mut evaluator = Evaluator::new(program, options).watched(watch);
+        evaluator.is_fast = self.space.evaluates();
+        evaluator.apply(condition, seen)
     }
 }
 

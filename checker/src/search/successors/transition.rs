@@ -9,7 +9,7 @@ use super::batch::{Batch, Edge, Hop, Note, Target};
 use super::chain::Chain;
 use super::worker::Worker;
 use crate::memo::{Binding, Event, Events, Outcome, Purpose};
-use crate::state::{Fact, Id, Packed, Snapshot, Store, Tag};
+use crate::state::{Fact, Id, Packed, Snapshot, StateId, Store, Tag};
 
 /// The most events, and the most runs of threads, in one transition. A cycle of events that each go
 /// first would otherwise never reach the store, where the cycle condition is checked.
@@ -59,9 +59,9 @@ impl Worker<'_, '_> {
                 _ => (chain.woken.pop_front().filter(|_| events < most), &mut events),
             };
             let Some(owner) = owner else { break };
-            if self.find_next(chain, owner, &mut found) {
+            if let Some(place) = self.find_next(chain, owner, &mut found, batch.from) {
                 *count += 1;
-                let event = &found.all[0];
+                let event = &found.all[place];
                 self.take(chain, event, &event.reduction.outcomes[0], found.binding(event), batch);
             }
         }
@@ -69,10 +69,16 @@ impl Worker<'_, '_> {
         events
     }
 
-    /// Whether `owner` has an event that may extend `chain`. That event is then first in `found`.
+    /// The place in `found` of an event of `owner` that may extend `chain`, which began at `id`.
     /// To miss one costs a stored state, and nothing else.
     #[inline]
-    fn find_next(&mut self, chain: &mut Chain, owner: Id, found: &mut Events) -> bool {
+    fn find_next(
+        &mut self,
+        chain: &mut Chain,
+        owner: Id,
+        found: &mut Events,
+        id: StateId,
+    ) -> Option<usize> {
         let state = &chain.state;
         let (component, reorders) = (state.component(owner), self.space.reorders(state));
         for &source in component {
@@ -97,11 +103,17 @@ impl Worker<'_, '_> {
             if is_one_of_many {
                 chain.tried.push(source);
             }
+            let mut is_inert = |event| {
+                reorders && has_one_target(event) && self.chooser.is_inert(state, found, event, id)
+            };
+            if let Some(place) = found.all.iter().position(&mut is_inert) {
+                return Some(place);
+            }
             if self.goes_first(state, found) {
-                return true;
+                return Some(0);
             }
         }
-        false
+        None
     }
 
     /// Whether the first of `found`, which are the events of one source, can stand for all the events
@@ -109,9 +121,7 @@ impl Worker<'_, '_> {
     #[inline]
     fn goes_first(&mut self, state: &Packed, found: &Events) -> bool {
         let event = &found.all[0];
-        // A transition has one target. A choice, or a crash that may be injected, needs a state to
-        // branch from, and a bound needs one to be reported at.
-        if !matches!(&event.reduction.outcomes[..], [only] if only.bound.is_none()) {
+        if !has_one_target(event) {
             return false;
         }
         // A thread's step or a discard commutes with everything, whatever the rest of the state.
@@ -201,4 +211,11 @@ impl Worker<'_, '_> {
         batch.keys.truncate(start);
         Target::Stored(id)
     }
+}
+
+/// A transition has one target. A choice, or a crash that may be injected, needs a state to branch from,
+/// and a bound needs one to be reported at.
+#[inline]
+fn has_one_target(event: &Event) -> bool {
+    matches!(&event.reduction.outcomes[..], [only] if only.bound.is_none())
 }

@@ -90,6 +90,12 @@ struct SearchFlags {
     /// Reduce and re-type the whole configuration at each step
     #[arg(long, overrides_with = "memo", help_heading = "Search")]
     no_memo: bool,
+    /// Compute by the rules alone, and type the thread after each step
+    #[arg(long, overrides_with = "evaluator", help_heading = "Search")]
+    no_evaluator: bool,
+    /// Undo a config's "evaluator": false
+    #[arg(long, hide_short_help = true, help_heading = "Search")]
+    evaluator: bool,
     /// Undo a config's "fail_fast"
     #[arg(long, hide_short_help = true, help_heading = "Search")]
     no_fail_fast: bool,
@@ -131,6 +137,7 @@ impl SearchFlags {
         over(&mut config.por, switch(self.por, self.no_por));
         over(&mut config.without, (!self.without.is_empty()).then(|| self.without.clone()));
         over(&mut config.memo, switch(self.memo, self.no_memo));
+        over(&mut config.evaluator, switch(self.evaluator, self.no_evaluator));
         over(&mut config.bounds.max_states, self.max_states);
     }
 }

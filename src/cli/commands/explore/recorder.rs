@@ -1,9 +1,10 @@
 //! What watches a search: it streams the graph to files, and shows progress.
 
 use std::io::{self, Write};
+use std::time::{Duration, Instant};
 
-use indicatif::{HumanCount, ProgressBar};
-use maty_checker::{Bound, Link, Observer, State};
+use indicatif::{HumanBytes, HumanCount, ProgressBar};
+use maty_checker::{Bound, Link, Observer, Progress, State, memory_in_use};
 use maty_reports::dot;
 use maty_reports::dump::DumpLine;
 use maty_reports::html::Graph;
@@ -15,6 +16,9 @@ use crate::cli::conclusion::Conclusion;
 use crate::cli::console;
 use crate::cli::output::{Output, Target};
 
+/// The rate of a search is taken over this long.
+const REFRESH: Duration = Duration::from_millis(250);
+
 pub struct Recorder<'a> {
     program: &'a Program,
     dump: Stream,
@@ -22,6 +26,8 @@ pub struct Recorder<'a> {
     graph: Option<Graph>,
     cut_short: Option<Bound>,
     spinner: ProgressBar,
+    /// When progress was last shown, and the states that there were then.
+    last_shown: (Instant, usize),
 }
 
 /// A file, if one was asked for, with the first error in writing it. The search goes on without it.
@@ -58,7 +64,8 @@ impl<'a> Recorder<'a> {
         let mut dot = Stream::open(files.dot.take(), conclusion);
         dot.write(|out| out.write_all(dot::BEGIN.as_bytes()));
         let graph = files.html.is_some().then(Graph::default);
-        Self { program, dump, dot, graph, cut_short: None, spinner: console::spinner("exploring") }
+        let (spinner, last_shown) = (console::spinner("exploring"), (Instant::now(), 0));
+        Self { program, dump, dot, graph, cut_short: None, spinner, last_shown }
     }
 
     /// Puts the files in place, and gives the graph for the page. The search has met `bounds`.
@@ -100,11 +107,20 @@ impl Observer for Recorder<'_> {
         self.cut_short = Some(bound);
     }
 
-    fn progress(&mut self, states: usize, transitions: usize, depth: usize) {
-        if !self.spinner.is_hidden() {
-            let [states, transitions] = [states, transitions].map(|it| HumanCount(it as u64));
-            let news = format!("{states} states, {transitions} transitions, depth {depth}");
-            self.spinner.set_message(news + " (Ctrl-C stops, and reports on these)");
+    fn progress(&mut self, Progress { states, frontier, depth, .. }: Progress) {
+        let (then, before) = self.last_shown;
+        if self.spinner.is_hidden() || then.elapsed() < REFRESH {
+            return;
         }
+        // The count goes back when the search starts again.
+        let rate =
+            states.checked_sub(before).unwrap_or(states) as f64 / then.elapsed().as_secs_f64();
+        self.last_shown = (Instant::now(), states);
+        let [states, rate, frontier] =
+            [states, rate as usize, frontier].map(|it| HumanCount(it as u64));
+        let memory = HumanBytes(memory_in_use() as u64);
+        self.spinner.set_message(format!(
+            "{states} states, {rate} a second, frontier {frontier}, depth {depth}, {memory} (Ctrl-C stops, and reports on these)"
+        ));
     }
 }

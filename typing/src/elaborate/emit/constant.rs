@@ -36,6 +36,9 @@ impl Emitter<'_, '_> {
         let (source, definition) =
             (self.declarations.source, &self.declarations.definitions[number]);
         let (name, is_replaced) = (definition.name, matches!(definition.body, Body::Replaced(..)));
+        if let Ok(&ValueKind::Int(n)) = outcome.as_ref().map(Value::kind) {
+            self.settings.insert(*name.kind(), n);
+        }
         outcome.map_err(|fault| {
             let refuse = |message| malformed(source, name.span, message);
             match fault {
@@ -68,8 +71,14 @@ impl Emitter<'_, '_> {
         // Until the first call, the size of the file bounds the work.
         let mut has_called = false;
         let mut program = Program::new(term.clone(), Type::unit());
-        let mut evaluation = Evaluation::new(term, usize::MAX, MAX_CONSTANT_SIZE as usize);
+        let fuel = MAX_CONSTANT_STEPS + term.summary().size as usize;
+        let mut evaluation = Evaluation::new(term, fuel, MAX_CONSTANT_SIZE as usize);
         loop {
+            if has_called {
+                let before = evaluation.spent;
+                evaluation.compute(&program, &|| true);
+                self.constant_steps += evaluation.spent - before;
+            }
             let focus = evaluation.focus();
             if let TermKind::App(function, _) = focus.kind()
                 && let &ValueKind::Def(name) = function.kind()

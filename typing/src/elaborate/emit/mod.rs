@@ -86,6 +86,7 @@ struct Emitter<'d, 'p> {
     /// Each place where the user names an instance of the prelude.
     charges: BTreeSet<(core::Site, Symbol)>,
     constant_faults: BTreeMap<core::Site, core::Term>,
+    settings: BTreeMap<Symbol, i64>,
     /// The protocols that properties observe, each under the name that it was first declared with.
     observed: Vec<(Symbol, Protocol)>,
     /// What is left to check of each block of a property, and of each value of a ghost's `:=`.
@@ -120,6 +121,7 @@ pub(super) fn program<'p>(
         operations: FxHashMap::default(),
         charges: BTreeSet::new(),
         constant_faults: BTreeMap::new(),
+        settings: BTreeMap::new(),
         demands: Vec::new(),
         fair: FxHashMap::default(),
     };
@@ -308,6 +310,7 @@ impl Emitter<'_, '_> {
         };
         program.charged = self.charges.into_iter().filter_map(charge).collect();
         program.constant_faults = self.constant_faults.into_values().collect();
+        program.settings = self.settings;
         program.definitions = self.definitions;
         program.type_names = self.names;
         program.kinds =

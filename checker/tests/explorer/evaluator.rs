@@ -1,4 +1,4 @@
-//! A long chain of `let`s takes the same steps as the plain rules do, whatever breaks it up.
+//! The fast evaluator takes the same steps as the plain rules do, whatever breaks up its work.
 
 use maty_checker::{Bound, Property, State, Status};
 
@@ -21,7 +21,7 @@ fn each_variable_gets_its_own_value_and_each_step_is_counted() {
     ] {
         let program = program(&format!("main {{ {} [x0, x40, x80] }}", chain(middle)));
         let (found, plain) =
-            (explored(&program, |_| {}), explored(&program, |options| options.memo = false));
+            (explored(&program, |_| {}), explored(&program, |options| options.evaluator = false));
         assert_eq!(outcomes(&found), wanted);
         assert_eq!((found.states, found.rules), (plain.states, plain.rules));
     }

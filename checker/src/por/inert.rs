@@ -1,0 +1,244 @@
+//! Inert events: those that will do nothing, however long they are put off.
+//!
+//! A timer that has been overtaken, or a reply to a term that is over, reads its actor's state and
+//! leaves it as it is. By its footprint it races with every write, so each one doubles the states. But
+//! if it does nothing in *every* state that its actor can still come to, it commutes with everything.
+//!
+//! Those states are learnt, as a graph of the shapes that each actor has been seen to go through. A
+//! [claim](Claim) is trusted once it is true of that graph, and is checked again as the graph grows.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use fixedbitset::FixedBitSet;
+use maty_semantics::{Actor, Configuration, Part, Redex, Running};
+use maty_syntax::core::{Hint, TermKind, Value, ValueKind};
+use maty_syntax::{ActorName, Type, fingerprint};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::space::Space;
+use crate::state::{ShapeId, StateId};
+
+/// The most tasks that are followed, since each is tried on each state of its actor.
+const MAX_TASKS: usize = 1 << 10;
+/// The most fuel of one try.
+const FUEL: usize = 1 << 12;
+/// The shapes that all tasks cover may be this many, and so many more for each state, or all is given up.
+const TRIES: (usize, usize) = (1 << 18, 8);
+const ALWAYS: u32 = u32::MAX;
+
+/// That `task`, which is a function from a state to the next, does nothing from the shape `head` on.
+#[derive(Debug)]
+pub(crate) struct Claim {
+    task: Value,
+    head: ShapeId,
+    /// The stored states whose transitions may rely on it, which must be the same when they are replayed.
+    since: AtomicU32,
+    until: AtomicU32,
+    is_used: AtomicBool,
+}
+
+impl Claim {
+    /// Whether the transitions from `id` may rely on it, as they are about to.
+    #[inline]
+    pub(crate) fn holds_at(&self, id: StateId) -> bool {
+        let holds = (self.since.load(Relaxed)..self.until.load(Relaxed)).contains(&id.0);
+        if holds && !self.is_used.load(Relaxed) {
+            self.is_used.store(true, Relaxed);
+        }
+        holds
+    }
+}
+
+/// What the workers have met since the claims were last examined.
+#[derive(Default)]
+struct News {
+    claims: Vec<Arc<Claim>>,
+    moves: Vec<(ShapeId, ShapeId)>,
+    unruly: Vec<ShapeId>,
+}
+
+/// The claims about one task that are trusted, and every shape that they lead to.
+#[derive(Default)]
+struct Trust {
+    claims: Vec<Arc<Claim>>,
+    covered: FixedBitSet,
+}
+
+#[derive(Default)]
+struct Findings {
+    successors: FxHashMap<ShapeId, Vec<ShapeId>>,
+    /// The shapes from which the search has left out an order of writes, and so some shapes.
+    unruly: FxHashSet<ShapeId>,
+    trusted: FxHashMap<Value, Trust>,
+    tries: usize,
+    is_given_up: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Inert {
+    claims: Mutex<FxHashMap<(Value, ShapeId), Arc<Claim>>>,
+    news: Mutex<News>,
+    findings: Mutex<Findings>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The actor that the event at `redex` wakes, and its task, if nothing but that actor's crash can
+/// disable the event: it takes a message that cannot time out, or begins a session with one role.
+pub(crate) fn task(
+    space: &Space,
+    config: &Configuration,
+    redex: &Redex,
+) -> Option<(ActorName, Value)> {
+    let (a, task) = match redex {
+        &Redex::Handler(a, own) => {
+            let stored =
+                config.actor(a)?.handlers.get(&own).filter(|it| !it.recovery.is_timed())?;
+            let ValueKind::Handler { from, clauses, .. } =
+                space.program.unfold(&stored.handler).kind()
+            else {
+                return None;
+            };
+            let (message, _) = config.queues.get(&own.session)?.pop(*from, own.role)?;
+            let clause = clauses.iter().find(|clause| clause.label == message.label)?;
+            let body = clause.body.substitute(&[message.payload]);
+            (a, ValueKind::Lam { ty: Type::unit(), param: Hint("state".into()), body }.into())
+        }
+        Redex::Tokens(_, tokens) if tokens.len() == 1 && !space.is_staged() => {
+            let mut actors = config.actors.iter();
+            actors.find_map(|(&a, actor)| Some((a, actor.callbacks.get(&tokens[0].1)?.clone())))?
+        }
+        _ => return None,
+    };
+    // The evaluator looks at no name, so those of the task need only differ from those of any state.
+    Some((a, Value::rename(&task, &mut |_| u32::MAX)))
+}
+
+/// Whether `task` only computes when `actor` runs it, and gives back the state that it was given.
+pub(crate) fn does_nothing(space: &Space, task: &Value, actor: &Actor) -> bool {
+    let Some(state) = actor.idle_state() else { return true };
+    let mut thread = Running::new(None, TermKind::App(task.clone(), state.clone()).into());
+    let mut fuel = FUEL.min(space.options.bounds.fuel / 2);
+    while let Some(computed) = space.compute(&thread, fuel, |_, _| {}) {
+        (thread, fuel) = (computed.thread, fuel.saturating_sub(computed.cost + 1));
+        match thread.focus.kind() {
+            &TermKind::Load(d) if let Some(value) = actor.storage.get(space.program, d) => {
+                thread.focus = TermKind::Return(value.clone()).into();
+            }
+            TermKind::Return(next) if thread.context.innermost().is_none() => return next == state,
+            _ => return false,
+        }
+    }
+    false
+}
+
+impl Inert {
+    pub(crate) fn claim(&self, task: Value, head: ShapeId) -> Arc<Claim> {
+        let new = || {
+            let (since, until, is_used) = Default::default();
+            let claim = Arc::new(Claim { task: task.clone(), head, since, until, is_used });
+            lock(&self.news).claims.push(claim.clone());
+            claim
+        };
+        lock(&self.claims).entry((task.clone(), head)).or_insert_with(new).clone()
+    }
+
+    /// Notes that an actor can go from one shape to another.
+    pub(crate) fn note_move(&self, from: ShapeId, to: ShapeId) {
+        lock(&self.news).moves.push((from, to));
+    }
+
+    /// Notes that two writes of an actor with this shape may be tried in only one order.
+    pub(crate) fn note_unruly(&self, head: ShapeId) {
+        lock(&self.news).unruly.push(head);
+    }
+
+    /// For a search that begins again, in which what is trusted now is so from the start.
+    pub(crate) fn begin(&self) {
+        for claim in lock(&self.claims).values() {
+            claim.since.store(0, Relaxed);
+            claim
+                .until
+                .store(if claim.until.load(Relaxed) == ALWAYS { ALWAYS } else { 0 }, Relaxed);
+            claim.is_used.store(false, Relaxed);
+        }
+    }
+
+    /// Takes in the news, between rounds. New claims are trusted from the state `next` on. Returns
+    /// whether one that has been relied on is refuted, so that the search must begin again.
+    pub(crate) fn examine(&self, space: &Space, next: StateId) -> bool {
+        let News { mut claims, moves, unruly } = std::mem::take(&mut *lock(&self.news));
+        let findings = &mut *lock(&self.findings);
+        findings.unruly.extend(&unruly);
+        for &(from, to) in &moves {
+            findings.successors.entry(from).or_default().push(to);
+        }
+        findings.is_given_up |= findings.tries > TRIES.0 + TRIES.1 * next.index();
+        let (mut trusted, mut is_refuted) = (std::mem::take(&mut findings.trusted), false);
+        for (task, trust) in &mut trusted {
+            let covered = &mut trust.covered;
+            let stands = !findings.is_given_up
+                && !unruly.iter().any(|head| covered.contains(head.index()))
+                && moves.iter().all(|&(from, to)| {
+                    !covered.contains(from.index()) || findings.cover(space, task, to, covered)
+                });
+            if !stands {
+                covered.clear();
+                trust.claims.retain(|claim| {
+                    let stands = findings.cover(space, task, claim.head, covered);
+                    is_refuted |= !stands && claim.is_used.load(Relaxed);
+                    claim.until.store(if stands { ALWAYS } else { next.0 }, Relaxed);
+                    stands
+                });
+            }
+        }
+        // Which worker met a claim first must not decide which tasks there is room for.
+        claims.sort_by_cached_key(|claim| fingerprint(&claim.task));
+        for claim in claims {
+            if trusted.len() < MAX_TASKS || trusted.contains_key(&claim.task) {
+                let trust = trusted.entry(claim.task.clone()).or_default();
+                if findings.cover(space, &claim.task, claim.head, &mut trust.covered) {
+                    claim.since.store(next.0, Relaxed);
+                    claim.until.store(ALWAYS, Relaxed);
+                    trust.claims.push(claim);
+                }
+            }
+        }
+        findings.tries = trusted.values().map(|trust| trust.covered.count_ones(..)).sum();
+        findings.trusted = trusted;
+        is_refuted
+    }
+}
+
+impl Findings {
+    /// Adds to `covered` all that `start` leads to, if `task` does nothing in any of it.
+    fn cover(
+        &self,
+        space: &Space,
+        task: &Value,
+        start: ShapeId,
+        covered: &mut FixedBitSet,
+    ) -> bool {
+        let (mut pending, mut added) = (vec![start], Vec::new());
+        while let Some(head) = pending.pop() {
+            covered.grow(head.index() + 1);
+            if covered.put(head.index()) {
+                continue;
+            }
+            added.push(head);
+            let part = &space.shapes.get(head).part;
+            if self.is_given_up
+                || self.unruly.contains(&head)
+                || !matches!(part, Part::Actor(_, actor) if does_nothing(space, task, actor))
+            {
+                added.iter().for_each(|head| covered.remove(head.index()));
+                return false;
+            }
+            pending.extend(self.successors.get(&head).into_iter().flatten());
+        }
+        true
+    }
+}
