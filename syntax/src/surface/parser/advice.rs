@@ -111,7 +111,7 @@ impl Parser<'_> {
                 "variables never change, so there is no `mut`",
                 "write `let x = …;`, and bind `x` again for a new value",
             )),
-            (_, _, "=") if matches!(self.following.text, ":" | "/" | "<") => None,
+            (_, _, "=") if matches!(self.following.text, ":" | ":=" | "/" | "<") => None,
             (_, _, ",") if is_unfinished => Some((
                 "braces make a block or a record, and statements end with `;`",
                 "write `(a, b)` for a tuple, `{ x: a, y: b }` for a record, or `a; b`",
@@ -136,7 +136,7 @@ impl Parser<'_> {
                 "close the block, or write `let f = fun (x) { … };`",
             ),
             (_, "!", _) if is_operand => ("negation is `not`", "write `not x`, or `not (a == b)`"),
-            (_, "=", ":" | "/" | "<") | ("==" | "!=" | "/", "=", _) => (
+            (_, "=", ":" | ":=" | "/" | "<") | ("==" | "!=" | "/", "=", _) => (
                 "this is not one of Maty's comparisons",
                 "they are `==`, `!=`, `<`, `<=`, `>` and `>=`",
             ),
