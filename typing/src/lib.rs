@@ -13,7 +13,9 @@ mod rule;
 pub mod testing;
 
 pub use derivation::{Derivation, Inference, Judgement, Variables};
-pub use elaborate::{AccessPointSite, Elaborated, HandlerSite, Survey, Term, elaborate, survey};
+pub use elaborate::{
+    AccessPointSite, Elaborated, HandlerSite, Link, Survey, Term, elaborate, survey,
+};
 pub use environment::{Environment, Resource, SessionTyping};
 pub use kernel::{Kernel, Residue, TypeError};
 pub use load::{Loaded, check, declared_protocols, load};

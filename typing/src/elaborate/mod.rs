@@ -11,6 +11,7 @@ mod elaborated;
 mod emit;
 mod ground;
 mod infer;
+mod link;
 mod report;
 mod resolve;
 mod scope;
@@ -21,6 +22,7 @@ use maty_syntax::{Diagnostic, Source, Symbol, surface};
 use declarations::Declarations;
 pub use elaborated::{AccessPointSite, Elaborated};
 pub use infer::{HandlerSite, Survey, Term};
+pub use link::Link;
 use report::Usable;
 
 /// Infers the types of `program`, which was parsed from `source`, and writes it as a core program.

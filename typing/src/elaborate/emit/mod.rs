@@ -255,9 +255,10 @@ impl Emitter<'_, '_> {
 
     /// Records that `ty`, which ends the message, is not the data that `rule` needs.
     fn refuse_type(&mut self, span: Span, rule: Rule, ty: Type, message: &str, note: &str) {
-        if self.refused.insert(ty) && self.inferred.errors.len() < MAX_ERRORS {
+        let span = self.local.origin.unwrap_or(span);
+        let is_new = !self.inferred.miscalled.contains(&span) && self.refused.insert(ty);
+        if is_new && self.inferred.errors.len() < MAX_ERRORS {
             let message = format!("{message} {}", self.names.show(ty.tree()));
-            let span = self.local.origin.unwrap_or(span);
             self.inferred
                 .errors
                 .push(rejected(self.declarations.source, span, rule, message).note(note));

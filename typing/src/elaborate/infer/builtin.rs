@@ -109,7 +109,9 @@ impl Inference<'_, '_> {
 
     /// T-Key, and that a key is given just if the switch has keys.
     fn key(&mut self, SwitchName { name, key }: SwitchName, rule: Rule) -> Usable<()> {
-        match (key, self.types.switch(name)?.key) {
+        let switch = self.types.switch(name)?;
+        self.note_link(name.span, **name, switch.span);
+        match (key, switch.key) {
             (None, None) => {}
             (Some(key), Some(ty)) => self.check(key, Goal::new(ty, Rule::Key, "the key"))?,
             (None, Some(_)) => self.reject(name.span, rule, |_| {

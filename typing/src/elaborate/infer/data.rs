@@ -100,6 +100,9 @@ impl Inference<'_, '_> {
         let Some(Head::Variant(variant)) = self.store().head(ty).cloned() else {
             unreachable!("a type with a case is a variant")
         };
+        if self.notes.is_some() {
+            self.types.link_case(name, variant.name);
+        }
         let index = variant.position(**name).expect("it was found by this case");
         let (arity, payload) =
             (variant.cases[index].1, self.store().child(ty, variant.parameters + index));
@@ -148,6 +151,7 @@ impl Inference<'_, '_> {
             return Ok(ty);
         }
         self.annotate(expr, case.ty);
+        let earlier = self.errors.len();
         if self.has_payload_as_declared(name, &case, items.len(), Rule::Variant) {
             let goal = Goal::new(case.payload, Rule::Variant, "the payload");
             self.arguments(expr.span, items, case.arity, goal, |this| {
@@ -156,7 +160,10 @@ impl Inference<'_, '_> {
         } else {
             items.iter().try_for_each(|item| self.infer(item).map(drop))?;
         }
-        Ok(case.ty)
+        Ok(match case.variant.parameters {
+            0 => case.ty,
+            _ => self.decided_by_arguments(earlier, expr.span, case.ty),
+        })
     }
 
     /// `for`, which is a recursive function of the list.

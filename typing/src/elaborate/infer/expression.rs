@@ -238,6 +238,7 @@ impl Inference<'_, '_> {
             Some(Body::Function(own) | Body::Primitive(_, own)) => own.params.len(),
             _ => self.width(param),
         };
+        let earlier = self.errors.len();
         self.arguments(span, arguments, count, goal, |this| {
             let name = if let ExprKind::Name(name) = **function {
                 format!("`{name}`")
@@ -264,6 +265,15 @@ impl Inference<'_, '_> {
                 form,
             ]
         })?;
+        let decided = match definition {
+            Some(Body::Function(own) | Body::Primitive(_, own)) if !own.generics.is_empty() => {
+                self.decided_by_arguments(earlier, span, result)
+            }
+            _ => result,
+        };
+        if decided != result {
+            self.miscalled.insert(function.span);
+        }
         self.expect_session(span, pre, Rule::App, "the function needs");
         let own = self.context.state;
         self.equate((own, state), span, Rule::App, |this| {
@@ -271,7 +281,7 @@ impl Inference<'_, '_> {
             vec![format!("the function needs the state type {state}, but this actor's is {own}")]
         });
         self.context.session = post;
-        Ok(result)
+        Ok(decided)
     }
 
     /// T-Op and TV-Cons. That a comparison is of data is checked for each instance, in `emit`.
@@ -306,10 +316,11 @@ impl Inference<'_, '_> {
             }
             Infix::Core(op) => {
                 let ty = self.infer(left)?;
+                let earlier = self.errors.len();
                 self.check(right, operand(ty))?;
                 if op == Append {
                     self.demand(ty, expr.span, Demand::Append);
-                    return Ok(ty);
+                    return Ok(self.decided_by_arguments(earlier, expr.span, ty));
                 }
                 self.annotate(expr, ty);
                 Ok(bool)

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use maty_syntax::surface::{Expr, ExprKind};
-use maty_syntax::{ActorKind, Diagnostic};
+use maty_syntax::{ActorKind, Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reads::{Observation, Reads, Sight};
@@ -39,6 +39,8 @@ pub(in crate::elaborate) struct Inferred<'p> {
     pub uses: FxHashMap<Site, usize>,
     /// The calls whose names nothing hides from the built-ins.
     pub builtins: FxHashSet<Site>,
+    /// The place of each generic function whose arguments have an error, and so say nothing of its type.
+    pub miscalled: FxHashSet<Span>,
     pub plans: FxHashMap<Site, Rc<Plan>>,
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,

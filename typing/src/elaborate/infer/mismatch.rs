@@ -2,7 +2,7 @@
 
 use maty_syntax::surface::Statement;
 use maty_syntax::types::{Direction, Head, Tree, TypeNames};
-use maty_syntax::{Diagnostic, Span, Symbol};
+use maty_syntax::{Diagnostic, Source, Span, Symbol};
 
 use super::data::LOOP_BODY;
 use super::{Goal, Inference};
@@ -27,6 +27,31 @@ impl Inference<'_, '_> {
             let error = rejected(self.declarations.source, span, rule, message);
             self.errors.push(lines.fold(error, Diagnostic::note));
         }
+    }
+
+    /// Removes the type errors within `span` that came after the first `earlier`. Those elsewhere
+    /// are of a definition that was checked on its first use.
+    pub(super) fn take_errors(&mut self, earlier: usize, span: Span) -> Vec<Diagnostic> {
+        if self.errors.len() == earlier {
+            return Vec::new();
+        }
+        let (file, span) = self.declarations.source.locate(span);
+        let is_within = |(own_file, own): &(Source, Span)| {
+            own_file.path() == file.path() && span.start <= own.start && own.end <= span.end
+        };
+        let is_taken = |error: &mut Diagnostic| {
+            error.rule.is_some() && error.place.as_ref().is_some_and(is_within)
+        };
+        self.errors.extract_if(earlier.., is_taken).collect()
+    }
+
+    /// The type of the use at `span` of something generic, whose arguments have decided that it is
+    /// `ty`. If they have errors, nothing tells which argument is the wrong one, so only the first
+    /// error is kept and the type is left open.
+    pub(super) fn decided_by_arguments(&mut self, earlier: usize, span: Span, ty: Ty) -> Ty {
+        let Some(first) = self.take_errors(earlier, span).into_iter().next() else { return ty };
+        self.errors.push(first);
+        self.store().variable(false)
     }
 
     /// Makes two types equal, or records why they cannot be.

@@ -28,6 +28,8 @@ impl Inference<'_, '_> {
                 self.annotate(expr, state);
                 checked?;
             }
+            // A survey has gone on past the unknown name, which is all that is wrong here.
+            None if self.is_unknown(target) => _ = self.infer(value)?,
             None => {
                 let message =
                     format!("`{target}` is no durable or ghost, so it cannot be assigned to");
@@ -38,6 +40,12 @@ impl Inference<'_, '_> {
             }
         }
         Ok(known(Type::unit()))
+    }
+
+    fn is_unknown(&self, name: &Expr) -> bool {
+        let is_variable =
+            matches!(**name, ExprKind::Name(own) if self.context.variables.get(own).is_some());
+        !is_variable && !self.uses.contains_key(&site(name))
     }
 
     pub(super) fn fair(&mut self, expr: &Expr, choice: &Expr, goal: Goal) -> Usable<Ty> {

@@ -4,6 +4,7 @@ use maty_syntax::types::TypeNames;
 use maty_syntax::{Diagnostic, Label, Session, Span, Type};
 use rustc_hash::FxHashSet;
 
+use crate::elaborate::Link;
 use crate::elaborate::store::Ty;
 
 /// The types at each place of a program. A part of a type that nothing decides is shown as `_`.
@@ -16,6 +17,8 @@ pub struct Survey {
     pub sessions: Vec<(usize, Option<Session>)>,
     /// Each handler, before all those inside it.
     pub handlers: Vec<HandlerSite>,
+    /// In the order of the source, each variable and each use of a declared name.
+    pub links: Vec<Link>,
     /// The names to show these types by.
     pub names: TypeNames,
     /// What is malformed or ill typed. Only inference is heard: [`check`](crate::check) finds more.

@@ -59,7 +59,7 @@ impl Inference<'_, '_> {
             P::Wildcard => vec![],
             P::Name(name) => {
                 bindings.push((Located::new(*name, span), ty));
-                self.note_variable(span, ty);
+                self.note_variable(span, *name, ty);
                 vec![]
             }
             P::Typed(inner, written) => {

@@ -95,14 +95,16 @@ impl Inference<'_, '_> {
     }
 
     /// The type of the durable `name`.
-    fn durable(&self, name: &Located<Symbol>) -> Usable<Ty> {
+    fn durable(&mut self, name: &Located<Symbol>) -> Usable<Ty> {
         let definitions = self.declarations.definitions.iter().zip(&self.signatures);
         let durables = definitions.filter(|(own, _)| own.cell() == Some(CellKind::Durable));
         let found = durables.clone().find(|(own, _)| own.name == name);
-        found.map(|(_, signature)| signature.ty).ok_or_else(|| {
+        let Some((binder, ty)) = found.map(|(own, signature)| (own.name.span, signature.ty)) else {
             let known = durables.map(|(own, _)| **own.name);
-            unbound(self.declarations.source, name.span, "durable", **name, known)
-        })
+            return Err(unbound(self.declarations.source, name.span, "durable", **name, known));
+        };
+        self.note_link(name.span, **name, binder);
+        Ok(ty)
     }
 
     /// Compares what definitions took the states of each kind to be with what they are.

@@ -4,7 +4,7 @@
 //! name is reported, and then has whatever type is wanted of it.
 
 use maty_syntax::surface::{Clause, Expr, ExprKind, Pattern};
-use maty_syntax::{Diagnostic, Span};
+use maty_syntax::{Diagnostic, Span, Symbol};
 
 use super::notes::{HandlerSite, Notes, Survey, Term};
 use super::{Goal, Inference, site};
@@ -69,6 +69,15 @@ impl Inference<'_, '_> {
             .map(|&number| self.declarations.definitions[number].name.span);
         notes.terms.push((expr.span, ty, variable.or(definition)));
         notes.sessions.push((expr.span.end, self.context.session));
+        if let (&ExprKind::Name(name), Some(binder)) = (expr.kind(), variable.or(definition)) {
+            self.note_link(expr.span, name, binder);
+        }
+    }
+
+    pub(super) fn note_link(&mut self, span: Span, name: Symbol, binder: Span) {
+        if self.notes.is_some() {
+            self.types.link(span, name, binder);
+        }
     }
 
     pub(super) fn note_guess(&mut self, ty: Ty) {
@@ -77,7 +86,8 @@ impl Inference<'_, '_> {
         }
     }
 
-    pub(super) fn note_variable(&mut self, span: Span, ty: Ty) {
+    pub(super) fn note_variable(&mut self, span: Span, name: Symbol, ty: Ty) {
+        self.note_link(span, name, span);
         if let Some(notes) = &mut self.notes {
             notes.terms.push((span, ty, Some(span)));
         }
@@ -102,6 +112,10 @@ impl Inference<'_, '_> {
     pub(super) fn into_survey(mut self) -> Survey {
         let Notes { terms, mut sessions, handlers, guesses, .. } =
             self.notes.take().unwrap_or_default();
+        let mut links = std::mem::take(&mut self.types.links);
+        // A generic type is read again for each use.
+        links.sort();
+        links.dedup();
         let mut names = self.types.names();
         let (mut grounding, store) = (Grounding::blanks(&mut names), &mut self.types.store);
         let terms = terms.into_iter().map(|(span, ty, binder)| Term {
@@ -118,6 +132,6 @@ impl Inference<'_, '_> {
         let sessions = sessions.into_iter().map(|(offset, ty)| (offset, known(ty))).collect();
         let handlers =
             handlers.into_iter().map(|(handler, ty)| HandlerSite { session: known(ty), ..handler });
-        Survey { terms, sessions, handlers: handlers.collect(), names, errors: self.errors }
+        Survey { terms, sessions, handlers: handlers.collect(), links, names, errors: self.errors }
     }
 }

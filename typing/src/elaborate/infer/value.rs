@@ -61,7 +61,7 @@ impl Inference<'_, '_> {
                 && error.place.as_ref().is_some_and(|place| places.contains(&place.1))
         };
         if items.len() != count && self.errors[earlier..].iter().any(is_of_tuple) {
-            self.errors.truncate(earlier);
+            self.take_errors(earlier, span);
             self.reject(span, goal.rule, explain);
         }
         Ok(())
@@ -91,9 +91,10 @@ impl Inference<'_, '_> {
     ) -> Usable<()> {
         let [param, result, pre, post, state] = self.parts(ty);
         self.within(state, pre, |this| {
-            own_name
-                .into_iter()
-                .for_each(|(name, span)| this.context.variables.bind(name, (ty, span)));
+            if let Some((name, span)) = own_name {
+                this.context.variables.bind(name, (ty, span));
+                this.note_link(span, name, span);
+            }
             let mut bindings = Bindings::new();
             for (pattern, ty) in params.iter().zip(this.tuple_like(param, params.len()).1) {
                 this.pattern(pattern, ty, rule, &mut bindings)?;

@@ -61,6 +61,19 @@ impl<'p> Types<'p> {
         })
     }
 
+    /// Notes that `case` is the one of the variant that is called `variant`.
+    pub fn link_case(&mut self, case: &Located<Symbol>, variant: Symbol) {
+        let (name, cases) = (**case, &self.cases);
+        let owners =
+            [cases.seen(name, self.source, case.span), cases.own(name), cases.in_prelude(name)];
+        let owner = owners.into_iter().flatten().find(|owner| **owner.name == variant);
+        if let Some(Generic { body: Body::Cases(cases), .. }) = owner
+            && let Some(declared) = cases.iter().find(|own| own.name == *case)
+        {
+            self.link(case.span, name, declared.name.span);
+        }
+    }
+
     /// Whether `ty` is a variant that is declared with `case`.
     pub fn has_case(&mut self, ty: Ty, case: Symbol) -> bool {
         matches!(self.store.head(ty), Some(Head::Variant(variant)) if variant.position(case).is_some())
@@ -117,7 +130,10 @@ impl<'p> Resolver<'_, 'p> {
         }
         let arguments = arguments.iter().map(|ty| self.ty(ty)).collect::<Usable<Children>>()?;
         match (generic, built_in) {
-            (Some(generic), _) => self.expand(generic, arguments, span),
+            (Some(generic), _) => {
+                self.types.link(span, name, generic.name.span);
+                self.expand(generic, arguments, span)
+            }
             (None, head) => Ok(self.shape(head.unwrap_or(Head::Set), arguments)),
         }
     }

@@ -116,7 +116,10 @@ impl Types<'_> {
                 self.hidden.entry(key).or_default().push((span, ty));
                 ty
             }
-            _ => named,
+            _ => {
+                self.link_declared(Sort::Type, name, span);
+                named
+            }
         }
     }
 

@@ -13,11 +13,11 @@ use maty_syntax::types::{Direction, Head, TypeNames};
 use maty_syntax::{Diagnostic, Source, Span, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::Usable;
 use super::ground::{Grounding, freeze};
 use super::report::{malformed, repeated, unbound};
 use super::scope::Names;
 use super::store::{Store, Ty};
+use super::{Link, Usable};
 use parametric::Generic;
 
 /// Copies up to this size are not counted, since the size of the file bounds their sum.
@@ -81,6 +81,8 @@ pub(super) struct Types<'p> {
     pub parameters: Vec<(Symbol, Ty)>,
     /// What projection guarantees of the Scribble protocols.
     pub guarantees: Vec<Guarantee>,
+    /// Each use of a declared name so far.
+    pub links: Vec<Link>,
     /// How much of [`MAX_COPIED_TYPE_NODES`] has been spent.
     copied: usize,
 }
@@ -103,6 +105,7 @@ impl<'p> Types<'p> {
             cases: Names::default(),
             parameters: Vec::new(),
             guarantees: Vec::new(),
+            links: Vec::new(),
             copied: 0,
         };
         for (sort, name) in program.decls.iter().filter_map(|decl| declared_name(decl)) {
@@ -136,14 +139,28 @@ impl<'p> Types<'p> {
         self.places.get(&(sort, name)).is_some_and(|&place| self.source.sees(span, place))
     }
 
-    fn lookup(&self, sort: Sort, name: Symbol, span: Span) -> Usable<Ty> {
+    /// Notes that `name` at `span` is the one that `binder` declares.
+    pub fn link(&mut self, span: Span, name: Symbol, binder: Span) {
+        self.links.push(Link { span, name, binder });
+    }
+
+    /// As [`Self::link`], if the program declares or imports `name`.
+    fn link_declared(&mut self, sort: Sort, name: Symbol, span: Span) {
+        if let Some(&binder) = self.places.get(&(sort, name)) {
+            self.link(span, name, binder);
+        }
+    }
+
+    fn lookup(&mut self, sort: Sort, name: Symbol, span: Span) -> Usable<Ty> {
         let mut hidden = self.hidden.get(&(sort, name)).into_iter().flatten();
         if !self.sees(sort, name, span)
-            && let Some(&(_, ty)) = hidden.find(|(place, _)| self.source.sees(span, *place))
+            && let Some(&(place, ty)) = hidden.find(|(place, _)| self.source.sees(span, *place))
         {
+            self.link(span, name, place);
             return Ok(ty);
         }
         if let Some(&ty) = self.named.get(&(sort, name)) {
+            self.link_declared(sort, name, span);
             return Ok(ty);
         }
         if let Some(error) = self.ill_formed.get(&name).filter(|_| sort == Sort::Protocol) {
