@@ -6,10 +6,10 @@
 use std::sync::Arc;
 
 use maty_syntax::surface::{Block, Decl, DeclKind, Draft, Part, Program, draft, link};
-use maty_syntax::{Diagnostic, Session, Source, Span};
+use maty_syntax::{Diagnostic, Files, Session, Source, Span};
 use maty_typing::{Survey, survey};
 
-use super::documents::{Documents, is_same_file};
+use super::documents::is_same_file;
 
 /// Inference begins again for each declaration that is left out.
 const MAX_LEFT_OUT: usize = 64;
@@ -27,8 +27,8 @@ pub(super) struct Analysis {
 }
 
 impl Analysis {
-    pub fn new(file: &Source, documents: &Documents) -> Self {
-        let file = &file.clone().with_files(Arc::new(documents.clone()));
+    pub fn new(file: &Source, files: &(impl Files + Clone + 'static)) -> Self {
+        let file = &file.clone().with_files(Arc::new(files.clone()));
         let (draft, mut obstacle) = (draft(file), None);
         let mut own = draft.program.clone();
         let linked = persist(&mut own, file, &mut obstacle, |own| {

@@ -1,5 +1,5 @@
-//! Where a name is bound. Inference says so of variables and definitions; a name with a capital is
-//! looked up among the declarations of its sort.
+//! Where a name is bound. Inference says so of what it has reached. In the rest of a half-written
+//! program, a name with a capital is looked up among the declarations of its sort.
 
 use maty_syntax::surface::{Builtin, Decl, DeclKind, Located, Part, prelude};
 use maty_syntax::{Source, Span, Symbol};
@@ -16,7 +16,7 @@ pub(super) struct Definition<'a> {
 
 /// Each sort has names of its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Sort {
+pub(super) enum Sort {
     Value,
     Type,
     Case,
@@ -42,8 +42,11 @@ pub(super) fn at(analysis: &Analysis, offset: usize) -> Option<Definition<'_>> {
     };
     let mut terms = analysis.survey.iter().flat_map(|survey| &survey.terms);
     let binder = terms.find_map(|term| term.binder.filter(|_| holds(term.span, token)));
-    if let Some(binder) = binder.or_else(|| names().map(|own| own.1.span).find(|&own| own == token))
-    {
+    let word = analysis.text(token);
+    let mut links = analysis.survey.iter().flat_map(|survey| &survey.links);
+    let link = links.find(|link| link.span.start == token.start && link.name.as_str() == word);
+    let declared = |span| names().map(|own| own.1.span).find(|&own| own == span);
+    if let Some(binder) = binder.or_else(|| declared(link.map_or(token, |link| link.binder))) {
         return Some(bound_at(binder));
     }
     let own = analysis.draft.program.decls.iter().find(|decl| holds(decl.span, token))?;
@@ -51,7 +54,7 @@ pub(super) fn at(analysis: &Analysis, offset: usize) -> Option<Definition<'_>> {
         let file = analysis.source.open(&analysis.source.beside(path)).ok()?;
         return Some(Definition { file, name: Span::default(), declaration: None });
     }
-    let (sort, word) = (sort_of(analysis, token)?, analysis.text(token));
+    let sort = sort_of(analysis, token)?;
     match names().find(|own| own.0 == sort && own.1.as_str() == word) {
         Some((_, name, _)) => Some(bound_at(name.span)),
         None if sort == Sort::Protocol => in_scribble(analysis, word),
@@ -60,7 +63,7 @@ pub(super) fn at(analysis: &Analysis, offset: usize) -> Option<Definition<'_>> {
 }
 
 /// The names that `decl` declares.
-fn names(decl: &Decl) -> Vec<(Sort, &Located<Symbol>)> {
+pub(super) fn names(decl: &Decl) -> Vec<(Sort, &Located<Symbol>)> {
     match decl.kind() {
         DeclKind::Value(name, ..) | DeclKind::Cell(_, name, ..) => vec![(Sort::Value, name)],
         DeclKind::Function(function) => {
@@ -105,6 +108,12 @@ fn first_parameter(analysis: &Analysis, token: Span) -> Option<&'static str> {
     Builtin::parameters(word).filter(|_| bracket == "(")?.first().copied()
 }
 
+/// The name of the inline Scribble protocol `text`.
+pub(super) fn scribble_name(text: &str) -> Option<&str> {
+    let mut words = text.split(|next: char| next.is_whitespace() || next == '(' || next == '<');
+    words.find(|word| !["", "global", "protocol"].contains(word))
+}
+
 /// The global protocol that a program knows as `name`.
 fn in_scribble<'a>(
     Analysis { program, source, .. }: &Analysis,
@@ -114,10 +123,7 @@ fn in_scribble<'a>(
         let (file, span) = source.locate(decl.span);
         let declared = match decl.kind() {
             DeclKind::Global(text) => {
-                let mut words =
-                    text.split(|next: char| next.is_whitespace() || next == '(' || next == '<');
-                let is_named =
-                    words.find(|word| !["", "global", "protocol"].contains(word)) == Some(name);
+                let is_named = scribble_name(text) == Some(name);
                 let name = (span.start..span.start).into();
                 return is_named.then_some(Definition { file, name, declaration: None });
             }

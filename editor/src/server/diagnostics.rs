@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::io;
-use std::sync::mpsc::Receiver;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
 
 use lsp_types::notification::PublishDiagnostics;
 use lsp_types::{
@@ -13,6 +14,10 @@ use maty_syntax::{Diagnostic, DiagnosticKind, Span};
 use super::analysis::{Analysis, culprit, holds};
 use super::documents::{Document, Documents};
 use super::editor::{Editor, FAULT, guarded};
+use super::watch::Watched;
+
+/// How often the imported files on the disk are looked at.
+const POLL: Duration = Duration::from_millis(500);
 
 /// Checks every open program after each change, since any may import what has changed. Changes
 /// that come while it works are taken together.
@@ -21,24 +26,29 @@ pub(super) fn publish(changes: &Receiver<Documents>, editor: &Editor) -> io::Res
         let uri = uri.clone();
         editor.notify::<PublishDiagnostics>(PublishDiagnosticsParams { uri, diagnostics, version })
     };
-    let mut published = BTreeSet::new();
-    while let Ok(first) = changes.recv() {
-        let documents = changes.try_iter().last().unwrap_or(first);
+    let (mut published, mut files) = (BTreeSet::new(), Watched::default());
+    loop {
+        files = Watched::new(match changes.recv_timeout(POLL) {
+            Ok(first) => changes.try_iter().last().unwrap_or(first),
+            Err(RecvTimeoutError::Timeout) if files.has_changed() => files.documents,
+            Err(RecvTimeoutError::Timeout) => continue,
+            Err(RecvTimeoutError::Disconnected) => return Ok(()),
+        });
+        let documents = &files.documents;
         let open = BTreeSet::from_iter(documents.programs().map(|document| document.uri.clone()));
         published.difference(&open).try_for_each(|closed| send(closed, Vec::new(), None))?;
         published = open;
         for document in documents.programs() {
-            match guarded(|| of_program(document, &documents)) {
+            match guarded(|| of_program(document, &files)) {
                 Some(diagnostics) => send(&document.uri, diagnostics, Some(document.version))?,
                 None => editor.log(format!("cannot check {}: {FAULT}", document.uri))?,
             }
         }
     }
-    Ok(())
 }
 
-fn of_program(document: &Document, documents: &Documents) -> Vec<lsp_types::Diagnostic> {
-    let analysis = Analysis::new(&document.source, documents);
+fn of_program(document: &Document, files: &Watched) -> Vec<lsp_types::Diagnostic> {
+    let (analysis, documents) = (Analysis::new(&document.source, files), &files.documents);
     let mut found = Vec::from_iter(analysis.draft.errors.iter().map(|error| error.0.clone()));
     if found.is_empty() && analysis.obstacle.is_none() {
         match maty_typing::check(&analysis.program, &analysis.source, &[], Default::default()) {
@@ -52,6 +62,12 @@ fn of_program(document: &Document, documents: &Documents) -> Vec<lsp_types::Diag
     } else {
         found.extend(beside_faults(&analysis));
     }
+    // A name that is missing is one mistake, however often it is used.
+    let mut unknown = BTreeSet::new();
+    let is_unknown = |message: &str| {
+        ["unknown name", "unknown case"].iter().any(|start| message.starts_with(start))
+    };
+    found.retain(|own| !is_unknown(&own.message) || unknown.insert(own.message.clone()));
     found.iter().map(|diagnostic| for_editor(diagnostic, &analysis, document, documents)).collect()
 }
 

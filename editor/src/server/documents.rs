@@ -84,7 +84,7 @@ impl Documents {
         self.0.values().map(Arc::as_ref).filter(|document| document.is_program())
     }
 
-    fn at_path(&self, path: &Path) -> Option<&Document> {
+    pub fn at_path(&self, path: &Path) -> Option<&Document> {
         self.0.values().map(Arc::as_ref).find(|open| is_same_file(open.source.path(), path))
     }
 

@@ -35,7 +35,8 @@ fn code(text: &str) -> String {
 fn typing(analysis: &Analysis, token: Span) -> Option<String> {
     let survey = analysis.survey.as_ref()?;
     let term = survey.terms.iter().find(|term| holds(term.span, token))?;
-    if term.binder.is_some() && term.span == token {
+    // The span of a variable includes any brackets around it, as in `fun (n)`.
+    if term.binder.is_some() && !matches!(analysis.text(token), "(" | "," | ")") {
         return Some(format!("{}: {}", analysis.text(token), survey.names.show(term.ty.tree())));
     }
     // The braces, `let`s and labels of a function or handler are not about it as a whole.

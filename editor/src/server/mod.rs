@@ -10,20 +10,30 @@ mod diagnostics;
 mod documents;
 mod editor;
 mod hover;
+mod mentions;
+mod outline;
+mod rename;
 mod transport;
+mod watch;
+mod workspace;
 
 use std::io::{self, BufRead, ErrorKind, Write};
+use std::path::PathBuf;
 use std::sync::mpsc;
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{
-    DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
-    DidSaveTextDocument, Exit, Notification as Notice,
+    DidChangeTextDocument, DidChangeWatchedFiles, DidChangeWorkspaceFolders, DidCloseTextDocument,
+    DidOpenTextDocument, DidSaveTextDocument, Exit, Notification as Notice,
 };
 use lsp_types::request::{
-    Completion, Formatting, GotoDefinition, HoverRequest, Initialize, Request as Method, Shutdown,
+    Completion, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest, Initialize,
+    PrepareRenameRequest, References, Rename, Request as Method, Shutdown,
 };
-use lsp_types::{GotoDefinitionResponse, Position, Range, TextDocumentPositionParams, TextEdit};
+use lsp_types::{
+    GotoDefinitionResponse, Position, Range, TextDocumentPositionParams, TextEdit, Url,
+};
+use serde::Serialize;
 use serde::de::Error;
 use serde_json::{Value, json};
 
@@ -31,6 +41,7 @@ use crate::format::{format, styled_as};
 use analysis::Analysis;
 use documents::{Document, Documents};
 use editor::{Editor, FAULT, guarded};
+use rename::{NO_NAME, Refusable, Uses};
 
 /// Serves the Language Server Protocol until the editor says `exit` or closes `input`.
 ///
@@ -43,8 +54,7 @@ pub fn serve(mut input: impl BufRead, output: impl Write + Send + 'static) -> io
     let publisher = editor.clone();
     // It is not waited for: once the editor has left, nobody wants what it is working on.
     std::thread::Builder::new().spawn(move || diagnostics::publish(&changed, &publisher))?;
-    let mut server =
-        Server { stage: Stage::New, documents: Documents::default(), has_snippets: false };
+    let mut server = Server::default();
     loop {
         match transport::read(&mut input) {
             Ok(None) => break,
@@ -70,17 +80,22 @@ pub fn serve(mut input: impl BufRead, output: impl Write + Send + 'static) -> io
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Stage {
+    #[default]
     New,
     Serving,
     ShutDown,
 }
 
+#[derive(Default)]
 struct Server {
     stage: Stage,
     documents: Documents,
+    /// Where the files that import an open one are looked for.
+    folders: Vec<PathBuf>,
     has_snippets: bool,
+    has_nested_outline: bool,
 }
 
 type Answer = Result<Value, (ErrorCode, String)>;
@@ -112,6 +127,12 @@ impl Server {
             }
             DidCloseTextDocument::METHOD => {
                 self.documents.close(&read::<DidCloseTextDocument>(params)?.text_document.uri);
+            }
+            DidChangeWorkspaceFolders::METHOD => {
+                let removed = folders(&params["event"]["removed"]);
+                self.folders.retain(|folder| !removed.contains(folder));
+                self.folders.extend(folders(&params["event"]["added"]));
+                return Ok(false);
             }
             DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD => {}
             _ => return Ok(false),
@@ -165,15 +186,37 @@ impl Server {
                 let document = self.documents.program(&params.text_document.uri)?;
                 reformat(document)
             }),
+            (_, DocumentSymbolRequest::METHOD) => {
+                let uri = read::<DocumentSymbolRequest>(params)?.text_document.uri;
+                let document = self.documents.program(&uri);
+                Ok(json!(document.map(|document| outline::of(document, self.has_nested_outline))))
+            }
+            (_, References::METHOD) => attempt::<References, _>(params, |params| {
+                let uses = self.uses(&params.text_document_position)?;
+                Ok(uses.map(|uses| uses.locations(params.context.include_declaration)))
+            }),
+            (_, PrepareRenameRequest::METHOD) => {
+                attempt::<PrepareRenameRequest, _>(params, |place| {
+                    self.uses(&place)?.ok_or(NO_NAME)?.renamable()
+                })
+            }
+            (_, Rename::METHOD) => attempt::<Rename, _>(params, |params| {
+                self.uses(&params.text_document_position)?.ok_or(NO_NAME)?.rename(&params.new_name)
+            }),
             _ => Err((ErrorCode::MethodNotFound, format!("unknown method `{method}`"))),
         }
     }
 
     fn initialize(&mut self, params: &Value) -> Value {
-        let snippets =
-            params.pointer("/capabilities/textDocument/completion/completionItem/snippetSupport");
+        let can = &params["capabilities"]["textDocument"];
         self.stage = Stage::Serving;
-        self.has_snippets = snippets.and_then(Value::as_bool) == Some(true);
+        self.has_snippets = can["completion"]["completionItem"]["snippetSupport"] == true;
+        self.has_nested_outline =
+            can["documentSymbol"]["hierarchicalDocumentSymbolSupport"] == true;
+        self.folders = folders(&params["workspaceFolders"]);
+        if self.folders.is_empty() {
+            self.folders.extend(folder(&params["rootUri"]));
+        }
         json!({
             "serverInfo": { "name": "maty", "version": env!("CARGO_PKG_VERSION") },
             "capabilities": {
@@ -181,10 +224,21 @@ impl Server {
                 "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::FULL, "save": true },
                 "hoverProvider": true,
                 "definitionProvider": true,
+                "referencesProvider": true,
+                "renameProvider": { "prepareProvider": true },
+                "documentSymbolProvider": true,
+                "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
                 "documentFormattingProvider": true,
                 "completionProvider": { "triggerCharacters": ["!", " "] },
             },
         })
+    }
+
+    fn uses(&self, place: &TextDocumentPositionParams) -> Refusable<Option<Uses<'_>>> {
+        let Some(document) = self.documents.program(&place.text_document.uri) else {
+            return Ok(None);
+        };
+        Uses::find(document, document.offset(place.position), &self.folders, &self.documents)
     }
 
     /// Does `work` at a position, if that is in an open program.
@@ -198,10 +252,29 @@ impl Server {
     }
 }
 
+fn read<M: Method>(params: Value) -> Result<M::Params, (ErrorCode, String)> {
+    serde_json::from_value(params).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))
+}
+
 fn handle<M: Method>(params: Value, answer: impl FnOnce(M::Params) -> M::Result) -> Answer {
-    let params = serde_json::from_value(params)
-        .map_err(|error| (ErrorCode::InvalidParams, error.to_string()))?;
-    Ok(json!(answer(params)))
+    Ok(json!(answer(read::<M>(params)?)))
+}
+
+/// As [`handle`], for a request that may be refused. The editor shows the reason.
+fn attempt<M: Method, T: Serialize>(
+    params: Value,
+    answer: impl FnOnce(M::Params) -> Refusable<T>,
+) -> Answer {
+    let answer = answer(read::<M>(params)?).map_err(|why| (ErrorCode::RequestFailed, why))?;
+    Ok(json!(answer))
+}
+
+fn folders(list: &Value) -> Vec<PathBuf> {
+    list.as_array().into_iter().flatten().filter_map(|own| folder(&own["uri"])).collect()
+}
+
+fn folder(uri: &Value) -> Option<PathBuf> {
+    Url::parse(uri.as_str()?).ok().filter(|uri| uri.scheme() == "file")?.to_file_path().ok()
 }
 
 /// Nothing if there is a syntax error, which the editor has been told of already.

@@ -1,9 +1,11 @@
-//! The server answers whatever state a program is in, and offers the sends that the corpus makes.
+//! The server answers whatever state a program is in, offers the sends that the corpus makes, and
+//! can rename its names.
 
 use std::io::{BufReader, PipeReader, PipeWriter, pipe};
 
 use lsp_server::{Message, Notification, Request};
-use maty_syntax::surface::{Part, draft};
+use lsp_types::{Range, TextEdit};
+use maty_syntax::surface::{Part, draft, parse};
 use maty_syntax::{Source, Span};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -48,16 +50,26 @@ impl Client {
     }
 
     fn ask(&mut self, method: &str, offset: usize) -> Value {
+        let answer = self.try_to_ask(method, offset);
+        answer.unwrap_or_else(|why| panic!("{method} at {offset}: {why}\n{}", self.source.text()))
+    }
+
+    fn try_to_ask(&mut self, method: &str, offset: usize) -> Result<Value, String> {
         let line = self.source.text()[..offset].rsplit('\n').next().unwrap();
         let position = json!({ "line": self.source.position(offset).0 - 1, "character": line.encode_utf16().count() });
-        let params = json!({ "textDocument": { "uri": self.uri }, "position": position });
+        let params = json!({
+            "textDocument": { "uri": self.uri },
+            "position": position,
+            "context": { "triggerKind": 1, "includeDeclaration": true },
+            "newName": if self.source.text()[offset..].starts_with(char::is_uppercase) { "Fresh0" } else { "fresh0" },
+        });
         Message::from(Request::new(1.into(), method.into(), params))
             .write(&mut self.input)
             .unwrap();
         match Message::read(&mut self.output).unwrap() {
-            Some(Message::Response(lsp_server::Response {
-                response_result: Ok(result), ..
-            })) => result,
+            Some(Message::Response(response)) => {
+                response.response_result.map_err(|error| error.message)
+            }
             other => panic!("{method} at {offset}: {other:?}\n{}", self.source.text()),
         }
     }
@@ -116,6 +128,9 @@ fn survives_damage(rounds: usize, step: usize) {
                 .choose(&mut random)
                 .unwrap();
             client.type_in(&[&text[..tokens[at].start], typed, " ", &text[end..]].concat());
+            assert!(client.ask("textDocument/documentSymbol", 0).is_array());
+            let uses = client.ask("textDocument/references", tokens[at / 2].start);
+            assert_ne!(uses, json!([]), "a name is among its own uses");
             for method in ["hover", "definition", "completion"] {
                 for offset in [tokens[at].start, tokens[random.random_range(0..=at)].start] {
                     answers += usize::from(
@@ -126,6 +141,47 @@ fn survives_damage(rounds: usize, step: usize) {
         }
     }
     assert!(answers > 20);
+}
+
+/// A fresh name is refused only for what cannot be renamed, and leaves a program that loads.
+fn names_can_be_renamed(names: usize, step: usize) {
+    let (mut random, mut renamed) = (ChaCha8Rng::seed_from_u64(5), 0);
+    for source in corpus().iter().take(maty_corpus::examples().len()).step_by(step) {
+        let (mut client, text, mut words) = (Client::new(source), source.text(), tokens(source));
+        words.retain(|token| text[token.start..].starts_with(char::is_alphabetic));
+        client.type_in(text);
+        for word in words.sample(&mut random, names) {
+            let changes = match client.try_to_ask("textDocument/rename", word.start) {
+                Ok(edit) => edit["changes"].clone(),
+                Err(why) => {
+                    assert!(why.ends_with("be renamed"), "{why} in {:?}", source.path());
+                    continue;
+                }
+            };
+            // A name that another file has too would need that file to be edited.
+            let [edits] = Vec::from_iter(changes.as_object().unwrap().values())[..] else {
+                continue;
+            };
+            let mut lines =
+                Vec::from_iter(text.lines().map(|line| Vec::from_iter(line.encode_utf16())));
+            let edits: Vec<TextEdit> = serde_json::from_value(edits.clone()).unwrap();
+            for TextEdit { range: Range { start, end }, new_text } in edits.iter().rev() {
+                let columns = start.character as usize..end.character as usize;
+                lines[start.line as usize].splice(columns, new_text.encode_utf16());
+            }
+            let new = String::from_utf16(&lines.join(&u16::from(b'\n'))).unwrap();
+            let new = Source::new(source.path(), &new);
+            let loaded = maty_typing::elaborate(&parse(&new).unwrap(), &new, &[]).unwrap();
+            assert!(loaded.errors.is_empty(), "{}", new.text());
+            renamed += 1;
+        }
+    }
+    assert!(renamed > 20);
+}
+
+#[test]
+fn the_names_of_the_corpus_can_be_renamed() {
+    names_can_be_renamed(15, 8);
 }
 
 #[test]
@@ -143,4 +199,5 @@ fn damaged_programs_get_answers() {
 fn so_it_is_in_all_the_corpus() {
     sends_are_offered(1);
     survives_damage(20, 1);
+    names_can_be_renamed(40, 1);
 }

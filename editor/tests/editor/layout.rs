@@ -30,6 +30,10 @@ fn spaces_and_commas_are_regular() {
         "main{match x{\nA=>{1}B=>{2}}}",
         "main {\n  match x {\n    A => { 1 },\n    B => { 2 },\n  }\n}\n",
     );
+    formats(
+        "durable n:Int=0;eventually  always p{stored(A,n)==[]}main{spawn A restarts{n:=-1;fair  flip ()}}",
+        "durable n: Int = 0;\neventually always p { stored(A, n) == [] }\nmain { spawn A restarts { n := -1; fair flip() } }\n",
+    );
     formats("\n\n\nmain {\n\n\n1;\n\n\n\n2\n\n}\n\n\n", "main {\n  1;\n\n  2\n}\n");
     formats(" \n", "");
 }

@@ -34,11 +34,15 @@ impl Editor {
         Self { folder, server, output, notices: VecDeque::new(), count: 0 }
     }
 
-    /// An editor that has snippets, after the handshake.
+    /// An editor that has snippets, a nested outline and its folder open, after the handshake.
     pub fn with(files: &[(&str, &str)]) -> Self {
         let mut editor = Self::start(files);
-        let completion = json!({ "completion": { "completionItem": { "snippetSupport": true } } });
-        editor.request("initialize", json!({ "capabilities": { "textDocument": completion } }));
+        let can = json!({
+            "completion": { "completionItem": { "snippetSupport": true } },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+        });
+        let params = json!({ "capabilities": { "textDocument": can }, "rootUri": editor.uri("") });
+        editor.request("initialize", params);
         editor.notify("initialized", json!({}));
         editor
     }
@@ -119,10 +123,16 @@ impl Editor {
 
     /// Opens `text` as `p.maty`, and asks about the place of its cursor.
     pub fn ask(&mut self, method: &str, text: &str) -> Value {
-        self.open("p.maty", &text.replace(CURSOR, ""));
-        let params = json!({ "textDocument": { "uri": self.uri("p.maty") }, "position": position(text, "‸") });
-        let response = self.request(&format!("textDocument/{method}"), params);
+        let response = self.ask_in("p.maty", method, text, json!({}));
         response.get("result").unwrap_or_else(|| panic!("{response}")).clone()
+    }
+
+    /// As [`Self::ask`], in any file and with more `params`. It gives the whole response.
+    pub fn ask_in(&mut self, name: &str, method: &str, text: &str, mut params: Value) -> Value {
+        self.open(name, &text.replace(CURSOR, ""));
+        params["textDocument"] = json!({ "uri": self.uri(name) });
+        params["position"] = position(text, "‸");
+        self.request(&format!("textDocument/{method}"), params)
     }
 
     pub fn exit(mut self) -> Option<i32> {

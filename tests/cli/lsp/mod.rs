@@ -1,6 +1,7 @@
 //! `maty lsp`, driven as an editor drives it.
 
 mod client;
+mod names;
 
 use serde_json::{Value, json};
 
@@ -60,7 +61,7 @@ fn the_conversation_follows_the_protocol() {
     assert_eq!(editor.request("shutdown", Value::Null)["error"]["code"], -32002);
     let welcome = editor.request("initialize", json!({ "capabilities": {} }));
     assert_eq!(welcome["result"]["capabilities"]["positionEncoding"], "utf-16");
-    assert_eq!(editor.request("textDocument/rename", json!({}))["error"]["code"], -32601);
+    assert_eq!(editor.request("textDocument/codeLens", json!({}))["error"]["code"], -32601);
     assert_eq!(editor.request("textDocument/hover", json!({}))["error"]["code"], -32602);
     editor.write("{ no JSON");
     editor.notify("textDocument/didOpen", json!(7));
@@ -122,6 +123,9 @@ fn each_fault_is_reported_once_beside_those_of_other_definitions() {
     let ill_typed = shop("\"tea\"", "7");
     assert_eq!(lines(&edited(&ill_typed, "2 * n", "2 * ")), [6, 17]);
     assert_eq!(lines(&edited(&ill_typed, "2 * n", "tw + ice")), [6, 6, 17]);
+    assert_eq!(lines(&shop("2 * n", "m * m + max(m, 1)")), [6]);
+    assert_eq!(lines(&shop("2 * n", "let k = 1; lost := k; lost")), [6]);
+    assert_eq!(lines(&shop("2 * n", "let m = max(None, n); m * m + m")), [6]);
     // What only follows from a broken declaration is not reported.
     assert_eq!(lines(&shop("protocol Shop =", "protocol Shop")), [0]);
     assert_eq!(lines(&shop("(n: Int): Int", "(n: Itn): Int")), [6]);
@@ -152,6 +156,25 @@ fn imports_are_read_from_unsaved_buffers() {
     assert!(
         editor.diagnostics("p.maty")[0]["message"].as_str().unwrap().contains("not a regular file")
     );
+}
+
+#[test]
+fn diagnostics_follow_the_disk_though_the_editor_tells_nothing() {
+    let mut editor = Editor::with(&[("lib.maty", "import \"sub/one.maty\";")]);
+    editor.open("p.maty", "import \"lib.maty\";\nmain { one + 1 }");
+    let mut messages = |change: &dyn Fn(&Editor)| {
+        change(&editor);
+        each(&editor.diagnostics("p.maty").into(), "message").join("\n")
+    };
+    // The server must never see half of a file, or it would rightly report on that too.
+    let save = |editor: &Editor, text: &str| {
+        editor.folder.write("sub/draft", text);
+        std::fs::rename(editor.folder.path("sub/draft"), editor.folder.path("sub/one.maty"))
+            .unwrap();
+    };
+    assert!(messages(&|_| ()).contains("cannot read"));
+    assert_eq!(messages(&|editor| save(editor, "def one: Int = 1;")), "");
+    assert!(messages(&|editor| save(editor, "def one: Bool = true;")).contains("has type Bool"));
 }
 
 #[test]
