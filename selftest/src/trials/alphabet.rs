@@ -11,7 +11,7 @@ use super::tally::Tally;
 use super::trial::Reduction;
 use super::{differential, source};
 
-const DECLARATIONS: &str = "use failure; use switching; use modelling;
+const DECLARATIONS: &str = "use failure; use switching;
 protocol Note = { C: S ! note(Int). end, S: C ? note(Int). end };
 protocol Alone = { C: end };
 type St = { a: Int, b: Int };

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use maty_syntax::core::{Term, Value, ValueKind};
+use maty_syntax::core::{Child, Term, Value, ValueKind};
 use maty_syntax::deep;
 use typed_arena::Arena;
 
@@ -19,6 +19,7 @@ pub(super) enum Lazy<'a> {
 pub(super) struct Closure<'a> {
     value: &'a Value,
     env: Env<'a>,
+    size: u32,
     /// It is closed at most once, so that what is shared stays so.
     forced: Cell<Option<&'a Value>>,
 }
@@ -45,7 +46,32 @@ fn lookup(env: Env<'_>, index: u32) -> Lazy<'_> {
     binding.expect("a thread is closed").value
 }
 
+/// The size that `value` has with `env` put in, but for what the code in it would capture.
+fn size(value: &Value, env: Env<'_>) -> u32 {
+    let mut total = value.summary().size;
+    match *value.kind() {
+        ValueKind::Var(index) => return lookup(env, index).size(),
+        _ if value.summary().free == 0 => {}
+        ref parent => parent.for_each_child(|child, binders| {
+            if let (Child::Value(child), 0) = (child, binders) {
+                total = (total - child.summary().size)
+                    .saturating_add(child.descend(|| size(child, env)));
+            }
+        }),
+    }
+    total
+}
+
 impl<'a> Lazy<'a> {
+    #[inline]
+    pub(super) fn size(self) -> u32 {
+        match self {
+            Self::Closed(value) => value.summary().size,
+            Self::Open(closure) => closure.size,
+            Self::Int(_) | Self::Bool(_) => 1,
+        }
+    }
+
     /// Its outermost constructor with the environment of its children, unless it is a number or a Boolean.
     #[inline]
     pub(super) fn opened(self) -> Option<(&'a Value, Env<'a>)> {
@@ -95,7 +121,10 @@ impl<'a> Heap<'a> {
             }
             ValueKind::Var(index) => lookup(env, index),
             _ if value.summary().free == 0 => Lazy::Closed(value),
-            _ => Lazy::Open(self.closures.alloc(Closure { value, env, forced: Cell::new(None) })),
+            _ => {
+                let (size, forced) = (size(value, env), Cell::new(None));
+                Lazy::Open(self.closures.alloc(Closure { value, env, size, forced }))
+            }
         }
     }
 
@@ -104,7 +133,7 @@ impl<'a> Heap<'a> {
             Lazy::Int(n) => ValueKind::Int(n).into(),
             Lazy::Bool(b) => ValueKind::Bool(b).into(),
             Lazy::Closed(value) => value.clone(),
-            Lazy::Open(Closure { value, env, forced }) => {
+            Lazy::Open(Closure { value, env, forced, .. }) => {
                 let close = || value.close(&mut |index| self.force(lookup(*env, index)));
                 let closed = forced.get().unwrap_or_else(|| self.values.alloc(deep(close)));
                 forced.set(Some(closed));

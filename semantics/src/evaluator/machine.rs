@@ -147,6 +147,7 @@ impl<'a> Machine<'a> {
 
     #[inline]
     fn returns(&mut self, value: Lazy<'a>) -> Option<(Rule, Option<Site>)> {
+        self.fits(value)?;
         let (body, env) = match self.frames.pop() {
             Some((_, body, env)) => (body, env),
             None => {
@@ -161,6 +162,7 @@ impl<'a> Machine<'a> {
 
     #[inline]
     fn call(&mut self, mut function: Lazy<'a>, argument: Lazy<'a>) -> Option<(Rule, Option<Site>)> {
+        self.fits(argument)?;
         let (written, _) = function.opened()?;
         if let ValueKind::Def(_) = written.kind() {
             let unfold = || self.program.unfold(written);
@@ -201,11 +203,16 @@ impl<'a> Machine<'a> {
         })
     }
 
-    /// The closed value that an operator of the rules is given. One that is too large is left to whoever
-    /// bounds sizes, and one with a runtime name to whoever asks what a step looks at.
+    /// A step with too large a value is left to whoever bounds sizes.
+    #[inline]
+    fn fits(&self, value: Lazy<'a>) -> Option<()> {
+        (value.size() as usize <= self.value_size).then_some(())
+    }
+
+    /// The closed value that an operator of the rules is given. One with a runtime name is left to whoever
+    /// asks what a step looks at.
     fn operand(&self, operand: Lazy<'a>) -> Option<Value> {
-        let operand = self.heap.force(operand);
-        let summary = operand.summary();
-        (summary.size as usize <= self.value_size && !summary.has_names).then_some(operand)
+        self.fits(operand)?;
+        Some(self.heap.force(operand)).filter(|operand| !operand.summary().has_names)
     }
 }

@@ -23,7 +23,7 @@ const PERIOD: usize = 1 << 12;
 pub struct Budget<'a> {
     /// The most fuel.
     pub fuel: usize,
-    /// The largest operand of an operator.
+    /// The largest value that is returned, passed or operated on.
     pub value_size: usize,
     /// Whether there is still time.
     pub goes_on: &'a dyn Fn() -> bool,

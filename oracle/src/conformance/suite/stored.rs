@@ -16,8 +16,8 @@ type Files = &'static [(&'static str, &'static str)];
 /// The examples of the corpus at their small sizes. They have no properties, kinds or messages of
 /// assertions, which an implementation need not read.
 pub(super) const EXAMPLES: Files = files!("examples", "":
-    "all_extensions" "auction" "become" "chat" "crash_closure" "dining" "dining_self" "fib"
-    "ibecome" "id_server" "leave" "lock_server" "ping" "ping_pong" "ping_self" "robot" "shop"
+    "all_extensions" "auction" "become" "chat" "crash_closure" "crash_recovery" "dining" "dining_self"
+    "fib" "ibecome" "id_server" "leave" "lock_server" "ping" "ping_pong" "ping_self" "robot" "shop"
     "shop_restock" "shop_supervised" "sieve" "staged_start" "supervisor" "switch_order"
     "timeout"
 );
@@ -25,7 +25,7 @@ pub(super) const EXAMPLES: Files = files!("examples", "":
 /// Small programs that each show one thing that an implementation may get wrong.
 pub(super) const FAULTS: Files = files!("faults", "":
     "two_suspended" "early_message" "fifo_order" "right_session" "handler_once" "state_update"
-    "message_before_failure" "crash_propagation"
+    "message_before_failure" "crash_propagation" "saved_at_once"
 );
 
 /// Programs that the generator wrote: six for each combination of extensions.
