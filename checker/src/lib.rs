@@ -45,7 +45,7 @@ pub use finding::{Declared, Defect, Violation};
 pub use memo::Move;
 pub use memory::memory_in_use;
 pub use options::{Options, Selection, Shard, Steps};
-pub use run::{Run, run};
+pub use run::{Run, run, run_guided};
 pub use search::{Link, Observer, Progress};
 pub use shorten::Shown;
 pub use state::{History, State, Transition, json};

@@ -56,6 +56,17 @@ impl Run {
 ///
 /// Declared properties are judged at rest. So if there are any, threads go first, unless they spin.
 pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Run {
+    run_guided(program, start, options, seed, &mut |_| None)
+}
+
+/// Like [`run`], but takes the step that `guide` gives for a state, wherever it gives one.
+pub fn run_guided(
+    program: &Program,
+    start: &State,
+    options: &Options,
+    seed: u64,
+    guide: &mut dyn FnMut(&State) -> Option<Transition>,
+) -> Run {
     let options = &options.begun();
     let (bounds, mut trace) = (options.bounds, Trace::new(program, start.collect()));
     let mut theorems = Theorems::new(program, options);
@@ -71,7 +82,14 @@ pub fn run(program: &Program, start: &State, options: &Options, seed: u64) -> Ru
     let mut loops = Loops::new(program, bounds.fuel, Some(&space.watch));
     let mut defects = defects_of_constants(program, options, &trace.start);
     while bound.is_none()
-        && let Some(step) = choose(&space, trace.end(), &mut crashes, &mut loops, &mut random)
+        && let Some(step) = guide(trace.end())
+            .inspect(|step| {
+                let victim = step.actor.filter(|_| step.rule == Rule::Crash);
+                if let Some(victim) = victim.and_then(|a| trace.end().config.actor(a)) {
+                    crashes = crashes.after(victim.kind, options).unwrap_or(crashes);
+                }
+            })
+            .or_else(|| choose(&space, trace.end(), &mut crashes, &mut loops, &mut random))
     {
         if trace.steps.len() >= bounds.max_depth {
             bound = Some(Bound::Depth(bounds.max_depth));

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use imbl::Vector;
 use maty_semantics::{Actor, Effect, Redex, Rule};
 use maty_syntax::ActorName;
-use maty_syntax::core::{Program, Value};
+use maty_syntax::core::{Program, Site, TermKind, Value, ValueKind};
 
 use crate::state::Origin;
 use crate::{Bound, State, Transition};
@@ -70,6 +70,7 @@ pub struct TraceStep {
     pub effect: Effect,
     pub(crate) origin: Origin,
     chosen: Option<Value>,
+    tested: Option<(Site, u32)>,
     /// Whether `actor` was not idle before it, and whether it is not idle afterwards.
     pub(crate) was_busy: bool,
     pub(crate) is_busy: bool,
@@ -83,14 +84,48 @@ impl TraceStep {
         self.chosen.as_ref()
     }
 
+    /// Its place among the steps that its redex offered.
+    pub fn alternative(&self) -> usize {
+        self.origin.branch as usize
+    }
+
+    /// Whether its actor is still running afterwards.
+    pub fn is_busy(&self) -> bool {
+        self.is_busy
+    }
+
+    /// The mark of the test or `raise` that it executed, and which way it went, from 0.
+    pub fn test(&self) -> Option<(Site, u32)> {
+        self.tested
+    }
+
     /// Where it leads from `source`.
     fn retake(&self, program: &Program, source: &State) -> State {
         let thread = self.actor.map(Redex::Thread);
         let redex = self.origin.redex.as_deref().or(thread.as_ref());
         let steps = redex.map(|redex| redex.reduce(program, &source.config));
-        let step = steps.and_then(|steps| steps.into_iter().nth(self.origin.branch as usize));
+        let step = steps.and_then(|steps| steps.into_iter().nth(self.alternative()));
         source.take(program, step.expect("the rules give the same steps each time")).target
     }
+}
+
+/// What [`TraceStep::test`] gives of `step`, taken from `source`. It is noted as the run is made,
+/// since to get each state back later would take as long as the run.
+fn tested(source: &State, step: &Transition) -> Option<(Site, u32)> {
+    let a = step.actor.filter(|_| step.rule != Rule::Crash)?;
+    let focus = &source.config.actor(a)?.running()?.focus;
+    let site = focus.site()?;
+    let way = match focus.kind() {
+        TermKind::If(condition, ..) => matches!(condition.kind(), ValueKind::Bool(false)).into(),
+        TermKind::Match(list, ..) => matches!(list.kind(), ValueKind::Cons(..)).into(),
+        TermKind::Case(value, arms, _) => {
+            let case = value.case()?.0.name;
+            arms.iter().position(|arm| arm.case == case).unwrap_or(arms.len()) as u32
+        }
+        TermKind::Raise(_) => 0,
+        _ => return None,
+    };
+    Some((site, way))
 }
 
 /// The states that were last asked for: the place of a checkpoint, and the states from there on.
@@ -134,8 +169,10 @@ impl Trace {
         };
         let (was_busy, is_busy) = (is_busy(&self.end), is_busy(&step.target));
         let (chosen, ends_idle) = (step.choice().cloned(), !is_busy && step.target.is_idle());
+        let tested = tested(&self.end, &step);
         let Transition { rule, actor, effect, target, origin } = step;
-        let step = TraceStep { rule, actor, effect, origin, chosen, was_busy, is_busy, ends_idle };
+        let step =
+            TraceStep { rule, actor, effect, origin, chosen, tested, was_busy, is_busy, ends_idle };
         self.steps.0.push_back(step);
         self.end = Arc::new(target);
         let (place, states) = self.window.0.get_mut().unwrap_or_else(PoisonError::into_inner);

@@ -60,9 +60,34 @@ CLIPPED = """(() => {
   return [...all("#chart .words span, #chart .heads b").filter(isOut), ...names.filter(isHidden)].map((node) => node.textContent);
 })()"""
 
+# Whether the middle of each of these is what a reader sees at that point of the window.
+UNCOVERED = """%s.map((node) => {
+  const box = node.getBoundingClientRect(), [x, y] = [(box.left + box.right) / 2, (box.top + box.bottom) / 2];
+  return (node.closest(".event") ?? node).contains(document.elementFromPoint(x, y));
+})"""
+# The lowest contrast of the words of the events that are not yet stepped to.
+CONTRAST = """(() => {
+  const paint = new OffscreenCanvas(1, 1).getContext("2d");
+  const luminance = (...layers) => {
+    for (const [colour, alpha] of layers) {
+      Object.assign(paint, { fillStyle: colour, globalAlpha: alpha });
+      paint.fillRect(0, 0, 1, 1);
+    }
+    const [r, g, b] = [...paint.getImageData(0, 0, 1, 1).data].map((c) => c / 255).map((c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4));
+    return 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05;
+  };
+  const opacity = (node) => (node ? getComputedStyle(node).opacity * opacity(node.parentElement) : 1);
+  return Math.min(...[...document.querySelectorAll("#chart .future :is(.words span, .number)")].map((node) => {
+    const [style, panel] = [getComputedStyle(node), getComputedStyle(node.closest(".panel"))];
+    const ground = [[panel.backgroundColor, 1], [style.backgroundColor, opacity(node)]];
+    const [behind, ink] = [luminance(...ground), luminance(...ground, [style.color, opacity(node)])];
+    return Math.max(behind, ink) / Math.min(behind, ink);
+  }));
+})()"""
+
 
 def example(name):
-    return ROOT / "corpus" / "programs" / name / "config.json"
+    return next((ROOT / "corpus").glob(f"*/{name}/config.json"))
 
 
 class Report(unittest.TestCase):
@@ -176,10 +201,10 @@ class Report(unittest.TestCase):
 
     def test_a_long_run_has_every_event_and_follows_the_current_one(self):
         self.show_source(COUNT, "--fail-fast", "--max-depth", "250", status=1)
-        self.assertEqual(len(self.browser.texts("#chart .event")), 4 + 100 + 99)
         for keys in [[], ["Home", "ArrowRight"], ["End", "ArrowLeft"]]:
             self.browser.press(*keys)
             self.assertTrue(self.is_in_sight("#chart .now", "#chart"), keys)
+        self.assertEqual(len(self.browser.texts("#chart .event")), 4 + 100 + 99)
 
     def test_arrows_step_through_a_run_and_mark_what_changed(self):
         self.show_source(GREETING % "hi")
@@ -247,6 +272,159 @@ class Report(unittest.TestCase):
         self.assertIn("The calculus view holds", self.text("#left-out"))
         self.assertIn("Customer ? checkout", self.text("#machines"))
         self.step_until("receives buy")
+
+    def test_the_page_alone_leads_to_the_line_at_which_paxos_goes_wrong(self):
+        self.show(example("paxos"), "--set", "stubborn=true", status=1)
+        self.assertEqual(self.browser.texts("#settings .changed"), ["stubborn = true (in place of false)"])
+        self.assertRegex(self.text("#point .values"), r"Proposer#\d = Chosen\(\d\)  \(was Proposing")
+        self.click("#settings .changed")
+        self.assertEqual(self.text("#source .sought"), "def stubborn: Bool = false;run with stubborn = true")
+        self.assertTrue(self.is_in_sight("#source .sought", "#source"))
+        self.click("#point .tests button")
+        self.assertIn("receives Promise(Some(", self.text("#chart .now"))
+        self.assertIn("not stubborn is false", self.text("#chart .now .decided"))
+        self.assertIn("not stubborn => vote", self.text("#source .sought"))
+        self.assertEqual(self.browser.texts("#source .sought .tag"), ["false", "run with stubborn = true"])
+        self.assertIn("_ => so_far.latest", self.text("#source .taken"))
+        self.assertTrue(self.is_in_sight("#source .sought", "#source"))
+        self.pictures("paxos", lambda: self.click("#point .tests button"))
+
+    def test_starts_and_joins_are_folded_until_they_are_wanted(self):
+        self.show(example("paxos"), "--set", "stubborn=true", status=1)
+        for unfold in [lambda: self.click("#chart .fold button"), lambda: self.browser.press("Home", "ArrowRight")]:
+            self.browser.open(self.page)
+            self.assertRegex(self.text("#chart .fold"), r"^Show events 1–\d+: 6 starts")
+            self.assertNotIn("registers", self.text("#chart"))
+            unfold()
+            self.assertIn("registers as A", self.text("#chart"))
+            self.assertEqual(len(self.browser.texts("#chart .now")), 1)
+
+    def test_another_rule_makes_the_run_the_readers_own_with_a_way_back(self):
+        self.show_source("main { assert(flip()) }", status=1)
+        self.view("rules")
+        end = self.text("#position")
+        self.browser.press("Home", "1")
+        self.assertEqual(self.browser.texts("#point:not([hidden])"), [])
+        self.assertIn("This is now your own run", self.text("#own:not([hidden])"))
+        self.click("#rejoin")
+        self.assertEqual(self.browser.texts("#own:not([hidden])"), [])
+        self.assertIn("assertions is violated", self.text("#point:not([hidden])"))
+        self.browser.press("End")
+        self.assertEqual(self.text("#position"), end)
+        self.assertIn("assert", self.text("#taken"))
+
+    def test_the_calculus_has_the_same_place_names_and_cycle_as_the_events(self):
+        self.show(PROGRAMS / "lock.maty", status=1)
+        while "receives Busy()" not in self.text("#chart .now"):
+            self.assertNotIn("Event 0 ", self.text("#position"))
+            self.browser.press("ArrowLeft")
+        event, names = self.text("#position"), self.browser.texts("#chart .heads b")
+        self.view("rules")
+        self.assertCountEqual(self.browser.texts("#sequence .heads b"), names)
+        self.assertEqual(self.text("#sequence .divider"), self.text("#chart .divider"))
+        self.assertIn("handles Busy", self.text("#sequence .cycle"))
+        self.assertNotIn("spawn", self.text("#sequence .cycle"))
+        self.assertEqual(len(self.browser.texts("#sequence .now")), 1)
+        self.assertLessEqual(set(names), set(self.browser.texts("#state .called")))
+        past = self.browser.texts("#sequence .event:not(.future) .words")
+        self.assertEqual([words for words in past if words.startswith("handles")][-1], "handles Busy")
+        self.view("events")
+        self.assertEqual(self.text("#position"), event)
+        self.view("rules")
+        self.browser.press("Home")
+        self.step_until("receives")
+        self.assertRegex(self.text("#taken"), r"as \w+#\d")
+        self.view("events")
+        self.assertEqual(self.text("#chart .event:not(.future)").count("receives"), 1)
+        self.assertIn("receives", self.text("#chart .now"))
+
+    def test_twelve_actors_keep_their_names_and_the_current_event_in_view(self):
+        def check(context):
+            self.browser.settle()
+            bar = "document.querySelector('#chart .now .bar')"
+            name = "[...document.querySelectorAll('#chart .heads b')].find(it => it.textContent === story.events[storyAt - 1].actor)"
+            self.assertEqual(self.browser.evaluate(UNCOVERED % f"[{bar}, {name}]"), [True, True], context)
+
+        self.show_source(CROWD.replace("ap, 9", "ap, 11").replace("n < 8", "n < 10"), "--fail-fast", "--verbose", status=1)
+        self.assertEqual(len(self.browser.texts("#chart .heads b")), 12)
+        for width in [390, 600, 800]:
+            self.browser.open(self.page, width=width, height=640)
+            self.browser.press("Home")
+            for event in range(1, 16):
+                self.browser.press("ArrowRight")
+                check((width, event))
+            self.browser.press("End")
+            self.browser.evaluate("scrollBy(0, document.getElementById('chart').getBoundingClientRect().top + 40)")
+            check((width, "scrolled"))
+        for width in [1360, 390]:
+            self.browser.resize(width, 640)
+            check((width, "resized"))
+
+    def test_events_that_are_yet_to_come_can_be_read(self):
+        self.show(PROGRAMS / "office.maty", status=1)
+        for scheme in ["light", "dark"]:
+            self.browser.open(self.page, scheme)
+            self.browser.press("Home")
+            self.assertEqual(len(self.browser.texts("#chart .future")), 13)
+            self.assertGreaterEqual(self.browser.evaluate(CONTRAST), 4.5, scheme)
+
+    def test_left_goes_one_event_back_after_a_run_is_picked_in_the_menu(self):
+        self.show(PROGRAMS / "purse.maty", status=1)
+        self.browser.evaluate("runs.focus(); runs.value = 1; runs.dispatchEvent(new Event('change'))")
+        self.assertEqual(self.text("#position"), "Event 6 of 6")
+        self.browser.press("ArrowLeft")
+        self.assertEqual(self.text("#position"), "Event 5 of 6")
+        self.assertIn("paid holds", self.text("#point h2"))
+
+    def test_the_shop_has_a_tab_for_its_state_graph(self):
+        self.show(example("shop"))
+        self.assertIn("State graph", self.browser.texts("#views button:not([hidden])"))
+        self.view("graph")
+        self.assertIn("not drawn, since it has over 200 states", self.text("#graph-view:not([hidden])"))
+
+    def test_who_is_stuck_is_labelled(self):
+        self.show_source(GREETING.replace("spawn {", "if false { spawn {").replace('"" };', '"" }; () }') % "hi", status=1)
+        self.assertEqual(self.text("#chart .stuck .words"), "✖ Main is stuck: its registration is never matched")
+        self.show_source("def spin(): Unit { spin() }\nmain { spin() }", status=1)
+        self.assertEqual(self.text("#actors .bad"), "is stuck: its thread loops for ever")
+        self.show(example("two_phase_commit"), status=1)
+        self.assertRegex(self.text("#chart .stuck .words"), r"^✖ Participant#\d is stuck")
+        self.assertTrue(self.is_in_sight("#chart .stuck", "#chart"))
+        self.assertRegex(self.text("#chart .bad"), r"✖ crashes at line \d+")
+        self.pictures("blocked")
+
+    def test_a_program_in_several_files_shows_the_file_of_each_branch(self):
+        (self.folder / "rules.maty").write_text("def limit: Int = 5;\ndef fits(n: Int): Bool {\n  if n < limit { true } else { false }\n}")
+        self.show_source('import "rules.maty";\nmain {\n  assert(fits(3))\n}', "--set", "limit=2", status=1)
+        self.assertEqual(self.text("#file"), "<b>.maty:3")
+        self.assertEqual(self.text("#branches"), "rules.maty:3 n < limit is false")
+        self.click("#branches button")
+        self.assertEqual(self.text("#file"), "rules.maty:3")
+        self.assertEqual(self.browser.texts("#source .tag"), ["run with limit = 2", "false", "run with limit = 2"])
+        self.click("#files button")
+        self.assertIn("assert(fits(3))", self.text("#source .faulty"))
+
+    def test_a_failed_assertion_has_its_message_and_the_branch_that_led_to_it(self):
+        self.show_source('main {\n  let n = choose(0, 3);\n  if n > 1 {\n    assert(n == 0, "too " ++ "big")\n  }\n}', status=1)
+        self.assertEqual(self.browser.texts("#point .values code"), ["message: too big", "n = 2"])
+        self.assertEqual(self.text("#source .faulty"), self.text("#source .sought"))
+        self.assertEqual(self.text("#branches"), "line 3 n > 1 is true")
+        self.assertIn("fails the assertion", self.text("#chart .now .bad"))
+
+    def test_a_very_long_run_keeps_its_end_in_both_views(self):
+        self.show_source(COUNT.replace("99", "1599"), "--fail-fast", "--whole", "--max-depth", "3300", status=1)
+        self.assertEqual(self.text("#position"), "Event 3203 of 3203")
+        self.assertIn("after its first 203 events", self.text("#chart .divider"))
+        self.browser.press("ArrowLeft", "ArrowLeft")
+        self.assertTrue(self.is_in_sight("#chart .now", "#chart"))
+        self.view("rules")
+        self.assertIn("receives Up(1599)", self.browser.evaluate("walk().taken.slice(position).map(it => it.step.text).join()"))
+        self.assertNotIn("Up(1598)", self.browser.evaluate("walk().taken.slice(position).map(it => it.step.text).join()"))
+        self.view("events")
+        self.browser.press("Home")
+        self.assertEqual(self.text("#position"), "Event 203 of 3203")
+        self.view("rules")
+        self.assertIn("which this page leaves out", self.text("#taken"))
 
     def test_a_rejected_program_shows_its_error(self):
         self.show_source("main { 1 + true }", status=1)

@@ -10,7 +10,7 @@ use crate::finding::Finding;
 use crate::result::typing_verdict;
 use crate::steps::Detail;
 use crate::style::printable;
-use crate::{Style, summary, text};
+use crate::{Settings, Style, View, summary};
 
 /// How a test ended. A message's first line is its summary.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,10 +41,25 @@ impl Ending {
 
 /// A document with one suite called `suite`, of tests with their names.
 pub fn xml(suite: &str, tests: &[(String, Ending)]) -> String {
+    document(suite, tests, &Settings::default())
+}
+
+/// The settings are properties of the suite. Many services show only messages, so each message that
+/// tells of a failure has them too.
+fn document(suite: &str, tests: &[(String, Ending)], settings: &Settings) -> String {
     let name = printable(suite);
     let (mut report, mut suite) = (Report::new(&name), TestSuite::new(&name));
+    for phrase in settings.phrases() {
+        suite.add_property(("setting", printable(&phrase).as_str()));
+    }
     for (test, ending) in tests {
-        let mut case = TestCase::new(printable(test), ending.status());
+        let status = match ending {
+            Ending::Failed(why) if !settings.is_empty() => {
+                Ending::Failed(format!("{}\n\n{}", why.trim_end(), settings.line())).status()
+            }
+            _ => ending.status(),
+        };
+        let mut case = TestCase::new(printable(test), status);
         case.set_classname(&name);
         suite.add_test_case(case);
     }
@@ -57,7 +72,13 @@ fn lines<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
 
 /// A test for each property of the program called `name`, and for each kind of finding that fails it or is denied. If
 /// its errors kept it from being explored, `found` is `None` and a first test, `typing`, has them.
-pub fn exploration(name: &str, loaded: &Loaded, found: Option<&Exploration>) -> String {
+pub fn exploration(
+    name: &str,
+    loaded: &Loaded,
+    found: Option<&Exploration>,
+    view: &View,
+) -> String {
+    let view = &View { detail: Detail::Events, ..view.clone() };
     let typing = found.is_none().then(|| match typing_verdict(loaded) {
         "rejected" => ("typing".to_owned(), Ending::Failed(lines(&loaded.errors))),
         _ => ("typing".to_owned(), Ending::Undecided(lines(&loaded.errors))),
@@ -66,7 +87,7 @@ pub fn exploration(name: &str, loaded: &Loaded, found: Option<&Exploration>) -> 
         (&loaded.program, || Ending::Skipped("nothing was explored".into()));
     let ending = |status: Option<Status>, remark: String, is_own: &dyn Fn(&&Violation) -> bool| {
         let Some(found) = found else { return unexplored() };
-        let shown = |violation| text::violation(program, violation, Style::Plain);
+        let shown = |violation| Finding::violation(program, violation).text(view, Style::Plain);
         match status.unwrap_or(Status::Skipped) {
             Status::Holds => Ending::Passed,
             Status::Violated => {
@@ -101,24 +122,23 @@ pub fn exploration(name: &str, loaded: &Loaded, found: Option<&Exploration>) -> 
         (format!("{} {}", property.form.name(), property.name), ending)
     });
     let findings = found.into_iter().flat_map(|found| {
-        Lint::ALL
-            .iter()
-            .filter_map(move |&lint| Some((lint.name().to_owned(), finding(program, found, lint)?)))
+        Lint::ALL.iter().filter_map(move |&lint| {
+            Some((lint.name().to_owned(), finding(program, found, lint, view)?))
+        })
     });
-    xml(name, &Vec::from_iter(typing.into_iter().chain(theorems).chain(declared).chain(findings)))
+    let tests = Vec::from_iter(typing.into_iter().chain(theorems).chain(declared).chain(findings));
+    document(name, &tests, &view.settings)
 }
 
 /// The test of `lint`, if it fails or is denied. A vacuous property shows in its own test.
-fn finding(program: &Program, found: &Exploration, lint: Lint) -> Option<Ending> {
+fn finding(program: &Program, found: &Exploration, lint: Lint, view: &View) -> Option<Ending> {
     let failure = match lint {
         Lint::Vacuous => return None,
-        Lint::Unreached => {
-            summary::unreached(program, found, Style::Plain).filter(|_| summary::fails(found, lint))
-        }
+        Lint::Unreached => summary::unreached(program, found, summary::MAX_LISTED, Style::Plain)
+            .filter(|_| summary::fails(found, lint)),
         _ => {
             let defects = found.defects.iter().filter(|defect| defect.lint == lint);
-            let shown =
-                |defect| Finding::defect(program, defect).text(Detail::Events, Style::Plain);
+            let shown = |defect| Finding::defect(program, defect).text(view, Style::Plain);
             Some(lines(defects.map(shown))).filter(|text| !text.is_empty())
         }
     };

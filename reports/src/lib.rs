@@ -14,11 +14,17 @@ mod outcome;
 pub mod projection;
 pub mod protocol;
 pub mod result;
+pub mod schedule;
+mod settings;
 pub mod stepper;
 mod steps;
 mod story;
 mod style;
 mod summary;
 pub mod text;
+mod view;
 
+pub use outcome::Owners;
+pub use settings::Settings;
 pub use style::Style;
+pub use view::View;

@@ -6,7 +6,7 @@ use maty_syntax::core::Program;
 
 use crate::story::Story;
 use crate::style::{counted, indented, more, printable};
-use crate::{Style, notation};
+use crate::{Style, View, notation};
 
 /// A violation's trace keeps this many lines at its start, and four times as many at its end.
 const FIRST_STEPS: usize = 15;
@@ -18,7 +18,7 @@ pub(crate) fn is_quiet(rule: Rule, effect: &Effect) -> bool {
 }
 
 /// Which steps of a run are shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Detail {
     /// Every step.
     All,
@@ -27,13 +27,14 @@ pub enum Detail {
     /// As `Folded`, and without the middle of a long run.
     Short,
     /// One line for each event, in the program's own terms.
+    #[default]
     Events,
 }
 
 /// A numbered line for each event, or for each step, named by its rule.
 pub fn trace(program: &Program, trace: &Trace, detail: Detail, style: Style) -> String {
     if detail == Detail::Events {
-        return Story::new(program, trace).lines(style).concat();
+        return Story::new(program, trace).lines(&View::default(), style).concat();
     }
     let is_shown = |step: &TraceStep| detail == Detail::All || !is_quiet(step.rule, &step.effect);
     let shown: Vec<(usize, &TraceStep)> =

@@ -5,60 +5,106 @@ use maty_checker::{Bound, Declared, Erratum, Exploration, Lint, Property, Status
 use maty_syntax::core::Program;
 use unicode_width::UnicodeWidthStr;
 
-use crate::outcome::{self, outcomes};
-use crate::steps::Detail;
+use crate::finding::Point;
+use crate::outcome::{Comparison, outcomes};
 use crate::style::{clipped, counted, indented, more, padded, printable};
-use crate::{Style, finding};
+use crate::{Owners, Style, View, finding};
 
-const MAX_OUTCOMES: usize = 20;
-const MAX_LISTED: usize = 20;
+/// The height of a small terminal. A pass lists less until it fits, unless it is verbose.
+const SCREEN: usize = 24;
+/// The most places that are listed, and the most in a pass that is not verbose.
+pub(crate) const MAX_LISTED: usize = 20;
+const FEW_LISTED: usize = 3;
 /// Where a piece of unreached code is abbreviated.
 const MAX_CODE: usize = 60;
 
-/// Each violation, the outcomes, each property's status, and last the verdict on `name`.
+/// What failed, the outcomes, each property's status, the settings, and last the verdict on `name`.
 pub fn summary(
     name: &str,
     program: &Program,
     found: &Exploration,
-    detail: Detail,
+    view: &View,
     style: Style,
 ) -> String {
-    let mut sections = finding::sections(&finding::all(program, found), detail, style);
-    sections.extend([outcome_list(found, style), statuses(found, style)]);
-    sections.extend(
-        [vacuous(program, found, style), unreached(program, found, style)].into_iter().flatten(),
-    );
+    let mut findings = finding::all(program, found);
+    findings.retain(|own| view.verbose || !matches!(own.point, Point::Witness(_)));
+    let mut opening = finding::sections(&findings, view, style);
+    let is_denied = fails(found, Lint::Unreached);
+    let denied = unreached(program, found, MAX_LISTED, style).filter(|_| is_denied);
+    let failures = found.violations.len() + found.defects.len();
+    opening.splice(failures..failures, vacuous(program, found, style).into_iter().chain(denied));
+    let count = outcomes(found).len();
+    let rest = |most_outcomes: usize, most_places: usize| {
+        let mut sections = vec![
+            outcome_list(program, found, view, (count, most_outcomes), style),
+            statuses(found, style),
+        ];
+        sections.extend(unreached(program, found, most_places, style).filter(|_| !is_denied));
+        if !found.advice.is_empty() {
+            let lines = found.advice.iter().map(|line| format!("  {}\n", printable(line)));
+            sections.push(format!("To get further, try:\n{}", String::from_iter(lines)));
+        }
+        let places = found.unreached.len().min(MAX_LISTED);
+        let hidden = [
+            (
+                found.declared.iter().any(|own| own.witness.is_some()),
+                "a witness of each `reachable`",
+            ),
+            (count > most_outcomes, "more outcomes"),
+            (!is_denied && places > most_places, "more unreached code"),
+        ];
+        let hidden = Vec::from_iter(hidden.iter().filter(|own| own.0).map(|own| own.1));
+        let hint = (!view.verbose && !hidden.is_empty())
+            .then(|| style.faint(format!("--verbose shows {}.", hidden.join(", and "))) + "\n");
+        sections
+            .push(hint.unwrap_or_default() + &view.settings.line() + &ending(name, found, style));
+        sections.join("\n")
+    };
+    opening.push(match found.verdict() {
+        _ if view.verbose => rest(Owners::MOST, MAX_LISTED),
+        Verdict::Holds => [(Owners::FEW, FEW_LISTED), (0, FEW_LISTED)]
+            .into_iter()
+            .map(|(outcomes, places)| rest(outcomes, places))
+            .find(|text| text.lines().count() <= SCREEN)
+            .unwrap_or_else(|| rest(0, 0)),
+        _ => rest(Owners::FEW, MAX_LISTED),
+    });
+    opening.join("\n")
+}
+
+/// The bounds that were met, and the verdict on `name` with the size of the search.
+fn ending(name: &str, found: &Exploration, style: Style) -> String {
     let mut size = vec![counted(found.states, "state"), counted(found.transitions, "transition")];
     if found.liveness_states > 0 {
         size.push(format!("and {} for liveness", counted(found.liveness_states, "state")));
     }
-    if !found.advice.is_empty() {
-        let lines = found.advice.iter().map(|line| format!("  {}\n", printable(line)));
-        sections.push(format!("To get further, try:\n{}", String::from_iter(lines)));
-    }
     let bounds: String = found.bounds.iter().map(|met| bound(met, style)).collect();
-    let (name, verdict, size) = (printable(name), verdict(found, style), size.join(", "));
-    sections.push(format!("{bounds}{name}: {verdict} ({size})\n"));
-    sections.join("\n")
+    format!("{bounds}{}: {} ({})\n", printable(name), verdict(found, style), size.join(", "))
 }
 
-fn outcome_list(found: &Exploration, style: Style) -> String {
-    let all = outcomes(found);
-    match (all.len(), found.bounds.is_empty()) {
-        (0, true) => "No outcome: every configuration can move.\n".to_owned(),
-        (0, false) => "No outcome so far.\n".to_owned(),
-        (count, whole) => {
-            let so_far = if whole { "" } else { " so far" };
-            let mut text = format!("{}{so_far}:\n", counted(count, "outcome"));
-            text.extend(
-                all.iter().take(MAX_OUTCOMES).map(|own| format!("  {}\n", outcome::text(own))),
-            );
-            if count > MAX_OUTCOMES {
-                text += &indented(&more(count - MAX_OUTCOMES, "outcome", style), 2);
-            }
-            text
-        }
-    }
+/// The first `most` of the `count` outcomes, numbered as `--outcome` takes them.
+fn outcome_list(
+    program: &Program,
+    found: &Exploration,
+    view: &View,
+    (count, most): (usize, usize),
+    style: Style,
+) -> String {
+    let so_far = if found.bounds.is_empty() { "" } else { " so far" };
+    let heading = format!("{}{so_far}", counted(count, "outcome"));
+    let heading = match count {
+        0 if so_far.is_empty() => return "No outcome: every configuration can move.\n".to_owned(),
+        0 => return "No outcome so far.\n".to_owned(),
+        _ if most == 0 => return heading + ".\n",
+        _ if count > most => format!("{heading}, of which the first {most} are:\n"),
+        _ => heading + ":\n",
+    };
+    let Comparison { shared, rows } = view.owners.compare(program, found, most);
+    let width = if shared.is_some() { "common".len() } else { rows.len().to_string().len() };
+    let rows = (1..).zip(rows).map(|(number, row): (usize, _)| (number.to_string(), row));
+    let rows = shared.map(|row| ("common".to_owned(), row)).into_iter().chain(rows);
+    let line = |(label, row)| format!("  {}  {row}\n", style.faint(format!("{label:>width$}")));
+    heading + &String::from_iter(rows.map(line))
 }
 
 /// What to say in place of the status of `property`, where that would mislead. Preservation is
@@ -109,11 +155,16 @@ fn vacuous(program: &Program, found: &Exploration, style: Style) -> Option<Strin
     };
     let lines = Vec::from_iter(found.vacuous().map(line));
     let heading = format!("nothing was checked by {}", properties(lines.len(), "declared"));
-    listed(found, Lint::Vacuous, &heading, lines, style)
+    listed(found, Lint::Vacuous, &heading, lines, MAX_LISTED, style)
 }
 
-/// Each piece of unreached code, and how to accept it, if there are any.
-pub(crate) fn unreached(program: &Program, found: &Exploration, style: Style) -> Option<String> {
+/// The first `most` pieces of unreached code, and how to accept it, if there are any.
+pub(crate) fn unreached(
+    program: &Program,
+    found: &Exploration,
+    most: usize,
+    style: Style,
+) -> Option<String> {
     let places = found.unreached.iter().filter_map(|&site| program.sites.get(site));
     let lines = places.map(|place| {
         let code = clipped(place.text().lines().next().unwrap_or_default(), MAX_CODE);
@@ -121,7 +172,7 @@ pub(crate) fn unreached(program: &Program, found: &Exploration, style: Style) ->
     });
     let places = counted(found.unreached.len(), "place");
     let heading = format!("unreached code, which no run executes, in {places}");
-    listed(found, Lint::Unreached, &heading, lines.collect(), style)
+    listed(found, Lint::Unreached, &heading, lines.collect(), most, style)
 }
 
 fn listed(
@@ -129,12 +180,13 @@ fn listed(
     lint: Lint,
     heading: &str,
     mut lines: Vec<String>,
+    most: usize,
     style: Style,
 ) -> Option<String> {
-    if lines.is_empty() {
+    if lines.is_empty() || most == 0 {
         return None;
     }
-    let rest = lines.split_off(lines.len().min(MAX_LISTED)).len();
+    let rest = lines.split_off(lines.len().min(most)).len();
     let mut list = printable(&lines.join("\n")) + "\n";
     if rest > 0 {
         list += &more(rest, "place", style);

@@ -9,6 +9,7 @@ use maty_reports::config::{
     Config, ConfigFile, ProgramKey, Setting, StartKey, constants, parse_state,
 };
 use maty_reports::html::Page;
+use maty_reports::{Settings, View};
 use maty_syntax::core::Program;
 use maty_syntax::surface::{self, Decl, DeclKind};
 use maty_syntax::{Diagnostic, Source, nearest};
@@ -137,6 +138,10 @@ impl Job {
 
     /// Type-checks the program, and prints its errors and warnings.
     pub fn load(&self) -> Result<Loaded, Diagnostic> {
+        Ok(self.load_with_settings()?.0)
+    }
+
+    fn load_with_settings(&self) -> Result<(Loaded, Settings), Diagnostic> {
         let spinner = console::spinner("type-checking");
         let parsed = surface::parse(&self.source)?;
         let (parsed, source) = surface::link(&parsed, &self.source)?;
@@ -146,15 +151,16 @@ impl Job {
         drop(spinner);
         console::report(&loaded.errors);
         console::report(&loaded.warnings);
-        Ok(loaded)
+        Ok((loaded, Settings::new(&parsed, &source, &constants, &self.config)))
     }
 
-    /// Like [`load`](Self::load), with only the declared properties that are asked for.
-    pub fn load_to_run(&self) -> Result<Loaded, Diagnostic> {
-        let mut loaded = self.load()?;
+    /// Like [`load`](Self::load), with only the declared properties that are asked for, and
+    /// with the settings that its results are to show.
+    pub fn load_to_run(&self) -> Result<(Loaded, Settings), Diagnostic> {
+        let (mut loaded, settings) = self.load_with_settings()?;
         self.check_crashes(&loaded.program)?;
         let Some(wanted) = self.config.property.as_ref().filter(|_| self.may_run(&loaded)) else {
-            return Ok(loaded);
+            return Ok((loaded, settings));
         };
         let properties = &mut loaded.program.properties;
         let names = Vec::from_iter(properties.iter().map(|property| property.name.as_str()));
@@ -168,7 +174,7 @@ impl Job {
             return Err(Diagnostic::malformed(message).note(note));
         }
         properties.retain(|property| wanted.iter().any(|name| name == property.name.as_str()));
-        Ok(loaded)
+        Ok((loaded, settings))
     }
 
     /// Refuses crashes of a kind that `program` does not have, since none would be injected.
@@ -224,8 +230,14 @@ impl Job {
     }
 
     /// The HTML report, before any result is added to it.
-    pub fn page<'a>(&'a self, title: &'a str, loaded: &'a Loaded, start: &'a State) -> Page<'a> {
+    pub fn page<'a>(
+        &'a self,
+        title: &'a str,
+        loaded: &'a Loaded,
+        start: &'a State,
+        view: &'a View,
+    ) -> Page<'a> {
         let page = Page::new(title, &loaded.program, start).source(self.source.text());
-        page.errors(&loaded.errors)
+        page.errors(&loaded.errors).view(view)
     }
 }

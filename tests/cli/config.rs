@@ -51,7 +51,13 @@ fn key_and_flag(program: &str, mut keys: Value, same: &str, undo: &str) {
     let (plain, keyed) = (explore("p.maty", ""), explore("config.json", ""));
     assert_ne!(keyed, plain);
     assert_eq!(keyed, explore("p.maty", same));
-    assert_eq!(plain, explore("config.json", undo));
+    // A constant that is given its declared value is still a setting.
+    let mut undone = explore("config.json", undo);
+    if let Some(settings) = undone.as_object_mut().unwrap().remove("settings") {
+        assert_eq!(each(&settings["constants"], "value"), each(&settings["constants"], "declared"));
+        assert_eq!([&settings["crashes"], &settings["allow"]], [&json!(null), &json!([])]);
+    }
+    assert_eq!(plain, undone);
 }
 
 #[test]

@@ -112,9 +112,9 @@ fn any_outcome_has_a_run() {
     let folder = Folder::of("main { if flip() { 1 } else { if flip() { 2 } else { 3 } } }");
     let ran = folder.run("maty-explore p.maty --outcome '[2]' --outcome 3");
     ran.exits(0)
-        .prints("A run to the outcome [2]")
+        .prints("A run to the outcome Main: 2")
         .prints("flip() = false; flip() = true; state 2");
-    ran.prints("A run to the outcome [3]").prints("flip() = false ×2; state 3");
+    ran.prints("A run to the outcome Main: 3").prints("flip() = false ×2; state 3");
     let result = folder.explore("p.maty --outcome 1");
     assert_eq!(result["outcome_runs"][0]["outcome"], json!([1]));
     assert_eq!(result["outcome_runs"][0]["events"][0]["state"], "1");
@@ -192,7 +192,7 @@ fn counterexamples_and_witnesses_of_declared_properties_are_cut() {
     let whole = folder.explore("p.maty --walks 30 --whole");
     assert!(causes(&whole["violations"][0]).len() > 7);
     folder
-        .run("maty-explore p.maty")
+        .run("maty-explore p.maty --verbose")
         .prints("paid holds: this run reaches it")
         .prints("state 0 → 7");
 }

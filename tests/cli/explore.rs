@@ -19,10 +19,10 @@ fn a_result_has_the_documented_keys() {
 fn both_commands_explore() {
     let folder = Folder::of(PING_PONG);
     let summary = folder.run("maty-explore p.maty");
-    summary.exits(0).prints("[42,null]").prints("p.maty: every property holds (5 states");
+    summary.exits(0).prints("  1  Main: 42\n").prints("p.maty: every property holds (5 states");
     assert_eq!(summary.err, "");
     assert_eq!(folder.run("maty explore p.maty").out, summary.out);
-    folder.run("cat p.maty | maty-explore -").exits(0).prints("[42,null]");
+    folder.run("cat p.maty | maty-explore -").exits(0).prints("  1  Main: 42\n");
 }
 
 #[test]

@@ -84,7 +84,7 @@ fn threads_that_run_together_update_a_ghost_in_every_order() {
         main { spawn { order := order ++ [1]; order := order ++ [2] }; spawn { order := order ++ [3] } }";
     assert_eq!(statuses(program, ""), "holds holds");
     Folder::of(program)
-        .run("maty-explore p.maty")
+        .run("maty-explore p.maty --verbose")
         .prints("after event 3, ghost order [1, 3] → [1, 3, 2]");
 }
 

@@ -15,7 +15,7 @@ fn a_run_is_shown_rule_by_rule() {
     assert_eq!(rules, ["E-Init", "E-Send", "E-React", "E-Send", "E-React"]);
 
     let folded = folder.run("maty run p.maty --rules");
-    folded.exits(0).prints("sends Pong(42) to Pinger").prints("with the outcome [42,null]");
+    folded.exits(0).prints("sends Pong(42) to Pinger").prints("with the outcome Main: 42");
     assert!(!folded.out.contains("computes"));
     assert_eq!(folder.run("maty run p.maty --all").out.matches("  E-").count(), steps);
 }

@@ -47,6 +47,12 @@ impl Folder {
         Self::with(&[("p.maty", text)])
     }
 
+    /// A folder that holds the program of the corpus's algorithm `name` as `p.maty`.
+    pub fn of_algorithm(name: &str) -> Self {
+        let path = checkout().join(format!("corpus/algorithms/{name}/{name}.maty"));
+        Self::of(&fs::read_to_string(path).unwrap())
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

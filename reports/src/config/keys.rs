@@ -242,6 +242,10 @@ pub struct OutputKeys {
     pub html: Option<PathBuf>,
     /// The verdicts, as JUnit XML.
     pub junit: Option<PathBuf>,
+    /// The first counterexample, as a log that `maty verify` reads and `maty run` can follow.
+    pub trace: Option<PathBuf>,
+    /// Whether the summary has every event and branch of a run, each witness, and longer lists.
+    pub verbose: Option<bool>,
     /// Whether the summary shows runs rule by rule, in place of event by event.
     pub rules: Option<bool>,
     /// Whether a counterexample keeps the events that its fault does not depend on.

@@ -1,5 +1,7 @@
 //! A run with the point that it makes. The summary, JUnit and the page all show these.
 
+mod folds;
+mod stuck;
 mod text;
 
 use maty_checker::{Defect, Exploration, Lint, Property, Trace, Violation};
@@ -7,7 +9,7 @@ use maty_syntax::Symbol;
 use maty_syntax::core::{self, Form, Program};
 
 use crate::Style;
-use crate::outcome::{self, outcome};
+use crate::outcome;
 use crate::steps::{Detail, is_omitted};
 use crate::story::{ClaimForm, Story};
 use crate::style::{clipped, printable};
@@ -123,8 +125,8 @@ impl<'a> Finding<'a> {
                 format!("{}: {}", style.verdict(lint.name()), printable(message))
             }
             Point::Outcome => {
-                let states = outcome(&self.story.trace.end().outcome());
-                format!("A run to the outcome {}", outcome::text(&states))
+                let states = outcome::text(&self.story.cast, self.story.trace.end());
+                format!("A run to the outcome {states}")
             }
             Point::Plain(title) => title.to_owned(),
         }

@@ -4,9 +4,9 @@ use maty_checker::Violation;
 use maty_syntax::core::Form;
 
 use super::{Finding, Point};
-use crate::Style;
 use crate::steps::{Detail, by_rules, cut, preface};
 use crate::style::{indented, printable};
+use crate::{Style, View};
 
 impl Finding<'_> {
     /// Its headline, and what it is about.
@@ -17,7 +17,8 @@ impl Finding<'_> {
     }
 
     /// Its opening, its run, and where that ends.
-    pub fn text(&self, detail: Detail, style: Style) -> String {
+    pub fn text(&self, view: &View, style: Style) -> String {
+        let detail = view.detail;
         let (mut text, story) = (self.opening(detail, style), &self.story);
         text += &indented(&preface(story.trace, style), 2);
         if !self.has_run() {
@@ -29,7 +30,13 @@ impl Finding<'_> {
             }
             return text + &by_rules(story.program, story.trace, detail, style);
         }
-        let (mut lines, ending) = (story.lines(style), story.ending(style));
+        let (mut lines, ending) = (story.lines(view, style), story.ending(style));
+        for (events, what) in self.folds(view) {
+            let (first, last) = (events.start + 1, events.end);
+            let line = style.faint(format!("{first}–{last}  ({what}, which --verbose shows)"));
+            lines[events].fill(String::new());
+            lines[first - 1] = line + "\n";
+        }
         for (steps, note) in self.notes().into_iter().rev() {
             let note = style.strong(format!("── {} ──", printable(&note)));
             lines.insert(story.position_before(steps), note + "\n");
@@ -76,11 +83,11 @@ impl Finding<'_> {
 }
 
 /// The text of each finding. A run that several share is shown once.
-pub(crate) fn sections(findings: &[Finding<'_>], detail: Detail, style: Style) -> Vec<String> {
+pub(crate) fn sections(findings: &[Finding<'_>], view: &View, style: Style) -> Vec<String> {
     let section = |(at, finding): (usize, &Finding<'_>)| {
         let mut earlier = findings[..at].iter();
-        let again = earlier.find_map(|earlier| finding.repetition(earlier, detail, style));
-        again.unwrap_or_else(|| finding.text(detail, style))
+        let again = earlier.find_map(|earlier| finding.repetition(earlier, view.detail, style));
+        again.unwrap_or_else(|| finding.text(view, style))
     };
     findings.iter().enumerate().map(section).collect()
 }

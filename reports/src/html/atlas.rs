@@ -136,6 +136,7 @@ impl<'a, 'c> Atlas<'a, 'c> {
             "actors": Vec::from_iter(config.actors.keys().take(MAX_LIFELINES)),
             "queued": mark::queued(config),
             "path": path,
+            "points": points,
         }));
     }
 

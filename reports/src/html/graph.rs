@@ -53,26 +53,30 @@ impl Observer for Graph {
 }
 
 impl Graph {
+    /// The graph, or else why it is not drawn.
     pub(super) fn data(
         &self,
         catalogue: &mut Catalogue<'_>,
         left_out: &mut Vec<String>,
-    ) -> Option<Json> {
-        if !self.wants_graph() {
-            left_out.push(format!("The state graph is not drawn, since it has over {MAX_STATES} states or {MAX_TRANSITIONS} transitions. `--dot` and `--dump` write all of it."));
-            return None;
-        }
-        if let Some(bound) = self.cut_short {
+    ) -> Result<Json, String> {
+        let data = if !self.wants_graph() {
+            Err(format!(
+                "it has over {MAX_STATES} states or {MAX_TRANSITIONS} transitions. `--dot` and `--dump` write all of it, and smaller constants may make it fit"
+            ))
+        } else if self.states.is_empty() {
+            Err("the search was stopped before it could be".to_owned())
+        } else {
+            self.within_size(catalogue).ok_or_else(|| "its states are too large".to_owned())
+        };
+        let data = data.map_err(|why| format!("The state graph is not drawn, since {why}."));
+        left_out.extend(data.as_ref().err().cloned());
+        if let Some(bound) = self.cut_short.filter(|_| self.wants_graph()) {
             left_out.push(format!(
                 "The state graph is not whole, since `{}` stopped its drawing.",
                 bound.name()
             ));
         }
-        let data = self.within_size(catalogue);
-        if data.is_none() {
-            left_out.push("The state graph is not drawn, since its states are too large.".into());
-        }
-        data.filter(|_| !self.states.is_empty())
+        data
     }
 
     fn within_size(&self, catalogue: &mut Catalogue<'_>) -> Option<Json> {

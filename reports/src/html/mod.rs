@@ -30,10 +30,11 @@ use std::borrow::Cow;
 use maty_checker::Trace;
 use serde_json::{Value as Json, json};
 
-use crate::choices;
 use crate::finding::{self, Finding, Point};
+use crate::steps::Detail;
 use crate::story::PlaceForm;
 use crate::style::{clipped, printable};
+use crate::{View, choices};
 use atlas::Atlas;
 use catalogue::Catalogue;
 pub use graph::Graph;
@@ -48,6 +49,7 @@ const SCRIPT: &str = concat!(
     include_str!("assets/chart.js"),
     include_str!("assets/source.js"),
     include_str!("assets/events.js"),
+    include_str!("assets/names.js"),
     include_str!("assets/sequence.js"),
     include_str!("assets/state.js"),
     include_str!("assets/graphs.js"),
@@ -64,10 +66,11 @@ impl Page<'_> {
         let sample = || Cow::Owned(choices::sample(self.program, self.start));
         let plain = self.run.map_or_else(sample, Cow::Borrowed);
         let (findings, mut left_out) = (self.findings(&plain), Vec::new());
-        let data = self.data(&findings, &mut left_out);
+        let view = &View { detail: Detail::Events, ..self.view.cloned().unwrap_or_default() };
+        let data = self.data(&findings, view, &mut left_out);
         let (title, header) =
-            (escaped(self.title), summary::header(self, &findings, &mut left_out));
-        let summary = summary::view(self, &findings, left_out);
+            (escaped(self.title), summary::header(self, &findings, view, &mut left_out));
+        let summary = summary::view(self, &findings, view, left_out);
         format!(
             r#"<!DOCTYPE html>
 <html lang="en">
@@ -127,10 +130,19 @@ impl Page<'_> {
     }
 
     /// What the scripts draw, as JSON in which no `<` can end its element.
-    fn data(&self, runs: &[Finding<'_>], left_out: &mut Vec<String>) -> String {
+    fn data(&self, runs: &[Finding<'_>], view: &View, left_out: &mut Vec<String>) -> String {
         let machines = Machines::new(self.program, left_out);
         let mut catalogue = Catalogue::new(self.program, &machines);
-        let graph = self.graph.and_then(|graph| graph.data(&mut catalogue, left_out));
+        let graph = match (self.graph, self.exploration) {
+            (Some(graph), _) => graph.data(&mut catalogue, left_out),
+            (None, Some(_)) => Err("Random walks keep no graph of states.".to_owned()),
+            (None, None) => {
+                Err("There is no state graph, since the program was not explored.".to_owned())
+            }
+        };
+        let constants = view.settings.constants.iter().map(|constant| {
+            json!({ "name": constant.name, "place": constant.place, "text": constant.equation(), "changed": constant.is_changed() })
+        });
         let options = self.options.cloned().unwrap_or_default();
         let mut atlas = Atlas::new(&mut catalogue, &options);
         runs.iter().for_each(|run| atlas.add_run(&run.title(), run.story.trace));
@@ -139,9 +151,11 @@ impl Page<'_> {
             "format": maty_syntax::FORMAT,
             "sources": self.sources(left_out),
             "unreached": Vec::from_iter(self.unreached().map(|place| (PlaceForm::new(place), place.what.noun()))),
-            "runs": Json::from_iter(runs.iter().map(|run| run.data(left_out))),
+            "runs": Json::from_iter(runs.iter().map(|run| run.data(view, left_out))),
             "steps": steps,
-            "graph": graph,
+            "constants": Vec::from_iter(constants),
+            "graph": graph.as_ref().ok(),
+            "no_graph": graph.as_ref().err(),
             "machines": machines.data(),
             "catalogue": catalogue.finish(),
         });

@@ -5,6 +5,7 @@ use maty_syntax::Diagnostic;
 use maty_syntax::core::{Place, Program};
 
 use super::Graph;
+use crate::View;
 
 /// A report under construction. Each part that is added is shown; all are optional.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +22,7 @@ pub struct Page<'a> {
     pub(super) run: Option<&'a Trace>,
     pub(super) graph: Option<&'a Graph>,
     pub(super) options: Option<&'a Options>,
+    pub(super) view: Option<&'a View>,
 }
 
 impl<'a> Page<'a> {
@@ -40,6 +42,7 @@ impl<'a> Page<'a> {
             run,
             graph,
             options: None,
+            view: None,
         }
     }
 
@@ -71,6 +74,11 @@ impl<'a> Page<'a> {
     /// Offers E-Crash in the stepper while `options` allow another.
     pub fn options(self, options: &'a Options) -> Self {
         Self { options: Some(options), ..self }
+    }
+
+    /// Shows the settings of `view`, and whose the states of each outcome are.
+    pub fn view(self, view: &'a View) -> Self {
+        Self { view: Some(view), ..self }
     }
 
     pub(super) fn unreached(&self) -> impl Iterator<Item = &Place> {

@@ -1,16 +1,16 @@
 //! A finding as the scripts want it: its point, its events, and how the actors stand after each.
 
-use maty_checker::State;
+use maty_checker::{Event, State};
 use maty_semantics::{Actor, Effect};
 use maty_syntax::ActorName;
 use maty_syntax::core::Value;
 use serde_json::{Value as Json, json};
 
-use crate::Style;
 use crate::finding::{Finding, Point};
 use crate::steps::{self, Detail};
-use crate::story::{ActionKind, ClaimForm, Story};
+use crate::story::{ActionKind, BranchForm, ClaimForm, Story};
 use crate::style::{clipped, counted};
+use crate::{Style, View};
 
 /// The most events of one run that are drawn. A longer run keeps its end.
 const MAX_EVENTS: usize = 3_000;
@@ -18,7 +18,7 @@ const MAX_EVENTS: usize = 3_000;
 const MAX_HEADLINE: usize = 2_000;
 
 impl Finding<'_> {
-    pub(super) fn data(&self, left_out: &mut Vec<String>) -> Json {
+    pub(super) fn data(&self, view: &View, left_out: &mut Vec<String>) -> Json {
         let Story { trace, cast, events, queued, .. } = &self.story;
         let skipped = events.len().saturating_sub(MAX_EVENTS);
         let (early, shown) = events.split_at(skipped);
@@ -36,7 +36,8 @@ impl Finding<'_> {
         notes.extend(self.notes().into_iter().map(|(steps, note)| (position(steps), note)));
         let start = &*trace.before(shown.first().map_or(0, |event| event.step));
         let standing = start.config.actors.keys().map(|&a| (cast.name(a), self.standing(start, a)));
-        let after = trace.events().into_iter().skip(skipped).map(|event| {
+        let spans = trace.events().split_off(skipped);
+        let after = spans.iter().map(|event| {
             let last = trace.transition(event.last());
             let stopped = |phrase: &str| json!({ "parts": [], "waits": [phrase] });
             event.actor.map(|a| match last.effect {
@@ -51,6 +52,16 @@ impl Finding<'_> {
         });
         let queued = (queued.iter().map(|(sender, send)| (sender, send)).chain(sent))
             .filter(|(_, send)| send.taken.is_none_or(|taken| taken >= skipped));
+        let branches = shown.iter().map(|event| {
+            let words = |own: &BranchForm| json!([own.sentence(), own.settings(&view.settings)]);
+            Json::from_iter(event.branches.iter().map(words))
+        });
+        let folds = self.folds(view).into_iter().filter(|(events, _)| events.start >= skipped);
+        let folds = folds.map(|(events, what)| json!([events.start, events.end, what]));
+        let stuck = self.stuck().into_iter().map(|(a, why)| (cast.name(a), why));
+        // The steps of a thread, without the E-Init that it shares with others.
+        let own_steps =
+            |event: &Event| [event.steps.first().copied().unwrap_or(event.first()), event.last()];
         json!({
             "title": self.title(),
             "point": self.banner(),
@@ -62,6 +73,13 @@ impl Finding<'_> {
             "after": Vec::from_iter(after),
             "cycle": trace.cycle.map(position),
             "notes": notes,
+            "branches": Vec::from_iter(branches),
+            "folds": Vec::from_iter(folds),
+            "stuck": Vec::from_iter(stuck),
+            "names": Vec::from_iter(cast.names()),
+            "spans": Vec::from_iter(spans.iter().map(own_steps)),
+            "step_notes": self.notes(),
+            "step_cycle": trace.cycle,
         })
     }
 

@@ -4,19 +4,18 @@ use std::fmt::Write;
 
 use maty_checker::{Declared, Exploration, Lint, Status, Verdict};
 use maty_syntax::DiagnosticKind;
-use serde_json::json;
 
 use super::Page;
 use super::markup::{escaped, prose};
-use crate::Style;
 use crate::finding::{Finding, Point};
-use crate::outcome::outcomes;
+use crate::outcome::{Comparison, outcomes};
 use crate::steps::Detail;
 use crate::story::ClaimForm;
 use crate::style::{clipped, counted};
 use crate::summary::{fails, incomplete, refutation};
+use crate::{Owners, Style, View};
 
-/// The most outcomes, and likewise type errors, that are listed.
+/// The most type errors that are listed.
 const MAX_LISTED: usize = 20;
 /// Where one of them is abbreviated.
 const MAX_WIDTH: usize = 2_000;
@@ -55,6 +54,7 @@ fn verdict(page: &Page<'_>) -> Option<&'static str> {
 pub(super) fn header(
     page: &Page<'_>,
     findings: &[Finding<'_>],
+    view: &View,
     left_out: &mut Vec<String>,
 ) -> String {
     let title = escaped(page.title);
@@ -68,6 +68,7 @@ pub(super) fn header(
     if let Some(found) = page.exploration {
         properties(found, findings, &mut out);
     }
+    settings(view, &mut out);
     if !page.errors.is_empty() {
         out += r#"<div class="finding"><h2>The type checker says</h2>"#;
         for error in page.errors.iter().take(MAX_LISTED) {
@@ -81,10 +82,28 @@ pub(super) fn header(
     }
     out += "<noscript><p>The runs and drawings need JavaScript.</p>";
     for finding in findings {
-        let text = finding.text(Detail::Events, Style::Plain);
+        let text = finding.text(view, Style::Plain);
         _ = write!(out, "<pre>{}</pre>", escaped(&clipped(&text, 10 * MAX_WIDTH)));
     }
     out + "</noscript></header>"
+}
+
+/// A constant is a button, which leads to its line.
+fn settings(View { settings, .. }: &View, out: &mut String) {
+    if settings.is_empty() {
+        return;
+    }
+    *out += r#"<p id="settings"><span class="soft">Settings</span>"#;
+    for (at, phrase) in settings.phrases().iter().map(|phrase| escaped(phrase)).enumerate() {
+        _ = match settings.constants.get(at) {
+            Some(constant) => {
+                let style = if constant.is_changed() { "changed" } else { "" };
+                write!(out, r#" <button class="{style}" data-constant="{at}">{phrase}</button>"#)
+            }
+            None => write!(out, r#" <span class="changed">{phrase}</span>"#),
+        };
+    }
+    *out += "</p>";
 }
 
 fn properties(found: &Exploration, findings: &[Finding<'_>], out: &mut String) {
@@ -152,22 +171,28 @@ fn warnings(page: &Page<'_>, findings: &[Finding<'_>]) -> String {
 }
 
 /// The warnings, the outcomes, and what the page leaves out.
-pub(super) fn view(page: &Page<'_>, findings: &[Finding<'_>], mut left_out: Vec<String>) -> String {
+pub(super) fn view(
+    page: &Page<'_>,
+    findings: &[Finding<'_>],
+    view: &View,
+    mut left_out: Vec<String>,
+) -> String {
     let mut out = r#"<section id="summary-view" role="tabpanel" hidden>"#.to_owned();
     out += &warnings(page, findings);
-    let all = page.exploration.map(outcomes).unwrap_or_default();
-    let count = counted(all.len(), "outcome");
-    if !all.is_empty() {
+    let all = page.exploration.map_or(0, |found| outcomes(found).len());
+    let count = counted(all, "outcome");
+    if let Some(found) = page.exploration.filter(|_| all > 0) {
         let help = "The actors' states when nothing can move. `--outcome N` adds a run to one.";
-        _ = write!(out, r#"<h2>{count}</h2><p class="soft">{}</p><ol>"#, prose(help));
-        for outcome in all.iter().take(MAX_LISTED) {
-            let text = escaped(&clipped(&json!(outcome).to_string(), MAX_WIDTH));
-            _ = write!(out, "<li><code>{text}</code></li>");
-        }
-        out += "</ol>";
+        _ = write!(out, r#"<h2>{count}</h2><p class="soft">{}</p>"#, prose(help));
+        let Comparison { shared, rows } = view.owners.compare(page.program, found, Owners::MOST);
+        out.extend(
+            shared.map(|row| format!("<p>Common to all: <code>{}</code></p>", escaped(&row))),
+        );
+        let rows = rows.iter().map(|row| format!("<li><code>{}</code></li>", escaped(row)));
+        _ = write!(out, r#"<ol id="outcomes">{}</ol>"#, String::from_iter(rows));
     }
-    if all.len() > MAX_LISTED {
-        left_out.push(format!("Only {MAX_LISTED} of {count} are listed."));
+    if all > Owners::MOST {
+        left_out.push(format!("Only {} of {count} are listed.", Owners::MOST));
     }
     out += r#"<h2>What this page leaves out</h2><ul id="left-out">"#;
     out.extend(left_out.iter().map(|note| format!("<li>{}</li>", prose(note))));

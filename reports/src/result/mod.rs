@@ -13,10 +13,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::DiagnosticForm;
 use crate::finding::Finding;
-use crate::notation;
 pub use crate::outcome::{Outcome, find_outcome, outcome, outcomes};
+use crate::schedule::Followed;
 use crate::steps::{is_omitted, shortened};
 use crate::story::{self, ClaimForm, EventForm};
+use crate::{Settings, notation};
 pub use declared::{HangForm, OwnForm, UnreachedForm, WitnessForm};
 
 /// The result of `maty-explore --json`.
@@ -27,6 +28,9 @@ pub struct ExploreReport {
     /// What is known of all the properties together. `rejected` means ill typed.
     #[schemars(extend("enum" = ["holds", "violated", "bounded", "vacuous", "rejected"]))]
     pub verdict: String,
+    /// What the program was run with, if that is more than its text.
+    #[serde(default, skip_serializing_if = "Settings::is_empty")]
+    pub settings: Settings,
     /// The number of states that were explored.
     pub states: usize,
     /// The number of transitions between them.
@@ -287,6 +291,7 @@ impl ExploreReport {
         Self {
             format: FORMAT,
             verdict: found.map_or(typing_verdict(loaded), |found| found.verdict().name()).into(),
+            settings: Settings::default(),
             states: found.map_or(0, |found| found.states),
             transitions: found.map_or(0, |found| found.transitions),
             depth: found.map_or(0, |found| found.depth),
@@ -326,6 +331,12 @@ pub struct RunReport {
     /// How the run ended. `rejected` means ill typed.
     #[schemars(extend("enum" = ["ended", "violated", "bounded", "rejected"]))]
     pub verdict: String,
+    /// What the program was run with, if that is more than its text.
+    #[serde(default, skip_serializing_if = "Settings::is_empty")]
+    pub settings: Settings,
+    /// How far the run followed a log, if it was given one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub followed: Option<Followed>,
     /// The seed that chose the run.
     pub seed: u64,
     /// Every step.
@@ -364,6 +375,8 @@ impl RunReport {
         Self {
             format: FORMAT,
             verdict: run.map_or(typing_verdict(loaded), run_verdict).to_owned(),
+            settings: Settings::default(),
+            followed: None,
             seed,
             trace: run.map(|run| StepForm::all(program, &run.trace)).unwrap_or_default(),
             events: run.map(|run| story::events(program, &run.trace)).unwrap_or_default(),

@@ -77,6 +77,17 @@ impl<'a> Cast<'a> {
         self.names.get(&name).cloned().unwrap_or_else(|| name.to_string())
     }
 
+    /// What `a` is called without its number: its kind, if it has one.
+    pub fn title(&self, a: ActorName) -> &str {
+        let name = self.names.get(&a.into()).map_or("Actor", String::as_str);
+        name.rsplit_once('#').map_or(name, |(title, _)| title)
+    }
+
+    /// Each actor and session by its name in the calculus, with what it is called.
+    pub fn names(&self) -> impl Iterator<Item = (String, &str)> {
+        self.names.iter().map(|(name, called)| (name.to_string(), called.as_str()))
+    }
+
     /// What each actor is called, in the order in which they were spawned.
     pub fn actors(&self) -> impl Iterator<Item = &str> {
         let actors = self.names.iter().filter(|(name, _)| matches!(name, Name::Actor(_)));

@@ -10,13 +10,18 @@ pub(super) const GLANCE: usize = 40;
 /// Below this depth, parts are shown whole.
 const MAX_DEPTH: usize = 8;
 
-/// The smallest parts of the state that tell `old` from `new`.
-pub(super) fn changes(cast: &Cast, old: Option<&Value>, new: &Value) -> Vec<ChangeForm> {
+/// The smallest parts that tell `old` from `new`, which are values of what is called `path`.
+pub(super) fn changes(
+    cast: &Cast,
+    path: &str,
+    old: Option<&Value>,
+    new: &Value,
+) -> Vec<ChangeForm> {
     let mut comparison = Comparison { cast, found: Vec::new() };
     match old {
-        Some(old) => comparison.compare("state".into(), [old, new], 0),
+        Some(old) => comparison.compare(path.into(), [old, new], 0),
         None if *new == Value::unit() => {}
-        None => return vec![ChangeForm { path: "state".into(), old: None, new: cast.value(new) }],
+        None => return vec![ChangeForm { path: path.into(), old: None, new: cast.value(new) }],
     }
     comparison.found
 }

@@ -1,7 +1,7 @@
 //! What a run is about: the assertion or property as it is written, and the values that decide it.
 
-use maty_syntax::ActorName;
 use maty_syntax::core::{Form, Observer, Place, Property, ValueKind};
+use maty_syntax::{ActorName, Source, Span};
 
 use super::code::Marked;
 use super::{ClaimForm, PlaceForm, Story, ValueForm, code};
@@ -11,14 +11,22 @@ const MAX_ALTERNATIVES: usize = 4;
 
 impl PlaceForm {
     pub(crate) fn new(place: &Place) -> Self {
-        let (line, column) = place.position();
-        Self { file: place.file(), line, column }
+        Self::at(&place.source, place.span)
+    }
+
+    pub(crate) fn at(file: &Source, span: Span) -> Self {
+        let (line, column) = file.position(span.start);
+        Self {
+            file: file.path().file_name().unwrap_or_default().display().to_string(),
+            line,
+            column,
+        }
     }
 }
 
-/// What is written at `place`, on one line.
-fn one_line(place: &Place) -> String {
-    Vec::from_iter(place.text().lines().map(str::trim)).join(" ")
+/// `code` on one line.
+pub(crate) fn one_line(code: &str) -> String {
+    Vec::from_iter(code.lines().map(str::trim)).join(" ")
 }
 
 impl ClaimForm {
@@ -84,7 +92,9 @@ impl Story<'_> {
             // Only these are decided by the last change.
             let is_sudden = matches!(property.form, Form::Invariant | Form::Reachable);
             let old = values.next().filter(|old| is_sudden && *old != last);
-            return Some(ValueForm { text, value: last, old });
+            let before = idle.iter().rev().nth(1).copied().filter(|_| is_sudden);
+            let owners = self.owners(observer, *idle.last()?, before);
+            return Some(ValueForm { text, value: last, old, owners });
         }
         let mut all = vec![last];
         for value in values.rev() {
@@ -92,7 +102,7 @@ impl Story<'_> {
                 all.push(if all.len() < MAX_ALTERNATIVES { value } else { "…".into() });
             }
         }
-        Some(ValueForm { text, value: all.join(" or "), old: None })
+        Some(ValueForm { text, value: all.join(" or "), old: None, owners: Vec::new() })
     }
 
     /// Adds the message, and each operand that `claim` does not show yet.
@@ -102,9 +112,9 @@ impl Story<'_> {
             _ => self.cast.value(message),
         });
         for (place, value) in marked.operands.values() {
-            let (text, value) = (one_line(place), self.cast.value(value));
+            let (text, value) = (one_line(place.text()), self.cast.value(value));
             if text != value && claim.values.iter().all(|known| known.text != text) {
-                claim.values.push(ValueForm { text, value, old: None });
+                claim.values.push(ValueForm { text, value, old: None, owners: Vec::new() });
             }
         }
     }

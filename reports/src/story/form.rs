@@ -14,6 +14,9 @@ pub struct EventForm {
     pub place: Option<PlaceForm>,
     /// What woke the actor, and then what it did, in order.
     pub actions: Vec<ActionForm>,
+    /// The conditions that it tested and the branches that it took, in order, and each once.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub branches: Vec<BranchForm>,
     /// The parts of its state that changed.
     pub changes: Vec<ChangeForm>,
     /// Its state afterwards, as a program would write it, unless it has crashed or is still running.
@@ -29,6 +32,33 @@ pub struct PlaceForm {
     pub line: usize,
     /// The column, from 1.
     pub column: usize,
+}
+
+/// A piece of the program that decided what an event did.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct BranchForm {
+    /// What it is.
+    pub kind: BranchKind,
+    /// Where it begins.
+    pub place: PlaceForm,
+    /// What is written there, on one line.
+    pub text: String,
+}
+
+/// The sorts of [`BranchForm`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum BranchKind {
+    /// The condition of an `if`, or the guard of an arm, that was true.
+    True,
+    /// One that was false.
+    False,
+    /// The beginning of the block of an `if` or `else` that ran.
+    Block,
+    /// The pattern of the arm of a `match` that ran.
+    Arm,
+    /// The `raise` by which the actor crashed.
+    Raise,
 }
 
 /// One thing that happened in an event.
@@ -114,6 +144,20 @@ pub struct ValueForm {
     /// What an observer gave in the idle configuration before, if that was different.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub old: Option<String>,
+    /// For `states` and `stored`, the actor that has each item of the value.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub owners: Vec<OwnerForm>,
+}
+
+/// What an observer sees of one actor.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct OwnerForm {
+    /// The actor.
+    pub actor: String,
+    /// Its state or its durable, or `null` if it was seen in the idle configuration before but no longer is.
+    pub value: Option<String>,
+    /// How that differs from the idle configuration before.
+    pub changes: Vec<ChangeForm>,
 }
 
 impl ActionForm {

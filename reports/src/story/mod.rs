@@ -2,12 +2,14 @@
 //!
 //! The text, the JSON and the page all show the same [`EventForm`]s.
 
+mod branches;
 mod cast;
 mod change;
 mod claim;
 mod code;
 mod form;
 mod narrator;
+mod owners;
 mod text;
 
 use maty_checker::{Event, State, Trace};
@@ -16,7 +18,11 @@ use maty_syntax::ActorName;
 use maty_syntax::core::{Notation, Program, ValueKind};
 
 pub(crate) use cast::Cast;
-pub use form::{ActionForm, ActionKind, ChangeForm, ClaimForm, EventForm, PlaceForm, ValueForm};
+pub(crate) use claim::one_line;
+pub use form::{
+    ActionForm, ActionKind, BranchForm, BranchKind, ChangeForm, ClaimForm, EventForm, OwnerForm,
+    PlaceForm, ValueForm,
+};
 use narrator::Narrator;
 
 /// The events of `trace`, a run of `program`.

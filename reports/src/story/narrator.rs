@@ -10,7 +10,7 @@ use maty_syntax::{ActorName, Endpoint, Protocol, Role, SessionName};
 use super::ActionKind::{self, *};
 use super::cast::name_of;
 use super::change::changes;
-use super::{ActionForm, Cast, EventForm, PlaceForm, code};
+use super::{ActionForm, Cast, EventForm, PlaceForm, branches, code};
 
 /// Where the arguments of a `choose` or `pick` are abbreviated.
 const CALL_WIDTH: usize = 60;
@@ -37,7 +37,15 @@ fn idle_state(state: &State, a: ActorName) -> Option<&Value> {
 }
 
 fn blank(actor: Option<String>, step: usize) -> EventForm {
-    EventForm { actor, step, place: None, actions: Vec::new(), changes: Vec::new(), state: None }
+    EventForm {
+        actor,
+        step,
+        place: None,
+        actions: Vec::new(),
+        branches: Vec::new(),
+        changes: Vec::new(),
+        state: None,
+    }
 }
 
 impl<'a> Narrator<'a> {
@@ -94,10 +102,12 @@ impl<'a> Narrator<'a> {
             None => self.threads.get(&a).copied(),
         };
         let place = site.and_then(|site| self.program.sites.get(site));
+        let branches = branches::taken(self.program, trace, event);
         let (last, form) = (trace.transition(event.last()), self.current());
+        form.branches = branches;
         form.place = place.map(PlaceForm::new);
         if let Some(state) = idle_state(&last.target, a) {
-            form.changes = changes(cast, idle_state(&source, a), state);
+            form.changes = changes(cast, "state", idle_state(&source, a), state);
             form.state = Some(cast.value(state));
         } else if !matches!(last.effect, Effect::Crash(_) | Effect::AssertionFailed(_)) {
             form.actions.push(ActionForm::new(Other, "is still running"));

@@ -5,9 +5,12 @@ use maty_syntax::core::Value;
 use unicode_width::UnicodeWidthStr;
 
 use super::change::GLANCE;
-use super::{ActionForm, ActionKind, ClaimForm, EventForm, Story, ValueForm};
-use crate::Style;
+use super::{
+    ActionForm, ActionKind, BranchForm, ChangeForm, ClaimForm, EventForm, OwnerForm, Story,
+    ValueForm,
+};
 use crate::style::{clipped, indented, more, padded, printable};
+use crate::{Style, View};
 
 /// The most actors, and likewise queued messages, that are listed at the end.
 const MAX_LISTED: usize = 30;
@@ -29,16 +32,36 @@ impl EventForm {
             });
             verb(&alike[0]).unwrap_or_default().to_owned() + &Vec::from_iter(repeats).join(", ")
         });
-        let changes = self.changes.iter().map(|change| match &change.old {
-            Some(old) => format!("{} {old} → {}", change.path, change.new),
-            None => format!("{} {}", change.path, change.new),
-        });
+        let changes = self.changes.iter().map(ChangeForm::phrase);
         Vec::from_iter(actions.chain(changes)).join("; ")
     }
 
     /// `file:line`.
     fn line(&self) -> Option<String> {
         self.place.as_ref().map(|place| format!("{}:{}", place.file, place.line))
+    }
+}
+
+impl ChangeForm {
+    fn phrase(&self) -> String {
+        match &self.old {
+            Some(old) => format!("{} {old} → {}", self.path, self.new),
+            None => format!("{} {}", self.path, self.new),
+        }
+    }
+}
+
+impl OwnerForm {
+    fn phrase(&self) -> String {
+        let Some(value) = &self.value else { return format!("{} is gone", self.actor) };
+        let change = match &self.changes[..] {
+            [] => String::new(),
+            [ChangeForm { old: Some(old), new, .. }] if new == value => format!("  (was {old})"),
+            parts => {
+                format!("  ({})", Vec::from_iter(parts.iter().map(ChangeForm::phrase)).join("; "))
+            }
+        };
+        format!("{} = {value}{change}", self.actor)
     }
 }
 
@@ -60,7 +83,11 @@ impl ClaimForm {
     pub(crate) fn readings(&self) -> Vec<String> {
         let message =
             self.message.iter().map(|text| format!("message: {}", clipped(text, MAX_CODE)));
-        let values = self.values.iter().map(|ValueForm { text, value, old }| match old {
+        let values = self.values.iter().map(|ValueForm { text, value, old, owners }| match old {
+            _ if owners.len() > 1 => {
+                let lines = listed(owners.iter().map(OwnerForm::phrase), "actor", Style::Plain);
+                format!("{text}:\n{}", indented(&lines, 2).trim_end())
+            }
             Some(old) if value.width() > GLANCE => {
                 format!("{text} = {value}\n{:>margin$} {old}", "was", margin = text.width() + 2)
             }
@@ -92,8 +119,9 @@ fn widest(texts: &[String]) -> usize {
 }
 
 impl Story<'_> {
-    /// A numbered line for each event.
-    pub fn lines(&self, style: Style) -> Vec<String> {
+    /// A numbered line for each event. Under it are the conditions that test a constant which has
+    /// been changed, or if the view is verbose, all its branches.
+    pub fn lines(&self, view: &View, style: Style) -> Vec<String> {
         let column = |cell: fn(&EventForm) -> Option<String>| {
             let cells = self.events.iter().map(|event| printable(&cell(event).unwrap_or_default()));
             let cells = Vec::from_iter(cells);
@@ -115,7 +143,18 @@ impl Story<'_> {
                 text += &format!("; state stays {state}");
             }
             let (actor, place) = (style.strong(&actors[at]), style.faint(&places[at]));
-            format!("{}  {actor}{place}{}\n", style.faint(number), printable(&text))
+            let route =
+                event.route().map(|route| style.faint(format!("  ({})", printable(&route))));
+            let (number, text, route) =
+                (style.faint(number), printable(&text), route.unwrap_or_default());
+            let is_shown =
+                |own: &&BranchForm| view.verbose || !own.settings(&view.settings).is_empty();
+            let branches = event.branches.iter().filter(is_shown).filter_map(|branch| {
+                let line =
+                    format!("{}:{}  {}", branch.place.file, branch.place.line, branch.sentence()?);
+                Some(indented(&printable(&line), margin + 2 + actors[at].width()))
+            });
+            format!("{number}  {actor}{place}{text}{route}\n{}", String::from_iter(branches))
         };
         self.events.iter().enumerate().map(line).collect()
     }

@@ -48,6 +48,17 @@ pub enum What {
     Message(Site),
     /// A declared property, from its name on. No node has its mark.
     Property,
+    /// The condition of an `if` or the guard of an arm, marked on the term that tests it.
+    Condition,
+    /// The subject of a `match`, marked on each term that tests a part of it.
+    Subject,
+    /// Where the block begins that a test leads to if it goes this way. No node has its mark;
+    /// [`Sites::branch`] finds it from the test.
+    Block(u32),
+    /// Likewise the pattern of an arm.
+    Arm(u32),
+    /// A `raise`.
+    Raise,
 }
 
 impl What {
@@ -65,6 +76,11 @@ impl What {
             Self::Operand(_) => "operand",
             Self::Message(_) => "message",
             Self::Property => "property",
+            Self::Condition => "condition",
+            Self::Subject => "subject",
+            Self::Block(_) => "block",
+            Self::Arm(_) => "arm",
+            Self::Raise => "raise",
         }
     }
 }
@@ -103,6 +119,10 @@ impl Place {
 
     /// Whether `// maty: allow WARNING` ends its first line, or is all of the line before.
     pub fn allows(&self, warning: &str) -> bool {
+        // No finding is at these, and a search keeps code apart where only one copy is allowed.
+        if matches!(self.what, What::Condition | What::Subject | What::Raise) {
+            return false;
+        }
         let says_so = |comment: &str| {
             let listed = comment.trim_start().strip_prefix("maty: allow ");
             listed.is_some_and(|all| all.split([',', ' ', ':', ';']).any(|word| word == warning))
@@ -127,7 +147,7 @@ pub struct Sites(Vec<Place>);
 
 impl Sites {
     /// Adds a place. The clauses of a handler must come straight after it, and so must the
-    /// `register` of a callback.
+    /// `register` of a callback and the branches of a test.
     pub fn add(&mut self, source: &Source, span: Span, what: What) -> Site {
         let (source, span) = source.locate(span);
         self.0.push(Place { source, span, what });
@@ -155,6 +175,15 @@ impl Sites {
     /// The clause of `handler` for `label`.
     pub fn clause(&self, handler: Site, label: Label) -> Option<Site> {
         self.clauses(handler).find(|clause| clause.0 == label).map(|clause| clause.1)
+    }
+
+    /// The block or arm that `test` leads to if it goes the `way`-th way, unless more tests follow.
+    pub fn branch(&self, test: Site, way: u32) -> Option<&Place> {
+        let mut branches = self.0.iter().skip(test.index() + 1).map_while(|place| {
+            let (What::Block(own) | What::Arm(own)) = place.what else { return None };
+            Some((own, place))
+        });
+        branches.find(|branch| branch.0 == way).map(|branch| branch.1)
     }
 
     /// The `register` that is given `callback`.

@@ -85,7 +85,7 @@ fn a_single_run_keeps_its_end_and_its_violation() {
     let folder = Folder::of(&format!("{BURN} main {{ assert(false); {LONG_LOOP}; 7 }}"));
     let ran = folder.run("maty run p.maty --max-depth 999999 --max-memory 110 --rules");
     ran.exits(1).prints(SHORTENED).prints("Earlier, assertions is violated");
-    ran.prints("with the outcome [7]");
+    ran.prints("with the outcome Main: 7");
 }
 
 #[test]

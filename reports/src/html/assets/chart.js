@@ -31,7 +31,7 @@ function fitChart(panel) {
 }
 
 /** Fills `panel` with a lifeline for each of `actors`, and with `rows`.
- *  A row is a `divider`, or has a `position`, a `caption`, `lines`, and perhaps an `actor`, which
+ *  A row is a `divider` with a `style`, or has a `position`, a `caption`, `lines`, and perhaps an `actor`, which
  *  `crashes`. Each row and line is given its `node`. */
 function drawChart(panel, actors, rows, gutter) {
   const columns = new Map(actors.map((name, column) => [name, ((column + 0.5) * 100) / actors.length]));
@@ -40,7 +40,7 @@ function drawChart(panel, actors, rows, gutter) {
   const lifelines = new Map(actors.map((name) => [name, html("i", { style: at(name) })]));
   for (const row of rows) {
     if (row.divider) {
-      row.node = html("div", { class: "divider" }, row.divider);
+      row.node = html("div", { class: row.style ?? "divider" }, row.divider);
       continue;
     }
     row.node = html("div", { class: `event ${row.style ?? ""}`, style: at(row.actor), click: () => move(row.position) },
@@ -63,17 +63,47 @@ function drawChart(panel, actors, rows, gutter) {
   Object.assign(panel, { scrollTop, scrollLeft });
 }
 
-/** Shows which rows are past, and which messages are `taken`, at `position`. */
-function markChart(panel, rows, position) {
+/** Shows which rows are past, and which messages are `taken`, at `position`. Gives the latest row. */
+function markRows(rows, position) {
+  // A routine step has no row, so the last one that has stays marked.
+  const latest = rows.findLast((row) => row.position <= position);
   for (const row of rows.filter((row) => row.lines)) {
-    row.node.classList.toggle("now", row.position === position);
+    row.node.classList.toggle("now", row.position === latest?.position);
     row.node.classList.toggle("future", row.position > position);
     for (const { node, taken } of row.lines.filter((line) => line.style === "message")) {
       node.querySelector(".arrow")?.classList.toggle("queued", !(taken <= position));
       node.querySelector(".arrow")?.classList.toggle("lit", taken === position);
     }
   }
-  const latest = rows.findLast((row) => row.position <= position);
-  if (latest) reveal(panel, latest.node);
+  return latest;
+}
+
+/** Likewise, and scrolls there. */
+function markChart(panel, rows, position) {
+  panel.latest = markRows(rows, position);
+  revealLatest(panel);
+}
+
+/** Scrolls `panel` to the row that was last stepped to, and to the name of its actor. */
+function revealLatest(panel) {
+  pinNames(panel);
+  if (panel.latest) reveal(panel, panel.latest.node);
   else panel.scrollTop = 0;
+  revealAcross(panel, [...panel.querySelectorAll(".heads b")].find((name) => name.textContent === panel.latest?.actor));
+}
+
+/** How far down the window the toolbar reaches. In a narrow window it stays at the top. */
+const belowToolbar = () => Math.max(0, document.querySelector(".toolbar").getBoundingClientRect().bottom);
+
+/** Keeps the names in sight when the top of `panel` is scrolled under the toolbar. */
+function pinNames(panel) {
+  panel.querySelector(".heads").style.top = `${Math.max(0, belowToolbar() - panel.getBoundingClientRect().top)}px`;
+}
+
+/** Scrolls the window too, if the latest row of `panel` is out of sight. */
+function followChart(panel) {
+  const [heads, row] = [panel.querySelector(".heads"), panel.latest?.node ?? panel].map((node) => node.getBoundingClientRect());
+  if (row.top >= Math.max(heads.bottom, belowToolbar()) && row.bottom <= innerHeight) return;
+  scrollBy(0, panel.getBoundingClientRect().top - document.querySelector(".toolbar").offsetHeight);
+  revealLatest(panel);
 }

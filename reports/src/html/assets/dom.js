@@ -21,6 +21,9 @@ function replace(id, ...children) {
 
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
+/** `text`, with what is between backticks as code. */
+const prose = (text) => text.split("`").map((part, at) => (at % 2 ? html("code", {}, part) : part));
+
 /** Scrolls `panel`, and not the page, until `node` is well inside it, below any sticky heading,
  *  and with the share `below` of the panel under it. */
 function reveal(panel, node, below = 0) {
@@ -30,8 +33,15 @@ function reveal(panel, node, below = 0) {
   if (inner.top < top + 8 || inner.bottom > outer.bottom - 8 - below * outer.height) {
     panel.scrollTop += inner.top - top - Math.max(0, (outer.bottom - top - inner.height) / 2);
   }
-  if (inner.width < outer.width && (inner.left < outer.left || inner.right > outer.right)) {
-    panel.scrollLeft += inner.left - outer.left - outer.width / 2;
+  revealAcross(panel, node);
+}
+
+/** Likewise from side to side. */
+function revealAcross(panel, node) {
+  if (!node) return;
+  const [left, width, inner] = [panel.getBoundingClientRect().left, panel.clientWidth, node.getBoundingClientRect()];
+  if (inner.width < width && (inner.left < left || inner.right > left + width)) {
+    panel.scrollLeft += inner.left - left - (width - inner.width) / 2;
   }
 }
 

@@ -23,6 +23,9 @@ pub struct FileFlags {
     /// Write the verdicts as JUnit XML
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     junit: Option<PathBuf>,
+    /// Write the first counterexample as a log, for `maty verify` and `maty run --follow`
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    trace: Option<PathBuf>,
 }
 
 pub struct Files {
@@ -30,6 +33,7 @@ pub struct Files {
     pub dump: Option<Target>,
     pub dot: Option<Target>,
     pub junit: Option<Target>,
+    pub trace: Option<Target>,
 }
 
 impl FileFlags {
@@ -51,10 +55,16 @@ impl FileFlags {
             dump: target("dump", &self.dump, &keys.dump)?,
             dot: target("dot", &self.dot, &keys.dot)?,
             junit: target("junit", &self.junit, &keys.junit)?,
+            trace: target("trace", &self.trace, &keys.trace)?,
         };
         if job.config.walks > Some(0) && (files.dump.is_some() || files.dot.is_some()) {
             let message = "--walks keeps no graph of states, so it cannot write --dump or --dot";
             return Err(Diagnostic::malformed(message));
+        }
+        if files.trace.is_some() && !cfg!(feature = "tools") {
+            let error =
+                Diagnostic::malformed("this build has only the explorer, which writes no logs");
+            return Err(error.note("for --trace, build without --no-default-features"));
         }
         Ok(files)
     }
@@ -62,6 +72,6 @@ impl FileFlags {
 
 impl Files {
     pub fn targets(&self) -> impl Iterator<Item = &Target> {
-        [&self.html, &self.dump, &self.dot, &self.junit].into_iter().flatten()
+        [&self.html, &self.dump, &self.dot, &self.junit, &self.trace].into_iter().flatten()
     }
 }

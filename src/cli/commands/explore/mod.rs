@@ -3,6 +3,8 @@
 mod files;
 mod recorder;
 mod runs;
+#[cfg(feature = "tools")]
+mod trace;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
@@ -11,9 +13,9 @@ use maty_checker::{
 };
 use maty_reports::config::{Config, RefinementKey, ShardKey, StepsKey};
 use maty_reports::html::Graph;
-use maty_reports::junit;
 use maty_reports::result::ExploreReport;
 use maty_reports::text::{self, Detail};
+use maty_reports::{Owners, View, junit};
 use maty_syntax::Diagnostic;
 use maty_typing::Loaded;
 
@@ -35,6 +37,7 @@ Examples:
   maty-explore bank.maty --property conserved           Of its declared properties, only this
   maty-explore bank.maty --deny unreached               Fail on code that no run executes
   maty-explore coin.maty --outcome 2                    Show a run to the second outcome
+  maty-explore bank.maty --trace bug.jsonl              Keep the counterexample, to run it again
   maty-explore wrong.maty --unchecked                   See what an ill-typed program does
   maty-explore worker.maty --crashes 1                  Let any one actor crash at any point
   maty-explore big.maty --walks 1000 --seed 7           Sample a space that is too large
@@ -155,15 +158,29 @@ impl Explore {
             ));
         }
         let mut files = self.files.check(&job)?;
-        let loaded = job.load_to_run()?;
+        let (loaded, settings) = job.load_to_run()?;
         let start = job.start(self.run.start.as_deref(), &loaded)?;
         let inputs = job.inputs(self.run.start.as_deref());
         let mut conclusion = Conclusion::new(files.targets(), &inputs, self.json)?;
         let mut options = job.config.options();
-        (options.clock, options.outcome_runs) = (Some(clock), runs::selection(&job.config));
+        let verbose = job.config.output.verbose == Some(true);
+        let listed = match self.json {
+            _ if files.html.is_some() => Owners::MOST,
+            true => 0,
+            false if verbose => Owners::MOST,
+            false => Owners::FEW,
+        };
+        (options.clock, options.outcome_runs) = (Some(clock), runs::selection(&job.config, listed));
         let search = || search(&job, &loaded, &start, &options, &mut files, &mut conclusion);
         let (mut found, graph) = job.may_run(&loaded).then(search).unzip();
+        let owners = found.as_mut().map(|own| runs::take_owners(&job.config, &loaded.program, own));
         let detail = runs::detail(&job.config);
+        let view = View { detail, verbose, settings, owners: owners.unwrap_or_default() };
+        // A log is of no use without its beginning, so it is written before any run is shortened.
+        #[cfg(feature = "tools")]
+        if let Some((target, found)) = files.trace.zip(found.as_ref()) {
+            conclusion.note(trace::write(&loaded.program, found, target));
+        }
         let shown =
             if self.json || detail != Detail::Events { Shown::Steps } else { Shown::Events };
         // Each output uses some of the budget, so the runs are fitted to what is left before each.
@@ -173,23 +190,32 @@ impl Explore {
         if let Some(target) = files.html {
             fit(&mut found);
             let (name, graph) = (job.name(), graph.flatten());
-            let page = job.page(&name, &loaded, &start).options(&options);
+            let page = job.page(&name, &loaded, &start, &view).options(&options);
             let page = found.as_ref().map_or(page, |found| page.exploration(found));
             let page = graph.as_ref().map_or(page, |graph| page.graph(graph));
             conclusion.note(target.write(page.render()));
         }
         if let Some(target) = files.junit {
             fit(&mut found);
-            conclusion.note(target.write(junit::exploration(&job.name(), &loaded, found.as_ref())));
+            conclusion.note(target.write(junit::exploration(
+                &job.name(),
+                &loaded,
+                found.as_ref(),
+                &view,
+            )));
         }
         fit(&mut found);
         let summary = |style| match &found {
-            Some(found) => text::summary(&job.name(), &loaded.program, found, detail, style),
+            Some(found) => text::summary(&job.name(), &loaded.program, found, &view, style),
             None => text::refusal(&job.name(), &loaded, style),
         };
         let exit =
             found.as_ref().map_or(Exit::after(&loaded.errors), |found| found.verdict().into());
-        conclusion.give(exit, || ExploreReport::new(&loaded, found.as_ref()), summary)
+        let report = || ExploreReport {
+            settings: view.settings.clone(),
+            ..ExploreReport::new(&loaded, found.as_ref())
+        };
+        conclusion.give(exit, report, summary)
     }
 }
 

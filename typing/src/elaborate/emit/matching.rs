@@ -3,9 +3,9 @@
 //! An arm at one leaf is written there. An arm at several is written once, as a function of its
 //! variables that each leaf calls, so that the core grows no faster than the tree.
 
-use maty_syntax::core::{self, BinaryOp, Binder, Hint, Term, TermKind, Value, ValueKind};
+use maty_syntax::core::{self, BinaryOp, Binder, Hint, Term, TermKind, Value, ValueKind, What};
 use maty_syntax::surface::{Arm, Expr, ExprKind};
-use maty_syntax::{Symbol, deep};
+use maty_syntax::{Span, Symbol, deep};
 
 use super::Emitter;
 use super::binding::{Level, Open, stuck};
@@ -23,6 +23,7 @@ enum Code<'e> {
 
 struct Match<'e> {
     tree: &'e Tree,
+    subject: Span,
     arms: &'e [Arm],
     code: Vec<(Option<Code<'e>>, Code<'e>)>,
     /// The variables that hold each slot. A tuple that is matched where it is written is never
@@ -33,6 +34,27 @@ struct Match<'e> {
 impl Match<'_> {
     fn binder(&self, slot: Slot) -> Binder {
         Hint(self.tree.hints[slot.0].unwrap_or_else(|| "_".into()))
+    }
+
+    /// The arm that is sure to be taken once a test has gone this `way`, to `next`.
+    fn arm_at(&self, way: u32, mut next: Next) -> Option<(Span, What)> {
+        loop {
+            match self.tree.get(next) {
+                &Decision::Arm { arm, .. } if self.arms[arm].guard.is_none() => {
+                    return Some((self.arms[arm].pattern.span, What::Arm(way)));
+                }
+                Decision::Test { branches, otherwise, .. } => match branches.first() {
+                    None => next = (*otherwise)?,
+                    Some(Branch {
+                        constructor: Constructor::Pair | Constructor::Record,
+                        next: only,
+                        ..
+                    }) => next = *only,
+                    Some(_) => return None,
+                },
+                _ => return None,
+            }
+        }
     }
 }
 
@@ -61,7 +83,14 @@ impl Emitter<'_, '_> {
             let guard = arm.guard.as_ref().map(|guard| self.code(arm, guard, leaves, test));
             code.push((guard.transpose()?, self.code(arm, &arm.body, leaves, run)?));
         }
-        self.decision(&mut Match { tree: &plan.tree, arms, code, slots }, plan.tree.root())
+        let mut own = Match { tree: &plan.tree, subject: subject.span, arms, code, slots };
+        self.decision(&mut own, plan.tree.root())
+    }
+
+    /// Marks a test of the subject, which goes on to one of `ways`.
+    fn mark_ways(&mut self, own: &Match, ways: impl IntoIterator<Item = Option<Next>>) {
+        let arms = ways.into_iter().zip(0..).filter_map(|(next, way)| own.arm_at(way, next?));
+        self.mark_test((own.subject, What::Subject), arms);
     }
 
     /// An arm at no leaf is a function too, so that the kernel checks it.
@@ -105,11 +134,13 @@ impl Emitter<'_, '_> {
                 let guard = self.scoped(|this| this.leaf(own, *arm, bindings, guard))?;
                 let passed = self.local.bindings.open_let(Hint("guard".into()), guard);
                 let body = self.scoped(|this| this.leaf(own, *arm, bindings, body))?;
-                Ok(TermKind::If(
-                    self.local.bindings.at(passed),
-                    body,
-                    self.branch(own, *otherwise, &[])?,
-                ))
+                let rest = self.branch(own, *otherwise, &[])?;
+                let Arm { pattern, guard, .. } = &own.arms[*arm];
+                let guard = guard.as_ref().map_or(pattern.span, |guard| guard.span);
+                let other = otherwise.and_then(|next| own.arm_at(1, next));
+                let arms = [(pattern.span, What::Arm(0))].into_iter().chain(other);
+                self.mark_test((guard, What::Condition), arms);
+                Ok(TermKind::If(self.local.bindings.at(passed), body, rest))
             }
         })
     }
@@ -161,35 +192,38 @@ impl Emitter<'_, '_> {
                 return self.decision(own, first.next);
             }
             C::Bool(_) => {
-                let then = self.branch(own, follow(C::Bool(true)), &[])?;
-                return Ok(T::If(value, then, self.branch(own, follow(C::Bool(false)), &[])?));
+                let ways = [true, false].map(|side| follow(C::Bool(side)));
+                let (then, rest) =
+                    (self.branch(own, ways[0], &[])?, self.branch(own, ways[1], &[])?);
+                self.mark_ways(own, ways);
+                return Ok(T::If(value, then, rest));
             }
             C::Nil | C::Cons => {
                 let nil = self.branch(own, follow(C::Nil), &[])?;
-                let Some(cons) = find(C::Cons) else {
-                    let rest = self.branch(own, otherwise, &[])?.weaken(2);
-                    return Ok(T::Match(value, nil, [Hint("_".into()); 2], rest));
+                let (binders, rest) = match find(C::Cons) {
+                    Some(cons) => (
+                        [Part::First, Part::Second].map(|part| own.binder(cons.parts[&part])),
+                        self.branch(own, Some(cons.next), &parts(cons))?,
+                    ),
+                    None => ([Hint("_".into()); 2], self.branch(own, otherwise, &[])?.weaken(2)),
                 };
-                let binders = [Part::First, Part::Second].map(|part| own.binder(cons.parts[&part]));
-                return Ok(T::Match(
-                    value,
-                    nil,
-                    binders,
-                    self.branch(own, Some(cons.next), &parts(cons))?,
-                ));
+                self.mark_ways(own, [C::Nil, C::Cons].map(follow));
+                return Ok(T::Match(value, nil, binders, rest));
             }
             C::Case(..) => {
-                let mut arms = Vec::new();
+                let (mut arms, mut ways) = (Vec::new(), Vec::new());
                 for branch in branches {
                     let C::Case(index, variant) = &branch.constructor else { continue };
                     let (case, payload) =
                         (variant.cases[*index].0, own.binder(branch.parts[&Part::First]));
                     let body = self.branch(own, Some(branch.next), &parts(branch))?;
                     arms.push(core::Arm { case, payload, body });
+                    ways.push(Some(branch.next));
                 }
                 let rest =
                     otherwise.filter(|&next| !matches!(own.tree.get(next), Decision::Missed));
                 let rest = rest.map(|next| self.branch(own, Some(next), &[])).transpose()?;
+                self.mark_ways(own, ways.into_iter().chain([otherwise]));
                 return Ok(T::Case(value, arms.into(), rest));
             }
             C::Int(number) => ValueKind::Int(*number),
@@ -199,6 +233,7 @@ impl Emitter<'_, '_> {
         let equal = self.local.bindings.open_let(Hint("equal".into()), equal.into());
         let then = self.branch(own, Some(first.next), &[])?;
         let rest = self.scoped(|this| deep(|| this.test(own, slot, others, otherwise)))?;
+        self.mark_ways(own, [Some(first.next), otherwise.filter(|_| others.is_empty())]);
         Ok(T::If(self.local.bindings.at(equal), then, rest))
     }
 

@@ -49,7 +49,7 @@ struct Local {
     is_copy: bool,
     /// In a block of a property or in a constant, which must have no effect, what is left to check.
     demands: Option<Vec<(Span, Demand)>>,
-    /// The mark of the operation that the innermost scope ends with.
+    /// The mark of the operation, test or `raise` that the innermost scope ends with.
     operator: Option<core::Site>,
     /// The variable that holds what each observer sees, where any may be used.
     seen: Vec<(Observer, Level)>,
@@ -83,6 +83,8 @@ struct Emitter<'d, 'p> {
     defined_at: FxHashMap<usize, core::Site>,
     /// The mark of each operator.
     operations: FxHashMap<Span, core::Site>,
+    /// The mark of each test, by its place and those of its branches.
+    tests: FxHashMap<Vec<(Span, What)>, core::Site>,
     /// Each place where the user names an instance of the prelude.
     charges: BTreeSet<(core::Site, Symbol)>,
     constant_faults: BTreeMap<core::Site, core::Term>,
@@ -119,6 +121,7 @@ pub(super) fn program<'p>(
         marks: FxHashMap::default(),
         defined_at: FxHashMap::default(),
         operations: FxHashMap::default(),
+        tests: FxHashMap::default(),
         charges: BTreeSet::new(),
         constant_faults: BTreeMap::new(),
         settings: BTreeMap::new(),
@@ -359,7 +362,7 @@ fn protocol(ty: Type) -> Protocol {
     Protocol::from_tree(ty.tree()).expect("a written protocol resolves to an access point type")
 }
 
-/// The `body` of a thread that is written at `place`. One that is a lone operation keeps its own mark.
+/// The `body` of a thread that is written at `place`. One that is a lone operation or test keeps its own mark.
 fn started_at(body: core::Term, place: core::Site) -> core::Term {
     let mark = body.site().unwrap_or(place);
     body.at(Some(mark))

@@ -1,7 +1,7 @@
 //! Marking core terms with where they were written, and the assertions that make most use of that.
 
 use maty_syntax::core::{Hint, Site, TermKind, UnaryOp, Value, ValueKind, What};
-use maty_syntax::surface::{Expr, ExprKind, Infix};
+use maty_syntax::surface::{Block, Expr, ExprKind, Infix};
 use maty_syntax::{Span, Symbol, Type, deep};
 
 use super::Emitter;
@@ -69,6 +69,39 @@ impl Emitter<'_, '_> {
         let text = file.text().get(within.start..within.end).unwrap_or_default();
         let start = around.start + text.find(symbol).unwrap_or(0);
         self.local.operator = Some(self.operation((start..start + symbol.len()).into()));
+    }
+
+    /// Has the term that is being written marked as the `test`, which has these `branches`. Every
+    /// instance of a definition shares the places.
+    pub(super) fn mark_test(
+        &mut self,
+        test: (Span, What),
+        branches: impl IntoIterator<Item = (Span, What)>,
+    ) {
+        if test.0.is_in_prelude() {
+            return;
+        }
+        let places = Vec::from_iter([test].into_iter().chain(branches));
+        let mark = self.tests.entry(places).or_insert_with_key(|places| {
+            let add = |&(span, what): &_| self.sites.add(self.declarations.source, span, what);
+            Vec::from_iter(places.iter().map(add))[0]
+        });
+        self.local.operator = Some(*mark);
+    }
+
+    /// Likewise for an `if`. The `if` after an `else` is a test of its own.
+    pub(super) fn mark_if(&mut self, condition: &Expr, then: &Block, otherwise: Option<&Expr>) {
+        let beginning = |block: &Block| match block.statements.first() {
+            Some(first) => first.pattern.as_ref().map_or(first.expr.span, |own| own.span),
+            None => block.result.as_ref().map_or(block.close.0, |result| result.span),
+        };
+        let otherwise = otherwise.and_then(|expr| match expr.kind() {
+            ExprKind::Block(block) => Some(block),
+            _ => None,
+        });
+        let blocks = [then].into_iter().chain(otherwise).zip(0..);
+        let branches = blocks.map(|(block, way)| (beginning(block), What::Block(way)));
+        self.mark_test((condition.span, What::Condition), branches);
     }
 
     /// The definition that `expr` names, at the type `ty`. If the user names a function of the

@@ -5,7 +5,7 @@
 
 use maty_syntax::core::{self, Exit, Hint, NewActor, Term, TermKind, Value, ValueKind, What};
 use maty_syntax::surface::{
-    Block, Builtin, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Spawned, Statement,
+    Arm, Block, Builtin, Clause, Expr, ExprKind, Infix, Pattern, PatternKind, Spawned, Statement,
 };
 use maty_syntax::{Role, Symbol, Type, deep};
 
@@ -87,20 +87,30 @@ impl Emitter<'_, '_> {
                 T::If(self.operand(left)?, returns(ValueKind::Bool(true)), self.term(right)?)
             }
             E::Infix(Infix::Core(op), left, right) => self.binary(expr, *op, [left, right])?,
-            E::If(condition, then, otherwise) => T::If(
-                self.operand(condition)?,
-                self.scoped(|this| this.block(then))?,
-                otherwise
-                    .as_ref()
-                    .map_or_else(|| Ok(returns(Value::unit())), |it| self.term(it))?,
-            ),
+            E::If(condition, then, otherwise) => {
+                let test = T::If(
+                    self.operand(condition)?,
+                    self.scoped(|this| this.block(then))?,
+                    otherwise
+                        .as_ref()
+                        .map_or_else(|| Ok(returns(Value::unit())), |it| self.term(it))?,
+                );
+                self.mark_if(condition, then, otherwise.as_ref());
+                test
+            }
             E::Match(subject, arms) => match list_arms(arms) {
-                Some((nil, [head, tail], cons)) => T::Match(
-                    self.operand(subject)?,
-                    self.term(nil)?,
-                    [binder(&[head]), binder(&[tail])],
-                    self.under([head, tail], cons)?,
-                ),
+                Some((nil, [head, tail], cons)) => {
+                    let test = T::Match(
+                        self.operand(subject)?,
+                        self.term(nil)?,
+                        [binder(&[head]), binder(&[tail])],
+                        self.under([head, tail], cons)?,
+                    );
+                    let way = |arm: &Arm| u32::from(std::ptr::eq(&arm.body, cons));
+                    let branches = arms.iter().map(|arm| (arm.pattern.span, What::Arm(way(arm))));
+                    self.mark_test((subject.span, What::Subject), branches);
+                    test
+                }
                 None => self.match_arms(expr, subject, arms)?,
             },
             E::Spawn(Spawned { kind, restarts }, body) => {
@@ -113,7 +123,10 @@ impl Emitter<'_, '_> {
                 payload.iter().try_for_each(|item| self.run(item))?;
                 T::Send(**role, **label, self.tuple(payload)?)
             }
-            E::Raise => T::Raise(self.exit(expr)),
+            E::Raise => {
+                self.mark_test((expr.span, What::Raise), []);
+                T::Raise(self.exit(expr))
+            }
             _ => unreachable!("every other expression builds a value, or inference has refused it"),
         })
     }
