@@ -16,6 +16,8 @@ pub(crate) struct Reading {
     /// The state's name for each local one, and the inverse of that.
     pub ids: Vec<Id>,
     locals: Vec<Option<Local>>,
+    /// For each token, the actor that held it when that was last looked up.
+    holders: Vec<Id>,
 }
 
 /// How far a reading had got.
@@ -90,12 +92,28 @@ impl Reading {
                 self.extend(state, facts.find(|fact| fact.tag == Tag::Zapper));
             }
             Need::Holder(token) => {
-                let callback = state.entry(Tag::Callback, id(token));
+                let callback = self.callback(state, self.ids[token.index()]);
                 let actor = callback.and_then(|callback| state.head(state.owner(callback)));
                 self.extend(state, actor.into_iter().chain(callback));
             }
             Need::Everything => self.extend(state, state.facts()),
         }
+    }
+
+    /// The callback for `token`. One scan finds those of all tokens, since a crowd's are all asked for.
+    fn callback(&mut self, state: &Packed, token: Id) -> Option<Fact> {
+        let is_wanted = |fact: &Fact| fact.tag == Tag::Callback && state.subject(*fact) == token;
+        let find = |holders: &[Id]| {
+            let holder = holders.get(token.index()).filter(|a| a.index() < state.ids().len())?;
+            state.component(*holder).iter().copied().find(is_wanted)
+        };
+        find(&self.holders).or_else(|| {
+            self.holders.resize(state.ids().len(), token);
+            for callback in state.facts().filter(|fact| fact.tag == Tag::Callback) {
+                self.holders[state.subject(callback).index()] = state.owner(callback);
+            }
+            find(&self.holders)
+        })
     }
 
     /// What has been read, as a plain state.

@@ -120,6 +120,19 @@ impl<'a, 'p> Memo<'a, 'p> {
         purpose: Purpose,
         events: &mut Events,
     ) {
+        self.offer_some(state, source, purpose, usize::MAX, events);
+    }
+
+    /// The same, but an access point stops once `events` has `enough`.
+    #[inline]
+    pub(crate) fn offer_some(
+        &mut self,
+        state: &Packed,
+        source: Fact,
+        purpose: Purpose,
+        enough: usize,
+        events: &mut Events,
+    ) {
         if !self.space.may_offer(source.tag) {
             return;
         }
@@ -137,7 +150,7 @@ impl<'a, 'p> Memo<'a, 'p> {
             other => other,
         };
         match (source.tag, head) {
-            (Tag::AccessPoint, _) => self.offer_sessions(state, source, purpose, events),
+            (Tag::AccessPoint, _) => self.offer_sessions(state, source, purpose, enough, events),
             (Tag::Halted, _) => {
                 let halted = self.space.shapes.get(source.shape).halted;
                 halted.into_iter().for_each(|bound| cut(source, bound, events));
@@ -161,7 +174,14 @@ impl<'a, 'p> Memo<'a, 'p> {
     }
 
     /// An access point has a site for each choice of one token for each role.
-    fn offer_sessions(&mut self, state: &Packed, ap: Fact, purpose: Purpose, events: &mut Events) {
+    fn offer_sessions(
+        &mut self,
+        state: &Packed,
+        ap: Fact,
+        purpose: Purpose,
+        enough: usize,
+        events: &mut Events,
+    ) {
         let (shapes, tokens) = (&self.space.shapes, &state.component(state.owner(ap))[1..]);
         let Part::AccessPoint(_, protocol) = shapes.get(ap.shape).part else { return };
         if tokens.len() < protocol.roles().len() {
@@ -183,6 +203,9 @@ impl<'a, 'p> Memo<'a, 'p> {
                 number /= tokens.len();
             }
             self.site(state, ap, &site, purpose, events);
+            if events.all.len() >= enough {
+                return;
+            }
         }
         if count > most {
             cut(ap, Bound::States(max_states), events);

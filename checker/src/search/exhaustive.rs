@@ -14,6 +14,8 @@ use crate::{Bound, Bounds};
 /// After a surprise, a search goes on for this many states, or a quarter of those that it has, to
 /// learn more before it starts again.
 const SURVEY: usize = 256;
+/// It stops sooner if that takes this much work, and a quarter of what it has done.
+const SURVEY_WORK: usize = LONG / 16;
 
 fn expand(worker: &mut Worker, ids: &[StateId], store: &Store) -> Batch {
     let mut batch = Batch::default();
@@ -51,7 +53,8 @@ impl<'a, 'p> Search<'a, 'p> {
         observer: &mut dyn Observer,
     ) -> Option<Vec<ActorEffect>> {
         let (mut surprises, mut horizon, mut is_refuted) = (Vec::new(), usize::MAX, false);
-        while self.driver.expanded < self.store.len().min(horizon) {
+        let mut most_work = usize::MAX;
+        while self.driver.expanded < self.store.len().min(horizon) && *work <= most_work {
             if self.driver.expanded > 0 && self.gives_up() {
                 break;
             }
@@ -67,6 +70,7 @@ impl<'a, 'p> Search<'a, 'p> {
             }
             if !surprises.is_empty() {
                 horizon = horizon.min(next + SURVEY.max(next / 4));
+                most_work = most_work.min(work.saturating_add(SURVEY_WORK.max(*work / 4)));
             }
             if let Some(inert) = &self.space.inert
                 && inert.examine(self.space, StateId(next as u32))

@@ -220,7 +220,7 @@ impl<'c> Writer<'c> {
             Statement::Save => {
                 format!("d := ({} * d + {number}) % 3", self.choices.one_of(&[0, 2]))
             }
-            Statement::Load if self.choices.chance(15) => "print(d)".into(),
+            Statement::Load if self.choices.chance(35) => "print(d)".into(),
             Statement::Load => return format!("let st = {{ ..st, {field}: d }}; "),
             Statement::Ghost => {
                 let [written, read] = [(); 2].map(|()| self.choices.one_of(&["g", "g", "h"]));

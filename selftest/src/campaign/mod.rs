@@ -240,7 +240,7 @@ impl Campaign {
             let tested = guarded(|| plan.test(self.sample(case, family).value(), None));
             match (family, tested.map_err(|failure| (family, failure))?) {
                 (Family::Sound, subject) => summary = Summary::of(subject),
-                (_, subject) => subject.into_iter().for_each(|own| summary.add_trials(own.tally)),
+                (_, subject) => subject.into_iter().for_each(|own| summary.add_other(own)),
             }
         }
         Ok(summary)

@@ -116,8 +116,19 @@ impl Summary {
         }
     }
 
+    /// Adds a program that is tested beside the case's own: its trials, and the rules of its search.
+    pub(super) fn add_other(&mut self, Subject { program, exploration, tally, .. }: Subject) {
+        if let Some(found) = exploration {
+            self.merge(Self {
+                calculi: Self::of_search(&program, &found).calculi,
+                ..Self::default()
+            });
+        }
+        self.add_trials(tally);
+    }
+
     /// Adds what the trials on a program did, but not what they covered.
-    pub(super) fn add_trials(&mut self, tally: Tally) {
+    fn add_trials(&mut self, tally: Tally) {
         self.trials += tally.counts;
         add(&mut self.checked, tally.checked.into_iter().map(|(what, count)| (what.into(), count)));
     }

@@ -166,6 +166,7 @@ impl Family {
                 (Trial::Text, 24),
                 (Trial::Configurations, 48),
                 (Trial::Verify, 12),
+                (Trial::Theorems, 2),
             ],
             Self::Cycling => {
                 vec![(Trial::Verdicts(None), 10), (Trial::Races, 32), (Trial::Run, 64)]

@@ -15,6 +15,10 @@ use crate::state::{Fact, Id, Packed, Snapshot, StateId, Store, Tag};
 /// first would otherwise never reach the store, where the cycle condition is checked.
 const MAX_EVENTS: u32 = 64;
 const MAX_THREADS: u32 = 4096;
+/// The most events of one source that are tried. It must be over 1, to tell an only event from a first.
+const MAX_TRIED: usize = 16;
+/// In a state with more names than this, a single event may take long enough to matter to the budget.
+const MANY_NAMES: usize = 1 << 10;
 /// In an actor with more facts than this, only the handlers of stirred sessions are tried again.
 const FEW_FACTS: usize = 4;
 
@@ -59,6 +63,9 @@ impl Worker<'_, '_> {
                 _ => (chain.woken.pop_front().filter(|_| events < most), &mut events),
             };
             let Some(owner) = owner else { break };
+            if chain.state.ids().len() > MANY_NAMES && self.space.watch.alarm().is_some() {
+                break;
+            }
             if let Some(place) = self.find_next(chain, owner, &mut found, batch.from) {
                 *count += 1;
                 let event = &found.all[place];
@@ -96,7 +103,7 @@ impl Worker<'_, '_> {
                 continue;
             }
             found.clear();
-            self.memo.offer(state, source, Purpose::of(state), found);
+            self.memo.offer_some(state, source, Purpose::of(state), MAX_TRIED, found);
             if found.all.is_empty() {
                 continue;
             }
@@ -116,7 +123,7 @@ impl Worker<'_, '_> {
         None
     }
 
-    /// Whether the first of `found`, which are the events of one source, can stand for all the events
+    /// Whether the first of `found`, which are the first events of one source, can stand for all the events
     /// of `state` without that state being stored. The reduction's soundness rests on this.
     #[inline]
     fn goes_first(&mut self, state: &Packed, found: &Events) -> bool {
@@ -141,7 +148,7 @@ impl Worker<'_, '_> {
         // The set may freeze other sources, but only ones with no event, or it would have to branch.
         let is_enabled = |other: Fact| {
             self.spare.clear();
-            self.memo.offer(state, other, Purpose::of(state), &mut self.spare);
+            self.memo.offer_some(state, other, Purpose::of(state), 1, &mut self.spare);
             !self.spare.all.is_empty()
         };
         self.chooser.grow(state, found, event.source, 1, is_enabled).is_some()
@@ -195,8 +202,8 @@ impl Worker<'_, '_> {
 
     /// Looks `state` up in the store.
     fn arrive(&mut self, state: &Packed, store: &Store, batch: &mut Batch) -> Target {
-        let alarm =
-            || batch.edges.len().is_multiple_of(64).then(|| self.space.watch.alarm()).flatten();
+        let is_due = batch.edges.len().is_multiple_of(64) || state.ids().len() > MANY_NAMES;
+        let alarm = || is_due.then(|| self.space.watch.alarm()).flatten();
         if let Some(bound) = self.too_many(state).or_else(alarm) {
             batch.note(Note::Bound(bound));
             return Target::Abandoned;
