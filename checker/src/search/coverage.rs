@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use maty_syntax::core::{Child, Place, Program, Site, ValueKind, What};
 use rustc_hash::FxHashSet;
 
-use super::defects::look_without_crashes;
+use super::defects::{for_defects, look_without_crashes};
 use super::drawing::Drawing;
 use super::stage::{LONG, Search, search};
 use crate::finding::merge_defects;
@@ -84,8 +84,7 @@ impl Coverage {
                 ..options.clone()
             };
             let budget = if is_denied { usize::MAX } else { 2 * work + LONG / 8 };
-            let mut plain = program.clone();
-            plain.properties.clear();
+            let plain = for_defects(program);
             let hides_a_hang = self.hidden.contains(&Lint::Hangs);
             let mut second =
                 search(&plain, start, &options, (Choices::First, Phase::Further), |search| {

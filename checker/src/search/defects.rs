@@ -1,6 +1,6 @@
 //! Gives each defect that a search has met its run.
 
-use maty_syntax::core::Program;
+use maty_syntax::core::{Observer, Program};
 
 use super::replay::NOT_REPLAYED;
 use super::stage::{Search, search};
@@ -69,6 +69,14 @@ impl Search<'_, '_> {
     }
 }
 
+/// `program` with only the properties for which a state remembers something, so that it has the same runs.
+pub(super) fn for_defects(program: &Program) -> Program {
+    let is_remembered = |own: Observer| matches!(own, Observer::Change(_) | Observer::Stored(..));
+    let mut plain = program.clone();
+    plain.properties.retain(|property| property.observers().any(is_remembered));
+    plain
+}
+
 /// If `found` has only runs with a crash to some unmatched registration, this lets `strategy` search
 /// again among the runs that have none.
 pub(crate) fn look_without_crashes(
@@ -81,8 +89,7 @@ pub(crate) fn look_without_crashes(
     }
     let options =
         Options { crashes: 0, crashes_of: Vec::new(), outcome_runs: None, ..options.clone() };
-    let mut plain = program.clone();
-    plain.properties.clear();
+    let plain = for_defects(program);
     let second = search(&plain, start, &options, (Choices::First, Phase::Further), |search| {
         search.space.skip_crashes();
         strategy(search);

@@ -3,10 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use maty_checker::Erratum;
+use maty_checker::{Erratum, State, explore};
 use maty_generators::Programs;
 use maty_reports::Style;
-use maty_selftest::internal::triple;
+use maty_selftest::internal::{Evidence, options, triple};
 use maty_selftest::{Campaign, Report, replay};
 use maty_semantics::Rule;
 use maty_syntax::{Extension, Extensions, Source};
@@ -121,6 +121,21 @@ fn reduction_loses_nothing_in_a_slice_of_the_triples_of_simple_events() {
     let check = |&turn: &u64| triple(turn).unwrap_or_else(|failure| panic!("{failure}"));
     let finished = (0..scaled(600)).into_par_iter().filter(check).count() as u64;
     assert!(finished * 10 > scaled(600) * 9, "only {finished} finished");
+}
+
+#[test]
+fn a_hang_that_a_second_search_places_has_a_run_of_the_program_with_its_step() {
+    let client = "register(newAP[{ A: end }], A, fun (k: Int) { spawn { register(ap, C, fun (u: Unit) { u }) }; k });";
+    let text = format!(
+        "step rises for (old, new) in Node {{ old <= new }}
+        main {{ let ap = newAP[{{ C: end, S: end }}]; spawn Node {{\n{client}\n{client}\n0 }}; () }}"
+    );
+    let (program, mut options) = (crate::program(&text), options(false));
+    options.allow.clear();
+    let found = explore(&program, &State::initial(&program), &options);
+    assert_eq!(found.defects.len(), 2);
+    let evidence = Evidence { program: &program, decls: &[], options: &options };
+    evidence.check(&[], &[], &found.defects).unwrap_or_else(|failure| panic!("{failure}"));
 }
 
 #[test]
