@@ -114,7 +114,7 @@ named! {
         Sets "sets",
         /// A session can start first if its servers' tokens are renewed, or are enough for everyone.
         StandingOffers "standing-offers",
-        /// An event can go first if it does nothing in any state that its actor can still come to.
+        /// An event can go first if it changes nothing, and sends the same, in every state that its actor can still come to.
         Inert "inert",
     }
 }

@@ -30,7 +30,7 @@ pub(crate) struct Reduction {
     pub independent: bool,
     /// For an event that starts threads, what they do until they are idle.
     pub(crate) measured: Option<EventEffects>,
-    /// For an event that does nothing in this state, the claim that it never will.
+    /// For an event that changes nothing in this state, the claim that it will always do as it does now.
     pub(crate) inert: Option<Arc<Claim>>,
 }
 

@@ -36,7 +36,7 @@ use super::reduce::{Path, Reducer};
 use super::script::Move;
 use crate::Bound;
 use crate::por::dry_run;
-use crate::por::inert::{self, Claim};
+use crate::por::inert::{self, Claim, Task};
 use crate::properties::Theorems;
 use crate::space::Space;
 use crate::state::{Fact, Filled, Id, Packed, Tag};
@@ -405,7 +405,7 @@ impl<'a, 'p> Memo<'a, 'p> {
     }
 }
 
-/// The claim that the event at `redex` is inert, if it does nothing here and no property can see it.
+/// The claim that the event at `redex` is inert, if it changes nothing here and no property can see it.
 fn inert_claim(
     space: &Space,
     fragment: &Fragment,
@@ -414,14 +414,13 @@ fn inert_claim(
 ) -> Option<Arc<Claim>> {
     let (inert, config) = (space.inert.as_ref()?, &fragment.state.config);
     reduction.measured.as_ref().filter(|measured| measured.leaves_no_trace())?;
-    let (a, task) = inert::task(space, config, redex)?;
+    let (a, code) = inert::code(space, config, redex)?;
     let is_head = |(shape, names): &&Filled| {
         names[0] == a.into() && space.shapes.get(*shape).tag() == Tag::Idle
     };
     let head = fragment.parts.iter().find(is_head)?.0;
-    (!space.visible.judges_events_of(config, a)
-        && inert::does_nothing(space, &task, config.actor(a)?))
-    .then(|| inert.claim(task, head))
+    let sends = inert::replies(space, &code, config.actor(a)?)?;
+    (!space.visible.judges_events_of(config, a)).then(|| inert.claim(Task { code, sends }, head))
 }
 
 fn cut(source: Fact, bound: Bound, events: &mut Events) {

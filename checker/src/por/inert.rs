@@ -1,8 +1,9 @@
-//! Inert events: those that will do nothing, however long they are put off.
+//! Inert events: those that will change nothing and send the same, however long they are put off.
 //!
-//! A timer that has been overtaken, or a reply to a term that is over, reads its actor's state and
-//! leaves it as it is. By its footprint it races with every write, so each one doubles the states. But
-//! if it does nothing in *every* state that its actor can still come to, it commutes with everything.
+//! A timer that has been overtaken, a reply to a term that is over, or a write that has been superseded,
+//! reads its actor's state and leaves it as it is. By its footprint it races with every write, so each one
+//! doubles the states. But if it does just the same in *every* state that its actor can still come to, it
+//! commutes with everything.
 //!
 //! Those states are learnt, as a graph of the shapes that each actor has been seen to go through. A
 //! [claim](Claim) is trusted once it is true of that graph, and is checked again as the graph grows.
@@ -12,7 +13,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fixedbitset::FixedBitSet;
 use maty_semantics::{Actor, Configuration, Part, Redex, Running};
-use maty_syntax::core::{Hint, TermKind, Value, ValueKind};
+use maty_syntax::core::{Hint, Term, TermKind, Value, ValueKind};
 use maty_syntax::{ActorName, Type, fingerprint};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -27,10 +28,24 @@ const FUEL: usize = 1 << 12;
 const TRIES: (usize, usize) = (1 << 18, 8);
 const ALWAYS: u32 = u32::MAX;
 
-/// That `task`, which is a function from a state to the next, does nothing from the shape `head` on.
+/// What an event runs, as a function from a state to the next, and the sends that are all that it does.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Task {
+    pub code: Value,
+    pub sends: Vec<Term>,
+}
+
+impl Task {
+    fn is_all_that_happens(&self, space: &Space, actor: &Actor) -> bool {
+        actor.idle_state().is_none()
+            || replies(space, &self.code, actor).as_ref() == Some(&self.sends)
+    }
+}
+
+/// That `task` is the same from the shape `head` on.
 #[derive(Debug)]
 pub(crate) struct Claim {
-    task: Value,
+    task: Task,
     head: ShapeId,
     /// The stored states whose transitions may rely on it, which must be the same when they are replayed.
     since: AtomicU32,
@@ -70,14 +85,14 @@ struct Findings {
     successors: FxHashMap<ShapeId, Vec<ShapeId>>,
     /// The shapes from which the search has left out an order of writes, and so some shapes.
     unruly: FxHashSet<ShapeId>,
-    trusted: FxHashMap<Value, Trust>,
+    trusted: FxHashMap<Task, Trust>,
     tries: usize,
     is_given_up: bool,
 }
 
 #[derive(Default)]
 pub(crate) struct Inert {
-    claims: Mutex<FxHashMap<(Value, ShapeId), Arc<Claim>>>,
+    claims: Mutex<FxHashMap<(Task, ShapeId), Arc<Claim>>>,
     news: Mutex<News>,
     findings: Mutex<Findings>,
 }
@@ -86,14 +101,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The actor that the event at `redex` wakes, and its task, if nothing but that actor's crash can
+/// The actor that the event at `redex` wakes, and the code that it runs, if nothing but that actor's crash can
 /// disable the event: it takes a message that cannot time out, or begins a session with one role.
-pub(crate) fn task(
+pub(crate) fn code(
     space: &Space,
     config: &Configuration,
     redex: &Redex,
 ) -> Option<(ActorName, Value)> {
-    let (a, task) = match redex {
+    let (a, code) = match redex {
         &Redex::Handler(a, own) => {
             let stored =
                 config.actor(a)?.handlers.get(&own).filter(|it| !it.recovery.is_timed())?;
@@ -113,30 +128,36 @@ pub(crate) fn task(
         }
         _ => return None,
     };
-    // The evaluator looks at no name, so those of the task need only differ from those of any state.
-    Some((a, Value::rename(&task, &mut |_| u32::MAX)))
+    // The evaluator looks at no name, so those of the code need only differ from those of any state.
+    Some((a, Value::rename(&code, &mut |_| u32::MAX)))
 }
 
-/// Whether `task` only computes when `actor` runs it, and gives back the state that it was given.
-pub(crate) fn does_nothing(space: &Space, task: &Value, actor: &Actor) -> bool {
-    let Some(state) = actor.idle_state() else { return true };
-    let mut thread = Running::new(None, TermKind::App(task.clone(), state.clone()).into());
+/// What `code` sends when `actor` runs it, if it does no more than that and gives back the state that it was given.
+pub(crate) fn replies(space: &Space, code: &Value, actor: &Actor) -> Option<Vec<Term>> {
+    let (state, mut sends) = (actor.idle_state()?, Vec::new());
+    let mut thread = Running::new(None, TermKind::App(code.clone(), state.clone()).into());
     let mut fuel = FUEL.min(space.options.bounds.fuel / 2);
-    while let Some(computed) = space.compute(&thread, fuel, |_, _| {}) {
-        (thread, fuel) = (computed.thread, fuel.saturating_sub(computed.cost + 1));
-        match thread.focus.kind() {
-            &TermKind::Load(d) if let Some(value) = actor.storage.get(space.program, d) => {
-                thread.focus = TermKind::Return(value.clone()).into();
+    loop {
+        let computed = space.compute(&thread, fuel, |_, _| {})?;
+        (thread, fuel) = (computed.thread, fuel.checked_sub(computed.cost + 1)?);
+        let result = match thread.focus.kind() {
+            &TermKind::Load(d) => actor.storage.get(space.program, d)?.clone(),
+            // Two shapes may give one number to different names.
+            TermKind::Send(..) if !thread.focus.summary().has_names => {
+                sends.push(thread.focus.clone());
+                Value::unit()
             }
-            TermKind::Return(next) if thread.context.innermost().is_none() => return next == state,
-            _ => return false,
-        }
+            TermKind::Return(next) if thread.context.innermost().is_none() => {
+                return (next == state).then_some(sends);
+            }
+            _ => return None,
+        };
+        thread.focus = TermKind::Return(result).into();
     }
-    false
 }
 
 impl Inert {
-    pub(crate) fn claim(&self, task: Value, head: ShapeId) -> Arc<Claim> {
+    pub(crate) fn claim(&self, task: Task, head: ShapeId) -> Arc<Claim> {
         let new = || {
             let (since, until, is_used) = Default::default();
             let claim = Arc::new(Claim { task: task.clone(), head, since, until, is_used });
@@ -214,14 +235,8 @@ impl Inert {
 }
 
 impl Findings {
-    /// Adds to `covered` all that `start` leads to, if `task` does nothing in any of it.
-    fn cover(
-        &self,
-        space: &Space,
-        task: &Value,
-        start: ShapeId,
-        covered: &mut FixedBitSet,
-    ) -> bool {
+    /// Adds to `covered` all that `start` leads to, if `task` is all that happens in any of it.
+    fn cover(&self, space: &Space, task: &Task, start: ShapeId, covered: &mut FixedBitSet) -> bool {
         let (mut pending, mut added) = (vec![start], Vec::new());
         while let Some(head) = pending.pop() {
             covered.grow(head.index() + 1);
@@ -232,7 +247,7 @@ impl Findings {
             let part = &space.shapes.get(head).part;
             if self.is_given_up
                 || self.unruly.contains(&head)
-                || !matches!(part, Part::Actor(_, actor) if does_nothing(space, task, actor))
+                || !matches!(part, Part::Actor(_, actor) if task.is_all_that_happens(space, actor))
             {
                 added.iter().for_each(|head| covered.remove(head.index()));
                 return false;

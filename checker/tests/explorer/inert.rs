@@ -1,4 +1,4 @@
-//! An event that will never do anything goes first, and one that only seems so does not.
+//! An event that will never change anything goes first, and one that only seems so does not.
 
 use maty_checker::{Refinement, State, Status};
 
@@ -74,4 +74,29 @@ fn a_violation_is_replayed_after_a_claim_on_its_way_has_been_refuted() {
     assert_eq!(found.declared[0].status, Status::Violated);
     assert_is_a_run(&program, &found.violations[0].trace);
     assert!(!found.violations[0].message.contains("checker itself"));
+}
+
+/// Clients numbered from 0 ask a server whose count goes from 10 to 13, and each keeps its `answer`.
+fn asked(clients: usize, answer: &str) -> maty_syntax::core::Program {
+    program(&format!(
+        "{EVENTS} protocol Call = {{ C: S ! ask(Int). S ? answer(Int). end, S: C ? ask(Int). C ! answer(Int). end }};
+        main {{
+          for i in range(0, {clients}) {{
+            let ap = newAP[Call];
+            spawn {{ register(ap, C, fun (k) {{ S ! ask(i); suspend(handler S k {{ answer(x) => x }}, k) }}); -1 }};
+            register(ap, S, fun (k) {{ suspend(handler C k {{ ask(x) => {{ C ! answer({answer}); k }} }}, k) }})
+          }}
+          count(3);
+          10
+        }}"
+    ))
+}
+
+#[test]
+fn a_request_goes_first_only_if_its_answer_can_no_longer_change() {
+    let refused = explored(&asked(10, "if x < k { 0 } else { 1 }"), |_| {});
+    assert_eq!(outcomes(&refused), ["0 0 0 0 0 0 0 0 0 0 13"]);
+    assert!(refused.states < 100, "{}", refused.states);
+    assert_eq!(outcomes(&explored(&asked(1, "k"), |_| {})), ["10 13", "11 13", "12 13", "13 13"]);
+    assert_eq!(outcomes(&explored(&asked(1, "k / 13"), |_| {})), ["0 13", "1 13"]);
 }

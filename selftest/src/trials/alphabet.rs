@@ -13,6 +13,7 @@ use super::{differential, source};
 
 const DECLARATIONS: &str = "use failure; use switching;
 protocol Note = { C: S ! note(Int). end, S: C ? note(Int). end };
+protocol Call = { C: S ! ask(). S ? answer(Int). end, S: C ? ask(). C ! answer(Int). end };
 protocol Alone = { C: end };
 type St = { a: Int, b: Int };
 switch Later(Int): Note@C;
@@ -48,11 +49,13 @@ const LETTERS: &[&str] = &[
     "g := 2 * g + st.a; st",
 ];
 
-/// How an actor comes to do `#`: by a session with one role, or by a message.
+/// How an actor comes to do `#`: by a session with one role, by a message, or by one that it answers first.
 const OCCASIONS: &[&str] = &[
     "register(newAP[Alone], C, fun (st: St) { # });",
     "{ let own = newAP[Note]; spawn { register(own, C, fun (u: Unit) { S ! note(0) }) };
     register(own, S, fun (st: St) { suspend(handler C st { note(_) => { # } }, st) }) };",
+    "{ let own = newAP[Call]; spawn { register(own, C, fun (k) { S ! ask(); suspend(handler S k { answer(x) => x }, k) }); 9 };
+    register(own, S, fun (st: St) { suspend(handler C st { ask() => { C ! answer(st.a); # } }, st) }) };",
 ];
 
 /// What may come before the last event, to give it to another actor. This one has something else to hear.
