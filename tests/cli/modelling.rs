@@ -37,7 +37,9 @@ fn the_shared_samples_give_their_verdicts() {
         assert_eq!(statuses(&read(name), flags), expected, "{name} {flags}");
     }
     assert_eq!(statuses(&read("lossy.maty").replace("fair flip", "flip"), ""), "violated violated");
-    assert_eq!(statuses(&read("patient.maty").replace("fair susp", "susp"), ""), "violated");
+    // With no reduction, the sessions that have timed out pile up without end.
+    let impatient = read("patient.maty").replace("fair susp", "susp");
+    assert_eq!(statuses(&impatient, "--max-actors 12"), "violated");
 }
 
 const TWO_WRITES: &str = "use failure;

@@ -125,10 +125,10 @@ fn reduction_loses_nothing_in_a_slice_of_the_triples_of_simple_events() {
 
 #[test]
 fn a_hang_that_a_second_search_places_has_a_run_of_the_program_with_its_step() {
-    let client = "register(newAP[{ A: end }], A, fun (k: Int) { spawn { register(ap, C, fun (u: Unit) { u }) }; k });";
+    let client = "register(newAP[{ A: end }], A, fun (k: Int) { spawn { register(ap, C, fun (u: Unit) { S ! m() }) }; k });";
     let text = format!(
         "step rises for (old, new) in Node {{ old <= new }}
-        main {{ let ap = newAP[{{ C: end, S: end }}]; spawn Node {{\n{client}\n{client}\n0 }}; () }}"
+        main {{ let ap = newAP[{{ C: S ! m(). end, S: C ? m(). end }}]; spawn Node {{\n{client}\n{client}\n0 }}; () }}"
     );
     let (program, mut options) = (crate::program(&text), options(false));
     options.allow.clear();
