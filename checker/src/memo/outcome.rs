@@ -30,8 +30,9 @@ pub(crate) struct Reduction {
     pub independent: bool,
     /// For an event that starts threads, what they do until they are idle.
     pub(crate) measured: Option<EventEffects>,
-    /// For an event that changes nothing in this state, the claim that it will always do as it does now.
-    pub(crate) inert: Option<Arc<Claim>>,
+    /// For an event that changes nothing in this state, the claim that it will always do as it does now,
+    /// and all that it might read later.
+    pub(crate) inert: Option<(Arc<Claim>, EventEffects)>,
 }
 
 impl Reduction {

@@ -35,8 +35,8 @@ use super::reading::{Reading, Word};
 use super::reduce::{Path, Reducer};
 use super::script::Move;
 use crate::Bound;
-use crate::por::dry_run;
 use crate::por::inert::{self, Claim, Task};
+use crate::por::{EventEffects, dry_run};
 use crate::properties::Theorems;
 use crate::space::Space;
 use crate::state::{Fact, Filled, Id, Packed, Tag};
@@ -411,16 +411,17 @@ fn inert_claim(
     fragment: &Fragment,
     redex: &Redex,
     reduction: &Reduction,
-) -> Option<Arc<Claim>> {
+) -> Option<(Arc<Claim>, EventEffects)> {
     let (inert, config) = (space.inert.as_ref()?, &fragment.state.config);
-    reduction.measured.as_ref().filter(|measured| measured.leaves_no_trace())?;
+    let widened = reduction.measured.as_ref()?.widened()?;
     let (a, code) = inert::code(space, config, redex)?;
     let is_head = |(shape, names): &&Filled| {
         names[0] == a.into() && space.shapes.get(*shape).tag() == Tag::Idle
     };
     let head = fragment.parts.iter().find(is_head)?.0;
     let sends = inert::replies(space, &code, config.actor(a)?)?;
-    (!space.visible.judges_events_of(config, a)).then(|| inert.claim(Task { code, sends }, head))
+    (!space.visible.judges_events_of(config, a))
+        .then(|| (inert.claim(Task { code, sends }, head), widened))
 }
 
 fn cut(source: Fact, bound: Bound, events: &mut Events) {

@@ -47,12 +47,18 @@ pub(crate) struct EventEffects {
 }
 
 impl EventEffects {
-    /// Whether it changes nothing of any actor, stores no code, and is not seen.
-    pub(crate) fn leaves_no_trace(&self) -> bool {
-        let is_idle = |ActorEffect { behaviour, .. }: &ActorEffect| {
-            behaviour.footprint.changes == Parts::NONE && behaviour.leaves.is_empty()
+    /// If it only reads its actor's data, stores no code and is not seen: the same, but reading all that data.
+    pub(crate) fn widened(&self) -> Option<Self> {
+        let ([effect], data) = (&self.effects[..], Parts::STATE | Parts::DURABLES) else {
+            return None;
         };
-        !self.visible && self.effects.iter().all(is_idle)
+        let Behaviour { footprint, leaves, .. } = &effect.behaviour;
+        let only_reads = footprint.touches.meets(data) && footprint.changes == Parts::NONE;
+        (only_reads && leaves.is_empty() && !self.visible).then(|| {
+            let mut effect = effect.clone();
+            effect.behaviour.footprint.read(data);
+            Self { effects: vec![effect], expected: AtomicBool::new(false), ..*self }
+        })
     }
 
     #[inline]

@@ -94,7 +94,7 @@ impl<'a, 'p> Chooser<'a, 'p> {
         event: &Event,
         id: StateId,
     ) -> bool {
-        let (Some(claim), Some([effect])) = (&event.reduction.inert, effects(event)) else {
+        let (Some((claim, _)), Some([effect])) = (&event.reduction.inert, effects(event)) else {
             return false;
         };
         let sources = state.component(events.binding(event).ids[effect.actor.index()]);

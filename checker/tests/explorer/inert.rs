@@ -100,3 +100,25 @@ fn a_request_goes_first_only_if_its_answer_can_no_longer_change() {
     assert_eq!(outcomes(&explored(&asked(1, "k"), |_| {})), ["10 13", "11 13", "12 13", "13 13"]);
     assert_eq!(outcomes(&explored(&asked(1, "k / 13"), |_| {})), ["0 13", "1 13"]);
 }
+
+#[test]
+fn what_an_inert_event_would_read_later_still_orders_the_writes_before_it() {
+    // The timer looks at `b` only once `a` is 1, and it is inert if `b` has been written first.
+    let program = program(
+        "use failure;
+        protocol Note = { C: S ! note(). end, S: C ? note(). end };
+        main {
+          let ap = newAP[Note];
+          spawn { register(ap, C, fun (u: Unit) { S ! note() }) };
+          register(ap, S, fun (s: (Int, Int)) { suspend(handler C (a, _) { note() => (a, 1) }, s) });
+          register(newAP[{ C: end }], C, fun (s) { let (a, b) = s; if a == 1 && b == 0 { (2, 2) } else { s } });
+          register(newAP[{ C: end }], C, fun (s) {
+            let child = spawn { register(newAP[{ C: end }], C, fun (u: Unit) { raise }) };
+            monitor(child, fun (s) { let (_, b) = s; (1, b) });
+            s
+          });
+          (0, 0)
+        }",
+    );
+    assert_eq!(outcomes(&explored(&program, |_| {})), ["[1,1]", "[2,1]"]);
+}

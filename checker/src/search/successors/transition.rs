@@ -170,6 +170,12 @@ impl Worker<'_, '_> {
         if let Some(measured) = &event.reduction.measured {
             measured.note_surprises(&self.chooser.knowledge, &mut batch.surprises);
         }
+        // An inert event is not run in the later states of its actor, where it might have read more.
+        if let Some((claim, widened)) = &event.reduction.inert
+            && claim.holds_at(batch.from)
+        {
+            widened.note_surprises(&self.chooser.knowledge, &mut batch.surprises);
+        }
         self.apply(outcome, at, &mut chain.state, Some(batch));
         self.remember(outcome, &mut chain.state);
         outcome.changed().for_each(|owner| chain.wake(self.ids[owner.index()], self.space));
