@@ -1,8 +1,8 @@
 //! Random programs, well typed by construction.
 //!
-//! The protocols come first. Each of their roles is [cast](cast) to an actor, whose
-//! [behaviour](behaviour) follows the role's session type. Between its actions come
-//! [statements](statement) that leave the session alone, and [expressions](expression) whose values
+//! The protocols come first. Each of their roles is cast to an actor, whose
+//! behaviour follows the role's session type. Between its actions come
+//! statements that leave the session alone, and expressions whose values
 //! the generator often knows, and so can assert.
 
 mod behaviour;
