@@ -8,7 +8,7 @@ use std::time::Duration;
 pub struct Bounds {
     /// The most states.
     pub max_states: usize,
-    /// The most events from the start, or with [`Steps::Rule`] the most rules.
+    /// The most events from the start, or with [`Steps::Rule`](crate::Steps::Rule) the most rules.
     pub max_depth: usize,
     /// The most steps that a thread may take without becoming idle. A long `++` counts as several.
     pub fuel: usize,
@@ -74,9 +74,9 @@ pub enum Bound {
     Time(Duration),
     /// One of [`Bounds::compliance`].
     Compliance(maty_lts::Bound),
-    /// [`Options::interrupt`].
+    /// [`Options::interrupt`](crate::Options::interrupt).
     Interrupt,
-    /// [`Options::fail_fast`].
+    /// [`Options::fail_fast`](crate::Options::fail_fast).
     FailFast,
     /// Only this many random runs were followed.
     Walks(usize),

@@ -20,13 +20,13 @@ pub struct Declared {
     pub guarantees: Vec<Guarantee>,
     /// What is odd about it, though not wrong.
     pub warnings: Vec<Diagnostic>,
-    /// The name that a program knows it by. Only [`read_inline_scribble`] changes it from `name`.
+    /// The name that a program knows it by. Only `read_inline_scribble` changes it from `name`.
     pub program_name: Symbol,
-    /// Its local types with the roles as a program knows them, where [`read_inline_scribble`] finds
+    /// Its local types with the roles as a program knows them, where `read_inline_scribble` finds
     /// that these differ.
     pub respelled: Option<Protocol>,
     /// Scribble's `u8`, `nat` and their like are `Int` in `protocol`. These local types keep each
-    /// name that has an [`integer_range`], as an opaque type, and have `Unit` for every other. A role
+    /// name that has an `integer_range`, as an opaque type, and have `Unit` for every other. A role
     /// is left out if it cannot tell two messages apart that differ only in range.
     pub ranges: Vec<(Role, Session)>,
 }
