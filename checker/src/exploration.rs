@@ -6,7 +6,7 @@ use maty_semantics::Rule;
 use maty_syntax::core::{Site, Value};
 
 use crate::finding::merge_defects;
-use crate::{Bound, Declared, Defect, Lint, Property, Status, Trace, Verdict, Violation};
+use crate::{Audit, Bound, Declared, Defect, Lint, Property, Status, Trace, Verdict, Violation};
 
 /// The result of a search.
 #[derive(Clone, Debug)]
@@ -48,6 +48,8 @@ pub struct Exploration {
     pub(crate) may_be_unserved: bool,
     /// What to try next, if a search ends `bounded`.
     pub advice: Vec<String>,
+    /// How much was audited, if [`Options::audit`](crate::Options::audit) asks for that.
+    pub audit: Option<Audit>,
 }
 
 impl Exploration {

@@ -24,8 +24,8 @@ pub fn explore_with(
     let initial = State::initial(program);
     let start = if *start == initial { &initial } else { start };
     let (options, mut work) = (&options.begun(), 0);
-    let (mut coverage, mut causes, mut absent) =
-        (Coverage::default(), Causes::default(), Vec::new());
+    let (mut coverage, mut causes, mut absent, mut audited) =
+        (Coverage::default(), Causes::default(), Vec::new(), None);
     let found = search(program, start, options, (Choices::First, Phase::Search), |search| {
         let mut drawing = Drawing::new(search.space);
         search.exhaust(&mut work, usize::MAX, &mut drawing, observer);
@@ -33,9 +33,13 @@ pub fn explore_with(
         if search.tally.is_whole() {
             absent = search.space.existence.absent();
         }
+        audited = search.audit();
         drawing.finish(search, observer);
     });
     let mut found = scout_again(program, start, options, found, work);
+    if let Some((opinion, run)) = audited {
+        opinion.report(|| run, &mut found);
+    }
     check_liveness((program, start, options), Extent::All, &mut found, observer);
     found.settle_vacuity(program, options, &absent);
     look_without_crashes((program, start, options), &mut found, |search| {

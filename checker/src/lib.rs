@@ -8,10 +8,12 @@
 //! | `por` | The events that can be skipped |
 //! | `search` | Exhaustive and random search, and the replay of what they find |
 //! | `liveness` | The search for fair cycles |
+//! | `audit` | Checking each of those shortcuts by the plain rules |
 //! | `shrink` | Leaving out of a run the events that it does not need |
 //!
 //! `explore.rs` puts these together.
 
+mod audit;
 mod bounds;
 mod clock;
 mod crashes;
@@ -35,6 +37,7 @@ mod trace;
 mod verdict;
 mod watch;
 
+pub use audit::Audit;
 pub use bounds::{Bound, Bounds};
 pub use clock::Clock;
 pub use crashes::CrashBudget;
@@ -50,4 +53,4 @@ pub use search::{Link, Observer, Progress};
 pub use shorten::Shown;
 pub use state::{History, State, Transition, json};
 pub use trace::{Shortened, Trace, TraceStep, TraceSteps};
-pub use verdict::{Erratum, Lint, Property, Refinement, Status, Verdict};
+pub use verdict::{Claim, Erratum, Lint, Property, Refinement, Status, Verdict};

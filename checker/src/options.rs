@@ -45,6 +45,10 @@ pub struct Options {
     pub memo: bool,
     /// Whether steps that only compute are taken by the fast evaluator, and not typed one by one.
     pub evaluator: bool,
+    /// Whether the plain rules check each shortcut of a search, in the state where it was taken.
+    pub audit: bool,
+    /// How many new states that audit looks at beyond each one in which events were skipped.
+    pub look_ahead: usize,
     /// Whether to stop soon after a violation that is no erratum, leaving the rest `bounded`.
     pub fail_fast: bool,
     /// A flag that stops the search when it is set, as Ctrl-C does.
@@ -148,6 +152,8 @@ impl Default for Options {
             without: Vec::new(),
             memo: true,
             evaluator: true,
+            audit: false,
+            look_ahead: 32,
             fail_fast: false,
             interrupt: Arc::default(),
             clock: None,

@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use maty_semantics::Effect;
 
-use crate::trace::STRIDE;
 use crate::watch::Watch;
 use crate::{Bound, Exploration, Options, Run, Trace, TraceStep, Violation};
 
@@ -63,7 +62,7 @@ fn shorten<'a>(
         if let Some((strides, bound)) = room.take(trace, sharers, shown) {
             trace.drop_first(strides, bound);
             if let Some(premise) = premise {
-                *premise = premise.and_then(|steps| steps.checked_sub(strides * STRIDE));
+                *premise = premise.and_then(|steps| steps.checked_sub(strides * trace.stride));
             }
         }
         trace.forget_states();
@@ -88,8 +87,8 @@ impl Room {
     ) -> Option<(usize, Option<Bound>)> {
         let (length, began) = (trace.steps.len(), Instant::now());
         let (mut steps, mut bytes, mut time, mut excess) = (0, 0, Duration::ZERO, None);
-        for stride in (0..length.div_ceil(STRIDE)).rev() {
-            let own = stride * STRIDE..length.min((stride + 1) * STRIDE);
+        for stride in (0..length.div_ceil(trace.stride)).rev() {
+            let own = stride * trace.stride..length.min((stride + 1) * trace.stride);
             if self.time.is_some() {
                 // How long a step takes depends on the program and the machine, so it is tried.
                 trace.before(own.end - 1);
@@ -99,7 +98,9 @@ impl Room {
             let late = self.time.filter(|&(left, _)| time > left / sharers as u32);
             let large = Some(self.memory).filter(|&(left, _)| bytes + size > left / sharers);
             let bound = late.map(|own| own.1).or(large.map(|own| own.1));
-            if steps >= STRIDE && (bound.is_some() || steps + own.len() > self.steps / sharers) {
+            if steps >= trace.stride
+                && (bound.is_some() || steps + own.len() > self.steps / sharers)
+            {
                 excess = Some((stride + 1, bound));
                 break;
             }

@@ -6,14 +6,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use imbl::Vector;
 use maty_semantics::{Actor, Effect, Redex, Rule};
-use maty_syntax::ActorName;
 use maty_syntax::core::{Program, Site, TermKind, Value, ValueKind};
+use maty_syntax::{ActorName, Threshold};
 
 use crate::state::Origin;
 use crate::{Bound, State, Transition};
 
 /// A state is kept once in this many steps, so no other takes more than that to get back.
-pub(crate) const STRIDE: usize = 128;
+const STRIDE: Threshold = Threshold::new(128, 3);
 
 /// A run. A name means the same throughout.
 #[derive(Clone)]
@@ -30,7 +30,8 @@ pub struct Trace {
     /// What it lacks of the run that it stands for, if it is not the whole of that.
     pub shortened: Option<Shortened>,
     program: Arc<Program>,
-    /// The states after 0 steps, after [`STRIDE`], after twice as many, and so on.
+    pub(crate) stride: usize,
+    /// The states after 0 steps, after one stride, after two, and so on.
     checkpoints: Vector<Arc<State>>,
     end: Arc<State>,
     window: Window,
@@ -149,6 +150,7 @@ impl Trace {
             cycle: None,
             shortened: None,
             program: Arc::new(program.clone()),
+            stride: STRIDE.get(),
             checkpoints: Vector::unit(end.clone()),
             end,
             window: Window::default(),
@@ -176,10 +178,10 @@ impl Trace {
         self.steps.0.push_back(step);
         self.end = Arc::new(target);
         let (place, states) = self.window.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        if self.steps.len().is_multiple_of(STRIDE) {
+        if self.steps.len().is_multiple_of(self.stride) {
             self.checkpoints.push_back(self.end.clone());
-            (*place, *states) = (self.steps.len() / STRIDE, vec![self.end.clone()]);
-        } else if *place * STRIDE + states.len() == self.steps.len() {
+            (*place, *states) = (self.steps.len() / self.stride, vec![self.end.clone()]);
+        } else if *place * self.stride + states.len() == self.steps.len() {
             states.push(self.end.clone());
         }
     }
@@ -191,9 +193,9 @@ impl Trace {
         }
         self.end = self.before(length);
         self.steps.0.truncate(length);
-        self.checkpoints.truncate(length / STRIDE + 1);
+        self.checkpoints.truncate(length / self.stride + 1);
         let (_, states) = self.window.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        states.truncate(length % STRIDE + 1);
+        states.truncate(length % self.stride + 1);
     }
 
     /// Its first `length` steps, as a run that was not cut and has no cycle.
@@ -201,13 +203,13 @@ impl Trace {
         let mut prefix =
             Self { left_out: 0, cycle: None, end: self.before(length), ..self.clone() };
         prefix.steps.0.truncate(length);
-        prefix.checkpoints.truncate(length / STRIDE + 1);
+        prefix.checkpoints.truncate(length / self.stride + 1);
         prefix
     }
 
     /// Drops so many `strides` of steps from its beginning.
     pub(crate) fn drop_first(&mut self, strides: usize, bound: Option<Bound>) {
-        let count = strides * STRIDE;
+        let count = strides * self.stride;
         self.steps.0 = self.steps.skip(count);
         self.checkpoints = self.checkpoints.skip(strides);
         (self.start, self.window) = (State::clone(&self.checkpoints[0]), Window::default());
@@ -239,15 +241,15 @@ impl Trace {
         }
         let mut window = self.window.0.lock().unwrap_or_else(PoisonError::into_inner);
         let (place, states) = &mut *window;
-        if *place != index / STRIDE || states.is_empty() {
-            *place = index / STRIDE;
+        if *place != index / self.stride || states.is_empty() {
+            *place = index / self.stride;
             *states = vec![self.checkpoints[*place].clone()];
         }
-        for at in states.len() - 1..index % STRIDE {
-            let next = self.steps[*place * STRIDE + at].retake(&self.program, &states[at]);
+        for at in states.len() - 1..index % self.stride {
+            let next = self.steps[*place * self.stride + at].retake(&self.program, &states[at]);
             states.push(Arc::new(next));
         }
-        states[index % STRIDE].clone()
+        states[index % self.stride].clone()
     }
 
     /// The state to which the step at `index` leads.

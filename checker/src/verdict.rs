@@ -27,6 +27,8 @@ macro_rules! named {
 /// What the explorer checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Property {
+    /// Each shortcut of the search is borne out by the plain rules. It is checked only by an audit.
+    Audit,
     /// Each step keeps the configuration well typed, as its environment follows the LTS.
     Preservation,
     /// A configuration that cannot move has the canonical form of the progress theorem.
@@ -54,6 +56,7 @@ impl Property {
     /// Its name in JSON.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Audit => "audit",
             Self::Preservation => "preservation",
             Self::Progress => "progress",
             Self::GlobalProgress => "global_progress",
@@ -116,6 +119,24 @@ named! {
         StandingOffers "standing-offers",
         /// An event can go first if it changes nothing, and sends the same, in every state that its actor can still come to.
         Inert "inert",
+    }
+}
+
+named! {
+    /// A kind of claim that a search makes by taking a shortcut, and that an audit checks.
+    Claim {
+        /// What the memo and the fast evaluator say of some steps is what the rules and the kernel do.
+        Steps "steps",
+        /// A transition ends in the state that was stored for it, under other names.
+        Renamings "renamings",
+        /// The events that go first commute with all the others, and no property sees them.
+        Orders "orders",
+        /// An event that is skipped is taken later.
+        Cycles "cycles",
+        /// What is remembered of threads, observers and properties is true of this state.
+        Observations "observations",
+        /// These sources are enabled and served, and no cycle that was passed over is fair.
+        Fairness "fairness",
     }
 }
 

@@ -101,6 +101,15 @@ pub fn exploration(
         let status = found.and_then(|found| found.properties.get(&property).copied());
         (property.name().to_owned(), ending(status, String::new(), &|own| own.property == property))
     });
+    let audit = found.filter(|found| found.audit.is_some()).map(|found| {
+        let is_own = |own: &&Violation| own.property == Property::Audit;
+        let status = match found.violations.iter().find(is_own) {
+            Some(_) => Status::Violated,
+            None if found.bounds.is_empty() => Status::Holds,
+            None => Status::Bounded,
+        };
+        (Property::Audit.name().to_owned(), ending(Some(status), String::new(), &is_own))
+    });
     // A declared property may have the name of a theorem.
     let declared = program.properties.iter().enumerate().map(|(place, property)| {
         let known = found.and_then(|found| found.declared.get(place));
@@ -126,7 +135,9 @@ pub fn exploration(
             Some((lint.name().to_owned(), finding(program, found, lint, view)?))
         })
     });
-    let tests = Vec::from_iter(typing.into_iter().chain(theorems).chain(declared).chain(findings));
+    let tests = Vec::from_iter(
+        typing.into_iter().chain(audit).chain(theorems).chain(declared).chain(findings),
+    );
     document(name, &tests, &view.settings)
 }
 

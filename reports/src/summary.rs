@@ -1,7 +1,7 @@
 //! What an exploration found, as text. Its last line says that every property holds only if
 //! nothing was passed over.
 
-use maty_checker::{Bound, Declared, Erratum, Exploration, Lint, Property, Status, Verdict};
+use maty_checker::{Audit, Bound, Declared, Erratum, Exploration, Lint, Property, Status, Verdict};
 use maty_syntax::core::Program;
 use unicode_width::UnicodeWidthStr;
 
@@ -39,6 +39,7 @@ pub fn summary(
             outcome_list(program, found, view, (count, most_outcomes), style),
             statuses(found, style),
         ];
+        sections.extend(found.audit.as_ref().map(audit));
         sections.extend(unreached(program, found, most_places, style).filter(|_| !is_denied));
         if !found.advice.is_empty() {
             let lines = found.advice.iter().map(|line| format!("  {}\n", printable(line)));
@@ -70,6 +71,19 @@ pub fn summary(
         _ => rest(Owners::FEW, MAX_LISTED),
     });
     opening.join("\n")
+}
+
+/// How many claims of each kind were audited, and how far.
+fn audit(Audit { checked, cut }: &Audit) -> String {
+    let counts = checked.iter().map(|(claim, count)| format!("{count} of {}", claim.name()));
+    let counts = Some(Vec::from_iter(counts).join(", ")).filter(|counts| !counts.is_empty());
+    let mut text = format!("Claims audited: {}.\n", counts.as_deref().unwrap_or("none"));
+    if *cut > 0 {
+        text += &format!(
+            "For {cut} of the orders, not all that was skipped was followed; --look-ahead goes further.\n"
+        );
+    }
+    text
 }
 
 /// The bounds that were met, and the verdict on `name` with the size of the search.

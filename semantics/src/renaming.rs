@@ -78,6 +78,17 @@ impl Renaming<'_> {
 }
 
 impl Redex {
+    /// The same redex where names have other numbers, unless one of its names has gone.
+    pub fn renamed(&self, number: impl Fn(Name) -> Option<u32>) -> Option<Self> {
+        let mut is_gone = false;
+        let renamed = self.rename(&mut |name| {
+            let new = number(name);
+            is_gone |= new.is_none();
+            new.unwrap_or(0)
+        });
+        (!is_gone).then_some(renamed)
+    }
+
     /// Gives each name the number that `number` returns.
     #[must_use]
     pub fn rename(&self, number: &mut dyn FnMut(Name) -> u32) -> Self {

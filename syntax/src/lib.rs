@@ -10,6 +10,7 @@ mod name;
 mod source;
 pub mod surface;
 mod symbol;
+mod threshold;
 pub mod types;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind, nearest};
@@ -19,6 +20,7 @@ pub use limits::deep;
 pub use name::{ActorName, ApName, Endpoint, Name, SessionName, Token};
 pub use source::{Disk, Files, Recording, Source, Span};
 pub use symbol::{ActorKind, Label, Role, Symbol};
+pub use threshold::{Lowering, Threshold};
 pub use types::{Protocol, Session, Type};
 
 /// The version that every JSON format carries under the key `format`.

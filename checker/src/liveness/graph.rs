@@ -22,6 +22,7 @@ use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::turns::{Atomicity, Turns};
+use crate::audit::{Audited, Opinion, audit};
 use crate::por::ActorEffect;
 use crate::properties::Doubt;
 use crate::search::{Batch, Block, Driver, Note, Sights, Worker, rationed};
@@ -159,6 +160,17 @@ impl<'a, 'p> Graph<'a, 'p> {
 
     pub(super) fn size(&self) -> usize {
         self.store.len()
+    }
+
+    /// Whether nothing has been kept out of it, once it will grow no more.
+    pub(super) fn is_whole(&self) -> bool {
+        self.bounds.is_empty() && self.surprises.is_empty()
+    }
+
+    /// Audits the states that it has expanded, for the properties at the `open` places.
+    pub(super) fn audit(&mut self, open: &[usize]) -> Opinion {
+        let (states, is_whole) = ((&self.store, self.driver.expanded), self.is_whole());
+        audit(&mut self.driver.worker, states, Audited::Liveness(open), is_whole)
     }
 
     pub(super) fn is_stopped(&mut self) -> bool {

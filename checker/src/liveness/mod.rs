@@ -11,30 +11,35 @@ mod graph;
 mod lasso;
 mod pending;
 mod replay;
+mod second_look;
 mod tour;
 mod turns;
 
+use maty_syntax::Threshold;
 use maty_syntax::core::{Form, Program};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 pub(crate) use fair::is_a_fair_lasso;
+pub(crate) use turns::{Atomicity, Turns};
 
+use crate::audit::Objection;
 use crate::finding::merge_defects;
 use crate::properties::Theorems;
 use crate::space::Space;
 use crate::watch::Phase;
 use crate::{
-    Bound, Declared, Defect, Exploration, Observer, Options, State, Status, Steps, Trace, Violation,
+    Bound, Claim, Declared, Defect, Exploration, Observer, Options, State, Status, Steps, Trace,
+    Violation,
 };
 use first_sight::{blank_again, renewed_obligations};
 use graph::{Graph, Mark};
 use pending::Pending;
 use replay::{replay_run, replay_violation};
-use turns::Atomicity;
+use second_look::missed_counterexample;
 
 /// A graph is first searched at this many states, and then whenever it is four times as large.
-const FIRST_LOOK: usize = 1 << 10;
+const FIRST_LOOK: Threshold = Threshold::new(1 << 10, 2);
 
 /// Which states the graph has.
 #[derive(Clone, Copy)]
@@ -103,7 +108,7 @@ impl Inquiry<'_> {
     /// If every run ends, fairness asks nothing, and each run looks to the observers like one that
     /// the reduction keeps. This gives up at the first cycle.
     fn search_reduced(&mut self, space: &Space, observer: &mut dyn Observer) {
-        let (mut graph, mut size) = (Graph::beginning_at(space, self.start), FIRST_LOOK);
+        let (mut graph, mut size) = (Graph::beginning_at(space, self.start), FIRST_LOOK.get());
         while !self.open.is_empty() {
             let is_over = graph.grow(size, observer);
             if graph.may_have_a_cycle() {
@@ -114,9 +119,10 @@ impl Inquiry<'_> {
                 graph = Graph::beginning_at(space, self.start);
                 continue;
             }
-            self.examine(&graph, is_over && graph.bounds.is_empty() && graph.surprises.is_empty());
+            let (is_whole, open) = (is_over && graph.is_whole(), self.open.clone());
+            self.examine(&graph, is_whole);
             if is_over {
-                return;
+                return self.audit(&mut graph, &open);
             }
             size = graph.size().saturating_mul(4);
         }
@@ -125,13 +131,40 @@ impl Inquiry<'_> {
     fn search(&mut self, space: &Space, observer: &mut dyn Observer) {
         let mut graph = Graph::beginning_at(space, self.start);
         while !self.open.is_empty() {
-            let is_over = graph.grow(graph.size().saturating_mul(4).max(FIRST_LOOK), observer);
+            let is_over =
+                graph.grow(graph.size().saturating_mul(4).max(FIRST_LOOK.get()), observer);
+            let open = self.open.clone();
             self.examine(&graph, is_over);
+            if is_over {
+                self.audit(&mut graph, &open);
+            }
         }
     }
 
+    /// Audits `graph`, on which the properties at the `open` places have just been judged.
+    fn audit(&mut self, graph: &mut Graph, open: &[usize]) {
+        if !self.options.audit {
+            return;
+        }
+        let (mut opinion, program) = (graph.audit(open), graph.space.program);
+        for &place in open {
+            let Declared { name, form, status, .. } = self.found.declared[place];
+            if form.is_liveness() && status == Status::Holds && opinion.objection.is_none() {
+                let missed = missed_counterexample(graph, place);
+                let why = || format!("a fair run from here breaks {name}");
+                opinion.count(Claim::Fairness, 1);
+                opinion.bound = graph.space.watch.alarm();
+                opinion.objection = (missed.filter(|_| opinion.bound.is_none()))
+                    .map(|id| (id, Objection(Claim::Fairness, why())));
+            }
+        }
+        let path = opinion.objection.as_ref().map(|&(id, _)| graph.path(id)).unwrap_or_default();
+        let nothing = || Trace::new(program, self.start.clone());
+        opinion.report(|| replay_run(graph, self.start, &path).unwrap_or_else(nothing), self.found);
+    }
+
     fn walk(&mut self, space: &Space, seed: u64, walks: usize) {
-        let (mut graph, mut size) = (Graph::beginning_at(space, self.start), FIRST_LOOK);
+        let (mut graph, mut size) = (Graph::beginning_at(space, self.start), FIRST_LOOK.get());
         for number in (0..walks).filter(|&number| self.options.shard.has(number)) {
             if self.open.is_empty() || graph.is_stopped() {
                 break;

@@ -3,7 +3,6 @@
 //! It matters here who is who, so each step is taken at the very redex that the graph's edge has.
 //! The result is then judged by the plain definitions, which know nothing of the graph.
 
-use maty_semantics::{Redex, Rule};
 use maty_syntax::core::Property;
 use maty_syntax::{ActorName, Name};
 
@@ -132,10 +131,7 @@ impl<'a, 'p> Replay<'a, 'p> {
         let number = |names: &[Option<Name>], name: Name| {
             names.get(name.index() as usize).copied().flatten().map_or(u32::MAX, Name::index)
         };
-        let redex = match hop.redex.as_ref()?.rename(&mut |name| number(&self.names, name)) {
-            Redex::Thread(a) if hop.script.first == Some(Rule::Crash) => Redex::Crash(a),
-            redex => redex,
-        };
+        let redex = hop.start()?.rename(&mut |name| number(&self.names, name));
         let (space, source, length) =
             (self.space, self.trace.end().clone(), self.trace.steps.len());
         let after = hop.after.restore();

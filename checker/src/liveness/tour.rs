@@ -12,8 +12,8 @@ use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use maty_syntax::Name;
 use maty_syntax::core::{Recovery, TermKind};
+use maty_syntax::{Name, Threshold};
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,7 +26,7 @@ use crate::search::{Batch, Worker};
 use crate::state::{Id, StateId};
 
 /// The most states whose sources and renamings are kept. The rest are worked out again.
-const MAX_KNOWN: usize = 1 << 16;
+const MAX_KNOWN: Threshold = Threshold::new(1 << 16, 1);
 
 /// Follows sources around one component at a time.
 pub(super) struct Tour<'t, 'g, 'a, 'p> {
@@ -60,9 +60,9 @@ impl<'t, 'g, 'a, 'p> Tour<'t, 'g, 'a, 'p> {
         }
     }
 
-    fn turns(&mut self, node: NodeIndex) -> Rc<(Turns, Batch)> {
+    pub(super) fn turns(&mut self, node: NodeIndex) -> Rc<(Turns, Batch)> {
         let (graph, id) = (self.pending.graph, self.pending.state(node));
-        if self.known.len() > MAX_KNOWN {
+        if self.known.len() > MAX_KNOWN.get() {
             self.known.clear();
         }
         let expand = || {
@@ -89,7 +89,7 @@ impl<'t, 'g, 'a, 'p> Tour<'t, 'g, 'a, 'p> {
     }
 
     /// The ways that a run must also take for ever if it takes `edge` for ever, in the names of its source.
-    fn demands(&mut self, edge: EdgeIndex) -> Vec<Source> {
+    pub(super) fn demands(&mut self, edge: EdgeIndex) -> Vec<Source> {
         let (from, place) = (self.pending.ends(edge).0, self.pending.nodes[edge] as usize);
         let (turns, _) = &*self.turns(from);
         let Some(&(_, passage)) = turns.passages.iter().find(|entry| entry.0 == place) else {

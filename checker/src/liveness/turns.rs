@@ -148,11 +148,8 @@ impl Worker<'_, '_> {
             _ => return None,
         };
         let choice = Choice::of(self.space.program, actor, stored, script.first?)?;
-        let way = if stored.is_some() {
-            script.first == Some(Rule::React)
-        } else {
-            script.is_first_branch
-        };
+        let way =
+            if stored.is_some() { script.first == Some(Rule::React) } else { script.branch == 0 };
         let actor = ActorName(state.owner(source).0);
         matches!(choice, Choice::Fair(_)).then_some(Passage { choice, way, actor, endpoint })
     }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use maty_semantics::Redex;
+use maty_syntax::Threshold;
 use rustc_hash::FxHashMap;
 
 use super::fragment::{Need, Purpose};
@@ -10,7 +11,7 @@ use super::outcome::Reduction;
 use super::reading::Word;
 
 /// An exchange with more words than this in its questions starts afresh.
-const CAPACITY: usize = 1 << 22;
+const CAPACITY: Threshold = Threshold::new(1 << 22, 16);
 
 /// A redex of a fragment.
 #[derive(PartialEq, Eq, Hash)]
@@ -37,7 +38,7 @@ impl Exchange {
 
     pub(crate) fn put(&self, question: Question, answer: Arc<Reduction>) {
         let mut answers = self.lock();
-        if answers.words > CAPACITY {
+        if answers.words > CAPACITY.get() {
             *answers = Answers::default();
         }
         answers.words += question.words.len();

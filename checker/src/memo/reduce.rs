@@ -88,7 +88,7 @@ impl Reducer<'_, '_> {
         let go_on = self.space.options.steps == Steps::Event || self.purpose == Purpose::Witness;
         for (branch, step) in steps.into_iter().enumerate() {
             let (mut path, actor) = (origin.clone(), step.actor);
-            path.script.is_first_branch = branch == 0;
+            path.script.branch = branch;
             self.take(&mut path, step)?;
             if let Some(a) = actor.filter(|_| go_on) {
                 path = self.until_idle(path, a, &mut paths)?;

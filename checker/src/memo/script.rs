@@ -1,6 +1,6 @@
 //! What is kept of the steps that led to an outcome.
 
-use maty_semantics::{Effect, Rule};
+use maty_semantics::{Effect, Redex, Rule};
 use maty_syntax::{ActorName, Name};
 
 use crate::properties::Spot;
@@ -10,13 +10,21 @@ use crate::properties::Spot;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Script {
     pub first: Option<Rule>,
-    /// Whether that is the first of the steps at its redex, as `true` is at a `flip`.
-    pub is_first_branch: bool,
+    /// Its place among the steps at its redex. At a `flip`, `true` is the first.
+    pub branch: usize,
     pub length: usize,
     pub ends_in_a_crash: bool,
 }
 
 impl Script {
+    /// Where its first step is, if it is an outcome of `redex`. A running thread has its crash among its own.
+    pub(crate) fn start(self, redex: Redex) -> Redex {
+        match redex {
+            Redex::Thread(a) if self.first == Some(Rule::Crash) => Redex::Crash(a),
+            redex => redex,
+        }
+    }
+
     pub(crate) fn push(&mut self, rule: Rule) {
         *self = Self {
             first: self.first.or(Some(rule)),

@@ -23,7 +23,7 @@ use std::sync::Arc;
 
 use hashbrown::HashTable;
 use maty_semantics::{Part, Redex};
-use maty_syntax::Role;
+use maty_syntax::{Role, Threshold};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
@@ -42,7 +42,10 @@ use crate::space::Space;
 use crate::state::{Fact, Filled, Id, Packed, Tag};
 
 /// A memo with more words than this in its keys starts afresh.
-const CAPACITY: usize = 1 << 22;
+const CAPACITY: Threshold = Threshold::new(1 << 22, 256);
+
+/// So many choices of tokens are tried at one access point, however low the bound on states is.
+const FEW_MATCHES: Threshold = Threshold::new(1 << 16, 2);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct NodeId(u32);
@@ -195,7 +198,7 @@ impl<'a, 'p> Memo<'a, 'p> {
             protocol.roles().iter().map(registered).collect();
         let count = by_role.iter().map(SmallVec::len).reduce(usize::saturating_mul).unwrap_or(0);
         let max_states = self.space.options.bounds.max_states;
-        let most = max_states.max(1 << 16);
+        let most = max_states.max(FEW_MATCHES.get());
         for mut number in 0..count.min(most) {
             let mut site: SmallVec<[Fact; 4]> = smallvec::smallvec![ap];
             for tokens in &by_role {
@@ -244,7 +247,7 @@ impl<'a, 'p> Memo<'a, 'p> {
     /// Begins a reading with `facts`, and returns their node.
     #[inline]
     fn begin(&mut self, state: &Packed, facts: &[Fact], top: Parent) -> NodeId {
-        if !self.space.options.memo || self.words.len() > CAPACITY {
+        if !self.space.options.memo || self.words.len() > CAPACITY.get() {
             self.nodes.clear();
             self.redexes.clear();
             self.branches.clear();

@@ -1,12 +1,14 @@
 //! Blanks: stand-ins for values, which show whether the rules look at those values.
 
 use maty_syntax::core::{Child, MapChildren, Term, TermKind, Value, ValueKind};
-use maty_syntax::{ActorName, Name};
+use maty_syntax::{ActorName, Name, Threshold};
 
 /// The blanks are the Pids from this one up. A fragment numbers its own names from 0.
 const FIRST: u32 = 1 << 31;
+/// How many of them each value has.
+const ROOM: usize = 1 << 10;
 /// A value with more parts than this counts as one.
-const MAX_PARTS: usize = 1 << 10;
+const MAX_PARTS: Threshold = Threshold::new(ROOM, 1);
 
 /// The stand-in for the part at `place` of the value numbered `whole`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,12 +19,12 @@ pub(crate) struct Blank {
 
 impl Blank {
     pub(crate) fn value(self) -> Value {
-        ValueKind::Pid(ActorName(FIRST + (self.whole * MAX_PARTS + self.place) as u32)).into()
+        ValueKind::Pid(ActorName(FIRST + (self.whole * ROOM + self.place) as u32)).into()
     }
 
     fn named(name: Name) -> Option<Self> {
         let number = name.index().checked_sub(FIRST)? as usize;
-        Some(Self { whole: number / MAX_PARTS, place: number % MAX_PARTS })
+        Some(Self { whole: number / ROOM, place: number % ROOM })
     }
 
     /// The blanks that occur in `value`.
@@ -78,7 +80,7 @@ impl Split {
         let mut count = 0;
         let fits = Self::Fields.visit(value, &mut |_| {
             count += 1;
-            count <= MAX_PARTS
+            count <= MAX_PARTS.get()
         });
         if well_typed && fits { Self::Fields } else { Self::Not }
     }

@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use maty_semantics::{Actor, Computed, Configuration, Effect, Redex, Rule, Step, Thread};
 use maty_syntax::core::{SwitchName, TermKind, Value};
-use maty_syntax::{ActorName, ApName, Name, Protocol, Role, SessionName, Symbol};
+use maty_syntax::{ActorName, ApName, Name, Protocol, Role, SessionName, Symbol, Threshold};
 use rustc_hash::FxHashSet;
 
 use super::blanks::{Blank, Split};
@@ -29,7 +29,7 @@ use crate::memo::{Fragment, Local, Need, cost};
 use crate::space::Space;
 
 /// The most steps in a dry run, over all of its choices.
-const FUEL: usize = 1 << 16;
+const FUEL: Threshold = Threshold::new(1 << 16, 12);
 /// A step may copy the rest of its `let`, and counts once more for each so many nodes of that.
 const NODES_PER_STEP: usize = 256;
 
@@ -199,7 +199,7 @@ impl<'r, 'p> DryRun<'r, 'p> {
             fragment,
             participants,
             behaviours: vec![Behaviour::default(); participants.len()],
-            fuel: FUEL.min(space.options.bounds.fuel),
+            fuel: FUEL.get().min(space.options.bounds.fuel),
             is_fast: space.evaluates(),
             established: ap.map(|ap| ap.protocol),
             visible: false,

@@ -2,6 +2,13 @@
 
 use std::ops::{BitOr, BitOrAssign};
 
+use maty_syntax::Threshold;
+
+/// How many fields, switches and durables are told apart. Past that, some count as one.
+const FIELDS: Threshold = Threshold::new(64, 1);
+const SWITCHES: Threshold = Threshold::new(45, 1);
+const DURABLES: Threshold = Threshold::new(16, 1);
+
 /// Some parts of an actor: of its state, and of the lists that the extensions add.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Parts(u128);
@@ -19,19 +26,19 @@ impl Parts {
     /// The durable values.
     pub(crate) const DURABLES: Self = Self(0xffff << 67);
 
-    /// The part of the state at `place`. If there are too many to tell apart, some count as one.
+    /// The part of the state at `place`.
     pub(crate) fn of_state(place: usize) -> Self {
-        Self(1 << (place % 64))
+        Self(1 << (place % FIELDS.get()))
     }
 
     /// The back of the queue for the switch at `place` in the program.
     pub(crate) fn suspended(place: usize) -> Self {
-        Self(1 << (83 + place % 45))
+        Self(1 << (83 + place % SWITCHES.get()))
     }
 
     /// The durable at `place` in the program.
     pub(crate) fn durable(place: usize) -> Self {
-        Self(1 << (67 + place % 16))
+        Self(1 << (67 + place % DURABLES.get()))
     }
 
     #[inline]

@@ -14,18 +14,19 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use fixedbitset::FixedBitSet;
 use maty_semantics::{Actor, Configuration, Part, Redex, Running};
 use maty_syntax::core::{Hint, Term, TermKind, Value, ValueKind};
-use maty_syntax::{ActorName, Type, fingerprint};
+use maty_syntax::{ActorName, Threshold, Type, fingerprint};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::space::Space;
 use crate::state::{ShapeId, StateId};
 
 /// The most tasks that are followed, since each is tried on each state of its actor.
-const MAX_TASKS: usize = 1 << 10;
+const MAX_TASKS: Threshold = Threshold::new(1 << 10, 1);
 /// The most fuel of one try.
-const FUEL: usize = 1 << 12;
-/// The shapes that all tasks cover may be this many, and so many more for each state, or all is given up.
-const TRIES: (usize, usize) = (1 << 18, 8);
+const FUEL: Threshold = Threshold::new(1 << 12, 8);
+/// All is given up if the tasks cover more shapes than this, and as many again for each so many states.
+const MAX_TRIES: Threshold = Threshold::new(1 << 18, 3);
+const STATES: usize = 1 << 15;
 const ALWAYS: u32 = u32::MAX;
 
 /// What an event runs, as a function from a state to the next, and the sends that are all that it does.
@@ -81,12 +82,11 @@ struct Trust {
 }
 
 #[derive(Default)]
-struct Findings {
+struct Learnt {
     successors: FxHashMap<ShapeId, Vec<ShapeId>>,
     /// The shapes from which the search has left out an order of writes, and so some shapes.
     unruly: FxHashSet<ShapeId>,
     trusted: FxHashMap<Task, Trust>,
-    tries: usize,
     is_given_up: bool,
 }
 
@@ -94,7 +94,7 @@ struct Findings {
 pub(crate) struct Inert {
     claims: Mutex<FxHashMap<(Task, ShapeId), Arc<Claim>>>,
     news: Mutex<News>,
-    findings: Mutex<Findings>,
+    learnt: Mutex<Learnt>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -136,7 +136,7 @@ pub(crate) fn code(
 pub(crate) fn replies(space: &Space, code: &Value, actor: &Actor) -> Option<Vec<Term>> {
     let (state, mut sends) = (actor.idle_state()?, Vec::new());
     let mut thread = Running::new(None, TermKind::App(code.clone(), state.clone()).into());
-    let mut fuel = FUEL.min(space.options.bounds.fuel / 2);
+    let mut fuel = FUEL.get().min(space.options.bounds.fuel / 2);
     loop {
         let computed = space.compute(&thread, fuel, |_, _| {})?;
         (thread, fuel) = (computed.thread, fuel.checked_sub(computed.cost + 1)?);
@@ -192,24 +192,24 @@ impl Inert {
     /// whether one that has been relied on is refuted, so that the search must begin again.
     pub(crate) fn examine(&self, space: &Space, next: StateId) -> bool {
         let News { mut claims, moves, unruly } = std::mem::take(&mut *lock(&self.news));
-        let findings = &mut *lock(&self.findings);
-        findings.unruly.extend(&unruly);
+        let learnt = &mut *lock(&self.learnt);
+        learnt.unruly.extend(&unruly);
         for &(from, to) in &moves {
-            findings.successors.entry(from).or_default().push(to);
+            learnt.successors.entry(from).or_default().push(to);
         }
-        findings.is_given_up |= findings.tries > TRIES.0 + TRIES.1 * next.index();
-        let (mut trusted, mut is_refuted) = (std::mem::take(&mut findings.trusted), false);
+        learnt.is_given_up |= learnt.tries() > MAX_TRIES.get() * (1 + next.index() / STATES);
+        let (mut trusted, mut is_refuted) = (std::mem::take(&mut learnt.trusted), false);
         for (task, trust) in &mut trusted {
             let covered = &mut trust.covered;
-            let stands = !findings.is_given_up
+            let stands = !learnt.is_given_up
                 && !unruly.iter().any(|head| covered.contains(head.index()))
                 && moves.iter().all(|&(from, to)| {
-                    !covered.contains(from.index()) || findings.cover(space, task, to, covered)
+                    !covered.contains(from.index()) || learnt.cover(space, task, to, covered)
                 });
             if !stands {
                 covered.clear();
                 trust.claims.retain(|claim| {
-                    let stands = findings.cover(space, task, claim.head, covered);
+                    let stands = learnt.cover(space, task, claim.head, covered);
                     is_refuted |= !stands && claim.is_used.load(Relaxed);
                     claim.until.store(if stands { ALWAYS } else { next.0 }, Relaxed);
                     stands
@@ -219,22 +219,25 @@ impl Inert {
         // Which worker met a claim first must not decide which tasks there is room for.
         claims.sort_by_cached_key(|claim| fingerprint(&claim.task));
         for claim in claims {
-            if trusted.len() < MAX_TASKS || trusted.contains_key(&claim.task) {
+            if trusted.len() < MAX_TASKS.get() || trusted.contains_key(&claim.task) {
                 let trust = trusted.entry(claim.task.clone()).or_default();
-                if findings.cover(space, &claim.task, claim.head, &mut trust.covered) {
+                if learnt.cover(space, &claim.task, claim.head, &mut trust.covered) {
                     claim.since.store(next.0, Relaxed);
                     claim.until.store(ALWAYS, Relaxed);
                     trust.claims.push(claim);
                 }
             }
         }
-        findings.tries = trusted.values().map(|trust| trust.covered.count_ones(..)).sum();
-        findings.trusted = trusted;
+        learnt.trusted = trusted;
         is_refuted
     }
 }
 
-impl Findings {
+impl Learnt {
+    fn tries(&self) -> usize {
+        self.trusted.values().map(|trust| trust.covered.count_ones(..)).sum()
+    }
+
     /// Adds to `covered` all that `start` leads to, if `task` is all that happens in any of it.
     fn cover(&self, space: &Space, task: &Task, start: ShapeId, covered: &mut FixedBitSet) -> bool {
         let (mut pending, mut added) = (vec![start], Vec::new());

@@ -15,7 +15,7 @@ mod theorems;
 pub(crate) use compliance::crash_closure;
 pub(crate) use declared::{
     Choice, Doubt, Evaluator, Obligation, Source, Truth, decisive, distinct_observers, gather,
-    memories, nameless, sightings,
+    memories, nameless, sightings, subjects,
 };
 pub(crate) use defect::{
     Cause, Loops, Spot, Spotted, defects_at_end_of, defects_of_constants, faulty_arithmetic,

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use maty_lts::{Action, Entry, SessionEnv};
 use maty_semantics::{Effect, Message, Queue};
-use maty_syntax::{Endpoint, Role, Session};
+use maty_syntax::{Endpoint, Role, Session, Threshold};
 use maty_typing::{Residue, SessionTyping, TypeError};
 
 use super::fault::{Fault, Findings, Kind};
@@ -14,13 +14,15 @@ use crate::state::actions;
 use crate::{Property, State, Transition};
 
 /// Re-typing all of a longer queue at every step would make a burst take quadratic time.
-const LONG_QUEUE: usize = 32;
+const LONG_QUEUE: Threshold = Threshold::new(32, 0);
 
 /// `state`, with only the front of each channel of a long queue, and likewise of its type. Each
 /// message behind those was typed when it was sent, and is again when it comes to the front.
 fn abridged(state: &State) -> Cow<'_, State> {
     let mut short = Cow::Borrowed(state);
-    for (&s, queue) in state.config.queues.iter().filter(|(_, queue)| queue.len() > LONG_QUEUE) {
+    for (&s, queue) in
+        state.config.queues.iter().filter(|(_, queue)| queue.len() > LONG_QUEUE.get())
+    {
         let Some(typing) = state.env.sessions.get(&s) else { continue };
         let entries = typing.env.entries();
         let mut env =
@@ -96,7 +98,7 @@ impl Theorems<'_> {
         let only_thread = match &step.effect {
             Effect::Send(from, to, message) => {
                 self.sends_the_right_payload(source, *from, *to, message, findings);
-                config.queues.get(&from.session).is_some_and(|queue| queue.len() > LONG_QUEUE)
+                config.queues.get(&from.session).is_some_and(|queue| queue.len() > LONG_QUEUE.get())
             }
             _ => step.rule.lifted().is_some(),
         };

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use maty_syntax::Threshold;
 use maty_syntax::core::{Child, Place, Program, Site, ValueKind, What};
 use rustc_hash::FxHashSet;
 
@@ -18,7 +19,7 @@ use crate::watch::Phase;
 use crate::{Exploration, Lint, Options, Shard, State};
 
 /// The random runs that the second search begins with. They execute most code that can be.
-const WALKS: u64 = 16;
+const WALKS: Threshold = Threshold::new(16, 0);
 
 /// What a whole search knows of the places of its program.
 #[derive(Default)]
@@ -83,7 +84,7 @@ impl Coverage {
                 outcome_runs: None,
                 ..options.clone()
             };
-            let budget = if is_denied { usize::MAX } else { 2 * work + LONG / 8 };
+            let budget = if is_denied { usize::MAX } else { 2 * work + LONG.get() / 8 };
             let plain = for_defects(program);
             let hides_a_hang = self.hidden.contains(&Lint::Hangs);
             let mut second =
@@ -115,7 +116,7 @@ impl Coverage {
     fn look_closely(&mut self, search: &mut Search, budget: usize) {
         let (space, mut work) = (search.space, 0);
         space.shapes.tell_places_apart();
-        for seed in (0..WALKS).filter(|_| self.hidden.is_empty()) {
+        for seed in (0..WALKS.get() as u64).filter(|_| self.hidden.is_empty()) {
             search.sample(seed, 1);
             self.doubtful.retain(|&site| !space.executed.has(site));
             if self.doubtful.is_empty() {

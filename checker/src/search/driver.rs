@@ -7,6 +7,7 @@ use std::cell::OnceCell;
 use std::num::NonZero;
 use std::sync::{Mutex, PoisonError};
 
+use maty_syntax::{Lowering, Threshold};
 use rayon::prelude::*;
 
 use super::successors::{Batch, Edge, Target, Worker};
@@ -15,9 +16,9 @@ use crate::state::{StateId, Store};
 use crate::{Bound, Bounds};
 
 /// The most states that are expanded before their successors are stored.
-const ROUND: usize = 2048;
+const ROUND: Threshold = Threshold::new(2048, 5);
 /// The states that a thread takes at a time.
-const CHUNK: usize = 16;
+const CHUNK: Threshold = Threshold::new(16, 1);
 /// More threads than this for each core would only cost memory.
 const THREADS_PER_CORE: usize = 4;
 
@@ -37,7 +38,7 @@ impl<'a, 'p> Driver<'a, 'p> {
 
     /// The next states to expand, among the first `stored`.
     pub(crate) fn next_round(&mut self, stored: usize) -> Vec<StateId> {
-        let round = self.expanded..stored.min(self.expanded + ROUND);
+        let round = self.expanded..stored.min(self.expanded + ROUND.get());
         self.expanded = round.end;
         round.map(|id| StateId(id as u32)).collect()
     }
@@ -48,10 +49,10 @@ impl<'a, 'p> Driver<'a, 'p> {
         round: &[StateId],
         expand: impl Fn(&mut Worker<'a, 'p>, &[StateId]) -> R + Sync,
     ) -> Vec<R> {
-        if round.len() < 4 * CHUNK {
+        if round.len() < 4 * CHUNK.get() {
             return vec![expand(&mut self.worker, round)];
         }
-        self.map(round.chunks(CHUNK).collect(), expand)
+        self.map(round.chunks(CHUNK.get()).collect(), expand)
     }
 
     /// What `work` makes of each job, in their order.
@@ -64,9 +65,11 @@ impl<'a, 'p> Driver<'a, 'p> {
         else {
             return jobs.into_iter().map(|job| work(&mut self.worker, job)).collect();
         };
+        let lowering = Lowering::current();
         let one = |job: J| {
             let worker = &workers[rayon::current_thread_index().unwrap_or(0)];
-            work(&mut worker.lock().unwrap_or_else(PoisonError::into_inner), job)
+            lowering
+                .during(|| work(&mut worker.lock().unwrap_or_else(PoisonError::into_inner), job))
         };
         pool.install(|| jobs.into_par_iter().with_max_len(1).map(one).collect())
     }

@@ -1,5 +1,7 @@
 //! Exhaustive search, breadth first.
 
+use maty_syntax::Threshold;
+
 use super::drawing::Drawing;
 use super::observer::{Observer, Progress};
 use super::scout::scout_finds_a_failure;
@@ -13,9 +15,9 @@ use crate::{Bound, Bounds};
 
 /// After a surprise, a search goes on for this many states, or a quarter of those that it has, to
 /// learn more before it starts again.
-const SURVEY: usize = 256;
+const SURVEY: Threshold = Threshold::new(256, 1);
 /// It stops sooner if that takes this much work, and a quarter of what it has done.
-const SURVEY_WORK: usize = LONG / 16;
+const SURVEY_WORK: Threshold = Threshold::new(1 << 18, 8);
 
 fn expand(worker: &mut Worker, ids: &[StateId], store: &Store) -> Batch {
     let mut batch = Batch::default();
@@ -58,7 +60,7 @@ impl<'a, 'p> Search<'a, 'p> {
             if self.driver.expanded > 0 && self.gives_up() {
                 break;
             }
-            let (store, was_short) = (&self.store, *work < LONG);
+            let (store, was_short) = (&self.store, *work < LONG.get());
             let round = self.driver.next_round(store.len().min(horizon));
             let mut batches = self.driver.expand(&round, |worker, ids| expand(worker, ids, store));
             let next = self.driver.expanded;
@@ -69,14 +71,14 @@ impl<'a, 'p> Search<'a, 'p> {
                 *work = work.saturating_add(batch.work);
             }
             if !surprises.is_empty() {
-                horizon = horizon.min(next + SURVEY.max(next / 4));
-                most_work = most_work.min(work.saturating_add(SURVEY_WORK.max(*work / 4)));
+                horizon = horizon.min(next + SURVEY.get().max(next / 4));
+                most_work = most_work.min(work.saturating_add(SURVEY_WORK.get().max(*work / 4)));
             }
             if let Some(inert) = &self.space.inert
                 && inert.examine(self.space, StateId(next as u32))
             {
                 // What refutes a claim lies deep, so more is looked for than after a surprise.
-                (horizon, is_refuted) = (horizon.min(next + SURVEY.max(next)), true);
+                (horizon, is_refuted) = (horizon.min(next + SURVEY.get().max(next)), true);
             }
             drawing.follow(self, StateId(next as u32), observer);
             let (states, transitions, depth) =
@@ -85,7 +87,7 @@ impl<'a, 'p> Search<'a, 'p> {
             let is_open = next < self.store.len();
             let bound = match *work {
                 work if work > budget => Some(Bound::States(self.store.len())),
-                work if work >= LONG && was_short && is_open => self.reason_to_stop(),
+                work if work >= LONG.get() && was_short && is_open => self.reason_to_stop(),
                 _ => None,
             };
             if let Some(bound) = bound {

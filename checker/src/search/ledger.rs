@@ -70,7 +70,7 @@ impl Search<'_, '_> {
         }
     }
 
-    fn run_or_nothing(&self, id: StateId) -> Trace {
+    pub(super) fn run_or_nothing(&self, id: StateId) -> Trace {
         self.run_to(id).unwrap_or_else(|| Trace::new(self.space.program, self.start.clone()))
     }
 

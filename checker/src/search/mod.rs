@@ -29,4 +29,4 @@ pub(crate) use replay::{NOT_REPLAYED, attempt, replays};
 pub(crate) use scheduler::rationed;
 pub(crate) use scout::scout_again;
 pub(crate) use stage::search;
-pub(crate) use successors::{Batch, Block, Edge, Hop, Note, Sights, Worker};
+pub(crate) use successors::{Batch, Block, Edge, Hop, Note, Sights, Target, Worker};

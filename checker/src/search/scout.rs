@@ -3,6 +3,7 @@
 //! Reduction keeps every violation, but may put one off for as long as some other session has new
 //! states to go through. The scout takes all events in turn, so it finds whatever is near the start.
 
+use maty_syntax::Threshold;
 use maty_syntax::core::Program;
 
 use super::drawing::Drawing;
@@ -12,7 +13,7 @@ use crate::watch::Phase;
 use crate::{Bound, Bounds, Exploration, Options, State, Steps};
 
 /// A trace of more events than this is worth looking for a shorter one.
-const LONG_TRACE: usize = 32;
+const LONG_TRACE: Threshold = Threshold::new(32, 2);
 
 /// Where the scout stops a thread that the search saw run away, so that traces through it are short.
 const FEW_MESSAGES: usize = 2;
@@ -33,11 +34,11 @@ pub(crate) fn scout_again(
         .any(|bound| !matches!(bound, Bound::Compliance(_) | Bound::Evaluation(_)));
     let violations = result.violations.iter().map(|own| &own.trace);
     let mut runs = violations.chain(result.defects.iter().map(|own| &own.trace));
-    let is_long = runs.any(|run| run.events().len() > LONG_TRACE);
+    let is_long = runs.any(|run| run.events().len() > LONG_TRACE.get());
     let budget = match options.steps {
         Steps::Event if result.bounds.contains(&Bound::Interrupt) => return result,
-        Steps::Event if is_cut => (work / 4).max(LONG / 4),
-        Steps::Event if options.partial_order && is_long => LONG / 16,
+        Steps::Event if is_cut => (work / 4).max(LONG.get() / 4),
+        Steps::Event if options.partial_order && is_long => LONG.get() / 16,
         Steps::Event | Steps::Rule => return result,
     };
     let found = scout(program, start, options, &result.bounds, budget);
@@ -48,7 +49,7 @@ pub(crate) fn scout_again(
 /// Whether the scout finds a defect, or a violation that no erratum explains.
 pub(crate) fn scout_finds_a_failure(program: &Program, start: &State, options: &Options) -> bool {
     options.steps == Steps::Event && {
-        let found = scout(program, start, options, &[], LONG / 4);
+        let found = scout(program, start, options, &[], LONG.get() / 4);
         !found.defects.is_empty() || found.violations.iter().any(|own| own.erratum.is_none())
     }
 }

@@ -1,20 +1,22 @@
 //! One search, from its start to the replay of what it found. An exploration may make several.
 
 use maty_semantics::Rule;
+use maty_syntax::Threshold;
 use maty_syntax::core::Program;
 
 use super::driver::Driver;
 use super::successors::{Batch, Note, Witness};
 use super::tally::Tally;
+use crate::audit::{Audited, Opinion, audit};
 use crate::por::inert::Inert;
 use crate::properties::{Findings, Kind, Theorems};
 use crate::space::{Choices, Space};
 use crate::state::{Id, Keys, Packed, StateId, Store};
 use crate::watch::Phase;
-use crate::{Bound, Erratum, Exploration, Options, Property, State};
+use crate::{Bound, Erratum, Exploration, Options, Property, State, Trace};
 
 /// The [`Batch::work`] of a search that has taken a second or so.
-pub(crate) const LONG: usize = 1 << 22;
+pub(crate) const LONG: Threshold = Threshold::new(1 << 22, 128);
 
 /// What a strategy works with.
 pub(crate) struct Search<'a, 'p> {
@@ -96,6 +98,18 @@ impl Search<'_, '_> {
         }
         let deepest = (known..self.store.len()).map(|id| self.store.depth(StateId(id as u32)));
         self.tally.depth = self.tally.depth.max(deepest.max().unwrap_or(0) as usize);
+    }
+
+    /// Audits the states that it has expanded, if that is wanted. The run leads to the state of any objection.
+    pub(crate) fn audit(&mut self) -> Option<(Opinion, Trace)> {
+        self.space.options.audit.then_some(())?;
+        let (states, is_whole) = ((&self.store, self.driver.expanded), self.tally.is_whole());
+        let defects = Vec::from_iter(self.tally.defects.keys().copied());
+        let work = || audit(&mut self.driver.worker, states, Audited::Search(&defects), is_whole);
+        let opinion = self.space.watch.during(Phase::Scout, work);
+        let run =
+            self.run_or_nothing(opinion.objection.as_ref().map_or(StateId::START, |own| own.0));
+        Some((opinion, run))
     }
 
     /// Whether time, memory, Ctrl-C or a violation has ended the search.

@@ -123,6 +123,7 @@ impl Tally {
             incomplete: Vec::new(),
             deny: Vec::new(),
             advice: Vec::new(),
+            audit: None,
         }
     }
 }

@@ -3,6 +3,7 @@
 //! Each walk depends only on the seed and its own number, so walks can be shared among threads and
 //! machines. They are taken in parallel, and then tallied in sequence.
 
+use maty_syntax::Threshold;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -15,7 +16,7 @@ use crate::state::{StateId, Store};
 /// A walk ends when it has met this many more old states of its own than new ones.
 const PATIENCE: usize = 64;
 /// The walks that are taken before any is tallied.
-const ROUND: usize = 64;
+const ROUND: Threshold = Threshold::new(64, 2);
 /// If runs do not end, half of the walks are this long, a quarter are twice as long, and so on.
 const SHORT: usize = 256;
 
@@ -99,7 +100,7 @@ impl Search<'_, '_> {
                     return done;
                 }
             }
-            let jobs: Vec<usize> = numbers.by_ref().take(ROUND).collect();
+            let jobs: Vec<usize> = numbers.by_ref().take(ROUND.get()).collect();
             if jobs.is_empty() {
                 return done;
             }

@@ -7,7 +7,7 @@ use hashbrown::HashTable;
 use maty_semantics::{Configuration, Part};
 use maty_syntax::core::{Place, Program, Site, Value};
 use maty_syntax::{
-    ActorName, ApName, Name, Protocol, Session, SessionName, Token, Type, fingerprint,
+    ActorName, ApName, Name, Protocol, Session, SessionName, Threshold, Token, Type, fingerprint,
 };
 use maty_typing::{Environment, SessionTyping};
 use rustc_hash::FxHashMap;
@@ -21,7 +21,7 @@ use super::unobserved::Unobserved;
 use crate::{Bound, Lint};
 
 /// Hashing all of a longer queue for each message would make draining it take quadratic time.
-const LONG_QUEUE: usize = 256;
+const LONG_QUEUE: Threshold = Threshold::new(256, 0);
 
 /// A kind of name, with what the environment says of the name. That never changes during a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,7 +59,7 @@ impl Shape {
 
     fn fingerprint(&self) -> u64 {
         if let Part::Queue(_, queue) = &self.part
-            && queue.len() > LONG_QUEUE
+            && queue.len() > LONG_QUEUE.get()
         {
             let fronts: Vec<_> = queue.channels().map(|(p, q)| Some(queue.pop(p, q)?.0)).collect();
             let entries = self.typing.iter().flat_map(|typing| typing.env.entries());

@@ -1,7 +1,7 @@
 //! The states that have been found, numbered in the order in which they were.
 
 use hashbrown::HashTable;
-use maty_syntax::fingerprint;
+use maty_syntax::{Threshold, fingerprint};
 
 /// The number of a stored state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,7 +17,7 @@ impl StateId {
 }
 
 /// The bytes of keys that are kept together. One vector of them all would need twice its size to grow.
-const PAGE: usize = 1 << 18;
+const PAGE: Threshold = Threshold::new(1 << 18, 32);
 
 #[derive(Default)]
 pub(crate) struct Store {
@@ -70,8 +70,8 @@ impl Store {
         let (id, half) = (StateId(self.states.len() as u32), hash as u32);
         match self.pages.last() {
             None => self.pages.push(Vec::new()),
-            Some(last) if last.len() + key.len() > PAGE => {
-                self.pages.push(Vec::with_capacity(PAGE))
+            Some(last) if last.len() + key.len() > PAGE.get() => {
+                self.pages.push(Vec::with_capacity(PAGE.get()))
             }
             Some(_) => {}
         }

@@ -21,6 +21,20 @@ struct Form {
     needs_data: bool,
 }
 
+impl Form {
+    /// The type of each hole that takes an expression.
+    fn holes(self) -> impl Iterator<Item = &'static str> {
+        let holes = self.text.split('$').skip(1).step_by(2).filter(|&hole| hole != "Count");
+        holes.filter_map(|hole| hole.split(';').next())
+    }
+}
+
+/// What writes the operand of a hole, given its scope, its type and whether the form gives it variables.
+type Fill<'f, B> = &'f mut dyn FnMut(&mut B, &Scope, Type, bool) -> Expr;
+
+/// A prime, so that the turns go through every nest, in an order of which any stretch is a fair sample.
+const STRIDE: u64 = 104_729;
+
 struct Table {
     forms: Vec<Form>,
     /// The declarations of each paragraph.
@@ -91,6 +105,49 @@ impl Builder<'_> {
         self.filled(scope, TABLE.forms[(turn % TABLE.forms.len() as u64) as usize], meaning)
     }
 
+    /// One form in one hole of another. The turns go through every such nest that has a type. The other
+    /// operands differ, and may say when they are evaluated, so that any swap of them shows.
+    pub(super) fn nth_nest(&mut self, scope: &Scope, turn: u64) -> Expr {
+        let holes = |&form: &Form| form.holes().enumerate().map(move |(at, ty)| (form, at, ty));
+        let holes = Vec::from_iter(TABLE.forms.iter().flat_map(holes));
+        let count = (holes.len() * TABLE.forms.len()) as u64;
+        let nest = |number: usize| {
+            let ((outer, at, ty), inner) =
+                (holes[number % holes.len()], TABLE.forms[number / holes.len()]);
+            let own = Meaning(Type::int(), Type::int());
+            let result = own.of(inner.result);
+            let meaning = [own, Meaning(result, own.1), Meaning(own.0, result)].into_iter();
+            let mut pairs = meaning.flat_map(|meaning| {
+                [own, Meaning(meaning.of(ty), own.1)].map(|own| (meaning, own))
+            });
+            let (meaning, own) =
+                pairs.find(|(meaning, own)| meaning.of(ty) == own.of(inner.result))?;
+            Some((outer, meaning, at, inner, own))
+        };
+        let numbers = (0..count).map(|next| ((turn % count * STRIDE + next) % count) as usize);
+        let (outer, meaning, at, inner, own) =
+            numbers.filter_map(nest).next().expect("some forms nest");
+        let mut holes = 0..;
+        self.filled_by(scope, outer, meaning, &mut |this, scope, ty, has_variables| {
+            if holes.next() != Some(at) {
+                return this.telling(scope, ty, has_variables);
+            }
+            this.filled_by(scope, inner, own, &mut Self::telling)
+        })
+    }
+
+    /// An operand that no other is like, unless it is to use the variables of its hole.
+    fn telling(&mut self, scope: &Scope, ty: Type, has_variables: bool) -> Expr {
+        self.marks += 1;
+        let (mark, is_told) = (self.marks, self.choices.chance(50));
+        let value = match ty.kind() {
+            TypeKind::Int if !has_variables => (mark * mark + 1).to_string(),
+            TypeKind::String if !has_variables => format!("\"{mark}\""),
+            _ => self.operand(scope, ty, has_variables).to_string(),
+        };
+        parse_expression(&if is_told { format!("{{ print({mark}); {value} }}") } else { value })
+    }
+
     /// One of the forms that can have the type `ty`.
     pub(super) fn written_form(&mut self, scope: &Scope, ty: Type) -> Valued {
         let other = self.data_type();
@@ -116,6 +173,14 @@ impl Builder<'_> {
     }
 
     fn filled(&mut self, scope: &Scope, form: Form, meaning: Meaning) -> Expr {
+        self.filled_by(scope, form, meaning, &mut Self::operand)
+    }
+
+    fn operand(&mut self, scope: &Scope, ty: Type, _: bool) -> Expr {
+        self.part("hole", |this| super::write::inline(this.body(scope, ty).0))
+    }
+
+    fn filled_by(&mut self, scope: &Scope, form: Form, meaning: Meaning, fill: Fill<Self>) -> Expr {
         if !self.families.contains(&form.family) {
             self.families.push(form.family);
             self.definitions.extend(TABLE.needs[form.family].iter().cloned());
@@ -123,7 +188,7 @@ impl Builder<'_> {
         let mut text = String::new();
         for (at, piece) in form.text.split('$').enumerate() {
             if at % 2 == 1 {
-                text += &format!("({})", self.hole(scope, piece, meaning));
+                text += &format!("({})", self.hole(scope, piece, meaning, fill));
                 continue;
             }
             let written = |(at, piece): (usize, &str)| match at % 2 {
@@ -135,7 +200,7 @@ impl Builder<'_> {
         parse_expression(&text)
     }
 
-    fn hole(&mut self, scope: &Scope, hole: &str, meaning: Meaning) -> String {
+    fn hole(&mut self, scope: &Scope, hole: &str, meaning: Meaning, fill: Fill<Self>) -> String {
         if hole == "Count" {
             // Each state pays for the rounds again, so they are many only where states are few.
             let deep = when(self.emphasis == Emphasis::Code, 1);
@@ -151,6 +216,6 @@ impl Builder<'_> {
         for (name, ty) in pieces.filter_map(|binding| binding.split_once(':')) {
             scope.bind(name.trim().into(), meaning.of(ty), None);
         }
-        self.part("hole", |this| super::write::inline(this.body(&scope, ty).0)).to_string()
+        fill(self, &scope, ty, hole.contains(';')).to_string()
     }
 }

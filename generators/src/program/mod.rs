@@ -22,7 +22,7 @@ mod splice;
 mod statement;
 mod write;
 
-use maty_syntax::surface::{Block, Decl, DeclKind, Program};
+use maty_syntax::surface::{Block, Decl, DeclKind, Expr, Program};
 use maty_syntax::{Extension, Extensions};
 
 use crate::choices::Choices;
@@ -115,9 +115,21 @@ pub fn spliced(choices: &mut Choices, settings: Programs) -> Program {
 /// A program that is one expression, of the form that is numbered `turn`. Most forms are rare in
 /// larger programs.
 pub fn of_one_form(choices: &mut Choices, turn: u64) -> Program {
+    of_expression(choices, |builder, scope| builder.nth_form(scope, turn))
+}
+
+/// A program that is one form of expression inside another, of the pair that is numbered `turn`.
+pub fn of_two_forms(choices: &mut Choices, turn: u64) -> Program {
+    of_expression(choices, |builder, scope| builder.nth_nest(scope, turn))
+}
+
+fn of_expression(
+    choices: &mut Choices,
+    write: impl FnOnce(&mut Builder, &Scope) -> Expr,
+) -> Program {
     let mut builder = Builder::new(choices, Extensions::default(), Emphasis::None);
     (builder.mixed, builder.has_data) = (true, true);
-    let main = write::block(builder.nth_form(&Scope::top().deeper(), turn));
+    let main = write::block(write(&mut builder, &Scope::top().deeper()));
     builder.finish(main)
 }
 

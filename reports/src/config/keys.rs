@@ -45,6 +45,10 @@ pub struct Config {
     pub memo: Option<bool>,
     /// Whether the fast evaluator takes the steps that only compute.
     pub evaluator: Option<bool>,
+    /// Whether the plain rules check each shortcut of the search, in the state where it was taken.
+    pub audit: Option<bool>,
+    /// How many new states that audit looks at beyond each one in which events were skipped.
+    pub look_ahead: Option<usize>,
     /// Whether to stop soon after a violation that is no erratum.
     pub fail_fast: Option<bool>,
     /// Follow this many random runs in place of a search; 0 searches.
@@ -316,6 +320,8 @@ impl Config {
         options.allow = allowed.filter(|lint| !options.deny.contains(lint)).collect();
         set(&mut options.memo, self.memo);
         set(&mut options.evaluator, self.evaluator);
+        set(&mut options.audit, self.audit);
+        set(&mut options.look_ahead, self.look_ahead);
         set(&mut options.fail_fast, self.fail_fast);
         let (bounds, keys) = (&mut options.bounds, self.bounds);
         set(&mut bounds.max_states, keys.max_states);

@@ -3,7 +3,11 @@
 
 mod declared;
 
-use maty_checker::{Bound, Defect, Exploration, Property, Run, Status, Trace, Verdict, Violation};
+use std::collections::BTreeMap;
+
+use maty_checker::{
+    Audit, Bound, Defect, Exploration, Property, Run, Status, Trace, Verdict, Violation,
+};
 use maty_semantics::{Effect, Rule};
 use maty_syntax::core::Program;
 use maty_syntax::{ActorName, DiagnosticKind, FORMAT};
@@ -54,6 +58,9 @@ pub struct ExploreReport {
     /// The number of states in the graph that liveness was judged on, if there is one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub liveness_states: Option<usize>,
+    /// How much `--audit` checked. If it found a claim false, `violations` begins with one of `audit`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub audit: Option<AuditForm>,
     /// Every outcome that was found, once.
     pub outcomes: Vec<Outcome>,
     /// A run to each outcome that was asked for.
@@ -67,6 +74,24 @@ pub struct ExploreReport {
     pub errors: Vec<DiagnosticForm>,
     /// What the type checker warns of.
     pub warnings: Vec<DiagnosticForm>,
+}
+
+/// How much an audit checked.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct AuditForm {
+    /// The number of claims of each kind that had any.
+    pub checked: BTreeMap<String, usize>,
+    /// How often the look ahead at skipped events was cut short.
+    pub cut: usize,
+}
+
+impl AuditForm {
+    fn new(Audit { checked, cut }: &Audit) -> Self {
+        Self {
+            checked: checked.iter().map(|(claim, &count)| (claim.name().into(), count)).collect(),
+            cut: *cut,
+        }
+    }
 }
 
 /// What is known of each property: `holds`, `violated`, `bounded`, `vacuous` or `skipped`.
@@ -100,7 +125,7 @@ impl Properties {
 /// A run that breaks a property.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct ViolationForm {
-    /// The property, by its key in `properties`, or else `declared`, `hangs` or `arithmetic`.
+    /// The property, by its key in `properties`, or else `declared`, `hangs`, `arithmetic` or `audit`.
     pub property: String,
     /// The name of a declared property.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -308,6 +333,7 @@ impl ExploreReport {
                 .map(|own| own.name().into())
                 .collect(),
             liveness_states: found.map(|own| own.liveness_states).filter(|&count| count > 0),
+            audit: found.and_then(|own| own.audit.as_ref()).map(AuditForm::new),
             outcomes: found.map(outcomes).unwrap_or_default(),
             outcome_runs: (found.iter().flat_map(|found| &found.outcome_runs))
                 .map(|run| OutcomeRunForm::new(&loaded.program, run))

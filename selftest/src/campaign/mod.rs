@@ -8,7 +8,9 @@ mod summary;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use maty_checker::Erratum;
 use maty_syntax::{Diagnostic, Extension, Source, mix, surface};
@@ -25,6 +27,8 @@ use crate::trials::{Effort, Family, Plan, Trial, guarded};
 
 /// The cases that are in progress at once.
 const BATCH: usize = 1_024;
+/// How often it is seen whether the running cases must stop.
+const POLL: Duration = Duration::from_millis(10);
 
 /// Which cases to test. Unless it is stopped early, its report depends on nothing else.
 ///
@@ -45,7 +49,7 @@ pub struct Campaign {
     pub cases: Range<u64>,
     /// `(i, n)`: only the cases whose number is `i` modulo `n`.
     pub shard: (u64, u64),
-    /// When to begin no more cases.
+    /// When to stop. A case that is still running then is dropped.
     pub deadline: Option<Instant>,
     /// A flag that has the effect of the deadline once it is set.
     pub interrupt: Arc<AtomicBool>,
@@ -101,7 +105,7 @@ pub fn replay(source: &Source) -> Result<Result<Summary, Failure>, Diagnostic> {
     let family = family.unwrap_or(Family::Sound);
     let trials = family.all(|trial| says(format!("// trial {trial:?}")));
     let (effort, seed) = (Effort::Thorough, seed.unwrap_or(0));
-    let plan = Plan { family, trials, effort, seed, errata: true };
+    let plan = Plan { family, trials, effort, seed, errata: true, stop: Arc::default() };
     Ok(plan.test(&program, Some(source)).map(Summary::of))
 }
 
@@ -134,17 +138,33 @@ impl Campaign {
 
     /// The same, calling `tick` after each case.
     pub fn run_with(&self, tick: &(dyn Fn() + Sync)) -> Report {
+        let (stop, (running, has_ended)) = (&Arc::<AtomicBool>::default(), channel::<()>());
+        thread::scope(|scope| {
+            scope.spawn(move || {
+                while has_ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+                    stop.store(self.is_over(), Relaxed);
+                }
+            });
+            let _running = running;
+            self.run_until(stop, tick)
+        })
+    }
+
+    fn run_until(&self, stop: &Arc<AtomicBool>, tick: &(dyn Fn() + Sync)) -> Report {
         let (mut report, mut cases) = (Report::default(), self.own_cases());
         let failed = AtomicU64::new(u64::MAX);
         loop {
             let batch: Vec<u64> = cases.by_ref().take(BATCH).collect();
-            if batch.is_empty() {
+            if batch.is_empty() || report.stopped {
                 return report;
             }
             // Cases are handed out in order, so little is done past a failure or the deadline.
             let test = |&case: &u64| {
                 let wanted = case < failed.load(Relaxed) && !self.is_over();
-                let result = wanted.then(|| self.test(case)).inspect(|_| tick());
+                let result = wanted
+                    .then(|| self.test(case, stop))
+                    .filter(|_| !stop.load(Relaxed))
+                    .inspect(|_| tick());
                 if let Some(Err(_)) = result {
                     failed.fetch_min(case, Relaxed);
                 }
@@ -154,6 +174,7 @@ impl Campaign {
             results.sort_unstable_by_key(|result| result.0);
             for (case, result) in results {
                 match result {
+                    Some(Ok(_)) if report.stopped => {}
                     Some(Ok(summary)) => self.note(&mut report, case, summary),
                     Some(Err((family, failure))) => {
                         return Report {
@@ -161,7 +182,8 @@ impl Campaign {
                             ..report
                         };
                     }
-                    None => return Report { stopped: true, ..report },
+                    // A later case may have failed before this one was dropped.
+                    None => report.stopped = true,
                 }
             }
         }
@@ -183,7 +205,7 @@ impl Campaign {
 
     fn plan(&self, case: u64, family: Family, trials: Vec<Trial>, effort: Effort) -> Plan {
         let (seed, errata) = (self.seed_of(case), self.programs.errata);
-        Plan { family, trials, effort, seed, errata }
+        Plan { family, trials, effort, seed, errata, stop: Arc::default() }
     }
 
     /// The program of one family in a case.
@@ -211,6 +233,9 @@ impl Campaign {
             Family::Form => Sample::new(seed, move |choices| {
                 program::of_one_form(choices, family.turn(Trial::Run, seed))
             }),
+            Family::Nest => Sample::new(!seed, move |choices| {
+                program::of_two_forms(choices, family.turn(Trial::Run, seed))
+            }),
             Family::Empty => Sample::new(seed, |_| surface::Program {
                 decls: vec![surface::DeclKind::Main(surface::Block::default()).into()],
             }),
@@ -221,7 +246,7 @@ impl Campaign {
         let Programs { mixed, extensions, .. } = self.programs;
         match family {
             Family::Sound => true,
-            Family::Racing | Family::Cycling | Family::Form => {
+            Family::Racing | Family::Cycling | Family::Form | Family::Nest => {
                 mixed && extensions.is_none_or(|fixed| fixed.has(Extension::Data))
             }
             Family::Flawed | Family::Protocol | Family::Empty => mixed,
@@ -229,14 +254,15 @@ impl Campaign {
     }
 
     /// A case is one well-typed program, and perhaps one of each other family beside it.
-    fn test(&self, case: u64) -> Result<Summary, (Family, Failure)> {
+    fn test(&self, case: u64, stop: &Arc<AtomicBool>) -> Result<Summary, (Family, Failure)> {
         let mut summary = Summary::default();
         for &family in Family::ALL {
             let trials = family.sample(self.seed_of(case));
             if trials.is_empty() || !self.has(family) {
                 continue;
             }
-            let plan = self.plan(case, family, trials, Effort::Quick);
+            let plan =
+                Plan { stop: stop.clone(), ..self.plan(case, family, trials, Effort::Quick) };
             let tested = guarded(|| plan.test(self.sample(case, family).value(), None));
             match (family, tested.map_err(|failure| (family, failure))?) {
                 (Family::Sound, subject) => summary = Summary::of(subject),

@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use maty_checker::{State, Transition};
 use maty_oracle::log::Event;
 use maty_oracle::verify::Options;
-use maty_semantics::{Configuration, Effect, Redex, Rule, Step};
+use maty_semantics::{Effect, Redex, Rule};
 use maty_syntax::core::{Program, Value, ValueKind};
 use maty_syntax::json::data;
 use maty_syntax::types::TypeKind;
 use maty_syntax::{ActorName, Endpoint, Extension, Protocol, SessionName, Type, fingerprint};
+use maty_typing::SessionTyping;
 use serde_json::Value as Json;
 
 use super::logs::Events;
@@ -18,11 +20,12 @@ const MAX_POINTS: usize = 400;
 
 #[derive(Clone)]
 struct Point {
-    config: Configuration,
+    state: State,
     /// For each part, how many events are explained.
     done: Vec<usize>,
     actors: BTreeMap<ActorName, usize>,
-    sessions: BTreeMap<SessionName, String>,
+    /// The name of each session, with how many of its roles have started.
+    sessions: BTreeMap<SessionName, (String, usize)>,
     protocols: BTreeMap<SessionName, Protocol>,
 }
 
@@ -36,22 +39,28 @@ pub(super) fn explains(
 ) -> Option<bool> {
     let (written, mut program) = (program, program.clone());
     program.extensions = program.extensions.with(Extension::StagedStart);
-    let (config, done) = (Configuration::initial(&program), vec![0; parts.len()]);
+    let (state, done) = (State::initial(&program), vec![0; parts.len()]);
     let (actors, sessions, protocols) = Default::default();
-    let mut pending = vec![Point { config, done, actors, sessions, protocols }];
+    let mut pending = vec![Point { state, done, actors, sessions, protocols }];
     let has_crash = parts.iter().flatten().any(|event| matches!(event, Event::Crash { .. }));
     let mut seen = BTreeSet::new();
     for _ in 0..MAX_POINTS {
         let Some(point) = pending.pop() else { return Some(false) };
-        let victims = point.config.actors.keys().filter(|_| options.injected_crashes && has_crash);
+        let victims =
+            point.state.config.actors.keys().filter(|_| options.injected_crashes && has_crash);
         let crashes = victims.map(|&a| Redex::Crash(a));
-        let redexes = crashes.chain(point.config.redexes());
-        let mut steps: Vec<Step> =
-            redexes.flat_map(|redex| redex.reduce(&program, &point.config)).collect();
+        let redexes = crashes.chain(point.state.config.redexes());
+        let mut steps =
+            Vec::from_iter(redexes.flat_map(|redex| point.state.reduce(&program, &redex)));
         // Roles may start apart, but need not: a session is owed only if the program's own rule makes it.
         let is_still = || {
             steps.iter().all(|step| matches!(step.rule, Rule::Crash | Rule::Match))
-                && point.config.redexes().flat_map(|own| own.reduce(written, &point.config)).count()
+                && point
+                    .state
+                    .config
+                    .redexes()
+                    .flat_map(|own| own.reduce(written, &point.state.config))
+                    .count()
                     == 0
         };
         if point.done.iter().zip(parts).all(|(&done, part)| done == part.len())
@@ -65,7 +74,7 @@ pub(super) fn explains(
         {
             steps = vec![steps.swap_remove(at)];
         } else if !seen.insert(fingerprint(&(
-            point.config.parts(),
+            point.state.config.parts(),
             &point.done,
             &point.actors,
             &point.sessions,
@@ -79,10 +88,10 @@ pub(super) fn explains(
 }
 
 impl Point {
-    fn after(&self, program: &Program, step: &Step, parts: &[Events]) -> Vec<Self> {
-        let mut unlogged = Self { config: step.target.clone(), ..self.clone() };
+    fn after(&self, program: &Program, step: &Transition, parts: &[Events]) -> Vec<Self> {
+        let mut unlogged = Self { state: step.target.clone(), ..self.clone() };
         if let Effect::Establish(p, s, _) = step.effect {
-            unlogged.protocols.insert(s, self.config.access_points[&p].protocol.named(None));
+            unlogged.protocols.insert(s, self.state.config.access_points[&p].protocol.named(None));
         }
         let is_logged = match step.effect {
             Effect::Send(..) | Effect::Receive(..) | Effect::Crash(_) => true,
@@ -122,15 +131,32 @@ impl Point {
             _ => return false,
         };
         let Some((session, role)) = event.endpoint() else { return false };
-        let is_taken =
-            self.sessions.iter().any(|(&s, name)| (s == endpoint.session) != (name == session));
-        self.sessions.insert(endpoint.session, session.into());
-        !is_taken
+        self.is_called(endpoint.session, session, matches!(event, Event::Start { .. }))
             && role == endpoint.role.as_str()
             && message.is_none_or(|(logged, peer, q, own)| {
                 (&**peer, &*logged.label) == (q.as_str(), own.label.as_str())
                     && logged.payload.as_ref().is_none_or(|json| fits(json, &own.payload))
             })
+    }
+
+    /// Whether `s` has this `name`. A role that `starts` it may give it one that no open session has.
+    fn is_called(&mut self, s: SessionName, name: &str, starts: bool) -> bool {
+        if starts && !self.sessions.contains_key(&s) {
+            let (typings, protocols) = (&self.state.env.sessions, &self.protocols);
+            self.sessions.retain(|old, (own, started)| {
+                let is_busy = |typing: &SessionTyping| {
+                    typing.env.is_ongoing() || typing.env.messages().count() > 0
+                };
+                own != name
+                    || *started < protocols[old].roles().len()
+                    || typings.get(old).is_some_and(is_busy)
+            });
+            if self.sessions.values().all(|(own, _)| own != name) {
+                self.sessions.insert(s, (name.into(), 0));
+            }
+        }
+        let own = self.sessions.get_mut(&s).filter(|(own, _)| own == name);
+        own.map(|(_, started)| *started += usize::from(starts)).is_some()
     }
 }
 

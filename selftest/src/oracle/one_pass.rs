@@ -67,7 +67,7 @@ impl<'e> Pass<'e> {
             Vec::from_iter(all.into_iter().map(|(name, session)| {
                 session.summary(name, |actor| self.crashed.contains(actor))
             }));
-        open.retain(|own| own.unstarted.len() + own.unfinished.len() + own.messages.len() > 0);
+        open.retain(is_open);
         open
     }
 
@@ -113,14 +113,15 @@ impl<'e> Pass<'e> {
         let Some(&(_, protocol)) = self.protocols.iter().find(|own| own.0.as_str() == title) else {
             return Some(false);
         };
-        let (env, (players, payloads)) = (SessionEnv::initial(protocol), Default::default());
-        let serial = self.sessions.len();
-        let new = Session { protocol, env, players, payloads, has_begun: false, title, serial };
-        let session = self.sessions.entry(name).or_insert(new);
         // A session that has ended frees its name.
-        if session.players.contains_key(&role) && session.is_full() && !session.env.is_ongoing() {
-            return None;
+        let has_crashed = |actor: &str| self.crashed.contains(actor);
+        if self.sessions.get(name).is_none_or(|old| !is_open(&old.summary(name, has_crashed))) {
+            let (env, (players, payloads)) = (SessionEnv::initial(protocol), Default::default());
+            let serial = self.sessions.values().map(|own| own.serial + 1).max().unwrap_or(0);
+            let new = Session { protocol, env, players, payloads, has_begun: false, title, serial };
+            self.sessions.insert(name, new);
         }
+        let session = self.sessions.get_mut(name)?;
         let doubles = session.players.values().any(|&player| player == actor);
         Some(
             session.protocol == protocol
@@ -231,6 +232,10 @@ impl<'e> Session<'e> {
             (is_busy, is_full) => Some(!is_busy && is_full),
         }
     }
+}
+
+fn is_open(session: &OpenSession) -> bool {
+    session.unstarted.len() + session.unfinished.len() + session.messages.len() > 0
 }
 
 /// Whether `payload` has the type `ty`, if that is one of the simple ones.

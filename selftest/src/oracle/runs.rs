@@ -1,8 +1,6 @@
 //! The log of a run of a generated program conforms. With one thing wrong, it gets the verdict of a
 //! plainer method.
 
-use std::collections::BTreeSet;
-
 use maty_checker::State;
 use maty_oracle::log::{Event, Log, record};
 use maty_oracle::verify::{Options, Report, Verdict, against_program, against_protocols};
@@ -76,12 +74,6 @@ pub(super) fn has_no(flaw: Option<&str>, parts: &[Events], report: &Report) -> T
 
 pub(super) fn line(report: &Report) -> Option<usize> {
     report.divergence.as_ref().map(|divergence| divergence.line)
-}
-
-/// The second opinion takes a name for one session, but it is free again once that has ended.
-fn reuses_a_name(parts: &[Events], report: &Report) -> bool {
-    let names = parts.iter().flatten().filter_map(|event| Some(event.endpoint()?.0));
-    report.sessions > BTreeSet::from_iter(names).len()
 }
 
 impl Trial<'_> {
@@ -249,17 +241,13 @@ impl Trial<'_> {
         if is_final && parts.iter().any(|part| !part.is_empty()) {
             let report = self.by_program(&parts, &Options { allow_prefix: false, ..options })?;
             let is_right = (report.verdict == Verdict::Conforms) == explained
-                || report.verdict == Verdict::Bounded
-                || reuses_a_name(&parts, &report);
+                || report.verdict == Verdict::Bounded;
             let expected =
                 format!("with {options:?}, that a whole run explains this is {explained}");
             require(is_right, &expected, &parts, &report)?;
         }
         parts[0].extend(is_final.then_some(Event::Quiescent));
         let report = self.by_program(&parts, &options)?;
-        if reuses_a_name(&parts, &report) {
-            return Ok(());
-        }
         let (verdict, note) = match explained {
             true => (Verdict::Conforms, "logs that one of all the runs explains"),
             false => (Verdict::Diverges, "logs that none of all the runs explains"),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use maty_checker::State;
 use maty_semantics::{Configuration, Effect, Part, Queue, Redex, Running, Thread};
-use maty_syntax::core::{BinaryOp, Child, Program, Term, TermKind, UnaryOp, ValueKind};
+use maty_syntax::core::{BinaryOp, Child, Program, Site, Term, TermKind, UnaryOp, ValueKind};
 use maty_syntax::types::Direction;
 use maty_syntax::{ActorName, ApName, Role, SessionName, Token};
 use rustc_hash::FxHashSet;
@@ -81,8 +81,8 @@ pub(crate) fn is_faulty(m: i64, op: BinaryOp, n: i64) -> bool {
 /// A token that a live actor still holds.
 #[derive(Clone, Copy)]
 pub(crate) struct Registration {
-    a: ActorName,
-    pub token: Token,
+    pub a: ActorName,
+    token: Token,
     p: ApName,
     role: Role,
 }
@@ -95,6 +95,11 @@ impl Registration {
                 Some(Self { a: *holder?.0, token, p, role })
             })
         })
+    }
+
+    /// Where it is written.
+    pub fn place(self, program: &Program, config: &Configuration) -> Option<Site> {
+        program.sites.registration(config.actor(self.a)?.callbacks.get(&self.token)?.site()?)
     }
 
     /// Whether it is a hang to be left in `config`, which cannot move. That cannot be told if it

@@ -105,27 +105,30 @@ impl<'p> StateGraph<'p> {
         !(self.loops() || is_struck || has(Extension::Failure) && has(Extension::StagedStart))
     }
 
-    /// Whether some run hangs, if that can be told.
-    pub fn hangs(&self) -> Option<bool> {
-        let (program, config) = (self.program, |node: usize| &self.states[node].config);
-        let is_trapped = |edge: &Edge| matches!(edge.redex, Redex::Thread(a) if never_stops(program, config(edge.to), a, |_| true));
-        let waits = |&end: &usize| config(end).actors.values().any(|own| !own.handlers.is_empty());
-        if self.ends.iter().any(waits)
-            || self.loops() && self.edges.iter().filter(|edge| edge.to <= edge.from).any(is_trapped)
-        {
-            return Some(true);
-        }
+    /// Whether some thread can never stop.
+    pub fn has_an_endless_thread(&self) -> bool {
+        let is_trapped = |edge: &Edge| matches!(edge.redex, Redex::Thread(a) if never_stops(self.program, &self.states[edge.to].config, a, |_| true));
+        self.loops() && self.edges.iter().filter(|edge| edge.to <= edge.from).any(is_trapped)
+    }
+
+    /// The place of each handler or registration that is left at the end of a run, with whether it is
+    /// sure to be a hang. Of equal code on two lines it may have only one.
+    pub fn waits(&self) -> BTreeSet<(Option<Site>, bool)> {
+        let (program, mut places) = (self.program, BTreeSet::new());
         let is_unharmed =
             self.following(|node| node == 0, |edge| !matches!(edge.effect, Effect::Crash(_)));
-        let ends = self.ends.iter().filter(|&&end| is_unharmed[end]).map(|&end| config(end));
-        let left = BTreeSet::from_iter(
-            ends.flat_map(|end| Registration::all(end).map(move |own| own.hangs(program, end))),
-        );
-        if left.contains(&Some(true)) {
-            Some(true)
-        } else {
-            (!left.contains(&None)).then_some(false)
+        for &end in &self.ends {
+            let config = &self.states[end].config;
+            let handlers = config.actors.values().flat_map(|actor| actor.handlers.values());
+            places.extend(handlers.map(|own| (program.unfold(&own.handler).site(), true)));
+            for own in Registration::all(config).filter(|_| is_unharmed[end]) {
+                let hangs = own.hangs(program, config);
+                places.extend(
+                    (hangs != Some(false)).then(|| (own.place(program, config), hangs.is_some())),
+                );
+            }
         }
+        places
     }
 
     /// The places of the faulty operations. Of equal code on two lines it may have only one.

@@ -1,4 +1,4 @@
-//! Every pair and triple of events that each do one thing, with and without partial-order reduction.
+//! Every pair and triple of events that each do one thing, under the audit.
 //!
 //! A wrong condition for reordering shows with two or three events of just the right kinds, which a random
 //! program seldom has together. So these are enumerated.
@@ -8,8 +8,7 @@ use maty_syntax::{Source, surface};
 
 use super::check::{Check, Checked, Failure};
 use super::tally::Tally;
-use super::trial::Reduction;
-use super::{differential, source};
+use super::{audit, source};
 
 const DECLARATIONS: &str = "use failure; use switching;
 protocol Note = { C: S ! note(Int). end, S: C ? note(Int). end };
@@ -80,7 +79,8 @@ const PARTS: [&[&str]; 7] = [LETTERS, LETTERS, LETTERS, OCCASIONS, OCCASIONS, HO
 /// A prime, so that the turns go through every case, in an order of which any stretch is a fair sample.
 const STRIDE: u64 = 477_577;
 
-pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
+/// Audits the case of this turn, and says whether its search was whole.
+pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked<bool> {
     let count: u64 = PARTS.iter().map(|options| options.len() as u64).product();
     let mut number = turn % count * STRIDE;
     let [first, second, third, early, late, host, property] = PARTS.map(|options| {
@@ -102,15 +102,15 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
     let written = surface::parse(&Source::new("trial.maty", &text));
     let written = written.map_err(|error| Failure::new(Check::WellTyped, error.to_string()))?;
     tally.note("triples of simple events");
-    differential::compare(&program, &written.decls, Reduction::PartialOrder, false, random, tally)
-        .map_err(|failure| Failure {
-            message: format!("{}, in\n{text}", failure.message),
-            ..failure
-        })
+    match audit::check(&program, &written.decls, &audit::usual(random), tally) {
+        Ok(found) => Ok(found.bounds.is_empty()),
+        Err(failure) => {
+            Err(Failure { message: format!("{}, in\n{text}", failure.message), ..failure })
+        }
+    }
 }
 
-/// Checks the case of this turn, and says whether both searches finished.
+/// The same, by itself.
 pub fn triple(turn: u64) -> Checked<bool> {
-    let mut tally = Tally::default();
-    check(turn, &mut Random::new(turn), &mut tally).map(|()| tally.counts.comparisons > 0)
+    check(turn, &mut Random::new(turn), &mut Tally::default())
 }

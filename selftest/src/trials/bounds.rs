@@ -19,9 +19,13 @@ pub fn options(crash: bool) -> Options {
 }
 
 impl Tally {
+    fn stoppable(&self, options: &Options) -> Options {
+        Options { interrupt: self.stop.clone(), ..options.clone() }
+    }
+
     /// Searches `program` from its start, and counts the steps that this checks.
     pub(super) fn explored(&mut self, program: &Program, options: &Options) -> Exploration {
-        self.counted(explore(program, &State::initial(program), options))
+        self.counted(explore(program, &State::initial(program), &self.stoppable(options)))
     }
 
     pub(super) fn walked(
@@ -31,11 +35,11 @@ impl Tally {
         seed: u64,
         walks: usize,
     ) -> Exploration {
-        self.counted(walk(program, &State::initial(program), options, seed, walks))
+        self.counted(walk(program, &State::initial(program), &self.stoppable(options), seed, walks))
     }
 
     pub(super) fn ran(&mut self, program: &Program, options: &Options, seed: u64) -> Run {
-        let run = run(program, &State::initial(program), options, seed);
+        let run = run(program, &State::initial(program), &self.stoppable(options), seed);
         self.counts.runs += 1;
         self.counts.steps += run.trace.steps.len() as u64;
         run

@@ -61,10 +61,8 @@ checks! {
     Symmetry "symmetry",
     /// Partial-order reduction changes no verdict or outcome.
     PartialOrder "partial_order",
-    /// Memoisation changes no verdict or outcome.
-    Memo "memo",
-    /// The fast evaluator takes the steps that the rules do, and changes no verdict or outcome.
-    Evaluator "evaluator",
+    /// The plain rules bear out each shortcut of a search, in the state where it is taken.
+    Audit "audit",
     /// A mutant that the kernel accepts satisfies the theorems.
     NearMiss "near_miss",
     /// Nothing panics.

@@ -115,24 +115,34 @@ pub(super) fn along<'p>(claims: impl Iterator<Item = Claim<'p>>, run: &Run) -> C
 
 /// The hangs and the faulty arithmetic of a graph.
 pub(super) struct Defects {
-    hangs: Option<bool>,
+    loops: bool,
+    waits: BTreeSet<(Option<Site>, bool)>,
     arithmetic: BTreeSet<Option<Site>>,
 }
 
 impl Defects {
     pub fn of(graph: &StateGraph, tally: &mut Tally) -> Self {
-        let (hangs, arithmetic) = (graph.hangs(), graph.faulty_arithmetic());
-        tally.add("known hangs", (hangs == Some(true)).into());
+        let (loops, waits) = (graph.has_an_endless_thread(), graph.waits());
+        let arithmetic = graph.faulty_arithmetic();
+        tally.add(
+            "known hangs",
+            (usize::from(loops) + waits.iter().filter(|own| own.1).count()) as u64,
+        );
         tally.add("known places of faulty arithmetic", arithmetic.len() as u64);
-        Self { hangs, arithmetic }
+        Self { loops, waits, arithmetic }
     }
 
     /// A search makes none up, and a whole one misses none.
     pub fn are_in(&self, found: &Exploration) -> Checked {
         let require = |holds, fault: &str| ensure(holds, Check::Warnings, || fault.into());
-        let (hangs, is_cut) = (!found.hangs().is_empty(), !found.bounds.is_empty());
-        require(!hangs || self.hangs != Some(false), "a hang is made up")?;
-        require(hangs || is_cut || self.hangs != Some(true), "a hang is missed")?;
+        let (hangs, is_cut) = (found.hangs(), !found.bounds.is_empty());
+        require(hangs.is_empty() || self.loops || !self.waits.is_empty(), "a hang is made up")?;
+        let is_listed = |place| {
+            hangs.iter().any(|own| own.place == place || found.incomplete.contains(&Lint::Hangs))
+        };
+        let has_all = self.waits.iter().all(|&(place, is_sure)| !is_sure || is_listed(place))
+            && (!self.loops || hangs.iter().any(|own| own.message.contains("loops for ever")));
+        require(has_all || is_cut, "a hang is missed")?;
         let faults = found.defects.iter().filter(|own| own.lint == Lint::Arithmetic);
         let listed = BTreeSet::from_iter(faults.clone().map(|own| own.place));
         let is_made_up =

@@ -1,14 +1,11 @@
-//! Turning off one of the explorer's reductions changes no verdict and no outcome. Nor does it change
-//! the configurations that cannot move, or what an invariant can see on the way.
+//! Turning off one of the explorer's reductions changes no verdict, finding or outcome. The audit checks
+//! what each skips, but not which places of the program are blamed, nor the moment of a crash.
 
 use std::collections::BTreeSet;
 
-use maty_checker::{
-    Bound, Exploration, Lint, Observer, Options, Refinement, Shard, State, Steps, explore_with,
-};
+use maty_checker::{Bound, Exploration, Lint, Options, Shard, Steps};
 use maty_generators::Random;
-use maty_syntax::core::{Form, Notation, Program, Site, Value};
-use maty_syntax::fingerprint;
+use maty_syntax::core::{Notation, Program, Site, Value};
 use maty_syntax::surface::Decl;
 
 use super::bounds::options;
@@ -19,9 +16,8 @@ use super::trial::Reduction;
 
 /// A space of more states than this, with every reduction on, is too large with one off.
 pub(super) const MAX_REDUCED: usize = 40;
-/// The most states with a reduction off. Without the memo each costs some twenty times as much.
+/// The most states with a reduction off.
 const MAX_PLAIN: usize = 1_000;
-const MAX_UNREMEMBERED: usize = 40;
 
 impl Reduction {
     /// Returns the property that this must not change.
@@ -30,45 +26,8 @@ impl Reduction {
             Self::Events => options.steps = Steps::Rule,
             Self::Symmetry => options.symmetry = false,
             Self::PartialOrder => options.partial_order = false,
-            Self::Memo => options.memo = false,
-            Self::Evaluator => options.evaluator = false,
         }
-        [Check::StepModes, Check::Symmetry, Check::PartialOrder, Check::Memo, Check::Evaluator]
-            [self as usize]
-    }
-}
-
-/// What every reduction must keep of the states of a search.
-#[derive(PartialEq)]
-struct Kept {
-    ends: BTreeSet<u64>,
-    /// The place of a property, with what its observers see of some idle state.
-    sights: BTreeSet<(usize, Vec<Option<Value>>)>,
-}
-
-struct Keeper<'p> {
-    program: &'p Program,
-    is_wanted: bool,
-    kept: Kept,
-}
-
-impl Observer for Keeper<'_> {
-    fn wants_graph(&self) -> bool {
-        self.is_wanted
-    }
-
-    fn state(&mut self, _: usize, state: &State, _: u32) {
-        let (program, config) = (self.program, &state.config);
-        if config.redexes().all(|redex| redex.reduce(program, config).is_empty()) {
-            self.kept.ends.insert(fingerprint(&config.canonical().parts()));
-        }
-        for (at, property) in program.properties.iter().enumerate() {
-            if state.is_idle() && matches!(property.form, Form::Invariant | Form::Reachable) {
-                let seen = property.claim.observers.iter();
-                let seen = seen.map(|&own| state.observe(program, own, None));
-                self.kept.sights.insert((at, seen.collect()));
-            }
-        }
+        [Check::StepModes, Check::Symmetry, Check::PartialOrder][self as usize]
     }
 }
 
@@ -83,20 +42,11 @@ pub(super) fn compare(
     tally: &mut Tally,
 ) -> Checked {
     let mut options = options(crash);
-    if random.once_in(4) {
+    if random.once_in(2) {
         options.allow.clear();
     }
-    options.without.extend(random.once_in(3).then(|| random.one_of(Refinement::ALL)));
     (options.bounds.max_states, options.bounds.max_messages) = (MAX_REDUCED, 8);
-    // To be shown the states costs as much again as the search.
-    let is_wanted = !crash && random.below(3) > 0;
-    let mut search = |options: &Options| {
-        let kept = Kept { ends: BTreeSet::new(), sights: BTreeSet::new() };
-        let mut keeper = Keeper { program, is_wanted, kept };
-        let found = explore_with(program, &State::initial(program), options, &mut keeper);
-        (tally.counted(found), keeper.kept)
-    };
-    let (mut with, kept) = search(&options);
+    let mut with = tally.explored(program, &options);
     if !with.bounds.is_empty() {
         return Ok(());
     }
@@ -105,10 +55,9 @@ pub(super) fn compare(
         &with.declared,
         &with.defects,
     )?;
-    options.bounds.max_states =
-        if reduction == Reduction::Memo { MAX_UNREMEMBERED } else { MAX_PLAIN };
+    options.bounds.max_states = MAX_PLAIN;
     let check = reduction.turn_off(&mut options);
-    let (mut without, all) = search(&options);
+    let mut without = tally.explored(program, &options);
     if !without.bounds.is_empty() {
         return Ok(());
     }
@@ -117,19 +66,11 @@ pub(super) fn compare(
     if findings(program, &with) == findings(program, &without) && with.outcomes == without.outcomes
     {
         tally.counts.comparisons += 1;
-        return ensure(kept == all, check, || {
-            let [with, without] = [&kept, &all].map(|own| (own.ends.len(), own.sights.len()));
-            format!(
-                "without {:?}, the counts of final configurations and of what invariants see are \
-                 {with:?}, but without the reduction {without:?}",
-                options.without
-            )
-        });
+        return Ok(());
     }
     let message = format!(
-        "{}{}the explorer finds {}, but without the reduction {}",
+        "{}the explorer finds {}, but without the reduction {}",
         if crash { "with one crash " } else { "" },
-        String::from_iter(options.without.iter().map(|part| format!("without {} ", part.name()))),
         findings(program, &with),
         findings(program, &without),
     );
@@ -201,7 +142,7 @@ pub(super) fn walks(program: &Program, random: &mut Random, tally: &mut Tally) -
 }
 
 fn findings(program: &Program, exploration: &Exploration) -> String {
-    let notation = Notation::new(program);
+    let notation = Notation::new(program).with_width(usize::MAX);
     let state =
         |state: &Option<Value>| state.as_ref().map_or("stuck".into(), |it| notation.value(it));
     let outcome =

@@ -12,7 +12,7 @@ use maty_syntax::core::Program;
 use maty_syntax::surface::Decl;
 use maty_typing::Kernel;
 
-use super::check::{Check, Checked, Failure};
+use super::check::{Check, Checked, Failure, ensure};
 use crate::reference::{
     Claim, Registration, faulty_operation, is_canonical, is_fair, is_faulty_term, never_stops,
     redexes, rests,
@@ -92,6 +92,7 @@ impl Evidence<'_> {
         let (end, bounds) = (trace.end(), self.options.bounds.compliance);
         let is_shown = match violation.property {
             _ if violation.message.contains("the checker itself is at fault") => false,
+            Property::Audit => false,
             Property::Assertions => trace
                 .steps
                 .last()
@@ -174,10 +175,8 @@ impl Evidence<'_> {
         let waits =
             actor.handlers.values().any(|own| program.unfold(&own.handler).site() == *place);
         let is_left = |own: Registration| {
-            let callback = actor.callbacks.get(&own.token).map(|callback| callback.site());
-            callback.is_some_and(|site| {
-                site.and_then(|site| program.sites.registration(site)) == *place
-            }) && own.hangs(program, config) != Some(false)
+            (own.a, own.place(program, config)) == (a, *place)
+                && own.hangs(program, config) != Some(false)
         };
         let has_a_crash = trace.steps.iter().any(|step| matches!(step.effect, Effect::Crash(_)));
         message.contains(&format!(" {a} "))
@@ -206,8 +205,13 @@ impl Evidence<'_> {
 
     /// Cuts the runs of `found`, and compares each with what it was.
     pub fn cut(&self, found: &mut Exploration) -> Checked {
-        let whole = found.violations.clone();
+        let places =
+            |own: &Exploration| Vec::from_iter(own.defects.iter().map(|own| (own.lint, own.place)));
+        let (whole, defects) = (found.violations.clone(), places(found));
         found.shrink(self.program, self.options);
+        ensure(places(found) == defects, Check::Traces, || {
+            "once it is cut, a trace is of another defect".into()
+        })?;
         whole.iter().zip(&found.violations).try_for_each(|(whole, cut)| self.is_cut(whole, cut))
     }
 
@@ -217,8 +221,15 @@ impl Evidence<'_> {
         let crashes = |own: &Violation| {
             own.trace.steps.iter().filter(|step| step.rule == Rule::Crash).count()
         };
-        let flaw = if (whole.title(), whole.erratum) != (cut.title(), cut.erratum) {
+        // Only the message of an assertion has no names in it.
+        let is_another_assertion =
+            cut.property == Property::Assertions && whole.message != cut.message;
+        let flaw = if (whole.property, whole.erratum) != (cut.property, cut.erratum)
+            || is_another_assertion
+        {
             Some("is of another fault")
+        } else if crashes(cut) > crashes(whole) {
+            Some("has more crashes")
         } else if cut.trace.left_out == 0
             && crashes(cut) == crashes(whole)
             && cut.trace.steps.len() != whole.trace.steps.len()

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use maty_checker::{
-    Bound, Bounds, Exploration, Options, State, Status, Steps, Verdict, explore, run,
+    Bound, Bounds, Exploration, Options, State, Status, Steps, Verdict, explore, run, walk,
 };
 use maty_generators::Random;
 use maty_syntax::core::Program;
@@ -124,7 +124,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
             )?;
             needs(&text, fuel, steps, random, tally)
         }
-        9 => is_stopped(&format!("main {{ {} }}", times("flip();")), random, tally),
+        9 => is_stopped(&format!("main {{ {} }}", times("flip();")), random),
         10 => {
             let endless = random.one_of(&["f(x)", "f(x + 1)"]);
             let form = random.one_of(&["invariant", "finally", "reachable", "eventually"]);
@@ -242,7 +242,7 @@ fn needs(
 }
 
 /// With no time, or after Ctrl-C, nothing is claimed of `text`.
-fn is_stopped(text: &str, random: &mut Random, tally: &mut Tally) -> Checked {
+fn is_stopped(text: &str, random: &mut Random) -> Checked {
     let (program, mut options): (Program, _) = (well_typed(text)?, options(false));
     let bound = random.one_of(&[Bound::Interrupt, Bound::Time(Duration::ZERO)]);
     options.interrupt.store(bound == Bound::Interrupt, Ordering::Relaxed);
@@ -254,8 +254,8 @@ fn is_stopped(text: &str, random: &mut Random, tally: &mut Tally) -> Checked {
             && found.verdict() == Verdict::Bounded
             && found.properties.values().all(|&status| status == Status::Bounded)
     };
-    let is_right = claims_nothing(tally.explored(&program, &options))
-        && claims_nothing(tally.walked(&program, &options, 0, 2))
+    let is_right = claims_nothing(explore(&program, &start, &options))
+        && claims_nothing(walk(&program, &start, &options, 0, 2))
         && run(&program, &start, &options, 0).bound == Some(bound);
     ensure(is_right, Check::Bounds, || format!("`{text}` is not stopped by {bound:?}"))
 }

@@ -4,6 +4,7 @@
 //! experiment has a file, and [subject] makes them on one program.
 
 mod alphabet;
+mod audit;
 mod bounds;
 mod charts;
 mod check;
@@ -12,7 +13,6 @@ mod congruence;
 mod corpus;
 mod declared;
 mod differential;
-mod evaluator;
 mod evidence;
 mod gauges;
 mod graph;
@@ -38,6 +38,7 @@ pub use bounds::options;
 pub(crate) use check::guarded;
 pub use check::{Check, Failure};
 pub use evidence::Evidence;
+pub use patterns::matrix;
 pub(crate) use subject::{Plan, Subject};
 pub use tally::Counts;
 pub(crate) use tally::{Tally, contexts};

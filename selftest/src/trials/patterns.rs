@@ -1,4 +1,4 @@
-//! Random `match`es, against trying each arm in turn on every value.
+//! Random `match`es and every small one, against trying each arm in turn on every value.
 
 use std::sync::LazyLock;
 
@@ -13,12 +13,19 @@ use super::tally::Tally;
 
 const TYPES: &str = "type Shape = Dot | Line(Bool) | Box(Int, Bool);";
 /// Each sort that is matched, with its type.
-const SORTS: [(&str, &str); 4] = [
+const SORTS: [(&str, &str); 5] = [
     ("whole", "(Shape, { a: Bool, b: [Bool] })"),
     ("words", "(String, Option<Bool>, Int)"),
     ("shape", "Shape"),
     ("list", "[Bool]"),
+    ("pair", "(Option<Bool>, Bool)"),
 ];
+/// The sorts from this one on are small.
+const FIRST_SMALL: usize = 2;
+/// The numbers below this give every `match` on those with up to three arms.
+const MATRICES: u64 = 3 * 45_000;
+/// A prime, so that the turns go through every number, in an order of which any stretch is a fair sample.
+const STRIDE: u64 = 83_437;
 /// The literals that stand for all those that no pattern names.
 const UNNAMED: [&str; 2] = ["7", "\"z\""];
 /// The values that each `match` is run on.
@@ -29,6 +36,7 @@ fn constructors(sort: &str) -> &'static [(&'static str, &'static [&'static str])
     match sort {
         "whole" => &[("(#, #)", &["shape", "record"])],
         "words" => &[("(#, #, #)", &["string", "option", "int"])],
+        "pair" => &[("(#, #)", &["option", "bool"])],
         "shape" => &[("Dot", &[]), ("Line(#)", &["bool"]), ("Box(#, #)", &["int", "bool"])],
         "option" => &[("None", &[]), ("Some(#)", &["bool"])],
         "record" => &[("{ b: #, a: # }", &["list", "bool"])],
@@ -45,18 +53,36 @@ fn constructors(sort: &str) -> &'static [(&'static str, &'static [&'static str])
 #[derive(Clone)]
 struct Tree(&'static str, Vec<Tree>);
 
-static VALUES: LazyLock<[Vec<Tree>; 4]> = LazyLock::new(|| SORTS.map(|sort| Tree::values(sort.0)));
+static VALUES: LazyLock<[Vec<Tree>; 5]> = LazyLock::new(|| SORTS.map(|sort| Tree::values(sort.0)));
 
 impl Tree {
-    fn values(sort: &str) -> Vec<Self> {
+    /// Each constructor of `sort`, with each of the `trees` of each of its parts.
+    fn built(sort: &str, trees: fn(&str) -> Vec<Self>) -> Vec<Self> {
         let build = |&(name, parts): &(&'static str, &[&str])| {
             parts.iter().fold(vec![Self(name, Vec::new())], |so_far, part| {
                 let extend = |own: &Self, value| Self(name, [own.1.clone(), vec![value]].concat());
-                let all = |own| Self::values(part).into_iter().map(move |value| extend(own, value));
+                let all = |own| trees(part).into_iter().map(move |value| extend(own, value));
                 so_far.iter().flat_map(all).collect()
             })
         };
         constructors(sort).iter().flat_map(build).collect()
+    }
+
+    fn values(sort: &str) -> Vec<Self> {
+        Self::built(sort, Self::values)
+    }
+
+    /// Every pattern that [`pattern`](Self::pattern) might give.
+    fn patterns(sort: &str) -> Vec<Self> {
+        let mut all = Self::built(sort, Self::patterns);
+        all.retain(|own| sort != "unseen" && !UNNAMED.contains(&own.0) && own.binders() <= 1);
+        all.extend((sort == "bool").then(|| Self("x", Vec::new())));
+        all.push(Self("_", Vec::new()));
+        all
+    }
+
+    fn binders(&self) -> usize {
+        usize::from(self.0 == "x") + self.1.iter().map(Self::binders).sum::<usize>()
     }
 
     /// A pattern that binds at most one Boolean, as `x`.
@@ -84,22 +110,51 @@ impl Tree {
     }
 }
 
-/// A pattern, which is guarded by `if x` or not, and the text of its arm.
-struct Arm(Tree, bool, String);
+/// A pattern, which is guarded by `if x` or not.
+#[derive(Clone)]
+struct Arm(Tree, bool);
 
-pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
+/// A `match` with up to eight arms.
+pub(super) fn any(random: &mut Random, tally: &mut Tally) -> Checked {
     let at = random.below(SORTS.len());
-    let ((sort, ty), values) = (SORTS[at], &VALUES[at]);
-    let arms = Vec::from_iter((0..=random.below(8)).map(|number| {
+    let arms = Vec::from_iter((0..=random.below(8)).map(|_| {
         let mut binds = false;
-        let pattern = Tree::pattern(sort, false, random, &mut binds);
-        let is_guarded = binds && random.once_in(2);
-        let (guard, x) = (if is_guarded { "if x" } else { "" }, if binds { "x" } else { "false" });
-        let text = format!("\n{} {guard} => ({number}, {x}),", pattern.text());
-        Arm(pattern, is_guarded, text)
+        let pattern = Tree::pattern(SORTS[at].0, false, random, &mut binds);
+        Arm(pattern, binds && random.once_in(2))
     }));
-    let tried = Vec::from_iter((0..TRIED).map(|_| &values[random.below(values.len())]));
-    let text = String::from_iter(arms.iter().map(|arm| &*arm.2));
+    let tried = Vec::from_iter((0..TRIED).map(|_| &VALUES[at][random.below(VALUES[at].len())]));
+    check(at, &arms, &tried, tally)
+}
+
+/// The small `match` of this turn.
+pub(super) fn nth(turn: u64, tally: &mut Tally) -> Checked {
+    tally.note("small matches, on every value");
+    matrix(turn % MATRICES * STRIDE % MATRICES)
+}
+
+/// Checks the small `match` with this number on every value. Those with fewer arms come first.
+pub fn matrix(number: u64) -> Checked {
+    let small = SORTS.len() - FIRST_SMALL;
+    let (at, mut rest) = (FIRST_SMALL + number as usize % small, 1 + number as usize / small);
+    let guarded = |own: Tree| (0..=own.binders()).map(move |guards| Arm(own.clone(), guards > 0));
+    let all = Vec::from_iter(Tree::patterns(SORTS[at].0).into_iter().flat_map(guarded));
+    let mut arms = Vec::new();
+    while let Some(digits) = rest.checked_sub(1) {
+        arms.push(all[digits % all.len()].clone());
+        rest = digits / all.len();
+    }
+    check(at, &arms, &Vec::from_iter(&VALUES[at]), &mut Tally::default())
+}
+
+/// Checks `arms` on the sort `at`, and runs them on the values that are `tried`.
+fn check(at: usize, arms: &[Arm], tried: &[&Tree], tally: &mut Tally) -> Checked {
+    let (ty, values) = (SORTS[at].1, &VALUES[at]);
+    let text =
+        String::from_iter(arms.iter().enumerate().map(|(number, Arm(pattern, is_guarded))| {
+            let (guard, x) =
+                (if *is_guarded { "if x" } else { "" }, ["false", "x"][pattern.binders()]);
+            format!("\n{} {guard} => ({number}, {x}),", pattern.text())
+        }));
     let loaded = |last: &str| {
         let calls = String::from_iter(tried.iter().map(|value| format!("f({}),", value.text())));
         let program = format!(
@@ -117,7 +172,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
             .iter()
             .all(|value| !arms[at].0.fits(value, &mut false) || is_taken(&arms[..at], value))
     };
-    let is_exhaustive = values.iter().all(|value| is_taken(&arms, value));
+    let is_exhaustive = values.iter().all(|value| is_taken(arms, value));
     let mut found = loaded("")?;
     tally.note(if is_exhaustive {
         "matches that are exhaustive"
@@ -144,7 +199,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
 
     let taken = |value: &&Tree| {
         let mut fitting =
-            arms.iter().enumerate().filter_map(|(number, Arm(pattern, is_guarded, _))| {
+            arms.iter().enumerate().filter_map(|(number, Arm(pattern, is_guarded))| {
                 let mut x = false;
                 (pattern.fits(value, &mut x) && (x || !is_guarded))
                     .then(|| format!("[{number},{x}]"))

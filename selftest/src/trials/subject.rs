@@ -1,21 +1,24 @@
 //! One program under test, and the trials that are made on it.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use maty_checker::{Bound, Exploration, Property, Run, Violation};
 use maty_generators::Random;
 use maty_lts::{Compliance, SessionEnv, compliance};
 use maty_semantics::Rule;
 use maty_syntax::core::{Child, Program, TermKind};
 use maty_syntax::surface::Decl;
-use maty_syntax::{DiagnosticKind, Extension, Source, surface};
+use maty_syntax::{DiagnosticKind, Extension, Lowering, Source, surface};
 use maty_typing::Kernel;
 
 use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure, guarded};
 use super::evidence::Evidence;
 use super::tally::Tally;
-use super::trial::{Effort, Family, Reduction, Trial};
+use super::trial::{Effort, Family, Trial};
 use super::{
-    alphabet, configurations, congruence, corpus, declared, differential, evaluator, gauges, graph,
+    alphabet, audit, configurations, congruence, corpus, declared, differential, gauges, graph,
     imports, judgements, lemmas, notations, patterns, projection, protocols, runs, shapes, source,
     survey, verdicts,
 };
@@ -46,6 +49,8 @@ pub(crate) struct Plan {
     pub seed: u64,
     /// Whether a violation that an erratum explains is expected.
     pub errata: bool,
+    /// A flag that ends the trials and their searches, after which their result means nothing.
+    pub stop: Arc<AtomicBool>,
 }
 
 pub(crate) struct Subject<'a> {
@@ -66,14 +71,18 @@ impl Plan {
         written: &surface::Program,
         source: Option<&Source>,
     ) -> Checked<Option<Subject<'a>>> {
-        let Some(mut subject) = guarded(|| Subject::new(written, source, self))? else {
-            return Ok(None);
-        };
-        for &trial in &self.trials {
-            let blame = |failure| Failure { trial: Some(trial), ..failure };
-            guarded(|| subject.attempt(trial)).map_err(blame)?;
-        }
-        Ok(Some(subject))
+        let is_lowered = Random::new(self.seed.rotate_left(29)).once_in(2);
+        if is_lowered { Lowering::some(self.seed) } else { Lowering::NONE }.during(|| {
+            let Some(mut subject) = guarded(|| Subject::new(written, source, self))? else {
+                return Ok(None);
+            };
+            subject.tally.add("programs with some thresholds lowered", is_lowered.into());
+            for &trial in self.trials.iter().take_while(|_| !self.stop.load(Relaxed)) {
+                let blame = |failure| Failure { trial: Some(trial), ..failure };
+                guarded(|| subject.attempt(trial)).map_err(blame)?;
+            }
+            Ok(Some(subject))
+        })
     }
 }
 
@@ -106,7 +115,7 @@ impl<'a> Subject<'a> {
             written,
             program,
             exploration: None,
-            tally: Tally::default(),
+            tally: Tally { stop: plan.stop.clone(), ..Tally::default() },
         }))
     }
 
@@ -157,10 +166,7 @@ impl<'a> Subject<'a> {
                 self.tally.counts.crashes += exploration.rules.get(&Rule::Crash).unwrap_or(&0);
                 self.theorems(&exploration.violations)
             }
-            Trial::Races if self.plan.family.may_break_its_claims() || self.may_race() => {
-                self.attempt(Trial::Compare(Reduction::PartialOrder, None, false))
-            }
-            Trial::Crash | Trial::Races => Ok(()),
+            Trial::Crash => Ok(()),
             Trial::Run => self.seeds(Self::follow_a_run),
             Trial::Text => self.seeds(|this, random| {
                 let trace = this.run(RUN_LENGTH, random)?.trace;
@@ -170,10 +176,6 @@ impl<'a> Subject<'a> {
                 let trace = this.run(RUN_LENGTH, random)?.trace;
                 this.tally.counts.lemma_states += lemmas::check(&this.program, &trace, random)?;
                 Ok(())
-            }),
-            Trial::Evaluator => self.seeds(|this, random| {
-                let trace = this.run(RUN_LENGTH, random)?.trace;
-                evaluator::check(&this.program, &trace, random, &mut this.tally)
             }),
             Trial::Configurations => self.seeds(|this, random| {
                 let trace = this.run(RUN_LENGTH, random)?.trace;
@@ -193,6 +195,11 @@ impl<'a> Subject<'a> {
             Trial::Survey => survey::check(&self.written, &self.source, random, &mut self.tally),
             Trial::Verdicts(_) if self.is_larger_than(verdicts::MAX_REDUCED) => Ok(()),
             Trial::Compare(..) if self.is_larger_than(differential::MAX_REDUCED) => Ok(()),
+            Trial::Audit(_) if self.is_larger_than(audit::MAX_STATES) => Ok(()),
+            Trial::Audit(mutation) => self.each(mutation, |program, decls, tally| {
+                audit::check(program, decls, &audit::varied(program, &mut Random::new(seed)), tally)
+                    .map(drop)
+            }),
             Trial::Verdicts(None) => self.seeds(|this, random| {
                 verdicts::check(&this.program, Some(&this.written), random, &mut this.tally)
             }),
@@ -217,12 +224,14 @@ impl<'a> Subject<'a> {
             Trial::Corpus => corpus::verdicts(turn(), random, &mut self.tally),
             Trial::Example => corpus::example(turn(), random, &mut self.tally),
             Trial::Algorithm => corpus::algorithm(turn(), &mut self.tally),
-            Trial::Alphabet => alphabet::check(turn(), random, &mut self.tally),
+            Trial::Alphabet => alphabet::check(turn(), random, &mut self.tally).map(drop),
+            Trial::Matrix => patterns::nth(turn(), &mut self.tally),
             Trial::Shape => shapes::check(random, &mut self.tally),
-            Trial::Gauge => gauges::check(random, &mut self.tally),
+            // What a reduction saves does depend on the thresholds.
+            Trial::Gauge => Lowering::NONE.during(|| gauges::check(random, &mut self.tally)),
             Trial::Imports => imports::check(seed, &mut self.tally),
             Trial::Web => congruence::web(random, &mut self.tally),
-            Trial::Patterns => patterns::check(random, &mut self.tally),
+            Trial::Patterns => patterns::any(random, &mut self.tally),
             Trial::Verify => self
                 .of_the_oracle(Check::Verify, |program, dice| oracle::runs::test(program, dice.0)),
             Trial::Loggers => self.of_the_oracle(Check::Loggers, |_, dice| loggers::test(dice)),
@@ -297,15 +306,6 @@ impl<'a> Subject<'a> {
         }
         self.exploration = Some(found);
         Ok(())
-    }
-
-    /// Whether it has several sessions, and no extension that keeps oblivious events in their place.
-    fn may_race(&mut self) -> bool {
-        let extensions = self.program.extensions;
-        let rules = &self.explored().rules;
-        let fired = |rule| rules.get(&rule).copied().unwrap_or(0);
-        ![Extension::Failure, Extension::Switching].iter().any(|&own| extensions.has(own))
-            && fired(Rule::Init) + fired(Rule::Match) > 1
     }
 
     /// Checks the program itself with its source, or its mutants of one kind, which have none.

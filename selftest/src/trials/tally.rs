@@ -1,6 +1,8 @@
 //! How much the trials on a program did, and what they covered.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use maty_checker::{State, Trace};
 use maty_semantics::{Actor, Effect, Rule, Running};
@@ -41,6 +43,8 @@ impl std::ops::AddAssign for Counts {
 
 #[derive(Default)]
 pub(crate) struct Tally {
+    /// It interrupts each search and run that is counted here.
+    pub stop: Arc<AtomicBool>,
     pub counts: Counts,
     /// How many there were of each kind of thing that was checked.
     pub checked: BTreeMap<&'static str, u64>,

@@ -22,6 +22,8 @@ pub(crate) enum Family {
     Form,
     /// It is well typed and goes round for ever, and its liveness properties may be false.
     Cycling,
+    /// It is one form of expression inside another.
+    Nest,
 }
 
 /// One experiment.
@@ -37,8 +39,8 @@ pub(crate) enum Trial {
     Crash,
     /// Hold a random run against what its source should do.
     Run,
-    /// Explore it without partial-order reduction, if that may have taken oblivious events first.
-    Races,
+    /// Audit a search of it, or of a mutant.
+    Audit(Option<Mutation>),
     /// Check the lemmas along a random run.
     Lemmas,
     /// Vary the judgements of its derivation.
@@ -90,10 +92,10 @@ pub(crate) enum Trial {
     Crowds,
     /// Answer conformance cases rightly and wrongly.
     Answers,
-    /// Explore the next triple of simple events with and without partial-order reduction.
+    /// Audit the next triple of simple events.
     Alphabet,
-    /// Hold the fast evaluator to the rules along a random run.
-    Evaluator,
+    /// Check and run the next small `match`.
+    Matrix,
 }
 
 /// A way in which the explorer saves time.
@@ -102,13 +104,10 @@ pub(crate) enum Reduction {
     Events,
     Symmetry,
     PartialOrder,
-    Memo,
-    Evaluator,
 }
 
 impl Reduction {
-    pub const ALL: &[Self] =
-        &[Self::Events, Self::Symmetry, Self::PartialOrder, Self::Memo, Self::Evaluator];
+    pub const ALL: &[Self] = &[Self::Events, Self::Symmetry, Self::PartialOrder];
 }
 
 /// How many runs and mutants a trial looks at.
@@ -130,6 +129,7 @@ impl Family {
         Self::Empty,
         Self::Form,
         Self::Cycling,
+        Self::Nest,
     ];
 
     /// Whether its programs are well typed, but may break their own assertions and properties.
@@ -143,7 +143,7 @@ impl Family {
             Self::Sound => vec![
                 (Trial::Theorems, 1),
                 (Trial::Run, 1),
-                (Trial::Races, 8),
+                (Trial::Audit(None), 8),
                 (Trial::Judgements, 4),
                 (Trial::Typo, 4),
                 (Trial::Configurations, 14),
@@ -156,11 +156,12 @@ impl Family {
                 (Trial::Walks, 48),
                 (Trial::Survey, 16),
                 (Trial::Verify, 3),
-                (Trial::Evaluator, 4),
             ],
-            Self::Flawed => vec![(Trial::Verdicts(None), 7), (Trial::Run, 24)],
+            Self::Flawed => {
+                vec![(Trial::Verdicts(None), 7), (Trial::Audit(None), 12), (Trial::Run, 24)]
+            }
             Self::Racing => vec![
-                (Trial::Races, 3),
+                (Trial::Audit(None), 2),
                 (Trial::Verdicts(None), 8),
                 (Trial::Run, 24),
                 (Trial::Text, 24),
@@ -169,9 +170,9 @@ impl Family {
                 (Trial::Theorems, 2),
             ],
             Self::Cycling => {
-                vec![(Trial::Verdicts(None), 10), (Trial::Races, 32), (Trial::Run, 64)]
+                vec![(Trial::Verdicts(None), 10), (Trial::Audit(None), 8), (Trial::Run, 64)]
             }
-            Self::Form => vec![(Trial::Run, 1), (Trial::Evaluator, 1)],
+            Self::Form | Self::Nest => vec![(Trial::Run, 1), (Trial::Audit(None), 2)],
             Self::Protocol => vec![(Trial::Protocols, 2)],
             Self::Empty => vec![
                 (Trial::Projection, 3),
@@ -189,6 +190,7 @@ impl Family {
                 (Trial::Crowds, 20),
                 (Trial::Answers, 32),
                 (Trial::Alphabet, 1),
+                (Trial::Matrix, 2),
             ],
         }
     }
@@ -210,8 +212,9 @@ impl Family {
                 trials.push(Trial::NearMiss(mutation));
                 trials.extend(random.once_in(2).then_some(Trial::NearMiss(Mutation::Data)));
                 trials.extend(random.once_in(12).then_some(Trial::Verdicts(Some(mutation))));
+                trials.extend(random.once_in(32).then_some(Trial::Audit(Some(mutation))));
                 trials.extend(
-                    random.once_in(16).then_some(Trial::Compare(reduction, mutated, crash)),
+                    random.once_in(24).then_some(Trial::Compare(reduction, mutated, crash)),
                 );
             }
             Self::Flawed | Self::Racing | Self::Cycling
@@ -243,7 +246,8 @@ impl Family {
         }
         for &mutation in Mutation::ALL.iter().filter(|_| matches!(self, Self::Sound | Self::Form)) {
             trials.push(Trial::NearMiss(mutation));
-            let slow = compare(Some(mutation)).chain([Trial::Verdicts(Some(mutation))]);
+            let slow = compare(Some(mutation))
+                .chain([Trial::Verdicts, Trial::Audit].map(|own| own(Some(mutation))));
             trials.extend(slow.filter(|&trial| wanted(trial)));
         }
         trials

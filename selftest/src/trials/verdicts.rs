@@ -81,11 +81,12 @@ fn varied(
 ) -> (&'static str, Exploration) {
     options.bounds.max_states = 4 * MAX_REDUCED;
     type Setting = (&'static str, fn(&mut Options, usize));
-    let settings: [Setting; 11] = [
+    let settings: [Setting; 12] = [
         ("--steps rule", |options, _| options.steps = Steps::Rule),
         ("--no-symmetry", |options, _| options.symmetry = false),
         ("--no-por", |options, _| options.partial_order = false),
         ("--no-memo", |options, _| options.memo = false),
+        ("--no-evaluator", |options, _| options.evaluator = false),
         ("--fail-fast", |options, _| options.fail_fast = true),
         ("few states", |options, few| options.bounds.max_states = few),
         ("little depth", |options, few| options.bounds.max_depth = few % 8),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use maty_checker::{Erratum, State, explore};
 use maty_generators::Programs;
 use maty_reports::Style;
-use maty_selftest::internal::{Evidence, options, triple};
+use maty_selftest::internal::{Evidence, matrix, options, triple};
 use maty_selftest::{Campaign, Report, replay};
 use maty_semantics::Rule;
 use maty_syntax::{Extension, Extensions, Source};
@@ -16,6 +16,12 @@ use crate::scaled;
 
 /// What a campaign must meet, or else some check has nothing to check.
 const KINDS: &[&str] = &[
+    "audits of cycles",
+    "audits of fairness",
+    "audits of observations",
+    "audits of orders",
+    "audits of renamings",
+    "audits of steps",
     "charts that were read back",
     "configurations that were broken",
     "conformance cases, answered rightly and wrongly",
@@ -43,6 +49,7 @@ const KINDS: &[&str] = &[
     "places known to be unreached",
     "places whose types were surveyed",
     "programs that need a known amount of a bound",
+    "programs with some thresholds lowered",
     "protocols that are compliant and large",
     "protocols that are compliant and small",
     "protocols that are known by their shape",
@@ -56,8 +63,8 @@ const KINDS: &[&str] = &[
     "safe environments, split and cancelled",
     "searches from a broken start",
     "searches held against a plain graph",
+    "small matches, on every value",
     "states whose transitions were checked",
-    "steps of the fast evaluator",
     "systems of the corpus, whole",
     "triples of simple events",
     "typos that are accepted and run",
@@ -117,10 +124,17 @@ fn the_default_campaign_passes_and_gives_every_kind_of_trial_its_share() {
 }
 
 #[test]
-fn reduction_loses_nothing_in_a_slice_of_the_triples_of_simple_events() {
+fn the_audit_upholds_each_shortcut_in_a_slice_of_the_triples_of_simple_events() {
     let check = |&turn: &u64| triple(turn).unwrap_or_else(|failure| panic!("{failure}"));
     let finished = (0..scaled(600)).into_par_iter().filter(check).count() as u64;
     assert!(finished * 10 > scaled(600) * 9, "only {finished} finished");
+}
+
+/// No small sort has over 35 arms to choose from, so these are all those with one arm or two.
+#[test]
+fn every_small_match_takes_the_first_arm_that_fits() {
+    let check = |number| matrix(number).unwrap_or_else(|failure| panic!("{failure}"));
+    (0..scaled(3 * 35 * 36)).into_par_iter().for_each(check);
 }
 
 #[test]

@@ -67,6 +67,35 @@ fn no_message_stays_open_for_an_actor_that_has_crashed() {
     passes(&program, 200);
 }
 
+/// Each session is over as soon as it has begun, so a `start` that is repeated begins another of that name.
+#[test]
+fn the_plainer_methods_let_a_name_be_used_again_once_its_session_is_over() {
+    let program = program(
+        "protocol P = { A: end };
+        def again(ap: AP(P)): Unit [end => end; Unit] { register(ap, A, fun (st) { again(ap); st }) }
+        main { again(newAP[P]) }",
+    );
+    passes(&program, 300);
+}
+
+/// The actor that restarts must not take the name of another, nor make the names that the old one made.
+#[test]
+fn a_restart_in_a_log_is_of_a_new_actor() {
+    let program = program(
+        "use failure; protocol Call = { C: S ! ask(). end, S: C ? ask(). end }; protocol Alone = { C: end };
+        main {
+          let call = newAP[Call];
+          spawn Node restarts {
+            register(newAP[Alone], C, fun (st) { st });
+            register(call, C, fun (st) { S ! ask(); st });
+            register(newAP[Alone], C, fun (st) { st });
+          };
+          spawn Node {};
+        }",
+    );
+    passes(&program, 300);
+}
+
 fn passes(program: &Program, seeds: u64) {
     (0..seeds).into_par_iter().for_each(|seed| {
         verify_a_run(program, seed).unwrap_or_else(|fault| panic!("seed {seed}\n{fault}"));

@@ -7,6 +7,7 @@
 mod environment;
 mod machine;
 
+use maty_syntax::Threshold;
 use maty_syntax::core::{Program, Site};
 
 use crate::{Rule, Running};
@@ -14,7 +15,7 @@ use environment::Heap;
 use machine::Machine;
 
 /// The most steps in one go, since nothing that the evaluator makes is freed until it stops.
-const MAX_STEPS: usize = 1 << 20;
+const MAX_STEPS: Threshold = Threshold::new(1 << 20, 3);
 /// The steps between two questions of whether to go on.
 const PERIOD: usize = 1 << 12;
 
@@ -50,7 +51,7 @@ impl Running {
     ) -> Option<Computed> {
         let heap = Heap::default();
         let (mut machine, mut steps) = (Machine::new(program, &heap, self, budget.value_size), 0);
-        while steps < MAX_STEPS
+        while steps < MAX_STEPS.get()
             && let Some((rule, site)) = machine.step()
         {
             note(rule, site);

@@ -5,8 +5,8 @@ use std::hash::{Hash, Hasher};
 use std::ptr;
 
 use maty_semantics::Frame;
-use maty_syntax::Type;
 use maty_syntax::core::{Node, Summary, Term, Value};
+use maty_syntax::{Threshold, Type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -14,12 +14,12 @@ use super::judgement::{After, Before};
 use crate::Environment;
 
 /// Anything smaller is quicker to check than to look up.
-const MIN_SIZE: u32 = 8;
+const MIN_SIZE: Threshold = Threshold::new(8, 0);
 /// Anything with more variables in scope has too long a key.
-const MAX_FREE: u32 = 8;
+const MAX_FREE: Threshold = Threshold::new(8, 1);
 /// A table that reaches this size starts afresh. Each entry keeps its term alive, and a thread
 /// that computes for long makes new ones at every step.
-const MAX_ENTRIES: usize = 1 << 15;
+const MAX_ENTRIES: Threshold = Threshold::new(1 << 15, 4);
 
 /// The subject of a judgement, with what it is checked under.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -81,7 +81,7 @@ impl Cache {
         variables: &[Type],
         subject: impl FnOnce() -> Subject,
     ) -> Option<Key> {
-        if summary.size < MIN_SIZE || summary.free > MAX_FREE {
+        if summary.size < MIN_SIZE.get() as u32 || summary.free > MAX_FREE.get() as u32 {
             return None;
         }
         let first_free = variables.len().checked_sub(summary.free as usize)?;
@@ -94,7 +94,7 @@ impl Cache {
 
     pub(super) fn insert(&mut self, summary: Summary, key: Key, result: After) {
         let table = self.table(summary);
-        if table.len() >= MAX_ENTRIES {
+        if table.len() >= MAX_ENTRIES.get() {
             table.clear();
         }
         table.insert(key, result);

@@ -2,14 +2,14 @@
 
 use maty_syntax::core::{Binder, Clause, Definition, Term, Value, ValueKind};
 use maty_syntax::types::{FunctionType, SessionKind, TypeKind};
-use maty_syntax::{Role, Session, Symbol, Type};
+use maty_syntax::{Role, Session, Symbol, Threshold, Type};
 
 use super::cache::Subject;
 use super::{Before, Checked, Kernel, TypeError};
 use crate::{Judgement, Rule};
 
 /// The size above which a list is checked by a loop, which remembers none of its tails.
-const HUGE: u32 = 100_000;
+const HUGE: Threshold = Threshold::new(100_000, 2);
 
 impl<'p> Kernel<'p> {
     pub(super) fn value(&mut self, value: &Value) -> Checked<Type> {
@@ -83,7 +83,7 @@ impl<'p> Kernel<'p> {
         let item = self.value(head)?;
         // The rule again and again, since a frame for each item of a huge list takes gigabytes.
         while let ValueKind::Cons(head, rest) = tail.kind()
-            && tail.summary().size > HUGE
+            && tail.summary().size > HUGE.get() as u32
             && self.recording.is_none()
         {
             self.value_is(Rule::Cons, "an item", head, item)?;

@@ -48,15 +48,7 @@ impl Source {
             &Self::Way(choice, way, Some(a)) => {
                 Some(Self::Way(choice, way, Some(ActorName(number(a.into())?))))
             }
-            Self::Other(redex) => {
-                let mut is_gone = false;
-                let renamed = redex.rename(&mut |name| {
-                    let new = number(name);
-                    is_gone |= new.is_none();
-                    new.unwrap_or(0)
-                });
-                (!is_gone).then_some(Self::Other(renamed))
-            }
+            Self::Other(redex) => redex.renamed(number).map(Self::Other),
         }
     }
 }

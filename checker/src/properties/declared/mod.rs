@@ -14,7 +14,7 @@ use maty_syntax::core::{self, Form, Observer, Program};
 pub(crate) use doubt::{Doubt, Truth};
 pub(crate) use evaluate::Evaluator;
 pub(crate) use fairness::{Choice, Source};
-pub(crate) use obligations::Obligation;
+pub(crate) use obligations::{Obligation, subjects};
 pub(crate) use observe::{gather, memories, nameless, sightings};
 
 use super::fault::NOT_REPRODUCED;

@@ -96,7 +96,7 @@ impl Evaluator<'_> {
 }
 
 /// Whom `property` is about in `state`: each idle actor of its kind, or else no one in particular.
-fn subjects(property: &Property, state: &State) -> Vec<Option<ActorName>> {
+pub(crate) fn subjects(property: &Property, state: &State) -> Vec<Option<ActorName>> {
     let Some(kind) = property.subject() else { return vec![None] };
     let idle = state.config.actors.iter().filter(|(_, actor)| actor.idle_state().is_some());
     idle.filter(|(_, actor)| actor.kind == Some(kind)).map(|(&a, _)| Some(a)).collect()

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use maty_semantics::{Actor, Configuration, Redex, Rule, Running};
 use maty_syntax::core::{Place, Program, Site, TermKind, What};
-use maty_syntax::{ActorName, fingerprint};
+use maty_syntax::{ActorName, Threshold, fingerprint};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::spot::{Cause, Spotted};
@@ -15,7 +15,7 @@ use crate::{Bound, State, Trace};
 
 /// About one in this many forms of a thread is remembered. A later question about any form on the
 /// way then meets one of those within so many steps.
-const REMEMBERED: u64 = 32;
+const REMEMBERED: Threshold = Threshold::new(32, 1);
 
 /// Follows single threads of one program, to see whether they stop.
 pub(crate) struct Loops<'a> {
@@ -86,7 +86,7 @@ impl<'a> Loops<'a> {
                 Some(TermKind::Primitive(op, ..)) => has_chosen |= op.is_choice(),
                 _ => {}
             }
-            if has_chosen || !fingerprint(&actor.thread).is_multiple_of(REMEMBERED) {
+            if has_chosen || !fingerprint(&actor.thread).is_multiple_of(REMEMBERED.get() as u64) {
                 return Continue(());
             }
             passed.push(actor.clone());

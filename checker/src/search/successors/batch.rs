@@ -31,6 +31,13 @@ pub(crate) struct Hop {
     pub after: Snapshot,
 }
 
+impl Hop {
+    /// Where its first step is.
+    pub(crate) fn start(&self) -> Option<Redex> {
+        self.redex.clone().map(|redex| self.script.start(redex))
+    }
+}
+
 pub(crate) struct Edge {
     pub from: StateId,
     pub to: Target,

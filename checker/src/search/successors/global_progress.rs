@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use maty_lts::Entry;
 use maty_semantics::Part;
-use maty_syntax::{Name, Role};
+use maty_syntax::{Name, Role, Threshold};
 use maty_typing::SessionTyping;
 use rustc_hash::FxHashSet;
 
@@ -20,7 +20,7 @@ use crate::state::{Fact, Id, Packed, Tag};
 use crate::{Bound, Erratum, Property, State, Steps};
 
 /// The most states in the search that each worker makes by itself.
-const QUICK: usize = 256;
+const QUICK: Threshold = Threshold::new(256, 0);
 
 /// What a search for a witness found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +83,7 @@ impl<'a> Worker<'a, '_> {
             self.suspended(state, actor).for_each(|s| witnessed[s.index()] = true);
         }
         for s in state.ids().filter(|s| !witnessed[s.index()]) {
-            match self.search(state, s, Scope::Holders, QUICK) {
+            match self.search(state, s, Scope::Holders, QUICK.get()) {
                 Witness::Found => {}
                 Witness::Vacuous => batch.note(Note::Vacuous),
                 Witness::Missing(erratum) => batch.note(Note::Suspect(s, erratum)),

@@ -5,7 +5,7 @@
 
 use maty_semantics::Part;
 use maty_syntax::core::{Condition, Observer, Value};
-use maty_syntax::{ActorKind, Extension};
+use maty_syntax::{ActorKind, Extension, Threshold};
 use rustc_hash::FxHashMap;
 
 use crate::History;
@@ -16,7 +16,7 @@ use crate::space::Space;
 use crate::state::{HistoryId, Id, Packed, ShapeId, Tag};
 
 /// A judge with more words than this in its views starts afresh.
-const CAPACITY: usize = 1 << 22;
+const CAPACITY: Threshold = Threshold::new(1 << 22, 4);
 
 /// The number of a value that has been seen.
 type Item = u32;
@@ -78,7 +78,7 @@ impl<'a, 'p> Judge<'a, 'p> {
 
     /// Has every observer look at `state`, which is at rest.
     pub(crate) fn look(&mut self, state: &Packed) {
-        if self.words > CAPACITY {
+        if self.words > CAPACITY.get() {
             *self = Self::new(self.space);
         }
         self.seen.iter_mut().for_each(Vec::clear);
@@ -112,6 +112,13 @@ impl<'a, 'p> Judge<'a, 'p> {
             self.seen[observer].push(item);
         }
         self.spoilt = (!history.doubts.is_empty()).then_some(history);
+    }
+
+    /// What `observer` sees of the state last looked at.
+    pub(crate) fn value(&self, observer: Observer) -> Option<Value> {
+        let place = self.observers.iter().position(|&known| known == observer)?;
+        let seen = self.seen[place].iter().map(|&item| Some(self.values[item? as usize].clone()));
+        gather(self.space.program, observer, seen.collect::<Option<_>>()?)
     }
 
     /// The observers that see something in the state last looked at.

@@ -5,6 +5,8 @@
 
 use smallvec::SmallVec;
 
+use maty_syntax::Threshold;
+
 use super::batch::{Batch, Edge, Hop, Note, Target};
 use super::chain::Chain;
 use super::worker::Worker;
@@ -13,14 +15,14 @@ use crate::state::{Fact, Id, Packed, Snapshot, StateId, Store, Tag};
 
 /// The most events, and the most runs of threads, in one transition. A cycle of events that each go
 /// first would otherwise never reach the store, where the cycle condition is checked.
-const MAX_EVENTS: u32 = 64;
-const MAX_THREADS: u32 = 4096;
+const MAX_EVENTS: Threshold = Threshold::new(64, 2);
+const MAX_THREADS: Threshold = Threshold::new(4096, 1);
 /// The most events of one source that are tried. It must be over 1, to tell an only event from a first.
-const MAX_TRIED: usize = 16;
+const MAX_TRIED: Threshold = Threshold::new(16, 2);
 /// In a state with more names than this, a single event may take long enough to matter to the budget.
-const MANY_NAMES: usize = 1 << 10;
+const MANY_NAMES: Threshold = Threshold::new(1 << 10, 2);
 /// In an actor with more facts than this, only the handlers of stirred sessions are tried again.
-const FEW_FACTS: usize = 4;
+const FEW_FACTS: Threshold = Threshold::new(4, 1);
 
 impl Worker<'_, '_> {
     /// The transition from `source` that begins with one outcome of one of its `events`. What may
@@ -38,7 +40,7 @@ impl Worker<'_, '_> {
         chain.begin(source, pending, self.space);
         self.take(&mut chain, event, outcome, events.binding(event), batch);
         // With nothing to interleave, each event is a transition of its own.
-        let most = if events.all.len() > 1 { MAX_EVENTS } else { 1 };
+        let most = if events.all.len() > 1 { MAX_EVENTS.get() as u32 } else { 1 };
         let events = if outcome.abandoned { 1 } else { self.extend(&mut chain, most, batch) };
         let to = if outcome.abandoned || (chain.has_a_crash && self.space.skips_crashes()) {
             Target::Abandoned
@@ -59,11 +61,11 @@ impl Worker<'_, '_> {
         // Threads that each spawn many would otherwise make millions before the state is measured.
         while chain.running.len() <= self.space.options.bounds.max_actors {
             let (owner, count) = match chain.running.pop_front() {
-                Some(a) if threads < MAX_THREADS => (Some(a), &mut threads),
+                Some(a) if threads < MAX_THREADS.get() as u32 => (Some(a), &mut threads),
                 _ => (chain.woken.pop_front().filter(|_| events < most), &mut events),
             };
             let Some(owner) = owner else { break };
-            if chain.state.ids().len() > MANY_NAMES && self.space.watch.alarm().is_some() {
+            if chain.state.ids().len() > MANY_NAMES.get() && self.space.watch.alarm().is_some() {
                 break;
             }
             if let Some(place) = self.find_next(chain, owner, &mut found, batch.from) {
@@ -89,7 +91,7 @@ impl Worker<'_, '_> {
         let state = &chain.state;
         let (component, reorders) = (state.component(owner), self.space.reorders(state));
         for &source in component {
-            let is_one_of_many = source.tag == Tag::Handler && component.len() > FEW_FACTS;
+            let is_one_of_many = source.tag == Tag::Handler && component.len() > FEW_FACTS.get();
             let is_worth_trying = match source.tag {
                 Tag::Busy | Tag::Queue | Tag::Registration => true,
                 _ if is_one_of_many => {
@@ -103,7 +105,7 @@ impl Worker<'_, '_> {
                 continue;
             }
             found.clear();
-            self.memo.offer_some(state, source, Purpose::of(state), MAX_TRIED, found);
+            self.memo.offer_some(state, source, Purpose::of(state), MAX_TRIED.get(), found);
             if found.all.is_empty() {
                 continue;
             }
@@ -208,7 +210,7 @@ impl Worker<'_, '_> {
 
     /// Looks `state` up in the store.
     fn arrive(&mut self, state: &Packed, store: &Store, batch: &mut Batch) -> Target {
-        let is_due = batch.edges.len().is_multiple_of(64) || state.ids().len() > MANY_NAMES;
+        let is_due = batch.edges.len().is_multiple_of(64) || state.ids().len() > MANY_NAMES.get();
         let alarm = || is_due.then(|| self.space.watch.alarm()).flatten();
         if let Some(bound) = self.too_many(state).or_else(alarm) {
             batch.note(Note::Bound(bound));

@@ -40,12 +40,23 @@ impl<'a> Model<'a> {
         redex.reduce(&self.rules, config)
     }
 
-    /// The steps of the thread of `a`. A name that it makes depends only on who makes it, so runs
-    /// that differ in the order of unrelated steps meet again.
+    /// The steps of the thread of `a`.
     pub fn run_thread(&self, world: &World, a: ActorName, actor: &Actor) -> Vec<Step> {
-        let Some(made) = name_made(actor) else {
-            return self.reduce(&world.config, &Redex::Thread(a));
-        };
+        match name_made(actor) {
+            Some(kind) => self.reduce(&self.naming(world, a, kind), &Redex::Thread(a)),
+            None => self.reduce(&world.config, &Redex::Thread(a)),
+        }
+    }
+
+    /// E-Restart of `a`, which has just crashed.
+    pub fn restart(&self, world: &World, a: ActorName) -> Option<Step> {
+        world.config.down.contains_key(&a).then_some(())?;
+        self.reduce(&self.naming(world, a, a.into()), &Redex::Down(a)).pop()
+    }
+
+    /// The configuration of `world`, ready for `a` to make a name of this `kind`. That name depends only
+    /// on who makes it, so runs that differ in the order of unrelated steps meet again.
+    fn naming(&self, world: &World, a: ActorName, kind: Name) -> Configuration {
         let mut names = self.names.borrow_mut();
         let known = names.len() as u32;
         let last_used = *names.entry((a, world.standings[&a].made)).or_insert(known);
@@ -54,8 +65,9 @@ impl<'a> Model<'a> {
         config.access_points = world.config.access_points.clone();
         config.queues = world.config.queues.clone();
         config.zappers = world.config.zappers.clone();
-        config.reserve(made.with_index(last_used));
-        self.reduce(&config, &Redex::Thread(a))
+        config.down = world.config.down.clone();
+        config.reserve(kind.with_index(last_used));
+        config
     }
 
     /// The steps that show that `world` is not quiescent. Roles *may* start apart, so a program that

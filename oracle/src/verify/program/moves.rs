@@ -218,14 +218,12 @@ impl<'a> Mover<'a> {
                 endpoints
                     .iter()
                     .for_each(|endpoint| self.wake_players(world, endpoint.session, None, wake));
-                self.forget_crashed(world, a, &before.actors[&a]);
                 // A restart can wait for nothing, and the new actor need not run, so it is taken at once.
-                if let Some(Step { actor: Some(b), target, .. }) =
-                    self.model.reduce(&world.config, &Redex::Down(a)).pop()
-                {
+                if let Some(Step { actor: Some(b), target, .. }) = self.model.restart(world, a) {
                     world.config = target;
                     self.welcome(world, b, false, wake);
                 }
+                self.forget_crashed(world, a, &before.actors[&a]);
             }
             Effect::Register(access_point, role, token) => {
                 world.registrations.insert(token, Registration { access_point, role, actor: a });

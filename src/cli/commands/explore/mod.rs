@@ -96,6 +96,15 @@ struct SearchFlags {
     /// Compute by the rules alone, and type the thread after each step
     #[arg(long, overrides_with = "evaluator", help_heading = "Search")]
     no_evaluator: bool,
+    /// Check each shortcut of the search by the plain rules, which takes far longer
+    #[arg(long, overrides_with = "no_audit", help_heading = "Search")]
+    audit: bool,
+    /// How many new states the audit looks at beyond each that skips events [default: 32]
+    #[arg(long, value_name = "N", hide_short_help = true, help_heading = "Search")]
+    look_ahead: Option<usize>,
+    /// Undo a config's "audit"
+    #[arg(long, hide_short_help = true, help_heading = "Search")]
+    no_audit: bool,
     /// Undo a config's "evaluator": false
     #[arg(long, hide_short_help = true, help_heading = "Search")]
     evaluator: bool,
@@ -141,6 +150,8 @@ impl SearchFlags {
         over(&mut config.without, (!self.without.is_empty()).then(|| self.without.clone()));
         over(&mut config.memo, switch(self.memo, self.no_memo));
         over(&mut config.evaluator, switch(self.evaluator, self.no_evaluator));
+        over(&mut config.audit, switch(self.audit, self.no_audit));
+        over(&mut config.look_ahead, self.look_ahead);
         over(&mut config.bounds.max_states, self.max_states);
     }
 }
@@ -155,6 +166,11 @@ impl Explore {
         if job.config.shard.is_some() && job.config.walks.unwrap_or(0) == 0 {
             return Err(Diagnostic::malformed(
                 "--shard shares out random runs, so it needs --walks",
+            ));
+        }
+        if job.config.audit == Some(true) && job.config.walks.unwrap_or(0) > 0 {
+            return Err(Diagnostic::malformed(
+                "--audit checks a search, so it cannot go with --walks",
             ));
         }
         let mut files = self.files.check(&job)?;

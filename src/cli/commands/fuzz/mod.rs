@@ -36,7 +36,7 @@ pub struct Fuzz {
     /// How many, over all shards [default: 10000, or no limit with --seconds]
     #[arg(long, value_name = "N")]
     cases: Option<u64>,
-    /// Begin no case after this many seconds
+    /// Stop after this many seconds, even within a case
     #[arg(long, value_name = "N", value_parser = seconds)]
     seconds: Option<Duration>,
     /// Test only the cases whose number is I modulo N; I may count from 0 or from 1

@@ -1,0 +1,80 @@
+//! Sizes past which the model works in another way, such as the capacity of a cache.
+//!
+//! No verdict may depend on one, and a small program never reaches one. So a test can lower them.
+
+use std::cell::Cell;
+
+use crate::mix;
+
+thread_local! {
+    static LOWERING: Cell<Lowering> = const { Cell::new(Lowering::NONE) };
+}
+
+/// A size that has a usual value, and a low one for tests.
+#[derive(Clone, Copy, Debug)]
+pub struct Threshold {
+    usual: usize,
+    low: usize,
+}
+
+impl Threshold {
+    /// One that is `usual`, unless it has been lowered to `low`.
+    pub const fn new(usual: usize, low: usize) -> Self {
+        Self { usual, low }
+    }
+
+    /// Its value on this thread.
+    #[inline]
+    pub fn get(self) -> usize {
+        let is_picked =
+            |seed: u64| mix(seed ^ mix((self.usual << 8 | self.low) as u64)).is_multiple_of(3);
+        if Lowering::current().0.is_some_and(is_picked) { self.low } else { self.usual }
+    }
+}
+
+/// Which thresholds are low.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lowering(Option<u64>);
+
+impl Lowering {
+    /// None is.
+    pub const NONE: Self = Self(None);
+
+    /// About a third are, as `seed` picks them. If all were, some would keep the others from being met.
+    pub fn some(seed: u64) -> Self {
+        Self(Some(seed))
+    }
+
+    /// That of this thread.
+    #[inline]
+    pub fn current() -> Self {
+        LOWERING.get()
+    }
+
+    /// Does `work` with these thresholds low on this thread.
+    pub fn during<T>(self, work: impl FnOnce() -> T) -> T {
+        struct Restore(Lowering);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                LOWERING.set(self.0);
+            }
+        }
+        let _restore = Restore(LOWERING.replace(self));
+        work()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_threshold_is_low_for_some_seeds_and_only_while_it_is_lowered() {
+        let [one, other] = [Threshold::new(32, 1), Threshold::new(64, 1)];
+        let both = |seed| Lowering::some(seed).during(|| [one.get(), other.get()]);
+        let met = std::collections::BTreeSet::from_iter((0..100).map(both));
+        assert_eq!(Vec::from_iter(met), [[1, 1], [1, 64], [32, 1], [32, 64]]);
+        assert!(std::panic::catch_unwind(|| Lowering::some(0).during(|| panic!())).is_err());
+        assert_eq!((Lowering::current(), one.get()), (Lowering::NONE, 32));
+    }
+}
