@@ -57,10 +57,16 @@ impl Exploration {
     /// or nearer.
     pub(crate) fn adopt(&mut self, other: Self) {
         let class = |violation: &Violation| (violation.property, violation.erratum);
+        // A step that goes wrong says more than a start that is ill typed.
+        let rank = |own: &Violation| {
+            let blames_no_step =
+                own.property == Property::Preservation && own.trace.steps.is_empty();
+            (blames_no_step, own.trace.distance())
+        };
         for new in other.violations {
             self.properties.entry(new.property).and_modify(|status| *status = Status::Violated);
             match self.violations.iter_mut().find(|old| class(old) == class(&new)) {
-                Some(old) if old.trace.distance() <= new.trace.distance() => {}
+                Some(old) if rank(old) <= rank(&new) => {}
                 Some(old) => *old = new,
                 None => self.violations.push(new),
             }
@@ -93,9 +99,11 @@ impl Exploration {
         self.defects.iter().filter(|own| own.lint == Lint::Hangs).collect()
     }
 
-    /// The declared properties that are vacuous, unless that is accepted.
+    /// The declared properties that checked nothing, since they are vacuous or were skipped, unless that is accepted.
     pub fn vacuous(&self) -> impl Iterator<Item = &Declared> {
-        self.declared.iter().filter(|own| own.status == Status::Vacuous && !own.may_be_vacuous)
+        let checked_nothing =
+            |own: &Declared| matches!(own.status, Status::Vacuous | Status::Skipped);
+        self.declared.iter().filter(move |own| checked_nothing(own) && !own.may_be_vacuous)
     }
 
     /// How many findings it has of `lint`.

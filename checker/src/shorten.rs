@@ -3,12 +3,13 @@
 use std::time::{Duration, Instant};
 
 use maty_semantics::Effect;
+use maty_syntax::Threshold;
 
 use crate::watch::Watch;
 use crate::{Bound, Exploration, Options, Run, Trace, TraceStep, Violation};
 
 /// The most steps that are shown, over all runs. Writing them is brief enough to wait for.
-const MAX_STEPS: usize = 1_000_000;
+const MAX_STEPS: Threshold = Threshold::new(1_000_000, 20);
 /// The bytes that a report takes to list a step, to pass over one, and to tell what one did.
 const LISTED: usize = 400;
 const PASSED: usize = 32;
@@ -57,7 +58,8 @@ fn shorten<'a>(
     // What the short ones do not need is left to the long ones.
     runs.sort_by_key(|(trace, _)| trace.steps.len());
     let watch = Watch::new(options);
-    let mut room = Room { steps: MAX_STEPS, memory: watch.memory_left(), time: watch.time_left() };
+    let mut room =
+        Room { steps: MAX_STEPS.get(), memory: watch.memory_left(), time: watch.time_left() };
     for (sharers, (trace, premise)) in (1..=runs.len()).rev().zip(runs) {
         if let Some((strides, bound)) = room.take(trace, sharers, shown) {
             trace.drop_first(strides, bound);

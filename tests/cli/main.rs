@@ -2,6 +2,7 @@
 #![cfg(all(unix, feature = "tools"))]
 
 mod architecture;
+mod audit;
 mod bounds;
 mod check;
 mod codegen;

@@ -135,6 +135,20 @@ fn a_definition_may_observe_and_a_state_may_hold_names() {
         finally unknown { all(states(K), fun (s) { s.pid == s.pid }) }
         main { let pid = Some(spawn { () }); spawn K { { n: 5, ap: newAP[P], pid } }; () }";
     assert_eq!(statuses(program, ""), "holds holds skipped");
+    // A property that was not checked must not pass.
+    let folder = Folder::of(program);
+    folder.run("maty-explore p.maty").exits(3).prints("nothing was checked by 1 declared property");
+    folder.run("maty-explore p.maty --walks 2").exits(3).prints("it compares Pids");
+}
+
+#[test]
+fn the_run_to_a_faulty_step_property_has_the_event_at_fault() {
+    let program = "step p for (_, n) in K { 6 / n > 0 }
+        main { spawn K { later(fun (_) { later(fun (_) { 0 }); 2 }); 3 } }";
+    for switch in SWITCHES {
+        let ran = Folder::of(program).run(&format!("maty-explore p.maty {switch}"));
+        ran.exits(1).prints("6 / 0 divides by zero").prints("state 2 → 0");
+    }
 }
 
 #[test]

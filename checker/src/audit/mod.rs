@@ -187,3 +187,67 @@ impl Auditor<'_, '_, '_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::{Drawing, search};
+    use crate::space::Choices;
+    use crate::watch::Phase;
+    use crate::{Options, State};
+
+    /// The objection to a search of two events of one actor. Unless it `learns`, it takes its first round
+    /// for its last, and so assumes that no event touches anything.
+    fn objection(heading: &str, events: [&str; 2], learns: bool) -> Option<String> {
+        let events = events
+            .map(|body| format!("register(newAP[{{ A: end }}], A, fun (n: Int) {{ {body} }});"));
+        let program =
+            &maty_typing::testing::program(&format!("{heading} main {{ {} 1 }}", events.concat()));
+        let (options, mut audited) = (Options { audit: true, ..Options::default() }, None);
+        let mut found = search(
+            program,
+            &State::initial(program),
+            &options,
+            (Choices::First, Phase::Search),
+            |search| {
+                let drawing = &mut Drawing::new(search.space);
+                match learns {
+                    true => search.exhaust(&mut 0, usize::MAX, drawing, &mut ()),
+                    false => _ = search.breadth_first(&mut 0, usize::MAX, drawing, &mut ()),
+                }
+                audited = search.audit();
+            },
+        );
+        let (opinion, run) = audited.unwrap();
+        opinion.report(|| run, &mut found);
+        found
+            .violations
+            .into_iter()
+            .find(|own| own.property == Property::Audit)
+            .map(|own| own.message)
+    }
+
+    #[test]
+    fn it_objects_to_a_reduction_that_assumes_too_much_and_only_then() {
+        for (heading, events, fault) in [
+            ("", ["n + 1", "2 * n"], "does not commute with it"),
+            ("", ["assert(n == 1); n", "2"], "does not commute with it"),
+            (
+                "step p for (old, new) in Main { true }",
+                ["n + 1", "n + 2"],
+                "does not commute with it",
+            ),
+            ("use failure;", ["n", "raise"], "disables it"),
+        ] {
+            // Either of the two may be the one that goes first.
+            let objections =
+                [events, [events[1], events[0]]].map(|events| objection(heading, events, false));
+            assert!(
+                objections.iter().flatten().any(|said| said.ends_with(fault)),
+                "{events:?}: {objections:?}"
+            );
+            assert_eq!(objection(heading, events, true), None);
+        }
+        assert_eq!(objection("", ["n + 1", "n + 2"], false), None);
+    }
+}

@@ -21,7 +21,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 pub(crate) use fair::is_a_fair_lasso;
-pub(crate) use turns::{Atomicity, Turns};
+pub(crate) use turns::{Atomicity, Passage, Turns};
 
 use crate::audit::Objection;
 use crate::finding::merge_defects;
@@ -177,7 +177,9 @@ impl Inquiry<'_> {
                 size = graph.size().saturating_mul(4);
             }
         }
-        self.examine(&graph, false);
+        // The walks are a bound, so that nothing is said to hold.
+        graph.bounds.extend(self.found.bounds.iter().filter(|own| matches!(own, Bound::Walks(_))));
+        self.examine(&graph, true);
     }
 
     /// Settles each property that `graph` shows to be violated, and if it is final the rest too.

@@ -46,7 +46,11 @@ impl Search<'_, '_> {
                 _ if is_broken => Declared::new(property, Status::Violated),
                 Some((Valuation::Doubtful(doubt), id)) => {
                     let spotted = doubt.defect(self.space.program, property.name);
-                    let defect = spotted.map(|own| own.at_end_of(self.run_or_nothing(id)));
+                    let defect = spotted.map(|own| {
+                        let is_of_an_event = property.form == Form::Step;
+                        let event = is_of_an_event.then(|| self.run_to_doubt(place, doubt, id));
+                        own.at_end_of(event.flatten().unwrap_or_else(|| self.run_or_nothing(id)))
+                    });
                     merge_defects(&mut found.defects, defect);
                     Declared::doubtful(property, doubt)
                 }

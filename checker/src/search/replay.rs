@@ -12,7 +12,8 @@ use super::stage::Search;
 use super::successors::{Batch, Hop, Target, Worker};
 use crate::memo::Script;
 use crate::properties::{
-    Fault, Findings, Kind, NOT_REPRODUCED, Spot, Theorems, defects_at_end_of, progress_faults,
+    Doubt, Fault, Findings, Kind, NOT_REPRODUCED, Spot, Theorems, defects_at_end_of,
+    progress_faults,
 };
 use crate::state::{Keys, Naming, StateId, Tag};
 use crate::watch::{Phase, Watch};
@@ -71,6 +72,17 @@ impl<'a, 'p> Search<'a, 'p> {
         let mut trace = self.reach(id)?.trace;
         trace.forget_states();
         Some(trace)
+    }
+
+    /// The run to the end of the event from the state `id` at which the `step` at `place` has `doubt`.
+    pub(crate) fn run_to_doubt(&self, place: usize, doubt: Doubt, id: StateId) -> Option<Trace> {
+        let (watch, mut replay) = (&self.space.watch, self.reach(id)?);
+        let has_it = |hop: &Hop| hop.judged.contains(&(place, Some(doubt)));
+        let hops =
+            watch.during(Phase::Salvage, || replay.hops(id, |_, hops| hops.iter().any(has_it)))?;
+        let hops = &hops[..=hops.iter().position(has_it)?];
+        watch.during(Phase::Finish, || hops.iter().try_for_each(|hop| replay.follow(hop)))?;
+        Some(replay.trace)
     }
 
     /// The run to the faulty operation at `spot`, which is on a transition from the state `id`.

@@ -31,7 +31,7 @@ fn condition(choices: &mut Choices, models: bool) -> &'static str {
 pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
     let used = extensions(choices, fixed);
     let (fails, switches) = (used.has(Extension::Failure), used.has(Extension::Switching));
-    let models = models(choices, fixed);
+    let models = models(choices, fixed) || fixed.is_none() && fails;
     let [granted, refused, pleased, denied] = [(); 4].map(|()| next(choices));
     let answer = format!(
         "if {} {{ C ! yes(); suspend(serve, {granted}) }} else {{ C ! no(); suspend(serve, {refused}) }}",
@@ -59,21 +59,29 @@ pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
         condition(choices, models)
     );
     // A client that gives up and calls again, of a server that may never answer.
-    let retries = models && fails && choices.chance(50);
+    let retries = models && fails && choices.chance(75);
     let caller = retries.then(|| {
         let fair = choices.one_of(&["fair", "fair", ""]);
         let (answers, again) = (condition(choices, models), choices.one_of(&["", "call(ap);"]));
+        let reply = format!(
+            "if {answers} {{ C ! pong(); {} }} else {{ {} }}",
+            next(choices),
+            choices.one_of(&["leave(n)", "raise"])
+        );
+        // If the server must first hear from the client, the timeout may come before it has decided.
+        let (asks, hears, ping, reply) = match choices.chance(50) {
+            true => ("S ! ping().", "C ? ping().", "S ! ping();", format!("suspend(handler C n {{ ping() => {reply} }}, n)")),
+            false => ("", "", "", reply),
+        };
         text += &format!(
-            "protocol Call = {{ C: S ? pong(). end, S: C ! pong(). end }};
+            "protocol Call = {{ C: {asks} S ? pong(). end, S: {hears} C ! pong(). end }};
             def call(ap: AP(Call)): Unit {{ register(ap, C, fun (n: Int) {{
-              {fair} suspend_timeout(handler S n {{ pong() => {{ {again} 2 }} }}, n, fun (n) {{ call(ap); {} }})
+              {ping} {fair} suspend_timeout(handler S n {{ pong() => {{ {again} 2 }} }}, n, fun (n) {{ call(ap); {} }})
             }}) }}
             def pong(ap: AP(Call)): Unit {{ register(ap, S, fun (n: Int) {{
-              pong(ap); if {answers} {{ C ! pong(); {} }} else {{ {} }}
+              pong(ap); {reply}
             }}) }}",
             next(choices),
-            next(choices),
-            choices.one_of(&["leave(n)", "raise"]),
         );
         "let line = newAP[Call]; spawn Node { call(line); 0 }; spawn Node restarts { pong(line); 0 };"
     });

@@ -47,7 +47,18 @@ pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
     let mut writer = Writer::new(choices, [fails, switches, models], is_duel);
     let percents = if is_duel { [100, 40, 0] } else { [100, 90, 35] };
     let actors = writer.several("actor", &percents, |own| own.actor("Node", 1) + ";");
-    let (actors, observer) = (actors.concat(), writer.choices.below(if models { 9 } else { 4 }));
+    let (actors, observer) = (actors.concat(), writer.choices.below(if models { 11 } else { 5 }));
+    // A kind that may have no actor at all, or none after a while.
+    let rare = match (observer, writer.choices.one_of(&["false", "true", "flip()"])) {
+        (4, is_spawned) => {
+            let end = if fails { writer.choices.one_of(&["raise", "st"]) } else { "st" };
+            format!(
+                "if {is_spawned} {{ spawn Rare {{ {}; {ZERO} }}; }};",
+                register(ALONE, "C", end)
+            )
+        }
+        _ => String::new(),
+    };
     let (is_liveness, mut number) = (writer.choices.chance(35), 0);
     let properties = writer.several("property", &[50, 100, 80, 60], |own| {
         number += 1;
@@ -61,7 +72,7 @@ pub fn generate(choices: &mut Choices, fixed: Option<Extensions>) -> Program {
         writer.definitions.concat(),
         properties.concat(),
         format!(
-            "main {{ let (call, note) = (newAP[Call], newAP[Note]); {actors} spawn Node {{ {ZERO} }}; () }}"
+            "main {{ let (call, note) = (newAP[Call], newAP[Note]); {actors} {rare} spawn Node {{ {ZERO} }}; () }}"
         ),
     ];
     Program { decls: parse_declarations(&text.concat()) }
@@ -407,8 +418,9 @@ impl<'c> Writer<'c> {
             0 | 1 => format!("sum(map(states(Node), fun (st: St) {{ st.{field} }}))"),
             2 => "len(queued(Call, ask)) + len(queued(Note, note))".into(),
             3 => "sessions(Call) + sessions(Note)".into(),
-            4 | 5 => "g".into(),
-            6 | 7 => "sum(stored(Node, d))".into(),
+            4 => "len(states(Rare))".into(),
+            5 | 6 => "g".into(),
+            7 | 8 => "sum(stored(Node, d))".into(),
             _ => {
                 let test = self.choices.one_of(&["<=", "=="]);
                 return format!(
@@ -419,7 +431,7 @@ impl<'c> Writer<'c> {
         let (value, test) = (self.choices.below(3), self.choices.one_of(&["==", "!="]));
         match (is_liveness, self.choices.below(5)) {
             (false, 0 | 1) => format!("invariant p{number} {{ {seen} != {number} }}"),
-            (false, 2 | 3) => format!("reachable p{number} {{ {seen} == {number} }}"),
+            (false, 2 | 3) => format!("reachable p{number} {{ {seen} == {} }}", number - 1),
             (false, _) => format!("finally p{number} {{ {seen} {test} {value} }}"),
             (true, 0 | 1) => format!(
                 "eventually {}p{number} {{ {seen} {test} {value} }}",

@@ -281,3 +281,20 @@ impl Campaign {
         report.summary.merge(summary);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_case_that_has_begun_does_no_more_once_it_is_stopped() {
+        let steps = |case, is_stopped| {
+            let stop = Arc::new(AtomicBool::new(is_stopped));
+            Campaign::default().test(case, &stop).map_or(0, |summary| summary.trials.steps)
+        };
+        for case in 0..4 {
+            assert!(steps(case, false) > 0);
+            assert_eq!(steps(case, true), 0);
+        }
+    }
+}

@@ -127,8 +127,17 @@ pub(super) fn flaw_of_a_divergence(
         allowed.len() == expected.len()
             && allowed.iter().zip(expected).all(|(begun, own)| own.starts_with(begun))
     });
-    let messages =
-        before.iter().filter(is_message).filter(|own| own.session() == session.as_deref()).count();
+    // If a role starts again, the session before has ended, and another has its name.
+    let (mut messages, mut started) = (0, Vec::new());
+    for own in before.iter().filter(|own| own.session() == session.as_deref()) {
+        if let Event::Start { role, .. } = own {
+            if started.contains(&role) {
+                (messages, started) = (0, Vec::new());
+            }
+            started.push(role);
+        }
+        messages += usize::from(is_message(&own));
+    }
     let rows = chart.as_ref().map_or(0, |chart| chart.lines().count() - 1);
     let has_failure =
         before.iter().any(|own| matches!(own, Event::Crash { .. } | Event::Cancel { .. }));

@@ -47,7 +47,7 @@ pub(super) fn check(
     options: &Options,
     tally: &mut Tally,
 ) -> Checked<Exploration> {
-    let found = tally.explored(program, options);
+    let mut found = tally.explored(program, options);
     if let Some(objection) = found.violations.iter().find(|own| own.property == Property::Audit) {
         let without = Vec::from_iter(options.without.iter().map(|part| part.name()));
         let failure = Failure::new(Check::Audit, &objection.message);
@@ -69,5 +69,6 @@ pub(super) fn check(
         tally.add(what, count as u64);
     }
     let evidence = Evidence { program, decls, options };
+    evidence.cut(&mut found)?;
     evidence.check(&found.violations, &found.declared, &found.defects).map(|()| found)
 }

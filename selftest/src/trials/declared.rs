@@ -154,13 +154,33 @@ impl Defects {
     }
 }
 
-/// A whole search lists no code that is executed as unreached.
+/// A whole search lists just the code that no run executes. `graph` is that of so many `crashes`.
 pub(super) fn unreached(
     program: &Program,
     graph: &StateGraph,
     found: &Exploration,
+    crashes: u32,
     tally: &mut Tally,
 ) -> Checked {
+    let is_small = graph.states.len() * 8 <= MAX_INTERLEAVED && found.incomplete.is_empty();
+    if let Some(all) =
+        is_small.then(|| Interleavings::new(program, crashes, MAX_INTERLEAVED / 2)).flatten()
+    {
+        let is_code =
+            |what: &What| matches!(what, What::Assertion | What::Callback | What::Clause(_));
+        let dead = program
+            .sites
+            .iter()
+            .filter(|(site, place)| is_code(&place.what) && !all.executed.contains(site));
+        let (dead, listed) = (
+            BTreeSet::from_iter(dead.map(|own| own.0)),
+            BTreeSet::from_iter(found.unreached.clone()),
+        );
+        tally.add("places known to be unreached", dead.len() as u64);
+        return ensure(dead == listed, Check::Warnings, || {
+            format!("it lists {listed:?} as unreached, not {dead:?}")
+        });
+    }
     let (mut executed, mut kinds) = (BTreeSet::<Site>::new(), Vec::new());
     for edge in &graph.edges {
         let actor = edge.redex.actor().and_then(|a| graph.states[edge.from].config.actor(a));

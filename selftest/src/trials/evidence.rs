@@ -1,9 +1,11 @@
 //! Each trace that a search or a run shows is a run of the plain rules, and makes its point.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::Ordering::Relaxed;
 
 use maty_checker::{
-    Declared, Defect, Erratum, Event, Exploration, Lint, Options, Property, State, Trace, Violation,
+    Declared, Defect, Erratum, Event, Exploration, Lint, Options, Property, Shown, State, Trace,
+    Violation,
 };
 use maty_lts::{SessionEnv, compliance, crash_robust};
 use maty_semantics::{Effect, Redex, Rule};
@@ -73,6 +75,8 @@ impl Evidence<'_> {
         let is_allowed = trace.start == State::initial(self.program)
             && crashes <= self.options.crash_budget().total(self.options) as usize;
         let flaw = match redexes(self.program, trace).filter(|_| is_allowed) {
+            // Once it is interrupted, a search may have no time left to replay a run.
+            _ if trace.shortened.is_some() && self.options.interrupt.load(Relaxed) => None,
             None => Some("is no run"),
             Some(_) if !is_told_by_its_events(trace) => Some("has other events than it lists"),
             Some(taken) => flaw(&taken),
@@ -212,7 +216,17 @@ impl Evidence<'_> {
         ensure(places(found) == defects, Check::Traces, || {
             "once it is cut, a trace is of another defect".into()
         })?;
-        whole.iter().zip(&found.violations).try_for_each(|(whole, cut)| self.is_cut(whole, cut))
+        whole.iter().zip(&found.violations).try_for_each(|(whole, cut)| self.is_cut(whole, cut))?;
+        let mut short = found.clone();
+        short.shorten(self.options, Shown::Steps);
+        let is_right = found
+            .violations
+            .iter()
+            .zip(&short.violations)
+            .all(|(cut, end)| is_the_end_of(cut, end));
+        ensure(is_right, Check::Traces, || {
+            "once it is shortened, a trace is not the end of its run".into()
+        })
     }
 
     /// `cut` is what is left of `whole`. If it ends in a false assertion, that needs each event.
@@ -248,6 +262,18 @@ impl Evidence<'_> {
             Err(Failure::new(Check::Traces, message).shown_by(self.program, cut.trace.clone()))
         })
     }
+}
+
+/// Whether `short` has the last steps of `whole`, from the state before them, and says how many it lacks.
+fn is_the_end_of(whole: &Violation, short: &Violation) -> bool {
+    let (run, end, dropped) = (&whole.trace, &short.trace, short.trace.dropped());
+    let moved = |length: Option<usize>| length?.checked_sub(dropped);
+    dropped + end.steps.len() == run.steps.len()
+        && end.steps.is_empty() == run.steps.is_empty()
+        && end.shortened.is_some() == (dropped > 0 || run.shortened.is_some())
+        && (end.cycle, short.premise) == (moved(run.cycle), moved(whole.premise))
+        && end.start == *run.before(dropped)
+        && (dropped == 0 || (0..end.steps.len()).all(|at| end.after(at) == run.after(dropped + at)))
 }
 
 /// Each step is the cause of some events, or else is in the latest event of the thread that takes it.

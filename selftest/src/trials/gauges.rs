@@ -1,6 +1,7 @@
 //! Programs that need a known amount of something. A bound that is just enough is not met, one that
 //! is a little less is, and a reduction saves what it is meant to.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
@@ -8,7 +9,8 @@ use maty_checker::{
     Bound, Bounds, Exploration, Options, State, Status, Steps, Verdict, explore, run, walk,
 };
 use maty_generators::Random;
-use maty_syntax::core::Program;
+use maty_semantics::Rule;
+use maty_syntax::core::{Program, Value, ValueKind};
 
 use super::bounds::options;
 use super::check::{Check, Checked, ensure};
@@ -48,7 +50,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     let parked = format!("use switching; {NOTE} switch Later(Int): Note@C;");
     let alone = "newAP[{ C: end }]";
     tally.note("programs that need a known amount of a bound");
-    match random.below(19) {
+    match random.below(21) {
         0 => needs(&format!("main {{ {} }}", times("spawn {};")), actors, n + 1, random, tally),
         1 => needs(
             &format!("main {{ [{}] }}", times(&format!("{alone},"))),
@@ -197,6 +199,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
             let event = format!("spawn {{ register({alone}, C, fun (st) {{ {last} }}); # }};");
             is_reduced(&format!("{heading} {NOTE} main {{ {} }}", each(&event)), n + 2, tally)
         }
+        19 | 20 => has_survivors(random, tally),
         17 if random.once_in(3) => is_out_of_memory(),
         _ => {
             // Each actor has two events that race, and both orders end alike.
@@ -238,6 +241,36 @@ fn needs(
             Check::Bounds,
             || format!("`{text}` needs {amount}; if a bound is that {bound}, it meets {met:?}"),
         )
+    })
+}
+
+/// Two actors of each of two kinds do nothing, so an outcome says just which of them were made to crash.
+fn has_survivors(random: &mut Random, tally: &mut Tally) -> Checked {
+    let program = well_typed("main { for _ in [1, 2] { spawn A { 1 }; spawn B { 2 }; }; 0 }")?;
+    let (mut options, [a, b, any]) =
+        (options(false), [3, 3, 2].map(|count| random.below(count) as u32));
+    (options.crashes_of, options.crashes) = (vec![("A".into(), a), ("B".into(), b)], any);
+    options.bounds.max_states = 1_000;
+    let is_allowed =
+        |&[of_a, of_b]: &[u32; 2]| of_a.saturating_sub(a) + of_b.saturating_sub(b) <= any;
+    let allowed = BTreeSet::from_iter((0..9).map(|both| [both / 3, both % 3]).filter(is_allowed));
+    // If `main` has crashed, it may have spawned fewer.
+    let victims = |outcome: &Vec<Option<Value>>| {
+        let count = |n| {
+            outcome.iter().flatten().filter(|own| *own.kind() == ValueKind::Int(n)).count() as u32
+        };
+        (count(0) == 1).then(|| [2 - count(1), 2 - count(2)])
+    };
+    let found =
+        BTreeSet::from_iter(tally.explored(&program, &options).outcomes.iter().filter_map(victims));
+    let trace = tally.ran(&program, &options, random.below(1 << 30) as u64).trace;
+    let struck = trace.steps.iter().filter(|step| step.rule == Rule::Crash).count() as u32;
+    let is_right = found == allowed
+        && victims(&trace.end().outcome()).iter().all(is_allowed)
+        && trace.crashes_left(trace.steps.len(), &options).total(&options) + struck == a + b + any
+        && options.crashes_fit();
+    ensure(is_right, Check::Bounds, || {
+        format!("with {a} crashes of A, {b} of B and {any} of any, it has {found:?}")
     })
 }
 

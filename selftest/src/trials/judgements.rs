@@ -138,10 +138,14 @@ fn with_another_premise(
 ) -> Option<Claim> {
     use TermKind as T;
     let mut replace = match premise.conclusion.clone() {
+        // Any value can be printed.
+        _ if matches!(claim.term.kind(), T::Print(_)) => return None,
         Judgement::Value { value, ty, .. } => {
             // What is taken apart need only have the right shape.
-            let has_any_shape =
-                matches!(claim.term.kind(), T::LetPair(..) | T::Match(..) | T::Primitive(..));
+            let has_any_shape = matches!(
+                claim.term.kind(),
+                T::LetPair(..) | T::Match(..) | T::Primitive(..) | T::Ghost(..)
+            );
             let new = if has_any_shape { Value::unit() } else { value_unlike(ty, random) };
             let new = if random.once_in(8) && !has_any_shape { alien() } else { new };
             Replace(Piece::Value(value), Piece::Value(new), 0)

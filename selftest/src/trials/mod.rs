@@ -3,6 +3,7 @@
 //! [trial] names the experiments, [check] the ways to fail and [tally] what was covered. Each kind of
 //! experiment has a file, and [subject] makes them on one program.
 
+mod acceptance;
 mod alphabet;
 mod audit;
 mod bounds;
@@ -13,6 +14,7 @@ mod congruence;
 mod corpus;
 mod declared;
 mod differential;
+mod doubts;
 mod evidence;
 mod gauges;
 mod graph;

@@ -18,9 +18,9 @@ use super::evidence::Evidence;
 use super::tally::Tally;
 use super::trial::{Effort, Family, Trial};
 use super::{
-    alphabet, audit, configurations, congruence, corpus, declared, differential, gauges, graph,
-    imports, judgements, lemmas, notations, patterns, projection, protocols, runs, shapes, source,
-    survey, verdicts,
+    acceptance, alphabet, audit, configurations, congruence, corpus, declared, differential,
+    doubts, gauges, graph, imports, judgements, lemmas, notations, patterns, projection, protocols,
+    runs, shapes, source, survey, verdicts,
 };
 use crate::mutation::{Mutant, Mutation, Sites};
 use crate::oracle::{self, Dice, Tested, answers, crowds, loggers, payloads};
@@ -226,6 +226,10 @@ impl<'a> Subject<'a> {
             Trial::Algorithm => corpus::algorithm(turn(), &mut self.tally),
             Trial::Alphabet => alphabet::check(turn(), random, &mut self.tally).map(drop),
             Trial::Matrix => patterns::nth(turn(), &mut self.tally),
+            Trial::Doubts => doubts::check(turn(), random, &mut self.tally),
+            Trial::Acceptance => {
+                acceptance::check(&self.program, &self.source, random, &mut self.tally)
+            }
             Trial::Shape => shapes::check(random, &mut self.tally),
             // What a reduction saves does depend on the thresholds.
             Trial::Gauge => Lowering::NONE.during(|| gauges::check(random, &mut self.tally)),

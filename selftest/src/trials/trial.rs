@@ -96,6 +96,10 @@ pub(crate) enum Trial {
     Alphabet,
     /// Check and run the next small `match`.
     Matrix,
+    /// Judge the next block that goes wrong.
+    Doubts,
+    /// Accept one of its findings with a comment.
+    Acceptance,
 }
 
 /// A way in which the explorer saves time.
@@ -162,9 +166,12 @@ impl Family {
             }
             Self::Racing => vec![
                 (Trial::Audit(None), 2),
-                (Trial::Verdicts(None), 8),
-                (Trial::Run, 24),
-                (Trial::Text, 24),
+                (Trial::Verdicts(None), 5),
+                (Trial::Acceptance, 6),
+                (Trial::Typo, 4),
+                (Trial::Judgements, 12),
+                (Trial::Run, 12),
+                (Trial::Text, 12),
                 (Trial::Configurations, 48),
                 (Trial::Verify, 12),
                 (Trial::Theorems, 2),
@@ -172,7 +179,12 @@ impl Family {
             Self::Cycling => {
                 vec![(Trial::Verdicts(None), 10), (Trial::Audit(None), 8), (Trial::Run, 64)]
             }
-            Self::Form | Self::Nest => vec![(Trial::Run, 1), (Trial::Audit(None), 2)],
+            Self::Form | Self::Nest => vec![
+                (Trial::Run, 1),
+                (Trial::Audit(None), 2),
+                (Trial::Typo, 2),
+                (Trial::Judgements, 8),
+            ],
             Self::Protocol => vec![(Trial::Protocols, 2)],
             Self::Empty => vec![
                 (Trial::Projection, 3),
@@ -191,6 +203,7 @@ impl Family {
                 (Trial::Answers, 32),
                 (Trial::Alphabet, 1),
                 (Trial::Matrix, 2),
+                (Trial::Doubts, 1),
             ],
         }
     }

@@ -2,9 +2,13 @@
 //! silent shows here, since these programs do break things.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use maty_checker::{
-    Bound, Exploration, Options, Property, Selection, Status, Steps, Verdict, Violation,
+    Bound, Clock, Exploration, Lint, Observer, Options, Progress, Property, Selection, State,
+    Status, Steps, Verdict, Violation, explore_with,
 };
 use maty_generators::Random;
 use maty_syntax::core::Program;
@@ -22,6 +26,8 @@ use crate::reference::StateGraph;
 pub(super) const MAX_REDUCED: usize = 32;
 /// The most states of a plain graph.
 const MAX_PLAIN: usize = 400;
+/// The further searches that are held against one such graph, which costs more than they do.
+const SETTINGS: usize = 3;
 
 /// `written` is the source of `program`, unless that is a mutant.
 pub(super) fn check(
@@ -45,7 +51,7 @@ pub(super) fn check(
     let decls = written.map_or(&[][..], |own| &own.decls);
     let declared = declared::expected((program, decls), &graph, options.crashes, tally);
     if written.is_some() {
-        declared::unreached(program, &graph, &found, tally)?;
+        declared::unreached(program, &graph, &found, options.crashes, tally)?;
     }
     let defects = written.map(|_| declared::Defects::of(&graph, tally));
     let expected = Expected { program, decls, graph, violated, declared, defects };
@@ -64,30 +70,43 @@ pub(super) fn check(
     let states = found.states;
     expected.describes_whole_and_cut(found, &options).map_err(under(crashes))?;
     expected.allows_a_run(&options, random, tally).map_err(under(crashes))?;
-    let (setting, found) = varied(program, &mut options, states, random, tally);
-    expected
-        .describes_whole_and_cut(found, &options)
-        .map_err(under(setting))
-        .map_err(under(crashes))
+    (0..SETTINGS).try_for_each(|_| {
+        let mut options = options.clone();
+        let (setting, found) = varied(program, &mut options, states, random, tally);
+        let checked = expected.describes_whole_and_cut(found, &options);
+        checked.map_err(|failure| failure.with(&setting).with(crashes))
+    })
 }
 
-/// Another search, with one setting changed.
+/// Presses Ctrl-C after so many rounds of a search.
+struct Impatience<'o>(usize, &'o Options);
+
+impl Observer for Impatience<'_> {
+    fn progress(&mut self, _: Progress) {
+        self.0 = self.0.saturating_sub(1);
+        self.1.interrupt.store(self.0 == 0, Relaxed);
+    }
+}
+
+/// Another search or some walks, with one setting changed.
 fn varied(
     program: &Program,
     options: &mut Options,
     states: usize,
     random: &mut Random,
     tally: &mut Tally,
-) -> (&'static str, Exploration) {
+) -> (String, Exploration) {
     options.bounds.max_states = 4 * MAX_REDUCED;
     type Setting = (&'static str, fn(&mut Options, usize));
-    let settings: [Setting; 12] = [
+    let settings: [Setting; 14] = [
         ("--steps rule", |options, _| options.steps = Steps::Rule),
         ("--no-symmetry", |options, _| options.symmetry = false),
         ("--no-por", |options, _| options.partial_order = false),
         ("--no-memo", |options, _| options.memo = false),
         ("--no-evaluator", |options, _| options.evaluator = false),
         ("--fail-fast", |options, _| options.fail_fast = true),
+        ("--deny", |options, few| options.deny = vec![Lint::ALL[few % Lint::ALL.len()]]),
+        ("few environments", |options, few| options.bounds.compliance.max_environments = few % 4),
         ("few states", |options, few| options.bounds.max_states = few),
         ("little depth", |options, few| options.bounds.max_depth = few % 8),
         ("few actors", |options, few| options.bounds.max_actors = 1 + few % 4),
@@ -95,12 +114,19 @@ fn varied(
         ("little fuel", |options, few| options.bounds.fuel = 3 * few),
         ("small values", |options, few| options.bounds.max_value_size = few % 4),
     ];
-    match settings.get(random.below(settings.len() + 3)) {
-        Some((name, set)) => {
-            set(options, 1 + random.below(states));
-            (name, tally.explored(program, options))
-        }
-        None => ("--walks 3", tally.walked(program, options, 0, 3)),
+    let few = 1 + random.below(states);
+    let Some((name, set)) = settings.get(random.below(settings.len() + 2)) else {
+        // With all the grace in the world or with none, no result depends on the machine.
+        let grace = random.one_of(&[Duration::ZERO, Duration::from_secs(1 << 20)]);
+        (options.clock, options.interrupt) = (Some(Clock::with_grace(grace)), Arc::default());
+        let (start, mut user) = (State::initial(program), Impatience(1 + few / 2, options));
+        let found = tally.counted(explore_with(program, &start, options, &mut user));
+        return (format!("Ctrl-C in round {} and a grace of {grace:?}", 1 + few / 2), found);
+    };
+    set(options, few);
+    match random.once_in(4) {
+        true => (format!("{name} and --walks 3"), tally.walked(program, options, 0, 3)),
+        false => (name.to_string(), tally.explored(program, options)),
     }
 }
 
@@ -173,16 +199,23 @@ impl Expected<'_> {
             has_failed || !found.bounds.contains(&Bound::FailFast),
             "it stops at no violation",
         )?;
-        let verdict = if !found.violations.is_empty() || !found.defects.is_empty() {
+        let checked_nothing = found
+            .declared
+            .iter()
+            .any(|own| matches!(own.status, Status::Vacuous | Status::Skipped));
+        let is_denied = options.deny == [Lint::Vacuous] && checked_nothing
+            || options.deny == [Lint::Unreached] && !found.unreached.is_empty();
+        let verdict = if !found.violations.is_empty() || !found.defects.is_empty() || is_denied {
             Verdict::Violated
-        } else if !is_whole {
+        } else if !is_whole || options.deny.iter().any(|lint| found.incomplete.contains(lint)) {
             Verdict::Bounded
-        } else if found.declared.iter().any(|own| own.status == Status::Vacuous) {
+        } else if checked_nothing {
             Verdict::Vacuous
         } else {
             Verdict::Holds
         };
         require(found.verdict() == verdict, "its verdict is not that of its findings")?;
+        require(is_advised(found, options), "its advice does not fit its bounds")?;
 
         let (outcomes, true_outcomes) =
             (BTreeSet::from_iter(found.outcomes.clone()), graph.outcomes());
@@ -193,7 +226,10 @@ impl Expected<'_> {
             let flaw = (run.end().outcome() != *outcome).then_some("does not lead there");
             evidence.shows("an outcome", run, |_| flaw)?;
         }
-        require(found.states <= options.bounds.max_states.max(1), "it has too many states")?;
+        require(
+            is_walked(found) || found.states <= options.bounds.max_states.max(1),
+            "it has too many states",
+        )?;
         if !self.program.extensions.has(Extension::Failure) {
             let actors = graph.states.iter().map(|state| state.config.actors.len()).max();
             require(
@@ -211,4 +247,27 @@ impl Expected<'_> {
         )?;
         evidence.check(&found.violations, &found.declared, &found.defects)
     }
+}
+
+/// Whether a search that ends `bounded` is told to change what has met a bound, and no other is told anything.
+fn is_advised(found: &Exploration, options: &Options) -> bool {
+    let says = |words: &str| found.advice.iter().any(|line| line.starts_with(words));
+    let met = |names: &[&str]| {
+        found.verdict() == Verdict::Bounded
+            && !is_walked(found)
+            && found.bounds.iter().any(|bound| names.contains(&bound.name()))
+    };
+    let (is_large, is_reduced) =
+        (met(&["max_states", "max_depth"]), options.partial_order && options.steps == Steps::Event);
+    let is_cut = is_large && found.properties[&Property::Progress] == Status::Bounded;
+    says("a sender") == met(&["max_messages"])
+        && says("a limit") == met(&["max_actors"])
+        && says("a smaller system") == is_large
+        && says("--property") == (is_large && found.liveness_states > found.states)
+        && (!is_cut || says("every reduction") != (is_reduced && options.symmetry))
+        && (!is_cut || says("fewer --crashes") == (is_reduced && options.crashes > 0))
+}
+
+fn is_walked(found: &Exploration) -> bool {
+    found.bounds.iter().any(|bound| matches!(bound, Bound::Walks(_)))
 }

@@ -27,6 +27,8 @@ pub(crate) struct Hop {
     pub script: Script,
     pub faults: Vec<Kind>,
     pub arithmetic: Arithmetic,
+    /// Each `step` that was judged on it, with any doubt that arose.
+    pub judged: Vec<(usize, Option<Doubt>)>,
     pub moves: Vec<Move>,
     pub after: Snapshot,
 }

@@ -202,6 +202,7 @@ impl Worker<'_, '_> {
                 script: outcome.script,
                 faults: batch.notes[noted..].iter().filter_map(fault).collect(),
                 arithmetic: outcome.arithmetic.clone(),
+                judged: outcome.judged.clone(),
                 moves: outcome.moves.iter().map(|step| step.rename(&mut rename)).collect(),
                 after: Snapshot::of(&chain.state),
             });
