@@ -99,7 +99,7 @@ impl Exploration {
         self.defects.iter().filter(|own| own.lint == Lint::Hangs).collect()
     }
 
-    /// The declared properties that checked nothing, since they are vacuous or were skipped, unless that is accepted.
+    /// The declared properties that checked nothing: those that were skipped, and those that are vacuous unless that is accepted.
     pub fn vacuous(&self) -> impl Iterator<Item = &Declared> {
         let checked_nothing =
             |own: &Declared| matches!(own.status, Status::Vacuous | Status::Skipped);

@@ -80,7 +80,7 @@ fn audit(Audit { checked, cut }: &Audit) -> String {
     let mut text = format!("Claims audited: {}.\n", counts.as_deref().unwrap_or("none"));
     if *cut > 0 {
         text += &format!(
-            "For {cut} of the orders, not all that was skipped was followed; --look-ahead goes further.\n"
+            "For at least {cut} of the orders, --look-ahead or a bound cut short the look at what was skipped.\n"
         );
     }
     text
@@ -205,7 +205,10 @@ fn listed(
     if rest > 0 {
         list += &more(rest, "place", style);
     }
-    list += &style.faint(finding::acceptance(lint, true));
+    // A property that was skipped cannot be accepted.
+    if lint != Lint::Vacuous || found.vacuous().any(|own| own.status == Status::Vacuous) {
+        list += &style.faint(finding::acceptance(lint, true));
+    }
     let level = match lint {
         _ if fails(found, lint) => "denied",
         Lint::Vacuous => "vacuous",

@@ -1,6 +1,6 @@
 //! Sizes past which the model works in another way, such as the capacity of a cache.
 //!
-//! No verdict may depend on one, and a small program never reaches one. So a test can lower them.
+//! No verdict may depend on one, and a small program reaches few. So a test can lower them.
 
 use std::cell::Cell;
 

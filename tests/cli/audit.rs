@@ -32,4 +32,21 @@ fn a_config_may_ask_for_it_and_a_flag_wins() {
     assert_eq!(cut("c.json --look-ahead 100000"), Some(0));
     assert_eq!(cut("c.json --no-audit"), None);
     folder.run("maty-explore p.maty --audit --walks 3").exits(2).tells("--walks");
+    folder.run("maty-explore p.maty --look-ahead 3").exits(2).tells("--audit");
+}
+
+/// `A` would overfill its queue if it answered `C` before `B` had read, but the reduction skips that order.
+#[test]
+fn an_event_that_is_skipped_may_meet_a_bound() {
+    let folder = Folder::of(
+        "protocol P = { A: B ! m(). C ? k(). B ! m(). B ! m(). end, B: A ? m(). A ? m(). A ? m(). end, C: A ! k(). end };
+        invariant i { all(states(A), fun (n) { n < 9 }) }
+        main { let ap = newAP[P];
+          spawn A { register(ap, A, fun (s) { B ! m(); suspend(handler C s { k() => { B ! m(); B ! m(); s + 1 } }, s) }); 1 };
+          spawn B { register(ap, B, fun (s) { suspend(handler A s { m() =>
+            suspend(handler A s { m() => suspend(handler A s { m() => s }, s) }, if flip() { 1 } else { 2 }) }, s) }); 1 };
+          spawn C { register(ap, C, fun (s) { A ! k(); s }); 1 };
+          spawn A { later(fun (n) { n + 1 }); 0 } }",
+    );
+    folder.run("maty-explore p.maty --max-messages 2 --audit").exits(0).prints("of cycles");
 }

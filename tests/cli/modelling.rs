@@ -138,6 +138,7 @@ fn a_definition_may_observe_and_a_state_may_hold_names() {
     // A property that was not checked must not pass.
     let folder = Folder::of(program);
     folder.run("maty-explore p.maty").exits(3).prints("nothing was checked by 1 declared property");
+    folder.run("maty-explore p.maty --allow vacuous").exits(3);
     folder.run("maty-explore p.maty --walks 2").exits(3).prints("it compares Pids");
 }
 

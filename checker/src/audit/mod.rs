@@ -160,13 +160,16 @@ impl Auditor<'_, '_, '_> {
         let (mut packed, mut events, mut batch) = <(Packed, Events, Batch)>::default();
         self.worker.keys.read(self.store.key(id), &mut packed);
         self.worker.events(&packed, &mut events);
-        // A thread that has met a bound stands for no run of the rules.
+        // A thread that has met a bound stands for no run of the rules. A whole search has skipped any such.
         let mut outcomes = events.all.iter().flat_map(|event| &event.reduction.outcomes);
-        if outcomes.any(|outcome| outcome.bound.is_some()) {
+        let is_cut = outcomes.any(|outcome| outcome.bound.is_some());
+        if is_cut && !self.is_whole {
             return Ok(());
         }
         let source = Point::of(&self.space.shapes, &packed);
-        self.offers(&source, &events)?;
+        if !is_cut {
+            self.offers(&source, &events)?;
+        }
         self.observations(&packed, &source)?;
         match self.graph {
             Audited::Search(_) => self.worker.expand(id, self.store, &mut batch),
@@ -174,6 +177,9 @@ impl Auditor<'_, '_, '_> {
                 let turns = self.worker.turns(id, self.store, Atomicity::Atomic, &mut batch);
                 self.turns(&source, &turns, &batch.edges)?;
             }
+        }
+        if self.space.watch.alarm().is_some() {
+            return Ok(());
         }
         let mut taken = Vec::from_iter(batch.edges.iter().filter_map(|edge| edge.hops[0].start()));
         taken.dedup();

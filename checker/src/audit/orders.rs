@@ -48,7 +48,7 @@ impl Auditor<'_, '_, '_> {
         }
         let start = self.events.arrive(point, 0);
         let mut pending = VecDeque::from([((start.to, self.events.residuals(taken, &start)), 0)]);
-        let (mut left, mut is_cut) = (self.space.options.look_ahead, false);
+        let (mut left, mut is_cut) = (self.space.options.look_ahead.saturating_add(1), false);
         while let Some((place, depth)) = pending.pop_front() {
             if self.commuting.contains(&place) {
                 continue;
@@ -62,7 +62,8 @@ impl Auditor<'_, '_, '_> {
                 }
                 Err(Stop::Cut) => is_cut = true,
                 Err(Stop::Fault(fault)) => {
-                    let first = point.describe(self.space, &taken[0]);
+                    let first = taken.first().map(|first| point.describe(self.space, first));
+                    let first = first.unwrap_or("nothing".into());
                     let later = if depth > 0 {
                         format!("after {depth} more of those ")
                     } else {

@@ -197,7 +197,8 @@ impl Inert {
         for &(from, to) in &moves {
             learnt.successors.entry(from).or_default().push(to);
         }
-        learnt.is_given_up |= learnt.tries() > MAX_TRIES.get() * (1 + next.index() / STATES);
+        learnt.is_given_up |=
+            learnt.tries() > MAX_TRIES.get() + MAX_TRIES.get() / STATES * next.index();
         let (mut trusted, mut is_refuted) = (std::mem::take(&mut learnt.trusted), false);
         for (task, trust) in &mut trusted {
             let covered = &mut trust.covered;

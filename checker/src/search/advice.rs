@@ -106,6 +106,9 @@ impl Causes {
         }
         let met = |is_it: fn(&Bound) -> bool| found.bounds.iter().any(is_it);
         let mut advice = Vec::new();
+        if found.audit.is_some() && met(|bound| matches!(bound.name(), "max_time" | "max_memory")) {
+            advice.push("no --audit, which costs far more than the search".into());
+        }
         if met(|bound| matches!(bound, Bound::Messages(_))) {
             advice.push(
                 "a sender that waits for a reply now and then: one that never does fills any queue"

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use maty_checker::{Exploration, Lint, Verdict};
+use maty_checker::{Exploration, Lint, Status, Verdict};
 use maty_generators::Random;
 use maty_syntax::Source;
 use maty_syntax::core::{Program, Site};
@@ -42,7 +42,8 @@ pub(super) fn check(
     let is_whole = |found: &Exploration| found.bounds.is_empty() && found.incomplete.is_empty();
     let before = tally.explored(program, &options);
     let mut expected = findings(program, &before);
-    if !is_whole(&before) || expected.is_empty() {
+    let is_skipped = before.declared.iter().any(|own| own.status == Status::Skipped);
+    if !is_whole(&before) || is_skipped || expected.is_empty() {
         return Ok(());
     }
     let (lint, [(line, _), _]) = random.one_of(&Vec::from_iter(expected.iter().copied()));

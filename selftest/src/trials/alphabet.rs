@@ -4,9 +4,8 @@
 //! program seldom has together. So these are enumerated.
 
 use maty_generators::Random;
-use maty_syntax::{Source, surface};
 
-use super::check::{Check, Checked, Failure};
+use super::check::Checked;
 use super::tally::Tally;
 use super::{audit, source};
 
@@ -98,16 +97,10 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
         "{DECLARATIONS}{property}\nmain {{ let note = newAP[Note]; spawn Node {{\n{}\n{{ a: 0, b: 0 }} }}; () }}",
         events.join("\n")
     );
-    let program = source::well_typed(&text)?;
-    let written = surface::parse(&Source::new("trial.maty", &text));
-    let written = written.map_err(|error| Failure::new(Check::WellTyped, error.to_string()))?;
+    let (written, program) = source::written(&text)?;
     tally.note("triples of simple events");
-    match audit::check(&program, &written.decls, &audit::usual(random), tally) {
-        Ok(found) => Ok(found.bounds.is_empty()),
-        Err(failure) => {
-            Err(Failure { message: format!("{}, in\n{text}", failure.message), ..failure })
-        }
-    }
+    let found = audit::check(&program, &written.decls, &audit::usual(random), tally);
+    Ok(found.map_err(|failure| failure.within(&text))?.bounds.is_empty())
 }
 
 /// The same, by itself.

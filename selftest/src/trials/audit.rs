@@ -13,7 +13,7 @@ use super::tally::Tally;
 
 /// The most states of a search, and how far the audit looks beyond each.
 pub(super) const MAX_STATES: usize = 40;
-const LOOK_AHEAD: usize = 6;
+const LOOK_AHEAD: usize = 5;
 
 /// The default settings, and half the time with every finding wanted.
 pub(super) fn usual(random: &mut Random) -> Options {

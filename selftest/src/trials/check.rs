@@ -158,6 +158,11 @@ impl Failure {
         Self { message: format!("with {change}: {}", self.message), ..self }
     }
 
+    /// The same failure, of a program that a trial has written as `text`.
+    pub(crate) fn within(self, text: &str) -> Self {
+        Self { message: format!("{}, in\n{text}", self.message), ..self }
+    }
+
     pub(crate) fn shown_by(self, program: &Program, trace: Trace) -> Self {
         Self { run: Some(Box::new((program.clone(), trace))), ..self }
     }

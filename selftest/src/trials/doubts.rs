@@ -11,16 +11,20 @@ use super::source::well_typed;
 use super::tally::Tally;
 
 /// What goes wrong if `n` is 0, and the status that this gives. Otherwise each is true.
-const FAULTS: [(&str, Status); 4] = [
+const FAULTS: [(&str, Status); 5] = [
     ("7 / n * 0 == 0", Status::Skipped),
     ("{ assert(n != 0); true }", Status::Violated),
-    ("n != 0 || contains([pid], pid) && pid == pid", Status::Skipped),
+    ("n != 0 || contains([pid], pid)", Status::Skipped),
+    ("n != 0 || pid == pid", Status::Skipped),
     ("n != 0 || (rec f(x) { f(x) })(n)", Status::Bounded),
 ];
 
 /// How a block comes by that value, and what the event does for that.
-const PLACES: [(&str, &str); 3] =
-    [("risky(st)", ""), ("g", "g := risky(st);"), ("h", "g := risky(st); h := g || true;")];
+const PLACES: [(&str, &str); 3] = [
+    ("risky(st)", ""),
+    ("(not is_over(st) || g)", "g := risky(st);"),
+    ("(not is_over(st) || h)", "g := risky(st); h := g;"),
+];
 
 /// Each holds if `#` is always true, and is violated if it is false once `n` is 0.
 const FORMS: [&str; 7] = [
@@ -41,7 +45,7 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
     let is_direct = form.starts_with("step") || status == Status::Bounded;
     let (value, update) = PLACES[if is_direct { 0 } else { nth(PLACES.len()) }];
     let text = format!(
-        "use failure; ghost g: Bool = true; ghost h: Bool = true; {}
+        "use failure; ghost g: Bool = false; ghost h: Bool = false; {}
         def risky((n, pid): (Int, Pid)): Bool {{ {fault} }}
         def is_over((n, _): (Int, Pid)): Bool {{ n == 0 }}
         def event((_, pid): (Int, Pid)): (Int, Pid) {{ let st = (0, pid); {update} st }}

@@ -19,6 +19,8 @@ use super::tally::Tally;
 
 const NOTE: &str = "protocol Note = { C: S ! note(Int). end, S: C ? note(Int). end };";
 const HEAR: &str = "fun (st) { suspend(handler C st { note(_) => st }, st) }";
+const COUNT: &str =
+    "def count(to: Int): Unit { later(fun (n: Int) { if n + 1 < to { count(to) }; n + 1 }) }";
 
 /// Sets one of the bounds, and says how meeting it is reported.
 type Limit = fn(&mut Bounds, usize) -> Bound;
@@ -50,7 +52,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     let parked = format!("use switching; {NOTE} switch Later(Int): Note@C;");
     let alone = "newAP[{ C: end }]";
     tally.note("programs that need a known amount of a bound");
-    match random.below(21) {
+    match random.below(22) {
         0 => needs(&format!("main {{ {} }}", times("spawn {};")), actors, n + 1, random, tally),
         1 => needs(
             &format!("main {{ [{}] }}", times(&format!("{alone},"))),
@@ -140,14 +142,19 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
                 && found.properties.values().all(|&status| status == Status::Holds);
             ensure(is_right, Check::Bounds, || format!("`{text}` gives {:?}", found.declared))
         }
-        11 if random.once_in(2) => {
-            // The first step is at fault, and many states follow it.
-            let text = format!("main {{ assert(false); {} }}", times("spawn { flip() };"));
-            let mut options = options(false);
-            options.fail_fast = true;
-            let found = tally.explored(&well_typed(&text)?, &options);
-            ensure(found.bounds == [Bound::FailFast] && found.states <= n, Check::Bounds, || {
-                format!("`{text}` does not fail fast")
+        17 | 18 if random.once_in(2) => fails_fast(n, random, tally),
+        21 => {
+            // The start is one event, and each callback is another.
+            let program = well_typed(&format!("{COUNT} main {{ count({n}); 0 }}"))?;
+            let depth_within = |most| {
+                let mut options = options(false);
+                options.bounds.max_depth = most;
+                let found = tally.explored(&program, &options);
+                (found.bounds.is_empty()).then_some(found.depth)
+            };
+            let found = [n + 1, n].map(depth_within);
+            ensure(found == [Some(n + 1), None], Check::Bounds, || {
+                format!("a run of {n} callbacks has the depths {found:?}")
             })
         }
         11 => {
@@ -242,6 +249,26 @@ fn needs(
             || format!("`{text}` needs {amount}; if a bound is that {bound}, it meets {met:?}"),
         )
     })
+}
+
+/// Something is decided by the first event, and many states follow. Only a failure ends the search.
+fn fails_fast(n: usize, random: &mut Random, tally: &mut Tally) -> Checked {
+    let mut options = options(false);
+    (options.fail_fast, options.allow) = (true, Vec::new());
+    for (heading, first, fails) in [
+        ("", "assert(false);", true),
+        ("", "print(1 / 0);", true),
+        ("invariant p { states(Main) != [0] }", "", true),
+        ("reachable p { states(Main) == [0] }", "", false),
+    ] {
+        let rest = "spawn { flip() };".repeat(2 + random.below(2));
+        let text = format!("{heading} main {{ {first} later(fun (n) {{ {rest} n + {n} }}); 0 }}");
+        let found = tally.explored(&well_typed(&text)?, &options);
+        ensure((found.bounds == [Bound::FailFast]) == fails, Check::Bounds, || {
+            format!("with --fail-fast, `{text}` meets {:?}", found.bounds)
+        })?;
+    }
+    Ok(())
 }
 
 /// Two actors of each of two kinds do nothing, so an outcome says just which of them were made to crash.

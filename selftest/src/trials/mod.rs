@@ -6,6 +6,8 @@
 mod acceptance;
 mod alphabet;
 mod audit;
+mod automata;
+mod blame;
 mod bounds;
 mod charts;
 mod check;

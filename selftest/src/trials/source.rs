@@ -29,6 +29,13 @@ pub(super) fn well_typed(text: &str) -> Checked<Program> {
     well_typed_with(text, &[])
 }
 
+/// The same, after its parsed form.
+pub(super) fn written(text: &str) -> Checked<(surface::Program, Program)> {
+    let written = surface::parse(&Source::new("trial.maty", text));
+    let written = written.map_err(|error| Failure::new(Check::WellTyped, error.to_string()))?;
+    Ok((written, well_typed(text)?))
+}
+
 pub(super) fn well_typed_with(
     text: &str,
     constants: &[(Symbol, surface::Expr)],

@@ -18,9 +18,9 @@ use super::evidence::Evidence;
 use super::tally::Tally;
 use super::trial::{Effort, Family, Trial};
 use super::{
-    acceptance, alphabet, audit, configurations, congruence, corpus, declared, differential,
-    doubts, gauges, graph, imports, judgements, lemmas, notations, patterns, projection, protocols,
-    runs, shapes, source, survey, verdicts,
+    acceptance, alphabet, audit, automata, blame, configurations, congruence, corpus, declared,
+    differential, doubts, gauges, graph, imports, judgements, lemmas, notations, patterns,
+    projection, protocols, runs, shapes, source, survey, verdicts,
 };
 use crate::mutation::{Mutant, Mutation, Sites};
 use crate::oracle::{self, Dice, Tested, answers, crowds, loggers, payloads};
@@ -227,6 +227,8 @@ impl<'a> Subject<'a> {
             Trial::Alphabet => alphabet::check(turn(), random, &mut self.tally).map(drop),
             Trial::Matrix => patterns::nth(turn(), &mut self.tally),
             Trial::Doubts => doubts::check(turn(), random, &mut self.tally),
+            Trial::Automaton => automata::check(random, &mut self.tally),
+            Trial::Blame => blame::check(turn(), random, &mut self.tally),
             Trial::Acceptance => {
                 acceptance::check(&self.program, &self.source, random, &mut self.tally)
             }

@@ -100,6 +100,10 @@ pub(crate) enum Trial {
     Doubts,
     /// Accept one of its findings with a comment.
     Acceptance,
+    /// Judge properties of a random automaton.
+    Automaton,
+    /// Search with the next ill-typed definition.
+    Blame,
 }
 
 /// A way in which the explorer saves time.
@@ -204,6 +208,8 @@ impl Family {
                 (Trial::Alphabet, 1),
                 (Trial::Matrix, 2),
                 (Trial::Doubts, 1),
+                (Trial::Automaton, 2),
+                (Trial::Blame, 6),
             ],
         }
     }

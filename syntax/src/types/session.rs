@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::LazyLock;
 
 use super::{Direction, Head, Tree, Type};
-use crate::{Label, Role, Symbol};
+use crate::{Label, Role, Symbol, Threshold};
 
 /// A session type. It is identified with its unfolding, so `μ` never shows in its [`kind`](Self::kind).
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -108,9 +108,10 @@ impl Choice {
     #[inline]
     pub fn branch(self, label: Label) -> Option<Branch> {
         // Comparing pointers is quicker than comparing text, until there are many.
-        let index = match self.labels.len() {
-            ..=32 => self.labels.iter().position(|&own| own == label),
-            _ => self.labels.binary_search(&label).ok(),
+        const MANY: Threshold = Threshold::new(32, 0);
+        let index = match self.labels.len() <= MANY.get() {
+            true => self.labels.iter().position(|&own| own == label),
+            false => self.labels.binary_search(&label).ok(),
         };
         index.map(|index| self.at(index))
     }

@@ -91,7 +91,8 @@ impl Exploration {
                 };
                 *declared = Declared { remark: Some(remark), ..Declared::vacuous(property) };
             }
-            declared.may_be_vacuous = options.accepts(program, Lint::Vacuous, property.site);
+            declared.may_be_vacuous = declared.status == Status::Vacuous
+                && options.accepts(program, Lint::Vacuous, property.site);
         }
     }
 }

@@ -173,6 +173,11 @@ impl Explore {
                 "--audit checks a search, so it cannot go with --walks",
             ));
         }
+        if self.search.look_ahead.is_some() && job.config.audit != Some(true) {
+            return Err(Diagnostic::malformed(
+                "--look-ahead is for the audit, so it needs --audit",
+            ));
+        }
         let mut files = self.files.check(&job)?;
         let (loaded, settings) = job.load_to_run()?;
         let start = job.start(self.run.start.as_deref(), &loaded)?;
