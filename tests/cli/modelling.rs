@@ -126,6 +126,14 @@ fn a_fair_flip_is_owed_to_each_actor_and_the_counterexample_names_the_one_that_i
 }
 
 #[test]
+fn a_fair_run_takes_both_ways_of_a_flip_even_if_they_end_alike() {
+    let program = "def tick(): Unit { later(fun (n) { tick(); if fair flip() { n } else { n } }) }
+        eventually never { states(A) == [1] } main { spawn A { tick(); 0 } }";
+    let ran = Folder::of(program).run("maty-explore p.maty");
+    ran.exits(1).prints("fair flip() = true").prints("fair flip() = false");
+}
+
+#[test]
 fn a_definition_may_observe_and_a_state_may_hold_names() {
     let program = "use failure; protocol P = { A: end };
         ghost g: Int = 2;

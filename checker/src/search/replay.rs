@@ -265,7 +265,12 @@ pub(crate) fn replays<'s>(
     script: Script,
 ) -> impl Iterator<Item = impl Iterator<Item = Transition>> {
     let firsts = redexes.into_iter().flat_map(|redex| state.reduce(program, &redex));
-    firsts.filter(move |step| Some(step.rule) == script.first).map(move |first| {
+    // Both ways of a `flip` may end alike, but fairness tells them apart. Other branches may change places with names.
+    let is_scripted = move |step: &Transition| {
+        Some(step.rule) == script.first
+            && (step.rule != Rule::LiftFlip || step.origin.branch as usize == script.branch)
+    };
+    firsts.filter(is_scripted).map(move |first| {
         let mut left = script.length;
         std::iter::successors(Some(first), move |last: &Transition| {
             left -= 1;

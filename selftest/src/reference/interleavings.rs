@@ -8,13 +8,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use maty_checker::{History, State, Transition};
 use maty_lts::SessionEnv;
 use maty_semantics::{Configuration, Effect, Redex, Rule, Running, Step};
+use maty_syntax::ActorName;
 use maty_syntax::core::{Child, Program, Site, TermKind};
-use maty_syntax::{ActorName, Name, SessionName};
 use maty_typing::{Environment, SessionTyping};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
+use super::names;
 use super::runs::is_at_rest;
 use super::states::StateGraph;
 
@@ -103,7 +104,7 @@ impl<'p> Interleavings<'p> {
             let mut edges = Vec::new();
             for redex in node.state.config.redexes().chain(victims.map(|&a| Redex::Crash(a))) {
                 for Transition { rule, actor, effect, target, .. } in
-                    node.state.reduce(program, &redex)
+                    names::reduce(program, &node.state, &redex)
                 {
                     let step = Step { rule, actor, effect: effect.clone(), target: target.config };
                     let target = graph.after(&node, step, target.history);
@@ -176,28 +177,15 @@ impl<'p> Interleavings<'p> {
         }
     }
 
-    /// Where `step` leads. A name that it makes has the least number that is free.
+    /// Where `step` leads.
     fn after(&mut self, node: &Node, step: Step, history: History) -> Node {
         self.note(&node.state.config, &step);
         let mut env = node.state.env.clone();
         let mut config = step.target;
-        if let Some(made) = step.effect.made() {
-            let mut taken = BTreeSet::new();
-            node.state
-                .config
-                .parts()
-                .iter()
-                .for_each(|part| part.for_each_name(|name| _ = taken.insert(name)));
-            let free = (0..).find(|&index| !taken.contains(&made.with_index(index))).unwrap_or(0);
-            let number = &mut |name: Name| if name == made { free } else { name.index() };
-            config =
-                Configuration::from_parts(config.parts().iter().map(|part| part.rename(number)));
-            if let Effect::Establish(p, ..) = step.effect {
-                // The step may have collected the access point.
-                let protocol = node.state.config.access_points[&p].protocol;
-                let typing = SessionTyping { protocol, env: SessionEnv::initial(protocol) };
-                env.sessions.insert(SessionName(free), typing);
-            }
+        if let Effect::Establish(p, s, _) = step.effect {
+            // The step may have collected the access point.
+            let protocol = node.state.config.access_points[&p].protocol;
+            env.sessions.insert(s, SessionTyping { protocol, env: SessionEnv::initial(protocol) });
         }
         let has_moved =
             |&a: &ActorName| step.actor == Some(a) || config.actor(a) != node.state.config.actor(a);

@@ -7,6 +7,7 @@ mod environments;
 mod fairness;
 mod findings;
 mod interleavings;
+mod names;
 mod runs;
 mod states;
 

@@ -16,7 +16,7 @@ use petgraph::algo::is_cyclic_directed;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
-use super::{Registration, faulty_operation, leading_to, never_stops};
+use super::{Registration, faulty_operation, leading_to, names, never_stops};
 
 /// The most steps of mere computing that an edge has after its own.
 const STRIDE: usize = 24;
@@ -52,7 +52,7 @@ impl<'p> StateGraph<'p> {
         while let Some((from, crashes)) = pending.pop_front() {
             let state = graph.states[from].clone();
             let at = |redex: Redex| {
-                let steps = state.reduce(program, &redex).into_iter();
+                let steps = names::reduce(program, &state, &redex).into_iter();
                 Vec::from_iter(steps.map(|step| (redex.clone(), step)))
             };
             let is_first = |(_, step): &(Redex, Transition)| {
