@@ -68,3 +68,11 @@ impl Unobserved {
         state
     }
 }
+
+impl State {
+    /// This state, without the durables and ghosts of `program` that nothing depends on. A lap of a cycle need not restore those.
+    #[must_use]
+    pub fn observable(&self, program: &Program) -> Self {
+        Unobserved::new(program).forget(self).into_owned()
+    }
+}

@@ -163,8 +163,9 @@ impl Evidence<'_> {
         let is_whole = match trace.cycle {
             None => self.stops(trace),
             Some(start) => {
+                let form = |state: &State| state.observable(self.program).canonical();
                 *premise <= Some(start)
-                    && trace.before(start).canonical() == trace.end().canonical()
+                    && form(&trace.before(start)) == form(trace.end())
                     && is_fair(self.program, trace, start, taken)
             }
         };
