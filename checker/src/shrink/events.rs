@@ -23,7 +23,16 @@ pub(super) fn shrink<T>(
     let mut shrinker = Shrinker { context, judge, work: 0 };
     // Threads may be interleaved in `whole`. In this run, each event is in one piece.
     let events = whole.events();
-    let mut best = shrinker.replay(whole, 0, &by_cause(&events), None)?;
+    // If E-Match takes the token of a thread that then crashes, only the events after that can be.
+    let (groups, mut best) = (by_cause(&events), None);
+    for at in 0..groups.len().max(1) {
+        let shared = if at == 0 { 0 } else { groups[at][0].first() };
+        best = shrinker.replay(whole, shared, &groups[at..], None);
+        if best.is_some() || shrinker.work >= MAX_WORK || context.watch.alarm().is_some() {
+            break;
+        }
+    }
+    let mut best = best?;
     while let Some(simpler) = shrinker.spare(&best.0).or_else(|| shrinker.sweep(&best.0)) {
         best = simpler;
     }

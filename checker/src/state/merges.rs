@@ -37,6 +37,14 @@ pub(crate) fn merges(one: &Part, other: &Part) -> Merges {
     merges
 }
 
+/// The marks on the first values of each piece of code in `part`. A value may be too large to look at whole.
+pub(crate) fn first_marks(part: &Part) -> Vec<Site> {
+    let nodes = part.code().flat_map(|code| code.descendants().take(256));
+    nodes
+        .filter_map(|node| if let Child::Value(value) = node { value.site() } else { None })
+        .collect()
+}
+
 fn children(parent: Child) -> SmallVec<[Child; 4]> {
     let mut children = SmallVec::new();
     parent.for_each_child(|child, _| children.push(child));

@@ -7,21 +7,22 @@ use hashbrown::HashTable;
 use maty_semantics::{Configuration, Part};
 use maty_syntax::core::{Place, Program, Site, Value};
 use maty_syntax::{
-    ActorName, ApName, Name, Protocol, Session, SessionName, Threshold, Token, Type, fingerprint,
+    ActorName, ApName, Name, Protocol, Session, SessionName, Token, Type, fingerprint,
 };
 use maty_typing::{Environment, SessionTyping};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::history::History;
-use super::merges::{Merges, merges};
+use super::merges::{Merges, first_marks, merges};
 use super::packed::{Fact, HistoryId, Id, Packed, ShapeId, Tag};
 use super::plain::State;
 use super::unobserved::Unobserved;
 use crate::{Bound, Lint};
 
 /// Hashing all of a longer queue for each message would make draining it take quadratic time.
-const LONG_QUEUE: Threshold = Threshold::new(256, 0);
+/// It is no threshold for tests to lower, since longer queues that begin alike may then be named in either order.
+const LONG_QUEUE: usize = 256;
 
 /// A kind of name, with what the environment says of the name. That never changes during a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,7 +60,7 @@ impl Shape {
 
     fn fingerprint(&self) -> u64 {
         if let Part::Queue(_, queue) = &self.part
-            && queue.len() > LONG_QUEUE.get()
+            && queue.len() > LONG_QUEUE
         {
             let fronts: Vec<_> = queue.channels().map(|(p, q)| Some(queue.pop(p, q)?.0)).collect();
             let entries = self.typing.iter().flat_map(|typing| typing.env.entries());
@@ -85,7 +86,8 @@ impl Shape {
 /// anything that shows in a result is ordered by fingerprint instead.
 #[derive(Default)]
 pub(crate) struct Shapes {
-    all: boxcar::Vec<(u64, Shape)>,
+    /// Each with its fingerprint, and with the hash by which it is looked up.
+    all: boxcar::Vec<(u64, Shape, u64)>,
     numbers: RwLock<HashTable<ShapeId>>,
     /// The places that have been taken for each other, unless they are told apart.
     merges: Mutex<Merges>,
@@ -124,7 +126,7 @@ impl Shapes {
 
     /// Every part that has been met, in no fixed order.
     pub(crate) fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.all.iter().map(|(_, (_, shape))| &shape.part)
+        self.all.iter().map(|(_, (_, shape, _))| &shape.part)
     }
 
     /// From now on, equal code from two lines has two shapes.
@@ -171,18 +173,22 @@ impl Shapes {
     }
 
     fn find_or_add(&self, hash: u64, shape: &Shape) -> ShapeId {
+        let hash_of = |&known: &ShapeId| self.all[known.index()].2;
         let find = |numbers: &HashTable<ShapeId>| {
-            numbers
-                .find(hash, |&known| self.fingerprint(known) == hash && self.get(known) == shape)
-                .copied()
+            numbers.find(hash, |known| hash_of(known) == hash && self.get(*known) == shape).copied()
         };
         if let Some(known) = find(&self.numbers.read().unwrap_or_else(PoisonError::into_inner)) {
             return known;
         }
         let mut numbers = self.numbers.write().unwrap_or_else(PoisonError::into_inner);
         find(&numbers).unwrap_or_else(|| {
-            let number = ShapeId(self.all.push((hash, shape.clone())) as u32);
-            numbers.insert_unique(hash, number, |&known| self.fingerprint(known));
+            // The hash of equal code from two lines depends on which was met first, so no order may.
+            let own = match self.tells_places_apart.load(Relaxed) {
+                true => fingerprint(&(shape.fingerprint(), first_marks(&shape.part))),
+                false => hash,
+            };
+            let number = ShapeId(self.all.push((own, shape.clone(), hash)) as u32);
+            numbers.insert_unique(hash, number, hash_of);
             number
         })
     }

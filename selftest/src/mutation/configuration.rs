@@ -169,7 +169,8 @@ impl Breaker<'_, '_> {
     }
 
     fn shape(&mut self, at: usize, part: &Part) {
-        if !matches!(part, Part::Monitor(..)) {
+        // These use no entry of `Δ`, so nothing misses them.
+        if !matches!(part, Part::Monitor(..) | Part::Down(..)) {
             self.replace(at, "nothing left", []);
         }
         let elsewhere = |endpoint: Endpoint| {

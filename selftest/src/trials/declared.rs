@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
-use maty_checker::{Exploration, Lint, Run, Status};
+use maty_checker::{Defect, Exploration, Lint, Run, Status};
 use maty_semantics::{Effect, Redex};
 use maty_syntax::core::{Form, Program, Site, TermKind, What};
 use maty_syntax::surface::Decl;
@@ -140,8 +140,11 @@ impl Defects {
         let is_listed = |place| {
             hangs.iter().any(|own| own.place == place || found.incomplete.contains(&Lint::Hangs))
         };
+        // With no time left to replay its run, a hang does not say what kind it is.
+        let is_a_loop =
+            |own: &&Defect| own.message.contains("loops for ever") || own.trace.shortened.is_some();
         let has_all = self.waits.iter().all(|&(place, is_sure)| !is_sure || is_listed(place))
-            && (!self.loops || hangs.iter().any(|own| own.message.contains("loops for ever")));
+            && (!self.loops || hangs.iter().any(is_a_loop));
         require(has_all || is_cut, "a hang is missed")?;
         let faults = found.defects.iter().filter(|own| own.lint == Lint::Arithmetic);
         let listed = BTreeSet::from_iter(faults.clone().map(|own| own.place));

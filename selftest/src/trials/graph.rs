@@ -85,7 +85,7 @@ impl Recorder {
         for edge in self.edges.iter().filter(|_| is_whole || options.steps == Steps::Rule) {
             let mut ends = ends(program, &self.states[edge.from], &edge.moves).into_iter();
             require(
-                ends.any(|end| end.canonical() == canonical[edge.to]),
+                ends.any(|end| end.observable(program).canonical() == canonical[edge.to]),
                 "a transition is no run",
             )?;
             require(self.renames(edge), "a transition gives an actor another's name")?;
@@ -104,7 +104,9 @@ impl Recorder {
             let mut depths = BTreeMap::from([(0, 0)]);
             for (from, state) in self.states.iter().enumerate() {
                 let steps = state.successors(program).into_iter();
-                let targets = BTreeSet::from_iter(steps.map(|own| number(&own.target.canonical())));
+                let targets = BTreeSet::from_iter(
+                    steps.map(|own| number(&own.target.observable(program).canonical())),
+                );
                 let reached = self.edges.iter().filter(|edge| edge.from == from);
                 require(
                     targets == reached.map(|edge| Some(edge.to)).collect(),

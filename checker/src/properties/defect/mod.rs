@@ -59,8 +59,13 @@ pub(crate) fn defects_at_end_of(
         }
     } else if config.redexes().all(|redex| redex.reduce(program, config).is_empty()) {
         spotted = waiting_handlers(program, config);
+        spotted.retain(|own| !own.spot.is_accepted(program, options));
         if !has_a_crash(trace) {
-            spotted.extend(unserved_registrations(program, config, fuel, watch)?);
+            match unserved_registrations(program, config, fuel, watch) {
+                // A callback that is too long to follow must not hide a handler that is known to wait.
+                Err(Bound::Fuel(_)) if !spotted.is_empty() => {}
+                unserved => spotted.extend(unserved?),
+            }
         }
     } else {
         let loops = Loops::new(program, fuel, Some(watch));

@@ -44,6 +44,8 @@ pub(crate) struct Edge {
     pub from: StateId,
     pub to: Target,
     pub events: u32,
+    /// Whether it ends in the middle of an event, only because it has run so many threads.
+    pub is_cut: bool,
     /// Whether it injects a crash.
     pub crashes: bool,
     /// Empty unless the worker records.

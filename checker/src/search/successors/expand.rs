@@ -111,6 +111,8 @@ impl Worker<'_, '_> {
                     // Only the runs that end are wanted then, and a persistent set keeps those.
                     Target::Abandoned => self.space.skips_crashes(),
                 };
+                // It may close a cycle from there, where the other events of its actor are not enabled.
+                forward &= !edge.is_cut;
                 batch.edges.push(edge);
             }
             if !forward {

@@ -41,7 +41,8 @@ impl Worker<'_, '_> {
         self.take(&mut chain, event, outcome, events.binding(event), batch);
         // With nothing to interleave, each event is a transition of its own.
         let most = if events.all.len() > 1 { MAX_EVENTS.get() as u32 } else { 1 };
-        let events = if outcome.abandoned { 1 } else { self.extend(&mut chain, most, batch) };
+        let (events, is_cut) =
+            if outcome.abandoned { (1, false) } else { self.extend(&mut chain, most, batch) };
         let to = if outcome.abandoned || (chain.has_a_crash && self.space.skips_crashes()) {
             Target::Abandoned
         } else {
@@ -52,17 +53,22 @@ impl Worker<'_, '_> {
         let hops = std::mem::take(&mut chain.hops);
         self.chain = chain;
         let crashes = outcome.script.ends_in_a_crash;
-        Edge { from: batch.from, to, events, crashes, hops, renaming }
+        Edge { from: batch.from, to, events, is_cut, crashes, hops, renaming }
     }
 
-    /// Runs each thread as far as a choice, before any further event. Returns the count of events.
-    fn extend(&mut self, chain: &mut Chain, most: u32, batch: &mut Batch) -> u32 {
+    /// Runs each thread as far as a choice, before any further event. Returns the count of events,
+    /// and whether it has left a thread for want of room.
+    fn extend(&mut self, chain: &mut Chain, most: u32, batch: &mut Batch) -> (u32, bool) {
+        let mut is_cut = false;
         let (mut events, mut threads, mut found) = (1, 0, std::mem::take(&mut chain.found));
         // Threads that each spawn many would otherwise make millions before the state is measured.
         while chain.running.len() <= self.space.options.bounds.max_actors {
             let (owner, count) = match chain.running.pop_front() {
                 Some(a) if threads < MAX_THREADS.get() as u32 => (Some(a), &mut threads),
-                _ => (chain.woken.pop_front().filter(|_| events < most), &mut events),
+                left => {
+                    is_cut |= left.is_some();
+                    (chain.woken.pop_front().filter(|_| events < most), &mut events)
+                }
             };
             let Some(owner) = owner else { break };
             if chain.state.ids().len() > MANY_NAMES.get() && self.space.watch.alarm().is_some() {
@@ -75,7 +81,7 @@ impl Worker<'_, '_> {
             }
         }
         chain.found = found;
-        events
+        (events, is_cut)
     }
 
     /// The place in `found` of an event of `owner` that may extend `chain`, which began at `id`.
