@@ -40,8 +40,13 @@ fn shards_count_from_zero_or_one() {
 
 #[test]
 fn a_time_limit_ends_a_campaign() {
-    let result = Folder::with(&[]).run("maty fuzz --seconds 0.2 --core --json").exits(0).json();
-    assert_eq!(result["verdict"], "passed");
+    let folder = Folder::with(&[]);
+    // Whether a case is finished in that time depends on the machine.
+    let timed = folder.run("maty fuzz --seconds 0.2 --core --json");
+    let (status, verdict) = if timed.json()["cases"] == 0 { (3, "bounded") } else { (0, "passed") };
+    assert_eq!(timed.exits(status).json()["verdict"], verdict);
+    let result = folder.run("maty fuzz --seconds 500 --cases 3 --core --json").exits(0).json();
+    assert_eq!(result["cases"], 3);
     assert!(result["summary"]["calculi"].as_object().unwrap().keys().all(|name| name == "core"));
 }
 
