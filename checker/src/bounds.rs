@@ -32,7 +32,7 @@ impl Default for Bounds {
             max_states: 1_000_000,
             max_depth: 100_000,
             fuel: 1_000_000,
-            max_actors: 1_000,
+            max_actors: Self::ACTORS,
             max_messages: 10_000,
             max_value_size: 1_000_000,
             max_memory: 4_096,
@@ -43,6 +43,9 @@ impl Default for Bounds {
 }
 
 impl Bounds {
+    /// The default of [`Self::max_actors`].
+    pub(crate) const ACTORS: usize = 1_000;
+
     /// The bound that keeps out a state at `depth`, when there are so many `states` already.
     pub(crate) fn against(&self, states: usize, depth: u32) -> Option<Bound> {
         (states >= self.max_states.min(u32::MAX as usize))

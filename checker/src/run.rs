@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use maty_semantics::{Actor, Redex, Rule};
+use maty_syntax::Threshold;
 use maty_syntax::core::{Form, Program};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -28,7 +29,7 @@ const MAX_CHOICES: usize = 1 << 16;
 const MAX_WITNESS: usize = 1_000;
 
 /// A run that has not grown for this many steps is not running away.
-const MAX_STALL: usize = 2_000;
+const MAX_STALL: Threshold = Threshold::new(2_000, 30);
 
 /// A run, with what its checks found.
 #[derive(Clone, Debug)]
@@ -163,7 +164,7 @@ pub(crate) fn runs_away(program: &Program, start: &State, space: &Space) -> bool
     let (mut state, mut random) = (start.clone(), ChaCha8Rng::seed_from_u64(0));
     let (mut largest, mut stalled) = (0, 0);
     let mut loops = Loops::new(program, space.options.bounds.fuel, Some(&space.watch));
-    while stalled < MAX_STALL
+    while stalled < MAX_STALL.get()
         && space.watch.alarm().is_none()
         && let Some(step) =
             choose(space, &state, &mut CrashBudget::default(), &mut loops, &mut random)

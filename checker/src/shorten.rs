@@ -1,12 +1,12 @@
 //! Drops the beginnings of runs, so that what is left can be written within the budget.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use maty_semantics::Effect;
 use maty_syntax::Threshold;
 
 use crate::watch::Watch;
-use crate::{Bound, Exploration, Options, Run, Trace, TraceStep, Violation};
+use crate::{Bound, Clock, Exploration, Options, Run, Trace, TraceStep, Violation};
 
 /// The most steps that are shown, over all runs. Writing them is brief enough to wait for.
 const MAX_STEPS: Threshold = Threshold::new(1_000_000, 20);
@@ -61,7 +61,7 @@ fn shorten<'a>(
     let mut room =
         Room { steps: MAX_STEPS.get(), memory: watch.memory_left(), time: watch.time_left() };
     for (sharers, (trace, premise)) in (1..=runs.len()).rev().zip(runs) {
-        if let Some((strides, bound)) = room.take(trace, sharers, shown) {
+        if let Some((strides, bound)) = room.take(trace, sharers, shown, &watch.clock) {
             trace.drop_first(strides, bound);
             if let Some(premise) = premise {
                 *premise = premise.and_then(|steps| steps.checked_sub(strides * trace.stride));
@@ -86,15 +86,16 @@ impl Room {
         trace: &Trace,
         sharers: usize,
         shown: Shown,
+        clock: &Clock,
     ) -> Option<(usize, Option<Bound>)> {
-        let (length, began) = (trace.steps.len(), Instant::now());
+        let (length, began) = (trace.steps.len(), clock.elapsed());
         let (mut steps, mut bytes, mut time, mut excess) = (0, 0, Duration::ZERO, None);
         for stride in (0..length.div_ceil(trace.stride)).rev() {
             let own = stride * trace.stride..length.min((stride + 1) * trace.stride);
             if self.time.is_some() {
                 // How long a step takes depends on the program and the machine, so it is tried.
                 trace.before(own.end - 1);
-                time = began.elapsed() * WRITING;
+                time = (clock.elapsed() - began) * WRITING;
             }
             let size: usize = trace.steps_in(own.clone()).map(|step| size(step, shown)).sum();
             let late = self.time.filter(|&(left, _)| time > left / sharers as u32);

@@ -51,7 +51,7 @@ const SHARES: [Share; 6] = [
 ];
 
 pub(crate) struct Watch {
-    clock: Arc<Clock>,
+    pub clock: Arc<Clock>,
     max_time: Option<Duration>,
     /// In bytes, and as the bound that sets it.
     max_memory: (usize, Bound),
@@ -68,7 +68,7 @@ impl Watch {
     pub(crate) fn new(options: &Options) -> Self {
         let clock = options.clock.clone().unwrap_or_else(Clock::start);
         Self {
-            next_reading: AtomicU64::new(clock.began.elapsed().as_millis() as u64 + MEMORY_PERIOD),
+            next_reading: AtomicU64::new(clock.elapsed().as_millis() as u64 + MEMORY_PERIOD),
             clock,
             max_time: options.bounds.max_time,
             max_memory: memory_limit(options.bounds.max_memory),
@@ -126,7 +126,7 @@ impl Watch {
             return Some((self.clock.grace, Bound::Interrupt));
         }
         let most = self.max_time?;
-        let left = most.saturating_sub(self.clock.began.elapsed());
+        let left = most.saturating_sub(self.clock.elapsed());
         Some((left.max(self.clock.grace), Bound::Time(most)))
     }
 
@@ -137,7 +137,7 @@ impl Watch {
     }
 
     fn look(&self, phase: usize, bytes: usize) -> Option<Bound> {
-        let (share, elapsed) = (&SHARES[phase], self.clock.began.elapsed());
+        let (share, elapsed) = (&SHARES[phase], self.clock.elapsed());
         let is_past =
             |end: Duration| elapsed >= end.saturating_add(self.clock.grace / 3 * share.grace);
         if self.interrupt.load(Relaxed) {

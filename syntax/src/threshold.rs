@@ -26,23 +26,27 @@ impl Threshold {
     /// Its value on this thread.
     #[inline]
     pub fn get(self) -> usize {
-        let is_picked =
-            |seed: u64| mix(seed ^ mix((self.usual << 8 | self.low) as u64)).is_multiple_of(3);
+        let is_picked = |(seed, once_in): (u64, u64)| {
+            mix(seed ^ mix((self.usual << 8 | self.low) as u64)).is_multiple_of(once_in)
+        };
         if Lowering::current().0.is_some_and(is_picked) { self.low } else { self.usual }
     }
 }
 
 /// Which thresholds are low.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lowering(Option<u64>);
+pub struct Lowering(Option<(u64, u64)>);
 
 impl Lowering {
     /// None is.
     pub const NONE: Self = Self(None);
 
+    /// Every one is.
+    pub const ALL: Self = Self(Some((0, 1)));
+
     /// About a third are, as `seed` picks them. If all were, some would keep the others from being met.
     pub fn some(seed: u64) -> Self {
-        Self(Some(seed))
+        Self(Some((seed, 3)))
     }
 
     /// That of this thread.
@@ -74,6 +78,7 @@ mod tests {
         let both = |seed| Lowering::some(seed).during(|| [one.get(), other.get()]);
         let met = std::collections::BTreeSet::from_iter((0..100).map(both));
         assert_eq!(Vec::from_iter(met), [[1, 1], [1, 64], [32, 1], [32, 64]]);
+        assert_eq!(Lowering::ALL.during(|| [one.get(), other.get()]), [1, 1]);
         assert!(std::panic::catch_unwind(|| Lowering::some(0).during(|| panic!())).is_err());
         assert_eq!((Lowering::current(), one.get()), (Lowering::NONE, 32));
     }

@@ -13,6 +13,8 @@ use crate::space::{Choices, Space};
 use crate::state::{StateId, Store};
 use crate::{Bound, Bounds};
 
+/// A bound on actors that is below its default asks for every state under it.
+const MANY_ACTORS: Threshold = Threshold::new(Bounds::ACTORS, 40);
 /// After a surprise, a search goes on for this many states, or a quarter of those that it has, to
 /// learn more before it starts again.
 const SURVEY: Threshold = Threshold::new(256, 1);
@@ -106,9 +108,9 @@ impl<'a, 'p> Search<'a, 'p> {
             return None;
         }
         // A program that spawns for ever may have far too many states below `max_actors` for the
-        // search ever to get there, though one run does. A lowered bound asks for all of them.
+        // search ever to get there, though one run does.
         let most = options.bounds.max_actors;
-        if most >= Bounds::default().max_actors && runs_away(program, self.start, self.space) {
+        if most >= MANY_ACTORS.get() && runs_away(program, self.start, self.space) {
             return Some(Bound::Actors(most));
         }
         (options.fail_fast && scout_finds_a_failure(program, self.start, options))

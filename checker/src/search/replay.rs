@@ -77,11 +77,8 @@ impl<'a, 'p> Search<'a, 'p> {
     /// The run to the end of the event from the state `id` at which the `step` at `place` has `doubt`.
     pub(crate) fn run_to_doubt(&self, place: usize, doubt: Doubt, id: StateId) -> Option<Trace> {
         let (watch, mut replay) = (&self.space.watch, self.reach(id)?);
-        let has_it = |hop: &Hop| hop.judged.contains(&(place, Some(doubt)));
-        let hops =
-            watch.during(Phase::Salvage, || replay.hops(id, |_, hops| hops.iter().any(has_it)))?;
-        let hops = &hops[..=hops.iter().position(has_it)?];
-        watch.during(Phase::Finish, || hops.iter().try_for_each(|hop| replay.follow(hop)))?;
+        let hop = replay.approach(id, |hop| hop.judged.contains(&(place, Some(doubt))))?;
+        watch.during(Phase::Finish, || replay.follow(&hop))?;
         Some(replay.trace)
     }
 
@@ -89,15 +86,9 @@ impl<'a, 'p> Search<'a, 'p> {
     pub(crate) fn run_to_operation(&self, spot: Spot, id: StateId) -> Option<Trace> {
         let (space, mut replay) = (self.space, self.reach(id)?);
         let length = |hop: &Hop| Some(hop.arithmetic.iter().find(|own| own.0 == spot)?.1);
-        let has_it = |hop: &Hop| length(hop).is_some();
-        let hops = space
-            .watch
-            .during(Phase::Salvage, || replay.hops(id, |_, hops| hops.iter().any(has_it)))?;
-        let at = hops.iter().position(has_it)?;
-        let script =
-            Script { length: length(&hops[at])?, ends_in_a_crash: false, ..hops[at].script };
+        let hop = replay.approach(id, |hop| length(hop).is_some())?;
+        let script = Script { length: length(&hop)?, ends_in_a_crash: false, ..hop.script };
         space.watch.during(Phase::Finish, || {
-            hops[..at].iter().try_for_each(|hop| replay.follow(hop))?;
             let source = replay.trace.end().clone();
             // Another actor may have a fault after as many steps, so the very place is tried first.
             [true, false].into_iter().find_map(|is_exact| {
@@ -163,15 +154,23 @@ impl Replay<'_, '_, '_> {
             Property::GlobalProgress => of_kind(self.worker.stuck_sessions(end)),
             _ => {
                 // A thread that runs on after its fault is stopped here, and still gives its hop.
-                let faulty = |hop: &Hop| hop.faults.contains(&kind);
-                let hops = self.hops(id, |_, hops| hops.iter().any(faulty))?;
-                let at = hops.iter().position(faulty)?;
-                space.watch.during(Phase::Finish, || {
-                    hops[..at].iter().try_for_each(|hop| self.follow(hop))?;
-                    self.go_wrong(kind, hops[at].script)
-                })
+                let hop = self.approach(id, |hop| hop.faults.contains(&kind))?;
+                space.watch.during(Phase::Finish, || self.go_wrong(kind, hop.script))
             }
         }
+    }
+
+    /// Follows an edge from `id`, where the run ends, as far as a hop that is `wanted`, and gives that hop.
+    fn approach(&mut self, id: StateId, wanted: impl Fn(&Hop) -> bool) -> Option<Hop> {
+        let watch = &self.search.space.watch;
+        let find = || self.hops(id, |_, hops| hops.iter().any(&wanted));
+        for hop in watch.during(Phase::Salvage, find)? {
+            if wanted(&hop) {
+                return Some(hop);
+            }
+            watch.during(Phase::Finish, || self.follow(&hop))?;
+        }
+        None
     }
 
     /// The hops of the first edge from `id` that is `wanted`.

@@ -39,9 +39,9 @@ pub(crate) fn merges(one: &Part, other: &Part) -> Merges {
 
 /// The marks on the first values of each piece of code in `part`. A value may be too large to look at whole.
 pub(crate) fn first_marks(part: &Part) -> Vec<Site> {
-    let nodes = part.code().flat_map(|code| code.descendants().take(256));
-    nodes
-        .filter_map(|node| if let Child::Value(value) = node { value.site() } else { None })
+    part.code()
+        .flat_map(|code| code.descendants().take(256))
+        .filter_map(Child::value_site)
         .collect()
 }
 

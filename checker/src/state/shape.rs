@@ -20,10 +20,6 @@ use super::plain::State;
 use super::unobserved::Unobserved;
 use crate::{Bound, Lint};
 
-/// Hashing all of a longer queue for each message would make draining it take quadratic time.
-/// It is no threshold for tests to lower, since longer queues that begin alike may then be named in either order.
-const LONG_QUEUE: usize = 256;
-
 /// A kind of name, with what the environment says of the name. That never changes during a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Sort {
@@ -59,13 +55,6 @@ impl Shape {
     }
 
     fn fingerprint(&self) -> u64 {
-        if let Part::Queue(_, queue) = &self.part
-            && queue.len() > LONG_QUEUE
-        {
-            let fronts: Vec<_> = queue.channels().map(|(p, q)| Some(queue.pop(p, q)?.0)).collect();
-            let entries = self.typing.iter().flat_map(|typing| typing.env.entries());
-            return fingerprint(&(queue.len(), fronts, Vec::from_iter(entries)));
-        }
         let rest =
             self.woke_with.as_ref().map_or(0, fingerprint) ^ u64::from(self.halted.is_some());
         fingerprint(&(&self.part, &self.sorts, &self.typing)) ^ rest
@@ -82,12 +71,19 @@ impl Shape {
     }
 }
 
+struct Interned {
+    shape: Shape,
+    /// What it is ordered by.
+    fingerprint: u64,
+    /// What it is looked up by.
+    hash: u64,
+}
+
 /// Every shape of one search. Their numbers depend on the order in which threads meet them, so
 /// anything that shows in a result is ordered by fingerprint instead.
 #[derive(Default)]
 pub(crate) struct Shapes {
-    /// Each with its fingerprint, and with the hash by which it is looked up.
-    all: boxcar::Vec<(u64, Shape, u64)>,
+    all: boxcar::Vec<Interned>,
     numbers: RwLock<HashTable<ShapeId>>,
     /// The places that have been taken for each other, unless they are told apart.
     merges: Mutex<Merges>,
@@ -116,17 +112,17 @@ impl Shapes {
 
     #[inline]
     pub(crate) fn get(&self, shape: ShapeId) -> &Shape {
-        &self.all[shape.index()].1
+        &self.all[shape.index()].shape
     }
 
     #[inline]
     pub(crate) fn fingerprint(&self, shape: ShapeId) -> u64 {
-        self.all[shape.index()].0
+        self.all[shape.index()].fingerprint
     }
 
     /// Every part that has been met, in no fixed order.
     pub(crate) fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.all.iter().map(|(_, (_, shape, _))| &shape.part)
+        self.all.iter().map(|(_, own)| &own.shape.part)
     }
 
     /// From now on, equal code from two lines has two shapes.
@@ -154,7 +150,10 @@ impl Shapes {
     fn intern(&self, shape: Shape) -> ShapeId {
         let mut hash = shape.fingerprint();
         loop {
-            let known = self.find_or_add(hash, &shape);
+            let (known, is_new) = self.find_or_add(hash, &shape);
+            if is_new {
+                return known;
+            }
             let merged = merges(&self.get(known).part, &shape.part);
             if merged.is_empty() {
                 return known;
@@ -172,10 +171,12 @@ impl Shapes {
         }
     }
 
-    fn find_or_add(&self, hash: u64, shape: &Shape) -> ShapeId {
-        let hash_of = |&known: &ShapeId| self.all[known.index()].2;
+    /// The number of `shape`, and whether it is new.
+    fn find_or_add(&self, hash: u64, shape: &Shape) -> (ShapeId, bool) {
+        let hash_of = |&known: &ShapeId| self.all[known.index()].hash;
         let find = |numbers: &HashTable<ShapeId>| {
-            numbers.find(hash, |known| hash_of(known) == hash && self.get(*known) == shape).copied()
+            let is_it = |known: &ShapeId| hash_of(known) == hash && self.get(*known) == shape;
+            Some((*numbers.find(hash, is_it)?, false))
         };
         if let Some(known) = find(&self.numbers.read().unwrap_or_else(PoisonError::into_inner)) {
             return known;
@@ -183,13 +184,14 @@ impl Shapes {
         let mut numbers = self.numbers.write().unwrap_or_else(PoisonError::into_inner);
         find(&numbers).unwrap_or_else(|| {
             // The hash of equal code from two lines depends on which was met first, so no order may.
-            let own = match self.tells_places_apart.load(Relaxed) {
+            let fingerprint = match self.tells_places_apart.load(Relaxed) {
                 true => fingerprint(&(shape.fingerprint(), first_marks(&shape.part))),
                 false => hash,
             };
-            let number = ShapeId(self.all.push((own, shape.clone(), hash)) as u32);
+            let interned = Interned { shape: shape.clone(), fingerprint, hash };
+            let number = ShapeId(self.all.push(interned) as u32);
             numbers.insert_unique(hash, number, hash_of);
-            number
+            (number, true)
         })
     }
 

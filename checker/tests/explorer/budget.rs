@@ -55,7 +55,8 @@ fn endless(declared: &str) -> Program {
 }
 
 fn without_grace() -> Options {
-    options(|it| (it.clock, it.partial_order) = (Some(Clock::with_grace(Duration::ZERO)), false))
+    let clock = Clock::ticking(Duration::from_millis(1), Duration::ZERO);
+    options(|it| (it.clock, it.partial_order) = (Some(clock.clone()), false))
 }
 
 /// Presses Ctrl-C at the report of progress that has the number `at`.
@@ -122,7 +123,7 @@ fn a_violation_outlives_the_budget_for_its_replay() {
 #[test]
 fn the_grace_replays_what_a_stopped_search_found() {
     let (program, mut options) = (rally(5, "assert(false)"), without_grace());
-    options.clock = Some(Clock::with_grace(Duration::from_secs(3_600)));
+    options.clock = Some(Clock::ticking(Duration::ZERO, Duration::from_secs(1)));
     let found = stopped_at_the_end(&program, &options);
     let trace = &found.violations[0].trace;
     assert_eq!((shortened(trace), &trace.start), (None, &State::initial(&program)));
@@ -164,7 +165,7 @@ fn no_phase_starts_the_clock_afresh() {
     // Any one phase would have ample time, but the clock has run out before the first.
     let (mut options, most) = (without_grace(), Duration::from_millis(300));
     options.bounds.max_time = Some(most);
-    std::thread::sleep(most);
+    while options.clock.as_ref().unwrap().elapsed() < most {}
     let program = program("eventually e { false } main { assert(false) }");
     let start = State::initial(&program);
     for found in

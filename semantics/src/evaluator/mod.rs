@@ -15,7 +15,7 @@ use environment::Heap;
 use machine::Machine;
 
 /// The most steps in one go, since nothing that the evaluator makes is freed until it stops.
-const MAX_STEPS: Threshold = Threshold::new(1 << 20, 3);
+const MAX_STEPS: Threshold = Threshold::new(1 << 20, 7);
 /// The steps between two questions of whether to go on.
 const PERIOD: usize = 1 << 12;
 

@@ -48,6 +48,11 @@ impl<'a> Child<'a> {
         }
     }
 
+    /// Its mark, if it is a value that has one.
+    pub fn value_site(self) -> Option<super::Site> {
+        if let Self::Value(value) = self { value.site() } else { None }
+    }
+
     /// Shows `visit` each of its own children, with the number of variables bound in it.
     pub fn for_each_child(self, visit: impl FnMut(Self, u32)) {
         match self {

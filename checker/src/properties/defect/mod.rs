@@ -52,6 +52,7 @@ pub(crate) fn defects_at_end_of(
     lint: Lint,
 ) -> Result<Vec<Spotted>, Bound> {
     let (config, fuel, mut spotted) = (&trace.end().config, options.bounds.fuel, Vec::new());
+    let counts = |own: &Spotted| !own.spot.is_accepted(program, options);
     if lint == Lint::Arithmetic {
         if let Some(last) = trace.steps.last().filter(|last| last.rule == Rule::LiftOperator) {
             let source = trace.before(trace.steps.len() - 1);
@@ -59,11 +60,10 @@ pub(crate) fn defects_at_end_of(
         }
     } else if config.redexes().all(|redex| redex.reduce(program, config).is_empty()) {
         spotted = waiting_handlers(program, config);
-        spotted.retain(|own| !own.spot.is_accepted(program, options));
         if !has_a_crash(trace) {
             match unserved_registrations(program, config, fuel, watch) {
                 // A callback that is too long to follow must not hide a handler that is known to wait.
-                Err(Bound::Fuel(_)) if !spotted.is_empty() => {}
+                Err(Bound::Fuel(_)) if spotted.iter().any(counts) => {}
                 unserved => spotted.extend(unserved?),
             }
         }
@@ -72,7 +72,7 @@ pub(crate) fn defects_at_end_of(
         // A thread that is too long to follow must not hide another that is known to loop.
         spotted.extend(config.actors.keys().filter_map(|&a| loops.hang(config, a).ok()?));
     }
-    spotted.retain(|own| !own.spot.is_accepted(program, options));
+    spotted.retain(counts);
     Ok(spotted)
 }
 

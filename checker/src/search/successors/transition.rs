@@ -81,7 +81,7 @@ impl Worker<'_, '_> {
             }
         }
         chain.found = found;
-        (events, is_cut)
+        (events, is_cut || !chain.running.is_empty())
     }
 
     /// The place in `found` of an event of `owner` that may extend `chain`, which began at `id`.
