@@ -12,12 +12,14 @@
 
 mod choices;
 pub mod datum;
+mod grammar;
 pub mod program;
 pub mod protocol;
 mod sample;
 mod strategy;
 
 pub use choices::{Choices, Random};
+pub use grammar::{Grammar, Sentence};
 pub use program::Programs;
 pub use protocol::Protocols;
 pub use sample::Sample;

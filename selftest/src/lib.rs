@@ -25,5 +25,5 @@ pub mod internal {
     pub use crate::load::{constant, loaded, well_typed};
     pub use crate::oracle::runs::test as verify_a_run;
     pub use crate::reference::{Blocks, Interleavings};
-    pub use crate::trials::{Evidence, expansions, matrix, options, triple};
+    pub use crate::trials::{Evidence, matrix, options, triple};
 }

@@ -22,12 +22,14 @@ mod splice;
 mod statement;
 mod write;
 
+use std::sync::LazyLock;
+
 use maty_syntax::surface::{Block, Decl, DeclKind, Expr, Program};
 use maty_syntax::{Extension, Extensions};
 
 use crate::choices::Choices;
-use crate::protocol;
 use crate::sample::Sample;
+use crate::{Grammar, protocol};
 use builder::{Builder, Emphasis};
 use protocols::Declared;
 use scope::Scope;
@@ -131,6 +133,12 @@ fn of_expression(
     (builder.mixed, builder.has_data) = (true, true);
     let main = write::block(write(&mut builder, &Scope::top().deeper()));
     builder.finish(main)
+}
+
+/// A sentence of the start of `systems.txt` that is numbered `turn`. Its own assertions and properties may be false.
+pub fn of_a_system(choices: &mut Choices, turn: u64) -> Program {
+    static SYSTEMS: LazyLock<Grammar> = LazyLock::new(|| Grammar::new(include_str!("systems.txt")));
+    Program { decls: forms::parse_declarations(&SYSTEMS.nth(turn, choices).text) }
 }
 
 /// A program that only declares a protocol, which need not be compliant.

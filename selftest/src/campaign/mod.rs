@@ -236,6 +236,9 @@ impl Campaign {
             Family::Nest => Sample::new(!seed, move |choices| {
                 program::of_two_forms(choices, family.turn(Trial::Run, seed))
             }),
+            Family::System => Sample::new(seed.rotate_left(11), move |choices| {
+                program::of_a_system(choices, seed)
+            }),
             Family::Empty => Sample::new(seed, |_| surface::Program {
                 decls: vec![surface::DeclKind::Main(surface::Block::default()).into()],
             }),
@@ -249,6 +252,7 @@ impl Campaign {
             Family::Racing | Family::Cycling | Family::Form | Family::Nest => {
                 mixed && extensions.is_none_or(|fixed| fixed.has(Extension::Data))
             }
+            Family::System => mixed && extensions.is_none(),
             Family::Flawed | Family::Protocol | Family::Empty => mixed,
         }
     }

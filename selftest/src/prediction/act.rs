@@ -18,7 +18,8 @@ pub(super) enum Act<'p> {
     /// The value is worked out only when the step is taken, since other threads may change the ghosts.
     Ghost(Symbol, &'p Expr, Variables<'p>),
     Print(Datum<'p>),
-    NewAp,
+    /// With the name that its protocol is written as, unless that is written out.
+    NewAp(Option<Symbol>),
     Register(ApName, Role, Datum<'p>),
     Monitor(ActorName, Datum<'p>),
     Request(Switch<'p>, Datum<'p>),
@@ -79,7 +80,7 @@ impl fmt::Display for Act<'_> {
             Self::Save(name, value) => write!(out, "save {value} as {name}"),
             Self::Ghost(name, value, _) => write!(out, "make {name} the value of {value}"),
             Self::Print(value) => write!(out, "print {value}"),
-            Self::NewAp => write!(out, "make an access point"),
+            Self::NewAp(_) => write!(out, "make an access point"),
             Self::Register(p, role, _) => write!(out, "register as {role} at {p}"),
             Self::Monitor(b, _) => write!(out, "monitor {b}"),
             Self::Request((name, _), payload) => write!(out, "ask for {name} with {payload}"),

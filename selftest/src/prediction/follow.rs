@@ -5,12 +5,13 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use maty_checker::{State, Trace, Transition};
 use maty_generators::datum::{Datum, Variables};
 use maty_semantics::{Effect, Redex, Rule, Thread as CoreThread};
-use maty_syntax::core::{Program, Value};
+use maty_syntax::core::{Observer, Program, Value};
 use maty_syntax::surface::{Decl, DeclKind};
 use maty_syntax::{ActorName, Endpoint, Extension};
 
 use super::act::{Act, Answer, Parting};
 use super::cause::{Cause, Subject};
+use super::observe::original;
 use super::thread::{Evaluated, Exit, Thread};
 use super::world::{Player, Registration, World};
 
@@ -286,8 +287,18 @@ impl<'p> Follower<'p> {
                 self.wake(b, None, |thread, _| thread.block(body, variables));
                 !before.env.actors.contains_key(&b)
             }
-            (Act::NewAp, &Effect::NewAp(p, protocol)) => {
-                self.world.roles.insert(p, protocol.roles()).is_none()
+            (&Act::NewAp(written), &Effect::NewAp(p, protocol)) => {
+                let own = written.map(|name| original(self.decls, name));
+                let is_seen_rightly = |observer| match observer {
+                    Observer::Queued(name, of, _) | Observer::Sessions(name, of) => {
+                        let is_of_it =
+                            of.tree() == protocol.tree() && own.is_none_or(|own| own == name);
+                        protocol.is(name, of) == is_of_it
+                    }
+                    _ => true,
+                };
+                self.observers().all(is_seen_rightly)
+                    && self.world.roles.insert(p, protocol.roles()).is_none()
             }
             (&Act::Register(ap, role, ref callback), &Effect::Register(p, q, token)) => {
                 let registration = Registration { ap, role, actor: a, callback: callback.clone() };
@@ -327,6 +338,7 @@ impl<'p> Follower<'p> {
             (Act::Raise, Effect::Crash(cancelled)) => {
                 let player = self.world.players.remove(&a)?;
                 let held = player.endpoints();
+                self.leaves_its_durables(a, &player, before, &step.target).then_some(())?;
                 self.world.down.extend(player.restart.is_some().then_some((a, player)));
                 self.world.cancelled.extend(&held);
                 let rule = if here.is_some() { Rule::RaiseS } else { Rule::Raise };
@@ -344,6 +356,33 @@ impl<'p> Follower<'p> {
             }
             _ => false,
         })
+    }
+
+    fn observers(&self) -> impl Iterator<Item = Observer> {
+        self.program.properties.iter().flat_map(|property| property.observers())
+    }
+
+    /// Whether the history gains just each observed durable of `a`, as it crashes for good.
+    fn leaves_its_durables(
+        &self,
+        a: ActorName,
+        player: &Player,
+        before: &State,
+        after: &State,
+    ) -> bool {
+        let kind =
+            before.config.actor(a).and_then(|own| own.kind).filter(|_| player.restart.is_none());
+        let mut left = before.history.left.clone();
+        for (&d, cell) in &self.program.durables {
+            let Some(kind) =
+                kind.filter(|&kind| self.observers().any(|own| own == Observer::Stored(kind, d)))
+            else {
+                continue;
+            };
+            let saved = before.config.actors[&a].storage.values.get(&d);
+            *left.entry((kind, d, saved.unwrap_or(&cell.initial).clone())).or_default() += 1;
+        }
+        left == after.history.left
     }
 
     /// Puts away the endpoint of a thread that stops, and says whether `step` does the same.

@@ -8,7 +8,7 @@ use maty_syntax::core::{Program, Value, ValueKind};
 use maty_syntax::surface::{Decl, DeclKind, Observer, ProtocolKind};
 
 /// The protocol that `name` is an alias of, or else `name`.
-fn original(decls: &[Decl], name: Symbol) -> Symbol {
+pub(super) fn original(decls: &[Decl], name: Symbol) -> Symbol {
     let target = decls.iter().find_map(|decl| match decl.kind() {
         DeclKind::Protocol(alias, protocol) if **alias == name => match **protocol {
             ProtocolKind::Name(target) => Some(target),

@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, VecDeque};
 use maty_checker::State;
 use maty_generators::datum::{Code, Datum, Variables};
 use maty_syntax::core::{BinaryOp, Program, UnaryOp};
-use maty_syntax::surface::{Block, Builtin, CellKind, Decl, DeclKind, Expr, ExprKind, Infix};
+use maty_syntax::surface::{
+    Block, Builtin, CellKind, Decl, DeclKind, Expr, ExprKind, Infix, ProtocolKind,
+};
 use maty_syntax::{ApName, Label, Symbol, deep};
 
 use super::act::{Act, Answer, Cells, Parked, Parting, Switch, Waiting};
@@ -248,7 +250,10 @@ impl<'p> Thread<'_, 'p> {
                 DeclKind::Value(own, _, value) | DeclKind::Cell(_, own, _, value)
                     if **own == name =>
                 {
-                    return self.eval(value, &nothing);
+                    // A constant was worked out before the run, so no thread prints or asserts for it.
+                    let (done, value) = (self.acts.len(), self.eval(value, &nothing));
+                    self.acts.truncate(done);
+                    return value;
                 }
                 DeclKind::Function(function) if *function.name == name => {
                     let params = function.params.iter().map(|param| &param.0).collect();
@@ -298,14 +303,18 @@ impl<'p> Thread<'_, 'p> {
                 };
                 Ok(if self.gives_pids { Datum::Pid(b) } else { Datum::Unit })
             }
-            E::NewAp(_) => self.new_access_point().map(Datum::AccessPoint),
+            E::NewAp(protocol) => {
+                let name =
+                    if let ProtocolKind::Name(name) = **protocol { Some(name) } else { None };
+                self.new_access_point(name).map(Datum::AccessPoint)
+            }
             E::Raise => Err(Exit::Raise),
             _ => Err(Exit::Unknown),
         }
     }
 
-    fn new_access_point(&mut self) -> Evaluated<'p, ApName> {
-        self.acts.push_back(Act::NewAp);
+    fn new_access_point(&mut self, protocol: Option<Symbol>) -> Evaluated<'p, ApName> {
+        self.acts.push_back(Act::NewAp(protocol));
         let Some(Answer::AccessPoint(p)) = self.answers.pop_front() else {
             return Err(Exit::Unknown);
         };
@@ -345,7 +354,7 @@ impl<'p> Thread<'_, 'p> {
             }
             B::Later(callback) => {
                 let callback = self.eval(callback, here)?;
-                Act::Register(self.new_access_point()?, "Later".into(), callback)
+                Act::Register(self.new_access_point(None)?, "Later".into(), callback)
             }
             B::Print(value) => Act::Print(self.eval(value, here)?),
             B::Monitor(pid, callback) => {

@@ -58,7 +58,7 @@ impl Interleavings<'_> {
     pub fn status(&self, property: &Property, blocks: &dyn Blocks) -> Option<Status> {
         let sees = |node: &Node| if node.is_at_rest() { blocks.sights(&node.state) } else { 0 };
         let sights = Vec::from_iter(self.nodes.iter().map(sees));
-        let claim = || self.truths(None, |state| blocks.claim(state, None));
+        let claim = || self.truths(|_| true, |state| blocks.claim(state, None));
         let (is_violated, is_judged) = match property.form {
             Form::Step => self.events(property, blocks)?,
             Form::EventuallyAlways => (self.never_settles(&claim()?), true),
@@ -76,11 +76,11 @@ impl Interleavings<'_> {
 
     fn truths(
         &self,
-        subject: Option<ActorName>,
+        has_the_subject: impl Fn(&State) -> bool,
         truth: impl Fn(&State) -> Option<bool>,
     ) -> Option<Truths> {
         let judge = |node: &Node| {
-            let is_judged = node.is_at_rest() && has_a_state(&node.state, subject);
+            let is_judged = node.is_at_rest() && has_the_subject(&node.state);
             if is_judged { truth(&node.state).map(Some) } else { Some(None) }
         };
         self.nodes.iter().map(judge).collect()
@@ -151,14 +151,19 @@ impl Interleavings<'_> {
         let reachable = self.reached(vec![(0, 0)], sights, |_| true);
         let (mut is_violated, mut is_judged) = (false, false);
         for subject in self.subjects(property) {
+            // Once an actor has crashed, one of another kind may come to have its name.
+            let is_there = |state: &State| {
+                let kind = subject.and_then(|a| state.config.actor(a)?.kind);
+                has_a_state(state, subject) && kind == property.subject()
+            };
             let mut starts = vec![(0, 0)];
             if property.premise.is_some() {
-                let premise = self.truths(subject, |state| blocks.premise(state, subject))?;
+                let premise = self.truths(is_there, |state| blocks.premise(state, subject))?;
                 let histories = reachable.iter().copied();
                 starts = histories.filter(|&(node, _)| premise[node] == Some(true)).collect();
             }
             is_judged |= !starts.is_empty();
-            let claim = self.truths(subject, |state| blocks.claim(state, subject))?;
+            let claim = self.truths(is_there, |state| blocks.claim(state, subject))?;
             is_violated = is_violated || self.can_miss(&claim, sights, starts, subject);
         }
         Some((is_violated, is_judged))

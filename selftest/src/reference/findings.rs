@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use maty_checker::State;
 use maty_semantics::{Configuration, Effect, Part, Queue, Redex, Running, Thread};
-use maty_syntax::core::{BinaryOp, Child, Program, Site, Term, TermKind, UnaryOp, ValueKind};
-use maty_syntax::types::Direction;
-use maty_syntax::{ActorName, ApName, Role, SessionName, Token};
+use maty_syntax::core::{
+    BinaryOp, Child, Program, Site, Term, TermKind, UnaryOp, Value, ValueKind,
+};
+use maty_syntax::types::{Direction, TypeKind};
+use maty_syntax::{ActorName, ApName, Role, Session, SessionName, Token};
 use rustc_hash::FxHashSet;
 
 /// The most forms of a thread that are followed. No loop that the fuzzer writes has so many.
@@ -102,9 +104,9 @@ impl Registration {
         program.sites.registration(config.actor(self.a)?.callbacks.get(&self.token)?.site()?)
     }
 
-    /// Whether it is a hang to be left in `config`, which cannot move. That cannot be told if it
-    /// turns on the access point of a `register` that has yet to run.
+    /// Whether it is a hang to be left in `config`, which cannot move, unless its callback is too long to follow.
     pub fn hangs(self, program: &Program, config: &Configuration) -> Option<bool> {
+        let old = config.parts();
         let session = config.access_points[&self.p].protocol.get(self.role)?;
         let Some(first) = session.choice() else { return Some(false) };
         let (mut config, s) = (config.clone(), SessionName(u32::MAX));
@@ -133,23 +135,35 @@ impl Registration {
             let config = Configuration::from_parts(parts.iter().cloned());
             config.actors.keys().all(|&a| Redex::Thread(a).reduce(program, &config).is_empty())
         };
-        let is_its_own =
-            |part: &&Part| !matches!(part, Part::Callback(_, token, _) if *token == self.token);
-        let left =
-            seen.iter().filter(stops).flatten().filter(is_its_own).flat_map(|part| part.code());
-        let may_serve_again =
-            first.direction == Direction::Receive && self.is_written_in(program, left.collect());
-        (!may_serve_again).then_some(true)
+        let is_left =
+            |part: &&Part| matches!(part, Part::Actor(a, _) if *a == self.a) || !old.contains(part);
+        let serves_again = |parts: &Vec<Part>| {
+            let left = Vec::from_iter(parts.iter().filter(is_left).flat_map(Part::code));
+            left.iter().flat_map(|code| code.access_points()).any(|p| p == self.p)
+                && self.is_written_in(program, session, left)
+        };
+        Some(first.direction == Direction::Send || !seen.iter().filter(stops).any(serves_again))
     }
 
-    /// Whether `pending`, or a definition that it leads to, has a `register` for this role.
-    fn is_written_in<'p>(self, program: &'p Program, mut pending: Vec<Child<'p>>) -> bool {
+    /// Whether `pending`, or a definition that it leads to, has a `register` for this role that may be at `session`.
+    fn is_written_in<'p>(
+        self,
+        program: &'p Program,
+        session: Session,
+        mut pending: Vec<Child<'p>>,
+    ) -> bool {
+        let may_play = |callback: &Value| match program.unfold(callback).kind() {
+            ValueKind::Lam { ty, .. } | ValueKind::Rec { ty, .. } => {
+                matches!(ty.kind(), TypeKind::Function(own) if own.pre == session)
+            }
+            _ => true,
+        };
         let mut seen = FxHashSet::default();
         while let Some(code) = pending.pop() {
             for part in code.descendants() {
                 match part {
                     Child::Term(term) => {
-                        if matches!(term.kind(), TermKind::Register(_, role, _) if *role == self.role)
+                        if matches!(term.kind(), TermKind::Register(_, role, callback) if *role == self.role && may_play(callback))
                         {
                             return true;
                         }

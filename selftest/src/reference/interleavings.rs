@@ -9,15 +9,15 @@ use maty_checker::{History, State, Transition};
 use maty_lts::SessionEnv;
 use maty_semantics::{Configuration, Effect, Redex, Rule, Running, Step};
 use maty_syntax::ActorName;
-use maty_syntax::core::{Child, Program, Site, TermKind};
+use maty_syntax::core::{Child, Program, Site, Term, TermKind};
 use maty_typing::{Environment, SessionTyping};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
-use super::names;
 use super::runs::is_at_rest;
 use super::states::StateGraph;
+use super::{faulty_operation, names};
 
 /// The most steps that only compute, and are taken along with the step before them.
 const MAX_COMPUTING: usize = 64;
@@ -30,6 +30,8 @@ pub struct Interleavings<'p> {
     pub(super) edges: Vec<Vec<Edge>>,
     /// The clauses, assertions and functions that some step executes.
     pub executed: BTreeSet<Site>,
+    /// The operations that some step finds faulty.
+    pub(crate) faulty: BTreeSet<Option<Site>>,
 }
 
 #[derive(Clone)]
@@ -82,8 +84,7 @@ impl Node {
         let messages = self.state.config.queues.values().flat_map(|queue| queue.messages());
         values.extend(messages.map(|(_, _, message)| &message.payload));
         let code = values.into_iter().map(Child::Value).chain(terms.iter().map(Child::Term));
-        let mark = |child| if let Child::Value(value) = child { value.site() } else { None };
-        code.flat_map(Child::descendants).filter_map(mark).collect()
+        code.flat_map(Child::descendants).filter_map(Child::value_site).collect()
     }
 }
 
@@ -97,8 +98,13 @@ impl<'p> Interleavings<'p> {
         let state = State::new(Configuration::initial(program), Environment::default());
         let start = Node { state, crashes, spinning: BTreeSet::new() };
         let mut numbers = FxHashMap::from_iter([(key(&start), 0)]);
-        let mut graph =
-            Self { program, nodes: vec![start], edges: Vec::new(), executed: BTreeSet::new() };
+        let mut graph = Self {
+            program,
+            nodes: vec![start],
+            edges: Vec::new(),
+            executed: BTreeSet::new(),
+            faulty: BTreeSet::new(),
+        };
         while let Some(node) = graph.nodes.get(graph.edges.len()).cloned() {
             let victims = node.state.config.actors.keys().filter(|_| node.crashes > 0);
             let mut edges = Vec::new();
@@ -142,7 +148,7 @@ impl<'p> Interleavings<'p> {
             let (redex, effect) = (edge.redex.clone(), edge.effect.clone());
             edges[edge.from].push(Edge { redex, rule: edge.rule, effect, to: edge.to });
         }
-        Self { program, nodes, edges, executed: BTreeSet::new() }
+        Self { program, nodes, edges, executed: BTreeSet::new(), faulty: BTreeSet::new() }
     }
 
     /// The states in which properties are judged.
@@ -213,6 +219,11 @@ impl<'p> Interleavings<'p> {
 
     fn note(&mut self, source: &Configuration, step: &Step) {
         let Some(actor) = step.actor.and_then(|a| source.actor(a)) else { return };
+        let operation = step
+            .actor
+            .filter(|_| step.rule != Rule::Crash)
+            .and_then(|a| faulty_operation(source, a));
+        self.faulty.extend(operation.map(Term::site));
         let focus = actor.running().map(|thread| thread.focus.kind());
         self.executed.extend(match (step.rule, &step.effect, focus) {
             (_, Effect::Receive(own, _, message), _) => {

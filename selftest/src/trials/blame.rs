@@ -15,7 +15,7 @@ use super::tally::Tally;
 const BODIES: [&str; 3] = ["true", "print(st); true", "if flip() { st } else { true }"];
 
 /// The heading of a definition with the body `#`, and a `main` that uses it.
-const USES: [(&str, &str); 5] = [
+const USES: [(&str, &str); 7] = [
     ("def bad(st: Int): Int { # }", "bad(0)"),
     ("def bad(st: Int): Int { # }", "later(bad); 0"),
     ("def bad(st: Int): Int { # }", "monitor(spawn { later(fun (u: Unit) { raise }) }, bad); 0"),
@@ -25,6 +25,11 @@ const USES: [(&str, &str); 5] = [
         "let ap = newAP[Note]; spawn { register(ap, C, fun (u: Unit) { S ! note() }) };
         register(ap, S, fun (st) { suspend(bad, st) }); 0",
     ),
+    ("def bad(st: Int): Int { # }", "spawn restarts { bad(0) }; 0"),
+    (
+        "def bad(st: Int): Int [Tell@C => end] { S ! tell({ # }); raise }",
+        "let ap = newAP[Tell]; spawn { register(ap, S, fun (u: Unit) { raise }) }; register(ap, C, bad); 0",
+    ),
 ];
 
 pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
@@ -32,6 +37,7 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
     let (definition, main) = USES[nth(USES.len())];
     let text = format!(
         "use failure; protocol Note = {{ C: S ! note(). end, S: C ? note(). end }};
+        protocol Tell = {{ C: S ! tell(Int). end, S: C ? tell(Int). end }};
         {} main {{ {main} }}",
         definition.replace('#', BODIES[nth(BODIES.len())])
     );

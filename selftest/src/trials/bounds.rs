@@ -1,6 +1,10 @@
 //! How far the fuzzer explores.
 
-use maty_checker::{Exploration, Lint, Options, Run, State, explore, run, walk};
+use std::sync::Arc;
+use std::time::Duration;
+
+use maty_checker::{Clock, Exploration, Lint, Options, Run, State, explore, run, walk};
+use maty_generators::Random;
 use maty_syntax::core::Program;
 
 use super::tally::Tally;
@@ -16,6 +20,22 @@ pub fn options(crash: bool) -> Options {
     bounds.max_memory = usize::MAX;
     bounds.compliance.max_environments = 20_000;
     options
+}
+
+/// How far the clock of a trial moves whenever it is read.
+pub(super) const TICK: Duration = Duration::from_micros(1);
+
+/// Has the time run out at any point of the work that has `taken` so long. Returns that time, and its clock.
+pub(super) fn hurry(
+    options: &mut Options,
+    taken: Duration,
+    grace: Duration,
+    random: &mut Random,
+) -> (Duration, Arc<Clock>) {
+    let most = TICK * random.below(taken.div_duration_f64(TICK) as usize) as u32;
+    let clock = Clock::ticking(TICK, grace);
+    (options.clock, options.bounds.max_time) = (Some(clock.clone()), Some(most));
+    (most, clock)
 }
 
 impl Tally {

@@ -71,6 +71,8 @@ checks! {
     Prediction "prediction",
     /// What inference accepts, the kernel does.
     Inference "inference",
+    /// A program is accepted or refused as the rules of the manual say.
+    Manual "manual",
     /// A rule's conclusion fails or changes if one of its premises does.
     Premises "premises",
     /// Each subterm of a well-typed term has a type.

@@ -10,7 +10,7 @@ use maty_syntax::surface::Decl;
 
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
-use crate::reference::{Claim, Interleavings, StateGraph};
+use crate::reference::{Claim, Interleavings, Registration, StateGraph};
 
 /// What a graph makes of the declared property at some place among them.
 pub(super) struct Known {
@@ -157,8 +157,9 @@ impl Defects {
     }
 }
 
-/// A whole search lists just the code that no run executes. `graph` is that of so many `crashes`.
-pub(super) fn unreached(
+/// A whole search lists just the code that no run executes, and each line of equal code that has a
+/// defect. `graph` is that of so many `crashes`.
+pub(super) fn places(
     program: &Program,
     graph: &StateGraph,
     found: &Exploration,
@@ -169,6 +170,14 @@ pub(super) fn unreached(
     if let Some(all) =
         is_small.then(|| Interleavings::new(program, crashes, MAX_INTERLEAVED / 2)).flatten()
     {
+        let unserved = |config: &_| {
+            let left =
+                Registration::all(config).filter(|own| own.hangs(program, config) == Some(true));
+            left.map(|own| own.place(program, config)).collect()
+        };
+        let defects = BTreeSet::from_iter(found.defects.iter().map(|own| own.place));
+        let missed = &(&all.waiting(unserved) | &all.faulty) - &defects;
+        ensure(missed.is_empty(), Check::Warnings, || format!("it misses a defect at {missed:?}"))?;
         let is_code =
             |what: &What| matches!(what, What::Assertion | What::Callback | What::Clause(_));
         let dead = program

@@ -7,12 +7,12 @@ use maty_checker::{
     Declared, Defect, Erratum, Event, Exploration, Lint, Options, Property, Shown, State, Trace,
     Violation,
 };
-use maty_lts::{SessionEnv, compliance, crash_robust};
+use maty_lts::{Entry, SessionEnv, compliance, crash_robust};
 use maty_semantics::{Effect, Redex, Rule};
 use maty_syntax::Name;
 use maty_syntax::core::Program;
 use maty_syntax::surface::Decl;
-use maty_typing::Kernel;
+use maty_typing::{Kernel, SessionTyping};
 
 use super::check::{Check, Checked, Failure, ensure};
 use crate::reference::{
@@ -75,8 +75,7 @@ impl Evidence<'_> {
         let is_allowed = trace.start == State::initial(self.program)
             && crashes <= self.options.crash_budget().total(self.options) as usize;
         let flaw = match redexes(self.program, trace).filter(|_| is_allowed) {
-            // Once it is interrupted, a search may have no time left to replay a run.
-            _ if trace.shortened.is_some() && self.options.interrupt.load(Relaxed) => None,
+            _ if trace.shortened.is_some() && self.is_hurried() => None,
             None => Some("is no run"),
             Some(_) if !is_told_by_its_events(trace) => Some("has other events than it lists"),
             Some(taken) => flaw(&taken),
@@ -85,6 +84,11 @@ impl Evidence<'_> {
             let failure = Failure::new(Check::Traces, format!("the trace of {what} {flaw}"));
             Err(failure.shown_by(self.program, trace.clone()))
         })
+    }
+
+    /// Whether there may have been no time left to replay a run, or to cut it.
+    fn is_hurried(&self) -> bool {
+        self.options.interrupt.load(Relaxed) || self.options.bounds.max_time.is_some()
     }
 
     fn stops(&self, trace: &Trace) -> bool {
@@ -131,10 +135,11 @@ impl Evidence<'_> {
             }
             Property::Declared(_) => self.breaks_its_claim(violation, taken) != Some(false),
         };
-        let is_fragile = |&(_, protocol): &(_, _)| {
-            compliance(&SessionEnv::initial(protocol), &program.guarantees, bounds)
-                .counterexample()
-                .is_none()
+        let is_fragile = |&SessionTyping { protocol, ref env }: &SessionTyping| {
+            env.entries().any(|(_, entry)| entry == Entry::Cancelled)
+                && compliance(&SessionEnv::initial(protocol), &program.guarantees, bounds)
+                    .counterexample()
+                    .is_none()
                 && crash_robust(protocol, &program.guarantees, bounds) == Some(false)
         };
         let is_explained = match violation.erratum {
@@ -142,7 +147,7 @@ impl Evidence<'_> {
             Some(Erratum::SwitchOrder) => {
                 end.config.actors.values().any(|own| own.requests.len() > 1)
             }
-            Some(_) => program.protocols.iter().any(is_fragile),
+            Some(_) => end.env.sessions.values().any(is_fragile),
         };
         [(is_shown, "does not show it"), (is_explained, "has an erratum that does not apply")]
             .into_iter()
@@ -252,7 +257,9 @@ impl Evidence<'_> {
             Some("is another, though it leaves nothing out")
         } else if events.len() + cut.trace.left_out != before {
             Some("miscounts what it leaves out")
-        } else if cut.property == Property::Assertions && has_a_needless_event(&cut.trace, &events)
+        } else if cut.property == Property::Assertions
+            && !self.is_hurried()
+            && has_a_needless_event(&cut.trace, &events)
         {
             Some("keeps an event that nothing depends on")
         } else {

@@ -2,15 +2,11 @@
 //! is a little less is, and a reduction saves what it is meant to.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::Ordering;
-use std::time::Duration;
 
-use maty_checker::{
-    Bound, Bounds, Exploration, Options, State, Status, Steps, Verdict, explore, run, walk,
-};
+use maty_checker::{Bound, Bounds, Options, State, Status, Steps, Verdict, run};
 use maty_generators::Random;
 use maty_semantics::Rule;
-use maty_syntax::core::{Program, Value, ValueKind};
+use maty_syntax::core::{Value, ValueKind};
 
 use super::bounds::options;
 use super::check::{Check, Checked, ensure};
@@ -45,14 +41,14 @@ fn fuel(bounds: &mut Bounds, most: usize) -> Bound {
     Bound::Fuel(most)
 }
 
-pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
+pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
     let n = 3 + random.below(4);
     let times = |text: &str| text.repeat(n);
     let each = |text: &str| String::from_iter((0..n).map(|k| text.replace('#', &k.to_string())));
     let parked = format!("use switching; {NOTE} switch Later(Int): Note@C;");
     let alone = "newAP[{ C: end }]";
     tally.note("programs that need a known amount of a bound");
-    match random.below(22) {
+    match turn % 21 {
         0 => needs(&format!("main {{ {} }}", times("spawn {};")), actors, n + 1, random, tally),
         1 => needs(
             &format!("main {{ [{}] }}", times(&format!("{alone},"))),
@@ -128,7 +124,6 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
             )?;
             needs(&text, fuel, steps, random, tally)
         }
-        9 => is_stopped(&format!("main {{ {} }}", times("flip();")), random),
         10 => {
             let endless = random.one_of(&["f(x)", "f(x + 1)"]);
             let form = random.one_of(&["invariant", "finally", "reachable", "eventually"]);
@@ -142,8 +137,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
                 && found.properties.values().all(|&status| status == Status::Holds);
             ensure(is_right, Check::Bounds, || format!("`{text}` gives {:?}", found.declared))
         }
-        17 | 18 if random.once_in(2) => fails_fast(n, random, tally),
-        21 => {
+        9 => {
             // The start is one event, and each callback is another.
             let program = well_typed(&format!("{COUNT} main {{ count({n}); 0 }}"))?;
             let depth_within = |most| {
@@ -206,8 +200,8 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
             let event = format!("spawn {{ register({alone}, C, fun (st) {{ {last} }}); # }};");
             is_reduced(&format!("{heading} {NOTE} main {{ {} }}", each(&event)), n + 2, tally)
         }
-        19 | 20 => has_survivors(random, tally),
-        17 if random.once_in(3) => is_out_of_memory(),
+        19 => fails_fast(n, random, tally),
+        17 | 18 => has_survivors(random, tally),
         _ => {
             // Each actor has two events that race, and both orders end alike.
             let set = |value: usize| format!("register({alone}, C, fun (st) {{ st + {value} }});");
@@ -299,36 +293,6 @@ fn has_survivors(random: &mut Random, tally: &mut Tally) -> Checked {
     ensure(is_right, Check::Bounds, || {
         format!("with {a} crashes of A, {b} of B and {any} of any, it has {found:?}")
     })
-}
-
-/// With no time, or after Ctrl-C, nothing is claimed of `text`.
-fn is_stopped(text: &str, random: &mut Random) -> Checked {
-    let (program, mut options): (Program, _) = (well_typed(text)?, options(false));
-    let bound = random.one_of(&[Bound::Interrupt, Bound::Time(Duration::ZERO)]);
-    options.interrupt.store(bound == Bound::Interrupt, Ordering::Relaxed);
-    options.bounds.max_time =
-        Some(if bound == Bound::Interrupt { Duration::MAX } else { Duration::ZERO });
-    let start = State::initial(&program);
-    let claims_nothing = |found: Exploration| {
-        found.bounds.first() == Some(&bound)
-            && found.verdict() == Verdict::Bounded
-            && found.properties.values().all(|&status| status == Status::Bounded)
-    };
-    let is_right = claims_nothing(explore(&program, &start, &options))
-        && claims_nothing(walk(&program, &start, &options, 0, 2))
-        && run(&program, &start, &options, 0).bound == Some(bound);
-    ensure(is_right, Check::Bounds, || format!("`{text}` is not stopped by {bound:?}"))
-}
-
-/// With no memory to spare, a search that has no end is stopped. How far it gets depends on the
-/// machine, so its steps are not counted.
-fn is_out_of_memory() -> Checked {
-    let program = well_typed("def up(n: Int): Int { flip(); up(n + 1) } main { up(0) }")?;
-    let mut options = options(false);
-    let Bounds { max_memory, max_states, max_depth, .. } = &mut options.bounds;
-    (*max_memory, *max_states, *max_depth) = (1, 1_000_000, usize::MAX);
-    let met = explore(&program, &State::initial(&program), &options).bounds;
-    ensure(met == [Bound::Memory(1)], Check::Bounds, || format!("with 1 MiB, it meets {met:?}"))
 }
 
 /// The events of `text` commute, so that `most` states stand for exponentially many.

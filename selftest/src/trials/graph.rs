@@ -1,16 +1,17 @@
 //! The graph that the explorer shows an observer, against the reduction relation.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use maty_checker::{
-    Bound, Exploration, Link, Move, Observer, Options, Progress, State, Steps, explore_with,
+    Bound, Clock, Exploration, Link, Move, Observer, Options, Progress, State, Steps, explore_with,
 };
 use maty_generators::Random;
 use maty_semantics::Effect;
 use maty_syntax::core::Program;
 use maty_syntax::{ActorName, Name};
 
-use super::bounds::options;
+use super::bounds::{TICK, hurry, options};
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
 
@@ -20,6 +21,7 @@ struct Recorder {
     edges: Vec<Edge>,
     /// The last counts of states, transitions and depth that it was told.
     told: [usize; 3],
+    is_cut_short: bool,
 }
 
 struct Edge {
@@ -42,6 +44,10 @@ impl Observer for Recorder {
         self.edges.push(Edge { from, to, moves: moves.into(), renaming: renaming.into() });
     }
 
+    fn cut_short(&mut self, _: Bound) {
+        self.is_cut_short = true;
+    }
+
     fn progress(&mut self, Progress { states, transitions, depth, .. }: Progress) {
         self.told = [states, transitions, depth];
     }
@@ -59,11 +65,20 @@ pub(super) fn check(program: &Program, random: &mut Random, tally: &mut Tally) -
         random.one_of(&[(Steps::Rule, 60), (Steps::Event, 10)]);
     options.partial_order = random.once_in(2);
     let setting = format!("{:?} steps and partial_order {}", options.steps, options.partial_order);
-    let mut graph = Recorder::default();
+    let (mut graph, clock) = (Recorder::default(), Clock::ticking(TICK, Duration::ZERO));
     let start = State::initial(&program);
-    let found = tally.counted(explore_with(&program, &start, &options, &mut graph));
+    let timed = Options { clock: Some(clock.clone()), ..options.clone() };
+    let found = tally.counted(explore_with(&program, &start, &timed, &mut graph));
     tally.add("states whose transitions were checked", graph.states.len() as u64);
-    graph.describes(&program, &options, &found, tally).map_err(|failure| failure.with(&setting))
+    graph.describes(&program, &options, &found, tally).map_err(|failure| failure.with(&setting))?;
+    // With less time, it draws each state that it has counted and each transition, or says that it has not.
+    let mut hurried = Recorder::default();
+    let (most, _) = hurry(&mut options, clock.elapsed(), TICK * (1 << 20), random);
+    let found = tally.counted(explore_with(&program, &start, &options, &mut hurried));
+    let is_told = hurried.is_cut_short
+        || hurried.states.len() == found.states
+            && (!found.bounds.is_empty() || hurried.edges.len() == found.transitions);
+    require(is_told, &format!("with {setting} and {most:?}, a part of the graph is lost"))
 }
 
 impl Recorder {

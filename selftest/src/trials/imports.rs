@@ -4,14 +4,13 @@ use std::path::Path;
 use std::{fs, io};
 
 use maty_generators::protocol::{arbitrary, renamed};
-use maty_generators::{Choices, Random};
+use maty_generators::{Choices, Grammar, Random};
 use maty_lts::{project, read_protocols};
 use maty_syntax::{Diagnostic, Protocol, Source, Symbol, surface};
 use maty_typing::declared_protocols;
 
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
-use super::template::expansions;
 use crate::notation;
 
 /// A protocol whose names a program must respell or give a meaning, and one with no projection.
@@ -62,7 +61,7 @@ pub(super) fn check(seed: u64, tally: &mut Tally) -> Checked {
         ),
         ("bad.maty", "import \"x/Main.scr\"; protocol Used = Bad;".into()),
     ]
-    .map(|(path, text)| (path, expansions(&text, random).swap_remove(0)));
+    .map(|(path, text)| (path, Grammar::default().sentence(&text, choices).text));
     let Ok(folder) = written(&files) else { return Ok(()) };
     tally.note("protocols that were spread over files");
     let require = |holds, fault: &dyn std::fmt::Debug| {

@@ -19,8 +19,8 @@ use super::tally::Tally;
 use super::trial::{Effort, Family, Trial};
 use super::{
     acceptance, alphabet, audit, automata, blame, configurations, congruence, corpus, declared,
-    differential, doubts, gauges, graph, imports, judgements, lemmas, notations, patterns,
-    projection, protocols, runs, shapes, source, survey, verdicts,
+    differential, doubts, endless, gauges, graph, imports, judgements, lemmas, manual, notations,
+    patterns, projection, protocols, runs, shapes, source, survey, verdicts,
 };
 use crate::mutation::{Mutant, Mutation, Sites};
 use crate::oracle::{self, Dice, Tested, answers, crowds, loggers, payloads};
@@ -229,12 +229,16 @@ impl<'a> Subject<'a> {
             Trial::Doubts => doubts::check(turn(), random, &mut self.tally),
             Trial::Automaton => automata::check(random, &mut self.tally),
             Trial::Blame => blame::check(turn(), random, &mut self.tally),
+            Trial::Manual => manual::check(turn(), &mut self.tally),
             Trial::Acceptance => {
                 acceptance::check(&self.program, &self.source, random, &mut self.tally)
             }
             Trial::Shape => shapes::check(random, &mut self.tally),
             // What a reduction saves does depend on the thresholds.
-            Trial::Gauge => Lowering::NONE.during(|| gauges::check(random, &mut self.tally)),
+            Trial::Gauge => {
+                Lowering::NONE.during(|| gauges::check(turn(), random, &mut self.tally))
+            }
+            Trial::Endless => endless::check(turn(), random, &mut self.tally),
             Trial::Imports => imports::check(seed, &mut self.tally),
             Trial::Web => congruence::web(random, &mut self.tally),
             Trial::Patterns => patterns::any(random, &mut self.tally),

@@ -24,6 +24,8 @@ pub(crate) enum Family {
     Cycling,
     /// It is one form of expression inside another.
     Nest,
+    /// It is a small system with a few features together, and its assertions and properties may be false.
+    System,
 }
 
 /// One experiment.
@@ -104,6 +106,10 @@ pub(crate) enum Trial {
     Automaton,
     /// Search with the next ill-typed definition.
     Blame,
+    /// Load the next programs that a rule of the manual bears on.
+    Manual,
+    /// Search a program that has no last state.
+    Endless,
 }
 
 /// A way in which the explorer saves time.
@@ -138,11 +144,12 @@ impl Family {
         Self::Form,
         Self::Cycling,
         Self::Nest,
+        Self::System,
     ];
 
     /// Whether its programs are well typed, but may break their own assertions and properties.
     pub fn may_break_its_claims(self) -> bool {
-        matches!(self, Self::Racing | Self::Cycling)
+        matches!(self, Self::Racing | Self::Cycling | Self::System)
     }
 
     /// Each trial, with the number of cases in which it is made once: the dearer, the more.
@@ -183,6 +190,15 @@ impl Family {
             Self::Cycling => {
                 vec![(Trial::Verdicts(None), 10), (Trial::Audit(None), 8), (Trial::Run, 64)]
             }
+            Self::System => vec![
+                (Trial::Theorems, 1),
+                (Trial::Verdicts(None), 1),
+                (Trial::Audit(None), 2),
+                (Trial::Run, 2),
+                (Trial::Text, 4),
+                (Trial::Acceptance, 8),
+                (Trial::Graph, 6),
+            ],
             Self::Form | Self::Nest => vec![
                 (Trial::Run, 1),
                 (Trial::Audit(None), 2),
@@ -194,7 +210,7 @@ impl Family {
                 (Trial::Projection, 3),
                 (Trial::Notations, 3),
                 (Trial::Corpus, 4),
-                (Trial::Gauge, 4),
+                (Trial::Gauge, 3),
                 (Trial::Imports, 12),
                 (Trial::Web, 4),
                 (Trial::Shape, 16),
@@ -210,6 +226,8 @@ impl Family {
                 (Trial::Doubts, 1),
                 (Trial::Automaton, 2),
                 (Trial::Blame, 6),
+                (Trial::Manual, 1),
+                (Trial::Endless, 4),
             ],
         }
     }
@@ -236,7 +254,7 @@ impl Family {
                     random.once_in(24).then_some(Trial::Compare(reduction, mutated, crash)),
                 );
             }
-            Self::Flawed | Self::Racing | Self::Cycling
+            Self::Flawed | Self::Racing | Self::Cycling | Self::System
                 if !trials.is_empty() && random.once_in(10) =>
             {
                 trials.push(Trial::Compare(reduction, None, crash));
@@ -260,7 +278,7 @@ impl Family {
             let both = move |&own| [false, true].map(|crash| Trial::Compare(own, mutation, crash));
             Reduction::ALL.iter().flat_map(both)
         };
-        if matches!(self, Self::Sound | Self::Flawed | Self::Racing | Self::Cycling) {
+        if matches!(self, Self::Sound | Self::Flawed) || self.may_break_its_claims() {
             trials.extend(compare(None));
         }
         for &mutation in Mutation::ALL.iter().filter(|_| matches!(self, Self::Sound | Self::Form)) {

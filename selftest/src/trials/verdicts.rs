@@ -15,7 +15,7 @@ use maty_syntax::core::Program;
 use maty_syntax::surface::Decl;
 use maty_syntax::{Extension, surface};
 
-use super::bounds::options;
+use super::bounds::{TICK, hurry, options};
 use super::check::{Check, Checked, Failure, ensure};
 use super::evidence::Evidence;
 use super::tally::Tally;
@@ -29,6 +29,9 @@ const MAX_PLAIN: usize = 400;
 /// The further searches that are held against one such graph, which costs more than they do.
 const SETTINGS: usize = 3;
 
+/// In ticks: none, some that runs out in the last phases, and all that is needed.
+const GRACES: &[u32] = &[0, 30, 150, 1 << 20];
+
 /// `written` is the source of `program`, unless that is a mutant.
 pub(super) fn check(
     program: &Program,
@@ -40,7 +43,8 @@ pub(super) fn check(
     (options.bounds.max_states, options.allow) = (MAX_REDUCED, Vec::new());
     (options.bounds.max_messages, options.bounds.fuel) = (8, 500);
     options.outcome_runs = Some(Selection::new(|found| (0..found.outcomes.len().min(2)).collect()));
-    let found = tally.explored(program, &options);
+    let clock = Clock::ticking(TICK, Duration::ZERO);
+    let found = tally.explored(program, &Options { clock: Some(clock.clone()), ..options.clone() });
     options.outcome_runs = None;
     let graph =
         found.bounds.is_empty().then(|| StateGraph::new(program, options.crashes, MAX_PLAIN));
@@ -51,7 +55,7 @@ pub(super) fn check(
     let decls = written.map_or(&[][..], |own| &own.decls);
     let declared = declared::expected((program, decls), &graph, options.crashes, tally);
     if written.is_some() {
-        declared::unreached(program, &graph, &found, options.crashes, tally)?;
+        declared::places(program, &graph, &found, options.crashes, tally)?;
     }
     let defects = written.map(|_| declared::Defects::of(&graph, tally));
     let expected = Expected { program, decls, graph, violated, declared, defects };
@@ -70,9 +74,13 @@ pub(super) fn check(
     let states = found.states;
     expected.describes_whole_and_cut(found, &options).map_err(under(crashes))?;
     expected.allows_a_run(&options, random, tally).map_err(under(crashes))?;
-    (0..SETTINGS).try_for_each(|_| {
+    (0..SETTINGS).try_for_each(|at| {
         let mut options = options.clone();
-        let (setting, found) = varied(program, &mut options, states, random, tally);
+        options.bounds.max_states = 4 * MAX_REDUCED;
+        let (setting, found) = match at {
+            0 => hurried(program, &mut options, clock.elapsed(), random, tally)?,
+            _ => varied(program, &mut options, states, random, tally),
+        };
         let checked = expected.describes_whole_and_cut(found, &options);
         checked.map_err(|failure| failure.with(&setting).with(crashes))
     })
@@ -88,6 +96,29 @@ impl Observer for Impatience<'_> {
     }
 }
 
+/// Another search or some walks, whose time runs out at any point of the work that has `taken` so long.
+fn hurried(
+    program: &Program,
+    options: &mut Options,
+    taken: Duration,
+    random: &mut Random,
+    tally: &mut Tally,
+) -> Checked<(String, Exploration)> {
+    let grace = TICK * random.one_of(GRACES);
+    let (most, clock) = hurry(options, taken, grace, random);
+    let (how, found) = match random.once_in(5) {
+        true => ("--walks 3", tally.walked(program, options, 0, 3)),
+        false => ("a search", tally.explored(program, options)),
+    };
+    let (setting, taken) = (format!("{how} in {most:?} and a grace of {grace:?}"), clock.elapsed());
+    let is_stopped = found.bounds.contains(&Bound::Time(most));
+    tally.add("searches whose time ran out", is_stopped.into());
+    // Each later phase reads the clock to find that the time is up.
+    let is_timely = taken <= most + grace + 40 * TICK && (!is_stopped || taken >= most / 32 * 28);
+    ensure(is_timely, Check::Bounds, || format!("{setting} ends after {taken:?}"))?;
+    Ok((setting, found))
+}
+
 /// Another search or some walks, with one setting changed.
 fn varied(
     program: &Program,
@@ -96,7 +127,6 @@ fn varied(
     random: &mut Random,
     tally: &mut Tally,
 ) -> (String, Exploration) {
-    options.bounds.max_states = 4 * MAX_REDUCED;
     type Setting = (&'static str, fn(&mut Options, usize));
     let settings: [Setting; 14] = [
         ("--steps rule", |options, _| options.steps = Steps::Rule),
@@ -116,9 +146,8 @@ fn varied(
     ];
     let few = 1 + random.below(states);
     let Some((name, set)) = settings.get(random.below(settings.len() + 2)) else {
-        // With all the grace in the world or with none, no result depends on the machine.
-        let grace = random.one_of(&[Duration::ZERO, Duration::from_secs(1 << 20)]);
-        (options.clock, options.interrupt) = (Some(Clock::with_grace(grace)), Arc::default());
+        let grace = TICK * random.one_of(GRACES);
+        (options.clock, options.interrupt) = (Some(Clock::ticking(TICK, grace)), Arc::default());
         let (start, mut user) = (State::initial(program), Impatience(1 + few / 2, options));
         let found = tally.counted(explore_with(program, &start, options, &mut user));
         return (format!("Ctrl-C in round {} and a grace of {grace:?}", 1 + few / 2), found);
@@ -257,8 +286,10 @@ fn is_advised(found: &Exploration, options: &Options) -> bool {
             && !is_walked(found)
             && found.bounds.iter().any(|bound| names.contains(&bound.name()))
     };
-    let (is_large, is_reduced) =
-        (met(&["max_states", "max_depth"]), options.partial_order && options.steps == Steps::Event);
+    let (is_large, is_reduced) = (
+        met(&["max_states", "max_depth", "max_time"]),
+        options.partial_order && options.steps == Steps::Event,
+    );
     let is_cut = is_large && found.properties[&Property::Progress] == Status::Bounded;
     says("a sender") == met(&["max_messages"])
         && says("a limit") == met(&["max_actors"])

@@ -8,8 +8,8 @@ use maty_syntax::{Diagnostic, DiagnosticKind, Source};
 use maty_typing::{Kernel, load};
 
 use maty_generators::Random;
-use maty_selftest::internal::expansions;
 
+use super::template::expansions;
 use crate::scaled;
 
 #[derive(Clone, Default)]

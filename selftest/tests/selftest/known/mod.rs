@@ -8,3 +8,4 @@ mod findings;
 mod mistakes;
 mod specimens;
 mod stories;
+mod template;

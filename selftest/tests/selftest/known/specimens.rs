@@ -10,8 +10,9 @@ use maty_syntax::json::data;
 
 use maty_generators::Random;
 use maty_selftest::Failure;
-use maty_selftest::internal::{Evidence, constant, expansions, loaded, options};
+use maty_selftest::internal::{Evidence, constant, loaded, options};
 
+use super::template::expansions;
 use crate::scaled;
 
 /// The declarations that all share, and then each specimen.
