@@ -1,12 +1,12 @@
 //! Events as instructions, which the plain rules can follow from another state.
 
 use maty_semantics::{Actor, Effect, Redex, Rule};
-use maty_syntax::core::{Program, Value};
+use maty_syntax::core::Program;
 use maty_syntax::{ActorName, ApName, Endpoint, Name, Role, SessionName, Token};
 use rustc_hash::FxHashMap;
 
 use crate::watch::Watch;
-use crate::{Event, Options, State, Trace, Transition};
+use crate::{Event, Options, State, Trace, TraceStep, Transition};
 
 /// A thread that has taken this many more steps than it did before is given up.
 const SPARE_STEPS: usize = 1_000;
@@ -92,14 +92,22 @@ impl<'a> Replayer<'a> {
         // A step that is not its own has only woken it.
         let is_cut_short = crashes || last.is_busy || last.actor != event.actor;
         let spare = if is_cut_short { 0 } else { SPARE_STEPS };
-        let mut choices = event.steps.iter().filter_map(|&index| script.steps[index].choice());
-        let mut choice: Option<&Value> = choices.next();
+        let steps = event.steps.iter().map(|&index| &script.steps[index]);
+        let mut choices = steps.filter(|step| step.rule.is_choice());
+        let mut choice = choices.next();
         for _ in 0..event.steps.len() - usize::from(crashes) + spare {
             if !is_busy(self.trace.end(), a) {
                 break;
             }
-            self.take(&Redex::Thread(a), |step| step.choice().is_none_or(|v| Some(v) == choice))?;
-            if self.trace.steps.last()?.choice().is_some() {
+            // A wide range is halved first, which chooses no value yet.
+            let is_like = |step: &Transition, old: &TraceStep| match step.choice() {
+                None => step.origin.branch as usize == old.alternative(),
+                value => value == old.choice(),
+            };
+            self.take(&Redex::Thread(a), |step| {
+                !step.rule.is_choice() || choice.is_some_and(|old| is_like(step, old))
+            })?;
+            if self.trace.steps.last()?.rule.is_choice() {
                 choice = choices.next();
             }
         }

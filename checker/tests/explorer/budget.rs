@@ -191,6 +191,14 @@ fn cutting_is_stopped() {
 }
 
 #[test]
+fn a_run_through_a_wide_choice_is_cut() {
+    let text = "main { spawn { () }; later(fun (_) { assert(choose(0, 200) != 199) }) }";
+    let (program, mut found) = (program(text), explored(&program(text), |_| {}));
+    found.shrink(&program, &without_grace());
+    assert_eq!(found.violations[0].trace.left_out, 1);
+}
+
+#[test]
 fn a_run_is_shortened_to_what_can_be_written() {
     let program = program(&format!("{BURN} main {{ burn(2000); assert(false) }}"));
     let whole = explored(&program, |_| {});
