@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use maty_checker::Verdict;
 use maty_generators::{Choices, Grammar, Sentence};
 use maty_syntax::{Diagnostic, DiagnosticKind, Source, surface};
-use maty_typing::survey;
+use maty_typing::{Kernel, survey};
 
 use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure};
@@ -24,8 +24,11 @@ const PER_TURN: u64 = 6;
 pub(super) fn check(turn: u64, tally: &mut Tally) -> Checked {
     (0..PER_TURN).map(|at| turn.wrapping_mul(PER_TURN).wrapping_add(at)).try_for_each(|number| {
         let Sentence { text, tags, .. } = MANUAL.nth(number, &mut Choices::seeded(number));
-        let (expected, found) =
-            (expected(&tags), found(&text, tally).map_err(|own| own.within(&text))?);
+        let (expected, found) = (
+            expected(&tags),
+            found(&text, tags.iter().any(|tag| tag == "kernel"), tally)
+                .map_err(|own| own.within(&text))?,
+        );
         tally.note(if expected == "accepted" {
             "programs that the manual accepts"
         } else {
@@ -52,7 +55,7 @@ fn expected(tags: &[String]) -> &'static str {
 }
 
 /// The verdict on `text`, with any reason. If that is accepted, it must run as it is written.
-fn found(text: &str, tally: &mut Tally) -> Checked<(&'static str, String)> {
+fn found(text: &str, is_of_the_kernel: bool, tally: &mut Tally) -> Checked<(&'static str, String)> {
     let (own, constants) = match Vec::from_iter(text.split(['⟦', '⟧']))[..] {
         [before, value, after] => (format!("{before}0{after}"), vec![constant("k", value)]),
         _ => (text.into(), Vec::new()),
@@ -64,6 +67,12 @@ fn found(text: &str, tally: &mut Tally) -> Checked<(&'static str, String)> {
     let mut options = options(false);
     let program = match loaded(&own, &constants, options.bounds.compliance) {
         Ok(loaded) if loaded.errors.is_empty() => loaded.program,
+        Ok(loaded)
+            if is_of_the_kernel
+                && Kernel::assuming_compliance(&loaded.program).program().is_ok() =>
+        {
+            return Ok(("accepted", "by the kernel".into()));
+        }
         Ok(loaded) => return Ok(refused(&loaded.errors[0])),
         Err(error) => return Ok(refused(&error)),
     };

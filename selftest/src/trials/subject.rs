@@ -170,7 +170,8 @@ impl<'a> Subject<'a> {
             Trial::Run => self.seeds(Self::follow_a_run),
             Trial::Text => self.seeds(|this, random| {
                 let trace = this.run(RUN_LENGTH, random)?.trace;
-                source::json(&this.program, &trace.before(configurations::rich(&trace, random)))
+                source::json(&this.program, &trace.before(configurations::rich(&trace, random)))?;
+                source::json(&this.program, trace.end())
             }),
             Trial::Lemmas => self.seeds(|this, random| {
                 let trace = this.run(RUN_LENGTH, random)?.trace;
