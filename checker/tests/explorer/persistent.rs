@@ -1,6 +1,7 @@
 //! Persistent sets: each way in which an event that is not enabled yet can come first.
 
 use maty_checker::{Refinement, State, Verdict};
+use maty_syntax::Lowering;
 
 use crate::{agreed, explored, outcomes, program};
 
@@ -218,4 +219,17 @@ fn a_ring_of_unlike_nodes_has_fewer_states_than_messages() {
     let ring = include_str!("../../../peers/maty/ring.maty").replace("Int = 4", "Int = 30");
     let found = explored(&program(&ring), |options| options.bounds.max_states = 60);
     assert_eq!((found.verdict(), found.outcomes.len()), (Verdict::Holds, 1));
+}
+
+#[test]
+fn a_transition_with_no_room_for_more_threads_passes_over_no_state_that_a_property_sees() {
+    let program = program(
+        "invariant never { states(Node) != [2] }
+        def tick(): Unit { later(fun (n: Int) { tick(); 1 - n }) }
+        main { spawn { tick(); 0 }; spawn Node { later(fun (_) { later(fun (_) { 0 }); 2 }); 0 }; }",
+    );
+    for seed in 0..100 {
+        let found = Lowering::some(seed).during(|| explored(&program, |_| {}));
+        assert_eq!(found.verdict(), Verdict::Violated, "{seed}");
+    }
 }

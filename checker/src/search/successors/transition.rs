@@ -59,16 +59,18 @@ impl Worker<'_, '_> {
     /// Runs each thread as far as a choice, before any further event. Returns the count of events,
     /// and whether it has left a thread for want of room.
     fn extend(&mut self, chain: &mut Chain, most: u32, batch: &mut Batch) -> (u32, bool) {
-        let mut is_cut = false;
         let (mut events, mut threads, mut found) = (1, 0, std::mem::take(&mut chain.found));
+        // An idle state that a property sees is passed over only on the way to another that looks the same.
+        // So the threads of the event that leaves it, which are known to end, are not left for want of room.
+        let mut must_end = false;
         // Threads that each spawn many would otherwise make millions before the state is measured.
         while chain.running.len() <= self.space.options.bounds.max_actors {
-            let (owner, count) = match chain.running.pop_front() {
-                Some(a) if threads < MAX_THREADS.get() as u32 => (Some(a), &mut threads),
-                left => {
-                    is_cut |= left.is_some();
-                    (chain.woken.pop_front().filter(|_| events < most), &mut events)
+            let (owner, count) = match chain.running.is_empty() {
+                false if must_end || threads < MAX_THREADS.get() as u32 => {
+                    (chain.running.pop_front(), &mut threads)
                 }
+                true if events < most => (chain.woken.pop_front(), &mut events),
+                _ => break,
             };
             let Some(owner) = owner else { break };
             if chain.state.ids().len() > MANY_NAMES.get() && self.space.watch.alarm().is_some() {
@@ -77,11 +79,12 @@ impl Worker<'_, '_> {
             if let Some(place) = self.find_next(chain, owner, &mut found, batch.from) {
                 *count += 1;
                 let event = &found.all[place];
+                must_end |= event.reduction.measured.is_some() && self.space.is_observed();
                 self.take(chain, event, &event.reduction.outcomes[0], found.binding(event), batch);
             }
         }
         chain.found = found;
-        (events, is_cut || !chain.running.is_empty())
+        (events, !chain.running.is_empty())
     }
 
     /// The place in `found` of an event of `owner` that may extend `chain`, which began at `id`.
