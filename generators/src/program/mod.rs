@@ -135,10 +135,16 @@ fn of_expression(
     builder.finish(main)
 }
 
-/// A sentence of the start of `systems.txt` that is numbered `turn`. Its own assertions and properties may be false.
-pub fn of_a_system(choices: &mut Choices, turn: u64) -> Program {
+/// The text of a small system, from the start of `systems.txt` that is numbered `turn`. It is well typed, but
+/// its own assertions and properties may be false.
+pub fn system(choices: &mut Choices, turn: u64) -> String {
     static SYSTEMS: LazyLock<Grammar> = LazyLock::new(|| Grammar::new(include_str!("systems.txt")));
-    Program { decls: forms::parse_declarations(&SYSTEMS.nth(turn, choices).text) }
+    SYSTEMS.nth(turn, choices).text
+}
+
+/// The same, parsed.
+pub fn of_a_system(choices: &mut Choices, turn: u64) -> Program {
+    Program { decls: forms::parse_declarations(&system(choices, turn)) }
 }
 
 /// A program that only declares a protocol, which need not be compliant.

@@ -237,7 +237,7 @@ impl Campaign {
                 program::of_two_forms(choices, family.turn(Trial::Run, seed))
             }),
             Family::System => Sample::new(seed.rotate_left(11), move |choices| {
-                program::of_a_system(choices, seed)
+                program::of_a_system(choices, family.turn(Trial::Verdicts(None), seed))
             }),
             Family::Empty => Sample::new(seed, |_| surface::Program {
                 decls: vec![surface::DeclKind::Main(surface::Block::default()).into()],

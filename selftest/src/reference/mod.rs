@@ -19,7 +19,7 @@ pub(crate) use findings::{
 };
 pub use interleavings::Interleavings;
 pub(crate) use runs::{Claim, is_fair, redexes, rests};
-pub(crate) use states::{StateGraph, is_canonical, is_owed};
+pub(crate) use states::{Saving, StateGraph, is_canonical, is_owed};
 
 /// Which nodes of a graph can reach one that `is_goal`. `sources` lists the edges into each node.
 fn leading_to(sources: &[Vec<usize>], is_goal: impl Fn(usize) -> bool) -> Vec<bool> {

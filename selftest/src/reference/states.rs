@@ -1,25 +1,36 @@
 //! A program's state graph by the plain rules, and the explorer's properties read off it.
 //!
 //! There is no memo, no symmetry and no event. The only saving is the paper's independence lemma: a
-//! thread goes first, unless that closes a cycle. With failure, only its computing does; and its update
-//! of a ghost never does.
+//! thread goes first, unless that closes a cycle of busy states. Its update of a ghost never does, and
+//! with failure the [`Saving`] says how much does.
 
 use std::collections::{BTreeSet, VecDeque};
 
 use maty_checker::{Property, State, Transition};
 use maty_lts::{Action, Bounds, Compliance, SessionEnv, compliance};
 use maty_semantics::{Effect, Redex, Rule, Zapper};
-use maty_syntax::core::{Program, Site, Value};
+use maty_syntax::core::{Observer, Program, Site, Value};
 use maty_syntax::{Endpoint, Extension, SessionName};
 use maty_typing::Kernel;
 use petgraph::algo::is_cyclic_directed;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
+use super::runs::is_idle;
 use super::{Registration, faulty_operation, leading_to, names, never_stops};
 
 /// The most steps of mere computing that an edge has after its own.
 const STRIDE: usize = 24;
+
+/// What goes first in a program that can fail, of which the paper's lemma says nothing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Saving {
+    /// Only a thread's computing.
+    Least,
+    /// Any step of a thread, unless a crash may be injected or may race with E-Match; and a discard that
+    /// no observer can see. The moment of a crash may decide compliance, so such a graph cannot.
+    Most,
+}
 
 pub(crate) struct StateGraph<'p> {
     pub(super) program: &'p Program,
@@ -39,7 +50,7 @@ pub(crate) struct Edge {
 
 impl<'p> StateGraph<'p> {
     /// `None` if there are over `most` states.
-    pub fn new(program: &'p Program, crashes: u32, most: usize) -> Option<Self> {
+    pub fn new(program: &'p Program, crashes: u32, saving: Saving, most: usize) -> Option<Self> {
         let key = |state: &State, crashes: u32| {
             let State { config, env, history, .. } = state;
             (config.parts(), env.sessions.clone(), env.actors.clone(), history.clone(), crashes)
@@ -48,7 +59,12 @@ impl<'p> StateGraph<'p> {
         let mut numbers = FxHashMap::from_iter([(key(&start, crashes), 0)]);
         let mut graph = Self { program, states: vec![start], edges: Vec::new(), ends: Vec::new() };
         let mut pending = VecDeque::from([(0, crashes)]);
-        let can_fail = crashes > 0 || program.extensions.has(Extension::Failure);
+        let has = |extension| program.extensions.has(extension);
+        let is_strict = (crashes > 0 || has(Extension::Failure))
+            && (saving == Saving::Least || has(Extension::StagedStart));
+        let mut observers = program.properties.iter().flat_map(|own| own.observers());
+        let hides_discards = saving == Saving::Most
+            && !observers.any(|own| matches!(own, Observer::Queued(..) | Observer::Sessions(..)));
         while let Some((from, crashes)) = pending.pop_front() {
             let state = graph.states[from].clone();
             let at = |redex: Redex| {
@@ -56,14 +72,23 @@ impl<'p> StateGraph<'p> {
                 Vec::from_iter(steps.map(|step| (redex.clone(), step)))
             };
             let is_first = |(_, step): &(Redex, Transition)| {
-                (step.rule.lifted().is_some() || !can_fail && step.rule != Rule::Ghost)
-                    && numbers.get(&key(&step.target, crashes)).is_none_or(|&known| known > from)
+                let is_later =
+                    || numbers.get(&key(&step.target, crashes)).is_none_or(|&known| known > from);
+                (step.rule.lifted().is_some()
+                    || !is_strict && crashes == 0 && step.rule != Rule::Ghost)
+                    && (is_idle(&step.target) || is_later())
             };
             let mut threads = state.config.actors.keys().map(|&a| {
                 Vec::from_iter(at(Redex::Thread(a)).into_iter().map(|own| computed(program, own)))
             });
             let first = threads.find(|steps| !steps.is_empty() && steps.iter().all(is_first));
-            let steps = first.unwrap_or_else(|| {
+            let discard = || {
+                let is_a_discard =
+                    |redex: &Redex| matches!(redex, Redex::Channel(..) | Redex::Token(..));
+                let redexes = state.config.redexes().filter(|_| hides_discards && is_idle(&state));
+                redexes.filter(is_a_discard).map(at).find(|steps| !steps.is_empty())
+            };
+            let steps = first.or_else(discard).unwrap_or_else(|| {
                 let mut steps = Vec::from_iter(state.config.redexes().flat_map(at));
                 graph.ends.extend(steps.is_empty().then_some(from));
                 let victims = state.config.actors.keys().filter(|_| crashes > 0);

@@ -41,13 +41,12 @@ pub(super) fn varied(program: &Program, random: &mut Random) -> Options {
 }
 
 /// Audits a search of `program`, which need not be well typed.
-pub(super) fn check(
+pub(super) fn searched(
     program: &Program,
-    decls: &[Decl],
     options: &Options,
     tally: &mut Tally,
 ) -> Checked<Exploration> {
-    let mut found = tally.explored(program, options);
+    let found = tally.explored(program, options);
     if let Some(objection) = found.violations.iter().find(|own| own.property == Property::Audit) {
         let without = Vec::from_iter(options.without.iter().map(|part| part.name()));
         let failure = Failure::new(Check::Audit, &objection.message);
@@ -68,6 +67,17 @@ pub(super) fn check(
         };
         tally.add(what, count as u64);
     }
+    Ok(found)
+}
+
+/// The same, and checks its traces.
+pub(super) fn check(
+    program: &Program,
+    decls: &[Decl],
+    options: &Options,
+    tally: &mut Tally,
+) -> Checked<Exploration> {
+    let mut found = searched(program, options, tally)?;
     let evidence = Evidence { program, decls, options };
     evidence.cut(&mut found)?;
     evidence.check(&found.violations, &found.declared, &found.defects).map(|()| found)

@@ -71,8 +71,11 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
         String::from_iter(arms),
         "spawn Clock { tick(); 0 };".repeat(clocks)
     );
-    let (written, program) = written(&text)?;
     tally.note("random automata");
+    if !random.once_in(4) {
+        return verdicts::briefly(&text, random, tally);
+    }
+    let (written, program) = written(&text)?;
     verdicts::check(&program, Some(&written), random, tally)
         .map_err(|failure| failure.within(&text))
 }

@@ -119,6 +119,7 @@ pub(super) fn walks(program: &Program, random: &mut Random, tally: &mut Tally) -
     let (mut options, seed, count) =
         (options(false), random.below(1_000) as u64, 3 + random.below(3));
     (options.bounds.max_states, options.bounds.max_depth) = (usize::MAX, 12);
+    let mut is_bounded = true;
     let mut take = |shard: &str, threads: usize| {
         (options.shard, options.threads) = (shard.parse().unwrap_or_default(), threads);
         let found = tally.walked(program, &options, seed, count);
@@ -127,6 +128,7 @@ pub(super) fn walks(program: &Program, random: &mut Random, tally: &mut Tally) -
             _ => None,
         });
         let counts = [done.sum(), found.transitions, found.rules.values().sum::<u64>() as usize];
+        is_bounded &= found.depth <= options.bounds.max_depth;
         (counts, BTreeSet::from_iter(found.outcomes))
     };
     let (whole, odd, even) = (take("1/1", 1), take("1/2", 2), take("2/2", 1));
@@ -135,8 +137,11 @@ pub(super) fn walks(program: &Program, random: &mut Random, tally: &mut Tally) -
     ensure(is_written && "0/3".parse::<Shard>().is_err(), Check::Walks, || {
         "a shard is misread".into()
     })?;
+    ensure(is_bounded, Check::Walks, || "a walk goes past the bound on its depth".into())?;
     tally.note("walks that were shared out");
-    ensure(whole == together && [whole.0[0], even.0[0]] == [count, count / 2], Check::Walks, || {
+    let is_counted =
+        [whole.0[0], even.0[0]] == [count, count / 2] && (whole.0[1] > 0 || whole.1.is_empty());
+    ensure(whole == together && is_counted, Check::Walks, || {
         format!("{count} walks count {:?}, but their shards {:?} and {:?}", whole.0, odd.0, even.0)
     })
 }

@@ -10,7 +10,7 @@ use maty_checker::{
 use maty_lts::{Entry, SessionEnv, compliance, crash_robust};
 use maty_semantics::{Effect, Redex, Rule};
 use maty_syntax::Name;
-use maty_syntax::core::Program;
+use maty_syntax::core::{Form, Program};
 use maty_syntax::surface::Decl;
 use maty_typing::{Kernel, SessionTyping};
 
@@ -160,9 +160,12 @@ impl Evidence<'_> {
         let claim = Claim::named(self.decls, self.program, violation.name()?)?;
         if !claim.form().is_liveness() {
             // No run can show that nothing is reachable.
-            let is_unmet = claim.form() == maty_syntax::core::Form::Reachable;
+            let is_unmet = claim.form() == Form::Reachable;
+            let actor = trace.steps.last().and_then(|last| last.actor);
             return Some(
-                is_unmet || claim.along(trace).decides(trace.steps.len(), self.stops(trace))?,
+                is_unmet
+                    || *subject == actor.filter(|_| claim.form() == Form::Step)
+                        && claim.along(trace).decides(trace.steps.len(), self.stops(trace))?,
             );
         }
         let is_whole = match trace.cycle {

@@ -48,7 +48,7 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
     let parked = format!("use switching; {NOTE} switch Later(Int): Note@C;");
     let alone = "newAP[{ C: end }]";
     tally.note("programs that need a known amount of a bound");
-    match turn % 21 {
+    match turn % 22 {
         0 => needs(&format!("main {{ {} }}", times("spawn {};")), actors, n + 1, random, tally),
         1 => needs(
             &format!("main {{ [{}] }}", times(&format!("{alone},"))),
@@ -199,6 +199,23 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
             ]);
             let event = format!("spawn {{ register({alone}, C, fun (st) {{ {last} }}); # }};");
             is_reduced(&format!("{heading} {NOTE} main {{ {} }}", each(&event)), n + 2, tally)
+        }
+        20 => {
+            // A loop is found if one lap is within the fuel.
+            let text = format!(
+                "def spin(k: Int): Unit {{ spin((k + 1) % {}) }} main {{ spin(0) }}",
+                4 * n
+            );
+            let (program, mut options) = (well_typed(&text)?, options(false));
+            options.bounds.max_depth = 200;
+            let plain = tally.ran(&program, &options, 0).trace;
+            let lap = (10..200).find(|&lap| plain.before(lap + 5) == plain.before(5));
+            (options.allow, options.bounds.fuel, options.bounds.max_depth) =
+                (Vec::new(), lap.unwrap_or(0) + 10, 20);
+            let found = tally.ran(&program, &options, 0).defects;
+            ensure(found.len() == 1, Check::Bounds, || {
+                format!("the loop of `{text}`, {lap:?} steps long, is not found")
+            })
         }
         19 => fails_fast(n, random, tally),
         17 | 18 => has_survivors(random, tally),

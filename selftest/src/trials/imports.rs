@@ -18,7 +18,8 @@ const OTHERS: &str = "
     global protocol rich(role a, role b) { m([int], [[key]], Str) from a to b; n(key) from b to a; }
     global protocol Bad(role A, role B) { m() from A to A; }";
 const RICH: &str = "type Str = Bool;
-    protocol Meant = { A: B ! m([Int], [[Key]], Bool). B ? n(Key). end, B: end };";
+    protocol Meant = { A: B ! m([Int], [[Key]], Bool). B ? n(Key). end, B: end };
+    protocol Usual = { A: B ! m([Int], [[Key]], String). B ? n(Key). end, B: end };";
 
 /// Where there is no folder for temporary files, nothing is checked, and nothing is counted.
 pub(super) fn check(seed: u64, tally: &mut Tally) -> Checked {
@@ -55,10 +56,12 @@ pub(super) fn check(seed: u64, tally: &mut Tally) -> Checked {
         (
             "main.maty",
             format!(
-                "import \"x/Main.scr\"; import \"x/more.maty\"; {RICH}
+                "import \"x/Main.scr\"; import \"x/more.maty\"; import \"x/lib.maty\"; {RICH}
                 protocol Used = Top; protocol Raised = Rich;"
             ),
         ),
+        // It does not see the type that its importer declares.
+        ("x/lib.maty", "import \"Main.scr\"; protocol Inner = Rich;".into()),
         ("bad.maty", "import \"x/Main.scr\"; protocol Used = Bad;".into()),
     ]
     .map(|(path, text)| (path, Grammar::default().sentence(&text, choices).text));
@@ -77,7 +80,9 @@ pub(super) fn check(seed: u64, tally: &mut Tally) -> Checked {
     let named = |name: &str| Some(all.iter().flatten().find(|own| own.0.as_str() == name)?.1);
     let first = |name: &str| named(name)?.get("A".into());
     let is_right = [named("Used"), named("Again")] == [Some(local); 2]
-        && first("Raised").is_some_and(|own| Some(own) == first("Meant"));
+        && [("Raised", "Meant"), ("Inner", "Usual")]
+            .iter()
+            .all(|(one, other)| first(one).is_some_and(|own| Some(own) == first(other)));
     require(is_right, &all)?;
     let bad = of_a_program(&folder.path().join("bad.maty"));
     require(bad.as_ref().is_err_and(|error| error.message.contains("to itself")), &bad)

@@ -24,11 +24,8 @@ const PER_TURN: u64 = 6;
 pub(super) fn check(turn: u64, tally: &mut Tally) -> Checked {
     (0..PER_TURN).map(|at| turn.wrapping_mul(PER_TURN).wrapping_add(at)).try_for_each(|number| {
         let Sentence { text, tags, .. } = MANUAL.nth(number, &mut Choices::seeded(number));
-        let (expected, found) = (
-            expected(&tags),
-            found(&text, tags.iter().any(|tag| tag == "kernel"), tally)
-                .map_err(|own| own.within(&text))?,
-        );
+        let (expected, found) =
+            (expected(&tags), found(&text, &tags, tally).map_err(|own| own.within(&text))?);
         tally.note(if expected == "accepted" {
             "programs that the manual accepts"
         } else {
@@ -50,12 +47,13 @@ fn expected(tags: &[String]) -> &'static str {
         let (own, conditions) = tag.split_once(" if ").unwrap_or((tag, ""));
         own == verdict && conditions.split_whitespace().all(holds)
     };
-    let mut verdicts = ["malformed", "rejected", "violated"].into_iter();
+    let mut verdicts = ["malformed", "rejected", "violated", "unreached"].into_iter();
     verdicts.find(|verdict| tags.iter().any(|tag| gives(verdict, tag))).unwrap_or("accepted")
 }
 
 /// The verdict on `text`, with any reason. If that is accepted, it must run as it is written.
-fn found(text: &str, is_of_the_kernel: bool, tally: &mut Tally) -> Checked<(&'static str, String)> {
+fn found(text: &str, tags: &[String], tally: &mut Tally) -> Checked<(&'static str, String)> {
+    let has = |wanted: &str| tags.iter().any(|tag| tag == wanted);
     let (own, constants) = match Vec::from_iter(text.split(['⟦', '⟧']))[..] {
         [before, value, after] => (format!("{before}0{after}"), vec![constant("k", value)]),
         _ => (text.into(), Vec::new()),
@@ -68,8 +66,7 @@ fn found(text: &str, is_of_the_kernel: bool, tally: &mut Tally) -> Checked<(&'st
     let program = match loaded(&own, &constants, options.bounds.compliance) {
         Ok(loaded) if loaded.errors.is_empty() => loaded.program,
         Ok(loaded)
-            if is_of_the_kernel
-                && Kernel::assuming_compliance(&loaded.program).program().is_ok() =>
+            if has("kernel") && Kernel::assuming_compliance(&loaded.program).program().is_ok() =>
         {
             return Ok(("accepted", "by the kernel".into()));
         }
@@ -85,7 +82,18 @@ fn found(text: &str, is_of_the_kernel: bool, tally: &mut Tally) -> Checked<(&'st
     options.allow.clear();
     let run = tally.ran(&program, &options, 0);
     is_predicted(&written, &program, &run, tally)?;
-    let is_violated = tally.explored(&program, &options).verdict() == Verdict::Violated;
+    let found = tally.explored(&program, &options);
+    let is_violated = found.verdict() == Verdict::Violated;
     ensure(is_violated == run.is_violated(), Check::Manual, || "a search and a run differ".into())?;
-    Ok((if is_violated { "violated" } else { "accepted" }, String::new()))
+    let is_unreached = has("watched") && !found.unreached.is_empty();
+    Ok((
+        if is_violated {
+            "violated"
+        } else if is_unreached {
+            "unreached"
+        } else {
+            "accepted"
+        },
+        String::new(),
+    ))
 }

@@ -34,6 +34,7 @@ mod shapes;
 mod source;
 mod subject;
 mod survey;
+mod systems;
 mod tally;
 mod trial;
 mod verdicts;

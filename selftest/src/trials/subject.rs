@@ -20,7 +20,7 @@ use super::trial::{Effort, Family, Trial};
 use super::{
     acceptance, alphabet, audit, automata, blame, configurations, congruence, corpus, declared,
     differential, doubts, endless, gauges, graph, imports, judgements, lemmas, manual, notations,
-    patterns, projection, protocols, runs, shapes, source, survey, verdicts,
+    patterns, projection, protocols, runs, shapes, source, survey, systems, verdicts,
 };
 use crate::mutation::{Mutant, Mutation, Sites};
 use crate::oracle::{self, Dice, Tested, answers, crowds, loggers, payloads};
@@ -230,6 +230,7 @@ impl<'a> Subject<'a> {
             Trial::Doubts => doubts::check(turn(), random, &mut self.tally),
             Trial::Automaton => automata::check(random, &mut self.tally),
             Trial::Blame => blame::check(turn(), random, &mut self.tally),
+            Trial::Systems => systems::check(turn(), random, &mut self.tally),
             Trial::Manual => manual::check(turn(), &mut self.tally),
             Trial::Acceptance => {
                 acceptance::check(&self.program, &self.source, random, &mut self.tally)

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use maty_generators::Random;
+use maty_syntax::surface::{DeclKind, Located};
 use maty_syntax::types::{Direction, TypeKind};
-use maty_syntax::{Diagnostic, Source, Span, surface};
-use maty_typing::{Survey, Term, survey};
+use maty_syntax::{Diagnostic, Source, Span, Symbol, surface};
+use maty_typing::{Link, Survey, Term, survey};
 
 use super::check::{Check, Checked, Failure, ensure};
 use super::tally::Tally;
@@ -21,7 +22,7 @@ pub(super) fn check(
     tally: &mut Tally,
 ) -> Checked {
     let (written, source) = surface::link(written, source).map_err(|error| refused(&error))?;
-    let Survey { terms, sessions, handlers, errors, .. } =
+    let Survey { terms, sessions, handlers, links, errors, .. } =
         survey(&written, &source).map_err(|error| refused(&error))?;
     errors.first().map_or(Ok(()), |error| Err(refused(error)))?;
     let text = |span: Span| source.text().get(span.start..span.end);
@@ -75,6 +76,34 @@ pub(super) fn check(
             handler.span,
             "has another session type",
         )?;
+    }
+    // Each call and each variable of a `let` has a type, and each use of a case or a definition has a link.
+    let names = Vec::from_iter(written.decls.iter().flat_map(|decl| match decl.kind() {
+        DeclKind::Variant(_, _, cases) => cases.iter().map(|case| &case.name).collect(),
+        DeclKind::Function(function) => vec![&function.name],
+        _ => Vec::new(),
+    }));
+    let is_a_word = |letter: char| letter.is_alphanumeric() || letter == '_';
+    for word in source.text().split(|letter| !is_a_word(letter)).filter(|word| !word.is_empty()) {
+        let start = word.as_ptr().addr() - source.text().as_ptr().addr();
+        let (span, (before, after)) =
+            ((start..start + word.len()).into(), source.text().split_at(start));
+        let is_a_term =
+            before.ends_with("let ") && word != "_" && !word.starts_with(char::is_uppercase)
+                || after.starts_with("register(");
+        require(
+            !is_a_term || terms.iter().any(|term| term.span.start == start),
+            span,
+            "has no type",
+        )?;
+        let is_linked = |name: &&Located<Symbol>| {
+            let is_its_link = |link: &Link| link.span.start == start && link.binder == name.span;
+            name.as_str() != word
+                || name.span == span
+                || !after[word.len()..].starts_with('(')
+                || links.iter().any(is_its_link)
+        };
+        require(names.iter().all(is_linked), span, "has no link to its declaration")?;
     }
     tally.add("places whose types were surveyed", terms.len() as u64);
     let count = |word: &str| source.text().matches(word).count();

@@ -110,6 +110,8 @@ pub(crate) enum Trial {
     Manual,
     /// Search a program that has no last state.
     Endless,
+    /// Search the next small systems, briefly.
+    Systems,
 }
 
 /// A way in which the explorer saves time.
@@ -176,34 +178,34 @@ impl Family {
                 vec![(Trial::Verdicts(None), 7), (Trial::Audit(None), 12), (Trial::Run, 24)]
             }
             Self::Racing => vec![
-                (Trial::Audit(None), 2),
-                (Trial::Verdicts(None), 5),
-                (Trial::Acceptance, 6),
+                (Trial::Audit(None), 3),
+                (Trial::Verdicts(None), 6),
+                (Trial::Acceptance, 12),
                 (Trial::Typo, 4),
                 (Trial::Judgements, 12),
                 (Trial::Run, 12),
                 (Trial::Text, 12),
                 (Trial::Configurations, 48),
                 (Trial::Verify, 12),
-                (Trial::Theorems, 2),
+                (Trial::Theorems, 4),
             ],
             Self::Cycling => {
-                vec![(Trial::Verdicts(None), 10), (Trial::Audit(None), 8), (Trial::Run, 64)]
+                vec![(Trial::Verdicts(None), 10), (Trial::Audit(None), 16), (Trial::Run, 64)]
             }
             Self::System => vec![
-                (Trial::Theorems, 1),
-                (Trial::Verdicts(None), 1),
-                (Trial::Audit(None), 2),
-                (Trial::Run, 2),
-                (Trial::Text, 2),
+                (Trial::Verdicts(None), 2),
+                (Trial::Run, 3),
+                (Trial::Text, 3),
                 (Trial::Acceptance, 8),
                 (Trial::Graph, 6),
+                (Trial::Walks, 12),
             ],
             Self::Form | Self::Nest => vec![
                 (Trial::Run, 1),
                 (Trial::Audit(None), 2),
                 (Trial::Typo, 2),
                 (Trial::Judgements, 8),
+                (Trial::Survey, 4),
             ],
             Self::Protocol => vec![(Trial::Protocols, 2)],
             Self::Empty => vec![
@@ -224,10 +226,11 @@ impl Family {
                 (Trial::Alphabet, 1),
                 (Trial::Matrix, 2),
                 (Trial::Doubts, 1),
-                (Trial::Automaton, 3),
+                (Trial::Automaton, 2),
                 (Trial::Blame, 6),
                 (Trial::Manual, 1),
                 (Trial::Endless, 4),
+                (Trial::Systems, 1),
             ],
         }
     }

@@ -7,8 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use maty_checker::{
-    Bound, Clock, Exploration, Lint, Observer, Options, Progress, Property, Selection, State,
-    Status, Steps, Verdict, Violation, explore_with,
+    Bound, Bounds, Clock, Exploration, Lint, Observer, Options, Progress, Property, Selection,
+    State, Status, Steps, Verdict, Violation, explore_with,
 };
 use maty_generators::Random;
 use maty_syntax::core::Program;
@@ -19,13 +19,14 @@ use super::bounds::{TICK, hurry, options};
 use super::check::{Check, Checked, Failure, ensure};
 use super::evidence::Evidence;
 use super::tally::Tally;
-use super::{declared, runs};
-use crate::reference::StateGraph;
+use super::{audit, declared, runs, source};
+use crate::reference::{Saving, StateGraph};
 
 /// A space of more states than this is too large for a plain graph.
 pub(super) const MAX_REDUCED: usize = 32;
-/// The most states of a plain graph.
+/// The most states of a plain graph, and of one for a brief check.
 const MAX_PLAIN: usize = 400;
+const MAX_BRIEF: usize = 160;
 /// The further searches that are held against one such graph, which costs more than they do.
 const SETTINGS: usize = 3;
 
@@ -46,20 +47,15 @@ pub(super) fn check(
     let clock = Clock::ticking(TICK, Duration::ZERO);
     let found = tally.explored(program, &Options { clock: Some(clock.clone()), ..options.clone() });
     options.outcome_runs = None;
-    let graph =
-        found.bounds.is_empty().then(|| StateGraph::new(program, options.crashes, MAX_PLAIN));
+    let graph = found
+        .bounds
+        .is_empty()
+        .then(|| StateGraph::new(program, options.crashes, Saving::Least, MAX_PLAIN));
     let Some(graph) = graph.flatten() else { return Ok(()) };
-    let violated =
-        |&property| Some((property, graph.violates(property, options.bounds.compliance)?));
-    let violated = Property::BUILT_IN.iter().filter_map(violated).collect();
-    let decls = written.map_or(&[][..], |own| &own.decls);
-    let declared = declared::expected((program, decls), &graph, options.crashes, tally);
+    let expected = Expected::new((program, written), graph, Property::BUILT_IN, &options, tally);
     if written.is_some() {
-        declared::places(program, &graph, &found, options.crashes, tally)?;
+        declared::places(program, &expected.graph, &found, options.crashes, tally)?;
     }
-    let defects = written.map(|_| declared::Defects::of(&graph, tally));
-    let expected = Expected { program, decls, graph, violated, declared, defects };
-    tally.note("searches held against a plain graph");
     for &(property, _) in expected.violated.iter().filter(|(_, is_violated)| *is_violated) {
         tally.note(match property {
             Property::Preservation => "known violations of preservation",
@@ -84,6 +80,49 @@ pub(super) fn check(
         let checked = expected.describes_whole_and_cut(found, &options);
         checked.map_err(|failure| failure.with(&setting).with(crashes))
     })
+}
+
+/// The same for a well-typed program, but with one search, which may be audited, and with no look at its traces.
+/// It takes far less time, so many more programs can have it.
+pub(super) fn briefly(text: &str, random: &mut Random, tally: &mut Tally) -> Checked {
+    let (written, program) = source::written(text)?;
+    let mut options = audit::varied(&program, random);
+    (options.allow, options.steps, options.look_ahead) = (Vec::new(), Steps::Event, 2);
+    options.deny.extend(random.once_in(3).then_some(Lint::Unreached));
+    let Some(graph) = StateGraph::new(&program, options.crashes, Saving::Most, MAX_BRIEF) else {
+        return Ok(());
+    };
+    options.audit = graph.states.len() <= MAX_BRIEF / 2 && random.once_in(2);
+    // No bound is in the way of so small a program.
+    options.bounds =
+        Bounds { max_states: 20 * MAX_BRIEF, max_messages: MAX_BRIEF, ..options.bounds };
+    let check = |tally: &mut Tally| {
+        let found = audit::searched(&program, &options, tally)?;
+        let is_whole =
+            found.bounds.is_empty() && (options.deny.is_empty() || found.incomplete.is_empty());
+        ensure(is_whole, Check::Bounds, || {
+            format!("it meets {:?}, or lacks {:?}", found.bounds, found.incomplete)
+        })?;
+        let is_false = |own: &&Violation| {
+            own.property < Property::Assertions && own.erratum.is_none()
+                || own.message.contains("itself is at fault")
+        };
+        if let Some(Violation { property, message, trace, .. }) =
+            found.violations.iter().find(is_false)
+        {
+            return Err(
+                Failure::new(Check::Theorem(*property), message).shown_by(&program, trace.clone())
+            );
+        }
+        let theorems = [Property::Progress, Property::Assertions];
+        let expected = Expected::new((&program, Some(&written)), graph, &theorems, &options, tally);
+        if !options.deny.is_empty() {
+            declared::places(&program, &expected.graph, &found, options.crashes, tally)?;
+        }
+        expected.describes(&found, &options)
+    };
+    check(tally)
+        .map_err(|failure| failure.with(&format!("{} crashes", options.crashes)).within(text))
 }
 
 /// Presses Ctrl-C after so many rounds of a search.
@@ -170,12 +209,34 @@ struct Expected<'p> {
     defects: Option<declared::Defects>,
 }
 
-impl Expected<'_> {
+impl<'p> Expected<'p> {
+    /// What `graph` makes of the `theorems`, and of all that the source declares.
+    fn new(
+        (program, written): (&'p Program, Option<&'p surface::Program>),
+        graph: StateGraph<'p>,
+        theorems: &[Property],
+        options: &Options,
+        tally: &mut Tally,
+    ) -> Self {
+        let violated =
+            |&property| Some((property, graph.violates(property, options.bounds.compliance)?));
+        let violated = theorems.iter().filter_map(violated).collect();
+        let decls = written.map_or(&[][..], |own| &own.decls);
+        let declared = declared::expected((program, decls), &graph, options.crashes, tally);
+        let defects = written.map(|_| declared::Defects::of(&graph, tally));
+        tally.note("searches held against a plain graph");
+        Self { program, decls, graph, violated, declared, defects }
+    }
+
     fn describes_whole_and_cut(&self, mut found: Exploration, options: &Options) -> Checked {
-        self.describes(&found, options)?;
         let evidence = Evidence { program: self.program, decls: self.decls, options };
+        let check = |found: &Exploration| {
+            self.describes(found, options)?;
+            evidence.check(&found.violations, &found.declared, &found.defects)
+        };
+        check(&found)?;
         evidence.cut(&mut found)?;
-        self.describes(&found, options).map_err(|failure| failure.with("its runs cut"))
+        check(&found).map_err(|failure| failure.with("its runs cut"))
     }
 
     /// A random run reports what it meets, and nothing that the graph does not have.
@@ -273,8 +334,7 @@ impl Expected<'_> {
         require(
             !(is_first && graph.strays() && found.violations.iter().any(blames_the_start)),
             "no step is blamed",
-        )?;
-        evidence.check(&found.violations, &found.declared, &found.defects)
+        )
     }
 }
 
