@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use maty_generators::{Programs, Protocols};
+use maty_generators::{Choices, Grammar, Programs, Protocols};
 use maty_lts::{Bounds, Machine, crash_robust, live};
 use maty_syntax::types::Direction;
 use maty_syntax::{Protocol, Session};
@@ -77,4 +77,17 @@ fn mixed_programs_use_the_new_forms() {
     ] {
         assert!(texts.iter().filter(|program| program.contains(text)).count() >= 3, "{text}");
     }
+}
+
+#[test]
+fn a_grammar_gives_just_the_sentences_that_it_describes() {
+    let grammar = Grammar::new(
+        "// A comment.\nbit ::= 0¦1‹one›\n⟨x=⟨bit⟩⟩⟨x⟩\n ⟨2:a#⟩⟨¦!⟩\nthe other start\n",
+    );
+    let sentences = |turn| {
+        let all = (0..64).map(|seed| grammar.nth(turn, &mut Choices::seeded(seed)));
+        Vec::from_iter(BTreeSet::from_iter(all.map(|own| own.text + &own.tags.concat())))
+    };
+    assert_eq!(sentences(0), ["00 a0a1", "00 a0a1!", "11 a0a1!one", "11 a0a1one"]);
+    assert_eq!(sentences(3), ["the other start"]);
 }
