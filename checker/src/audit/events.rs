@@ -78,7 +78,7 @@ impl<'g> EventGraph<'g> {
             });
         let (observers, judges_steps) =
             ((!others.is_empty()).then(|| observers.collect()), !steps.is_empty());
-        let (keys, (numbers, nodes, arrivals)) = (Keys::new(shapes, true), Default::default());
+        let (keys, (numbers, nodes, arrivals)) = (Keys::for_comparing(shapes), Default::default());
         Self { space, shapes, keys, observers, judges_steps, numbers, nodes, arrivals }
     }
 

@@ -42,7 +42,7 @@ impl<'a, 'p> Search<'a, 'p> {
         let mut theorems = Theorems::new(space.program, &space.options);
         let (findings, mut trace) = (theorems.start(&start), Trace::new(space.program, start));
         trace.shortened = shortened;
-        let (worker, keys) = (Worker::recording(space), Keys::new(&space.shapes, true));
+        let (worker, keys) = (Worker::recording(space), Keys::for_comparing(&space.shapes));
         Replay { search: self, worker, keys, theorems, trace, findings }
     }
 

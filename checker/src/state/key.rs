@@ -16,29 +16,57 @@ const MARK: u64 = 1;
 /// What a key needs of a shape: nearer at hand than in [`Shapes`].
 #[derive(Clone, Copy)]
 struct Outline {
-    fingerprint: u64,
+    colour: u64,
     arity: u32,
     tag: Tag,
 }
 
+/// The outlines that have been asked for.
+struct Outlines<'s> {
+    shapes: &'s Shapes,
+    colour: fn(&Shapes, ShapeId) -> u64,
+    known: Vec<Option<Outline>>,
+}
+
+impl Outlines<'_> {
+    #[inline]
+    fn get(&mut self, id: ShapeId) -> Outline {
+        if let Some(&Some(outline)) = self.known.get(id.index()) {
+            return outline;
+        }
+        self.known.resize(self.known.len().max(id.index() + 1), None);
+        let (shape, colour) = (self.shapes.get(id), (self.colour)(self.shapes, id));
+        let outline = Outline { colour, arity: shape.arity() as u32, tag: shape.tag() };
+        *self.known[id.index()].insert(outline)
+    }
+}
+
 /// Makes and reads keys.
 pub(crate) struct Keys<'s> {
-    shapes: &'s Shapes,
     symmetry: bool,
     labelling: Labelling,
     /// The names of the last state written, in the order of its key, and the inverse of that.
     order: Vec<Id>,
     numbers: Vec<Option<Id>>,
-    /// One component's entries: fingerprint, shape, and where the other names are in `renamed`.
+    /// One component's entries: colour, shape, and where the other names are in `renamed`.
     rows: Vec<(u64, ShapeId, Range<usize>)>,
     renamed: Vec<u32>,
-    outlines: Vec<Option<Outline>>,
+    outlines: Outlines<'s>,
 }
 
 impl<'s> Keys<'s> {
     pub(crate) fn new(shapes: &'s Shapes, symmetry: bool) -> Self {
-        let (labelling, order, numbers, rows, renamed, outlines) = Default::default();
-        Self { shapes, symmetry, labelling, order, numbers, rows, renamed, outlines }
+        let (labelling, order, numbers, rows, renamed, known) = Default::default();
+        let outlines = Outlines { shapes, colour: Shapes::fingerprint, known };
+        Self { symmetry, labelling, order, numbers, rows, renamed, outlines }
+    }
+
+    /// Keys that are only to be compared. Equal code from two lines may have one fingerprint, and then
+    /// congruent states may have two ordinary keys, but not two of these.
+    pub(crate) fn for_comparing(shapes: &'s Shapes) -> Self {
+        let mut keys = Self::new(shapes, true);
+        keys.outlines.colour = Shapes::identity;
+        keys
     }
 
     pub(crate) fn of(&mut self, state: &Packed) -> Vec<u8> {
@@ -55,7 +83,7 @@ impl<'s> Keys<'s> {
     /// Appends the key of `state`. Each `marked` name is told apart from all others.
     pub(crate) fn write(&mut self, state: &Packed, marked: &[Id], key: &mut Vec<u8>) {
         self.number(state, marked);
-        let Self { shapes, order, numbers, rows, renamed, outlines, .. } = self;
+        let Self { order, numbers, rows, renamed, outlines, .. } = self;
         let number = |name: &Id| numbers[name.index()].map_or(0, |number| number.0);
         put(key, state.crashes.0);
         put(key, state.history.0);
@@ -82,7 +110,7 @@ impl<'s> Keys<'s> {
             for &fact in &component[placed..] {
                 let start = renamed.len();
                 renamed.extend(state.names(fact)[1..].iter().map(number));
-                let colour = outline(outlines, shapes, fact.shape).fingerprint;
+                let colour = outlines.get(fact.shape).colour;
                 rows.push((colour, fact.shape, start..renamed.len()));
             }
             rows.sort_unstable_by(|a, b| {
@@ -103,7 +131,7 @@ impl<'s> Keys<'s> {
         if self.symmetry {
             self.labelling.clear();
             for fact in state.facts() {
-                let colour = outline(&mut self.outlines, self.shapes, fact.shape).fingerprint;
+                let colour = self.outlines.get(fact.shape).colour;
                 self.renamed.clear();
                 self.renamed.extend(state.names(fact).iter().map(|name| name.0));
                 self.labelling.add(colour, &self.renamed);
@@ -132,27 +160,13 @@ impl<'s> Keys<'s> {
             state.reopen(owner, |_| false);
             for _ in 0..take(&mut key) {
                 let shape = ShapeId(take(&mut key));
-                let Outline { arity, tag, .. } = outline(&mut self.outlines, self.shapes, shape);
+                let Outline { arity, tag, .. } = self.outlines.get(shape);
                 let names = (0..arity).map(|at| if at == 0 { owner } else { Id(take(&mut key)) });
                 state.push(shape, tag, names);
             }
         }
         marked
     }
-}
-
-#[inline]
-fn outline(known: &mut Vec<Option<Outline>>, shapes: &Shapes, id: ShapeId) -> Outline {
-    if let Some(&Some(outline)) = known.get(id.index()) {
-        return outline;
-    }
-    known.resize(known.len().max(id.index() + 1), None);
-    let (shape, fingerprint) = (shapes.get(id), shapes.fingerprint(id));
-    *known[id.index()].insert(Outline {
-        fingerprint,
-        arity: shape.arity() as u32,
-        tag: shape.tag(),
-    })
 }
 
 /// Seven bits a byte, lowest first.

@@ -120,6 +120,11 @@ impl Shapes {
         self.all[shape.index()].fingerprint
     }
 
+    /// A hash that tells even equal code from two lines apart, but depends on which was met first.
+    pub(crate) fn identity(&self, shape: ShapeId) -> u64 {
+        self.all[shape.index()].hash
+    }
+
     /// Every part that has been met, in no fixed order.
     pub(crate) fn parts(&self) -> impl Iterator<Item = &Part> {
         self.all.iter().map(|(_, own)| &own.shape.part)

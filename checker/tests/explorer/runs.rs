@@ -1,6 +1,6 @@
 use maty_checker::{Bound, Property, Shard, State, Verdict, run, walk};
 
-use crate::{assert_is_a_run, explored, lock_server, options, program};
+use crate::{assert_is_a_run, explored, ill_typed, lock_server, options, program};
 
 #[test]
 fn a_random_run_ends_in_one_of_the_outcomes_and_follows_its_seed() {
@@ -127,4 +127,29 @@ fn walks_inject_crashes_late_as_well_as_early() {
     );
     let found = walk(&program, &State::initial(&program), &options(|it| it.crashes = 1), 0, 200);
     assert_eq!(Vec::from_iter(found.violations.iter().map(|own| own.title())), ["safe", "live"]);
+}
+
+#[test]
+fn a_walk_is_replayed_where_handlers_differ_only_in_the_marks_on_their_terms() {
+    // `serve` is used at two session types, so there are two copies of its `spawn`.
+    let program = ill_typed(
+        "protocol P = { A: B ! b(). end, B: A ? b(). A ! a(). end };
+        def serve(ap: AP(P)): Unit {
+          register(ap, B, fun (st: Int) {
+            serve(ap);
+            suspend(handler A st { b() => { spawn { st }; A ! a(); st } }, (st * 3 + 1) % 1009)
+          })
+        }
+        main {
+          let ap = newAP[P];
+          spawn { serve(ap); 0 };
+          let start: Int -> Int [P@A => end; Int] = fun (st) { flip(); B ! b(); st };
+          register(ap, A, start); register(ap, A, start); 0
+        }",
+    );
+    for seed in 0..10 {
+        let found = walk(&program, &State::initial(&program), &options(|_| {}), seed, 1);
+        let stuck = found.violations.iter().find(|own| own.property == Property::Progress).unwrap();
+        assert!(stuck.message.contains("a from B to A is queued"), "{}", stuck.message);
+    }
 }
