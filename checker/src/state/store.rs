@@ -99,3 +99,15 @@ impl Store {
         path
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_with_one_hash_are_told_apart() {
+        let mut store = Store::default();
+        let one = store.insert(7, b"one", StateId::START, 0);
+        assert_eq!([store.find(7, b"one"), store.find(7, b"two")], [Some(one), None]);
+    }
+}

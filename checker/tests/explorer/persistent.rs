@@ -67,6 +67,47 @@ fn a_token_that_is_yet_to_be_registered_can_win_the_session() {
     }
 }
 
+#[test]
+fn a_token_that_only_a_restart_will_register_can_win_the_session() {
+    let text = format!(
+        "use failure; durable lives: Int = 0; {PING}
+        def frail(k: Int): Int {{ if flip() {{ raise }} else {{ k }} }}
+        main {{
+          let ap = newAP[Ping];
+          spawn restarts {{
+            if lives == 0 {{ lives := 1; later(fun (k: Int) {{ later(frail); k }}) }}
+            else {{ register(ap, A, fun (k) {{ B ! m(); 2 }}) }};
+            0
+          }};
+          spawn {{ register(ap, B, fun (st: Unit) {{ suspend(handler A st {{ m() => st }}, st) }}) }};
+          spawn {{ register(ap, A, fun (k) {{ B ! m(); 1 }}); 0 }};
+        }}"
+    );
+    assert_eq!(outcomes_of(&text), ["0 1", "0 2"]);
+}
+
+#[test]
+fn a_message_that_waits_for_a_request_from_a_long_event_can_overtake() {
+    let text = format!(
+        "use switching; {PING} switch Next(Int): Ping@A;
+        def burn(n: Int): Unit {{ if n > 0 {{ burn(n - 1) }} }}
+        main {{
+          let (near, far) = (newAP[Ping], newAP[Ping]);
+          register(near, B, {}); register(far, B, {});
+          spawn {{ register(near, A, fun (st: Unit) {{ B ! m() }}) }};
+          spawn {{ register(far, A, fun (st: Unit) {{
+            later(fun (st) {{ burn(30_000); become(Next, 1) }});
+            suspend_send(Next, fun (_, st) {{ B ! m() }}, st)
+          }}) }};
+          0
+        }}",
+        noting(1),
+        noting(2)
+    );
+    // Rule by rule, the event is longer than the bound on depth.
+    assert_eq!(outcomes(&explored(&program(&text), |_| {})), ["12", "21"]);
+}
+
 /// Clients numbered from 1, each of which keeps its number if it is served.
 fn with_clients(count: usize, server: &str) -> String {
     let client = |k| format!("spawn {{ register(ap, A, fun (k) {{ B ! m(); {k} }}); 0 }};");

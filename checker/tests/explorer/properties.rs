@@ -2,7 +2,7 @@ use maty_checker::{Exploration, Property, State, Status};
 use maty_semantics::Rule;
 use maty_syntax::core::Program;
 
-use crate::{agreed, ill_typed, program};
+use crate::{agreed, explored, ill_typed, program};
 
 const TELL: &str = "protocol Tell = { A: B ! m(Int). end, B: A ? m(Int). end };";
 const RALLY: &str =
@@ -141,4 +141,17 @@ fn an_ill_typed_definition_is_blamed_at_the_step_that_unfolds_it() {
     let [violation] = &found.violations[..] else { panic!("{}", found.violations.len()) };
     assert_eq!(violation.property, Property::Preservation);
     assert!(!violation.trace.steps.is_empty(), "{}", violation.message);
+}
+
+#[test]
+fn a_session_that_has_broken_its_type_must_still_go_on() {
+    let program = ill_typed(
+        "main {
+          let ap = newAP[{ A: B ! m(). end, B: A ? m(). end }];
+          spawn { register(ap, B, fun (st: Unit) { suspend(handler A st { m() => st }, st) }) };
+          register(ap, A, fun (st: Unit) { B ! other() })
+        }",
+    );
+    let found = explored(&program, |_| {});
+    assert_eq!(found.properties[&Property::GlobalProgress], Status::Violated);
 }
