@@ -158,6 +158,8 @@ fn each_choice_is_shown_with_its_value_and_the_prelude_is_not() {
     let ran = folder.run("maty-explore p.maty");
     ran.prints("p.maty:1  starts; choose(1, 4) = 3; pick([5, 6]) = Some(6); fails the assertion");
     ran.prints("sum([choose(1, 4), 1]) = 4\n");
+    let wide = Folder::of("main { assert(choose(0, 200) != 199) }");
+    wide.run("maty-explore p.maty").prints("starts; choose(0, 200) = 199; fails");
 }
 
 #[test]

@@ -192,7 +192,11 @@ impl<'a> Narrator<'a> {
             }
             Effect::Compute => {
                 let value = cast.value(step.choice()?);
-                let source = self.trace.before(index);
+                // A wide range has been halved first, perhaps many times.
+                let earlier = (0..index).rev().map(|at| (at, &self.trace.steps[at]));
+                let halvings = (earlier.filter(|(_, own)| own.actor == step.actor))
+                    .take_while(|(_, own)| own.rule.is_choice() && own.choice().is_none());
+                let source = self.trace.before(halvings.last().map_or(index, |(at, _)| at));
                 let call = code::focus(&source, step.actor?)?;
                 let call = Notation::new(self.program).with_width(CALL_WIDTH).term(call);
                 let text = format!("{} = {value}", cast.translate(&call));
