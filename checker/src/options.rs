@@ -49,6 +49,9 @@ pub struct Options {
     pub audit: bool,
     /// How many new states that audit looks at beyond each one in which events were skipped.
     pub look_ahead: usize,
+    /// Whether it also checks each persistent set that the search could have taken, but did not. No verdict
+    /// rests on those, but a test of the reduction then gets more from each program.
+    pub audits_every_set: bool,
     /// Whether to stop soon after a violation that is no erratum, leaving the rest `bounded`.
     pub fail_fast: bool,
     /// A flag that stops the search when it is set, as Ctrl-C does.
@@ -154,6 +157,7 @@ impl Default for Options {
             evaluator: true,
             audit: false,
             look_ahead: 32,
+            audits_every_set: false,
             fail_fast: false,
             interrupt: Arc::default(),
             clock: None,

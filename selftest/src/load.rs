@@ -3,7 +3,7 @@
 use maty_lts::Bounds;
 use maty_syntax::core::Program;
 use maty_syntax::{Diagnostic, Source, Symbol, surface};
-use maty_typing::{Loaded, load};
+use maty_typing::{Loaded, check, load};
 
 /// Loads `text`, with each of `constants` in place of the value that the text gives it.
 pub fn loaded(
@@ -11,17 +11,28 @@ pub fn loaded(
     constants: &[(Symbol, surface::Expr)],
     bounds: Bounds,
 ) -> Result<Loaded, Diagnostic> {
-    load(&Source::new("trial.maty", text), constants, bounds)
+    load(&source(text), constants, bounds)
 }
 
-/// The core of such a program, or else its first error and its text.
+/// Such a program as it is parsed and as its core, or else its first error and its text.
+pub fn written(
+    text: &str,
+    constants: &[(Symbol, surface::Expr)],
+) -> Result<(surface::Program, Program), String> {
+    let (source, fault) = (source(text), |error: Diagnostic| format!("{error}, in\n{text}"));
+    let parsed = surface::parse(&source).map_err(fault)?;
+    let Loaded { program, errors, .. } =
+        check(&parsed, &source, constants, Bounds::default()).map_err(fault)?;
+    errors.into_iter().next().map_or(Ok((parsed, program)), |error| Err(fault(error)))
+}
+
+/// Just its core.
 pub fn well_typed(text: &str, constants: &[(Symbol, surface::Expr)]) -> Result<Program, String> {
-    let fault = |error: &Diagnostic| format!("{error}, in\n{text}");
-    let loaded = loaded(text, constants, Bounds::default()).map_err(|error| fault(&error))?;
-    match loaded.errors.first() {
-        Some(error) => Err(fault(error)),
-        None => Ok(loaded.program),
-    }
+    Ok(written(text, constants)?.1)
+}
+
+fn source(text: &str) -> Source {
+    Source::new("trial.maty", text)
 }
 
 /// The constant `name`, with the value that is written in `value`.

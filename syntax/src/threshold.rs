@@ -7,7 +7,7 @@ use std::cell::Cell;
 use crate::mix;
 
 thread_local! {
-    static LOWERING: Cell<Lowering> = const { Cell::new(Lowering::NONE) };
+    static LOWERING: Cell<Lowering> = const { Cell::new(Lowering::None) };
 }
 
 /// A size that has a usual value, and a low one for tests.
@@ -26,29 +26,29 @@ impl Threshold {
     /// Its value on this thread.
     #[inline]
     pub fn get(self) -> usize {
-        let is_picked = |(seed, once_in): (u64, u64)| {
-            mix(seed ^ mix((self.usual << 8 | self.low) as u64)).is_multiple_of(once_in)
+        let is_low = match Lowering::current() {
+            Lowering::None => false,
+            Lowering::Some(seed) => {
+                mix(seed ^ mix((self.usual << 8 | self.low) as u64)).is_multiple_of(3)
+            }
+            Lowering::All => true,
         };
-        if Lowering::current().0.is_some_and(is_picked) { self.low } else { self.usual }
+        if is_low { self.low } else { self.usual }
     }
 }
 
 /// Which thresholds are low.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lowering(Option<(u64, u64)>);
+pub enum Lowering {
+    /// None is.
+    None,
+    /// About a third are, as this seed picks them. If all were, some would keep the others from being met.
+    Some(u64),
+    /// Every one is.
+    All,
+}
 
 impl Lowering {
-    /// None is.
-    pub const NONE: Self = Self(None);
-
-    /// Every one is.
-    pub const ALL: Self = Self(Some((0, 1)));
-
-    /// About a third are, as `seed` picks them. If all were, some would keep the others from being met.
-    pub fn some(seed: u64) -> Self {
-        Self(Some((seed, 3)))
-    }
-
     /// That of this thread.
     #[inline]
     pub fn current() -> Self {
@@ -75,11 +75,11 @@ mod tests {
     #[test]
     fn a_threshold_is_low_for_some_seeds_and_only_while_it_is_lowered() {
         let [one, other] = [Threshold::new(32, 1), Threshold::new(64, 1)];
-        let both = |seed| Lowering::some(seed).during(|| [one.get(), other.get()]);
+        let both = |seed| Lowering::Some(seed).during(|| [one.get(), other.get()]);
         let met = std::collections::BTreeSet::from_iter((0..100).map(both));
         assert_eq!(Vec::from_iter(met), [[1, 1], [1, 64], [32, 1], [32, 64]]);
-        assert_eq!(Lowering::ALL.during(|| [one.get(), other.get()]), [1, 1]);
-        assert!(std::panic::catch_unwind(|| Lowering::some(0).during(|| panic!())).is_err());
-        assert_eq!((Lowering::current(), one.get()), (Lowering::NONE, 32));
+        assert_eq!(Lowering::All.during(|| [one.get(), other.get()]), [1, 1]);
+        assert!(std::panic::catch_unwind(|| Lowering::Some(0).during(|| panic!())).is_err());
+        assert_eq!((Lowering::current(), one.get()), (Lowering::None, 32));
     }
 }

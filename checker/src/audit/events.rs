@@ -99,6 +99,10 @@ impl<'g> EventGraph<'g> {
         &self.nodes[node.0].1
     }
 
+    pub(super) fn is_judged(&self, point: &Point) -> bool {
+        self.observers.is_some() && point.state.is_idle()
+    }
+
     /// What the observers see, if a property is judged there.
     pub(super) fn sights(&self, node: Node) -> Option<Vec<Option<Value>>> {
         let state = &self.point(node).state;

@@ -181,6 +181,7 @@ impl Auditor<'_, '_, '_> {
         if self.space.watch.alarm().is_some() {
             return Ok(());
         }
+        self.every_set(&source, &packed)?;
         let mut taken = Vec::from_iter(batch.edges.iter().filter_map(|edge| edge.hops[0].start()));
         taken.dedup();
         let mut skipped = source.enabled(self.space);

@@ -20,6 +20,8 @@ use super::events::{Arrival, Grain, Node};
 use super::point::Point;
 use super::{Auditor, Objection, Upheld};
 use crate::Claim;
+use crate::memo::{Event, Events};
+use crate::state::Packed;
 
 /// Why the look ahead goes no further from some state.
 enum Stop {
@@ -37,6 +39,28 @@ impl Auditor<'_, '_, '_> {
     /// left to be checked step by step.
     pub(super) fn goes_first(&mut self, point: &Point, taken: &[Redex]) -> Upheld<bool> {
         if has_a_thread(taken) { Ok(false) } else { self.order(point, taken).map(|()| true) }
+    }
+
+    /// Checks each set that could stand for all of `point`, which is `packed`, if that is wanted.
+    pub(super) fn every_set(&mut self, point: &Point, packed: &Packed) -> Upheld {
+        if !(self.space.options.audits_every_set && self.is_whole && self.space.reorders(packed)) {
+            return Ok(());
+        }
+        let mut events = Events::default();
+        self.worker.events(packed, &mut events);
+        let redex = |event: &Event| events.binding(event).redex(&event.reduction);
+        for event in &events.all {
+            if self.worker.chooser.has_standing_offers(packed, &events, event) {
+                self.order(point, redex(event).as_slice())?;
+            }
+            let (chooser, most) = (&mut self.worker.chooser, events.all.len() - 1);
+            if chooser.grow(packed, &events, event.source, most, |_| false).is_some() {
+                let set = events.all.iter().filter(|own| chooser.frozen.contains(&own.source));
+                let set = Vec::from_iter(set.filter_map(redex));
+                self.order(point, &set)?;
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn order(&mut self, point: &Point, taken: &[Redex]) -> Upheld {

@@ -36,8 +36,12 @@ impl Auditor<'_, '_, '_> {
 
     /// `is_covered` is as for the first [hop](Self::hop). Each later one has gone before all else.
     pub(super) fn edge(&mut self, source: &Point, edge: &Edge, is_covered: bool) -> Upheld {
-        let mut at = (source.clone(), Packed::default());
+        let (mut at, mut passes_over) = ((source.clone(), Packed::default()), false);
         for (place, hop) in edge.hops.iter().enumerate() {
+            if place > 0 {
+                passes_over |= self.events.is_judged(&at.0);
+                self.every_set(&at.0, &at.1)?;
+            }
             let start = Vec::from_iter(hop.start());
             let is_covered = if place == 0 { is_covered } else { self.goes_first(&at.0, &start)? };
             let packed = hop.after.restore();
@@ -46,6 +50,10 @@ impl Auditor<'_, '_, '_> {
             at = (target, packed);
         }
         let Target::Stored(to) = edge.to else { return Ok(()) };
+        // Only the end of the event that leaves an idle state is known to look the same.
+        ensure(!(self.is_whole && passes_over) || at.0.state.is_idle(), Claim::Orders, || {
+            "a transition from here passes over a state that a property sees, and stops within an event".into()
+        })?;
         let (shapes, mut stored) = (&self.space.shapes, Packed::default());
         self.worker.keys.read(self.store.key(to), &mut stored);
         let mut number =

@@ -22,7 +22,7 @@ use maty_syntax::{ActorName, ApName, Name, Protocol, Role, SessionName, Symbol, 
 use rustc_hash::FxHashSet;
 
 use super::blanks::{Blank, Split};
-use super::footprint::{Ending, Parts};
+use super::footprint::{Ending, Footprint, Parts};
 use super::knowledge::{ActorEffect, Behaviour, Class, Knowledge};
 use crate::Refinement;
 use crate::memo::{Fragment, Local, Need, cost};
@@ -133,7 +133,7 @@ pub(crate) fn dry_run(
     };
     let is_seen = |(participant, Behaviour { footprint, .. }): (&Participant, &Behaviour)| {
         let is_watched = space.visible.sees_actor(&fragment.state.config, participant.a);
-        (is_watched && footprint.may_change(Parts::STATE))
+        (is_watched && footprint.changes.meets(Parts::STATE))
             || (footprint.ending != Ending::Idle && !space.visible.is_empty())
     };
     let visible = visible || participants.iter().zip(&behaviours).any(is_seen);
@@ -246,12 +246,9 @@ impl<'r, 'p> DryRun<'r, 'p> {
         while let Some(branch) = branches.pop() {
             self.follow(branch, &mut branches)?;
             if self.fuel == 0 {
-                self.behaviours
-                    .iter_mut()
-                    .for_each(|behaviour| behaviour.footprint.end(Ending::Unknown));
-                self.behaviours
-                    .iter_mut()
-                    .for_each(|behaviour| (behaviour.lapses, behaviour.leaks) = (true, true));
+                for own in &mut self.behaviours {
+                    (own.footprint, own.lapses, own.leaks) = (Footprint::ANYTHING, true, true);
+                }
                 break;
             }
         }

@@ -15,6 +15,7 @@ pub(crate) struct Parts(u128);
 
 impl Parts {
     pub(crate) const NONE: Self = Self(0);
+    const ALL: Self = Self(u128::MAX);
     pub(crate) const STATE: Self = Self(u64::MAX as u128);
     pub(crate) const MONITORS: Self = Self(1 << 64);
     /// The back of the queue of requests. Only E-Activate takes from its front.
@@ -76,6 +77,10 @@ pub(crate) struct Footprint {
 }
 
 impl Footprint {
+    /// That of an event which is too long to follow.
+    pub(crate) const ANYTHING: Self =
+        Self { touches: Parts::ALL, changes: Parts::ALL, ending: Ending::Unknown };
+
     pub(crate) fn read(&mut self, parts: Parts) {
         self.touches = self.touches | parts;
     }
@@ -87,11 +92,6 @@ impl Footprint {
 
     pub(crate) fn end(&mut self, ending: Ending) {
         self.ending = self.ending.max(ending);
-    }
-
-    #[inline]
-    pub(crate) fn may_change(&self, parts: Parts) -> bool {
-        self.changes.meets(parts) || self.ending == Ending::Unknown
     }
 
     /// Whether the order of two events of one actor can matter.

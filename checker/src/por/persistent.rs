@@ -156,7 +156,7 @@ impl<'a, 'p> Chooser<'a, 'p> {
                     (false, true) => Parts::REQUESTS,
                     (false, false) => Parts::SUSPENDED,
                 };
-                self.freeze_all(state, owner, |other| other.may_change(lacks | Parts::RESUMED));
+                self.freeze_all(state, owner, |other| other.changes.meets(lacks | Parts::RESUMED));
             }
             &Part::AccessPoint(_, protocol) => {
                 for registrar in self.registrars(state, owner, |post| post.0 == protocol) {

@@ -19,11 +19,14 @@ impl StateId {
 /// The bytes of keys that are kept together. One vector of them all would need twice its size to grow.
 const PAGE: Threshold = Threshold::new(1 << 18, 32);
 
+/// The bits of a hash that are kept. With few, keys share a hash as they do in a large search.
+const HASH_MASK: Threshold = Threshold::new(u32::MAX as usize, 15);
+
 #[derive(Default)]
 pub(crate) struct Store {
     pages: Vec<Vec<u8>>,
     states: Vec<Stored>,
-    /// Each state's number, with half of its hash so that growing the table reads no key.
+    /// Each state's number, with its hash so that growing the table reads no key.
     table: HashTable<(StateId, u32)>,
 }
 
@@ -36,14 +39,14 @@ struct Stored {
 }
 
 /// The table wants 64 bits, and takes some from each end.
-fn spread(half: u32) -> u64 {
-    u64::from(half).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 impl Store {
     #[inline]
-    pub(crate) fn hash(key: &[u8]) -> u64 {
-        fingerprint(key)
+    pub(crate) fn hash(key: &[u8]) -> u32 {
+        (fingerprint(key) & HASH_MASK.get() as u64) as u32
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -59,15 +62,14 @@ impl Store {
     }
 
     #[inline]
-    pub(crate) fn find(&self, hash: u64, key: &[u8]) -> Option<StateId> {
-        let half = hash as u32;
+    pub(crate) fn find(&self, hash: u32, key: &[u8]) -> Option<StateId> {
         self.table
-            .find(spread(half), |&(id, own)| own == half && self.key(id) == key)
+            .find(spread(hash), |&(id, own)| own == hash && self.key(id) == key)
             .map(|entry| entry.0)
     }
 
-    pub(crate) fn insert(&mut self, hash: u64, key: &[u8], parent: StateId, depth: u32) -> StateId {
-        let (id, half) = (StateId(self.states.len() as u32), hash as u32);
+    pub(crate) fn insert(&mut self, hash: u32, key: &[u8], parent: StateId, depth: u32) -> StateId {
+        let id = StateId(self.states.len() as u32);
         match self.pages.last() {
             None => self.pages.push(Vec::new()),
             Some(last) if last.len() + key.len() > PAGE.get() => {
@@ -79,7 +81,7 @@ impl Store {
         self.pages[page].extend(key);
         let end = self.pages[page].len() as u32;
         self.states.push(Stored { page: page as u32, end, parent, depth });
-        self.table.insert_unique(spread(half), (id, half), |entry| spread(entry.1));
+        self.table.insert_unique(spread(hash), (id, hash), |entry| spread(entry.1));
         id
     }
 

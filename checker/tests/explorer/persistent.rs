@@ -270,7 +270,7 @@ fn a_transition_with_no_room_for_more_threads_passes_over_no_state_that_a_proper
         main { spawn { tick(); 0 }; spawn Node { later(fun (_) { later(fun (_) { 0 }); 2 }); 0 }; }",
     );
     for seed in 0..100 {
-        let found = Lowering::some(seed).during(|| explored(&program, |_| {}));
+        let found = Lowering::Some(seed).during(|| explored(&program, |_| {}));
         assert_eq!(found.verdict(), Verdict::Violated, "{seed}");
     }
 }

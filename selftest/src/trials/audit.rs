@@ -18,7 +18,7 @@ const LOOK_AHEAD: usize = 5;
 /// The default settings, and half the time with every finding wanted.
 pub(super) fn usual(random: &mut Random) -> Options {
     let mut options = options(false);
-    (options.audit, options.look_ahead) = (true, LOOK_AHEAD);
+    (options.audit, options.audits_every_set, options.look_ahead) = (true, true, LOOK_AHEAD);
     (options.bounds.max_states, options.bounds.max_messages) = (MAX_STATES, 8);
     if random.once_in(2) {
         options.allow.clear();
@@ -29,7 +29,9 @@ pub(super) fn usual(random: &mut Random) -> Options {
 /// The same, but now and then with a crash, or with a shortcut off.
 pub(super) fn varied(program: &Program, random: &mut Random) -> Options {
     let mut options = usual(random);
-    options.crashes = (program.extensions.has(Extension::Failure) && random.once_in(6)).into();
+    // With staged start, the moment of a crash matters most.
+    let odds = if program.extensions.has(Extension::StagedStart) { 3 } else { 6 };
+    options.crashes = (program.extensions.has(Extension::Failure) && random.once_in(odds)).into();
     options.without.extend(random.once_in(6).then(|| random.one_of(Refinement::ALL)));
     match random.below(24) {
         0 => options.symmetry = false,

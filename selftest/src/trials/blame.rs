@@ -9,13 +9,14 @@ use maty_typing::elaborate;
 
 use super::bounds::options;
 use super::check::{Check, Checked, Failure, ensure};
+use super::resumption;
 use super::tally::Tally;
 
 /// Each should give a number.
 const BODIES: [&str; 3] = ["true", "print(st); true", "if flip() { st } else { true }"];
 
 /// The heading of a definition with the body `#`, and a `main` that uses it.
-const USES: [(&str, &str); 7] = [
+const USES: [(&str, &str); 8] = [
     ("def bad(st: Int): Int { # }", "bad(0)"),
     ("def bad(st: Int): Int { # }", "later(bad); 0"),
     ("def bad(st: Int): Int { # }", "monitor(spawn { later(fun (u: Unit) { raise }) }, bad); 0"),
@@ -29,6 +30,11 @@ const USES: [(&str, &str); 7] = [
     (
         "def bad(st: Int): Int [Tell@C => end] { S ! tell({ # }); raise }",
         "let ap = newAP[Tell]; spawn { register(ap, S, fun (u: Unit) { raise }) }; register(ap, C, bad); 0",
+    ),
+    (
+        "def bad(st: Int): Int [Note@C => end] { S ! other(); # }",
+        "let ap = newAP[Note]; register(ap, C, bad);
+        spawn { register(ap, S, fun (u: Unit) { suspend(handler C u { note() => u }, u) }) }; 0",
     ),
 ];
 
@@ -50,12 +56,14 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
     options.steps = if random.once_in(4) { Steps::Rule } else { Steps::Event };
     options.bounds.max_states = 1_000;
     tally.note("definitions that are ill typed");
-    let found = tally.explored(&elaborated.program, &options).violations;
+    let found = tally.explored(&elaborated.program, &options);
     let is_blamed = found
+        .violations
         .iter()
         .any(|own| own.property == Property::Preservation && !own.trace.steps.is_empty());
     ensure(is_blamed && !elaborated.errors.is_empty(), Check::Verdicts, || {
         "no step is blamed".into()
     })
+    .and_then(|()| resumption::check(&elaborated.program, &found, tally))
     .map_err(|failure| failure.within(&text))
 }

@@ -4,7 +4,8 @@ use std::mem::discriminant;
 
 use maty_checker::{Exploration, Property, State, Trace, Verdict, Violation, explore};
 use maty_generators::Random;
-use maty_syntax::core::Program;
+use maty_semantics::Part;
+use maty_syntax::core::{Child, Program};
 use maty_typing::Kernel;
 use rustc_hash::FxHashSet;
 
@@ -41,6 +42,11 @@ pub(super) fn check(
             Failure::new(Check::Theorem(*property), message).shown_by(program, trace.clone())
         );
     }
+    let parts = state.config.parts();
+    let values = Vec::from_iter(parts.iter().flat_map(Part::code).filter_map(|code| match code {
+        Child::Value(value) => Some(value),
+        Child::Term(_) => None,
+    }));
     let checked = near_misses(state, &mut kernel, random).into_iter().try_for_each(|broken| {
         let Broken { state: wrong, change, is_wrong } = broken;
         tally.note("configurations that were broken");
@@ -62,6 +68,25 @@ pub(super) fn check(
             ensure(is_derived == is_accepted, Check::Cache, || {
                 format!("with {change}, the last state has a type only with or without the cache")
             })?;
+        }
+        // The whole may be refused for another reason, so each value is asked about by itself too.
+        if (&wrong.env.access_points, &wrong.env.actors)
+            != (&state.env.access_points, &state.env.actors)
+        {
+            let types = |kernel: &mut Kernel| {
+                Vec::from_iter(
+                    values.iter().map(|own| kernel.type_of_value(&wrong.env, &[], own).ok()),
+                )
+            };
+            ensure(
+                types(&mut kernel) == types(&mut Kernel::new(program, bounds)),
+                Check::Cache,
+                || {
+                    format!(
+                        "with {change}, a value has a type that depends on what was typed before"
+                    )
+                },
+            )?;
         }
         ensure(accepts(&mut kernel, state).is_ok(), Check::Cache, || {
             format!("after a state with {change}, the kernel refuses the last state itself")

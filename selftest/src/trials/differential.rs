@@ -118,7 +118,8 @@ pub(super) fn on_two_threads(
 pub(super) fn walks(program: &Program, random: &mut Random, tally: &mut Tally) -> Checked {
     let (mut options, seed, count) =
         (options(false), random.below(1_000) as u64, 3 + random.below(3));
-    (options.bounds.max_states, options.bounds.max_depth) = (usize::MAX, 12);
+    // There is room for the states of any one walk, but the rest are kept only if a trace needs them.
+    (options.bounds.max_states, options.bounds.max_depth, options.allow) = (14, 12, Vec::new());
     let mut is_bounded = true;
     let mut take = |shard: &str, threads: usize| {
         (options.shard, options.threads) = (shard.parse().unwrap_or_default(), threads);
@@ -129,9 +130,14 @@ pub(super) fn walks(program: &Program, random: &mut Random, tally: &mut Tally) -
         });
         let counts = [done.sum(), found.transitions, found.rules.values().sum::<u64>() as usize];
         is_bounded &= found.depth <= options.bounds.max_depth;
-        (counts, BTreeSet::from_iter(found.outcomes))
+        Evidence { program, decls: &[], options: &options }.check(
+            &found.violations,
+            &[],
+            &found.defects,
+        )?;
+        Ok((counts, BTreeSet::from_iter(found.outcomes)))
     };
-    let (whole, odd, even) = (take("1/1", 1), take("1/2", 2), take("2/2", 1));
+    let (whole, odd, even) = (take("1/1", 1)?, take("1/2", 2)?, take("2/2", 1)?);
     let together = (std::array::from_fn(|at| odd.0[at] + even.0[at]), &odd.1 | &even.1);
     let is_written = "2/3".parse().is_ok_and(|shard: Shard| shard.to_string() == "2/3");
     ensure(is_written && "0/3".parse::<Shard>().is_err(), Check::Walks, || {

@@ -21,6 +21,7 @@ const COUNTER: &str = "def count(): Unit { later(fun (n: Int) { count(); n + 1 }
 /// A fault of each kind, which comes after a few events. One that is tagged is a witness, and no fault.
 const NEAR: &str = "⟨later(fun (n) { ⟨assert(false)¦print(1 / 0)¦(rec spin(k) { spin(k) })(0)⟩; n }); 0 }
     ¦later(fun (_) { 1 }); 0 } ⟨invariant p { states(Main) != [1] }¦reachable p { states(Main) == [1] }‹witness›⟩
+    ¦later(fun (n) { spawn { assert(false) }; (rec grow(k) { ⟨¦spawn {};⟩ grow(k + 1) })(0) }); 0 }
     ¦later(fun (_) { 1 }); 0 } step p for (old, new) in Main { old == new }⟩";
 
 pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checked {
@@ -28,8 +29,9 @@ pub(super) fn check(turn: u64, random: &mut Random, tally: &mut Tally) -> Checke
     match turn % 8 {
         0 => is_stopped_at_once(random),
         1 => keeps_to_its_memory(random),
-        2 | 3 => Lowering::ALL.during(|| runs_away(random, tally)),
-        _ => Lowering::ALL.during(|| finds_what_is_near(random, tally)),
+        2 => Lowering::All.during(|| runs_away(random, tally)),
+        3 => Lowering::All.during(|| has_too_many_matches(random, tally)),
+        _ => Lowering::All.during(|| finds_what_is_near(random, tally)),
     }
 }
 
@@ -61,8 +63,8 @@ fn keeps_to_its_memory(random: &mut Random) -> Checked {
     let mut options = options(false);
     options.clock =
         Some(Clock::ticking(Duration::from_millis(1 + random.below(3) as u64), Duration::ZERO));
-    // Some systems do not say what is held.
-    [held / 2, 8 * held].into_iter().filter(|_| held > 0).try_for_each(|most| {
+    ensure(held > 0, Check::Bounds, || "the process seems to hold no memory".into())?;
+    [held / 2, 8 * held].into_iter().try_for_each(|most| {
         options.bounds.max_memory = most;
         let met = explore(&program, &State::initial(&program), &options).bounds;
         ensure(met.contains(&Bound::Memory(most)) == (most < held), Check::Bounds, || {
@@ -82,6 +84,18 @@ fn runs_away(random: &mut Random, tally: &mut Tally) -> Checked {
     let met = tally.explored(&well_typed(&text)?, &options).bounds;
     ensure(met.contains(&Bound::Actors(options.bounds.max_actors)) == grows, Check::Bounds, || {
         format!("`{text}` meets {met:?}")
+    })
+}
+
+/// An access point with more matches than a search may have states is a bound, though they all lead to one state.
+fn has_too_many_matches(random: &mut Random, tally: &mut Tally) -> Checked {
+    let text = "main { let (ap, f) = (newAP[{ A: end, B: end }], fun (u: Unit) { u });
+        spawn { for _ in range(0, 5) { register(ap, A, f) } }; for _ in range(0, 5) { register(ap, B, f) } }";
+    let (mut options, most) = (options(false), 25 - random.below(3));
+    options.bounds.max_states = most;
+    let met = tally.explored(&well_typed(text)?, &options).bounds;
+    ensure(met.contains(&Bound::States(most)) == (most < 25), Check::Bounds, || {
+        format!("with {most} states, `{text}` meets {met:?}")
     })
 }
 

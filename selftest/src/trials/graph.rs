@@ -15,6 +15,9 @@ use super::bounds::{TICK, hurry, options};
 use super::check::{Check, Checked, ensure};
 use super::tally::Tally;
 
+/// The most runs that are followed at once for one transition.
+const MAX_ENDS: usize = 64;
+
 #[derive(Default)]
 struct Recorder {
     states: Vec<State>,
@@ -98,11 +101,9 @@ impl Recorder {
         let is_own = |(at, state)| number(state) == Some(at);
         require(!is_whole || canonical.iter().enumerate().all(is_own), "two states are congruent")?;
         for edge in self.edges.iter().filter(|_| is_whole || options.steps == Steps::Rule) {
-            let mut ends = ends(program, &self.states[edge.from], &edge.moves).into_iter();
-            require(
-                ends.any(|end| end.observable(program).canonical() == canonical[edge.to]),
-                "a transition is no run",
-            )?;
+            let arrives = |end: &State| end.observable(program).canonical() == canonical[edge.to];
+            let ends = ends(program, &self.states[edge.from], &edge.moves);
+            require(ends.is_none_or(|ends| ends.iter().any(arrives)), "a transition is no run")?;
             require(self.renames(edge), "a transition gives an actor another's name")?;
         }
         if !is_whole {
@@ -170,10 +171,11 @@ impl Recorder {
     }
 }
 
-/// Where the runs from `start` end that take the rules of `moves`. Only old actors are told apart.
-fn ends(program: &Program, start: &State, moves: &[Move]) -> Vec<State> {
+/// Where the runs from `start` end that take the rules of `moves`. Only old actors are told apart, so
+/// like sessions multiply those runs. It is `None` if there are too many.
+fn ends(program: &Program, start: &State, moves: &[Move]) -> Option<Vec<State>> {
     let old = |actor: Option<ActorName>| actor.filter(|a| start.config.actors.contains_key(a));
-    moves.iter().fold(vec![start.clone()], |states, wanted| {
+    moves.iter().try_fold(vec![start.clone()], |states, wanted| {
         let mut next = Vec::new();
         for step in states.iter().flat_map(|state| state.successors(program)) {
             let is_like = (step.rule, old(step.actor)) == (wanted.rule, old(wanted.actor))
@@ -182,7 +184,7 @@ fn ends(program: &Program, start: &State, moves: &[Move]) -> Vec<State> {
                 next.push(step.target);
             }
         }
-        next
+        (next.len() <= MAX_ENDS).then_some(next)
     })
 }
 

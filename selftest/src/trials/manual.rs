@@ -18,22 +18,17 @@ use crate::load::{constant, loaded};
 
 static MANUAL: LazyLock<Grammar> = LazyLock::new(|| Grammar::new(include_str!("manual.txt")));
 
-/// Each takes little time, so a case has several.
-const PER_TURN: u64 = 6;
-
-pub(super) fn check(turn: u64, tally: &mut Tally) -> Checked {
-    (0..PER_TURN).map(|at| turn.wrapping_mul(PER_TURN).wrapping_add(at)).try_for_each(|number| {
-        let Sentence { text, tags, .. } = MANUAL.nth(number, &mut Choices::seeded(number));
-        let (expected, found) =
-            (expected(&tags), found(&text, &tags, tally).map_err(|own| own.within(&text))?);
-        tally.note(if expected == "accepted" {
-            "programs that the manual accepts"
-        } else {
-            "programs that break a rule of the manual"
-        });
-        ensure(found.0 == expected, Check::Manual, || {
-            format!("by the manual it is {expected}, but it is {} {}, in\n{text}", found.0, found.1)
-        })
+pub(super) fn check(number: u64, tally: &mut Tally) -> Checked {
+    let Sentence { text, tags, .. } = MANUAL.nth(number, &mut Choices::seeded(number));
+    let (expected, found) =
+        (expected(&tags), found(&text, &tags, tally).map_err(|own| own.within(&text))?);
+    tally.note(if expected == "accepted" {
+        "programs that the manual accepts"
+    } else {
+        "programs that break a rule of the manual"
+    });
+    ensure(found.0 == expected, Check::Manual, || {
+        format!("by the manual it is {expected}, but it is {} {}, in\n{text}", found.0, found.1)
     })
 }
 

@@ -29,6 +29,7 @@ mod notations;
 mod patterns;
 mod projection;
 mod protocols;
+mod resumption;
 mod runs;
 mod shapes;
 mod source;

@@ -5,7 +5,7 @@ use maty_checker::{Property, State};
 use maty_generators::Random;
 use maty_syntax::core::Program;
 use maty_syntax::json::ProgramForm;
-use maty_syntax::{Diagnostic, Source, Symbol, surface};
+use maty_syntax::{Source, Symbol, surface};
 use maty_typing::{Kernel, elaborate};
 
 use super::bounds::options;
@@ -31,13 +31,7 @@ pub(super) fn well_typed(text: &str) -> Checked<Program> {
 
 /// The same, after its parsed form.
 pub(super) fn written(text: &str) -> Checked<(surface::Program, Program)> {
-    let source = Source::new("trial.maty", text);
-    let refused =
-        |error: &Diagnostic| Failure::new(Check::WellTyped, error.to_string()).within(text);
-    let written = surface::parse(&source).map_err(|error| refused(&error))?;
-    let loaded = maty_typing::check(&written, &source, &[], Default::default())
-        .map_err(|error| refused(&error))?;
-    loaded.errors.first().map_or(Ok((written, loaded.program)), |error| Err(refused(error)))
+    load::written(text, &[]).map_err(|fault| Failure::new(Check::WellTyped, fault))
 }
 
 pub(super) fn well_typed_with(

@@ -28,6 +28,8 @@ use crate::reference::Claim;
 
 /// The seeds of a thorough trial.
 const SEEDS: u64 = 12;
+/// The sentences of a grammar in one case. Each takes little time.
+const PER_TURN: u64 = 8;
 /// The most steps in a run, and in one that is likely to end by itself.
 const RUN_LENGTH: usize = 200;
 const LONG_RUN_LENGTH: usize = 3_000;
@@ -72,7 +74,7 @@ impl Plan {
         source: Option<&Source>,
     ) -> Checked<Option<Subject<'a>>> {
         let is_lowered = Random::new(self.seed.rotate_left(29)).once_in(2);
-        if is_lowered { Lowering::some(self.seed) } else { Lowering::NONE }.during(|| {
+        if is_lowered { Lowering::Some(self.seed) } else { Lowering::None }.during(|| {
             let Some(mut subject) = guarded(|| Subject::new(written, source, self))? else {
                 return Ok(None);
             };
@@ -155,6 +157,7 @@ impl<'a> Subject<'a> {
         let may_crash = self.program.extensions.has(Extension::Failure);
         let (seed, random) = (self.plan.seed, &mut Random::new(self.plan.seed));
         let turn = || Family::Empty.turn(trial, seed);
+        let numbers = || (0..PER_TURN).map(|at| turn().wrapping_mul(PER_TURN).wrapping_add(at));
         match trial {
             Trial::Theorems => {
                 let violations = self.explored().violations.clone();
@@ -230,15 +233,17 @@ impl<'a> Subject<'a> {
             Trial::Doubts => doubts::check(turn(), random, &mut self.tally),
             Trial::Automaton => automata::check(random, &mut self.tally),
             Trial::Blame => blame::check(turn(), random, &mut self.tally),
-            Trial::Systems => systems::check(turn(), random, &mut self.tally),
-            Trial::Manual => manual::check(turn(), &mut self.tally),
+            Trial::Systems => {
+                numbers().try_for_each(|at| systems::check(at, random, &mut self.tally))
+            }
+            Trial::Manual => numbers().try_for_each(|at| manual::check(at, &mut self.tally)),
             Trial::Acceptance => {
                 acceptance::check(&self.program, &self.source, random, &mut self.tally)
             }
             Trial::Shape => shapes::check(random, &mut self.tally),
             // What a reduction saves does depend on the thresholds.
             Trial::Gauge => {
-                Lowering::NONE.during(|| gauges::check(turn(), random, &mut self.tally))
+                Lowering::None.during(|| gauges::check(turn(), random, &mut self.tally))
             }
             Trial::Endless => endless::check(turn(), random, &mut self.tally),
             Trial::Imports => imports::check(seed, &mut self.tally),

@@ -11,6 +11,7 @@ use maty_checker::{
     State, Status, Steps, Verdict, Violation, explore_with,
 };
 use maty_generators::Random;
+use maty_lts::crash_robust;
 use maty_syntax::core::Program;
 use maty_syntax::surface::Decl;
 use maty_syntax::{Extension, surface};
@@ -19,7 +20,7 @@ use super::bounds::{TICK, hurry, options};
 use super::check::{Check, Checked, Failure, ensure};
 use super::evidence::Evidence;
 use super::tally::Tally;
-use super::{audit, declared, runs, source};
+use super::{audit, declared, resumption, runs, source};
 use crate::reference::{Saving, StateGraph};
 
 /// A space of more states than this is too large for a plain graph.
@@ -47,6 +48,7 @@ pub(super) fn check(
     let clock = Clock::ticking(TICK, Duration::ZERO);
     let found = tally.explored(program, &Options { clock: Some(clock.clone()), ..options.clone() });
     options.outcome_runs = None;
+    resumption::check(program, &found, tally)?;
     let graph = found
         .bounds
         .is_empty()
@@ -87,12 +89,39 @@ pub(super) fn check(
 pub(super) fn briefly(text: &str, random: &mut Random, tally: &mut Tally) -> Checked {
     let (written, program) = source::written(text)?;
     let mut options = audit::varied(&program, random);
+    // If the moment of a crash can decide compliance, only the full check has the graph to tell.
+    let is_fragile = |&(_, protocol): &(_, _)| {
+        crash_robust(protocol, &program.guarantees, options.bounds.compliance) == Some(false)
+    };
+    if program.protocols.iter().any(is_fragile) {
+        check(&program, Some(&written), random, tally).map_err(|own| own.within(text))?;
+    }
+    // The plain graph keeps ghosts and durables as a search does, so only a prediction can tell if that is wrong.
+    if program.extensions.has(Extension::Modelling) && !program.properties.is_empty() {
+        let bounds = Bounds { max_depth: MAX_BRIEF / 2, ..options.bounds };
+        let run = tally.ran(
+            &program,
+            &Options { bounds, ..options.clone() },
+            random.below(1 << 30) as u64,
+        );
+        runs::is_predicted(&written, &program, &run, tally).map_err(|own| own.within(text))?;
+    }
     (options.allow, options.steps, options.look_ahead) = (Vec::new(), Steps::Event, 2);
     options.deny.extend(random.once_in(3).then_some(Lint::Unreached));
-    let Some(graph) = StateGraph::new(&program, options.crashes, Saving::Most, MAX_BRIEF) else {
-        return Ok(());
-    };
-    options.audit = graph.states.len() <= MAX_BRIEF / 2 && random.once_in(2);
+    // No thread goes first if a crash may race with a match.
+    let is_racy = options.crashes > 0 && program.extensions.has(Extension::StagedStart);
+    let most = if is_racy { MAX_PLAIN } else { MAX_BRIEF };
+    let graph = StateGraph::new(&program, options.crashes, Saving::Most, most);
+    let is_small = graph.as_ref().is_some_and(|graph| graph.states.len() <= MAX_BRIEF / 2);
+    if !is_small {
+        // The audit needs no whole graph, but is slow on a large one for liveness, and on a system that grows.
+        let (mut program, mut options) = (program.clone(), options.clone());
+        (options.bounds.max_actors, options.bounds.max_depth) = (8, 40);
+        program.properties.retain(|own| !own.form.is_liveness());
+        audit::searched(&program, &options, tally).map_err(|own| own.within(text))?;
+    }
+    let Some(graph) = graph else { return Ok(()) };
+    options.audit = is_small && random.once_in(2);
     // No bound is in the way of so small a program.
     options.bounds =
         Bounds { max_states: 20 * MAX_BRIEF, max_messages: MAX_BRIEF, ..options.bounds };
@@ -305,6 +334,8 @@ impl<'p> Expected<'p> {
             Verdict::Holds
         };
         require(found.verdict() == verdict, "its verdict is not that of its findings")?;
+        let is_cut = found.properties[&Property::Progress] == Status::Bounded;
+        require(!is_cut || found.unreached.is_empty(), "it is cut short, but lists dead code")?;
         require(is_advised(found, options), "its advice does not fit its bounds")?;
 
         let (outcomes, true_outcomes) =

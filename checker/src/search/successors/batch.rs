@@ -16,7 +16,7 @@ use crate::{Bound, Erratum, Move};
 pub(crate) enum Target {
     Stored(StateId),
     /// A state that was not in the store: its hash, and where its key is in [`Batch::keys`].
-    New(u64, Range<usize>),
+    New(u32, Range<usize>),
     /// A state past a bound.
     Abandoned,
 }
