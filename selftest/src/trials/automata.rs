@@ -8,7 +8,7 @@ use maty_generators::Random;
 use super::check::Checked;
 use super::source::written;
 use super::tally::Tally;
-use super::verdicts;
+use super::{systems, verdicts};
 
 /// The automaton stops in the state after these.
 const STATES: usize = 5;
@@ -73,7 +73,7 @@ pub(super) fn check(random: &mut Random, tally: &mut Tally) -> Checked {
     );
     tally.note("random automata");
     if !random.once_in(4) {
-        return verdicts::briefly(&text, random, tally);
+        return systems::of_text(&text, random, tally);
     }
     let (written, program) = written(&text)?;
     verdicts::check(&program, Some(&written), random, tally)

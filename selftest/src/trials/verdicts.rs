@@ -11,7 +11,6 @@ use maty_checker::{
     State, Status, Steps, Verdict, Violation, explore_with,
 };
 use maty_generators::Random;
-use maty_lts::crash_robust;
 use maty_syntax::core::Program;
 use maty_syntax::surface::Decl;
 use maty_syntax::{Extension, surface};
@@ -20,7 +19,7 @@ use super::bounds::{TICK, hurry, options};
 use super::check::{Check, Checked, Failure, ensure};
 use super::evidence::Evidence;
 use super::tally::Tally;
-use super::{audit, declared, resumption, runs, source};
+use super::{audit, declared, resumption, runs};
 use crate::reference::{Saving, StateGraph};
 
 /// A space of more states than this is too large for a plain graph.
@@ -86,39 +85,25 @@ pub(super) fn check(
 
 /// The same for a well-typed program, but with one search, which may be audited, and with no look at its traces.
 /// It takes far less time, so many more programs can have it.
-pub(super) fn briefly(text: &str, random: &mut Random, tally: &mut Tally) -> Checked {
-    let (written, program) = source::written(text)?;
-    let mut options = audit::varied(&program, random);
-    // If the moment of a crash can decide compliance, only the full check has the graph to tell.
-    let is_fragile = |&(_, protocol): &(_, _)| {
-        crash_robust(protocol, &program.guarantees, options.bounds.compliance) == Some(false)
-    };
-    if program.protocols.iter().any(is_fragile) {
-        check(&program, Some(&written), random, tally).map_err(|own| own.within(text))?;
-    }
-    // The plain graph keeps ghosts and durables as a search does, so only a prediction can tell if that is wrong.
-    if program.extensions.has(Extension::Modelling) && !program.properties.is_empty() {
-        let bounds = Bounds { max_depth: MAX_BRIEF / 2, ..options.bounds };
-        let run = tally.ran(
-            &program,
-            &Options { bounds, ..options.clone() },
-            random.below(1 << 30) as u64,
-        );
-        runs::is_predicted(&written, &program, &run, tally).map_err(|own| own.within(text))?;
-    }
+pub(super) fn briefly(
+    (program, written): (&Program, &surface::Program),
+    mut options: Options,
+    random: &mut Random,
+    tally: &mut Tally,
+) -> Checked {
     (options.allow, options.steps, options.look_ahead) = (Vec::new(), Steps::Event, 2);
     options.deny.extend(random.once_in(3).then_some(Lint::Unreached));
     // No thread goes first if a crash may race with a match.
     let is_racy = options.crashes > 0 && program.extensions.has(Extension::StagedStart);
     let most = if is_racy { MAX_PLAIN } else { MAX_BRIEF };
-    let graph = StateGraph::new(&program, options.crashes, Saving::Most, most);
+    let graph = StateGraph::new(program, options.crashes, Saving::Most, most);
     let is_small = graph.as_ref().is_some_and(|graph| graph.states.len() <= MAX_BRIEF / 2);
     if !is_small {
         // The audit needs no whole graph, but is slow on a large one for liveness, and on a system that grows.
         let (mut program, mut options) = (program.clone(), options.clone());
         (options.bounds.max_actors, options.bounds.max_depth) = (8, 40);
         program.properties.retain(|own| !own.form.is_liveness());
-        audit::searched(&program, &options, tally).map_err(|own| own.within(text))?;
+        audit::searched(&program, &options, tally)?;
     }
     let Some(graph) = graph else { return Ok(()) };
     options.audit = is_small && random.once_in(2);
@@ -126,7 +111,7 @@ pub(super) fn briefly(text: &str, random: &mut Random, tally: &mut Tally) -> Che
     options.bounds =
         Bounds { max_states: 20 * MAX_BRIEF, max_messages: MAX_BRIEF, ..options.bounds };
     let check = |tally: &mut Tally| {
-        let found = audit::searched(&program, &options, tally)?;
+        let found = audit::searched(program, &options, tally)?;
         let is_whole =
             found.bounds.is_empty() && (options.deny.is_empty() || found.incomplete.is_empty());
         ensure(is_whole, Check::Bounds, || {
@@ -140,18 +125,17 @@ pub(super) fn briefly(text: &str, random: &mut Random, tally: &mut Tally) -> Che
             found.violations.iter().find(is_false)
         {
             return Err(
-                Failure::new(Check::Theorem(*property), message).shown_by(&program, trace.clone())
+                Failure::new(Check::Theorem(*property), message).shown_by(program, trace.clone())
             );
         }
         let theorems = [Property::Progress, Property::Assertions];
-        let expected = Expected::new((&program, Some(&written)), graph, &theorems, &options, tally);
+        let expected = Expected::new((program, Some(written)), graph, &theorems, &options, tally);
         if !options.deny.is_empty() {
-            declared::places(&program, &expected.graph, &found, options.crashes, tally)?;
+            declared::places(program, &expected.graph, &found, options.crashes, tally)?;
         }
         expected.describes(&found, &options)
     };
-    check(tally)
-        .map_err(|failure| failure.with(&format!("{} crashes", options.crashes)).within(text))
+    check(tally).map_err(|failure| failure.with(&format!("{} crashes", options.crashes)))
 }
 
 /// Presses Ctrl-C after so many rounds of a search.
