@@ -122,3 +122,27 @@ fn what_an_inert_event_would_read_later_still_orders_the_writes_before_it() {
     );
     assert_eq!(outcomes(&explored(&program, |_| {})), ["[1,1]", "[2,1]"]);
 }
+
+#[test]
+fn an_event_that_changes_nothing_is_still_judged_by_a_step_in_each_later_state() {
+    let program = program(
+        "def timer(n: Int): Int { n } def one(n: Int): Int { 1 } def writes(n: Int): Int { flip(); later(one); n }
+        step p for (old, new) in Main { old != 1 }
+        main { later(timer); later(writes); 0 }",
+    );
+    assert_eq!(explored(&program, |_| {}).declared[0].status, Status::Violated);
+}
+
+#[test]
+fn a_state_that_only_some_orders_of_saves_come_to_is_not_overlooked() {
+    for last in ["b", "c", "d"] {
+        let program = program(&format!(
+            "durable a: Int = 0; durable b: Int = 0; durable c: Int = 0; durable d: Int = 0;
+            def one(n: Int): Int {{ b := 1; n }} def two(n: Int): Int {{ c := 1; n }} def three(n: Int): Int {{ d := 1; n }}
+            def timer(n: Int): Int {{ if a + b + c + d == 2 && {last} == 0 {{ 7 }} else {{ n }} }}
+            def writes(n: Int): Int {{ later(one); later(two); later(three); n }}
+            main {{ later(timer); later(writes); 0 }}"
+        ));
+        assert_eq!(outcomes(&explored(&program, |_| {})), ["0", "7"], "{last}");
+    }
+}

@@ -155,3 +155,10 @@ fn a_session_that_has_broken_its_type_must_still_go_on() {
     let found = explored(&program, |_| {});
     assert_eq!(found.properties[&Property::GlobalProgress], Status::Violated);
 }
+
+#[test]
+fn a_start_that_uses_an_extension_which_the_program_lacks_is_ill_typed() {
+    let mut program = program("use failure; main { monitor(spawn {}, fun (u: Unit) { u }) }");
+    program.extensions = Default::default();
+    assert_eq!(explored(&program, |_| {}).properties[&Property::Preservation], Status::Violated);
+}
