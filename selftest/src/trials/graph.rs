@@ -9,7 +9,7 @@ use maty_checker::{
 use maty_generators::Random;
 use maty_semantics::Effect;
 use maty_syntax::core::Program;
-use maty_syntax::{ActorName, Name};
+use maty_syntax::{ActorName, Extension, Name};
 
 use super::bounds::{TICK, hurry, options};
 use super::check::{Check, Checked, ensure};
@@ -116,7 +116,12 @@ impl Recorder {
             self.edges.len() == found.transitions && rules == found.rules,
             "steps are miscounted",
         )?;
-        if options.steps == Steps::Rule {
+        // In a modelling program a discard goes first, and the audit checks that instead.
+        let is_a_discard =
+            |own: &Move| matches!(own.effect, Effect::DropMessage(..) | Effect::DropToken(..));
+        let is_reduced = program.extensions.has(Extension::Modelling)
+            && self.edges.iter().flat_map(|edge| &edge.moves).any(is_a_discard);
+        if options.steps == Steps::Rule && !is_reduced {
             let mut depths = BTreeMap::from([(0, 0)]);
             for (from, state) in self.states.iter().enumerate() {
                 let steps = state.successors(program).into_iter();
